@@ -1,0 +1,61 @@
+"""The coarse check from inputs to verdict."""
+
+from pumpcheck.core.audit.best import best_at_duty
+from pumpcheck.core.audit.consumption import consumption_today
+from pumpcheck.core.audit.head import pump_head
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.power import electrical_power
+from pumpcheck.core.audit.result import AuditResult, Figures
+from pumpcheck.core.audit.saving import saving_at_best
+from pumpcheck.core.audit.tables import AuditTables
+from pumpcheck.core.audit.verdict import likely_causes, reasons_for_fine_check, verdict_for
+from pumpcheck.core.audit.warnings import warnings_for
+from pumpcheck.core.fields import require_valid
+from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
+
+
+def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
+    """Run the coarse check. Raises InvalidInputError, with every problem, for bad inputs."""
+    require_valid(inputs)
+    figures = _figures(inputs, tables)
+    reasons = reasons_for_fine_check(inputs, tables.audit_constants, figures)
+    return AuditResult(
+        **vars(figures),
+        verdict=verdict_for(figures.e_factor, reasons),
+        reasons=reasons,
+        warnings=warnings_for(inputs, tables, figures),
+        likely_causes=likely_causes(inputs, figures),
+    )
+
+
+def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:
+    constants = tables.audit_constants
+    head = pump_head(inputs, constants.water)
+    hydraulic_power_w = constants.water.hydraulic_power_w(
+        flow_m3_s=inputs.flow_l_s / LITRES_PER_M3, head_m=head.head_m
+    )
+    hydraulic_power_kw = hydraulic_power_w / WATTS_PER_KW
+    power = electrical_power(inputs)
+    best = best_at_duty(inputs, tables, head_m=head.head_m, hydraulic_power_kw=hydraulic_power_kw)
+    today = consumption_today(
+        inputs,
+        constants,
+        power,
+        head_m=head.head_m,
+        hydraulic_power_kw=hydraulic_power_kw,
+        best_efficiency=best.best_efficiency,
+    )
+    # Old nameplates often state no efficiency, but their other values imply one.
+    motor_efficiency = (
+        inputs.rated_power_kw / power.rated_input_power_kw
+        if inputs.rated_efficiency_pct is None
+        else inputs.rated_efficiency_pct / PERCENT
+    )
+    saving = saving_at_best(inputs, constants, today, best, motor_efficiency=motor_efficiency)
+    return Figures(
+        **(vars(head) | vars(power) | vars(best) | vars(today) | vars(saving)),
+        hydraulic_power_kw=hydraulic_power_kw,
+        motor_efficiency=motor_efficiency,
+        head_deviation=(inputs.design_head_m - head.head_m) / inputs.design_head_m,
+        flow_deviation=(inputs.design_flow_l_s - inputs.flow_l_s) / inputs.design_flow_l_s,
+    )

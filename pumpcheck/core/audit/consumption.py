@@ -1,0 +1,83 @@
+"""What the pump uses today, how that compares with the best, and how sure the comparison is."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.power import Power
+from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.units import LITRES_PER_M3, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
+
+Measurement = Literal["flow", "head", "power"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Consumption:
+    """All None where the electrical power is unknown."""
+
+    efficiency: float | None = None
+    e_factor: float | None = None
+    energy_kwh_a: float | None = None
+    price_per_kwh: float | None = None
+    cost_a: float | None = None
+    co2_kg_a: float | None = None
+    specific_energy_kwh_m3: float | None = None
+    specific_energy_wh_m3_m: float | None = None
+    power_uncertainty: float | None = None
+    e_factor_uncertainty: float | None = None
+    e_factor_low: float | None = None
+    e_factor_high: float | None = None
+    band_straddles_limit: bool | None = None
+    least_certain_measurement: Measurement | None = None
+
+
+def consumption_today(
+    inputs: AuditInput,
+    constants: AuditConstants,
+    power: Power,
+    *,
+    head_m: float,
+    hydraulic_power_kw: float,
+    best_efficiency: float,
+) -> Consumption:
+    power_kw = power.electrical_power_kw
+    if power_kw is None:
+        return Consumption()
+
+    efficiency = hydraulic_power_kw / power_kw
+    e_factor = efficiency / best_efficiency
+    energy_kwh = power_kw * inputs.hours_per_year
+    cost = inputs.energy_cost_per_year or energy_kwh * (inputs.price_per_kwh or 0)
+    kwh_per_m3 = power_kw / (inputs.flow_l_s / LITRES_PER_M3 * SECONDS_PER_HOUR)
+
+    uncertainties: dict[Measurement, float] = {
+        "flow": constants.flow_uncertainty_pct / PERCENT,
+        "head": constants.head_uncertainty_pct / PERCENT,
+        "power": _power_uncertainty(power, constants),
+    }
+    uncertainty = math.hypot(*uncertainties.values())
+    least_certain = max(uncertainties, key=uncertainties.__getitem__)
+    low, high = max(e_factor * (1 - uncertainty), 0.0), e_factor * (1 + uncertainty)
+    return Consumption(
+        efficiency=efficiency,
+        e_factor=e_factor,
+        energy_kwh_a=energy_kwh,
+        price_per_kwh=inputs.price_per_kwh or cost / energy_kwh,
+        cost_a=cost,
+        co2_kg_a=energy_kwh * constants.co2_kg_kwh,
+        specific_energy_kwh_m3=kwh_per_m3,
+        specific_energy_wh_m3_m=kwh_per_m3 * WATTS_PER_KW / head_m,
+        power_uncertainty=uncertainties["power"],
+        e_factor_uncertainty=uncertainty,
+        e_factor_low=low,
+        e_factor_high=high,
+        band_straddles_limit=low < 1 - constants.potential_limit_pct / PERCENT < high,
+        least_certain_measurement=least_certain,
+    )
+
+
+def _power_uncertainty(power: Power, constants: AuditConstants) -> float:
+    if power.power_source == "measured":
+        return constants.metered_power_uncertainty_pct / PERCENT
+    return max(constants.estimated_power_uncertainty_pct / PERCENT, power.cross_check_gap or 0)

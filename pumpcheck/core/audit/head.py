@@ -1,0 +1,39 @@
+"""The pump's head, as typed or from two gauges."""
+
+from dataclasses import dataclass
+
+from pumpcheck.core.audit.inputs import HEAD_LIMITS, AuditInput
+from pumpcheck.core.fields import InvalidInputError, Problem
+from pumpcheck.core.units import LITRES_PER_M3, MM_PER_M, PA_PER_BAR
+from pumpcheck.core.water import Water
+
+
+@dataclass(frozen=True, kw_only=True)
+class Head:
+    head_m: float
+    pressure_head_m: float | None = None
+    velocity_head_m: float | None = None
+
+
+def pump_head(inputs: AuditInput, water: Water) -> Head:
+    """Return H = Δp/(ρg) + Δz + (v_d² − v_s²)/2g + riser loss, unless the head was given."""
+    if inputs.head_m is not None:
+        return Head(head_m=inputs.head_m)
+
+    def velocity_head_m(diameter_mm: float | None) -> float:
+        if diameter_mm is None:
+            return 0.0
+        return water.velocity_head_m(
+            flow_m3_s=inputs.flow_l_s / LITRES_PER_M3, diameter_m=diameter_mm / MM_PER_M
+        )
+
+    rise_bar = (inputs.discharge_pressure_bar or 0) - (inputs.suction_pressure_bar or 0)
+    pressure_m = water.head_m(rise_bar * PA_PER_BAR)
+    velocity_m = velocity_head_m(inputs.discharge_diameter_mm) - velocity_head_m(
+        inputs.suction_diameter_mm
+    )
+    head_m = pressure_m + (inputs.gauge_height_m or 0) + velocity_m + (inputs.riser_loss_m or 0)
+    if head_m not in HEAD_LIMITS:
+        problem = Problem("discharge_pressure_bar", "gauge_head_impossible", {"head_m": head_m})
+        raise InvalidInputError([problem])
+    return Head(head_m=head_m, pressure_head_m=pressure_m, velocity_head_m=velocity_m)

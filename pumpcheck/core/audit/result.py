@@ -1,0 +1,30 @@
+"""The outcome of a coarse check. Its field names are the keys of `pumpcheck audit --json`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pumpcheck.core.audit.best import Best
+from pumpcheck.core.audit.consumption import Consumption
+from pumpcheck.core.audit.head import Head
+from pumpcheck.core.audit.power import Power
+from pumpcheck.core.audit.saving import Saving
+
+Verdict = Literal["ok", "fine_check", "check_inputs"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures(Saving, Consumption, Best, Power, Head):
+    """The figures of every step, side by side."""
+
+    hydraulic_power_kw: float
+    motor_efficiency: float
+    head_deviation: float
+    flow_deviation: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditResult(Figures):
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...]
+    likely_causes: tuple[str, ...]

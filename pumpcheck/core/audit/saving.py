@@ -1,0 +1,94 @@
+"""What the best pump and motor would save, where the power goes, and whether that pays."""
+
+import math
+from dataclasses import dataclass
+
+from pumpcheck.core.audit.best import Best
+from pumpcheck.core.audit.consumption import Consumption
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.economics import net_present_value, payback_years
+from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.units import PERCENT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saving:
+    """All None where the power is unknown or E is above 1."""
+
+    potential: float | None = None
+    best_energy_kwh_a: float | None = None
+    best_cost_a: float | None = None
+    saving_kwh_a: float | None = None
+    saving_kwh_a_low: float | None = None
+    saving_kwh_a_high: float | None = None
+    saving_cost_a: float | None = None
+    saving_cost_a_low: float | None = None
+    saving_cost_a_high: float | None = None
+    saving_cost_lifetime: float | None = None
+    saving_co2_kg_a: float | None = None
+    unavoidable_loss_kw: float | None = None
+    avoidable_motor_loss_kw: float | None = None
+    avoidable_pump_loss_kw: float | None = None
+    payback_years: float | None = None
+    net_present_value: float | None = None
+
+
+def saving_at_best(
+    inputs: AuditInput,
+    constants: AuditConstants,
+    today: Consumption,
+    best: Best,
+    *,
+    motor_efficiency: float,
+) -> Saving:
+    e_factor, energy_kwh, cost = today.e_factor, today.energy_kwh_a, today.cost_a
+    if e_factor is None or energy_kwh is None or cost is None or exceeds(e_factor, 1):
+        return Saving()
+
+    potential = max(1 - e_factor, 0.0)
+    saving_cost = potential * cost
+
+    # The saving is a difference: power enters today's energy, flow and head the best one.
+    duty_uncertainty = math.hypot(constants.flow_uncertainty_pct, constants.head_uncertainty_pct)
+    energy_spread = math.hypot(today.power_uncertainty or 0, e_factor * duty_uncertainty / PERCENT)
+    # A known bill does not move with the power, so only E's own band is left.
+    cost_spread = (
+        e_factor * (today.e_factor_uncertainty or 0)
+        if inputs.energy_cost_per_year
+        else energy_spread
+    )
+
+    power_kw = energy_kwh / inputs.hours_per_year
+    avoidable_kw = potential * power_kw
+    new_motor_alone_kw = power_kw * (1 - motor_efficiency / best.best_motor_efficiency)
+    motor_loss_kw = min(max(new_motor_alone_kw, 0.0), avoidable_kw)
+
+    payback = present_value = None
+    if inputs.investment is not None:
+        payback = payback_years(investment=inputs.investment, saving_per_year=saving_cost)
+        present_value = net_present_value(
+            investment=inputs.investment,
+            saving_per_year=saving_cost,
+            years=constants.pump_life_years,
+            discount_rate=constants.discount_rate_pct / PERCENT,
+        )
+
+    return Saving(
+        potential=potential,
+        best_energy_kwh_a=e_factor * energy_kwh,
+        best_cost_a=e_factor * cost,
+        saving_kwh_a=potential * energy_kwh,
+        saving_kwh_a_low=max(potential - energy_spread, 0.0) * energy_kwh,
+        saving_kwh_a_high=min(potential + energy_spread, 1.0) * energy_kwh,
+        saving_cost_a=saving_cost,
+        saving_cost_a_low=max(potential - cost_spread, 0.0) * cost,
+        saving_cost_a_high=min(potential + cost_spread, 1.0) * cost,
+        saving_cost_lifetime=saving_cost * constants.pump_life_years,
+        saving_co2_kg_a=potential * energy_kwh * constants.co2_kg_kwh,
+        unavoidable_loss_kw=e_factor * power_kw * (1 - best.best_efficiency),
+        avoidable_motor_loss_kw=motor_loss_kw,
+        avoidable_pump_loss_kw=avoidable_kw - motor_loss_kw,
+        payback_years=payback,
+        net_present_value=present_value,
+    )

@@ -1,0 +1,100 @@
+"""The efficiency tables and constants that the admin maintains."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pumpcheck.core.fields import Limits
+from pumpcheck.core.water import Water
+
+Efficiency = Annotated[float, Limits("", 0.01, 1)]
+MotorPower = Annotated[float, Limits("kW", 0.01, 100_000)]
+Share = Annotated[float, Limits("%", 0, 100)]
+
+
+@dataclass(frozen=True)
+class HydraulicEfficiencyRow:
+    specific_speed: Annotated[float, Limits("", 1, 500)]
+    efficiency: Efficiency
+
+
+@dataclass(frozen=True)
+class SizeFactorRow:
+    flow_l_s: Annotated[float, Limits("l/s", 0.01, 20_000)]
+    factor: Efficiency
+
+
+@dataclass(frozen=True)
+class StageFactorRow:
+    stages: Annotated[int, Limits("", 1, 100)]
+    dry: Efficiency
+    submersible: Efficiency
+
+
+@dataclass(frozen=True)
+class DryMotorRow:
+    power_kw: MotorPower
+    poles_2: Efficiency
+    poles_4: Efficiency
+    poles_6: Efficiency
+    poles_8: Efficiency
+
+
+@dataclass(frozen=True)
+class SubmersibleMotorRow:
+    power_kw: MotorPower
+    efficiency: Efficiency
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditConstants:
+    gravity_m_s2: Annotated[float, Limits("m/s²", 9.7, 9.9)]
+    density_kg_m3: Annotated[float, Limits("kg/m³", 900, 1200)]
+    potential_limit_pct: Share
+    deviation_limit_pct: Share
+    large_motor_kw: MotorPower
+    imbalance_limit_pct: Share
+    pump_life_years: Annotated[int, Limits("", 1, 100)]
+    discount_rate_pct: Annotated[float, Limits("%", 0, 30)]
+    co2_kg_kwh: Annotated[float, Limits("kg/kWh", 0, 2)]
+    flow_uncertainty_pct: Share
+    head_uncertainty_pct: Share
+    metered_power_uncertainty_pct: Share
+    estimated_power_uncertainty_pct: Share
+
+    @property
+    def water(self) -> Water:
+        return Water(self.density_kg_m3, self.gravity_m_s2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditTables:
+    hydraulic_efficiency: tuple[HydraulicEfficiencyRow, ...]
+    size_factor: tuple[SizeFactorRow, ...]
+    stage_factor: tuple[StageFactorRow, ...]
+    motor_dry: tuple[DryMotorRow, ...]
+    motor_submersible: tuple[SubmersibleMotorRow, ...]
+    audit_constants: AuditConstants
+
+
+def look_up(rows: Sequence[Any], column: str, at: float) -> float:
+    """Interpolate `column` linearly in the logarithm of the first column; the end values hold."""
+    keys = _keys(rows)
+    above = bisect.bisect_right(keys, at)
+    if above in (0, len(rows)):
+        return float(getattr(rows[max(above - 1, 0)], column))
+    low, high = getattr(rows[above - 1], column), getattr(rows[above], column)
+    share = math.log(at / keys[above - 1]) / math.log(keys[above] / keys[above - 1])
+    return float(low + share * (high - low))
+
+
+def covers(rows: Sequence[Any], at: float) -> bool:
+    keys = _keys(rows)
+    return keys[0] <= at <= keys[-1]
+
+
+def _keys(rows: Sequence[Any]) -> list[float]:
+    first_column = next(iter(vars(rows[0])))
+    return [getattr(row, first_column) for row in rows]

@@ -1,0 +1,161 @@
+"""Units and valid ranges, declared once on an input dataclass and read by form, file and CLI."""
+
+import dataclasses
+import functools
+import math
+import types
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+Kind = Literal["number", "integer", "flag", "choice", "text", "date", "rows", "counts"]
+
+_PLAIN_KINDS: dict[Any, Kind] = {
+    float: "number",
+    int: "integer",
+    bool: "flag",
+    str: "text",
+    date: "date",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The unit of a number and the closed range in which it is accepted."""
+
+    unit: str
+    low: float
+    high: float
+
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+
+@dataclass(frozen=True)
+class MaxLength:
+    characters: int
+
+
+Name = Annotated[str, MaxLength(100)]
+Note = Annotated[str, MaxLength(2000)]
+
+
+@dataclass(frozen=True)
+class Field:
+    """What an input dataclass declares about one of its fields."""
+
+    name: str
+    kind: Kind
+    required: bool
+    default: Any = None
+    limits: Limits = Limits("", -math.inf, math.inf)
+    max_length: int = 100
+    choices: tuple[str, ...] = ()
+    row_type: Any = None
+
+    @property
+    def is_long_text(self) -> bool:
+        return self.max_length > 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why an input is refused. `field` is a dotted path such as `pump_curve.0.head_m`."""
+
+    field: str
+    code: str
+    values: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+
+    def under(self, prefix: str) -> "Problem":
+        return dataclasses.replace(self, field=f"{prefix}.{self.field}".rstrip("."))
+
+
+class InvalidInputError(ValueError):
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__("; ".join(f"{each.field}: {each.code}" for each in self.problems))
+
+
+@functools.cache
+def fields_of(input_type: Any) -> dict[str, Field]:
+    hints = get_type_hints(input_type, include_extras=True)
+    return {each.name: _describe(each, hints[each.name]) for each in dataclasses.fields(input_type)}
+
+
+def value_problem(field: Field, value: Any) -> Problem | None:
+    """Check one value that is present against its field's declaration."""
+    if field.kind in ("number", "integer", "counts"):
+        if value not in field.limits:
+            return Problem(field.name, "out_of_range", dataclasses.asdict(field.limits))
+        if field.kind != "number" and value != int(value):
+            return Problem(field.name, "not_whole")
+    if field.kind == "choice" and value not in field.choices:
+        return Problem(field.name, "not_a_choice", {"text": value, "choices": field.choices})
+    if field.kind == "text" and len(value) > field.max_length:
+        return Problem(field.name, "too_long", {"most": field.max_length})
+    return None
+
+
+def require_valid(inputs: Any) -> None:
+    """Raise InvalidInputError unless each value is in range and the values fit together.
+
+    An input dataclass states how its values must fit in a static `conflicts(values)`.
+    """
+    if problems := list(_problems(inputs)):
+        raise InvalidInputError(problems)
+
+
+def conflicts_in(input_type: Any, values: Mapping[str, Any]) -> list[Problem]:
+    """Apply the rules that span fields. `values` may be incomplete, as in a half-filled form."""
+    rules = getattr(input_type, "conflicts", None)
+    return list(rules(values)) if rules else []
+
+
+def _problems(inputs: Any) -> Iterator[Problem]:
+    values = {name: value for name, value in vars(inputs).items() if value is not None}
+    for name, field in fields_of(inputs.__class__).items():
+        if name not in values:
+            if field.required or field.default is not None:
+                yield Problem(name, "required")
+        elif field.kind == "rows":
+            for index, row in enumerate(values[name]):
+                yield from (each.under(f"{name}.{index}") for each in _problems(row))
+        else:
+            parts = values[name].values() if field.kind == "counts" else [values[name]]
+            yield from filter(None, (value_problem(field, part) for part in parts))
+    yield from conflicts_in(type(inputs), values)
+
+
+def _describe(declared: dataclasses.Field[Any], hint: Any) -> Field:
+    bare, marks = _unwrap(hint)
+    details: dict[str, Any] = {}
+    for mark in marks:
+        if isinstance(mark, Limits):
+            details["limits"] = mark
+        elif isinstance(mark, MaxLength):
+            details["max_length"] = mark.characters
+
+    kind: Kind
+    if get_origin(bare) is Literal:
+        kind, details["choices"] = "choice", get_args(bare)
+    elif get_origin(bare) is tuple:
+        kind, details["row_type"] = "rows", get_args(bare)[0]
+    elif get_origin(bare) is dict:
+        kind = "counts"
+    else:
+        kind = _PLAIN_KINDS[bare]
+
+    if declared.default is dataclasses.MISSING:
+        return Field(declared.name, kind, required=True, **details)
+    return Field(declared.name, kind, required=False, default=declared.default, **details)
+
+
+def _unwrap(hint: Any) -> tuple[Any, list[Any]]:
+    """Strip `| None` and `Annotated`, and return the type with its annotations."""
+    if get_origin(hint) in (Union, types.UnionType):
+        return _unwrap(get_args(hint)[0])
+    if get_origin(hint) is Annotated:
+        inner, *marks = get_args(hint)
+        return inner, marks
+    return hint, []

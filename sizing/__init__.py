@@ -1,0 +1,1 @@
+"""Pressure boosters and their membrane tanks."""
