@@ -1,0 +1,1 @@
+"""Users, utilities, roles, and the one place that decides who sees what."""

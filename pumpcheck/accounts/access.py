@@ -1,0 +1,55 @@
+"""Who sees what. Every view asks here and nowhere else."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django_htmx.middleware import HtmxDetails
+
+from pumpcheck.accounts.models import User, Utility
+
+Row = TypeVar("Row", bound=Model)
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+
+class Request(HttpRequest):
+    """A request that has passed the login middleware."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def utilities_of(user: User) -> QuerySet[Utility]:
+    return Utility.objects.all() if user.is_admin else user.utilities.all()
+
+
+def within_reach(user: User, rows: QuerySet[Row], path: str = "utility") -> QuerySet[Row]:
+    """Keep the rows of the user's utilities. `path` leads from a row to its utility."""
+    return rows if user.is_admin else rows.filter(**{f"{path}__in": user.utilities.all()})
+
+
+def visible_records(user: User, records: QuerySet[Row]) -> QuerySet[Row]:
+    """Managers see issued work only."""
+    reachable = within_reach(user, records)
+    return reachable if user.may_edit else reachable.filter(issued_at__isnull=False)
+
+
+def _only_for(allowed: Callable[[User], bool]) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @functools.wraps(view)
+        def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not allowed(request.user):
+                raise PermissionDenied
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return decorate
+
+
+for_engineers = _only_for(lambda user: user.may_edit)
+for_admins = _only_for(lambda user: user.is_admin)

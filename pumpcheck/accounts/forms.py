@@ -1,0 +1,113 @@
+import uuid
+from typing import Any
+
+from django import forms
+from django.contrib.auth import password_validation
+from django.contrib.auth.forms import AuthenticationForm
+from django.core.files.base import ContentFile
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.accounts.models import Firm, Role, User, Utility
+from pumpcheck.accounts.names import is_taken
+from pumpcheck.intake.images import read_image
+from pumpcheck.intake.problems import FileError
+
+LOGO_PIXELS = 800
+
+
+class LoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The user name or the password is wrong. Capitals count."),
+    }
+
+
+class UtilityForm(forms.ModelForm[Utility]):
+    class Meta:
+        model = Utility
+        fields = ["name", "currency"]
+
+    def clean_name(self) -> str:
+        name: str = self.cleaned_data["name"]
+        if is_taken(name, Utility.objects.exclude(pk=self.instance.pk)):
+            raise forms.ValidationError(_("This name is taken. Choose another."))
+        return name
+
+
+class UserForm(forms.ModelForm[User]):
+    new_password = forms.CharField(
+        label=_("Password"),
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}, render_value=True),
+        help_text=_("At least 10 characters. Users can change it themselves."),
+    )
+
+    class Meta:
+        model = User
+        fields = ["name", "username", "email", "new_password", "role", "utilities", "is_active"]
+        widgets = {"utilities": forms.CheckboxSelectMultiple}
+        help_texts = {
+            "role": _(
+                "Engineers enter and issue reports. Managers read issued reports. "
+                "Admins do everything, for every utility."
+            )
+        }
+
+    def __init__(self, *args: Any, editor: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.fields["new_password"].required = False
+            self.fields["new_password"].help_text = _("Leave it empty to keep the password.")
+        # So that there is always an admin left.
+        if self.instance == editor:
+            self.fields["role"].disabled = self.fields["is_active"].disabled = True
+
+    def clean_new_password(self) -> str:
+        password: str = self.cleaned_data["new_password"]
+        if password:
+            password_validation.validate_password(password)
+        return password
+
+    def clean_utilities(self) -> Any:
+        utilities = self.cleaned_data["utilities"]
+        if not utilities and self.cleaned_data.get("role") != Role.ADMIN:
+            raise forms.ValidationError(_("Choose at least one utility."))
+        return utilities
+
+    def save(self, commit: bool = True) -> User:
+        if password := self.cleaned_data["new_password"]:
+            self.instance.set_password(password)
+        return super().save(commit)
+
+
+class FirmForm(forms.ModelForm[Firm]):
+    new_logo = forms.FileField(
+        label=_("Logo"),
+        required=False,
+        widget=forms.FileInput(attrs={"accept": "image/png,image/jpeg,image/webp"}),
+        help_text=_("PNG, JPEG or WebP. Reports that are already issued keep their logo."),
+    )
+    remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
+
+    class Meta:
+        model = Firm
+        fields = ["name", "address"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.logo:
+            del self.fields["remove_logo"]
+
+    def clean_new_logo(self) -> bytes | None:
+        upload = self.cleaned_data["new_logo"]
+        try:
+            return read_image(upload, longest_side=LOGO_PIXELS, save_as="PNG") if upload else None
+        except FileError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def save(self, commit: bool = True) -> Firm:
+        if logo := self.cleaned_data["new_logo"]:
+            self.instance.logo = ContentFile(logo, name=f"{uuid.uuid4()}.png")
+        elif self.cleaned_data.get("remove_logo"):
+            self.instance.logo = ""
+        return super().save(commit)

@@ -1,0 +1,79 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Utility(models.Model):
+    name = models.CharField(_("Name"), max_length=100, unique=True)
+    currency = models.CharField(
+        _("Currency"),
+        max_length=3,
+        default="CHF",
+        validators=[RegexValidator("^[A-Z]{3}$", _("Enter three capitals, such as CHF or EUR."))],
+        help_text=_("Issued reports keep their currency. Amounts in drafts are not converted."),
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("utility")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    ENGINEER = "engineer", _("Engineer")
+    MANAGER = "manager", _("Manager")
+    ADMIN = "admin", _("Admin")
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        _("User name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    name = models.CharField(
+        _("Full name"), max_length=100, help_text=_("Reports name their author by it.")
+    )
+    email = models.EmailField(_("Email"), blank=True)
+    role = models.CharField(_("Role"), max_length=10, choices=Role, default=Role.ENGINEER)
+    utilities = models.ManyToManyField(
+        Utility, verbose_name=_("Utilities"), related_name="members", blank=True
+    )
+    is_active = models.BooleanField(_("May log in"), default=True)
+
+    objects = BaseUserManager["User"]()
+
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("user")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role == Role.ADMIN
+
+    @property
+    def may_edit(self) -> bool:
+        return self.role in (Role.ENGINEER, Role.ADMIN)
+
+
+class Firm(models.Model):
+    """The engineering firm that runs this installation and signs its reports. There is one."""
+
+    name = models.CharField(_("Name"), max_length=100, blank=True)
+    address = models.CharField(_("Address"), max_length=200, blank=True)
+    # Issued reports point to the logo of their day, so an old file is never deleted.
+    logo = models.FileField(upload_to="logos", blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def current(cls) -> "Firm":
+        return cls.objects.first() or cls(pk=1)

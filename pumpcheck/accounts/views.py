@@ -1,0 +1,77 @@
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.forms import PasswordChangeForm
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.accounts.forms import FirmForm, UserForm, UtilityForm
+from pumpcheck.accounts.models import Firm, User, Utility
+from pumpcheck.reports.report import Text
+
+
+def posted(request: Request) -> Any:
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(request: Request, form: Any, title: Text, back: str, **extra: Any) -> HttpResponse:
+    """Save a valid form and go back, or show it."""
+    if form.is_valid():
+        form.save()
+        messages.success(request, _("Saved."))
+        return redirect(back)
+    return render(request, "form_page.html", {"form": form, "title": title, "back": back, **extra})
+
+
+def change_password(request: Request) -> HttpResponse:
+    form = PasswordChangeForm(request.user, posted(request))
+    form.fields["new_password1"].help_text = _("At least 10 characters, and not a common one.")
+    response = form_page(request, form, _("Change password"), "home")
+    if form.is_valid():
+        update_session_auth_hash(request, request.user)
+    return response
+
+
+@for_admins
+def people(request: Request) -> HttpResponse:
+    context = {
+        "users": User.objects.prefetch_related("utilities"),
+        "utilities": Utility.objects.all(),
+    }
+    return render(request, "accounts/people.html", context)
+
+
+@for_admins
+def edit_user(request: Request, pk: int | None = None) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk) if pk else None
+    form = UserForm(posted(request), instance=user, editor=request.user)
+    response = form_page(request, form, user.name if user else _("New user"), "accounts:people")
+    if form.is_valid() and form.instance == request.user:
+        update_session_auth_hash(request, form.instance)
+    return response
+
+
+@for_admins
+def edit_utility(request: Request, pk: int | None = None) -> HttpResponse:
+    utility = get_object_or_404(Utility, pk=pk) if pk else None
+    title = utility.name if utility else _("New utility")
+    form = UtilityForm(posted(request), instance=utility)
+    return form_page(request, form, title, "accounts:people")
+
+
+@for_admins
+def edit_firm(request: Request) -> HttpResponse:
+    firm = Firm.current()
+    form = FirmForm(posted(request), request.FILES or None, instance=firm)
+    return form_page(request, form, _("Letterhead"), "accounts:firm", firm=firm)
+
+
+@for_admins
+def logo(request: Request) -> FileResponse:
+    firm = Firm.current()
+    if not firm.logo:
+        raise Http404
+    return FileResponse(firm.logo.open(), content_type="image/png")

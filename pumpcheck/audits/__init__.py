@@ -1,0 +1,1 @@
+"""The coarse check and the portfolio."""

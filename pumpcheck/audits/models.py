@@ -1,0 +1,57 @@
+import uuid
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from pumpcheck.plants.models import Pump
+from pumpcheck.records.models import Record
+
+
+class Audit(Record):
+    pump = models.ForeignKey(Pump, models.PROTECT, related_name="audits")
+
+    tool_name = "audits"
+
+    def __str__(self) -> str:
+        if self.inputs:
+            return f"{self.inputs['station']} · {self.inputs['pump']}"
+        return str(self.pump)
+
+
+class Photo(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    record = models.ForeignKey(Audit, models.CASCADE, related_name="photos")
+    file = models.FileField()
+    added_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["added_at"]
+
+    def __str__(self) -> str:
+        return str(self.file)
+
+    def get_absolute_url(self) -> str:
+        return reverse("audits:photo", args=[self.record_id, self.pk])
+
+
+class PumpStatus(models.Model):
+    """The headline figures of a pump's latest issued audit, kept narrow so that lists are quick."""
+
+    pump = models.OneToOneField(Pump, models.CASCADE, primary_key=True, related_name="status")
+    audit = models.OneToOneField(Audit, models.CASCADE, related_name="+")
+    measured_on = models.DateField()
+    currency = models.CharField(max_length=3)
+    verdict = models.CharField(max_length=20)
+    has_warnings = models.BooleanField()
+    e_factor = models.FloatField(null=True)
+    energy_kwh_a = models.FloatField(null=True)
+    cost_a = models.FloatField(null=True)
+    co2_kg_a = models.FloatField(null=True)
+    saving_kwh_a = models.FloatField(null=True)
+    saving_cost_a = models.FloatField(null=True)
+    saving_co2_kg_a = models.FloatField(null=True)
+    payback_years = models.FloatField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.pump)

@@ -1,0 +1,5 @@
+"""The coarse check's report."""
+
+from pumpcheck.audits.report.summary import AuditReport
+
+__all__ = ["AuditReport"]

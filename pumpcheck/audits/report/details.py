@@ -1,0 +1,96 @@
+"""The report's tables: today against the best, the money, and the constants used."""
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.audit import AuditInput, AuditResult
+from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.reports.numbers import (
+    CURRENCY_SIGN,
+    MISSING,
+    exact,
+    fixed,
+    money,
+    percent,
+    rough,
+    significant,
+    with_unit,
+)
+from pumpcheck.reports.report import Grid
+
+
+def grids(given: AuditInput, result: AuditResult, constants: AuditConstants) -> list[Grid]:
+    tables = [_duty(given, result)]
+    if result.e_factor is not None:
+        tables.insert(0, _comparison(given, result))
+    if result.potential is not None:
+        tables.insert(1, _worth(given, result, constants))
+    return tables
+
+
+def _comparison(given: AuditInput, result: AuditResult) -> Grid:
+    def row(label: str, today: float | None, unit: str, *, yearly: bool = False) -> list[str]:
+        shares = [1.0] if result.potential is None else [1, 1 - result.potential, result.potential]
+        write = rough if yearly else significant
+        amounts = [(today or 0) * share for share in shares]
+        if unit == CURRENCY_SIGN:
+            cells = [money(amount, given.currency) for amount in amounts]
+        else:
+            cells = [with_unit(write(amount), unit) for amount in amounts]
+        return [label, *cells, MISSING, MISSING][:4]
+
+    return Grid(
+        _("Today and at best"),
+        header=["", _("Today"), _("Best new pump"), _("Saving")],
+        rows=[
+            [
+                _("Overall efficiency"),
+                percent(result.efficiency, 1),
+                percent(result.best_efficiency, 1),
+                "",
+            ],
+            row(_("Electrical power"), result.electrical_power_kw, "kW"),
+            row(_("Energy a year"), result.energy_kwh_a, "kWh", yearly=True),
+            row(_("Cost a year"), result.cost_a, CURRENCY_SIGN),
+            row(_("CO₂ a year"), result.co2_kg_a, "kg", yearly=True),
+            row(_("Energy per m³"), result.specific_energy_kwh_m3, "kWh"),
+            row(_("Energy per m³ and metre of head"), result.specific_energy_wh_m3_m, "Wh"),
+        ],
+        caption=_("Each figure is rounded on its own, so the last digit may not add up."),
+    )
+
+
+def _worth(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Grid:
+    rows = [
+        (_("Optimisation potential"), percent(result.potential, 1)),
+        (
+            _("Saving over {years} years, undiscounted").format(years=constants.pump_life_years),
+            money(result.saving_cost_lifetime, given.currency),
+        ),
+    ]
+    if given.investment is not None:
+        rate = with_unit(exact(constants.discount_rate_pct), "%")
+        rows += [
+            (_("Investment"), money(given.investment, given.currency)),
+            (_("Payback"), with_unit(fixed(result.payback_years, 1), "a")),
+            (
+                _("Net present value at {rate}").format(rate=rate),
+                money(result.net_present_value, given.currency),
+            ),
+        ]
+    return Grid(_("Is it worth it"), rows)
+
+
+def _duty(given: AuditInput, result: AuditResult) -> Grid:
+    def row(label: str, measured: float, design: float, deviation: float, unit: str) -> list[str]:
+        side = _("{share} below") if deviation > 0 else _("{share} above")
+        off = side.format(share=percent(abs(deviation), 1)) if round(deviation, 3) else _("none")
+        return [label, with_unit(exact(measured, 4), unit), with_unit(exact(design, 4), unit), off]
+
+    return Grid(
+        _("Duty against design"),
+        header=["", _("Measured"), _("Design"), _("Deviation")],
+        rows=[
+            row(_("Flow"), given.flow_l_s, given.design_flow_l_s, result.flow_deviation, "l/s"),
+            row(_("Head"), result.head_m, given.design_head_m, result.head_deviation, "m"),
+        ],
+    )

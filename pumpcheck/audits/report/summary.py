@@ -1,0 +1,181 @@
+"""The audit's answer: verdict, saving, reasons and next step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.report import charts, details, wording
+from pumpcheck.audits.report.steps import working
+from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables
+from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.records.report import CalculationReport
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.numbers import apart_from, day, fixed, money, percent, rough, unit_name
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
+
+# With one of these the figures may be off by a factor, not by a few per cent.
+_DOUBTFUL = ("_unit_suspect", "nameplate_inconsistent", "e_factor_very_low", "power_mismatch")
+
+
+class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
+    kind = gettext_lazy("Coarse check")
+    scope = gettext_lazy(
+        "The coarse check looks at pump and motor alone, at the one measured duty. A pump can pass "
+        "and still sit in a wasteful system: throttling, needless head, narrow pipes and poor "
+        "control show only in a fine check."
+    )
+
+    def uses_table(self, key: str) -> bool:
+        return not key.startswith("motor_") or key == f"motor_{self.given.installation}"
+
+    def subject(self) -> str:
+        return " · ".join(filter(None, (self.given.station, self.given.pump)))
+
+    def client(self) -> str:
+        return self.given.utility
+
+    def facts(self) -> Sequence[Figure]:
+        make = " ".join(filter(None, (self.given.manufacturer, self.given.model)))
+        measured = self.given.measured_on and day(self.given.measured_on)
+        facts = ((_("Pump"), make), (_("Measured on"), measured))
+        return [Figure(label, value) for label, value in facts if value]
+
+    def verdict(self) -> Verdict:
+        result = self.result
+        if result.e_factor is None:
+            text = _("The power cannot be estimated, so efficiency and saving are unknown.")
+        elif result.potential is None:
+            text = _(
+                "By these values the pump beats the best new pump and motor. No saving is given."
+            )
+        else:
+            text = _(
+                "Pump and motor turn {efficiency} of the electricity into useful work. "
+                "The best new ones would reach {best}."
+            ).format(efficiency=percent(result.efficiency), best=percent(result.best_efficiency))
+        if self._is_doubtful:
+            text += " " + _("Some inputs look wrong: see the warnings before using any figure.")
+        return replace(wording.VERDICTS[result.verdict], text=text)
+
+    def figures(self) -> Sequence[Figure]:
+        result, currency = self.result, self.given.currency
+        if result.e_factor is None:
+            return []
+        e_factor = Figure(
+            _("E-factor"),
+            self._e_factor,
+            note=_band(fixed(result.e_factor_low, 2), fixed(result.e_factor_high, 2)),
+        )
+        per_year = unit_name("¤/a", currency)
+        today = Figure(
+            _("Energy today"),
+            rough(result.energy_kwh_a),
+            unit_name("kWh/a"),
+            _("costing {amount}").format(amount=money(result.cost_a, currency)),
+        )
+        if result.potential is None:
+            return [e_factor, today]
+        saving = Figure(
+            _("Possible saving"),
+            rough(result.saving_cost_a),
+            per_year,
+            _band(rough(result.saving_cost_a_low), rough(result.saving_cost_a_high)),
+        )
+        energy = Figure(
+            _("Energy to save"),
+            rough(result.saving_kwh_a),
+            unit_name("kWh/a"),
+            _band(rough(result.saving_kwh_a_low), rough(result.saving_kwh_a_high)),
+        )
+        if result.payback_years is None:
+            return [e_factor, saving, energy, today]
+        investment = _("on {amount}").format(amount=money(self.given.investment, currency))
+        payback = Figure(_("Payback"), fixed(result.payback_years, 1), unit_name("a"), investment)
+        return [e_factor, saving, energy, payback]
+
+    def findings(self) -> Sequence[Notes]:
+        result = self.result
+        notes = [
+            Notes(_("Likely causes"), self._worded(wording.LIKELY_CAUSES, result.likely_causes)),
+            Notes(_("Reasons for a fine check"), self._worded(wording.REASONS, result.reasons)),
+        ]
+        if result.band_straddles_limit and result.least_certain_measurement:
+            measurement: str = result.least_certain_measurement
+            if measurement == "power" and result.power_source == "tanner":
+                measurement = "power_estimated"
+            straddles = _(
+                "The band reaches across the limit of {potential_limit} potential, so a second "
+                "measurement could fall on the other side."
+            ).format(**self._placeholders)
+            advice = wording.NARROW_THE_BAND[measurement]
+            notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
+        return [each for each in notes if each.items]
+
+    def warnings(self) -> Sequence[Text]:
+        return self._worded(wording.WARNINGS, self.result.warnings)
+
+    def next_step(self) -> Text:
+        result = self.result
+        if result.e_factor is None:
+            return _("Measure the power with a meter and repeat the check.")
+        if result.verdict == "check_inputs" or self._is_doubtful:
+            return _("Check the values named in this report, and measure again where in doubt.")
+        if result.verdict == "ok":
+            return _(
+                "Keep the pump in service. Check it again in about five years, or when the "
+                "network changes."
+            )
+        sentences = [
+            _("Commission a fine check of the pump and its system before ordering anything.")
+        ]
+        if "power_estimate_uncertain" in result.warnings:
+            sentences.append(_("Begin by metering the power."))
+        if (result.net_present_value or 0) < 0:
+            sentences.append(
+                _("The energy saving alone does not pay for the investment within the pump’s life.")
+            )
+        return " ".join(sentences)
+
+    def lead_chart(self) -> Chart | None:
+        return charts.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
+
+    def charts(self) -> Sequence[Chart]:
+        return list(filter(None, [charts.power_split(self.result)]))
+
+    def details(self) -> Sequence[Grid]:
+        return details.grids(self.given, self.result, self.tables.audit_constants)
+
+    def inputs(self) -> Sequence[Grid]:
+        return input_grids(LAYOUT, vars(self.given))
+
+    def remarks(self) -> Sequence[Notes]:
+        return remarks_in(LAYOUT, vars(self.given))
+
+    def steps(self) -> Sequence[Step]:
+        return working(self.given, self.result, self.tables.audit_constants)
+
+    @property
+    def _e_factor(self) -> str:
+        """Two decimals, or more where two would put E on a limit that it is not on."""
+        e_factor = self.result.e_factor or 0
+        limits = (1.0, 1 - self.tables.audit_constants.potential_limit_pct / 100)
+        return apart_from(e_factor, min(limits, key=lambda limit: abs(limit - e_factor)), 2)
+
+    @property
+    def _is_doubtful(self) -> bool:
+        return any(code.endswith(_DOUBTFUL) for code in self.result.warnings)
+
+    @cached_property
+    def _placeholders(self) -> dict[str, str]:
+        return wording.placeholders(self.given, self.result, self.tables)
+
+    def _worded(self, texts: Mapping[str, Text], codes: Sequence[str]) -> list[str]:
+        return [str(texts[code]).format(**self._placeholders) for code in codes]
+
+
+def _band(low: str, high: str) -> str:
+    return _("band {low} to {high}").format(low=low, high=high)

@@ -1,0 +1,107 @@
+"""The coarse check's tables, and where their default figures come from."""
+
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.core.audit import tables
+from pumpcheck.intake.layout import Label
+from pumpcheck.tables.definitions import TableDefinition
+
+_FITTED = _(
+    "Default. Fitted so that hydraulic efficiency times size factor follows the higher of Gülich’s "
+    "correlation for single-stage pumps and EU Regulation 547/2012 at MEI 0.7."
+)
+_DERIVED = _(
+    "Derived. Within 2.2 points of that target at 5 to 200 l/s and specific speeds of 15 to 80; "
+    "up to 8 points off at the edges."
+)
+_EFFICIENCY = _("Efficiency")
+_SHAFT_POWER = Label(_("Shaft power"))
+
+CONSTANT_LABELS = {
+    "potential_limit_pct": Label(_("Limit for the potential")),
+    "deviation_limit_pct": Label(_("Limit for deviation from design")),
+    "large_motor_kw": Label(_("Limit for a large motor")),
+    "imbalance_limit_pct": Label(_("Limit for current imbalance")),
+    "pump_life_years": Label(_("Life of a pump in years")),
+    "discount_rate_pct": Label(_("Discount rate")),
+    "co2_kg_kwh": Label(_("CO₂ factor of electricity")),
+    "flow_uncertainty_pct": Label(_("Uncertainty of the flow")),
+    "head_uncertainty_pct": Label(_("Uncertainty of the head")),
+    "metered_power_uncertainty_pct": Label(_("Uncertainty of metered power")),
+    "estimated_power_uncertainty_pct": Label(_("Least uncertainty of estimated power")),
+    "gravity_m_s2": Label(_("Gravity g")),
+    "density_kg_m3": Label(_("Density of water ρ")),
+}
+
+TABLES = (
+    TableDefinition(
+        key="hydraulic_efficiency",
+        title=_("Hydraulic efficiency"),
+        row_type=tables.HydraulicEfficiencyRow,
+        labels={"specific_speed": Label(_("Specific speed")), "efficiency": Label(_EFFICIENCY)},
+        source=_FITTED,
+        standing=_DERIVED,
+        plots=_EFFICIENCY,
+    ),
+    TableDefinition(
+        key="size_factor",
+        title=_("Size factor"),
+        row_type=tables.SizeFactorRow,
+        labels={"flow_l_s": Label(_("Flow")), "factor": Label(_("Factor"))},
+        source=_FITTED,
+        standing=_DERIVED,
+        plots=_("Factor"),
+    ),
+    TableDefinition(
+        key="stage_factor",
+        title=_("Stage factor"),
+        row_type=tables.StageFactorRow,
+        labels={
+            "stages": Label(_("Stages")),
+            "dry": Label(_("Dry-installed")),
+            "submersible": Label(_("Submersible pump")),
+        },
+        source=_("Default. Level taken from the multistage constants of EU Regulation 547/2012."),
+        standing=_("Estimate."),
+        plots=_("Factor"),
+    ),
+    TableDefinition(
+        key="motor_dry",
+        title=_("Motor efficiency, dry-installed"),
+        row_type=tables.DryMotorRow,
+        labels={
+            "power_kw": _SHAFT_POWER,
+            "poles_2": Label(_("2 poles")),
+            "poles_4": Label(_("4 poles")),
+            "poles_6": Label(_("6 poles")),
+            "poles_8": Label(_("8 poles")),
+        },
+        source=_("Default. Class IE4 of IEC 60034-30-1 at 50 Hz."),
+        standing=_(
+            "From the standard’s interpolation coefficients, taken from a secondary source. "
+            "Rows above 200 kW are unchecked."
+        ),
+        plots=_EFFICIENCY,
+    ),
+    TableDefinition(
+        key="motor_submersible",
+        title=_("Motor efficiency, submersible"),
+        row_type=tables.SubmersibleMotorRow,
+        labels={"power_kw": _SHAFT_POWER, "efficiency": Label(_EFFICIENCY)},
+        source=_("Default. Typical best induction motors for boreholes."),
+        standing=_("Estimate, about 3 points either way."),
+        plots=_EFFICIENCY,
+    ),
+    TableDefinition(
+        key="audit_constants",
+        title=_("Constants of the coarse check"),
+        row_type=tables.AuditConstants,
+        labels=CONSTANT_LABELS,
+        source=_(
+            "Default. The limits for potential, deviation and motor size are those of the Swiss "
+            "Pumpencheck method. The CO₂ factor is the Swiss average given by stromundklima.ch."
+        ),
+        standing=_("Imbalance limit, pump life, discount rate and uncertainties are assumptions."),
+        is_constants=True,
+    ),
+)

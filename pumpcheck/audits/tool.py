@@ -1,0 +1,71 @@
+"""The coarse check as a tool."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.audits import status
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.models import Audit, Photo
+from pumpcheck.audits.photos import for_print
+from pumpcheck.audits.report import AuditReport
+from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables, check_pump
+from pumpcheck.intake.layout import Layout
+from pumpcheck.records.tool import Calculation, Tool
+from pumpcheck.reports.numbers import fixed
+from pumpcheck.reports.report import Report, Text
+
+
+class AuditTool(Tool[Audit, AuditInput, AuditTables, AuditResult]):
+    title = AuditReport.kind
+    model = Audit
+    input_type = AuditInput
+    tables_type = AuditTables
+    result_type = AuditResult
+    belongs_to = ("utility", "pump")
+
+    def records(self) -> QuerySet[Audit]:
+        return Audit.objects.select_related("utility", "pump__station")
+
+    def layout(self, tables: AuditTables) -> Layout:
+        return LAYOUT
+
+    def calculate(self, inputs: AuditInput, tables: AuditTables) -> AuditResult:
+        return check_pump(inputs, tables)
+
+    def report(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> Report:
+        return AuditReport(calculation)
+
+    def fixed_values(self, record: Audit) -> dict[str, Any]:
+        return {
+            "utility": record.utility.name,
+            "currency": record.utility.currency,
+            "station": record.pump.station.name,
+            "pump": record.pump.name,
+        }
+
+    def outcome(self, result: AuditResult) -> tuple[object, Text]:
+        return result.verdict, f"{VERDICTS[result.verdict].title} (E = {fixed(result.e_factor, 3)})"
+
+    def breadcrumbs(self, record: Audit) -> list[tuple[Text, str]]:
+        pump = record.pump
+        return [
+            (_("Stations"), reverse("stations")),
+            (pump.station.name, pump.station.get_absolute_url()),
+            (pump.name, pump.get_absolute_url()),
+        ]
+
+    def attachments(self, record: Audit) -> QuerySet[Photo]:
+        return record.photos.all()
+
+    def complete(self, report: Report, record: Audit) -> None:
+        report.photos = [for_print(photo) for photo in record.photos.all()]
+
+    def on_issue(self, record: Audit) -> None:
+        status.note_issued(record)
+
+
+AUDIT = AuditTool()

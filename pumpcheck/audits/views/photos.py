@@ -1,0 +1,46 @@
+import uuid
+
+from django.http import FileResponse, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_engineers
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.photos import add_photo, remove_photo
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.intake.problems import FileError
+from pumpcheck.records.views import record_or_404
+
+
+def show(request: Request, pk: uuid.UUID, photo_id: uuid.UUID) -> FileResponse:
+    photo = get_object_or_404(record_or_404(request, AUDIT, pk).photos, pk=photo_id)
+    return FileResponse(photo.file.open(), content_type="image/jpeg")
+
+
+@for_engineers
+@require_POST
+def add(request: Request, pk: uuid.UUID) -> HttpResponse:
+    audit = record_or_404(request, AUDIT, pk)
+    errors = []
+    for upload in request.FILES.getlist("photo"):
+        try:
+            add_photo(audit, upload)
+        except FileError as error:
+            errors.append(f"{upload.name}: {error}")
+    return _gallery(request, audit, errors)
+
+
+@for_engineers
+@require_POST
+def remove(request: Request, pk: uuid.UUID, photo_id: uuid.UUID) -> HttpResponse:
+    audit = record_or_404(request, AUDIT, pk)
+    try:
+        for photo in audit.photos.filter(pk=photo_id):
+            remove_photo(audit, photo)
+    except FileError as error:
+        return _gallery(request, audit, [str(error)])
+    return _gallery(request, audit, [])
+
+
+def _gallery(request: Request, audit: Audit, errors: list[str]) -> HttpResponse:
+    return render(request, "audits/gallery.html", {"record": audit, "photo_errors": errors})

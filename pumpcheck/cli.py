@@ -1,0 +1,29 @@
+"""The `pumpcheck` command: Django's management commands under the product's name."""
+
+import os
+import sys
+
+COMMANDS = {
+    "serve": "Set up and serve the web application",
+    "audit": "Run the coarse check on the pumps in a file",
+    "changepassword": "Set a new password for a user",
+}
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print("usage: pumpcheck COMMAND [--help] ...\n")
+        for name, purpose in COMMANDS.items():
+            print(f"  {name:<16}{purpose}")
+        return
+    if arguments[0] == "--version":
+        from pumpcheck import __version__
+
+        print(__version__)
+        return
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["pumpcheck", arguments[0].replace("-", "_"), *arguments[1:]])

@@ -1,0 +1,53 @@
+"""A report's list of inputs, in the words and the order of the form."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from pumpcheck.intake.layout import Layout
+from pumpcheck.reports.numbers import day, exact, with_unit
+from pumpcheck.reports.report import Grid, Notes, Text
+
+
+def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
+    grids = []
+    for section in layout.sections:
+        rows = [
+            (layout.labels[item.name].text, shown)
+            for item in section.items
+            if not layout.is_switch(item.name) and (shown := _shown(layout, values, item.name))
+        ]
+        if rows:
+            grids.append(Grid(section.title, rows))
+    return grids
+
+
+def remarks_in(layout: Layout, values: Mapping[str, Any]) -> list[Notes]:
+    """The longer texts, which `input_grids` leaves out."""
+    names = (item.name for item in layout.items if layout.declaration(item.name).is_long_text)
+    return [Notes(layout.labels[name].text, [values[name]]) for name in names if values.get(name)]
+
+
+def _shown(layout: Layout, values: Mapping[str, Any], name: str) -> Text:
+    if layout.declaration(name).is_long_text:
+        return ""
+    value = _value_at(values, name)
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    if isinstance(value, date):
+        return day(value)
+    if isinstance(value, int | float):
+        unit = layout.declaration(name).limits.unit
+        return with_unit(exact(value, 8), unit, values.get("currency", ""))
+    return layout.choices(name).get(value, value) or ""
+
+
+def _value_at(values: Mapping[str, Any], name: str) -> Any:
+    first, _dot, rest = name.partition(".")
+    value = values.get(first)
+    if not rest or value is None:
+        return value
+    if isinstance(value, dict):
+        return value.get(rest) or None
+    index, _dot, column = rest.partition(".")
+    return getattr(value[int(index)], column) if int(index) < len(value) else None

@@ -1,0 +1,41 @@
+"""Uploaded pictures. Each is drawn anew, which drops its location data and anything hidden."""
+
+import io
+from typing import Literal
+
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+from PIL import Image, ImageOps
+
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.text_files import MEGABYTE, refuse_if_larger
+
+LARGEST_IMAGE_BYTES = 15 * MEGABYTE
+LARGEST_IMAGE_PIXELS = 80_000_000
+
+
+def read_image(
+    upload: UploadedFile, *, longest_side: int, save_as: Literal["JPEG", "PNG"]
+) -> bytes:
+    refuse_if_larger(upload.size or 0, LARGEST_IMAGE_BYTES)
+    too_many_pixels = FileError(
+        _("The picture has more than {most} megapixels.").format(most=LARGEST_IMAGE_PIXELS // 10**6)
+    )
+    try:
+        image = Image.open(upload, formats=["JPEG", "PNG", "WEBP"])
+        if image.width * image.height > LARGEST_IMAGE_PIXELS:
+            raise too_many_pixels
+        image.thumbnail((longest_side, longest_side))
+        upright = ImageOps.exif_transpose(image).convert("RGBA")
+    except FileError:
+        raise
+    except Image.DecompressionBombError:
+        raise too_many_pixels from None
+    except (OSError, SyntaxError, ValueError):
+        raise FileError(_("This is not a JPEG, PNG or WebP picture, or it is damaged.")) from None
+
+    redrawn = Image.new("RGB", upright.size, "white")
+    redrawn.paste(upright, mask=upright)
+    output = io.BytesIO()
+    redrawn.save(output, save_as, quality=82)
+    return output.getvalue()

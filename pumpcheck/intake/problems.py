@@ -1,0 +1,49 @@
+"""Problems in words: what is wrong and what to do."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.core.fields import Problem
+from pumpcheck.reports.numbers import exact, with_unit
+from pumpcheck.reports.report import Text
+
+GENERAL: dict[str, Text] = {
+    "required": _("This value is needed."),
+    "not_a_number": _("“{text}” is not a number. Write it like 12.5 or 12,5."),
+    "ambiguous_number": _("“{text}” can be read in two ways. Write {large} or {small}."),
+    "out_of_range": _("Enter a value from {low} to {high}."),
+    "not_whole": _("Enter a whole number."),
+    "not_a_choice": _("“{text}” is not one of: {choices}."),
+    "not_yes_or_no": _("“{text}” is neither yes nor no."),
+    "not_text": _("Enter a text."),
+    "too_long": _("Shorten this to {most} characters."),
+    "not_a_date": _("“{text}” is not a date. Write it like 31.12.2025 or 2025-12-31."),
+    "date_out_of_range": _("Enter a date from {year} to today."),
+    "not_rows": _("Give a list of objects with the keys {keys}."),
+    "not_counts": _("Give an object with a count for each name."),
+    "unknown_key": _("This key is unknown."),
+    "unknown_key_near": _("This key is unknown. Did you mean “{nearest}”?"),
+}
+
+
+class FileError(ValueError):
+    """A file that cannot be read at all. The message names the cause."""
+
+
+def explain(problem: Problem, texts: Mapping[str, Text] = {}, currency: str = "") -> str:
+    """Word a problem. `texts` holds the codes of one method."""
+    values = {name: _shown(value) for name, value in problem.values.items()}
+    if problem.code == "out_of_range":
+        values["high"] = with_unit(values["high"], values["unit"], currency)
+    return str(texts.get(problem.code) or GENERAL[problem.code]).format(**values)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_shown, value))
+    if type(value) in (int, float) and abs(value) < 1e15:
+        return exact(value, 5)
+    text = str(value)
+    return text if len(text) <= 80 else f"{text[:79]}…"

@@ -1,0 +1,205 @@
+"""Raw values from a form or a file, read into an input dataclass."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from typing import Any, TypeVar
+
+from pumpcheck.core.fields import (
+    Field,
+    InvalidInputError,
+    Problem,
+    conflicts_in,
+    fields_of,
+    value_problem,
+)
+from pumpcheck.intake.numbers import as_entry, readings
+
+Input = TypeVar("Input")
+
+FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "j", "wahr"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch"), False),
+}
+_ISO_DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)")
+_SWISS_DATE = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4})")
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+EARLIEST_YEAR = 1950
+
+
+@dataclass(frozen=True)
+class InUnit:
+    """A number given in another unit than its field's. One `unit` is `size` of the field's."""
+
+    raw: str | float
+    unit: str
+    size: float
+
+
+@dataclass
+class Reading:
+    values: dict[str, Any] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def is_blank(raw: Any) -> bool:
+    raw = raw.raw if isinstance(raw, InUnit) else raw
+    return raw is None or (isinstance(raw, str) and not raw.strip())
+
+
+def build(input_type: type[Input], raw: Mapping[str, Any]) -> Input:
+    """Return the input dataclass, or raise InvalidInputError with all that is wrong."""
+    reading = read(input_type, raw)
+    if reading.problems:
+        raise InvalidInputError(reading.problems)
+    return input_type(**reading.values)
+
+
+def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
+    """Read what can be read, and give one problem for each field that cannot."""
+    fields = fields_of(input_type)
+    reading = Reading(problems=[unknown_key(key, fields) for key in raw if key not in fields])
+    for name, declared in fields.items():
+        if not is_blank(raw.get(name)):
+            try:
+                reading.values[name] = read_value(declared, raw[name])
+            except InvalidInputError as error:
+                reading.problems += error.problems
+        elif declared.required:
+            reading.problems.append(Problem(name, "required"))
+
+    refused = {problem.field.split(".")[0] for problem in reading.problems}
+    for problem in conflicts_in(input_type, reading.values):
+        # A value that could not be read is given all the same: asking for its stand-in misleads.
+        if refused.isdisjoint({problem.field, *problem.values.get("unless", ())}):
+            reading.problems.append(problem)
+    return reading
+
+
+def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
+    nearest = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.4)
+    if nearest:
+        return Problem(key, "unknown_key_near", {"nearest": nearest[0]})
+    return Problem(key, "unknown_key")
+
+
+def read_value(declared: Field, raw: Any) -> Any:
+    value = _READERS[declared.kind](declared, raw)
+    if declared.kind != "counts" and (problem := value_problem(declared, value)):
+        raise InvalidInputError([problem])
+    return int(value) if declared.kind == "integer" else value
+
+
+def _refusal(declared: Field, code: str, **values: Any) -> InvalidInputError:
+    return InvalidInputError([Problem(declared.name, code, values)])
+
+
+def _number(declared: Field, raw: Any) -> float:
+    given = raw if isinstance(raw, InUnit) else InUnit(raw, declared.limits.unit, 1)
+    meanings: tuple[float, ...] = ()
+    if isinstance(given.raw, str):
+        meanings = readings(given.raw)
+    elif type(given.raw) in (int, float) and abs(given.raw) < 1e300 and not math.isnan(given.raw):
+        meanings = (float(given.raw),)
+    if not meanings:
+        raise _refusal(declared, "not_a_number", text=given.raw)
+
+    possible = [each for each in meanings if each * given.size in declared.limits]
+    if len(possible) > 1:
+        small, large = map(as_entry, possible)
+        raise _refusal(declared, "ambiguous_number", text=given.raw, small=small, large=large)
+    if not possible:
+        limits = asdict(declared.limits)
+        in_unit = {end: limits[end] / given.size for end in ("low", "high")}
+        raise _refusal(declared, "out_of_range", unit=given.unit, **in_unit)
+    return possible[0] * given.size
+
+
+def _flag(declared: Field, raw: Any) -> bool:
+    word = str(raw).strip().lower()
+    if word not in FLAGS:
+        raise _refusal(declared, "not_yes_or_no", text=raw)
+    return FLAGS[word]
+
+
+def _choice(declared: Field, raw: Any) -> str:
+    word = re.sub(r"[\s-]+", "_", str(raw).strip().lower())
+    if isinstance(raw, bool):
+        word = "yes" if raw else "no"
+    return word if word in declared.choices else str(raw)
+
+
+def _text(declared: Field, raw: Any) -> str:
+    if type(raw) not in (str, int, float):
+        raise _refusal(declared, "not_text")
+    return clean_text(str(raw)).strip()
+
+
+def clean_text(text: str) -> str:
+    """Drop what no database, PDF or spreadsheet can hold, and join accents to their letters."""
+    return unicodedata.normalize("NFC", _CONTROL_CHARACTERS.sub("", text))
+
+
+def _date(declared: Field, raw: Any) -> date:
+    text = str(raw).strip()
+    parts: tuple[str, ...] = ()
+    if match := _ISO_DATE.fullmatch(text):
+        parts = match.groups()
+    elif match := _SWISS_DATE.fullmatch(text):
+        parts = match.groups()[::-1]
+    try:
+        value = date(*map(int, parts))
+    except (TypeError, ValueError):
+        raise _refusal(declared, "not_a_date", text=raw) from None
+    # A day of slack, for a tablet in another time zone.
+    if value.year < EARLIEST_YEAR or (value - date.today()).days > 1:
+        raise _refusal(declared, "date_out_of_range", year=str(EARLIEST_YEAR))
+    return value
+
+
+def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
+    """Read a list of objects. A form numbers its rows and leaves the empty ones out."""
+    numbered = dict(enumerate(raw)) if isinstance(raw, list) else raw
+    if not isinstance(numbered, dict) or not all(isinstance(r, dict) for r in numbered.values()):
+        raise _refusal(declared, "not_rows", keys=", ".join(fields_of(declared.row_type)))
+    rows = {index: read(declared.row_type, row) for index, row in numbered.items()}
+    problems = [
+        problem.under(f"{declared.name}.{index}")
+        for index, row in rows.items()
+        for problem in row.problems
+    ]
+    if problems:
+        raise InvalidInputError(problems)
+    return tuple(declared.row_type(**row.values) for row in rows.values())
+
+
+def _counts(declared: Field, raw: Any) -> dict[str, int]:
+    if not isinstance(raw, dict):
+        raise _refusal(declared, "not_counts")
+    counts: dict[str, int] = {}
+    problems: list[Problem] = []
+    for name, count in raw.items():
+        one = Field(f"{declared.name}.{name}", "integer", required=True, limits=declared.limits)
+        try:
+            counts[name] = read_value(one, count)
+        except InvalidInputError as error:
+            problems += error.problems
+    if problems:
+        raise InvalidInputError(problems)
+    return counts
+
+
+_READERS: dict[str, Any] = {
+    "number": _number,
+    "integer": _number,
+    "flag": _flag,
+    "choice": _choice,
+    "text": _text,
+    "date": _date,
+    "rows": _rows,
+    "counts": _counts,
+}

@@ -1,0 +1,1 @@
+"""What every tool shares: drafts that save themselves, issuing, revisions and PDFs."""

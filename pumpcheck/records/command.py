@@ -1,0 +1,115 @@
+"""What every calculating command shares: its options, its errors and its three outputs."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from django.core.management.base import BaseCommand, CommandError
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.values import build
+from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
+from pumpcheck.records.tool import AnyTool, Calculation
+from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.reports.text import summary
+from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.setup import prepare_database
+
+BAD_INPUT = 2
+MOST_ERRORS_SHOWN = 50
+
+AnyCalculation = Calculation[Any, Any, Any]
+
+
+class CalculatingCommand(BaseCommand):
+    """Calculates with the installation's active tables, and stores nothing."""
+
+    tool: AnyTool
+    requires_system_checks = []
+    suppressed_base_arguments = {
+        "--force-color",
+        "--no-color",
+        "--pythonpath",
+        "--settings",
+        "--traceback",
+        "--verbosity",
+        "--version",
+    }
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--json", action="store_true", help="print only JSON")
+        parser.add_argument("--pdf", type=Path, metavar="OUT", help="also write the report")
+        parser.add_argument("--lang", choices=LANGUAGES, default="en")
+        parser.add_argument("--author", default="", help="the name to put on the PDF")
+
+    def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
+        raise NotImplementedError
+
+    def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
+        return msgspec.to_builtins(calculations[0].result)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        prepare_database()
+        self.version = TableVersion.active()
+        self.tables = self.version.load(self.tool.tables_type)
+        with translation.override(options["lang"]):
+            with self.reading(options["file"]):
+                calculations = self.calculations(options)
+            if options["pdf"]:
+                letterhead = current_letterhead(options["author"])
+                imprint = imprint_from(letterhead, date=timezone.localdate())
+                pdf = render_pdf([self.tool.report(each) for each in calculations], imprint)
+                self.write_file(options["pdf"], pdf)
+            if options["json"]:
+                self.stdout.write(json.dumps(self.as_json(calculations), indent=2, allow_nan=False))
+            else:
+                reports = map(self.tool.report, calculations)
+                self.stdout.write("\n\n".join(map(summary, reports)))
+
+    def calculate_all(self, file: Path, rows: Mapping[str, Any]) -> list[AnyCalculation]:
+        """Calculate raw objects, keyed by their place in the file, or list all that is wrong."""
+        calculations, errors = [], []
+        texts = self.tool.layout(self.tables).problem_texts
+        for place, raw in rows.items():
+            where = f"{file}, {place}" if place else str(file)
+            if not isinstance(raw, dict):
+                errors.append(f"{where}: {_('This must be an object with keys and values.')}")
+                continue
+            try:
+                inputs = build(self.tool.input_type, raw)
+                result = self.tool.calculate(inputs, self.tables)
+            except InvalidInputError as error:
+                errors += [f"{where}, {p.field}: {explain(p, texts)}" for p in error.problems]
+            else:
+                calculations.append(Calculation(inputs, self.tables, result, self.version))
+        self.refuse(errors)
+        return calculations
+
+    def refuse(self, errors: Sequence[str]) -> None:
+        shown = list(errors[:MOST_ERRORS_SHOWN])
+        if len(errors) > len(shown):
+            shown.append(_("… and {count} more.").format(count=len(errors) - len(shown)))
+        if shown:
+            raise CommandError("\n".join(shown), returncode=BAD_INPUT)
+
+    @contextmanager
+    def reading(self, file: Path) -> Iterator[None]:
+        try:
+            yield
+        except FileError as error:
+            self.refuse([f"{file}: {error}"])
+
+    def write_file(self, path: Path, content: bytes) -> None:
+        try:
+            path.write_bytes(content)
+        except OSError as error:
+            cause = _("The file cannot be written: {cause}").format(cause=error.strerror)
+            self.refuse([f"{path}: {cause}"])

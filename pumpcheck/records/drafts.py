@@ -1,0 +1,98 @@
+"""Saving, copying and deleting drafts, without ever overwriting someone else's work unasked."""
+
+import uuid
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone
+
+from pumpcheck.accounts.models import User
+from pumpcheck.intake.entries import Entries
+from pumpcheck.records.models import Record
+from pumpcheck.records.tool import AnyTool
+
+Outcome = Literal["saved", "conflict", "issued"]
+
+
+@dataclass(frozen=True)
+class Edit:
+    """The whole content of one open form.
+
+    It may replace the draft if the draft is still as the form last saw it (`seen_count`), or if
+    this same form (`editor`) wrote it last, as after an answer that got lost. `sequence` rises
+    as the user types, so that a delayed request cannot undo a newer one.
+    """
+
+    entries: Entries
+    seen_count: int
+    editor: str
+    sequence: int = 0
+
+
+def lock(record: Record) -> None:
+    """Bring a record up to date, and keep others off it until the transaction ends."""
+    record.refresh_from_db(from_queryset=record.stored.select_for_update())
+
+
+@transaction.atomic
+def save_draft(record: Record, edit: Edit, user: User) -> Outcome:
+    lock(record)
+    is_own = bool(edit.editor) and edit.editor == record.editor
+    is_outdated = is_own and edit.sequence < record.editor_sequence
+    is_same = edit.entries == record.entries
+    if record.is_issued:
+        return "saved" if is_same or is_outdated else "issued"
+    if is_outdated or (is_same and not is_own):
+        return "saved"
+    if not is_own and edit.seen_count != record.edit_count:
+        return "conflict"
+
+    if not is_same:
+        record.entries, record.changed_by, record.changed_at = edit.entries, user, timezone.now()
+        record.edit_count += 1
+    record.editor, record.editor_sequence = edit.editor, edit.sequence
+    record.save()
+    return "saved"
+
+
+@transaction.atomic
+def copy_as_draft(tool: AnyTool, original: Record, user: User, **values: Any) -> Record:
+    """Make a new draft beside the original. `values` sets fields of the copy."""
+    place = {name: getattr(original, name) for name in tool.belongs_to}
+    copy: Record = tool.model(**{"entries": original.entries, **place, **values}, changed_by=user)
+    copy.save(force_insert=True)
+    for attachment in tool.attachments(original) or ():
+        attachment.pk, attachment.record = uuid.uuid4(), copy
+        attachment.save(force_insert=True)
+    return copy
+
+
+@transaction.atomic
+def revise(tool: AnyTool, issued: Record, user: User) -> Record:
+    """Return the draft that corrects an issued record. There is only ever one."""
+    lock(issued)
+    newest: Record = issued.revisions()[-1]
+    if not newest.is_issued:
+        return newest
+    return copy_as_draft(tool, newest, user, corrects=newest, revision=newest.revision + 1)
+
+
+@transaction.atomic
+def delete_draft(tool: AnyTool, record: Record) -> bool:
+    lock(record)
+    if record.is_issued:
+        return False
+    for attachment in tool.attachments(record) or ():
+        delete_attachment(attachment)
+    record.delete()
+    return True
+
+
+def delete_attachment(attachment: Any) -> None:
+    """Copies share their files, so a file goes with the last row that points to it."""
+    name = attachment.file.name
+    attachment.delete()
+    if not type(attachment).objects.filter(file=name).exists():
+        transaction.on_commit(lambda: default_storage.delete(name))

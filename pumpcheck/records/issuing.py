@@ -1,0 +1,125 @@
+"""Issuing freezes a draft with its inputs, table version, results, letterhead and PDFs."""
+
+import hashlib
+import json
+from typing import Any
+
+import msgspec
+from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from pumpcheck.accounts.models import Firm, User
+from pumpcheck.records.drafts import lock
+from pumpcheck.records.models import Record
+from pumpcheck.records.tool import AnyTool, Calculation
+from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.reports.report import Imprint
+from pumpcheck.tables.models import TableVersion
+
+LANGUAGES = tuple(code for code, _name in settings.LANGUAGES)
+
+
+class IssueError(Exception):
+    """The draft cannot be issued as it is. The message is for the engineer."""
+
+
+def fingerprint(tool: AnyTool, record: Record, version: TableVersion) -> str:
+    """Stand for all that the engineer reviewed, so that nothing else gets issued."""
+    attachments = sorted(str(each.pk) for each in tool.attachments(record) or ())
+    state = [record.entries, tool.fixed_values(record), version.number, attachments]
+    return hashlib.sha256(json.dumps(state, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def current_letterhead(author: str) -> dict[str, str]:
+    firm = Firm.current()
+    return {
+        "firm": firm.name,
+        "address": firm.address,
+        "logo": firm.logo.name or "",
+        "author": author,
+    }
+
+
+def imprint_from(letterhead: dict[str, str], **details: Any) -> Imprint:
+    logo = None
+    if letterhead["logo"]:
+        with default_storage.open(letterhead["logo"]) as file:
+            logo = file.read()
+    texts: dict[str, Any] = {name: letterhead[name] for name in ("firm", "address", "author")}
+    return Imprint(logo=logo, **texts, **details)
+
+
+def freeze(
+    record: Record, calculation: Calculation[Any, Any, Any], user: User, letterhead: dict[str, str]
+) -> None:
+    """Fill in, in memory only, what an issued record keeps."""
+    record.issued_at, record.issued_by = timezone.now(), user
+    record.table_version, record.letterhead = calculation.version, letterhead
+    record.inputs = msgspec.to_builtins(calculation.inputs)
+    record.results = msgspec.to_builtins(calculation.result)
+
+
+def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
+    """Issue a draft exactly as the user saw it. Asking twice issues once."""
+    if record.is_issued:
+        return
+    version = TableVersion.active()
+    changed = IssueError(_("The draft or the tables have changed meanwhile. Review it again."))
+    if fingerprint(tool, record, version) != seen:
+        raise changed
+    _form, calculation = tool.evaluate(record, record.entries, version)
+    if calculation is None:
+        raise IssueError(_("Some values are missing or wrong."))
+
+    # Rendering takes a second, so it happens before the lock. The files are safely on disk
+    # before the one write that issues the record: a crash leaves a draft or a whole report.
+    freeze(record, calculation, user, current_letterhead(user.name))
+    files = {language: _store_pdf(tool, record, language) for language in LANGUAGES}
+    with transaction.atomic():
+        latest = record.stored.get()
+        lock(latest)
+        if not latest.is_issued and fingerprint(tool, latest, TableVersion.active()) == seen:
+            for language, name in files.items():
+                setattr(record, f"pdf_{language}", name)
+            record.save()
+            tool.on_issue(record)
+            return
+    for name in files.values():
+        default_storage.delete(name)
+    record.refresh_from_db()
+    if not record.is_issued:
+        raise changed
+
+
+def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
+    """Return the name of an issued record's PDF file.
+
+    Records issued in bulk get theirs on first download, from what they froze, and then keep it.
+    """
+    field = f"pdf_{language}"
+    if not getattr(record, field):
+        name = _store_pdf(tool, record, language)
+        if not record.stored.filter(**{field: ""}).update(**{field: name}):
+            default_storage.delete(name)
+        record.refresh_from_db(fields=[field])
+    return str(getattr(record, field).name)
+
+
+def _store_pdf(tool: AnyTool, record: Record, language: str) -> str:
+    assert record.issued_at is not None
+    assert record.letterhead is not None
+    imprint = imprint_from(
+        record.letterhead,
+        date=record.issued_at,
+        revision=record.revision,
+        reference=record.reference,
+    )
+    with translation.override(language):
+        report = tool.report(tool.frozen(record))
+        tool.complete(report, record)
+        pdf = render_pdf([report], imprint)
+    return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))

@@ -1,0 +1,89 @@
+import uuid
+from typing import Any
+
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from pumpcheck.accounts.models import Utility
+from pumpcheck.tables.models import TableVersion
+
+
+class FrozenRecordError(Exception):
+    """Code tried to change an issued record."""
+
+
+class Record(models.Model):
+    """A draft until it is issued, and from then on a record that never changes."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
+    revision = models.PositiveIntegerField(default=1)
+    corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
+
+    entries = models.JSONField(default=dict)
+    changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    changed_at = models.DateTimeField(default=timezone.now)
+    # See drafts.Edit.
+    edit_count = models.PositiveIntegerField(default=0)
+    editor = models.CharField(max_length=40, blank=True)
+    editor_sequence = models.PositiveIntegerField(default=0)
+
+    issued_at = models.DateTimeField(null=True)
+    issued_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    table_version = models.ForeignKey(TableVersion, models.PROTECT, null=True, related_name="+")
+    inputs = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    results = models.JSONField(null=True)
+    letterhead = models.JSONField(null=True)
+    pdf_en = models.FileField(blank=True)
+    pdf_de = models.FileField(blank=True)
+
+    # The namespace of its URLs.
+    tool_name: str
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._refuse_if_stored_as_issued()
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return self.url("show")
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self._refuse_if_stored_as_issued()
+        return super().delete(*args, **kwargs)
+
+    def url(self, action: str) -> str:
+        return reverse(f"{self.tool_name}:{action}", args=[self.pk])
+
+    @property
+    def is_issued(self) -> bool:
+        return self.issued_at is not None
+
+    @property
+    def reference(self) -> str:
+        return self.id.hex[:8].upper()
+
+    @property
+    def stored(self) -> models.QuerySet[Any]:
+        """This record as the database has it now."""
+        return type(self)._default_manager.filter(pk=self.pk)
+
+    def revisions(self) -> list[Any]:
+        """The whole chain of corrections, oldest first."""
+        chain: list[Any] = [self]
+        while chain[0].corrects:
+            chain.insert(0, chain[0].corrects)
+        while later := getattr(chain[-1], "correction", None):
+            chain.append(later)
+        return chain
+
+    def _refuse_if_stored_as_issued(self) -> None:
+        if not self._state.adding and self.stored.filter(issued_at__isnull=False).exists():
+            raise FrozenRecordError(self.pk)

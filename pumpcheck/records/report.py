@@ -1,0 +1,18 @@
+"""The parts of a report that every tool builds in the same way."""
+
+from typing import Generic
+
+from pumpcheck.records.tool import Calculation, Input, Result, Tables
+from pumpcheck.reports.report import Report
+
+
+class CalculationReport(Report, Generic[Input, Tables, Result]):
+    def __init__(self, calculation: Calculation[Input, Tables, Result]) -> None:
+        self.given, self.tables = calculation.inputs, calculation.tables
+        self.result = calculation.result
+        self.table_version = calculation.version.number
+        sources = calculation.version.sources(type(self.tables))
+        self.sources = [source for key, source in sources.items() if self.uses_table(key)]
+
+    def uses_table(self, key: str) -> bool:
+        return True

@@ -1,0 +1,127 @@
+"""What a tool must say about itself to get drafts, issuing, pages, PDFs and a command."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import msgspec
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.layout import Layout
+from pumpcheck.records.models import Record
+from pumpcheck.reports.numbers import day
+from pumpcheck.reports.report import Report, Text
+from pumpcheck.tables.definitions import Effect
+from pumpcheck.tables.models import TableVersion
+
+Input = TypeVar("Input")
+Tables = TypeVar("Tables")
+Result = TypeVar("Result")
+Stored = TypeVar("Stored", bound=Record)
+
+
+@dataclass(frozen=True)
+class Calculation(Generic[Input, Tables, Result]):
+    inputs: Input
+    tables: Tables
+    result: Result
+    version: TableVersion
+
+
+class Tool(ABC, Generic[Stored, Input, Tables, Result]):
+    title: Text
+    model: type[Stored]
+    input_type: type[Input]
+    tables_type: type[Tables]
+    result_type: type[Result]
+    # The fields of the model that a revision or a copy takes over.
+    belongs_to: tuple[str, ...] = ("utility",)
+
+    @abstractmethod
+    def layout(self, tables: Tables) -> Layout: ...
+
+    @abstractmethod
+    def calculate(self, inputs: Input, tables: Tables) -> Result: ...
+
+    @abstractmethod
+    def report(self, calculation: Calculation[Input, Tables, Result]) -> Report: ...
+
+    @abstractmethod
+    def fixed_values(self, record: Stored) -> dict[str, Any]:
+        """The inputs that follow from where a record belongs, and that nobody types."""
+
+    @abstractmethod
+    def outcome(self, result: Result) -> tuple[object, Text]:
+        """What counts as a changed answer when the tables change, and the answer in words."""
+
+    @abstractmethod
+    def breadcrumbs(self, record: Stored) -> list[tuple[Text, str]]:
+        """The pages above a record, as (title, URL)."""
+
+    def attachments(self, record: Stored) -> QuerySet[Any] | None:
+        """Rows with a `file` that belong to a record and pass to its copies."""
+        return None
+
+    def complete(self, report: Report, record: Stored) -> None:
+        """Add what only a stored record has to a report that goes into a PDF."""
+
+    def on_issue(self, record: Stored) -> None:
+        """Runs inside the transaction that issues the record."""
+
+    @property
+    def name(self) -> str:
+        return self.model.tool_name
+
+    def records(self) -> QuerySet[Stored]:
+        return self.model._default_manager.select_related(*self.belongs_to)
+
+    def evaluate(
+        self, record: Stored, entries: Entries, version: TableVersion, *, insist: bool = False
+    ) -> tuple[EntryForm, Calculation[Input, Tables, Result] | None]:
+        """Read a draft's entries, and calculate if they allow it."""
+        tables = version.load(self.tables_type)
+        form = EntryForm(self.layout(tables), entries, self.fixed_values(record), insist=insist)
+        if (inputs := form.inputs) is not None:
+            try:
+                return form, Calculation(inputs, tables, self.calculate(inputs, tables), version)
+            except InvalidInputError as error:
+                form.add_problems(error.problems)
+        return form, None
+
+    def frozen(self, record: Stored) -> Calculation[Input, Tables, Result]:
+        """Rebuild an issued record's calculation from what it stored. Nothing is recalculated."""
+        assert record.table_version is not None
+        return Calculation(
+            msgspec.convert(record.inputs, self.input_type),
+            record.table_version.load(self.tables_type),
+            msgspec.convert(record.results, self.result_type),
+            record.table_version,
+        )
+
+    def effects_of(self, version: TableVersion) -> Iterator[Effect]:
+        """Compare issued records as issued, and drafts as they stand, with another version."""
+        active, tables = TableVersion.active(), version.load(self.tables_type)
+        for record in self.records().filter(correction__issued_at__isnull=True).iterator():
+            if record.is_issued:
+                inputs = msgspec.convert(record.inputs, self.input_type)
+                result = msgspec.convert(record.results, self.result_type)
+            elif calculation := self.evaluate(record, record.entries, active)[1]:
+                inputs, result = calculation.inputs, calculation.result
+            else:
+                continue
+            before, before_text = self.outcome(result)
+            try:
+                after, after_text = self.outcome(self.calculate(inputs, tables))
+            except InvalidInputError:
+                after, after_text = None, _("Cannot be calculated")
+            state = day(record.issued_at) if record.is_issued else _("Draft")
+            name = f"{record.utility} · {record} ({state})"
+            yield Effect(name, record.get_absolute_url(), before_text, after_text, before != after)
+
+
+AnyTool = Tool[Any, Any, Any, Any]

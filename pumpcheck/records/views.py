@@ -1,0 +1,164 @@
+"""The pages of a record, for any tool."""
+
+import re
+import uuid
+from typing import Any
+
+from django.contrib import messages
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_engineers, visible_records
+from pumpcheck.intake.entries import posted_entries
+from pumpcheck.records import drafts, issuing
+from pumpcheck.records.differences import differences
+from pumpcheck.records.models import Record
+from pumpcheck.records.tool import AnyTool
+from pumpcheck.tables.models import TableVersion
+
+
+def record_or_404(request: Request, tool: AnyTool, pk: uuid.UUID) -> Any:
+    return get_object_or_404(visible_records(request.user, tool.records()), pk=pk)
+
+
+def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    """An issued report, or a draft's report for review."""
+    record = record_or_404(request, tool, pk)
+    context = _context(tool, record)
+    if record.is_issued:
+        calculation = tool.frozen(record)
+    else:
+        version = TableVersion.active()
+        _form, draft_calculation = tool.evaluate(record, record.entries, version)
+        if draft_calculation is None:
+            return redirect(record.url("edit"))
+        calculation = draft_calculation
+        context["seen"] = issuing.fingerprint(tool, record, version)
+
+    revisions = [each for each in record.revisions() if each.is_issued or request.user.may_edit]
+    newer = [each for each in revisions if each.is_issued and each.revision > record.revision]
+    context |= {
+        "report": tool.report(calculation),
+        "revisions": revisions,
+        "replacement": newer[-1] if newer else None,
+    }
+    return render(request, [f"{tool.name}/show.html", "records/show.html"], context)
+
+
+@for_engineers
+def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    """The form. Each keystroke posts here, as do its buttons."""
+    record = record_or_404(request, tool, pk)
+    version = TableVersion.active()
+    outcome: drafts.Outcome = "saved"
+    action = request.POST.get("action")
+
+    if request.method != "POST":
+        if record.is_issued:
+            return redirect(record)
+        change = drafts.Edit(record.entries, record.edit_count, uuid.uuid4().hex)
+    else:
+        change = _posted_edit(request, tool, version)
+        if action == "keep_both":
+            copy = drafts.copy_as_draft(tool, record, request.user, entries=change.entries)
+            messages.success(request, _("Your entries are now a draft of their own."))
+            return redirect(copy.url("edit"))
+        outcome = drafts.save_draft(record, change, request.user)
+
+    insist = action == "review" or bool(request.POST.get("insist"))
+    form, calculation = tool.evaluate(record, change.entries, version, insist=insist)
+    if outcome == "saved" and action == "review" and calculation:
+        return redirect(record)
+    if outcome == "saved" and action == "keep_mine":
+        return redirect(record.url("edit"))
+
+    context = _context(tool, record) | {
+        "form": form,
+        "report": calculation and tool.report(calculation),
+        "edit": change,
+        "outcome": outcome,
+        "seen_count": record.edit_count if outcome == "saved" else change.seen_count,
+    }
+    if outcome != "saved":
+        context["differences"] = differences(
+            form, tool.evaluate(record, record.entries, version)[0]
+        )
+    page = "live" if request.htmx else "edit"
+    response = render(request, [f"{tool.name}/{page}.html", f"records/{page}.html"], context)
+    response["Draft-Outcome"] = outcome
+    return response
+
+
+@for_engineers
+@require_POST
+def issue(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    record = record_or_404(request, tool, pk)
+    try:
+        issuing.issue(tool, record, request.user, seen=request.POST.get("seen", ""))
+    except issuing.IssueError as error:
+        messages.error(request, str(error))
+    else:
+        messages.success(request, _("The report is issued."))
+    return redirect(record)
+
+
+@for_engineers
+@require_POST
+def revise(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    record = record_or_404(request, tool, pk)
+    return redirect(drafts.revise(tool, record, request.user).url("edit"))
+
+
+@for_engineers
+@require_POST
+def delete(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    record = record_or_404(request, tool, pk)
+    parent_url = tool.breadcrumbs(record)[-1][1]
+    if not drafts.delete_draft(tool, record):
+        messages.error(request, _("An issued report cannot be deleted."))
+        return redirect(record)
+    messages.success(request, _("Deleted."))
+    return redirect(parent_url)
+
+
+def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> FileResponse:
+    record = record_or_404(request, tool, pk)
+    if not record.is_issued or language not in issuing.LANGUAGES:
+        raise Http404
+    file = default_storage.open(issuing.stored_pdf(tool, record, language))
+    return FileResponse(file, as_attachment=True, filename=pdf_name(tool, record, language))
+
+
+def pdf_name(tool: AnyTool, record: Record, language: str) -> str:
+    with translation.override(language):
+        words = re.sub(r"\W+", "-", f"{tool.title} {record}").strip("-")[:100]
+    return f"{words}_{timezone.localdate(record.issued_at)}_r{record.revision}_{language}.pdf"
+
+
+def _context(tool: AnyTool, record: Record) -> dict[str, Any]:
+    return {
+        "tool": tool,
+        "record": record,
+        "breadcrumbs": tool.breadcrumbs(record),
+        "urls": {
+            action: record.url(action) for action in ("show", "edit", "issue", "revise", "delete")
+        },
+    }
+
+
+def _posted_edit(request: Request, tool: AnyTool, version: TableVersion) -> drafts.Edit:
+    def count(name: str) -> int:
+        text = request.POST.get(name, "")
+        return int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
+
+    overrules = request.POST.get("action") == "keep_mine"
+    return drafts.Edit(
+        entries=posted_entries(tool.layout(version.load(tool.tables_type)), request.POST),
+        seen_count=count("their_count" if overrules else "seen_count"),
+        editor=re.sub("[^0-9a-f]", "", request.POST.get("editor", ""))[:40],
+        sequence=count("sequence"),
+    )

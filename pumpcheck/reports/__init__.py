@@ -1,0 +1,1 @@
+"""How results look: number formats, charts, the report model and its PDF."""

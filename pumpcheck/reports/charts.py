@@ -1,0 +1,112 @@
+"""One description of a chart, drawn by plotly on pages and by matplotlib in PDFs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
+
+# The same values as in static/css/pumpcheck.css.
+COLOURS: dict[Colour, str] = {
+    "water": "#0b6aa2",
+    "ink": "#16262f",
+    "grey": "#8b9aa3",
+    "good": "#1c7a4d",
+    "warn": "#c46a00",
+    "bad": "#b3261e",
+    "sky": "#6db5de",
+    "violet": "#6f55a5",
+}
+SERIES_COLOURS: tuple[Colour, ...] = ("water", "warn", "good", "violet", "sky", "bad", "grey")
+GRID_COLOUR = "#e1e8ec"
+ZONE_OPACITY = 0.13
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    span: tuple[float, float] | None = None
+    logarithmic: bool = False
+    hidden: bool = False
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Sequence[float]
+    y: Sequence[float]
+    colour: Colour = "water"
+    style: Literal["line", "dashed", "dots", "line_and_dots", "steps"] = "line"
+    hover: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Point:
+    """A labelled point, with a whisker where it has a band."""
+
+    label: str
+    x: float
+    y: float
+    colour: Colour = "ink"
+    x_band: tuple[float, float] | None = None
+    y_band: tuple[float, float] | None = None
+    label_below: bool = False
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A horizontal bar on a row of its own."""
+
+    label: str
+    start: float
+    end: float
+    text: str
+    colour: Colour = "water"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A shaded stretch of the x axis."""
+
+    label: str
+    start: float
+    end: float
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class Level:
+    """A labelled horizontal line."""
+
+    label: str
+    y: float
+    colour: Colour = "grey"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    title: str
+    caption: str = ""
+    x: Axis
+    y: Axis = Axis()
+    series: Sequence[Series] = ()
+    points: Sequence[Point] = ()
+    bars: Sequence[Bar] = ()
+    zones: Sequence[Zone] = ()
+    levels: Sequence[Level] = ()
+    height_px: int = 300
+
+    @property
+    def has_legend(self) -> bool:
+        return sum(bool(series.name) for series in self.series) > 1
+
+    @property
+    def screen_height_px(self) -> int:
+        return 60 + 48 * len(self.bars) if self.bars else self.height_px
+
+    @property
+    def bar_span(self) -> tuple[float, float]:
+        """The x range that leaves room for the text beside the longest bar."""
+        ends = [0.0, *(edge for bar in self.bars for edge in (bar.start, bar.end))]
+        return min(ends), max(ends) + 0.3 * (max(ends) - min(ends) or 1)

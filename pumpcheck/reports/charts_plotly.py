@@ -1,0 +1,184 @@
+"""A Chart as the JSON that plotly.js draws. Importing plotly itself would cost a second."""
+
+import html
+import math
+from typing import Any
+
+from pumpcheck.reports.charts import (
+    COLOURS,
+    GRID_COLOUR,
+    ZONE_OPACITY,
+    Axis,
+    Chart,
+    Point,
+    Series,
+)
+from pumpcheck.reports.vendor import FONT_FAMILY
+
+Json = dict[str, Any]
+
+BAR_WIDTH = 0.4
+_MODES = {"dots": "markers", "line_and_dots": "lines+markers"}
+
+
+def plotly_figure(chart: Chart) -> Json:
+    layout: Json = {
+        "height": chart.screen_height_px,
+        "margin": {"l": 12, "r": 16, "t": 10, "b": 10},
+        "font": {"family": f"{FONT_FAMILY}, sans-serif", "size": 14, "color": COLOURS["ink"]},
+        "separators": ".’",
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "dragmode": False,  # a finger on a chart must scroll the page
+        "showlegend": chart.has_legend,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "xaxis": _axis(chart.x) | ({"showgrid": False} if chart.y.hidden or chart.bars else {}),
+        "yaxis": _axis(chart.y),
+        "shapes": [*_zones(chart), *_levels(chart)],
+        "annotations": [],
+    }
+    data = [*map(_series, chart.series), *map(_point, chart.points)]
+    if chart.bars:
+        data.append(_bars(chart))
+        # Labels stand above their bars, since a phone has no room beside them.
+        layout["yaxis"] |= {"visible": False, "range": [len(chart.bars) - 0.6, -0.8]}
+        layout["annotations"] = [
+            {
+                "text": f"{_text(bar.label)}  <b>{_text(bar.text)}</b>",
+                "xref": "paper",
+                "x": 0,
+                "y": row - BAR_WIDTH / 2,
+                "xanchor": "left",
+                "yanchor": "bottom",
+                "borderpad": 0,
+                "showarrow": False,
+            }
+            for row, bar in enumerate(chart.bars)
+        ]
+    return {"data": data, "layout": layout}
+
+
+def _text(text: str) -> str:
+    """plotly reads tags in its labels, and users' names must stay text."""
+    return html.escape(str(text), quote=False)
+
+
+def _axis(axis: Axis) -> Json:
+    drawn: Json = {
+        "title": {"text": _text(axis.title), "standoff": 6},
+        "visible": not axis.hidden,
+        "automargin": True,
+        "gridcolor": GRID_COLOUR,
+        "zeroline": False,
+        "fixedrange": True,
+        "tickformat": ",~r",
+        "hoverformat": ",.4~r",
+        "rangemode": "tozero" if axis.from_zero else "normal",
+    }
+    if axis.logarithmic:
+        drawn |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+    if axis.span:
+        drawn["range"] = [math.log10(end) for end in axis.span] if axis.logarithmic else axis.span
+    return drawn
+
+
+def _series(series: Series) -> Json:
+    colour = COLOURS[series.colour]
+    trace: Json = {
+        "type": "scatter",
+        "name": _text(series.name),
+        "showlegend": bool(series.name),
+        "x": list(series.x),
+        "y": list(series.y),
+        "mode": _MODES.get(series.style, "lines"),
+        "marker": {"color": colour, "size": 8 if len(series.x) < 200 else 4},
+        "line": {
+            "color": colour,
+            "width": 2,
+            "dash": "dash" if series.style == "dashed" else "solid",
+            "shape": "hv" if series.style == "steps" else "linear",
+        },
+    }
+    if series.hover:
+        trace |= {"hovertext": [_text(text) for text in series.hover], "hoverinfo": "text"}
+    return trace
+
+
+def _point(point: Point) -> Json:
+    colour = COLOURS[point.colour]
+    trace: Json = {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": [point.x],
+        "y": [point.y],
+        "text": [f"<b>{_text(point.label)}</b>"],
+        "textposition": "bottom center" if point.label_below else "top center",
+        "marker": {"color": colour, "size": 13},
+        "cliponaxis": False,
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+    for key, centre, band in (
+        ("error_x", point.x, point.x_band),
+        ("error_y", point.y, point.y_band),
+    ):
+        if band:
+            trace[key] = {
+                "symmetric": False,
+                "array": [band[1] - centre],
+                "arrayminus": [centre - band[0]],
+                "color": colour,
+                "width": 5,
+            }
+    return trace
+
+
+def _bars(chart: Chart) -> Json:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(range(len(chart.bars))),
+        "base": [bar.start for bar in chart.bars],
+        "x": [bar.end - bar.start for bar in chart.bars],
+        "marker": {"color": [COLOURS[bar.colour] for bar in chart.bars]},
+        "width": BAR_WIDTH,
+        "hoverinfo": "skip",
+    }
+
+
+def _zones(chart: Chart) -> list[Json]:
+    return [
+        {
+            "type": "rect",
+            "x0": zone.start,
+            "x1": zone.end,
+            "yref": "paper",
+            "y0": 0,
+            "y1": 1,
+            "fillcolor": f"{COLOURS[zone.colour]}{round(ZONE_OPACITY * 255):02x}",
+            "line": {"width": 0},
+            "layer": "below",
+            "label": {
+                "text": _text(zone.label).replace("\n", "<br>"),
+                "textposition": "top center",
+                "font": {"size": 12},
+            },
+        }
+        for zone in chart.zones
+    ]
+
+
+def _levels(chart: Chart) -> list[Json]:
+    return [
+        {
+            "type": "line",
+            "xref": "paper",
+            "x0": 0,
+            "x1": 1,
+            "y0": level.y,
+            "y1": level.y,
+            "line": {"color": COLOURS[level.colour], "width": 1.5, "dash": "dot"},
+            "label": {"text": _text(level.label), "textposition": "end", "yanchor": "bottom"},
+        }
+        for level in chart.levels
+    ]

@@ -1,0 +1,147 @@
+"""A Chart as SVG for the PDF."""
+
+import io
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from pumpcheck.reports.charts import COLOURS, GRID_COLOUR, ZONE_OPACITY, Axis, Chart, Point
+from pumpcheck.reports.numbers import exact
+from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
+
+# The PDF's text width. Heights shrink from the screen's pixels by the same look.
+WIDTH_INCHES = 6.85
+PIXELS_PER_INCH = 125
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "dashed": {"linestyle": "--"},
+    "dots": {"linestyle": "none", "marker": "o"},
+    "line_and_dots": {"marker": "o"},
+    "steps": {"drawstyle": "steps-post"},
+}
+
+for _font in FONTS.values():
+    font_manager.fontManager.addfont(_font)
+matplotlib.rcParams.update(
+    {
+        "font.family": [FONT_FAMILY, "DejaVu Sans"],
+        "font.size": 9,
+        "text.parse_math": False,
+        "text.color": COLOURS["ink"],
+        "axes.edgecolor": COLOURS["grey"],
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "grid.color": GRID_COLOUR,
+        "lines.linewidth": 1.4,
+        "lines.markersize": 3.5,
+        "xtick.major.size": 2,
+        "ytick.major.size": 0,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "pumpcheck",
+    }
+)
+
+
+def svg_image(chart: Chart) -> bytes:
+    figure = Figure(figsize=(WIDTH_INCHES, chart.height_px / PIXELS_PER_INCH), layout="tight")
+    axes = figure.add_subplot()
+    for series in chart.series:
+        style = _STYLES[series.style]
+        axes.plot(series.x, series.y, color=COLOURS[series.colour], label=series.name, **style)
+    for point in chart.points:
+        _draw_point(axes, point)
+    _draw_marks(axes, chart)
+    _set_axis(axes, "x", chart.x, grid=not chart.y.hidden)
+    _set_axis(axes, "y", chart.y, grid=not chart.bars)
+    if chart.bars:
+        _draw_bars(axes, chart)
+    if chart.has_legend:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderpad=0)
+
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
+    return image.getvalue()
+
+
+def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
+    ticks = getattr(axes, f"{name}axis")
+    if axis.logarithmic:
+        axes.set(**{f"{name}scale": "log"})
+        ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ticks.set_minor_locator(NullLocator())
+    if axis.span or axis.from_zero:
+        axes.set(**{f"{name}lim": axis.span or (0, None)})
+    ticks.set_major_formatter(FuncFormatter(lambda value, _: exact(round(value, 9))))
+    ticks.set_label_text(axis.title)
+    ticks.grid(grid)
+    if axis.hidden:
+        ticks.set_visible(False)
+        axes.spines["left" if name == "y" else "bottom"].set_visible(False)
+
+
+def _draw_point(axes: Axes, point: Point) -> None:
+    def whisker(centre: float, band: tuple[float, float] | None) -> list[list[float]] | None:
+        return [[centre - band[0]], [band[1] - centre]] if band else None
+
+    axes.errorbar(
+        point.x,
+        point.y,
+        xerr=whisker(point.x, point.x_band),
+        yerr=whisker(point.y, point.y_band),
+        color=COLOURS[point.colour],
+        marker="o",
+        markersize=6,
+        capsize=3,
+    )
+    axes.annotate(
+        point.label,
+        (point.x, point.y),
+        xytext=(0, -13 if point.label_below else 6),
+        textcoords="offset points",
+        horizontalalignment="left" if point.x == 0 else "center",
+        fontweight=600,
+    )
+
+
+def _draw_marks(axes: Axes, chart: Chart) -> None:
+    for zone in chart.zones:
+        axes.axvspan(zone.start, zone.end, color=COLOURS[zone.colour], alpha=ZONE_OPACITY, lw=0)
+        axes.annotate(
+            zone.label.replace("\n", " "),
+            ((zone.start + zone.end) / 2, 1),
+            xycoords=axes.get_xaxis_transform(),
+            xytext=(0, -10),
+            textcoords="offset points",
+            horizontalalignment="center",
+        )
+    for level in chart.levels:
+        axes.axhline(level.y, color=COLOURS[level.colour], linestyle=":", linewidth=1)
+        axes.annotate(
+            level.label,
+            (1, level.y),
+            xycoords=axes.get_yaxis_transform(),
+            xytext=(0, 2),
+            textcoords="offset points",
+            horizontalalignment="right",
+        )
+
+
+def _draw_bars(axes: Axes, chart: Chart) -> None:
+    for row, bar in enumerate(chart.bars):
+        axes.barh(row, bar.end - bar.start, left=bar.start, height=0.6, color=COLOURS[bar.colour])
+        axes.annotate(
+            bar.text,
+            (max(bar.start, bar.end), row),
+            xytext=(4, 0),
+            textcoords="offset points",
+            verticalalignment="center",
+        )
+    axes.set_yticks(range(len(chart.bars)), [str(bar.label) for bar in chart.bars])
+    axes.set_xlim(chart.bar_span)
+    axes.invert_yaxis()

@@ -1,0 +1,107 @@
+"""The one number formatter. Both languages write the Swiss way: 1’250.5."""
+
+import math
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.utils import dateformat, timezone
+from django.utils.translation import get_language, gettext_lazy
+
+from pumpcheck.core.units import PERCENT
+
+MISSING = "–"
+NO_BREAK_SPACE = "\u00a0"
+# Stands for the utility's currency in a declared unit.
+CURRENCY_SIGN = "¤"
+
+_UNIT_NAMES = {
+    "rpm": gettext_lazy("rpm"),
+    "h/a": gettext_lazy("h/year"),
+    "kWh/a": gettext_lazy("kWh/year"),
+    "m³/a": gettext_lazy("m³/year"),
+    "kg/a": gettext_lazy("kg/year"),
+    "¤/a": gettext_lazy("¤/year"),
+    "a": gettext_lazy("years"),
+    "LU": gettext_lazy("LU"),
+}
+
+
+def fixed(value: float | None, decimals: int = 0) -> str:
+    if value is None:
+        return MISSING
+    # Adding zero turns −0.0 into 0.0.
+    return _swiss(f"{round(value, decimals) + 0:,.{max(decimals, 0)}f}")
+
+
+def significant(value: float | None, digits: int = 3) -> str:
+    """Round to what a measurement supports: 20’393.4 becomes 20’400."""
+    if not value:
+        return fixed(value)
+    rounded = float(f"{value:.{digits}g}")
+    return fixed(rounded, digits - 1 - math.floor(math.log10(abs(rounded))))
+
+
+def rough(value: float | None) -> str:
+    """Three digits and no decimals, for yearly energy and money."""
+    return significant(value) if value and abs(value) >= 100 else fixed(value)
+
+
+def exact(value: float | None, digits: int = 10) -> str:
+    """Every digit up to `digits`, without trailing zeros."""
+    if value is None:
+        return MISSING
+    return _swiss(f"{Decimal(f'{value + 0:.{digits}g}'):,f}")
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return MISSING if share is None else with_unit(fixed(share * PERCENT, decimals), "%")
+
+
+def apart_from(value: float, limit: float, decimals: int) -> str:
+    """Add decimals until a value near a limit no longer reads as the limit itself."""
+    for shown in range(decimals, decimals + 4):
+        if round(value, shown) != round(limit, shown):
+            return fixed(value, shown)
+    return fixed(value, decimals)
+
+
+def unit_name(unit: str, currency: str = "") -> str:
+    name = str(_UNIT_NAMES.get(unit, unit))
+    if currency:
+        return name.replace(CURRENCY_SIGN, currency)
+    return "" if CURRENCY_SIGN in name else name
+
+
+def with_unit(number: str, unit: str, currency: str = "") -> str:
+    name = unit_name(unit, currency)
+    return f"{number}{NO_BREAK_SPACE}{name}" if name and number != MISSING else number
+
+
+def money(value: float | None, currency: str) -> str:
+    return MISSING if value is None else f"{currency}{NO_BREAK_SPACE}{rough(value)}"
+
+
+def day(value: date | None) -> str:
+    if value is None:
+        return MISSING
+    if isinstance(value, datetime) and timezone.is_aware(value):
+        value = timezone.localtime(value)
+    return dateformat.format(value, "d.m.Y" if get_language() == "de" else "j M Y")
+
+
+def moment(value: datetime) -> str:
+    return f"{day(value)}, {timezone.localtime(value):%H:%M}"
+
+
+def _swiss(text: str) -> str:
+    return text.replace(",", "’").replace("-", "−")
+
+
+def operand(value: float | None, digits: int = 5) -> str:
+    """A number inside a formula: enough digits to recompute by hand, bracketed if negative."""
+    return f"({exact(value, digits)})" if value and value < 0 else exact(value or 0, digits)
+
+
+def outcome(value: float | None, unit: str = "", currency: str = "") -> str:
+    """The result of one step of the working."""
+    return with_unit(exact(value, 5), unit, currency)

@@ -1,0 +1,143 @@
+"""What every tool's report consists of. Page, live panel, PDF and terminal all show this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import zip_longest
+from typing import Literal
+
+from django.utils.functional import Promise
+
+from pumpcheck.reports.charts import Chart
+
+# Text for people: translated already, or lazily.
+Text = str | Promise
+Tone = Literal["good", "warn", "bad"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: Tone
+    title: Text
+    text: Text = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: Text
+    value: str
+    unit: str = ""
+    note: Text = ""
+
+
+@dataclass(frozen=True)
+class Notes:
+    title: Text
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Columns from `numbers_from` on are set flush right."""
+
+    title: Text
+    rows: Sequence[Sequence[Text]]
+    header: Sequence[Text] = ()
+    caption: Text = ""
+    numbers_from: int = 1
+
+    @property
+    def labelled_rows(self) -> list[list[tuple[Text, Text]]]:
+        """Each cell with its column's title, which a phone shows in place of the header."""
+        return [list(zip_longest(self.header, row, fillvalue="")) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of the working. `P_hyd` in a formula is set with a subscript."""
+
+    title: Text
+    formula: str
+    numbers: str
+    result: str
+
+
+@dataclass(frozen=True)
+class Source:
+    title: Text
+    source: Text
+    standing: Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imprint:
+    """Who answers for a report. Without a revision it is a calculation that nobody issued."""
+
+    firm: str = ""
+    address: str = ""
+    logo: bytes | None = None
+    author: str = ""
+    date: date
+    revision: int | None = None
+    reference: str = ""
+
+
+class Report(ABC):
+    """Answer first, then the picture, then the working. Parts are built only when shown."""
+
+    kind: Text
+    scope: Text
+    photos: Sequence[bytes] = ()
+    sources: Sequence[Source] = ()
+    table_version: int | None = None
+
+    @abstractmethod
+    def subject(self) -> str: ...
+
+    @abstractmethod
+    def client(self) -> str: ...
+
+    @abstractmethod
+    def verdict(self) -> Verdict: ...
+
+    @abstractmethod
+    def figures(self) -> Sequence[Figure]:
+        """The few numbers that a manager acts on, the most telling first."""
+
+    @abstractmethod
+    def warnings(self) -> Sequence[Text]: ...
+
+    @abstractmethod
+    def next_step(self) -> Text: ...
+
+    @abstractmethod
+    def inputs(self) -> Sequence[Grid]: ...
+
+    @abstractmethod
+    def steps(self) -> Sequence[Step]: ...
+
+    def facts(self) -> Sequence[Figure]:
+        """What else identifies the subject, under the title."""
+        return ()
+
+    def findings(self) -> Sequence[Notes]:
+        return ()
+
+    def remarks(self) -> Sequence[Notes]:
+        """The user's own longer texts."""
+        return ()
+
+    def lead_chart(self) -> Chart | None:
+        """The picture on page one."""
+        return None
+
+    def drawing(self) -> str:
+        """An SVG sketch that explains the inputs."""
+        return ""
+
+    def charts(self) -> Sequence[Chart]:
+        return ()
+
+    def details(self) -> Sequence[Grid]:
+        return ()

@@ -1,0 +1,55 @@
+"""Template filters, built in to every template."""
+
+import json
+import re
+from collections.abc import Sequence
+
+from django import template
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
+
+from pumpcheck.reports import numbers
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.charts_plotly import plotly_figure
+from pumpcheck.reports.pdf import data_url
+from pumpcheck.reports.report import Grid
+
+_SUBSCRIPT = re.compile(r"_([A-Za-z0-9]+(?:,[A-Za-z0-9]+)?)")
+_EXPONENT = re.compile(r"\^(−?[a-z0-9.]+)")
+
+register = template.Library()
+
+for _format in ("fixed", "significant", "rough", "exact", "percent", "money", "day", "moment"):
+    register.filter(_format, getattr(numbers, _format))
+
+
+@register.filter
+def formula(text: str) -> SafeString:
+    """Set `P_hyd` with a subscript and `H^0.75` with an exponent."""
+    lowered = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(text))
+    return mark_safe(_EXPONENT.sub(r"<sup>\1</sup>", lowered))
+
+
+@register.filter
+def plotly_json(chart: Chart) -> str:
+    return json.dumps(plotly_figure(chart), separators=(",", ":"))
+
+
+@register.filter
+def svg_url(chart: Chart) -> str:
+    from pumpcheck.reports.charts_svg import svg_image
+
+    return data_url(svg_image(chart), "image/svg+xml")
+
+
+@register.filter
+def drawing_url(svg: str) -> str:
+    return data_url(svg.encode(), "image/svg+xml")
+
+
+@register.filter
+def in_two_columns(grids: Sequence[Grid]) -> tuple[Sequence[Grid], Sequence[Grid]]:
+    """Split tables where the two halves come out most alike in height."""
+    heights = [len(grid.rows) + 2 for grid in grids]
+    cut = min(range(1, len(grids) + 1), key=lambda at: abs(sum(heights[:at]) - sum(heights[at:])))
+    return grids[:cut], grids[cut:]

@@ -1,0 +1,75 @@
+"""An invented utility to try things on. Its pumps are in fixtures/demo."""
+
+import json
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from pumpcheck.accounts.models import Firm, Role, User, Utility
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.start import start_audit
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.intake.entries import entries_for
+from pumpcheck.paths import ASSETS
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.records.issuing import current_letterhead, freeze
+from pumpcheck.records.models import Record
+from pumpcheck.records.tool import AnyTool
+from pumpcheck.site.setup import create_account
+from pumpcheck.tables.models import TableVersion
+
+UTILITY = "Wasserversorgung Musterau"
+ACCOUNTS = {"engineer": ("Demo Engineer", Role.ENGINEER), "manager": ("Demo Manager", Role.MANAGER)}
+
+
+@transaction.atomic
+def add_demo() -> dict[str, str]:
+    """Return the new accounts' passwords by user name, or nothing if the demo is there already."""
+    if Utility.objects.filter(name=UTILITY).exists():
+        return {}
+    utility = Utility.objects.create(name=UTILITY)
+    # Real reports must not get an invented letterhead.
+    if not Firm.objects.exists() and Utility.objects.count() == 1:
+        Firm.objects.create(pk=1, name="Ingenieurbüro Musterau", address="Werkstrasse 1, Musterau")
+
+    passwords, users = {}, {}
+    for username, (name, role) in ACCOUNTS.items():
+        free_name = username
+        while User.objects.filter(username=free_name).exists():
+            free_name = f"demo-{free_name}"
+        users[role], passwords[free_name] = create_account(free_name, name, role)
+        users[role].utilities.add(utility)
+
+    for pump in _fixture("pumps"):
+        _add_pump(utility, pump, users[Role.ENGINEER])
+    return passwords
+
+
+def _fixture(name: str) -> Any:
+    return json.loads((ASSETS / "fixtures" / "demo" / f"{name}.json").read_text("utf-8"))
+
+
+def _add_pump(utility: Utility, described: dict[str, Any], engineer: User) -> None:
+    station, _created = Station.objects.get_or_create(utility=utility, name=described["station"])
+    pump = Pump.objects.create(
+        station=station, name=described["pump"], nameplate=described["nameplate"]
+    )
+    for readings in described["audits"]:
+        measured_on = timezone.localdate() - timedelta(days=readings["days_ago"])
+        values = described["nameplate"] | described["use"] | readings
+        audit = start_audit(pump, engineer)
+        audit.entries = entries_for(LAYOUT, values | {"measured_on": measured_on})
+        audit.save()
+        if not readings.get("draft"):
+            _issue(AUDIT, audit, engineer)
+
+
+def _issue(tool: AnyTool, record: Record, engineer: User) -> None:
+    """Issue without PDFs, which would hold up the start. They are made on first download."""
+    form, calculation = tool.evaluate(record, record.entries, TableVersion.active())
+    assert calculation is not None, form.problems
+    freeze(record, calculation, engineer, current_letterhead(engineer.name))
+    record.save()
+    tool.on_issue(record)

@@ -1,0 +1,64 @@
+import contextlib
+import threading
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError
+from waitress.server import create_server
+
+from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE
+from pumpcheck.reports.pdf import warm_up
+from pumpcheck.site.demo import add_demo
+from pumpcheck.site.setup import create_first_admin
+
+THREADS = 8
+
+
+class Command(BaseCommand):
+    help = "Set up the data folder if need be, and serve the web application."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--demo", action="store_true", help="add a utility to try things on")
+        parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets connect")
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        from pumpcheck.wsgi import application
+
+        host, port = options["host"], options["port"]
+        behind_proxy: dict[str, Any] = {}
+        if settings.PUBLIC_URL.startswith("https://"):
+            behind_proxy = {"url_scheme": "https"}
+        # The port comes first: passwords are shown once, and must not be lost in a failed start.
+        try:
+            server = create_server(
+                application,
+                host=host,
+                port=port,
+                threads=THREADS,
+                ident="Pumpencheck",
+                # Twice the largest upload, so that a file somewhat too large gets our own message.
+                max_request_body_size=2 * LARGEST_FILE_BYTES + MEGABYTE,
+                **behind_proxy,
+            )
+        except (OSError, ValueError, OverflowError) as error:
+            raise CommandError(f"Cannot listen on {host}:{port}: {error}", returncode=2) from None
+
+        self._show_passwords(create_first_admin())
+        if options["demo"]:
+            self._show_passwords(add_demo())
+        port = getattr(server, "effective_port", port)
+        self.stdout.write(f"Data folder: {settings.HOME}")
+        self.stdout.write(
+            f"Pumpencheck is running at {settings.PUBLIC_URL or f'http://{host}:{port}'}/"
+        )
+        self.stdout.flush()
+        threading.Thread(target=warm_up, daemon=True).start()
+        with contextlib.suppress(KeyboardInterrupt):
+            server.run()
+
+    def _show_passwords(self, passwords: dict[str, str]) -> None:
+        for username, password in passwords.items():
+            self.stdout.write(f"User: {username:<10} Password: {password}   (shown only this once)")
+        self.stdout.flush()

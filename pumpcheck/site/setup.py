@@ -1,0 +1,37 @@
+"""What a new or upgraded installation needs before it serves."""
+
+import secrets
+
+from django.conf import settings
+from django.core.management import call_command
+from filelock import FileLock
+
+from pumpcheck.accounts.models import Role, User
+from pumpcheck.tables.setup import prepare_database
+
+# No letters that look alike: a password is read off a terminal and typed on a tablet.
+_PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def prepare_to_serve() -> None:
+    prepare_database()
+    with FileLock(settings.HOME / "setup.lock"):
+        call_command("collectstatic", verbosity=0, interactive=False)
+
+
+def create_account(username: str, name: str, role: Role) -> tuple[User, str]:
+    """Return the new user and their random password."""
+    groups = ("".join(secrets.choice(_PASSWORD_LETTERS) for _ in range(4)) for _ in range(4))
+    password = "-".join(groups)
+    user = User(username=username, name=name, role=role)
+    user.set_password(password)
+    user.save()
+    return user, password
+
+
+def create_first_admin() -> dict[str, str]:
+    """Return the password by user name, or nothing where there are users already."""
+    if User.objects.exists():
+        return {}
+    user, password = create_account("admin", "Administrator", Role.ADMIN)
+    return {user.username: password}

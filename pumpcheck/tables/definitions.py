@@ -1,0 +1,65 @@
+"""What tables there are. Each tool registers its own when its app loads."""
+
+import csv
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from pumpcheck.core.fields import Field, fields_of
+from pumpcheck.intake.layout import Label
+from pumpcheck.intake.values import build
+from pumpcheck.paths import ASSETS
+from pumpcheck.reports.report import Text
+
+if TYPE_CHECKING:
+    from pumpcheck.tables.models import TableVersion
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableDefinition:
+    """The first column is the key. Constants are a table of one row, stored as that row."""
+
+    key: str
+    title: Text
+    row_type: Any
+    labels: Mapping[str, Label]
+    source: Text
+    standing: Text
+    is_constants: bool = False
+    # The title of the y axis, where the table is a curve over its key.
+    plots: Text = ""
+
+    @property
+    def columns(self) -> dict[str, Field]:
+        return fields_of(self.row_type)
+
+    def default_content(self) -> Any:
+        path = ASSETS / "fixtures" / "tables" / f"{self.key.replace('_', '-')}.csv"
+        with path.open(encoding="utf-8", newline="") as file:
+            rows = list(csv.DictReader(file))
+        if self.is_constants:
+            return vars(build(self.row_type, {row["name"]: float(row["value"]) for row in rows}))
+        return [vars(build(self.row_type, self._typed(row))) for row in rows]
+
+    def _typed(self, row: dict[str, str]) -> dict[str, Any]:
+        numeric = {name for name, each in self.columns.items() if each.kind == "number"}
+        return {name: float(text) if name in numeric else text for name, text in row.items()}
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What another version of the tables would make of one record."""
+
+    name: str
+    url: str
+    before: Text
+    after: Text
+    changes: bool
+
+
+DEFINITIONS: dict[str, TableDefinition] = {}
+EFFECT_FINDERS: list[Callable[["TableVersion"], Iterator[Effect]]] = []
+
+
+def register(*definitions: TableDefinition) -> None:
+    DEFINITIONS.update({definition.key: definition for definition in definitions})

@@ -1,0 +1,138 @@
+"""Reading an edited table, cell by cell."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.core.fields import Problem
+from pumpcheck.intake.entries import Entries, flattened
+from pumpcheck.intake.form import EntryForm, field_id
+from pumpcheck.intake.layout import Item, Layout, Section
+from pumpcheck.intake.problems import explain
+from pumpcheck.intake.values import is_blank, read
+from pumpcheck.reports.numbers import unit_name
+from pumpcheck.tables.definitions import TableDefinition
+
+MOST_ROWS = 200
+SPARE_ROWS = 3
+
+PROBLEM_TEXTS = {
+    "key_must_rise": _("Keys must rise: enter more than {previous}."),
+    "key_repeated": _("This name stands in the table twice."),
+    "too_few_rows": _("This table needs at least {least} rows."),
+    "too_many_rows": _("A table can have at most {most} rows."),
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    name: str
+    id: str
+    label: str
+    text: str
+    is_number: bool
+    error: str
+
+
+def column_titles(definition: TableDefinition) -> dict[str, str]:
+    titles = {}
+    for name, column in definition.columns.items():
+        unit = unit_name(column.limits.unit)
+        titles[name] = f"{definition.labels[name].text}" + (f" [{unit}]" if unit else "")
+    return titles
+
+
+def read_rows(
+    definition: TableDefinition, raw_rows: Sequence[Mapping[str, Any]]
+) -> tuple[list[dict[str, Any]], list[Problem]]:
+    """Return the rows that could be read, and problems at `ROW.column`. Empty rows are skipped."""
+    rows: dict[int, dict[str, Any]] = {}
+    problems: list[Problem] = []
+    for index, raw in enumerate(raw_rows):
+        if not all(map(is_blank, raw.values())):
+            reading = read(definition.row_type, raw)
+            problems += [problem.under(str(index)) for problem in reading.problems]
+            if not reading.problems:
+                rows[index] = reading.values
+    problems += _key_problems(definition, rows)
+
+    least = 2 if definition.plots else 1
+    if not problems and len(rows) < least:
+        problems.append(Problem("", "too_few_rows", {"least": least}))
+    if len(rows) > MOST_ROWS:
+        problems.append(Problem("", "too_many_rows", {"most": MOST_ROWS}))
+    return list(rows.values()), problems
+
+
+def _key_problems(
+    definition: TableDefinition, rows: dict[int, dict[str, Any]]
+) -> Iterator[Problem]:
+    key, declared = next(iter(definition.columns.items()))
+    earlier: list[Any] = []
+    for index, row in rows.items():
+        if declared.kind == "text":
+            if row[key] in earlier:
+                yield Problem(f"{index}.{key}", "key_repeated")
+        elif earlier and row[key] <= earlier[-1]:
+            yield Problem(f"{index}.{key}", "key_must_rise", {"previous": earlier[-1]})
+        earlier.append(row[key])
+
+
+class RowsEditor:
+    def __init__(self, definition: TableDefinition, entries: Entries) -> None:
+        self.definition = definition
+        self.titles = column_titles(definition)
+        texts = [
+            {column: entries.get(f"{index}.{column}", "") for column in definition.columns}
+            for index in range(MOST_ROWS + SPARE_ROWS)
+        ]
+        key = next(iter(definition.columns))
+        on_page = sum(f"{index}.{key}" in entries for index in range(len(texts)))
+        used = max((index + 1 for index, row in enumerate(texts) if any(row.values())), default=0)
+        self._texts = texts[: max(on_page, used + SPARE_ROWS)]
+        self.content, problems = read_rows(definition, self._texts)
+        self.errors = {problem.field: explain(problem, PROBLEM_TEXTS) for problem in problems}
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.errors
+
+    @property
+    def table_error(self) -> str:
+        return self.errors.get("", "")
+
+    @property
+    def rows(self) -> list[list[Cell]]:
+        return [
+            [self._cell(index, column, text) for column, text in row.items()]
+            for index, row in enumerate(self._texts)
+        ]
+
+    def _cell(self, index: int, column: str, text: str) -> Cell:
+        name = f"{index}.{column}"
+        is_number = self.definition.columns[column].kind != "text"
+        label = f"{self.titles[column]}, {index + 1}"
+        return Cell(name, field_id(name), label, text, is_number, self.errors.get(name, ""))
+
+
+class ConstantsEditor:
+    def __init__(self, definition: TableDefinition, entries: Entries) -> None:
+        section = Section(
+            "constants", definition.title, [Item(name) for name in definition.columns]
+        )
+        layout = Layout(
+            input_type=definition.row_type, sections=[section], labels=definition.labels
+        )
+        self.form = EntryForm(layout, entries, insist=True)
+        self.content = self.form.values
+        self.is_valid = not self.form.problems
+
+
+def editor_for(definition: TableDefinition, entries: Entries) -> RowsEditor | ConstantsEditor:
+    return (ConstantsEditor if definition.is_constants else RowsEditor)(definition, entries)
+
+
+def stored_entries(content: Any) -> Entries:
+    return dict(flattened(content if isinstance(content, dict) else dict(enumerate(content))))

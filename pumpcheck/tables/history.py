@@ -1,0 +1,72 @@
+"""Who changed what, in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.accounts.models import User
+from pumpcheck.reports.numbers import exact
+from pumpcheck.tables.definitions import TableDefinition
+from pumpcheck.tables.models import TableVersion
+
+
+@dataclass(frozen=True)
+class Event:
+    at: datetime
+    user: User | None
+    title: str
+    changes: tuple[str, ...] = ()
+
+
+def events_of(version: TableVersion) -> list[Event]:
+    if version.copied_from:
+        origin = _("Copied from version {number}").format(number=version.copied_from.number)
+    else:
+        origin = _("Default tables loaded")
+    events = [Event(version.created_at, version.created_by, origin)]
+
+    for old, new in pairwise(version.history.order_by("history_id")):
+        if new.is_active != old.is_active:
+            title = _("Activated") if new.is_active else _("Replaced by another version")
+            events.append(Event(new.history_date, new.history_user, title))
+    for table in version.by_key.values():
+        for old, new in pairwise(table.history.order_by("history_id")):
+            changes = list(content_changes(table.definition, old.content, new.content))
+            if (old.source, old.standing) != (new.source, new.standing):
+                changes.append(f"{_('Source')}: {new.source or table.definition.source}")
+            events.append(Event(new.history_date, new.history_user, str(table), tuple(changes)))
+    return sorted(events, key=lambda event: event.at, reverse=True)
+
+
+def content_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator[str]:
+    if definition.is_constants:
+        yield from _cell_changes(definition, old, new)
+        return
+    key = next(iter(definition.columns))
+    old_rows, new_rows = ({row[key]: row for row in rows} for rows in (old, new))
+    for name in old_rows | new_rows:
+        if name not in new_rows:
+            yield _("Row removed: {cells}").format(cells=_cells(old_rows[name]))
+        elif name not in old_rows:
+            yield _("Row added: {cells}").format(cells=_cells(new_rows[name]))
+        else:
+            for change in _cell_changes(definition, old_rows[name], new_rows[name]):
+                yield f"{definition.labels[key].text} {_shown(name)}, {change}"
+
+
+def _cell_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator[str]:
+    for column, label in definition.labels.items():
+        if old.get(column) != new.get(column):
+            yield f"{label.text}: {_shown(old.get(column))} → {_shown(new.get(column))}"
+
+
+def _cells(row: dict[str, Any]) -> str:
+    return " | ".join(map(_shown, row.values()))
+
+
+def _shown(value: Any) -> str:
+    return value if isinstance(value, str) else exact(value)

@@ -1,0 +1,88 @@
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, TypeVar
+
+import msgspec
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from simple_history.models import HistoricalRecords
+
+from pumpcheck.reports.report import Source
+from pumpcheck.tables.definitions import DEFINITIONS, TableDefinition
+
+Tables = TypeVar("Tables")
+
+
+class TableVersion(models.Model):
+    """One complete set of tables. It can be edited until it is first activated, and never after."""
+
+    number = models.PositiveIntegerField(unique=True)
+    note = models.CharField(max_length=200, blank=True)
+    copied_from = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+    is_active = models.BooleanField(default=False)
+    is_frozen = models.BooleanField(default=False)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["is_active"], condition=models.Q(is_active=True), name="one_active_version"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+    def get_absolute_url(self) -> str:
+        return reverse("tables:version", args=[self.number])
+
+    @classmethod
+    def active(cls) -> "TableVersion":
+        return cls.objects.get(is_active=True)
+
+    @cached_property
+    def by_key(self) -> dict[str, "Table"]:
+        stored = {table.key: table for table in self.tables.all()}
+        return {key: stored[key] for key in DEFINITIONS if key in stored}
+
+    def load(self, tables_type: type[Tables]) -> Tables:
+        """Fill a core's dataclass, whose field names are the keys of its tables."""
+        contents = {key: table.content for key, table in self.by_key.items()}
+        return msgspec.convert(contents, tables_type)
+
+    def sources(self, tables_type: Any) -> dict[str, Source]:
+        return {each.name: self.by_key[each.name].citation for each in fields(tables_type)}
+
+
+class Table(models.Model):
+    version = models.ForeignKey(TableVersion, models.CASCADE, related_name="tables")
+    key = models.CharField(max_length=50)
+    content = models.JSONField()
+    # Both are empty while the content is the shipped default, which has its own in each language.
+    source = models.TextField(blank=True)
+    standing = models.TextField(blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["version", "key"], name="table_key")]
+
+    def __str__(self) -> str:
+        return str(self.definition.title)
+
+    def get_absolute_url(self) -> str:
+        return reverse("tables:table", args=[self.version.number, self.key])
+
+    @property
+    def definition(self) -> TableDefinition:
+        return DEFINITIONS[self.key]
+
+    @property
+    def citation(self) -> Source:
+        cited = self if self.source else self.definition
+        return Source(self.definition.title, cited.source, cited.standing)

@@ -1,0 +1,44 @@
+"""A table's curves, beside those of the active version."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Chart, Series
+from pumpcheck.tables.definitions import TableDefinition
+from pumpcheck.tables.editor import column_titles
+
+
+def table_chart(definition: TableDefinition, rows: Any, active_rows: Any) -> Chart | None:
+    if not definition.plots:
+        return None
+    titles = column_titles(definition)
+    key, *columns = titles
+
+    def values(table: Any, column: str) -> list[float]:
+        return [row[column] for row in table]
+
+    series = []
+    if rows != active_rows:
+        series = [
+            Series(
+                _("Active version") if column == columns[0] else "",
+                values(active_rows, key),
+                values(active_rows, column),
+                "grey",
+                "dashed",
+            )
+            for column in columns
+        ]
+    series += [
+        Series(titles[column], values(rows, key), values(rows, column), colour, "line_and_dots")
+        for column, colour in zip(columns, SERIES_COLOURS, strict=False)
+    ]
+    return Chart(
+        title=str(definition.title),
+        caption=_("Values between two rows lie on the straight line; beyond the ends they hold."),
+        x=Axis(titles[key], logarithmic=True),
+        y=Axis(str(definition.plots)),
+        series=series,
+        height_px=340,
+    )

@@ -1,0 +1,92 @@
+"""The life of a version: loaded or copied, edited, activated."""
+
+import hashlib
+import json
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from pumpcheck.accounts.models import User
+from pumpcheck.tables.definitions import DEFINITIONS
+from pumpcheck.tables.models import Table, TableVersion
+
+
+class VersionError(Exception):
+    """A change that cannot be made. The message is for the admin."""
+
+
+@transaction.atomic
+def load_defaults() -> None:
+    """Create version 1, and give every version the tables and constants that it lacks."""
+    if not TableVersion.objects.exists():
+        TableVersion.objects.create(number=1, is_active=True, is_frozen=True)
+    for version in TableVersion.objects.all():
+        for key, definition in DEFINITIONS.items():
+            table = version.by_key.get(key)
+            if table is None:
+                Table.objects.create(version=version, key=key, content=definition.default_content())
+            elif definition.is_constants and definition.columns.keys() - table.content.keys():
+                table.content = definition.default_content() | table.content
+                table.save()
+
+
+@transaction.atomic
+def copy_version(original: TableVersion, user: User, note: str = "") -> TableVersion:
+    # The history counts too, so that a deleted draft's number is not given out again.
+    highest = TableVersion.history.aggregate(highest=Max("number"))["highest"]
+    copy = TableVersion.objects.create(
+        number=highest + 1, note=note, copied_from=original, created_by=user
+    )
+    for table in original.tables.all():
+        Table.objects.create(
+            version=copy,
+            key=table.key,
+            content=table.content,
+            source=table.source,
+            standing=table.standing,
+        )
+    return copy
+
+
+def fingerprint(*tables: Table) -> str:
+    """Stand for the tables as a page showed them, to notice a change made meanwhile."""
+    state = sorted([each.key, each.content, each.source, each.standing] for each in tables)
+    return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
+
+
+@transaction.atomic
+def save_table(table: Table, *, content: Any, source: str, standing: str, seen: str) -> None:
+    version = TableVersion.objects.select_for_update().get(pk=table.version_id)
+    if version.is_frozen:
+        raise VersionError(_("This version has been activated. Copy it to make changes."))
+    table.refresh_from_db()
+    if fingerprint(table) != seen:
+        raise VersionError(
+            _("Someone else has changed this table meanwhile. Save again to replace their change.")
+        )
+    table.content, table.source, table.standing = content, source, standing
+    if fingerprint(table) != seen:
+        table.save()
+
+
+@transaction.atomic
+def activate(version: TableVersion, *, seen: str) -> None:
+    versions = list(TableVersion.objects.select_for_update())
+    if fingerprint(*version.tables.all()) != seen:
+        raise VersionError(_("The tables have changed meanwhile. Look at the effect again."))
+    for other in versions:
+        if other.is_active:
+            other.is_active = False
+            other.save()
+    version.is_active = version.is_frozen = True
+    version.save()
+
+
+@transaction.atomic
+def delete_draft(version: TableVersion) -> None:
+    if TableVersion.objects.select_for_update().get(pk=version.pk).is_frozen:
+        raise VersionError(_("Reports may rest on this version, so it cannot be deleted."))
+    TableVersion.objects.filter(copied_from=version).update(copied_from=version.copied_from)
+    version.delete()

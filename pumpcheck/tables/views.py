@@ -1,0 +1,114 @@
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.intake.values import clean_text
+from pumpcheck.tables import versions
+from pumpcheck.tables.definitions import EFFECT_FINDERS
+from pumpcheck.tables.editor import editor_for, stored_entries
+from pumpcheck.tables.forms import CitationForm
+from pumpcheck.tables.history import content_changes, events_of
+from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.plot import table_chart
+
+MOST_EFFECTS_SHOWN = 500
+
+
+@for_admins
+def version_list(request: Request) -> HttpResponse:
+    context = {"versions": TableVersion.objects.select_related("created_by")}
+    return render(request, "tables/list.html", context)
+
+
+@for_admins
+def version_page(request: Request, number: int) -> HttpResponse:
+    version = get_object_or_404(TableVersion, number=number)
+    active = TableVersion.active().by_key
+    tables = [
+        (table, list(content_changes(table.definition, active[key].content, table.content)))
+        for key, table in version.by_key.items()
+    ]
+    context = {"version": version, "tables": tables, "events": events_of(version)}
+    return render(request, "tables/version.html", context)
+
+
+@for_admins
+@require_POST
+def copy(request: Request, number: int) -> HttpResponse:
+    original = get_object_or_404(TableVersion, number=number)
+    note = clean_text(request.POST.get("note", "")).strip()[:200]
+    return redirect(versions.copy_version(original, request.user, note))
+
+
+@for_admins
+@require_POST
+def delete(request: Request, number: int) -> HttpResponse:
+    try:
+        versions.delete_draft(get_object_or_404(TableVersion, number=number))
+    except versions.VersionError as error:
+        messages.error(request, str(error))
+    return redirect("tables:list")
+
+
+@for_admins
+def activate(request: Request, number: int) -> HttpResponse:
+    version = get_object_or_404(TableVersion, number=number)
+    if request.method == "POST":
+        try:
+            versions.activate(version, seen=request.POST.get("seen", ""))
+        except versions.VersionError as error:
+            messages.error(request, str(error))
+        else:
+            messages.success(request, _("Version {number} is active.").format(number=number))
+            return redirect(version)
+    effects = [effect for find in EFFECT_FINDERS for effect in find(version)]
+    changed = [effect for effect in effects if effect.changes]
+    context = {
+        "version": version,
+        "examined": len(effects),
+        "changed": len(changed),
+        "effects": changed[:MOST_EFFECTS_SHOWN],
+        "seen": versions.fingerprint(*version.by_key.values()),
+    }
+    return render(request, "tables/activate.html", context)
+
+
+@for_admins
+def table_page(request: Request, number: int, key: str) -> HttpResponse:
+    version = get_object_or_404(TableVersion, number=number)
+    if key not in version.by_key:
+        raise Http404
+    table, is_post = version.by_key[key], request.method == "POST"
+    definition = table.definition
+    entries = {name: request.POST.get(name, "") for name in request.POST}
+    editor = editor_for(definition, entries if is_post else stored_entries(table.content))
+    citation = CitationForm(
+        request.POST if is_post else None,
+        initial={"source": table.source, "standing": table.standing},
+        is_default=editor.content == definition.default_content(),
+    )
+    seen = entries.get("seen") or versions.fingerprint(table)
+
+    if is_post and not request.htmx and editor.is_valid and citation.is_valid():
+        try:
+            versions.save_table(table, content=editor.content, seen=seen, **citation.cleaned_data)
+        except versions.VersionError as error:
+            messages.error(request, str(error))
+            seen = versions.fingerprint(table)
+        else:
+            messages.success(request, _("Saved."))
+            return redirect(version)
+
+    active_content = TableVersion.active().by_key[key].content
+    context = {
+        "version": version,
+        "table": table,
+        "editor": editor,
+        "citation": citation,
+        "seen": seen,
+        "chart": table_chart(definition, editor.content, active_content),
+    }
+    return render(request, "tables/live.html" if request.htmx else "tables/table.html", context)

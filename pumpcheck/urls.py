@@ -1,0 +1,15 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import set_language
+
+from pumpcheck.site import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("admin/", views.admin_home, name="admin"),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("", include("pumpcheck.accounts.urls")),
+    path("", include("pumpcheck.plants.urls")),
+    path("", include("pumpcheck.audits.urls")),
+    path("admin/tables/", include("pumpcheck.tables.urls")),
+]

@@ -1,0 +1,88 @@
+// Behaviour of entry forms: fields that depend on others, Next, the sign key, table rows.
+"use strict";
+
+const entryForm = document.querySelector("form[data-entries]");
+
+function announceChange(input) {
+  input.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+function showRelevantFields() {
+  for (const field of entryForm.querySelectorAll("[data-when]")) {
+    field.hidden = !field.dataset.when.split(" ").every((condition) => {
+      const [name, wanted] = condition.split("=");
+      return entryForm.elements[name].value === wanted;
+    });
+  }
+}
+
+function markErrors() {
+  for (const error of entryForm.querySelectorAll(".field > .error")) {
+    const input = error.parentElement.querySelector("input[type=text], textarea");
+    input?.setAttribute("aria-invalid", error.textContent !== "");
+    if (error.textContent) error.closest("details")?.setAttribute("open", "");
+  }
+}
+
+function focusNextField(current) {
+  const inputs = [...entryForm.querySelectorAll("input[type=text], input[type=date], textarea")];
+  const next = inputs
+    .slice(inputs.indexOf(current) + 1)
+    .find((input) => !input.closest("[hidden], details:not([open])"));
+  if (next) next.focus();
+  else current.blur();
+}
+
+function flipSign(input) {
+  const text = input.value.trim();
+  input.value = /^[-−]/.test(text) ? text.slice(1) : `-${text}`;
+  input.focus();
+  announceChange(input);
+}
+
+let touchedRow = null;
+
+// Adds a row at the end and moves the values down, so that names and ids stay in order.
+function insertRow(body) {
+  const number = body.rows.length;
+  const added = body.appendChild(body.rows[number - 1].cloneNode(true));
+  added.innerHTML = added.innerHTML
+    .replaceAll(`"field-${number - 1}-`, `"field-${number}-`)
+    .replaceAll(`name="${number - 1}.`, `name="${number}.`)
+    .replaceAll(`, ${number}"`, `, ${number + 1}"`);
+  const inputs = [...body.rows].map((row) => [...row.querySelectorAll("input")]);
+  const gap = touchedRow?.sectionRowIndex ?? number;
+  for (let row = number; row > gap; row--) {
+    inputs[row].forEach((input, column) => (input.value = inputs[row - 1][column].value));
+  }
+  inputs[gap].forEach((input) => (input.value = ""));
+  inputs[gap][0].focus();
+  announceChange(inputs[gap][0]);
+}
+
+entryForm.addEventListener("input", showRelevantFields);
+entryForm.addEventListener("focusin", ({ target }) => {
+  touchedRow = target.closest(".sheet tr") ?? touchedRow;
+});
+entryForm.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || !event.target.matches("input")) return;
+  event.preventDefault();
+  if (!event.target.matches("[type=radio]")) focusNextField(event.target);
+});
+
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  if (target.matches(".sign")) flipSign(target.previousElementSibling);
+  if (target.matches("[data-insert-row]")) insertRow(entryForm.querySelector(".sheet tbody"));
+  const field = document.getElementById(target.closest("a[href^='#field-']")?.getAttribute("href").slice(1));
+  if (field) {
+    event.preventDefault();
+    field.closest("details").open = true;
+    field.scrollIntoView({ block: "center" });
+    (field.querySelector("input") ?? field).focus({ preventScroll: true });
+  }
+});
+
+document.addEventListener("htmx:afterSettle", markErrors);
+markErrors();
+entryForm.querySelector(".error:not(:empty)")?.scrollIntoView({ block: "center" });
