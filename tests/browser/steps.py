@@ -1,0 +1,55 @@
+from playwright.sync_api import expect
+
+from tests.support import PASSWORD, pdf_pages
+
+TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "locale": "en-GB"}
+NAMEPLATE = {
+    "design_flow_l_s": "35",
+    "design_head_m": "52",
+    "rated_voltage_v": "400",
+    "rated_current_a": "53,5",
+    "rated_power_kw": "30",
+    "rated_power_factor": "0,885",
+    "rated_speed_rpm": "2'945",
+    "rated_efficiency_pct": "91,5",
+}
+USE = {"hours_per_year": "3 200", "price_per_kwh": "0,21"}
+READINGS = {
+    "flow_l_s": "32",
+    "head_m": "50",
+    "current_l1_a": "46,1",
+    "current_l2_a": "45,4",
+    "current_l3_a": "46,5",
+}
+
+
+def log_in(page, user):
+    page.goto("/login/")
+    page.fill("[name=username]", user.username)
+    page.fill("[name=password]", PASSWORD)
+    page.locator("main button.primary").tap()
+    expect(page.locator("#logout")).to_be_attached()
+    page.wait_for_load_state()
+
+
+def press(page, name):
+    """Tap a button or link, and wait for the page that it leads to."""
+    button, link = (page.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
+    with page.expect_navigation():
+        button.or_(link).first.tap()
+
+
+def fill(page, values):
+    page.wait_for_load_state()
+    for name, text in values.items():
+        page.locator(f"[name='{name}']").fill(text)
+
+
+def wait_until_saved(page):
+    expect(page.locator("#save-state")).to_have_attribute("data-state", "saved")
+
+
+def download_pdf(page, link="Download PDF"):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=link, exact=True).first.tap()
+    return pdf_pages(download.value.path().read_bytes())

@@ -1,0 +1,86 @@
+import pytest
+from django.test import Client
+from django.utils import translation
+from hypothesis import settings
+
+from pumpcheck.accounts.models import Role, User, Utility
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.tables.versions import load_defaults
+from tests.support import PASSWORD
+
+settings.register_profile("steady", deadline=None, derandomize=True, database=None)
+settings.load_profile("steady")
+
+
+@pytest.fixture(autouse=True)
+def english():
+    """A request leaves its language active in the thread."""
+    translation.activate("en")
+
+
+@pytest.fixture
+def utility(db):
+    load_defaults()
+    return Utility.objects.create(name="Wasserversorgung Musterau")
+
+
+@pytest.fixture
+def other_utility(utility):
+    return Utility.objects.create(name="Stadtwerke Beispiel", currency="EUR")
+
+
+@pytest.fixture
+def make_user(utility):
+    def make(username, role, *utilities):
+        user = User(username=username, name=f"Test {username}", role=role)
+        user.set_password(PASSWORD)
+        user.save()
+        user.utilities.set(utilities or [utility])
+        return user
+
+    return make
+
+
+@pytest.fixture
+def engineer(make_user):
+    return make_user("engineer", Role.ENGINEER)
+
+
+@pytest.fixture
+def colleague(make_user):
+    return make_user("colleague", Role.ENGINEER)
+
+
+@pytest.fixture
+def manager(make_user):
+    return make_user("manager", Role.MANAGER)
+
+
+@pytest.fixture
+def admin(make_user):
+    return make_user("admin", Role.ADMIN)
+
+
+@pytest.fixture
+def outsider(make_user, other_utility):
+    return make_user("outsider", Role.ENGINEER, other_utility)
+
+
+@pytest.fixture
+def station(utility):
+    return Station.objects.create(utility=utility, name="Stufenpumpwerk Rüti")
+
+
+@pytest.fixture
+def pump(station):
+    return Pump.objects.create(station=station, name="P1")
+
+
+@pytest.fixture
+def as_user():
+    def log_in(user, language="en"):
+        client = Client(headers={"Accept-Language": language})
+        client.force_login(user)
+        return client
+
+    return log_in

@@ -1,0 +1,83 @@
+import pytest
+from django.utils import translation
+
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.intake.form import EntryForm
+from tests.support import audit_entries, plain
+
+
+def form_with(**entries):
+    return EntryForm(LAYOUT, audit_entries() | entries, {"currency": "CHF"})
+
+
+def row(form, name):
+    return next(row for row in form.rows if row.item.name == name)
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize(
+    ("text", "echo"),
+    [("1,5", "1.5"), ("1'250.5", "1’250.5"), ("1’250,5", "1’250.5"), ("1 250", "1’250")],
+)
+def test_shows_what_it_read(language, text, echo):
+    with translation.override(language):
+        assert plain(row(form_with(flow_l_s=text), "flow_l_s").echo) == f"= {echo} l/s"
+
+
+@pytest.mark.parametrize(("text", "unit"), [("115,2", "m³/h"), ("1920", "l/min")])
+def test_flow_in_other_units(text, unit):
+    form = form_with(flow_l_s=text, flow_l_s__unit=unit)
+    assert form.inputs.flow_l_s == pytest.approx(32)
+    assert plain(row(form, "flow_l_s").echo) == "= 32 l/s"
+
+
+def test_limits_are_named_in_the_typed_unit():
+    form = form_with(flow_l_s="0", flow_l_s__unit="m³/h")
+    assert plain(row(form, "flow_l_s").error) == "Enter a value from 0.036 to 72’000 m³/h."
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("flow_l_s", "0", "from 0.01"),
+        ("flow_l_s", "-3", "from 0.01"),
+        ("flow_l_s", "NaN", "not a number"),
+        ("flow_l_s", "viel", "not a number"),
+        ("hours_per_year", "9000", "to 8’784"),
+        ("hours_per_year", "3,200", "Write 3200 or 3.2"),
+        ("stages", "2,5", "whole number"),
+        ("measured_on", "2999-01-01", "to today"),
+        ("measured_on", "31.02.2025", "not a date"),
+        ("model", "x" * 101, "100 characters"),
+    ],
+)
+def test_an_error_stands_at_its_field_and_keeps_the_text(name, text, message):
+    form = form_with(**{name: text})
+    assert form.inputs is None
+    assert [each.item.name for each in form.wrong] == [name]
+    assert message in row(form, name).error
+    assert row(form, name).text == text
+
+
+def test_the_limits_settle_a_number_with_two_readings():
+    form = form_with(rated_speed_rpm="2.945", current_l1_a="46,125")
+    assert (form.inputs.rated_speed_rpm, form.inputs.current_l1_a) == (2945, 46.125)
+
+
+def test_an_empty_field_is_missing_but_no_error_until_the_user_insists():
+    entries = audit_entries(flow_l_s=None)
+    assert [(r.item.name, r.error) for r in EntryForm(LAYOUT, entries).missing] == [
+        ("flow_l_s", "")
+    ]
+    assert EntryForm(LAYOUT, entries, insist=True).missing[0].error == "This value is needed."
+
+
+def test_hidden_fields_do_not_count():
+    gauges = {"suction_pressure_bar": "0", "discharge_pressure_bar": "4,905", "gauge_height_m": "0"}
+    assert form_with(**gauges, vfd_frequency_hz="44").inputs == form_with().inputs
+    from_gauges = form_with(**gauges, head_source="gauges").inputs
+    assert (from_gauges.head_m, from_gauges.discharge_pressure_bar) == (None, 4.905)
+
+
+def test_a_converter_needs_its_frequency():
+    assert [each.item.name for each in form_with(converter="yes").missing] == ["vfd_frequency_hz"]

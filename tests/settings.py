@@ -1,0 +1,20 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["PUMPCHECK_HOME"] = tempfile.mkdtemp(prefix="pumpcheck-tests-")
+atexit.register(shutil.rmtree, os.environ["PUMPCHECK_HOME"], ignore_errors=True)
+# Playwright runs an event loop in the test's thread, which Django takes for async code.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+
+from pumpcheck.settings import *  # noqa: F403
+from pumpcheck.settings import DATABASES, HOME, STATIC_ROOT, STORAGES
+
+# A file, so that threads and browsers meet the same locking as in service.
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": str(HOME / "tests.sqlite3")}
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+STORAGES["staticfiles"] = {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"}
+STATIC_ROOT.mkdir()

@@ -1,0 +1,50 @@
+import pytest
+from django.db import transaction
+from django.test import Client
+
+from tests import walk
+from tests.support import body
+
+ALLOWED = {
+    "anonymous": {walk.PUBLIC},
+    "manager": {walk.PUBLIC, walk.LOGGED_IN, walk.MEMBERS},
+    "outsider": {walk.PUBLIC, walk.LOGGED_IN, walk.ENGINEERS},
+    "engineer": {walk.PUBLIC, walk.LOGGED_IN, walk.MEMBERS, walk.ENGINEERS, walk.OWN_ENGINEERS},
+}
+ALLOWED["admin"] = ALLOWED["engineer"] | {walk.ADMINS}
+
+
+@pytest.fixture
+def world(pump, engineer, admin):
+    return walk.build_world(pump, engineer, admin)
+
+
+def test_the_walk_knows_every_url(world):
+    assert set(walk.url_names()) == {name for name, _, _ in walk.routes(world)}
+
+
+@pytest.mark.parametrize("visitor", ALLOWED)
+def test_every_url_lets_in_exactly_whom_it_should(request, as_user, world, visitor):
+    user = None if visitor == "anonymous" else request.getfixturevalue(visitor)
+    for name, url, who in walk.routes(world):
+        for method in ("get", "post"):
+            with transaction.atomic():
+                response = getattr(as_user(user, "de") if user else Client(), method)(url)
+                transaction.set_rollback(True)
+            status, where = response.status_code, f"{method} {url}"
+            if who in ALLOWED[visitor]:
+                assert status in (200, 302, 405), where
+                assert "/login/?next" not in response.get("Location", ""), where
+            elif user is None:
+                assert response["Location"].startswith("/login/?next"), where
+            else:
+                assert status in (403, 404) or (status, method) == (405, "get"), where
+
+            if response.get("Content-Type", "").startswith("text/html"):
+                page = body(response).decode()
+                assert "ß" not in page, where
+                if visitor in ("anonymous", "outsider"):
+                    assert "Rüti" not in page, where
+                    assert "Musterau" not in page, where
+                if visitor == "manager" and name != "audits:show":
+                    assert str(world.draft.pk) not in page.replace(url, ""), where

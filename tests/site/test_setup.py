@@ -1,0 +1,19 @@
+from django.contrib.auth import authenticate
+
+from pumpcheck.accounts.models import User
+from pumpcheck.audits.models import PumpStatus
+from pumpcheck.plants.models import Pump
+from pumpcheck.site.demo import add_demo
+from pumpcheck.site.setup import create_first_admin
+from pumpcheck.tables.versions import load_defaults
+
+
+def test_first_admin_and_demo_are_made_once_with_random_passwords(db):
+    load_defaults()
+    passwords = create_first_admin() | add_demo()
+    assert len(set(passwords.values())) == 3
+    roles = {authenticate(username=name, password=word).role for name, word in passwords.items()}
+    assert roles == {"admin", "engineer", "manager"}
+    assert create_first_admin() == add_demo() == {}
+    assert (User.objects.count(), Pump.objects.count()) == (3, 12)
+    assert set(PumpStatus.objects.values_list("verdict", flat=True)) == {"ok", "fine_check"}

@@ -1,0 +1,107 @@
+import re
+
+import pytest
+
+from pumpcheck.tables import versions
+from pumpcheck.tables.definitions import DEFINITIONS
+from pumpcheck.tables.editor import editor_for, stored_entries
+from pumpcheck.tables.models import Table, TableVersion
+from tests.support import draft_audit, issued_audit
+
+CITATION = {"source": "Own tests", "standing": "Measured"}
+
+
+@pytest.fixture
+def copy(admin):
+    return versions.copy_version(TableVersion.active(), admin)
+
+
+def save(client, table, changes, citation=CITATION):
+    data = (
+        stored_entries(table.content) | changes | citation | {"seen": versions.fingerprint(table)}
+    )
+    return client.post(table.get_absolute_url(), data, follow=True)
+
+
+def content(table):
+    return Table.objects.get(pk=table.pk).content
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_each_default_passes_through_the_editor_unchanged(key):
+    default = DEFINITIONS[key].default_content()
+    editor = editor_for(DEFINITIONS[key], stored_entries(default))
+    assert editor.is_valid
+    assert editor.content == default
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"1.flow_l_s": "2"}, "Keys must rise"),
+        ({"1.factor": "1,2"}, "from 0.01 to 1"),
+        ({"1.factor": "0"}, "from 0.01 to 1"),
+        ({"1.factor": ""}, "This value is needed"),
+        ({f"{row}.{name}": "" for row in range(1, 8) for name in ("flow_l_s", "factor")}, "2 rows"),
+    ],
+)
+def test_a_bad_table_is_refused(as_user, admin, copy, changes, message):
+    table = copy.by_key["size_factor"]
+    assert message in save(as_user(admin), table, changes).text
+    assert content(table) == table.content
+
+
+def test_changed_figures_need_their_own_source(as_user, admin, copy):
+    table = copy.by_key["size_factor"]
+    assert "no longer the default" in save(as_user(admin), table, {"1.factor": "0,7"}, {}).text
+    assert content(table) == table.content
+
+
+def test_history_shows_who_changed_what(as_user, admin, copy):
+    changes = {"1.factor": "0,125", "8.flow_l_s": "1'000", "8.factor": "1"}
+    page = save(as_user(admin, "de"), copy.by_key["size_factor"], changes).text
+    assert "Fördermenge 5, Faktor: 0.78 → 0.125" in page
+    assert "Zeile hinzugefügt: 1’000 | 1" in page
+    assert page.count("<br>Test admin") == 2
+
+
+def test_an_activated_version_cannot_change_or_go(as_user, admin):
+    table = TableVersion.active().by_key["size_factor"]
+    save(as_user(admin), table, {"1.factor": "0.7"})
+    as_user(admin).post("/admin/tables/1/delete/")
+    assert content(table) == table.content
+
+
+def test_two_admins_do_not_overwrite_each_other_unasked(as_user, admin, copy):
+    table = copy.by_key["size_factor"]
+    save(as_user(admin), table, {"1.factor": "0.7"})
+    assert "Someone else" in save(as_user(admin), table, {"1.factor": "0.8"}).text
+    assert content(table)[1]["factor"] == 0.7
+
+
+def test_the_effect_lists_the_verdicts_that_would_change(as_user, admin, engineer, pump, copy):
+    issued_audit(pump, engineer, "worn-dry")
+    passing = [issued_audit(pump, engineer, "good-dry"), draft_audit(pump, engineer, "good-dry")]
+    client = as_user(admin)
+    save(client, copy.by_key["audit_constants"], {"potential_limit_pct": "5"})
+    page = client.get("/admin/tables/2/activate/").text
+    assert "would change: 2 of 3" in page
+    assert all(audit.get_absolute_url() in page for audit in passing)
+
+    client.post("/admin/tables/2/activate/", {"seen": "outdated"})
+    assert TableVersion.active().number == 1
+    client.post("/admin/tables/2/activate/", {"seen": re.search(r'seen" value="(\w+)', page)[1]})
+    assert TableVersion.active().number == 2
+    assert "Own tests" in client.get(passing[1].url("show")).text
+
+
+def test_an_upgrade_adds_new_tables_and_constants_and_keeps_edits(copy):
+    copy.by_key["size_factor"].delete()
+    constants = copy.by_key["audit_constants"]
+    del constants.content["co2_kg_kwh"]
+    constants.content["pump_life_years"] = 20
+    constants.save()
+    versions.load_defaults()
+    upgraded = TableVersion.objects.get(pk=copy.pk).by_key
+    assert "size_factor" in upgraded
+    assert upgraded["audit_constants"].content == constants.content | {"co2_kg_kwh": 0.1}

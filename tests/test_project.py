@@ -1,0 +1,43 @@
+import re
+import tomllib
+
+import pytest
+from babel.messages.pofile import read_po
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support import ROOT
+
+
+def pins(file):
+    lines = (ROOT / file).read_text().splitlines()
+    return dict(line.split("==") for line in lines)
+
+
+def test_the_pins_agree_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    runtime, development = pins("requirements.txt"), pins("requirements-dev.txt")
+    assert runtime.items() <= development.items()
+    for wanted, pinned in (
+        (project["dependencies"], runtime),
+        (project["optional-dependencies"]["dev"], development),
+    ):
+        for requirement in map(Requirement, wanted):
+            assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+@pytest.fixture(scope="module")
+def catalogue():
+    with (ROOT / "pumpcheck/locale/de/LC_MESSAGES/django.po").open("rb") as file:
+        return [message for message in read_po(file) if message.id]
+
+
+def test_every_text_is_in_swiss_german_with_the_same_placeholders(catalogue):
+    def placeholders(text):
+        return sorted(re.findall(r"\{\w+\}|%\(\w+\)s", text))
+
+    for message in catalogue:
+        assert message.string, message.id
+        assert not message.fuzzy, message.id
+        assert "ß" not in message.string
+        assert placeholders(message.string) == placeholders(message.id)

@@ -1,0 +1,91 @@
+"""Every URL of the product, with who may use it. A URL that is not listed here fails the walk."""
+
+from types import SimpleNamespace
+
+from django.urls import URLResolver, get_resolver, reverse
+
+from pumpcheck.accounts.models import Firm
+from pumpcheck.audits.photos import add_photo
+from pumpcheck.tables import versions
+from pumpcheck.tables.models import TableVersion
+from tests.support import draft_audit, issue_quickly, picture
+
+PUBLIC = "anyone"
+LOGGED_IN = "anyone logged in"
+MEMBERS = "managers and engineers of the utility"
+ENGINEERS = "any engineer"
+OWN_ENGINEERS = "engineers of the utility"
+ADMINS = "admins"
+
+
+def url_names(patterns=None, prefix=""):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            namespace = f"{pattern.namespace}:" if pattern.namespace else ""
+            yield from url_names(pattern.url_patterns, prefix + namespace)
+        else:
+            yield f"{prefix}{pattern.name}"
+
+
+def build_world(pump, engineer, admin):
+    draft, issued = draft_audit(pump, engineer, "imbalance"), draft_audit(pump, engineer)
+    for audit in (draft, issued):
+        add_photo(audit, picture())
+    issue_quickly(issued, engineer)
+    versions.copy_version(TableVersion.active(), admin)
+    Firm.objects.create(pk=1, logo=picture(kind="PNG"))
+    return SimpleNamespace(
+        pump=pump, station=pump.station, user=engineer, draft=draft, issued=issued
+    )
+
+
+def record_routes(tool, draft, issued):
+    yield f"{tool}:show", [issued.pk], MEMBERS
+    yield f"{tool}:pdf", [issued.pk, "en"], MEMBERS
+    yield f"{tool}:revise", [issued.pk], OWN_ENGINEERS
+    for action in ("show", "edit", "issue", "delete"):
+        yield f"{tool}:{action}", [draft.pk], OWN_ENGINEERS
+
+
+def routes(world):
+    """Return (name, URL, who may)."""
+    pump, station, draft, issued = [world.pump.pk], [world.station.pk], world.draft, world.issued
+    draft_photo = [draft.pk, draft.photos.get().pk]
+    listed = [
+        ("accounts:login", [], PUBLIC),
+        ("set_language", [], PUBLIC),
+        ("home", [], LOGGED_IN),
+        ("stations", [], LOGGED_IN),
+        ("accounts:password", [], LOGGED_IN),
+        ("accounts:logout", [], LOGGED_IN),
+        ("station", station, MEMBERS),
+        ("pump", pump, MEMBERS),
+        ("plants:new_station", [], ENGINEERS),
+        ("plants:edit_station", station, OWN_ENGINEERS),
+        ("plants:delete_station", station, OWN_ENGINEERS),
+        ("plants:new_pump", station, OWN_ENGINEERS),
+        ("plants:edit_pump", pump, OWN_ENGINEERS),
+        ("plants:delete_pump", pump, OWN_ENGINEERS),
+        ("start_audit", pump, OWN_ENGINEERS),
+        *record_routes("audits", draft, issued),
+        ("audits:photo", [issued.pk, issued.photos.get().pk], MEMBERS),
+        ("audits:photo", draft_photo, OWN_ENGINEERS),
+        ("audits:add_photo", [draft.pk], OWN_ENGINEERS),
+        ("audits:remove_photo", draft_photo, OWN_ENGINEERS),
+        ("admin", [], ADMINS),
+        ("accounts:people", [], ADMINS),
+        ("accounts:new_user", [], ADMINS),
+        ("accounts:user", [world.user.pk], ADMINS),
+        ("accounts:new_utility", [], ADMINS),
+        ("accounts:utility", [world.station.utility_id], ADMINS),
+        ("accounts:firm", [], ADMINS),
+        ("accounts:logo", [], ADMINS),
+        ("tables:list", [], ADMINS),
+        ("tables:version", [2], ADMINS),
+        ("tables:copy", [2], ADMINS),
+        ("tables:delete", [2], ADMINS),
+        ("tables:activate", [2], ADMINS),
+        ("tables:table", [2, "motor_dry"], ADMINS),
+        ("tables:table", [2, "audit_constants"], ADMINS),
+    ]
+    return [(name, reverse(name, args=args), who) for name, args, who in listed]
