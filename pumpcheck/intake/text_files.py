@@ -50,6 +50,8 @@ def decode(content: bytes) -> str:
     start = content[:200]
     if not marked and start.count(0) > len(start) / 3:
         marked = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    if not marked:
+        _refuse_damaged_utf8(content)
     for encoding in marked[:1] or ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding)
@@ -58,6 +60,16 @@ def decode(content: bytes) -> str:
         if "\x00" not in text:
             return text
     raise FileError(_("This is not a text file in UTF-8, UTF-16 or Windows-1252."))
+
+
+def _refuse_damaged_utf8(content: bytes) -> None:
+    """Read as Windows-1252, one stray byte would garble every umlaut in the file."""
+    text = content.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd") - content.count("\ufffd".encode())
+    if stray and len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        message = _("The file is UTF-8, but line {line} holds a character that is not.")
+        raise FileError(message.format(line=line))
 
 
 def parse_json(content: bytes) -> Any:

@@ -81,7 +81,7 @@ def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
 
 
 def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
-    nearest = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.4)
+    nearest = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.5)
     if nearest:
         return Problem(key, "unknown_key_near", {"nearest": nearest[0]})
     return Problem(key, "unknown_key")

@@ -74,3 +74,9 @@ def test_files_that_cannot_be_read_or_written(tmp_path):
         run("audit", tmp_path / "none.json")
     with pytest.raises(CommandError, match="cannot be written"):
         run("audit", WORN, "--pdf", tmp_path / "none" / "out.pdf")
+
+
+def test_one_stray_byte_does_not_garble_the_umlauts(file):
+    file.write_bytes(WORN.read_bytes().replace(b"Example", b"Ex\xe4mple"))
+    with pytest.raises(CommandError, match="line 5"):
+        run("audit", file)
