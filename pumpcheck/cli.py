@@ -6,6 +6,7 @@ import sys
 COMMANDS = {
     "serve": "Set up and serve the web application",
     "audit": "Run the coarse check on the pumps in a file",
+    "size": "Size a pressure booster and its membrane tank",
     "changepassword": "Set a new password for a user",
 }
 

@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "pumpcheck.tables",
     "pumpcheck.records",
     "pumpcheck.audits",
+    "sizing",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

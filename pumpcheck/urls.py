@@ -11,5 +11,6 @@ urlpatterns = [
     path("", include("pumpcheck.accounts.urls")),
     path("", include("pumpcheck.plants.urls")),
     path("", include("pumpcheck.audits.urls")),
+    path("sizings/", include("sizing.urls")),
     path("admin/tables/", include("pumpcheck.tables.urls")),
 ]

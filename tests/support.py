@@ -20,6 +20,8 @@ from pumpcheck.intake.entries import entries_for
 from pumpcheck.records import issuing
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.models import TableVersion
+from sizing.models import Sizing
+from sizing.tool import SIZING
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -57,6 +59,12 @@ def draft_audit(pump, user, name="worn-dry", **changes):
     audit.entries = audit_entries(name, **changes)
     audit.save()
     return audit
+
+
+def draft_sizing(utility, user, name="textbook", **changes):
+    layout = SIZING.layout(TableVersion.active().load(SIZING.tables_type))
+    entries = entries_for(layout, case("booster", name, **changes))
+    return Sizing.objects.create(utility=utility, changed_by=user, entries=entries)
 
 
 def issue(record, user, tool=AUDIT):

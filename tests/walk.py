@@ -8,7 +8,8 @@ from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
-from tests.support import draft_audit, issue_quickly, picture
+from sizing.tool import SIZING
+from tests.support import draft_audit, draft_sizing, issue_quickly, picture
 
 PUBLIC = "anyone"
 LOGGED_IN = "anyone logged in"
@@ -34,8 +35,10 @@ def build_world(pump, engineer, admin):
     issue_quickly(issued, engineer)
     versions.copy_version(TableVersion.active(), admin)
     Firm.objects.create(pk=1, logo=picture(kind="PNG"))
+    sizings = [draft_sizing(pump.station.utility, engineer) for _ in range(2)]
+    issue_quickly(sizings[1], engineer, SIZING)
     return SimpleNamespace(
-        pump=pump, station=pump.station, user=engineer, draft=draft, issued=issued
+        sizings=sizings, pump=pump, station=pump.station, user=engineer, draft=draft, issued=issued
     )
 
 
@@ -72,6 +75,10 @@ def routes(world):
         ("audits:photo", draft_photo, OWN_ENGINEERS),
         ("audits:add_photo", [draft.pk], OWN_ENGINEERS),
         ("audits:remove_photo", draft_photo, OWN_ENGINEERS),
+        *record_routes("sizing", *world.sizings),
+        ("sizing:list", [], LOGGED_IN),
+        ("sizing:start", [], ENGINEERS),
+        ("sizing:copy", [world.sizings[1].pk], OWN_ENGINEERS),
         ("admin", [], ADMINS),
         ("accounts:people", [], ADMINS),
         ("accounts:new_user", [], ADMINS),

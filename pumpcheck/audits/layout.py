@@ -67,7 +67,7 @@ LABELS = nameplate.LABELS | {
 PROBLEM_TEXTS = {
     "current_needed": _("Give all three currents, or none and the metered power."),
     "price_needed": _("Give the price per kWh or the yearly energy cost."),
-    "price_and_cost": _("Give the price per kWh or the yearly energy cost, not both."),
+    "price_twice": _("Give the price per kWh or the yearly energy cost, not both."),
     "head_needed": _("Give the head or the gauge readings."),
     "head_and_gauges": _("Give the head or the gauge readings, not both."),
     "diameter_needed": _("Give both diameters or neither."),

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import math
 import types
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -110,6 +110,24 @@ def conflicts_in(input_type: Any, values: Mapping[str, Any]) -> list[Problem]:
     """Apply the rules that span fields. `values` may be incomplete, as in a half-filled form."""
     rules = getattr(input_type, "conflicts", None)
     return list(rules(values)) if rules else []
+
+
+def exactly_one(
+    values: Mapping[str, Any], ways: Sequence[Sequence[str]], what: str
+) -> Iterator[Problem]:
+    """Demand one of several groups of fields, whole: codes `WHAT_needed` and `WHAT_twice`."""
+    begun = [way for way in ways if any(name in values for name in way)]
+    if not begun:
+        every = tuple(name for way in ways for name in way)
+        yield Problem(ways[0][0], f"{what}_needed", {"unless": every})
+    elif len(begun) > 1:
+        yield Problem(next(name for name in begun[1] if name in values), f"{what}_twice")
+    else:
+        yield from (Problem(name, "required") for name in begun[0] if name not in values)
+
+
+def refusal(field: str, code: str, **values: Any) -> InvalidInputError:
+    return InvalidInputError([Problem(field, code, values)])
 
 
 def _problems(inputs: Any) -> Iterator[Problem]:

@@ -10,12 +10,15 @@ from pumpcheck.reports.report import Grid, Notes, Text
 
 
 def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
+    """`values` may also hold the switches, to leave out the fields that they hide."""
     grids = []
     for section in layout.sections:
         rows = [
-            (layout.labels[item.name].text, shown)
+            (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items
-            if not layout.is_switch(item.name) and (shown := _shown(layout, values, item.name))
+            if not layout.is_switch(item.name)
+            and all(_word(values.get(name, wanted)) == wanted for name, wanted in item.when.items())
+            and (shown := _shown(layout, values, item.name))
         ]
         if rows:
             grids.append(Grid(section.title, rows))
@@ -31,15 +34,17 @@ def remarks_in(layout: Layout, values: Mapping[str, Any]) -> list[Notes]:
 def _shown(layout: Layout, values: Mapping[str, Any], name: str) -> Text:
     if layout.declaration(name).is_long_text:
         return ""
-    value = _value_at(values, name)
-    if isinstance(value, bool):
-        value = "yes" if value else "no"
+    value = _word(_value_at(values, name))
     if isinstance(value, date):
         return day(value)
     if isinstance(value, int | float):
         unit = layout.declaration(name).limits.unit
         return with_unit(exact(value, 8), unit, values.get("currency", ""))
     return layout.choices(name).get(value, value) or ""
+
+
+def _word(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
 
 
 def _value_at(values: Mapping[str, Any], name: str) -> Any:

@@ -101,6 +101,13 @@ class EntryForm:
             if item.needed and is_blank(entries.get(name))
         )
         self.add_problems(reading.problems)
+        # A field can leave the layout with a row of a table. Its value must not vanish unnoticed.
+        known = {item.name for item in layout.items}
+        self.add_problems(
+            Problem(name, "field_gone", {"name": name.rpartition(".")[2], "text": text})
+            for name, text in entries.items()
+            if name.removesuffix(UNIT_SUFFIX) not in known
+        )
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
         for problem in problems:

@@ -21,6 +21,8 @@ class Label:
     text: Text
     hint: Text = ""
     choices: Mapping[str, Text] = field(default_factory=dict)
+    # The letter that stands for the field in a drawing.
+    mark: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Section:
     title: Text
     items: Sequence[Item]
     intro: Text = ""
+    drawing_template: str = ""
     # "complete" folds a section that needs nothing more, "empty" one that nobody has used.
     folds: Literal["never", "complete", "empty"] = "never"
 

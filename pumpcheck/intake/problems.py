@@ -23,6 +23,10 @@ GENERAL: dict[str, Text] = {
     "date_out_of_range": _("Enter a date from {year} to today."),
     "not_rows": _("Give a list of objects with the keys {keys}."),
     "not_counts": _("Give an object with a count for each name."),
+    "field_gone": _(
+        "“{name}” ({text}) is no longer in the tables. It is dropped with your next change: "
+        "enter it under another name."
+    ),
     "unknown_key": _("This key is unknown."),
     "unknown_key_near": _("This key is unknown. Did you mean “{nearest}”?"),
 }

@@ -15,6 +15,7 @@ from pumpcheck.core.fields import (
     Problem,
     conflicts_in,
     fields_of,
+    refusal,
     value_problem,
 )
 from pumpcheck.intake.numbers import as_entry, readings
@@ -94,10 +95,6 @@ def read_value(declared: Field, raw: Any) -> Any:
     return int(value) if declared.kind == "integer" else value
 
 
-def _refusal(declared: Field, code: str, **values: Any) -> InvalidInputError:
-    return InvalidInputError([Problem(declared.name, code, values)])
-
-
 def _number(declared: Field, raw: Any) -> float:
     given = raw if isinstance(raw, InUnit) else InUnit(raw, declared.limits.unit, 1)
     meanings: tuple[float, ...] = ()
@@ -106,23 +103,23 @@ def _number(declared: Field, raw: Any) -> float:
     elif type(given.raw) in (int, float) and abs(given.raw) < 1e300 and not math.isnan(given.raw):
         meanings = (float(given.raw),)
     if not meanings:
-        raise _refusal(declared, "not_a_number", text=given.raw)
+        raise refusal(declared.name, "not_a_number", text=given.raw)
 
     possible = [each for each in meanings if each * given.size in declared.limits]
     if len(possible) > 1:
         small, large = map(as_entry, possible)
-        raise _refusal(declared, "ambiguous_number", text=given.raw, small=small, large=large)
+        raise refusal(declared.name, "ambiguous_number", text=given.raw, small=small, large=large)
     if not possible:
         limits = asdict(declared.limits)
         in_unit = {end: limits[end] / given.size for end in ("low", "high")}
-        raise _refusal(declared, "out_of_range", unit=given.unit, **in_unit)
+        raise refusal(declared.name, "out_of_range", unit=given.unit, **in_unit)
     return possible[0] * given.size
 
 
 def _flag(declared: Field, raw: Any) -> bool:
     word = str(raw).strip().lower()
     if word not in FLAGS:
-        raise _refusal(declared, "not_yes_or_no", text=raw)
+        raise refusal(declared.name, "not_yes_or_no", text=raw)
     return FLAGS[word]
 
 
@@ -135,7 +132,7 @@ def _choice(declared: Field, raw: Any) -> str:
 
 def _text(declared: Field, raw: Any) -> str:
     if type(raw) not in (str, int, float):
-        raise _refusal(declared, "not_text")
+        raise refusal(declared.name, "not_text")
     return clean_text(str(raw)).strip()
 
 
@@ -154,10 +151,10 @@ def _date(declared: Field, raw: Any) -> date:
     try:
         value = date(*map(int, parts))
     except (TypeError, ValueError):
-        raise _refusal(declared, "not_a_date", text=raw) from None
+        raise refusal(declared.name, "not_a_date", text=raw) from None
     # A day of slack, for a tablet in another time zone.
     if value.year < EARLIEST_YEAR or (value - date.today()).days > 1:
-        raise _refusal(declared, "date_out_of_range", year=str(EARLIEST_YEAR))
+        raise refusal(declared.name, "date_out_of_range", year=str(EARLIEST_YEAR))
     return value
 
 
@@ -165,7 +162,7 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
     """Read a list of objects. A form numbers its rows and leaves the empty ones out."""
     numbered = dict(enumerate(raw)) if isinstance(raw, list) else raw
     if not isinstance(numbered, dict) or not all(isinstance(r, dict) for r in numbered.values()):
-        raise _refusal(declared, "not_rows", keys=", ".join(fields_of(declared.row_type)))
+        raise refusal(declared.name, "not_rows", keys=", ".join(fields_of(declared.row_type)))
     rows = {index: read(declared.row_type, row) for index, row in numbered.items()}
     problems = [
         problem.under(f"{declared.name}.{index}")
@@ -179,7 +176,7 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
 
 def _counts(declared: Field, raw: Any) -> dict[str, int]:
     if not isinstance(raw, dict):
-        raise _refusal(declared, "not_counts")
+        raise refusal(declared.name, "not_counts")
     counts: dict[str, int] = {}
     problems: list[Problem] = []
     for name, count in raw.items():

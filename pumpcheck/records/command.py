@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.text_files import parse_json, read_file
 from pumpcheck.intake.values import build
 from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
 from pumpcheck.records.tool import AnyTool, Calculation
@@ -51,7 +52,7 @@ class CalculatingCommand(BaseCommand):
         parser.add_argument("--author", default="", help="the name to put on the PDF")
 
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
-        raise NotImplementedError
+        return self.calculate_all(options["file"], {"": parse_json(read_file(options["file"]))})
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
         return msgspec.to_builtins(calculations[0].result)

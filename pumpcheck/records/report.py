@@ -1,9 +1,10 @@
 """The parts of a report that every tool builds in the same way."""
 
+from collections.abc import Iterable, Mapping
 from typing import Generic
 
 from pumpcheck.records.tool import Calculation, Input, Result, Tables
-from pumpcheck.reports.report import Report
+from pumpcheck.reports.report import Report, Text
 
 
 class CalculationReport(Report, Generic[Input, Tables, Result]):
@@ -16,3 +17,11 @@ class CalculationReport(Report, Generic[Input, Tables, Result]):
 
     def uses_table(self, key: str) -> bool:
         return True
+
+    def placeholders(self) -> dict[str, str]:
+        """The values that `{name}` stands for in the texts of this tool's codes."""
+        return {}
+
+    def worded(self, texts: Mapping[str, Text], codes: Iterable[str]) -> list[str]:
+        values = self.placeholders() if codes else {}
+        return [str(texts[code]).format(**values) for code in codes]

@@ -19,6 +19,8 @@ from pumpcheck.records.models import Record
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.site.setup import create_account
 from pumpcheck.tables.models import TableVersion
+from sizing.models import Sizing
+from sizing.tool import SIZING
 
 UTILITY = "Wasserversorgung Musterau"
 ACCOUNTS = {"engineer": ("Demo Engineer", Role.ENGINEER), "manager": ("Demo Manager", Role.MANAGER)}
@@ -44,6 +46,12 @@ def add_demo() -> dict[str, str]:
 
     for pump in _fixture("pumps"):
         _add_pump(utility, pump, users[Role.ENGINEER])
+    for values in _fixture("sizings"):
+        entries = entries_for(SIZING.layout(TableVersion.active().load(SIZING.tables_type)), values)
+        sizing = Sizing.objects.create(
+            utility=utility, changed_by=users[Role.ENGINEER], entries=entries
+        )
+        _issue(SIZING, sizing, users[Role.ENGINEER])
     return passwords
 
 

@@ -16,7 +16,8 @@ class Link:
 
 def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
-        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/"))
+        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/")),
+        (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]
     if getattr(getattr(request, "user", None), "is_admin", False):
         tabs.append((_("Administration"), "admin", ("/admin/",)))

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import Problem
-from pumpcheck.intake.entries import Entries, flattened
+from pumpcheck.intake.entries import Entries, flattened, posted_entries
 from pumpcheck.intake.form import EntryForm, field_id
 from pumpcheck.intake.layout import Item, Layout, Section
 from pumpcheck.intake.problems import explain
@@ -125,7 +125,7 @@ class ConstantsEditor:
         layout = Layout(
             input_type=definition.row_type, sections=[section], labels=definition.labels
         )
-        self.form = EntryForm(layout, entries, insist=True)
+        self.form = EntryForm(layout, posted_entries(layout, entries), insist=True)
         self.content = self.form.values
         self.is_valid = not self.form.problems
 

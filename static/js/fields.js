@@ -9,16 +9,17 @@ function announceChange(input) {
 
 function showRelevantFields() {
   for (const field of entryForm.querySelectorAll("[data-when]")) {
-    field.hidden = !field.dataset.when.split(" ").every((condition) => {
+    const applies = field.dataset.when.split(" ").every((condition) => {
       const [name, wanted] = condition.split("=");
       return entryForm.elements[name].value === wanted;
     });
+    field.toggleAttribute("hidden", !applies);
   }
 }
 
 function markErrors() {
-  for (const error of entryForm.querySelectorAll(".field > .error")) {
-    const input = error.parentElement.querySelector("input[type=text], textarea");
+  for (const error of entryForm.querySelectorAll(".field .error")) {
+    const input = error.closest(".field").querySelector("input[type=text], textarea");
     input?.setAttribute("aria-invalid", error.textContent !== "");
     if (error.textContent) error.closest("details")?.setAttribute("open", "");
   }
@@ -63,6 +64,10 @@ function insertRow(body) {
 entryForm.addEventListener("input", showRelevantFields);
 entryForm.addEventListener("focusin", ({ target }) => {
   touchedRow = target.closest(".sheet tr") ?? touchedRow;
+  const mark = target.closest("[data-mark]")?.dataset.mark;
+  for (const part of entryForm.querySelectorAll("svg [data-mark]")) {
+    part.classList.toggle("current", part.dataset.mark === mark);
+  }
 });
 entryForm.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !event.target.matches("input")) return;
@@ -84,5 +89,6 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("htmx:afterSettle", markErrors);
+showRelevantFields();
 markErrors();
 entryForm.querySelector(".error:not(:empty)")?.scrollIntoView({ block: "center" });

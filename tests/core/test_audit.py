@@ -68,7 +68,7 @@ def test_swapped_gauges_are_refused():
         ({"head_m": None}, {"head_m": "head_needed"}),
         ({"discharge_pressure_bar": 5}, {"head_m": "head_and_gauges"}),
         ({"price_per_kwh": None}, {"price_per_kwh": "price_needed"}),
-        ({"energy_cost_per_year": 100}, {"energy_cost_per_year": "price_and_cost"}),
+        ({"energy_cost_per_year": 100}, {"energy_cost_per_year": "price_twice"}),
         ({"current_l2_a": None}, {"current_l2_a": "current_needed"}),
     ],
 )

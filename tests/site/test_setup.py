@@ -6,6 +6,7 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.tables.versions import load_defaults
+from sizing.models import Sizing
 
 
 def test_first_admin_and_demo_are_made_once_with_random_passwords(db):
@@ -16,4 +17,5 @@ def test_first_admin_and_demo_are_made_once_with_random_passwords(db):
     assert roles == {"admin", "engineer", "manager"}
     assert create_first_admin() == add_demo() == {}
     assert (User.objects.count(), Pump.objects.count()) == (3, 12)
+    assert [each.results["verdict"] for each in Sizing.objects.all()] == ["sized", "sized"]
     assert set(PumpStatus.objects.values_list("verdict", flat=True)) == {"ok", "fine_check"}

@@ -1,8 +1,7 @@
 """The audit's answer: verdict, saving, reasons and next step."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -100,8 +99,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     def findings(self) -> Sequence[Notes]:
         result = self.result
         notes = [
-            Notes(_("Likely causes"), self._worded(wording.LIKELY_CAUSES, result.likely_causes)),
-            Notes(_("Reasons for a fine check"), self._worded(wording.REASONS, result.reasons)),
+            Notes(_("Likely causes"), self.worded(wording.LIKELY_CAUSES, result.likely_causes)),
+            Notes(_("Reasons for a fine check"), self.worded(wording.REASONS, result.reasons)),
         ]
         if result.band_straddles_limit and result.least_certain_measurement:
             measurement: str = result.least_certain_measurement
@@ -110,13 +109,13 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             straddles = _(
                 "The band reaches across the limit of {potential_limit} potential, so a second "
                 "measurement could fall on the other side."
-            ).format(**self._placeholders)
+            ).format(**self.placeholders())
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
         return [each for each in notes if each.items]
 
     def warnings(self) -> Sequence[Text]:
-        return self._worded(wording.WARNINGS, self.result.warnings)
+        return self.worded(wording.WARNINGS, self.result.warnings)
 
     def next_step(self) -> Text:
         result = self.result
@@ -169,12 +168,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     def _is_doubtful(self) -> bool:
         return any(code.endswith(_DOUBTFUL) for code in self.result.warnings)
 
-    @cached_property
-    def _placeholders(self) -> dict[str, str]:
+    def placeholders(self) -> dict[str, str]:
         return wording.placeholders(self.given, self.result, self.tables)
-
-    def _worded(self, texts: Mapping[str, Text], codes: Sequence[str]) -> list[str]:
-        return [str(texts[code]).format(**self._placeholders) for code in codes]
 
 
 def _band(low: str, high: str) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pumpcheck.core.audit.inputs import HEAD_LIMITS, AuditInput
-from pumpcheck.core.fields import InvalidInputError, Problem
+from pumpcheck.core.fields import refusal
 from pumpcheck.core.units import LITRES_PER_M3, MM_PER_M, PA_PER_BAR
 from pumpcheck.core.water import Water
 
@@ -34,6 +34,5 @@ def pump_head(inputs: AuditInput, water: Water) -> Head:
     )
     head_m = pressure_m + (inputs.gauge_height_m or 0) + velocity_m + (inputs.riser_loss_m or 0)
     if head_m not in HEAD_LIMITS:
-        problem = Problem("discharge_pressure_bar", "gauge_head_impossible", {"head_m": head_m})
-        raise InvalidInputError([problem])
+        raise refusal("discharge_pressure_bar", "gauge_head_impossible", head_m=head_m)
     return Head(head_m=head_m, pressure_head_m=pressure_m, velocity_head_m=velocity_m)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem
+from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem, exactly_one
 
 Flow = Annotated[float, Limits("l/s", 0.01, 20_000)]
 Current = Annotated[float, Limits("A", 0.1, 5000)]
@@ -95,19 +95,12 @@ class AuditInput(Nameplate):
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-        yield from _price_conflicts(values)
+        yield from exactly_one(values, [["price_per_kwh"], ["energy_cost_per_year"]], "price")
         yield from _head_conflicts(values)
         if "measured_power_kw" not in values or any(name in values for name in CURRENTS):
             for name in CURRENTS:
                 if name not in values:
                     yield Problem(name, "current_needed", {"unless": ("measured_power_kw",)})
-
-
-def _price_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-    if "price_per_kwh" in values and "energy_cost_per_year" in values:
-        yield Problem("energy_cost_per_year", "price_and_cost")
-    if "price_per_kwh" not in values and "energy_cost_per_year" not in values:
-        yield Problem("price_per_kwh", "price_needed", {"unless": ("energy_cost_per_year",)})
 
 
 def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:

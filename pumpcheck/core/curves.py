@@ -1,0 +1,55 @@
+"""The one pump curve type. Flows are in l/s, and `speed` is a share of the rated speed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+Coefficients = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class PumpCurve:
+    """H = a0·q² + a1·q·s + a2·s², by the affinity laws. Methods take numbers or arrays."""
+
+    head_coefficients: Coefficients
+
+    def head_m(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+        a0, a1, a2 = self.head_coefficients
+        return a0 * flow_l_s**2 + a1 * flow_l_s * speed + a2 * speed**2
+
+    def flow_l_s(self, head_m: Any, speed: Any = 1.0, resistance: Any = 0.0) -> Any:
+        """Return where the falling branch meets head + resistance·q², or 0 where it does not."""
+        a0, a1, a2 = self.head_coefficients
+        a, b, c = a0 - resistance, a1 * speed, a2 * speed**2 - head_m
+        discriminant = b**2 - 4 * a * c
+        root = np.sqrt(np.maximum(discriminant, 0))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # Each form is the exact one on its side; the second also covers a straight line.
+            flow = np.where(b > 0, np.divide(b + root, -2 * a), np.divide(2 * c, root - b))
+        return np.where((discriminant >= 0) & (flow > 0), flow, 0.0)[()]
+
+    @property
+    def highest_head_m(self) -> float:
+        """The shut-off head, or the top of the hump where the curve has one."""
+        a0, a1, a2 = self.head_coefficients
+        return a2 - a1**2 / (4 * a0) if a1 > 0 > a0 else a2
+
+
+def fit_parabola(x: Sequence[float], y: Sequence[float], degree: int = 2) -> Coefficients:
+    """Fit y = c0·x² + c1·x + c2 by least squares."""
+    scale = max(x)
+    powers = np.vander(np.asarray(x) / scale, degree + 1)
+    c0, c1, c2 = [0.0, *np.linalg.lstsq(powers, y, rcond=None)[0]][-3:]
+    return float(c0 / scale**2), float(c1 / scale), float(c2)
+
+
+def fit_head(flows_l_s: Sequence[float], heads_m: Sequence[float]) -> Coefficients | None:
+    """Fit data-sheet points at rated speed. None where the head does not fall with the flow."""
+    coefficients = fit_parabola(flows_l_s, heads_m)
+    if coefficients[0] > 0:  # a curve bent upward would rise again
+        coefficients = fit_parabola(flows_l_s, heads_m, degree=1)
+    curve = PumpCurve(coefficients)
+    first_m, last_m = curve.head_m(min(flows_l_s)), curve.head_m(max(flows_l_s))
+    return coefficients if last_m < 0.999 * first_m else None

@@ -1,0 +1,68 @@
+"""The tank's gas cushion by Boyle's law, followed through one filling and emptying."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pumpcheck.core.units import SECONDS_PER_HOUR
+
+# The method takes absolute pressure as gauge plus one.
+ATMOSPHERE_BAR = 1.0
+SLICES = 40
+TRIED_DRAWS = 99
+
+Array = NDArray[np.float64]
+# The pump's flow in l/s at each tank pressure in bar.
+Delivery = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Cushion:
+    precharge_bar: float
+    cut_in_bar: float
+    cut_out_bar: float
+
+    def water_share(self, pressure_bar: float) -> float:
+        """Return the share of the tank that holds water at a pressure."""
+        return 1 - (self.precharge_bar + ATMOSPHERE_BAR) / (pressure_bar + ATMOSPHERE_BAR)
+
+    @property
+    def useful_share(self) -> float:
+        """V_N / V_B = p_pre · (p_A − p_E) / (p_A · p_E), all absolute."""
+        return self.water_share(self.cut_out_bar) - self.water_share(self.cut_in_bar)
+
+    def pressures_bar(self, water_shares: Array) -> Array:
+        return (self.precharge_bar + ATMOSPHERE_BAR) / (1 - water_shares) - ATMOSPHERE_BAR
+
+
+@dataclass(frozen=True)
+class Cycle:
+    draw_l_s: float
+    times_s: tuple[float, ...]
+    pressures_bar: tuple[float, ...]
+
+    @property
+    def starts_per_hour(self) -> float:
+        return SECONDS_PER_HOUR / self.times_s[-1]
+
+
+def worst_cycle(cushion: Cushion, volume_l: float, delivery: Delivery) -> Cycle:
+    """Try steady draws, and return the cycle of the one that starts the pump most often."""
+    ends = (cushion.water_share(cushion.cut_in_bar), cushion.water_share(cushion.cut_out_bar))
+    shares = np.linspace(*ends, SLICES + 1)
+    slice_l = volume_l * cushion.useful_share / SLICES
+    flows = delivery(cushion.pressures_bar((shares[:-1] + shares[1:]) / 2))
+
+    # At a draw above the pump's least flow, it never reaches cut-out and runs on.
+    draws = np.linspace(0, flows.min(), TRIED_DRAWS + 2)[1:-1, None]
+    filling_s = slice_l / (flows - draws)
+    durations_s = np.hstack([filling_s, np.broadcast_to(slice_l / draws, filling_s.shape)])
+    worst = durations_s.sum(axis=1).argmin()
+    pressures = cushion.pressures_bar(np.concatenate([shares, shares[-2::-1]]))
+    return Cycle(
+        draw_l_s=float(draws[worst, 0]),
+        times_s=(0.0, *durations_s[worst].cumsum().tolist()),
+        pressures_bar=tuple(pressures.tolist()),
+    )

@@ -1,0 +1,90 @@
+"""What the planner knows about the building, its supply and, perhaps, a pump."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem, exactly_one
+
+Loss = Annotated[float, Limits("bar", 0, 10)]
+Pressure = Annotated[float, Limits("bar", 0.1, 60)]
+Level = Annotated[float, Limits("m", -400, 5000)]
+Efficiency = Annotated[float, Limits("%", 10, 98)]
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    flow_l_s: Annotated[float, Limits("l/s", 0, 500)]
+    head_m: Annotated[float, Limits("m", 0, 700)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoosterInput:
+    name: Name = ""
+    utility: Name = ""
+    currency: Annotated[str, MaxLength(3)] = "CHF"
+
+    # Wider than the peak-flow curves, so that going beyond them gets its own message.
+    loading_units: Annotated[float, Limits("LU", 1, 1e6)] | None = None
+    largest_outlet_lu: Annotated[int, Limits("LU", 1, 5)] = 3
+    fixtures: Annotated[dict[str, int], Limits("", 0, 10_000)] | None = None
+    building: Name | None = None
+    total_flow_l_s: Annotated[float, Limits("l/s", 0.01, 1e5)] | None = None
+    special_flow_l_s: Annotated[float, Limits("l/s", 0, 200)] = 0.0
+
+    height_m: Annotated[float, Limits("m", 0, 400)]
+    flow_pressure_bar: Annotated[float, Limits("bar", 0.3, 10)] = 1.0
+    loss_pipes_bar: Loss = 1.5
+    loss_appliances_bar: Loss = 0.0
+    loss_reducer_bar: Loss = 0.4
+
+    reservoir_level_m: Level | None = None
+    meter_level_m: Level | None = None
+    meter_above_pump_m: Annotated[float, Limits("m", -100, 100)] = 0.0
+    supply_fluctuation_bar: Loss = 0.3
+    loss_service_pipe_bar: Loss = 0.3
+    loss_meter_bar: Loss = 0.35
+    loss_inlet_pipe_bar: Loss = 0.05
+    loss_filter_bar: Loss = 0.1
+    inlet_pressure_bar: Annotated[float, Limits("bar", -10, 40)] | None = None
+    static_inlet_pressure_bar: Annotated[float, Limits("bar", -1, 40)] | None = None
+    suction_lift_m: Annotated[float, Limits("m", -20, 100)] | None = None
+    loss_suction_pipe_bar: Loss = 0.1
+
+    control: Literal["pressure_switch", "variable_speed"] = "pressure_switch"
+    set_point: Literal["constant", "follows_losses"] = "constant"
+    cut_in_margin_bar: Annotated[float, Limits("bar", 0, 5)] = 0.5
+    switching_differential_bar: Annotated[float, Limits("bar", 0, 10)] = 1.0
+    starts_per_hour: Annotated[float, Limits("", 1, 200)] = 20.0
+    vessel_rating_bar: Pressure = 10.0
+    installation_rating_bar: Pressure = 10.0
+
+    cut_in_bar: Pressure | None = None
+    cut_out_bar: Pressure | None = None
+    precharge_bar: Pressure | None = None
+    useful_volume_l: Annotated[float, Limits("l", 0.1, 50_000)] | None = None
+
+    pump_curve: tuple[CurvePoint, ...] = ()
+    pump_npsh_m: Annotated[float, Limits("m", 0.1, 30)] | None = None
+    altitude_m: Level = 500.0
+    water_temperature_c: Annotated[float, Limits("°C", 1, 60)] = 10.0
+
+    pump_efficiency_pct: Efficiency = 55.0
+    motor_efficiency_pct: Efficiency = 85.0
+    yearly_volume_m3: Annotated[float, Limits("m³/a", 1, 1e7)] | None = None
+    price_per_kwh: Annotated[float, Limits("¤/kWh", 0.001, 100)] | None = None
+    notes: Note = ""
+
+    @staticmethod
+    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        demands = (("loading_units",), ("fixtures",), ("total_flow_l_s", "building"))
+        supplies = (
+            ("reservoir_level_m", "meter_level_m"),
+            ("inlet_pressure_bar",),
+            ("suction_lift_m",),
+        )
+        yield from exactly_one(values, demands, "demand")
+        yield from exactly_one(values, supplies, "supply")
+        points = values.get("pump_curve")
+        if points and len({round(point.flow_l_s, 3) for point in points}) < 3:
+            yield Problem("pump_curve", "curve_too_short")

@@ -1,0 +1,119 @@
+"""The pressure chain from the supply to the highest tap, and the switch points."""
+
+import math
+from dataclasses import dataclass
+
+from pumpcheck.core import water
+from pumpcheck.core.fields import refusal
+from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.units import PA_PER_BAR
+from sizing.core.inputs import BoosterInput
+
+BAR_PER_M = 0.0981
+NPSH_MARGIN_M = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pressures:
+    needed_pressure_bar: float
+    operating_pressure_bar: float
+    meter_pressure_bar: float | None
+    inlet_pressure_bar: float
+    static_inlet_pressure_bar: float
+    npsh_available_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """All None where no booster is needed. Under speed control, cut-in is the set point."""
+
+    cut_in_bar: float | None = None
+    pump_head_m: float | None = None
+    cut_out_bar: float | None = None
+    precharge_bar: float | None = None
+
+
+def npsh_available_m(
+    *, inlet_pressure_bar: float, altitude_m: float, temperature_c: float
+) -> float:
+    """Return (p_atm + p_V − p_vapour) / (ρg)."""
+    absolute_pa = water.air_pressure_pa(altitude_m) + inlet_pressure_bar * PA_PER_BAR
+    at_temperature = water.Water(water.density_kg_m3(temperature_c))
+    return at_temperature.head_m(absolute_pa - water.vapour_pressure_pa(temperature_c))
+
+
+def pressure_chain(inputs: BoosterInput) -> Pressures:
+    losses_bar = inputs.loss_pipes_bar + inputs.loss_appliances_bar + inputs.loss_reducer_bar
+    needed_bar = inputs.flow_pressure_bar + inputs.height_m * BAR_PER_M + losses_bar
+
+    meter_bar = None
+    if inputs.inlet_pressure_bar is not None:
+        field, inlet_bar = "inlet_pressure_bar", inputs.inlet_pressure_bar
+        given_bar = inputs.static_inlet_pressure_bar
+        static_bar = inlet_bar if given_bar is None else given_bar
+        if static_bar < inlet_bar:
+            raise refusal("static_inlet_pressure_bar", "static_below_flowing")
+    elif inputs.suction_lift_m is not None:
+        field, static_bar = "suction_lift_m", -inputs.suction_lift_m * BAR_PER_M
+        inlet_bar = static_bar - inputs.loss_suction_pipe_bar
+    else:
+        field = "reservoir_level_m"
+        fall_bar = ((inputs.reservoir_level_m or 0) - (inputs.meter_level_m or 0)) * BAR_PER_M
+        drop_bar = inputs.meter_above_pump_m * BAR_PER_M
+        meter_bar = fall_bar - mains_losses_bar(inputs)
+        inlet_bar = meter_bar + drop_bar - inputs.loss_inlet_pipe_bar - inputs.loss_filter_bar
+        static_bar = fall_bar + drop_bar
+
+    npsh_m = npsh_available_m(
+        inlet_pressure_bar=inlet_bar,
+        altitude_m=inputs.altitude_m,
+        temperature_c=inputs.water_temperature_c,
+    )
+    if npsh_m <= NPSH_MARGIN_M:
+        code = "lift_impossible" if meter_bar is None else "mains_cannot_reach"
+        lift_m = -inlet_bar / BAR_PER_M
+        most_m = lift_m + npsh_m - NPSH_MARGIN_M
+        raise refusal(field, code, lift_m=round(lift_m, 1), most_m=round(most_m, 1))
+    return Pressures(
+        needed_pressure_bar=needed_bar,
+        # Half a step rounds up, as on paper, whatever floating point makes of it.
+        operating_pressure_bar=math.floor(needed_bar * 10 + 0.5 + 1e-9) / 10,
+        meter_pressure_bar=meter_bar,
+        inlet_pressure_bar=inlet_bar,
+        static_inlet_pressure_bar=static_bar,
+        npsh_available_m=npsh_m,
+    )
+
+
+def mains_losses_bar(inputs: BoosterInput) -> float:
+    return inputs.supply_fluctuation_bar + inputs.loss_service_pipe_bar + inputs.loss_meter_bar
+
+
+def head_for(pressure_bar: float, pressures: Pressures) -> float:
+    """Return the head at which the pump holds that pressure."""
+    return (pressure_bar - pressures.inlet_pressure_bar) / BAR_PER_M
+
+
+def switch_settings(inputs: BoosterInput, pressures: Pressures) -> Settings:
+    operating_bar, inlet_bar = pressures.operating_pressure_bar, pressures.inlet_pressure_bar
+    if not exceeds(operating_bar, inlet_bar):
+        return Settings()
+    cut_in = inputs.cut_in_bar or round(operating_bar + inputs.cut_in_margin_bar, 9)
+    if not exceeds(cut_in, inlet_bar):
+        raise refusal("cut_in_bar", "cut_in_below_inlet", inlet_bar=round(inlet_bar, 2))
+    head_m = head_for(cut_in, pressures)
+    if inputs.control == "variable_speed":
+        return Settings(cut_in_bar=cut_in, pump_head_m=head_m)
+
+    cut_out = inputs.cut_out_bar or round(cut_in + inputs.switching_differential_bar, 9)
+    if not exceeds(cut_out, cut_in):
+        field = "cut_out_bar" if inputs.cut_out_bar else "switching_differential_bar"
+        raise refusal(field, "cut_out_too_low", cut_in_bar=cut_in, cut_out_bar=cut_out)
+    precharge = inputs.precharge_bar or operating_bar
+    if not exceeds(cut_in, precharge):
+        raise refusal(
+            "precharge_bar", "precharge_too_high", cut_in_bar=cut_in, precharge_bar=precharge
+        )
+    return Settings(
+        cut_in_bar=cut_in, pump_head_m=head_m, cut_out_bar=cut_out, precharge_bar=precharge
+    )

@@ -1,0 +1,81 @@
+"""A real pump's curve against the duty, and the motor that the duty needs."""
+
+from dataclasses import dataclass
+
+from pumpcheck.core.curves import Coefficients, PumpCurve, fit_head
+from pumpcheck.core.fields import refusal
+from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
+from pumpcheck.core.water import Water
+from sizing.core.inputs import BoosterInput
+from sizing.core.pressures import BAR_PER_M, Pressures, Settings, head_for
+
+MOTOR_RESERVE = 1.15
+MOTOR_SIZES_KW = (
+    *(0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22),
+    *(30, 37, 45, 55, 75, 90, 110, 132, 160, 200),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpPoints:
+    """All None without a curve. B0 is at shut-off, B1 at cut-in, B2 at cut-out."""
+
+    head_coefficients: Coefficients | None = None
+    curve_error_m: float | None = None
+    shut_off_head_m: float | None = None
+    shut_off_pressure_bar: float | None = None
+    cut_in_flow_l_s: float | None = None
+    cut_out_flow_l_s: float | None = None
+    mean_flow_l_s: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Motor:
+    shaft_power_kw: float | None = None
+    motor_power_kw: float | None = None
+
+
+def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) -> PumpPoints:
+    points = inputs.pump_curve
+    if not points or settings.pump_head_m is None:
+        return PumpPoints()
+    coefficients = fit_head([each.flow_l_s for each in points], [each.head_m for each in points])
+    if coefficients is None:
+        raise refusal("pump_curve", "curve_not_falling")
+    curve = PumpCurve(coefficients)
+
+    shut_off_m, cut_in_l_s = curve.head_m(0), float(curve.flow_l_s(settings.pump_head_m))
+    cut_out_l_s = mean_l_s = None
+    if settings.cut_out_bar is not None:
+        cut_out_m = head_for(settings.cut_out_bar, pressures)
+        if not exceeds(shut_off_m, cut_out_m):
+            heads = {"shut_off_m": round(shut_off_m, 1), "cut_out_m": round(cut_out_m, 1)}
+            raise refusal("pump_curve", "curve_below_cut_out", **heads)
+        cut_out_l_s = float(curve.flow_l_s(cut_out_m))
+        mean_l_s = (cut_in_l_s + cut_out_l_s) / 2
+    return PumpPoints(
+        head_coefficients=coefficients,
+        curve_error_m=max(abs(curve.head_m(each.flow_l_s) - each.head_m) for each in points),
+        shut_off_head_m=shut_off_m,
+        shut_off_pressure_bar=curve.highest_head_m * BAR_PER_M
+        + pressures.static_inlet_pressure_bar,
+        cut_in_flow_l_s=cut_in_l_s,
+        cut_out_flow_l_s=cut_out_l_s,
+        mean_flow_l_s=mean_l_s,
+    )
+
+
+def motor_flow_l_s(inputs: BoosterInput, pump_flow_l_s: float, points: PumpPoints) -> float:
+    """A pump on a pressure switch runs out to B1, however little was asked of it."""
+    runs_out = inputs.control == "pressure_switch"
+    return max(pump_flow_l_s, (points.cut_in_flow_l_s or 0) if runs_out else 0)
+
+
+def motor_for(inputs: BoosterInput, *, flow_l_s: float, head_m: float | None) -> Motor:
+    if head_m is None:
+        return Motor()
+    hydraulic_w = Water().hydraulic_power_w(flow_m3_s=flow_l_s / LITRES_PER_M3, head_m=head_m)
+    shaft_kw = hydraulic_w / WATTS_PER_KW / (inputs.pump_efficiency_pct / PERCENT)
+    sizes = (size for size in MOTOR_SIZES_KW if size >= MOTOR_RESERVE * shaft_kw)
+    return Motor(shaft_power_kw=shaft_kw, motor_power_kw=next(sizes, None))

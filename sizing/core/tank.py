@@ -1,0 +1,145 @@
+"""The membrane tank: how large, and which trade sizes make it up."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from pumpcheck.core.curves import PumpCurve
+from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.units import SECONDS_PER_HOUR
+from sizing.core.cycle import Array, Cushion, Cycle, worst_cycle
+from sizing.core.inputs import BoosterInput
+from sizing.core.pressures import BAR_PER_M, Pressures, Settings
+from sizing.core.pump import PumpPoints
+
+INSPECTION_LIMIT_BAR_L = 3000
+
+# Each size in litres with how many of it.
+Parts = tuple[tuple[int, float], ...]
+
+
+@dataclass(frozen=True)
+class Vessel:
+    count: int
+    volume_l: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class VesselSet:
+    vessels: tuple[Vessel, ...]
+    volume_l: float
+    starts_per_hour: float
+    inspection_required: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank:
+    """Empty without a pressure switch. The first of `vessel_sets` is the one to order."""
+
+    useful_volume_l: float | None = None
+    required_volume_l: float | None = None
+    curve_required_volume_l: float | None = None
+    vessel_volume_l: float | None = None
+    inspection_required: bool | None = None
+    vessel_sets: tuple[VesselSet, ...] = ()
+    simulated_starts_per_hour: float | None = None
+    cycle: Cycle | None = None
+
+
+def useful_volume_l(*, flow_l_s: float, starts_per_hour: float) -> float:
+    """Return V_N = 3600 · V_P / (4 Z). Starts peak when the draw is half the pump's flow."""
+    return SECONDS_PER_HOUR * flow_l_s / (4 * starts_per_hour)
+
+
+def size_tank(
+    inputs: BoosterInput,
+    sizes_l: Sequence[float],
+    pump_flow_l_s: float,
+    pressures: Pressures,
+    settings: Settings,
+    points: PumpPoints,
+) -> Tank:
+    if not (settings.cut_in_bar and settings.cut_out_bar and settings.precharge_bar):
+        return Tank()
+    cushion = Cushion(settings.precharge_bar, settings.cut_in_bar, settings.cut_out_bar)
+
+    def delivery(tank_bar: Array) -> Array:
+        if points.head_coefficients is None:
+            return np.full_like(tank_bar, pump_flow_l_s)
+        heads_m = (tank_bar - pressures.inlet_pressure_bar) / BAR_PER_M
+        return np.asarray(PumpCurve(points.head_coefficients).flow_l_s(heads_m))
+
+    # Starts fall in proportion to the volume, so those of a one-litre tank give them all.
+    flow_l_s = points.mean_flow_l_s or pump_flow_l_s
+    starts_of_a_litre = max(
+        useful_volume_l(flow_l_s=flow_l_s, starts_per_hour=1) / cushion.useful_share,
+        worst_cycle(cushion, 1, delivery).starts_per_hour,
+    )
+    useful_l = inputs.useful_volume_l or useful_volume_l(
+        flow_l_s=pump_flow_l_s, starts_per_hour=inputs.starts_per_hour
+    )
+    required_l = useful_l / cushion.useful_share
+    curve_required_l = starts_of_a_litre / inputs.starts_per_hour if points.mean_flow_l_s else None
+    wanted_l = required_l if inputs.useful_volume_l else max(required_l, curve_required_l or 0)
+
+    def needs_inspection(size_l: float) -> bool:
+        return exceeds(size_l * inputs.vessel_rating_bar, INSPECTION_LIMIT_BAR_L)
+
+    exempt_l = [size for size in sizes_l if not needs_inspection(size)]
+    sets = [
+        VesselSet(
+            vessels=tuple(Vessel(*part) for part in parts),
+            volume_l=_litres(parts),
+            starts_per_hour=starts_of_a_litre / _litres(parts),
+            inspection_required=any(needs_inspection(size) for _count, size in parts),
+        )
+        for parts in dict.fromkeys(_combinations(wanted_l, sizes_l, exempt_l))
+    ]
+    chosen = sets[0]
+    cycle = worst_cycle(cushion, chosen.volume_l, delivery)
+    return Tank(
+        useful_volume_l=useful_l,
+        required_volume_l=required_l,
+        curve_required_volume_l=curve_required_l,
+        vessel_volume_l=chosen.volume_l if chosen.vessels[0].count == 1 else None,
+        inspection_required=chosen.inspection_required,
+        vessel_sets=tuple(sets),
+        simulated_starts_per_hour=cycle.starts_per_hour,
+        cycle=cycle,
+    )
+
+
+def _litres(parts: Parts) -> float:
+    return sum(count * size for count, size in parts)
+
+
+def _combinations(
+    wanted_l: float, sizes_l: Sequence[float], exempt_l: Sequence[float]
+) -> Iterator[Parts]:
+    """Yield the fewest equal tanks, then sets of more, then a set that needs no inspection."""
+
+    def fewest(sizes: Sequence[float]) -> int:
+        return max(math.ceil(wanted_l / max(sizes) - 1e-9), 1)
+
+    def smallest(count: int, sizes: Sequence[float]) -> Parts:
+        enough = (size for size in sizes if not exceeds(wanted_l / count, size))
+        return ((count, min(enough, default=max(sizes))),)
+
+    least = fewest(sizes_l)
+    first = smallest(least, sizes_l)
+    yield first
+    if first[0][1] > min(sizes_l):
+        # Tanks of very different sizes are no sensible pair.
+        pairs = [
+            ((1, small), (1, large))
+            for small, large in combinations(sizes_l, 2)
+            if large < wanted_l <= small + large and large <= 2 * small
+        ]
+        yield from sorted(pairs, key=_litres)[:1]
+        yield smallest(least + 1, sizes_l)
+        yield smallest(least + 2, sizes_l)
+    if exempt_l:
+        yield smallest(fewest(exempt_l), exempt_l)

@@ -1,0 +1,5 @@
+"""The sizing's report."""
+
+from sizing.report.summary import SizingReport
+
+__all__ = ["SizingReport"]

@@ -1,0 +1,46 @@
+"""The sizing's tables, and where their default figures come from."""
+
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.intake.layout import Label
+from pumpcheck.tables.definitions import TableDefinition
+from sizing.core import tables
+
+_SECONDARY = _("Taken from secondary sources.")
+
+TABLES = (
+    TableDefinition(
+        key="fixtures_w3",
+        title=_("Fixtures"),
+        row_type=tables.FixtureRow,
+        labels={
+            "name_en": Label(_("English name")),
+            "name_de": Label(_("German name")),
+            "cold_lu": Label(_("Cold")),
+            "warm_lu": Label(_("Warm")),
+        },
+        source=_("Default. Loading units of SVGW W3."),
+        standing=_SECONDARY,
+    ),
+    TableDefinition(
+        key="peak_flow_din_1988_300",
+        title=_("Peak-flow coefficients"),
+        row_type=tables.PeakFlowRow,
+        labels={
+            "building": Label(_("Building")),
+            "a": Label("a"),
+            "b": Label("b"),
+            "c": Label("c"),
+        },
+        source=_("Default. DIN 1988-300."),
+        standing=_SECONDARY,
+    ),
+    TableDefinition(
+        key="vessel_sizes",
+        title=_("Tank sizes"),
+        row_type=tables.VesselRow,
+        labels={"volume_l": Label(_("Volume"))},
+        source=_("Default. Common trade sizes."),
+        standing=_("Estimate."),
+    ),
+)

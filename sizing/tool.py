@@ -1,0 +1,51 @@
+"""The booster sizing as a tool."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.intake.layout import Layout
+from pumpcheck.records.tool import Calculation, Tool
+from pumpcheck.reports.numbers import significant, with_unit
+from pumpcheck.reports.report import Report, Text
+from sizing.core import BoosterInput, BoosterResult, BoosterTables, size_booster
+from sizing.layout import layout_for
+from sizing.models import Sizing
+from sizing.report import SizingReport
+from sizing.report.wording import VERDICTS, vessels_text
+
+
+class SizingTool(Tool[Sizing, BoosterInput, BoosterTables, BoosterResult]):
+    title = SizingReport.kind
+    model = Sizing
+    input_type = BoosterInput
+    tables_type = BoosterTables
+    result_type = BoosterResult
+
+    def layout(self, tables: BoosterTables) -> Layout:
+        return layout_for(tables)
+
+    def calculate(self, inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
+        return size_booster(inputs, tables)
+
+    def report(
+        self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
+    ) -> Report:
+        return SizingReport(calculation)
+
+    def fixed_values(self, record: Sizing) -> dict[str, Any]:
+        return {"utility": record.utility.name, "currency": record.utility.currency}
+
+    def outcome(self, result: BoosterResult) -> tuple[object, Text]:
+        parts = [str(VERDICTS[result.verdict].title)]
+        if result.pump_head_m is not None:
+            parts.append(with_unit(significant(result.pump_flow_l_s), "l/s"))
+        parts += map(vessels_text, result.vessel_sets[:1])
+        return parts, ", ".join(parts)
+
+    def breadcrumbs(self, record: Sizing) -> list[tuple[Text, str]]:
+        return [(_("Boosters"), reverse("sizing:list"))]
+
+
+SIZING = SizingTool()

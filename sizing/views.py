@@ -1,0 +1,55 @@
+import uuid
+
+import msgspec
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
+from pumpcheck.intake.values import clean_text
+from pumpcheck.records.drafts import copy_as_draft
+from pumpcheck.records.views import record_or_404
+from sizing.core import BoosterResult
+from sizing.models import Sizing
+from sizing.tool import SIZING
+
+SIZINGS_PER_PAGE = 50
+
+
+def sizings(request: Request) -> HttpResponse:
+    found = visible_records(request.user, SIZING.records()).filter(correction__issued_at=None)
+    query = clean_text(request.GET.get("q", "")).strip()
+    if query:
+        found = found.filter(Q(entries__name__icontains=query) | Q(utility__name__icontains=query))
+    paginator = Paginator(found.order_by("-changed_at"), SIZINGS_PER_PAGE)
+    page = paginator.get_page(request.GET.get("page"))
+    rows = [
+        (each, each.results and SIZING.outcome(msgspec.convert(each.results, BoosterResult))[1])
+        for each in page
+    ]
+    context = {"page": page, "rows": rows, "query": query, "utilities": utilities_of(request.user)}
+    return render(request, "sizing/list.html", context)
+
+
+@for_engineers
+@require_POST
+def start(request: Request) -> HttpResponse:
+    try:
+        utility = forms.ModelChoiceField(utilities_of(request.user)).clean(
+            request.POST.get("utility")
+        )
+    except forms.ValidationError:
+        return redirect("sizing:list")
+    return redirect(Sizing.objects.create(utility=utility, changed_by=request.user).url("edit"))
+
+
+@for_engineers
+@require_POST
+def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
+    original = record_or_404(request, SIZING, pk)
+    entries = original.entries | {"name": _("{name}, variant").format(name=str(original)[:85])}
+    return redirect(copy_as_draft(SIZING, original, request.user, entries=entries).url("edit"))

@@ -1,0 +1,34 @@
+from playwright.sync_api import expect
+
+from tests.browser.steps import download_pdf, fill, press
+
+
+def test_from_an_empty_form_to_the_pdf(open_as, engineer):
+    page = open_as(engineer)
+    press(page, "Boosters")
+    press(page, "New sizing")
+    result = page.locator("#live")
+    house = {"name": "Haus <1>", "loading_units": "112", "height_m": "14,5"}
+    fill(page, house | {"reservoir_level_m": "453,1", "meter_level_m": "428,6"})
+    expect(result).to_contain_text("Booster sized")
+    expect(page.locator("svg .current")).to_have_text("G")
+
+    page.get_by_label("A known pressure").tap()
+    fill(page, {"inlet_pressure_bar": "1,2"})
+    page.locator(".field:has([name=inlet_pressure_bar]) .sign").tap()
+    expect(page.locator("#field-inlet_pressure_bar-error")).to_contain_text("No pump can draw")
+    fill(
+        page, {"inlet_pressure_bar": "-0,54", "loss_appliances_bar": "0,8", "starts_per_hour": "30"}
+    )
+    expect(result).to_contain_text("62.6")
+
+    page.get_by_role("heading", name="Pump curve").tap()
+    for index, (flow, head) in enumerate([("0", "90"), ("1", "72"), ("1,5", "49,5")]):
+        fill(page, {f"pump_curve.{index}.flow_l_s": flow, f"pump_curve.{index}.head_m": head})
+    press(page, "Review and issue")
+    expect(page.locator("[data-chart] .plot-container")).to_have_count(3)
+    press(page, "Issue the report")
+    pages = download_pdf(page)
+    for text in ("Haus <1>", "1.08 l/s", "62.6 m", "5.6 bar", "6.6 bar", "300 l", "airtight"):
+        assert text in pages[0]
+    assert all(point in pages[1] for point in ("B0", "B1", "B2", "B3"))

@@ -1,0 +1,105 @@
+import json
+
+import msgspec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.intake.problems import explain
+from pumpcheck.records.tool import Calculation
+from pumpcheck.reports.charts_plotly import plotly_figure
+from pumpcheck.reports.text import summary
+from pumpcheck.tables import versions
+from pumpcheck.tables.models import TableVersion
+from sizing.core import BoosterInput, BoosterResult, BoosterTables, size_booster
+from sizing.core.inputs import CurvePoint
+from sizing.labels import PROBLEM_TEXTS
+from sizing.models import Sizing
+from sizing.tool import SIZING
+from tests.strategies import values_of
+from tests.support import CASES, assert_agrees, case, draft_sizing, issue_quickly, pdf_pages, run
+
+
+def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
+    version = TableVersion.active()
+    tables = version.load(BoosterTables)
+    optional = ("control", "special_flow_l_s", "cut_in_bar", "cut_out_bar", "precharge_bar")
+    optional += ("useful_volume_l", "starts_per_hour", "yearly_volume_m3", "vessel_rating_bar")
+    points = st.builds(CurvePoint, st.floats(0, 20), st.floats(0, 700))
+
+    @given(
+        values_of(BoosterInput, sometimes=optional),
+        st.floats(1, 3100),
+        st.floats(-1, 6),
+        st.just([]) | st.lists(points, min_size=3, max_size=5),
+    )
+    @settings(max_examples=400)
+    def check(values, units, inlet_bar, curve):
+        inputs = BoosterInput(
+            **values, loading_units=units, inlet_pressure_bar=inlet_bar, pump_curve=tuple(curve)
+        )
+        try:
+            result = size_booster(inputs, tables)
+        except InvalidInputError as error:
+            texts = [explain(problem, PROBLEM_TEXTS) for problem in error.problems]
+        else:
+            stored = json.loads(json.dumps(msgspec.to_builtins(result), allow_nan=False))
+            assert msgspec.convert(stored, BoosterResult) == result
+            if result.vessel_sets and not inputs.useful_volume_l:
+                assert result.simulated_starts_per_hour <= inputs.starts_per_hour * (1 + 1e-6)
+            report = SIZING.report(Calculation(inputs, tables, result, version))
+            for chart in (report.lead_chart(), *report.charts()):
+                json.dumps(plotly_figure(chart), allow_nan=False)
+            texts = [summary(report), str(report.steps()), str(report.inputs())]
+        assert "{" not in "".join(texts)
+
+    check()
+
+
+def test_the_command(db, tmp_path):
+    file, pdf = CASES / "booster" / "garden-tap.json", tmp_path / "out.pdf"
+    result = json.loads(run("size", file, "--json", "--pdf", pdf, "--lang", "de"))
+    assert_agrees(result, case("booster", "expected")["garden-tap"])
+    first_page = pdf_pages(pdf.read_bytes())[0]
+    for text in ("1.65 l/s", "42.8 m", "5.6 bar", "7.1 bar", "500 l", "5.1 bar", "SVTI", "Nötig"):
+        assert text in first_page
+
+
+def test_a_variant_is_a_draft_of_its_own_and_a_revision_replaces(
+    as_user, engineer, manager, utility
+):
+    original = issue_quickly(draft_sizing(utility, engineer), engineer, SIZING)
+    as_user(engineer).post(original.url("copy"))
+    variant = Sizing.objects.get(issued_at=None)
+    assert (str(variant), variant.corrects) == ("Mehrfamilienhaus, variant", None)
+    assert variant.entries["loading_units"] == "112"
+
+    as_user(engineer).post(original.url("revise"))
+    revision = issue_quickly(Sizing.objects.get(revision=2), engineer, SIZING)
+    listed = as_user(manager).get("/sizings/?q=mehrfam").context["rows"]
+    assert [sizing for sizing, _ in listed] == [revision]
+
+
+def test_the_admins_tables_reach_drafts_and_not_issued_sizings(as_user, admin, utility):
+    issued = issue_quickly(draft_sizing(utility, admin), admin, SIZING)
+    counted = draft_sizing(
+        utility,
+        admin,
+        loading_units=None,
+        largest_outlet_lu=None,
+        fixtures={"Bath": 9, "Shower": 4},
+    )
+    version = versions.copy_version(TableVersion.active(), admin)
+    for key, content in (
+        ("vessel_sizes", [{"volume_l": 280}]),
+        ("fixtures_w3", [{"name_en": "Shower", "name_de": "Dusche", "cold_lu": 2, "warm_lu": 2}]),
+    ):
+        version.tables.filter(key=key).update(content=content)
+    client = as_user(admin)
+    page = client.get("/admin/tables/2/activate/").text
+    assert "280\u00a0l" in page
+    assert "Cannot be calculated" in page
+
+    versions.activate(version, seen=versions.fingerprint(*version.tables.all()))
+    assert "<strong>300</strong>" in client.get(issued.url("show")).text
+    assert "“Bath” (9) is no longer in the tables" in client.get(counted.url("edit")).text
