@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "pumpcheck.tables",
     "pumpcheck.records",
     "pumpcheck.audits",
+    "pumpcheck.field",
     "sizing",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("pumpcheck.accounts.urls")),
     path("", include("pumpcheck.plants.urls")),
     path("", include("pumpcheck.audits.urls")),
+    path("", include("pumpcheck.field.urls")),
     path("sizings/", include("sizing.urls")),
     path("admin/tables/", include("pumpcheck.tables.urls")),
 ]

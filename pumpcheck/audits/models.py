@@ -10,6 +10,8 @@ from pumpcheck.records.models import Record
 
 class Audit(Record):
     pump = models.ForeignKey(Pump, models.PROTECT, related_name="audits")
+    # Set on a draft that came from an outbox after someone else had changed the original.
+    conflicts_with = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
 
     tool_name = "audits"
 

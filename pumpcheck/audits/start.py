@@ -1,5 +1,6 @@
 """What a new audit already knows, so that it asks only for measurements."""
 
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -7,8 +8,10 @@ from django.utils import timezone
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
+from pumpcheck.core.audit.inputs import CURRENTS, GAUGE_FIELDS
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.plants.models import Pump
+from pumpcheck.reports.numbers import day, exact, with_unit
 
 # These describe how the pump is used and where its gauges sit. No reading is carried over.
 _CARRIED_OVER = (
@@ -19,12 +22,44 @@ _CARRIED_OVER = (
     "suction_diameter_mm",
     "discharge_diameter_mm",
 )
+_READINGS = (
+    "flow_l_s",
+    "head_m",
+    *GAUGE_FIELDS,
+    *CURRENTS,
+    "measured_power_kw",
+    "vfd_frequency_hz",
+)
 _AMOUNTS = ("price_per_kwh", "energy_cost_per_year")
 
 
 def last_inputs(pump: Pump) -> dict[str, Any]:
     status = getattr(pump, "status", None)
     return status.audit.inputs if status else {}
+
+
+def last_readings(pump: Pump) -> dict[str, str]:
+    """The last report's readings in words, to stand beside the new ones."""
+    last = last_inputs(pump)
+    shown = {
+        name: with_unit(exact(last[name], 5), LAYOUT.declaration(name).limits.unit)
+        for name in _READINGS
+        if last.get(name) is not None
+    }
+    if last:
+        shown["measured_on"] = day(date.fromisoformat(last["measured_on"]))
+    return shown
+
+
+def place_of(pump: Pump) -> dict[str, Any]:
+    """Where an audit belongs, as an outbox names it. The names serve if the pump is gone."""
+    station = pump.station
+    return {
+        "pump_id": pump.pk,
+        "utility_id": station.utility_id,
+        "station": station.name,
+        "pump": pump.name,
+    }
 
 
 def first_entries(pump: Pump) -> Entries:

@@ -60,4 +60,4 @@ def note_issued(audit: Audit) -> None:
     plate_is_old = audit.corrects and nameplate_from(audit.corrects) == nameplate_from(audit)
     if latest == audit and not plate_is_old:
         pump.nameplate = nameplate_from(audit)
-        pump.save()
+    pump.save()  # devices tell by its time that there are new last readings

@@ -12,8 +12,12 @@ from pumpcheck.audits.models import Audit, Photo
 from pumpcheck.audits.photos import for_print
 from pumpcheck.audits.report import AuditReport
 from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.audits.start import last_readings, place_of
 from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables, check_pump
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
+from pumpcheck.records.differences import differences
 from pumpcheck.records.tool import Calculation, Tool
 from pumpcheck.reports.numbers import fixed
 from pumpcheck.reports.report import Report, Text
@@ -60,6 +64,17 @@ class AuditTool(Tool[Audit, AuditInput, AuditTables, AuditResult]):
 
     def attachments(self, record: Audit) -> QuerySet[Photo]:
         return record.photos.all()
+
+    def form_context(self, record: Audit) -> dict[str, Any]:
+        context: dict[str, Any] = {
+            "largest_photo_bytes": LARGEST_IMAGE_BYTES,
+            "place": place_of(record.pump),
+            "last_readings": {} if record.corrects else last_readings(record.pump),
+        }
+        if rival := record.conflicts_with:
+            mine, theirs = (EntryForm(LAYOUT, each.entries) for each in (record, rival))
+            context |= {"rival": rival, "rival_differences": differences(mine, theirs)}
+        return context
 
     def complete(self, report: Report, record: Audit) -> None:
         report.photos = [for_print(photo) for photo in record.photos.all()]

@@ -6,7 +6,7 @@ from pumpcheck.records.urls import record_urls
 
 audit_patterns = [
     *record_urls(AUDIT),
-    path("<uuid:pk>/photos/", photos.add, name="add_photo"),
+    path("<uuid:pk>/photos/", photos.gallery, name="gallery"),
     path("<uuid:pk>/photos/<uuid:photo_id>.jpg", photos.show, name="photo"),
     path("<uuid:pk>/photos/<uuid:photo_id>/delete/", photos.remove, name="remove_photo"),
 ]

@@ -1,5 +1,6 @@
 """A layout with its entries: what was read, what is wrong, and what is still missing."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
 from pumpcheck.intake.layout import OTHER_UNITS, UNIT_SUFFIX, Item, Label, Layout, Section
-from pumpcheck.intake.problems import explain
+from pumpcheck.intake.problems import explain, texts_for_devices
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
 from pumpcheck.reports.numbers import exact, unit_name, with_unit
 
@@ -34,7 +35,7 @@ class Row:
     default: str
     shown: bool
     unit: str
-    units: tuple[str, ...]
+    units: Mapping[str, float]
     choices: list[tuple[str, Any]]
     echo: str
     error: str
@@ -47,6 +48,15 @@ class Row:
     @property
     def is_number(self) -> bool:
         return self.declared.kind in ("number", "integer")
+
+    @property
+    def limits_json(self) -> str:
+        """The declared limits, for the check on the device."""
+        limits = self.declared.limits
+        is_whole = self.declared.kind == "integer"
+        unit = limits.unit if self.units else self.unit
+        described = {"low": limits.low, "high": limits.high, "whole": is_whole, "unit": unit}
+        return json.dumps(described | {"sizes": self.units})
 
     @property
     def may_be_negative(self) -> bool:
@@ -143,6 +153,10 @@ class EntryForm:
             return []
         return [self._explain(problem) for problem in self.problems.values()]
 
+    @property
+    def device_texts(self) -> dict[str, str]:
+        return texts_for_devices()
+
     def _default(self, name: str) -> str:
         return dict(flattened({name: self.layout.declaration(name).default})).get(name, "")
 
@@ -196,7 +210,7 @@ class EntryForm:
             shown=name in self._shown,
             unit=self.entries.get(name + UNIT_SUFFIX)
             or unit_name(declared.limits.unit, self.currency),
-            units=tuple(OTHER_UNITS.get(declared.limits.unit, ())),
+            units=OTHER_UNITS.get(declared.limits.unit, {}),
             choices=choices,
             echo=self._echo(name, declared),
             error=self._explain(problem) if problem and (self.insist or not missing) else "",

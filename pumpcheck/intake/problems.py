@@ -32,6 +32,12 @@ GENERAL: dict[str, Text] = {
 }
 
 
+def texts_for_devices() -> dict[str, str]:
+    """The messages that static/js/ranges.js fills in when there is no connection."""
+    codes = ("not_a_number", "ambiguous_number", "out_of_range", "not_whole")
+    return {code: str(GENERAL[code]) for code in codes}
+
+
 class FileError(ValueError):
     """A file that cannot be read at all. The message names the cause."""
 

@@ -10,6 +10,7 @@ class Station(models.Model):
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )
     name = models.CharField(_("Name"), max_length=100)
+    changed_at = models.DateTimeField(auto_now=True)
 
     class Meta:
         ordering = ["name"]
@@ -27,6 +28,7 @@ class Pump(models.Model):
     name = models.CharField(max_length=100)
     # The fields of core.audit.inputs.Nameplate, as far as they are known.
     nameplate = models.JSONField(default=dict, blank=True)
+    changed_at = models.DateTimeField(auto_now=True)
 
     class Meta:
         ordering = ["name"]

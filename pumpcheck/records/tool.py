@@ -67,6 +67,10 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """Rows with a `file` that belong to a record and pass to its copies."""
         return None
 
+    def form_context(self, record: Stored) -> dict[str, Any]:
+        """What this tool's edit page needs beyond the form."""
+        return {}
+
     def complete(self, report: Report, record: Stored) -> None:
         """Add what only a stored record has to a report that goes into a PDF."""
 

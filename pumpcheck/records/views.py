@@ -66,15 +66,15 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
         if action == "keep_both":
             copy = drafts.copy_as_draft(tool, record, request.user, entries=change.entries)
             messages.success(request, _("Your entries are now a draft of their own."))
-            return redirect(copy.url("edit"))
+            return redirect(f"{copy.url('edit')}?settled={change.editor}")
         outcome = drafts.save_draft(record, change, request.user)
 
     insist = action == "review" or bool(request.POST.get("insist"))
     form, calculation = tool.evaluate(record, change.entries, version, insist=insist)
     if outcome == "saved" and action == "review" and calculation:
-        return redirect(record)
+        return redirect(f"{record.url('show')}?settled={change.editor}")
     if outcome == "saved" and action == "keep_mine":
-        return redirect(record.url("edit"))
+        return redirect(f"{record.url('edit')}?settled={change.editor}")
 
     context = _context(tool, record) | {
         "form": form,
@@ -88,6 +88,8 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
             form, tool.evaluate(record, record.entries, version)[0]
         )
     page = "live" if request.htmx else "edit"
+    if not request.htmx:
+        context |= tool.form_context(record)
     response = render(request, [f"{tool.name}/{page}.html", f"records/{page}.html"], context)
     response["Draft-Outcome"] = outcome
     return response
@@ -150,15 +152,16 @@ def _context(tool: AnyTool, record: Record) -> dict[str, Any]:
     }
 
 
-def _posted_edit(request: Request, tool: AnyTool, version: TableVersion) -> drafts.Edit:
-    def count(name: str) -> int:
-        text = request.POST.get(name, "")
-        return int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
+def posted_count(request: Request, name: str) -> int:
+    text = request.POST.get(name, "")
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
 
+
+def _posted_edit(request: Request, tool: AnyTool, version: TableVersion) -> drafts.Edit:
     overrules = request.POST.get("action") == "keep_mine"
     return drafts.Edit(
         entries=posted_entries(tool.layout(version.load(tool.tables_type)), request.POST),
-        seen_count=count("their_count" if overrules else "seen_count"),
+        seen_count=posted_count(request, "their_count" if overrules else "seen_count"),
         editor=re.sub("[^0-9a-f]", "", request.POST.get("editor", ""))[:40],
-        sequence=count("sequence"),
+        sequence=posted_count(request, "sequence"),
     )

@@ -69,7 +69,7 @@ def unit_name(unit: str, currency: str = "") -> str:
     name = str(_UNIT_NAMES.get(unit, unit))
     if currency:
         return name.replace(CURRENCY_SIGN, currency)
-    return "" if CURRENCY_SIGN in name else name
+    return name.replace(CURRENCY_SIGN, "")
 
 
 def with_unit(number: str, unit: str, currency: str = "") -> str:

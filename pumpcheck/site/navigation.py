@@ -16,7 +16,7 @@ class Link:
 
 def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
-        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/")),
+        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/")),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]
     if getattr(getattr(request, "user", None), "is_admin", False):

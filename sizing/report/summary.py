@@ -128,7 +128,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         return details.grids(self.given, self.result)
 
     def drawing(self) -> str:
-        return render_to_string("sizing/drawing.html", {"supply": self._supply, "whole": True})
+        return render_to_string("sizing/drawing.html", {"supply": self._supply})
 
     def inputs(self) -> Sequence[Grid]:
         counts: dict[str, int] = {}

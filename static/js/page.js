@@ -1,5 +1,18 @@
-// What every page needs: confirmations, and a CSRF token that survives a new login.
+// What every page needs: templates, confirmations, and a CSRF token that survives a new login.
 "use strict";
+
+// Fills a <template> by its id. Values go in as text, into the elements named by data-slot.
+function fromTemplate(id, texts = {}) {
+  const element = document.getElementById(id).content.firstElementChild.cloneNode(true);
+  for (const slot of element.querySelectorAll("[data-slot]")) {
+    slot.textContent = texts[slot.dataset.slot] ?? "";
+  }
+  return element;
+}
+
+function jsonFromPage(id) {
+  return JSON.parse(document.getElementById(id)?.textContent ?? "null");
+}
 
 function csrfToken() {
   return document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
@@ -21,9 +34,7 @@ document.addEventListener("submit", (event) => {
   if ("busy" in form.dataset) event.submitter?.setAttribute("aria-busy", "true");
 });
 
-document.addEventListener("htmx:afterRequest", ({ target }) => {
-  if ("reset" in target.dataset) target.reset();
-});
+if (!document.body.dataset.user) localStorage.removeItem("loggingOut");
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) {

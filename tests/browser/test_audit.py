@@ -14,7 +14,6 @@ from tests.support import draft_audit, picture
 
 def test_from_a_new_pump_to_the_managers_pdf(open_as, engineer, manager, station):
     page = open_as(engineer)
-    page.goto("/stations/")
     press(page, "New pump")
     fill(page, {"name": "P1 <alt>", **NAMEPLATE})
     page.get_by_label("Dry-installed").tap()

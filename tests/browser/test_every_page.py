@@ -5,10 +5,14 @@ from tests import walk
 
 def test_every_page_is_accessible_and_fits_a_phone(open_as, as_user, pump, engineer, admin):
     world, client = walk.build_world(pump, engineer, admin), as_user(admin)
-    urls = ["/no-such-page/"]
+    urls = ["/no-such-page/", f"/field/?start={pump.pk}"]
     for name, url, _ in walk.routes(world):
         response = None if name.endswith("pdf") else client.get(url)
-        if response and response.status_code == 200 and "html" in response["Content-Type"]:
+        if (
+            response
+            and response.status_code == 200
+            and b"<!doctype" in getattr(response, "content", b"")
+        ):
             urls.append(url)
     assert len(urls) > 20
 

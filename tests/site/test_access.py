@@ -33,18 +33,18 @@ def test_every_url_lets_in_exactly_whom_it_should(request, as_user, world, visit
                 transaction.set_rollback(True)
             status, where = response.status_code, f"{method} {url}"
             if who in ALLOWED[visitor]:
-                assert status in (200, 302, 405), where
+                assert status in (200, 302, 405, 422), where
                 assert "/login/?next" not in response.get("Location", ""), where
             elif user is None:
                 assert response["Location"].startswith("/login/?next"), where
             else:
                 assert status in (403, 404) or (status, method) == (405, "get"), where
 
-            if response.get("Content-Type", "").startswith("text/html"):
+            if response.get("Content-Type", "").startswith(("text/html", "application/json")):
                 page = body(response).decode()
                 assert "ß" not in page, where
                 if visitor in ("anonymous", "outsider"):
-                    assert "Rüti" not in page, where
+                    assert "Stufenpumpwerk" not in page, where
                     assert "Musterau" not in page, where
                 if visitor == "manager" and name != "audits:show":
                     assert str(world.draft.pk) not in page.replace(url, ""), where

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.audits.models import Audit
-from pumpcheck.audits.photos import add_photo, remove_photo
+from pumpcheck.audits.photos import remove_photo
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.problems import FileError
 from pumpcheck.records.views import record_or_404
@@ -18,16 +18,9 @@ def show(request: Request, pk: uuid.UUID, photo_id: uuid.UUID) -> FileResponse:
 
 
 @for_engineers
-@require_POST
-def add(request: Request, pk: uuid.UUID) -> HttpResponse:
-    audit = record_or_404(request, AUDIT, pk)
-    errors = []
-    for upload in request.FILES.getlist("photo"):
-        try:
-            add_photo(audit, upload)
-        except FileError as error:
-            errors.append(f"{upload.name}: {error}")
-    return _gallery(request, audit, errors)
+def gallery(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """New photos come through the outbox. The form then fetches this."""
+    return _gallery(request, record_or_404(request, AUDIT, pk), [])
 
 
 @for_engineers

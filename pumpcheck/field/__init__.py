@@ -1,0 +1,1 @@
+"""Working with no connection: the installable app, its field page, and the outbox."""

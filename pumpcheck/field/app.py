@@ -1,0 +1,131 @@
+"""What a browser needs to install the app and keep it: manifest, service worker, field page."""
+
+import functools
+import hashlib
+import json
+
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import Count, Max, Prefetch
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils.safestring import mark_safe
+from django.utils.translation import get_language
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import etag
+
+from pumpcheck import __version__
+from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.start import first_entries, last_readings, place_of
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
+from pumpcheck.paths import ASSETS
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.reports import vendor
+
+
+@functools.cache
+def kept_files() -> list[str]:
+    """All static files but plotly.js, which is large and has nothing to draw offline."""
+    own = (path.relative_to(ASSETS / "static") for path in (ASSETS / "static").rglob("*.*"))
+    borrowed = (
+        f"{vendor.PREFIX}/{file.name}" for file in vendor.FILES if "plotly" not in file.name
+    )
+    return sorted(static(name) for name in (*(path.as_posix() for path in own), *borrowed))
+
+
+def release() -> str:
+    """Static file names carry their content's hash, so this changes with any of them."""
+    return hashlib.sha256(json.dumps([__version__, kept_files()]).encode()).hexdigest()[:16]
+
+
+@login_not_required
+def manifest(request: Request) -> JsonResponse:
+    icons = [
+        {"src": static(f"icons/icon-{size}.png"), "sizes": f"{size}x{size}", "type": "image/png"}
+        for size in (192, 512)
+    ]
+    described = {
+        "name": "Pumpencheck",
+        "start_url": reverse("home"),
+        "display": "standalone",
+        "theme_color": "#0b6aa2",
+        "background_color": "#f4f7f9",
+        "icons": icons,
+    }
+    return JsonResponse(described, content_type="application/manifest+json")
+
+
+@login_not_required
+def service_worker(request: Request) -> HttpResponse:
+    config = {
+        "release": release(),
+        "files": kept_files(),
+        "noConnection": reverse("field:no_connection"),
+        "page": reverse("field:page"),
+        "data": reverse("field:pumps"),
+    }
+    script = render_to_string("field/service-worker.js", {"config": mark_safe(json.dumps(config))})
+    return HttpResponse(script, content_type="text/javascript; charset=utf-8")
+
+
+@login_not_required
+def no_connection(request: Request) -> HttpResponse:
+    return HttpResponse(render_to_string("field/no_connection.html"))
+
+
+@for_engineers
+def page(request: Request) -> HttpResponse:
+    context = {
+        "form": EntryForm(LAYOUT, {}),
+        "largest_photo_bytes": LARGEST_IMAGE_BYTES,
+        # This copy is cached, so it must neither show nor use up the user's messages.
+        "messages": (),
+    }
+    response = render(request, "field/page.html", context)
+    response["Release"] = release()
+    return response
+
+
+def _state_of_plants(request: Request) -> str:
+    """Stand for the pump list, so that a device fetches it only when it has changed."""
+    stations = within_reach(request.user, Station.objects.all())
+    pumps = within_reach(request.user, Pump.objects.all(), "station__utility")
+    state = [
+        request.user.pk,
+        get_language(),
+        list(utilities_of(request.user).values_list()),
+        [each.aggregate(Count("pk"), Max("changed_at")) for each in (stations, pumps)],
+    ]
+    return hashlib.sha256(json.dumps(state, default=str).encode()).hexdigest()
+
+
+@for_engineers
+@gzip_page
+@etag(_state_of_plants)
+def pumps(request: Request) -> JsonResponse:
+    with_last_audit = Pump.objects.select_related("status__audit").defer(
+        "status__audit__entries", "status__audit__results", "status__audit__letterhead"
+    )
+    stations = within_reach(request.user, Station.objects.select_related("utility"))
+    listed = [
+        {
+            "id": station.pk,
+            "name": station.name,
+            "utility": station.utility_id,
+            "pumps": [
+                {
+                    "place": place_of(pump),
+                    "entries": first_entries(pump),
+                    "last": last_readings(pump),
+                }
+                for pump in station.pumps.all()
+            ],
+        }
+        for station in stations.prefetch_related(Prefetch("pumps", with_last_audit))
+    ]
+    utilities = dict(utilities_of(request.user).values_list("pk", "name"))
+    return JsonResponse({"user": request.user.pk, "utilities": utilities, "stations": listed})

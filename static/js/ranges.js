@@ -1,0 +1,54 @@
+// Checks numbers on the device, against the limits that the server declares in data-limits.
+// `readings` mirrors pumpcheck/intake/numbers.py, and a browser test holds the two together.
+"use strict";
+
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const NUMBER = /^([+-]?)(\d*|[1-9]\d{0,2}([.,'])\d{3}(?:\3\d{3})*)(?:([.,])(\d*))?([eE][+-]?\d{1,3})?$/;
+
+function readings(typed) {
+  const text = typed.trim().replace(/['’‘`´ʼ\s]/g, "'").replace(/[−–]/g, "-");
+  if (AMBIGUOUS.test(text)) return [Number(text.replace(",", ".")), Number(text.replace(/[.,]/, ""))];
+  const [match, sign, whole, group, mark, fraction, exponent] = text.match(NUMBER) ?? [];
+  if (!match || text.length > 40 || !(whole || fraction) || (mark && mark === group)) return [];
+  const value = Number(`${sign}0${whole.replace(/\D/g, "")}.${fraction || 0}${exponent ?? ""}`);
+  return Number.isFinite(value) ? [value] : [];
+}
+
+function swissNumber(value, digits) {
+  const text = value.toLocaleString("en-US", { maximumSignificantDigits: digits });
+  return text.replaceAll(",", "’").replace("-", "−");
+}
+
+function judgeNumber(input) {
+  const { low, high, whole, unit, sizes } = JSON.parse(input.dataset.limits);
+  const typedUnit = input.form.elements[`${input.name}__unit`]?.value ?? unit;
+  const size = sizes[typedUnit] ?? 1;
+  const meanings = readings(input.value);
+  const possible = meanings.filter((each) => low <= each * size && each * size <= high);
+  const refuse = (code, values) => ({
+    error: jsonFromPage("range-texts")[code].replace(/\{(\w+)\}/g, (_, name) => values[name]),
+  });
+
+  if (!input.value.trim()) return {};
+  if (!meanings.length) return refuse("not_a_number", { text: input.value });
+  if (possible.length > 1) {
+    const small = String(possible[0]).replace(/\.\d{3}$/, "$&0");
+    return refuse("ambiguous_number", { text: input.value, small, large: possible[1] });
+  }
+  if (!possible.length) {
+    const upper = `${swissNumber(high / size, 5)}\u00a0${typedUnit}`.trim();
+    return refuse("out_of_range", { low: swissNumber(low / size, 5), high: upper });
+  }
+  if (whole && !Number.isInteger(possible[0])) return refuse("not_whole");
+  const number = swissNumber(possible[0] * size, size === 1 ? 10 : 5);
+  return number === input.value && size === 1 ? {} : { echo: `= ${number}\u00a0${unit}`.trim() };
+}
+
+function checkRanges() {
+  for (const input of entryForm.querySelectorAll("[data-limits]")) {
+    const { error, echo } = input.closest(".field[hidden]") ? {} : judgeNumber(input);
+    document.getElementById(`${input.id}-error`).textContent = error ?? "";
+    document.getElementById(`${input.id}-echo`).textContent = echo ?? "";
+  }
+  markErrors();
+}

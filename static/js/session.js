@@ -1,0 +1,83 @@
+// Makes this device ready for the user who is logged in, and clears it when they log out.
+"use strict";
+
+(() => {
+  const KEEP_SENT_MS = 14 * 24 * 3600 * 1000;
+  const logout = document.getElementById("logout");
+  // The field page may come from the cache, so it says nothing about who is logged in.
+  const isFromServer = !document.getElementById("overview");
+
+  async function dropCachedPages() {
+    for (const name of (await window.caches?.keys()) ?? []) {
+      const cache = await caches.open(name);
+      for (const path of ["/field/", "/field/pumps.json"]) {
+        await cache.delete(path, { ignoreVary: true });
+      }
+    }
+  }
+
+  // Unsent work always stays. Of the rest, only this user's recent drafts do.
+  async function dropSentDrafts() {
+    const photos = await device.ofEveryone("photos");
+    for (const draft of await device.ofEveryone("drafts")) {
+      const isNeeded = device.isUnsent(draft) || photos.some(({ editor }) => editor === draft.editor);
+      const isRecent = draft.user === device.user && Date.now() - draft.touched < KEEP_SENT_MS;
+      if (!isNeeded && !isRecent) await device.remove("drafts", draft.editor);
+    }
+  }
+
+  async function prepare() {
+    if (localStorage.owner !== String(device.user)) await dropCachedPages();
+    localStorage.owner = device.user;
+    await outbox.ready;
+    await dropSentDrafts();
+    if (!("worksOffline" in document.body.dataset) || !navigator.serviceWorker) return;
+    navigator.storage?.persist?.();
+    const registration = await navigator.serviceWorker.register("/service-worker.js");
+    registration.active?.postMessage("refresh");
+    await registration.update();
+  }
+
+  function submitLogout() {
+    logout.elements.csrfmiddlewaretoken.value = csrfToken();
+    logout.submit();
+  }
+
+  logout.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    try {
+      if ((await outbox.unsent()).length && !confirm(logout.dataset.unsentWarning)) return;
+      await device.forget(() => true);
+      await dropCachedPages();
+    } catch {
+      // A device that can store nothing holds nothing, and its user must still get out.
+    }
+    // With no connection the server never hears of it, so the next page finishes the job.
+    localStorage.loggingOut = device.user;
+    submitLogout();
+  });
+
+  document.addEventListener("submit", async (event) => {
+    const form = event.target;
+    const { forget, needsSent } = form.dataset;
+    if (event.defaultPrevented || !(forget || needsSent)) return;
+    event.preventDefault();
+    const isMeant = (row) => (row.audit ?? row.id) === (forget ?? needsSent);
+    try {
+      if (needsSent) await outbox.send();
+      if (needsSent && (await outbox.unsent()).some(isMeant)) {
+        event.submitter?.removeAttribute("aria-busy");
+        return alert(form.dataset.unsentWarning);
+      }
+      await device.forget(isMeant);
+    } catch {
+      // As above.
+    }
+    const { name, value } = event.submitter ?? {};
+    if (name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+    form.submit();
+  });
+
+  if (isFromServer && localStorage.loggingOut === String(device.user)) submitLogout();
+  else if (isFromServer) prepare().catch(() => {});
+})();

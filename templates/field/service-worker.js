@@ -1,0 +1,74 @@
+// Keeps the field page and its files, and answers with them when the server cannot be reached.
+"use strict";
+
+const { release, files, noConnection, page, data } = {{ config }};
+const CACHE = `pumpcheck-${release}`;
+const PATIENCE_MS = 6000;
+const FIELD_PATHS = /^\/(field\/|stations\/(\d+\/)?|pumps\/\d+\/|audits\/[-\w]+\/edit\/)?$/;
+
+async function cached(request) {
+  return (await caches.open(CACHE)).match(request, { ignoreVary: true });
+}
+
+// Page and files must be of one release, or the page would name files that are not kept.
+async function keepFieldPage() {
+  const options = { headers: { "HX-Request": "true" } };
+  const etag = (await cached(data))?.headers.get("ETag") ?? "";
+  const [shell, pumps] = await Promise.all([
+    fetch(page, options),
+    fetch(data, { headers: { ...options.headers, "If-None-Match": etag }, cache: "no-store" }),
+  ]);
+  if (shell.headers.get("Release") !== release || !(pumps.ok || pumps.status === 304)) {
+    throw new Error("The field page is not to be had.");
+  }
+  const cache = await caches.open(CACHE);
+  if (pumps.ok) await cache.put(data, pumps);
+  await cache.put(page, shell);
+}
+
+async function navigate(request) {
+  const { pathname } = new URL(request.url);
+  const fallback = await cached(page);
+  try {
+    // A weak signal is worse than none: do not let it hold up a page that works without.
+    const canWait = !fallback || request.method !== "GET" || !FIELD_PATHS.test(pathname);
+    const tooSlow = new Promise((_, reject) => canWait || setTimeout(reject, PATIENCE_MS));
+    const response = await Promise.race([fetch(request), tooSlow]);
+    if (response.status < 502) return response;
+  } catch {
+    // Answered from the cache below.
+  }
+  if (fallback && request.method !== "GET") {
+    const pump = pathname.match(/^\/pumps\/(\d+)\/audits\/$/)?.[1];
+    const draft = pathname.match(/^\/audits\/([-\w]+)\/edit\/$/)?.[1];
+    return Response.redirect(page + (pump ? `?start=${pump}` : draft ? `?draft=${draft}` : ""), 303);
+  }
+  return fallback ?? cached(noConnection);
+}
+
+// If any of this fails, the release before stays in service.
+addEventListener("install", (event) => {
+  const filled = caches.open(CACHE).then((cache) => cache.addAll([...files, noConnection]));
+  event.waitUntil(filled.then(keepFieldPage).then(() => skipWaiting()));
+});
+
+addEventListener("activate", (event) => {
+  event.waitUntil(
+    caches.keys().then(async (names) => {
+      await Promise.all(names.filter((name) => name !== CACHE).map((name) => caches.delete(name)));
+      await clients.claim();
+    }),
+  );
+});
+
+addEventListener("message", (event) => event.waitUntil(keepFieldPage().catch(() => {})));
+
+addEventListener("fetch", (event) => {
+  const { request } = event;
+  const { pathname } = new URL(request.url);
+  if (request.mode === "navigate") {
+    event.respondWith(navigate(request));
+  } else if (files.includes(pathname) || pathname === data) {
+    event.respondWith(cached(pathname).then((response) => response ?? fetch(request)));
+  }
+});
