@@ -79,6 +79,28 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def measured_run(arguments: Sequence[str], environment: Mapping[str, str]) -> Run:
+    """Run a command of the product to its end."""
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [*MANAGE, *arguments], env=environment, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _pid, status, usage = os.wait4(process.pid, 0)
+        taken = time.perf_counter() - start
+        process.returncode = status
+        assert status == 0, arguments
+        output.seek(0)
+        return Run(taken, usage.ru_maxrss / 1024, output.read())
+
+
 def percentile_95(samples: Sequence[float]) -> float:
     return statistics.quantiles(samples, n=20)[-1]
 

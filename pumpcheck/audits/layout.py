@@ -59,6 +59,7 @@ LABELS = nameplate.LABELS | {
     "maintenance_motor": Label(_("Upkeep cost of the motor"), choices=_UPKEEP),
     "maintenance_pump": Label(_("Upkeep cost of the pump"), choices=_UPKEEP),
     "maintenance_system": Label(_("Upkeep cost of the system"), choices=_UPKEEP),
+    "replaced": Label(_("Replaced or overhauled since the last check")),
     "network_changed": Label(_("The network has changed")),
     "network_change_note": Label(_("How it has changed")),
     "notes": Label(_("Remarks"), _("They appear in the report.")),
@@ -131,6 +132,7 @@ LAYOUT = Layout(
             [
                 *(Item(name, width="full") for name in LABELS if name.startswith("renewal_")),
                 *(Item(name, width="full") for name in LABELS if name.startswith("maintenance_")),
+                Item("replaced", width="full"),
                 Item("network_changed", width="full"),
                 Item("network_change_note", {"network_changed": "yes"}, width="full"),
                 Item("investment", width="full"),

@@ -22,7 +22,7 @@ _CARRIED_OVER = (
     "suction_diameter_mm",
     "discharge_diameter_mm",
 )
-_READINGS = (
+READINGS = (
     "flow_l_s",
     "head_m",
     *GAUGE_FIELDS,
@@ -43,7 +43,7 @@ def last_readings(pump: Pump) -> dict[str, str]:
     last = last_inputs(pump)
     shown = {
         name: with_unit(exact(last[name], 5), LAYOUT.declaration(name).limits.unit)
-        for name in _READINGS
+        for name in READINGS
         if last.get(name) is not None
     }
     if last:

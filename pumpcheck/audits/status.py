@@ -9,6 +9,7 @@ from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.core.audit.inputs import Nameplate
 from pumpcheck.core.fields import fields_of
 from pumpcheck.plants.models import Pump
+from pumpcheck.plants.register import BATCH, save_nameplates
 from pumpcheck.records.models import Record
 
 FIGURES = [field.name for field in PumpStatus._meta.fields if isinstance(field, FloatField)]
@@ -51,13 +52,19 @@ def nameplate_from(audit: Record) -> dict[str, object]:
     return {name: value for name, value in values.items() if value not in (None, "")}
 
 
-def note_issued(audit: Audit) -> None:
-    """Update the pump's status. Its nameplate follows only the newest measurement."""
-    pump = Pump.objects.select_for_update().get(pk=audit.pump_id)
-    latest = in_order_of_measuring(in_force(pump.audits.all()))[-1]
-    status_from(latest).save()
-    # A correction that leaves the nameplate alone must not undo a later edit of the pump.
-    plate_is_old = audit.corrects and nameplate_from(audit.corrects) == nameplate_from(audit)
-    if latest == audit and not plate_is_old:
-        pump.nameplate = nameplate_from(audit)
-    pump.save()  # devices tell by its time that there are new last readings
+def note_issued(*audits: Audit) -> None:
+    """Update their pumps' status. A nameplate follows only the newest measurement."""
+    for start in range(0, len(audits), BATCH):
+        batch = {audit.pk: audit for audit in audits[start : start + BATCH]}
+        pumps = Pump.objects.select_for_update().in_bulk({each.pump_id for each in batch.values()})
+        issued = in_force(Audit.objects.filter(pump__in=pumps))
+        latest = {each.pump_id: each for each in in_order_of_measuring(issued)}
+        PumpStatus.objects.filter(pump__in=pumps).delete()
+        PumpStatus.objects.bulk_create(map(status_from, latest.values()))
+        for audit in latest.values():
+            # A correction that leaves the nameplate alone must not undo a later edit of the pump.
+            if audit.pk in batch and not (
+                audit.corrects and nameplate_from(audit.corrects) == nameplate_from(audit)
+            ):
+                pumps[audit.pump_id].nameplate = nameplate_from(audit)
+        save_nameplates(list(pumps.values()))

@@ -23,6 +23,7 @@ CONSTANT_LABELS = {
     "large_motor_kw": Label(_("Limit for a large motor")),
     "imbalance_limit_pct": Label(_("Limit for current imbalance")),
     "pump_life_years": Label(_("Life of a pump in years")),
+    "recheck_years": Label(_("Years until a check is overdue")),
     "discount_rate_pct": Label(_("Discount rate")),
     "co2_kg_kwh": Label(_("CO₂ factor of electricity")),
     "flow_uncertainty_pct": Label(_("Uncertainty of the flow")),
@@ -101,7 +102,9 @@ TABLES = (
             "Default. The limits for potential, deviation and motor size are those of the Swiss "
             "Pumpencheck method. The CO₂ factor is the Swiss average given by stromundklima.ch."
         ),
-        standing=_("Imbalance limit, pump life, discount rate and uncertainties are assumptions."),
+        standing=_(
+            "Imbalance limit, pump life, interval, discount rate and uncertainties are assumptions."
+        ),
         is_constants=True,
     ),
 )

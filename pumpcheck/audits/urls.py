@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from pumpcheck.audits.exchange import views as exchange
+from pumpcheck.audits.portfolio import views as portfolio
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.audits.views import photos, plants
 from pumpcheck.records.urls import record_urls
@@ -12,6 +14,11 @@ audit_patterns = [
 ]
 
 urlpatterns = [
+    path("portfolio/", portfolio.page, name="portfolio"),
+    path("portfolio/download.<slug:kind>", portfolio.download, name="portfolio_download"),
+    path("portfolio/import/", exchange.upload, name="import"),
+    path("portfolio/import/confirm/", exchange.confirm, name="import_confirm"),
+    path("portfolio/import/template.<slug:kind>", exchange.template, name="import_template"),
     path("stations/", plants.stations, name="stations"),
     path("stations/<int:pk>/", plants.station, name="station"),
     path("pumps/<int:pk>/", plants.pump, name="pump"),

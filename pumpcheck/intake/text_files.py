@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.problems import FileError
@@ -41,6 +42,12 @@ def read_file(path: Path, most: int = LARGEST_FILE_BYTES) -> bytes:
     return content
 
 
+def read_upload_bytes(upload: UploadedFile, most: int = LARGEST_FILE_BYTES) -> bytes:
+    refuse_if_larger(upload.size or 0, most)
+    content: bytes = upload.read()
+    return content
+
+
 def decode(content: bytes) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252.
 
@@ -70,6 +77,11 @@ def _refuse_damaged_utf8(content: bytes) -> None:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         message = _("The file is UTF-8, but line {line} holds a character that is not.")
         raise FileError(message.format(line=line))
+
+
+def is_json(path: Path, content: bytes) -> bool:
+    start = content[:100].translate(None, b"\x00\xef\xbb\xbf\xff\xfe \t\r\n")
+    return path.suffix.lower() == ".json" or start.startswith((b"{", b"[{"))
 
 
 def parse_json(content: bytes) -> Any:

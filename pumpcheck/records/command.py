@@ -12,7 +12,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.fields import InvalidInputError, Problem
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import parse_json, read_file
 from pumpcheck.intake.values import build
@@ -25,6 +25,7 @@ from pumpcheck.tables.setup import prepare_database
 
 BAD_INPUT = 2
 MOST_ERRORS_SHOWN = 50
+MOST_REPORTS_IN_A_PDF = 100
 
 AnyCalculation = Calculation[Any, Any, Any]
 
@@ -65,6 +66,14 @@ class CalculatingCommand(BaseCommand):
             with self.reading(options["file"]):
                 calculations = self.calculations(options)
             if options["pdf"]:
+                if len(calculations) > MOST_REPORTS_IN_A_PDF:
+                    self.refuse(
+                        [
+                            _("One PDF takes at most {most} reports.").format(
+                                most=MOST_REPORTS_IN_A_PDF
+                            )
+                        ]
+                    )
                 letterhead = current_letterhead(options["author"])
                 imprint = imprint_from(letterhead, date=timezone.localdate())
                 pdf = render_pdf([self.tool.report(each) for each in calculations], imprint)
@@ -75,10 +84,13 @@ class CalculatingCommand(BaseCommand):
                 reports = map(self.tool.report, calculations)
                 self.stdout.write("\n\n".join(map(summary, reports)))
 
-    def calculate_all(self, file: Path, rows: Mapping[str, Any]) -> list[AnyCalculation]:
+    def describe(self, place: Any, problem: Problem) -> str:
+        texts = self.tool.layout(self.tables).problem_texts
+        return ", ".join(filter(None, (place, f"{problem.field}: {explain(problem, texts)}")))
+
+    def calculate_all(self, file: Path, rows: Mapping[Any, Any]) -> list[AnyCalculation]:
         """Calculate raw objects, keyed by their place in the file, or list all that is wrong."""
         calculations, errors = [], []
-        texts = self.tool.layout(self.tables).problem_texts
         for place, raw in rows.items():
             where = f"{file}, {place}" if place else str(file)
             if not isinstance(raw, dict):
@@ -88,7 +100,7 @@ class CalculatingCommand(BaseCommand):
                 inputs = build(self.tool.input_type, raw)
                 result = self.tool.calculate(inputs, self.tables)
             except InvalidInputError as error:
-                errors += [f"{where}, {p.field}: {explain(p, texts)}" for p in error.problems]
+                errors += [f"{file}, {self.describe(place, each)}" for each in error.problems]
             else:
                 calculations.append(Calculation(inputs, self.tables, result, self.version))
         self.refuse(errors)

@@ -1,6 +1,7 @@
 """Saving, copying and deleting drafts, without ever overwriting someone else's work unasked."""
 
 import uuid
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -63,10 +64,14 @@ def copy_as_draft(tool: AnyTool, original: Record, user: User, **values: Any) ->
     place = {name: getattr(original, name) for name in tool.belongs_to}
     copy: Record = tool.model(**{"entries": original.entries, **place, **values}, changed_by=user)
     copy.save(force_insert=True)
-    for attachment in tool.attachments(original) or ():
-        attachment.pk, attachment.record = uuid.uuid4(), copy
-        attachment.save(force_insert=True)
+    copy_attachments(tool.attachments(original) or (), copy)
     return copy
+
+
+def copy_attachments(attachments: Iterable[Any], record: Record) -> None:
+    for attachment in attachments:
+        attachment.pk, attachment.record = uuid.uuid4(), record
+        attachment.save(force_insert=True)
 
 
 @transaction.atomic

@@ -29,6 +29,7 @@ class Axis:
     logarithmic: bool = False
     hidden: bool = False
     from_zero: bool = False
+    years: bool = False
 
 
 @dataclass(frozen=True)

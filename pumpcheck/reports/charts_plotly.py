@@ -75,6 +75,8 @@ def _axis(axis: Axis) -> Json:
         "hoverformat": ",.4~r",
         "rangemode": "tozero" if axis.from_zero else "normal",
     }
+    if axis.years and axis.span:
+        drawn |= {"tickformat": "d", "dtick": math.ceil((axis.span[1] - axis.span[0]) / 6)}
     if axis.logarithmic:
         drawn |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
     if axis.span:
@@ -104,6 +106,12 @@ def _series(series: Series) -> Json:
     return trace
 
 
+def _label_position(point: Point) -> str:
+    if point.y_band or point.x == 0:
+        return "top right"
+    return "bottom center" if point.label_below else "top center"
+
+
 def _point(point: Point) -> Json:
     colour = COLOURS[point.colour]
     trace: Json = {
@@ -112,7 +120,7 @@ def _point(point: Point) -> Json:
         "x": [point.x],
         "y": [point.y],
         "text": [f"<b>{_text(point.label)}</b>"],
-        "textposition": "bottom center" if point.label_below else "top center",
+        "textposition": _label_position(point),
         "marker": {"color": colour, "size": 13},
         "cliponaxis": False,
         "showlegend": False,

@@ -59,6 +59,8 @@ def svg_image(chart: Chart) -> bytes:
     _draw_marks(axes, chart)
     _set_axis(axes, "x", chart.x, grid=not chart.y.hidden)
     _set_axis(axes, "y", chart.y, grid=not chart.bars)
+    if chart.x.logarithmic and axes.get_xlim()[1] > 300 * axes.get_xlim()[0]:
+        axes.xaxis.set_major_locator(LogLocator())
     if chart.bars:
         _draw_bars(axes, chart)
     if chart.has_legend:
@@ -77,7 +79,9 @@ def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
         ticks.set_minor_locator(NullLocator())
     if axis.span or axis.from_zero:
         axes.set(**{f"{name}lim": axis.span or (0, None)})
-    ticks.set_major_formatter(FuncFormatter(lambda value, _: exact(round(value, 9))))
+    ticks.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}" if axis.years else exact(round(value, 9)))
+    )
     ticks.set_label_text(axis.title)
     ticks.grid(grid)
     if axis.hidden:

@@ -34,6 +34,14 @@ def render_pdf(reports: Sequence[Report], imprint: Imprint) -> bytes:
 
 
 def _lay_out(report: Report, imprint: Imprint) -> Any:
+    """The details start on page two. If the summary spills onto it, they follow right on."""
+    document = _document(report, imprint, overflows=False)
+    if "end-of-summary" in document.pages[0].anchors:
+        return document
+    return _document(report, imprint, overflows=True)
+
+
+def _document(report: Report, imprint: Imprint, *, overflows: bool) -> Any:
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher
 
@@ -42,6 +50,7 @@ def _lay_out(report: Report, imprint: Imprint) -> Any:
         {
             "report": report,
             "imprint": imprint,
+            "overflows": overflows,
             "language": get_language(),
             "logo": imprint.logo and data_url(imprint.logo, "image/png"),
             "photos": [data_url(photo, "image/jpeg") for photo in report.photos],

@@ -46,6 +46,8 @@ class Grid:
     header: Sequence[Text] = ()
     caption: Text = ""
     numbers_from: int = 1
+    # Per cent for each column in the PDF. A long table lays out far quicker with them.
+    widths: Sequence[int] = ()
 
     @property
     def labelled_rows(self) -> list[list[tuple[Text, Text]]]:
@@ -91,6 +93,7 @@ class Report(ABC):
     photos: Sequence[bytes] = ()
     sources: Sequence[Source] = ()
     table_version: int | None = None
+    has_revisions = True
 
     @abstractmethod
     def subject(self) -> str: ...

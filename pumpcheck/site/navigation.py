@@ -16,6 +16,7 @@ class Link:
 
 def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
+        (_("Portfolio"), "portfolio", ("/portfolio/",)),
         (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/")),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]

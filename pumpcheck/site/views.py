@@ -5,7 +5,7 @@ from pumpcheck.accounts.access import Request, for_admins
 
 
 def home(request: Request) -> HttpResponse:
-    return redirect("stations")
+    return redirect("stations" if request.user.may_edit else "portfolio")
 
 
 @for_admins

@@ -10,4 +10,5 @@ urlpatterns = [
     path("<int:number>/delete/", views.delete, name="delete"),
     path("<int:number>/activate/", views.activate, name="activate"),
     path("<int:number>/tables/<slug:key>/", views.table_page, name="table"),
+    path("<int:number>/tables/<slug:key>.<slug:kind>", views.download, name="download"),
 ]

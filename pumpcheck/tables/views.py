@@ -1,13 +1,18 @@
 from django.contrib import messages
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets import writing
+from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.intake.values import clean_text
-from pumpcheck.tables import versions
-from pumpcheck.tables.definitions import EFFECT_FINDERS
+from pumpcheck.tables import exchange, versions
+from pumpcheck.tables.definitions import EFFECT_FINDERS, TableDefinition
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.forms import CitationForm
 from pumpcheck.tables.history import content_changes, events_of
@@ -15,6 +20,7 @@ from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.plot import table_chart
 
 MOST_EFFECTS_SHOWN = 500
+MOST_ERRORS_SHOWN = 20
 
 
 @for_admins
@@ -84,13 +90,16 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
     table, is_post = version.by_key[key], request.method == "POST"
     definition = table.definition
     entries = {name: request.POST.get(name, "") for name in request.POST}
+    is_upload = "file" in request.FILES and not request.htmx and "load" in request.POST
+    if is_upload:
+        entries = _entries_from_upload(request, definition) or entries
     editor = editor_for(definition, entries if is_post else stored_entries(table.content))
     citation = CitationForm(
-        request.POST if is_post else None,
+        request.POST if is_post and not is_upload else None,
         initial={"source": table.source, "standing": table.standing},
         is_default=editor.content == definition.default_content(),
     )
-    seen = entries.get("seen") or versions.fingerprint(table)
+    seen = request.POST.get("seen") or versions.fingerprint(table)
 
     if is_post and not request.htmx and editor.is_valid and citation.is_valid():
         try:
@@ -112,3 +121,29 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
         "chart": table_chart(definition, editor.content, active_content),
     }
     return render(request, "tables/live.html" if request.htmx else "tables/table.html", context)
+
+
+@for_admins
+def download(request: Request, number: int, key: str, kind: str) -> HttpResponseBase:
+    table = get_object_or_404(TableVersion, number=number).by_key.get(key)
+    if table is None or kind not in writing.FORMATS:
+        raise Http404
+    return writing.download(f"{key}_{number}", kind, *exchange.exported(table))
+
+
+def _entries_from_upload(request: Request, definition: TableDefinition) -> Entries | None:
+    """The editor is the preview: a file only fills it, and nothing is stored until Save."""
+    try:
+        content, notes, errors = exchange.imported(
+            definition, read_upload_bytes(request.FILES.getlist("file")[0])
+        )
+    except FileError as error:
+        content, notes, errors = None, [], [str(error)]
+    for message in errors[:MOST_ERRORS_SHOWN]:
+        messages.error(request, message)
+    if errors:
+        return None
+    messages.success(
+        request, " ".join([_("The file was read. Check the values, then save."), *notes])
+    )
+    return stored_entries(content)

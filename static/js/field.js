@@ -105,7 +105,7 @@
 
   async function listDrafts() {
     const rows = (await draftsHere()).map((draft) => {
-      const element = row(`/field/?draft=${draft.id}`, draft.title, draft.entries.measured_on);
+      const element = row(`/field/?draft=${draft.id}`, draft.title, draft.entries.measured_on?.split("-").reverse().join("."));
       element.firstElementChild.append(fromTemplate(draft.isWaiting ? "unsent-tag" : "sent-tag"));
       return element;
     });

@@ -40,7 +40,9 @@ def test_every_url_lets_in_exactly_whom_it_should(request, as_user, world, visit
             else:
                 assert status in (403, 404) or (status, method) == (405, "get"), where
 
-            if response.get("Content-Type", "").startswith(("text/html", "application/json")):
+            if response.get("Content-Type", "").startswith(
+                ("text/html", "application/json", "text/csv")
+            ):
                 page = body(response).decode()
                 assert "ß" not in page, where
                 if visitor in ("anonymous", "outsider"):

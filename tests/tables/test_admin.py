@@ -1,12 +1,13 @@
 import re
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from pumpcheck.tables import versions
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.models import Table, TableVersion
-from tests.support import draft_audit, issued_audit
+from tests.support import body, draft_audit, issued_audit
 
 CITATION = {"source": "Own tests", "standing": "Measured"}
 
@@ -105,3 +106,28 @@ def test_an_upgrade_adds_new_tables_and_constants_and_keeps_edits(copy):
     upgraded = TableVersion.objects.get(pk=copy.pk).by_key
     assert "size_factor" in upgraded
     assert upgraded["audit_constants"].content == constants.content | {"co2_kg_kwh": 0.1}
+
+
+def load(client, table, content):
+    data = {"file": SimpleUploadedFile("a", content), "load": "1"}
+    return client.post(table.get_absolute_url(), stored_entries(table.content) | data)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_every_table_exports_and_imports_unchanged(as_user, admin, copy, kind):
+    client = as_user(admin, "de")
+    for key, table in copy.by_key.items():
+        export = body(client.get(f"/admin/tables/2/tables/{key}.{kind}"))
+        response = load(client, table, export)
+        assert "Die Datei ist eingelesen" in response.text, key
+        assert response.context["editor"].content == table.content
+
+
+def test_a_file_fills_the_editor_or_names_its_errors(as_user, admin, copy):
+    client, table = as_user(admin), copy.by_key["size_factor"]
+    loaded = load(client, table, b"Flow [m3/h];Faktor\n18;0,8\n36;0,9").context["editor"].content
+    assert loaded == [{"flow_l_s": 5, "factor": 0.8}, {"flow_l_s": 10, "factor": 0.9}]
+    assert (
+        "row 3, column “Flow”: Keys must rise" in load(client, table, b"Flow;Factor\n5;1\n4;1").text
+    )
+    assert content(table) == table.content

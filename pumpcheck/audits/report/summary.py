@@ -125,9 +125,9 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             return _("Check the values named in this report, and measure again where in doubt.")
         if result.verdict == "ok":
             return _(
-                "Keep the pump in service. Check it again in about five years, or when the "
+                "Keep the pump in service. Check it again within {years} years, or when the "
                 "network changes."
-            )
+            ).format(years=self.tables.audit_constants.recheck_years)
         sentences = [
             _("Commission a fine check of the pump and its system before ordering anything.")
         ]

@@ -14,6 +14,7 @@ from pumpcheck.accounts.access import (
     within_reach,
 )
 from pumpcheck.audits.models import Audit
+from pumpcheck.audits.portfolio.history import history_chart, history_notes, lives_of
 from pumpcheck.audits.start import start_audit
 from pumpcheck.audits.status import in_force, in_order_of_measuring, status_from
 from pumpcheck.audits.tool import AUDIT
@@ -56,7 +57,10 @@ def station(request: Request, pk: int) -> HttpResponse:
 def pump(request: Request, pk: int) -> HttpResponse:
     found = pump_or_404(request, pk)
     issued = in_order_of_measuring(in_force(found.audits.select_related("issued_by")))
+    lives = lives_of(issued)
     context = {
+        "chart": history_chart(lives),
+        "notes": list(history_notes(lives)),
         "pump": found,
         "history": [status_from(audit) for audit in reversed(issued)],
         "drafts": _drafts(request).filter(pump=found),

@@ -83,6 +83,7 @@ class AuditInput(Nameplate):
     maintenance_motor: Upkeep | None = None
     maintenance_pump: Upkeep | None = None
     maintenance_system: Upkeep | None = None
+    replaced: bool | None = None
     network_changed: bool | None = None
     network_change_note: Note = ""
     notes: Note = ""

@@ -57,6 +57,7 @@ class AuditConstants:
     large_motor_kw: MotorPower
     imbalance_limit_pct: Share
     pump_life_years: Annotated[int, Limits("", 1, 100)]
+    recheck_years: Annotated[int, Limits("", 2, 50)]
     discount_rate_pct: Annotated[float, Limits("%", 0, 30)]
     co2_kg_kwh: Annotated[float, Limits("kg/kWh", 0, 2)]
     flow_uncertainty_pct: Share

@@ -1,0 +1,76 @@
+"""Large fleets, on the command line and on the page. Run with `python -m benchmarks.portfolio`."""
+
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.server import (
+    MANAGE,
+    ROOT,
+    Client,
+    measured_run,
+    report,
+    scratch_home,
+    seconds,
+    serving,
+)
+
+PUMPS = 10_000
+IMPORT = """
+from datetime import date
+from pathlib import Path
+from pumpcheck.audits.exchange import importing, reading
+utility = Utility.objects.get()
+upload = reading.read_upload(Path({path!r}).read_bytes(), [utility], utility, date.today())
+importing.carry_out(upload.rows, User.objects.get(username="engineer"))
+"""
+
+
+def write_fleet(path: Path, pumps: int) -> Path:
+    """Repeat the ten cases, each time with another station and other hours."""
+    header, *cases = (ROOT / "tests/cases/audit/fleet.csv").read_text("utf-8").splitlines()
+    rows = (
+        cases[index % 10]
+        .replace(",P", f" {index // 10},P", 1)
+        .replace(",3200,", f",{500 + index % 7001},")
+        for index in range(pumps)
+    )
+    path.write_text("\n".join([header, *rows]), "utf-8")
+    return path
+
+
+def main() -> bool:
+    with scratch_home() as environment, serving(environment) as server:
+        home = Path(environment["PUMPCHECK_HOME"])
+        runs = {}
+        for pumps in (PUMPS // 2, PUMPS, 2 * PUMPS):
+            file = write_fleet(home / f"{pumps}.csv", pumps)
+            runs[pumps] = measured_run(["audit", str(file), "--json"], environment)
+            print(f"{pumps} pumps: {runs[pumps].seconds:.1f} s, {runs[pumps].megabytes:.0f} MB")
+
+        script = IMPORT.format(path=str(home / f"{PUMPS}.csv"))
+        command = [*MANAGE, "shell", "-v0", "-c", script]
+        taken = seconds(lambda: subprocess.run(command, env=environment, check=True))
+        print(f"Importing {PUMPS} audits: {taken:.1f} s")
+        client = Client(server.url, "manager", server.passwords["manager"])
+        assert "10’011" in client.get("/portfolio/").decode()
+        page_s = statistics.median(seconds(lambda: client.get("/portfolio/")) for _ in range(20))
+
+    return all(
+        [
+            report("10,000 pumps through `audit --json`", runs[PUMPS].seconds, 15, "s"),
+            report("... their peak memory", runs[PUMPS].megabytes, 500, "MB"),
+            report(
+                "... time for twice as many",
+                runs[2 * PUMPS].seconds / runs[PUMPS].seconds,
+                2.2,
+                "x",
+            ),
+            report("Portfolio page at 10,000 audits, median", 1000 * page_s, 300, "ms"),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

@@ -1,0 +1,1 @@
+"""Pumps and audits in spreadsheets: in and out."""

@@ -1,0 +1,71 @@
+"""One row for each audit in force, and one for each pump that has none."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+
+from pumpcheck.audits.exchange.columns import COLUMNS, RESULT_COLUMNS
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.audits.status import in_force
+from pumpcheck.intake.sheets.titles import Wanted
+from pumpcheck.plants.models import Pump
+from pumpcheck.reports.numbers import CURRENCY_SIGN, unit_name
+from pumpcheck.reports.report import Text
+
+
+def input_header() -> list[str]:
+    return [_title(column.label.text, column.declared.limits.unit) for column in COLUMNS]
+
+
+def header() -> list[str]:
+    return [*input_header(), *(_title(*column) for column in RESULT_COLUMNS.values())]
+
+
+def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
+    audits = defaultdict(list)
+    issued = in_force(Audit.objects.filter(pump__in=pumps.order_by())).order_by("issued_at")
+    for pump_id, inputs, results in issued.values_list("pump_id", "inputs", "results").iterator():
+        audits[pump_id].append(([_cell(each, inputs) for each in COLUMNS], _result_cells(results)))
+
+    for pump in pumps.select_related("station__utility"):
+        # Today's names, so that the file finds a renamed pump again.
+        names = [pump.station.utility.name, pump.station.name, pump.name]
+        bare = [_cell(each, pump.nameplate) for each in COLUMNS], [None] * len(RESULT_COLUMNS)
+        for input_cells, result_cells in audits.get(pump.pk, [bare]):
+            yield [*names, *input_cells[len(names) :], *result_cells]
+
+
+def _title(text: Text, unit: str) -> str:
+    if unit == f"{CURRENCY_SIGN}/kWh":
+        return f"{text} [/kWh]"
+    return f"{text} [{unit_name(unit)}]" if unit and CURRENCY_SIGN not in unit else str(text)
+
+
+def _cell(column: Wanted, values: Any) -> Any:
+    declared = column.declared
+    value = values.get(declared.name)
+    if value in (None, ""):
+        return None
+    if declared.kind == "date":
+        return date.fromisoformat(value)
+    if declared.kind == "flag":
+        value = "yes" if value else "no"
+    return (
+        str(LAYOUT.choices(declared.name)[value]) if declared.kind in ("flag", "choice") else value
+    )
+
+
+def _result_cells(results: Any) -> list[Any]:
+    shown = {
+        "verdict": str(VERDICTS[results["verdict"]].title),
+        "warnings": " ".join(results["warnings"]),
+    }
+    return [
+        shown[name] if name in shown else results[name] and float(f"{results[name]:.4g}")
+        for name in RESULT_COLUMNS
+    ]

@@ -1,0 +1,116 @@
+"""A pump's audits over time: its wear, and what a replacement brought."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+import msgspec
+from django.utils.translation import gettext as _
+
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.status import measured_on
+from pumpcheck.core.audit import AuditInput, AuditResult
+from pumpcheck.core.audit.history import Change, change_between, was_replaced
+from pumpcheck.reports.charts import Axis, Chart, Point, Series
+from pumpcheck.reports.numbers import day, fixed, money, percent, rough
+from pumpcheck.reports.report import Notes
+
+
+@dataclass(frozen=True)
+class Visit:
+    on: date
+    inputs: AuditInput
+    result: AuditResult
+
+    @property
+    def year(self) -> float:
+        return self.on.year + (self.on.timetuple().tm_yday - 1) / 366
+
+
+def lives_of(audits: list[Audit]) -> list[list[Visit]]:
+    """Group the audits, oldest first, with a new group after each replacement."""
+    lives: list[list[Visit]] = []
+    for audit in audits:
+        inputs = msgspec.convert(audit.inputs, AuditInput)
+        if not lives or was_replaced(lives[-1][-1].inputs, inputs):
+            lives.append([])
+        lives[-1].append(
+            Visit(measured_on(audit), inputs, msgspec.convert(audit.results, AuditResult))
+        )
+    return lives
+
+
+def history_chart(lives: list[list[Visit]]) -> Chart | None:
+    drawn = [[visit for visit in life if visit.result.e_factor is not None] for life in lives]
+    visits = [visit for life in drawn for visit in life]
+    if len(visits) < 2:
+        return None
+    points = [
+        Point(
+            fixed(visit.result.e_factor, 2),
+            visit.year,
+            visit.result.e_factor or 0,
+            "water",
+            y_band=(visit.result.e_factor_low or 0, visit.result.e_factor_high or 0),
+        )
+        for visit in visits
+    ]
+    return Chart(
+        title=_("The E-factor over the years"),
+        caption=_("A falling line is wear. The line breaks where the pump was replaced."),
+        x=Axis(span=(visits[0].on.year - 0.3, visits[-1].on.year + 1.3), years=True),
+        y=Axis(_("E-factor")),
+        series=[
+            Series("", [v.year for v in life], [v.result.e_factor or 0 for v in life])
+            for life in drawn
+        ],
+        points=points,
+    )
+
+
+def history_notes(lives: list[list[Visit]]) -> Iterator[Notes]:
+    for old, new in pairwise(lives):
+        before, after = old[-1], new[0]
+        if change := change_between(before.result, after.result):
+            if change.saving_kwh_a >= 0:
+                text = _("That saves {energy} kWh or {amount} a year.")
+            else:
+                text = _("That costs {energy} kWh or {amount} a year more.")
+            promise = _("The earlier report saw a potential of {energy} kWh.")
+            promised = promise.format(energy=rough(before.result.saving_kwh_a))
+            yield Notes(
+                _("What the replacement brought"),
+                [f"{_told(before, after, change, text)} {promised}"],
+            )
+
+    trusted = [visit for visit in lives[-1] if visit.result.potential is not None] if lives else []
+    if len(trusted) > 1:
+        change = change_between(trusted[0].result, trusted[-1].result)
+        if change and change.saving_kwh_a < 0:
+            text = _("That costs {energy} kWh or {amount} a year more.")
+            yield Notes(
+                _("Wear, or a changed duty"), [_told(trusted[0], trusted[-1], change, text)]
+            )
+
+
+def _told(before: Visit, after: Visit, change: Change, effect: str) -> str:
+    energy_kwh = abs(change.saving_kwh_a)
+    amount = money(energy_kwh * (after.result.price_per_kwh or 0), after.inputs.currency)
+    went = _("The efficiency went from {before} on {first} to {after} on {second}.").format(
+        before=percent(before.result.efficiency),
+        after=percent(after.result.efficiency),
+        first=day(before.on),
+        second=day(after.on),
+    )
+    if change.is_certain:
+        band = _("The measurements may be off by {energy} kWh.")
+    else:
+        band = _("The measurements may be off by {energy} kWh, so this is not certain.")
+    return " ".join(
+        [
+            went,
+            effect.format(energy=rough(energy_kwh), amount=amount),
+            band.format(energy=rough(change.uncertainty_kwh_a)),
+        ]
+    )

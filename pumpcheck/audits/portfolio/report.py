@@ -1,0 +1,234 @@
+"""The portfolio as a report, for its page and its PDF."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.audits.portfolio.selection import FILTERS, Selection
+from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.core.units import PERCENT
+from pumpcheck.plants.models import Pump
+from pumpcheck.reports.charts import Axis, Chart, Level, Series
+from pumpcheck.reports.numbers import (
+    MISSING,
+    day,
+    exact,
+    fixed,
+    money,
+    percent,
+    rough,
+    significant,
+    unit_name,
+    with_unit,
+)
+from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
+
+MOST_POINTS = 1000
+MOST_ROWS_PRINTED = 500
+FIRST_NAMED = 3
+
+
+class PortfolioReport(Report):
+    kind = gettext_lazy("Portfolio")
+    scope = gettext_lazy(
+        "Each pump counts once, with its latest issued coarse check. Savings are those of the best "
+        "new pump and motor at the measured duty; each report gives its band. A pump can pass and "
+        "still sit in a wasteful system."
+    )
+    has_revisions = False
+
+    def __init__(self, selection: Selection) -> None:
+        self.selection = selection
+
+    def subject(self) -> str:
+        utilities = [self.selection.utility] if self.selection.utility else self.selection.utilities
+        return utilities[0].name if len(utilities) == 1 else _("All utilities")
+
+    def client(self) -> str:
+        return ""
+
+    def facts(self) -> Sequence[Figure]:
+        chosen = self.selection
+        facts = [Figure(_("Pumps"), exact(chosen.count))]
+        if chosen.is_narrowed:
+            facts.append(Figure(_("Selection"), f"{FILTERS[str(chosen.show)]} {chosen.search}"))
+        return facts
+
+    def verdict(self) -> Verdict:
+        total = self.selection.total
+        if not total("checked"):
+            return Verdict("warn", _("No pump has been checked yet"))
+        title = _("Fine check recommended for {count} of {checked} checked pumps")
+        counts = {"count": exact(total("fine_checks")), "checked": exact(total("checked"))}
+        share = percent(total("saving_kwh") / (total("energy_kwh") or 1))
+        text = _("The best new pumps and motors would save {share} of the energy.")
+        return Verdict(
+            "warn" if total("fine_checks") else "good",
+            title.format(**counts),
+            text.format(share=share),
+        )
+
+    def figures(self) -> Sequence[Figure]:
+        total = self.selection.total
+        if not total("checked"):
+            return []
+        of = _("of {amount} today")
+        savings = [
+            Figure(
+                _("Possible saving"),
+                rough(each.saving_cost),
+                unit_name("¤/a", each.currency),
+                of.format(amount=money(each.cost, each.currency)),
+            )
+            for each in self.selection.totals
+        ]
+        energy, co2 = (
+            with_unit(rough(total("energy_kwh")), "kWh"),
+            with_unit(significant(total("co2_kg") / 1000), "t"),
+        )
+        return [
+            *savings,
+            Figure(
+                _("Energy to save"),
+                rough(total("saving_kwh")),
+                unit_name("kWh/a"),
+                of.format(amount=energy),
+            ),
+            Figure(
+                _("CO₂ to save"),
+                significant(total("saving_co2_kg") / 1000),
+                _("t/year"),
+                of.format(amount=co2),
+            ),
+        ]
+
+    def warnings(self) -> Sequence[Text]:
+        counted = {
+            _(
+                "Pumps with implausible or too few values, and so no saving: {count}."
+            ): "without_saving",
+            _(
+                "Pumps whose report carries warnings: {count}. Read those before you act."
+            ): "with_warnings",
+        }
+        counts = {text: self.selection.total(name) for text, name in counted.items()}
+        return [text.format(count=exact(count)) for text, count in counts.items() if count]
+
+    def findings(self) -> Sequence[Notes]:
+        chosen = self.selection
+        first = [
+            _("{pump}: {amount} a year").format(
+                pump=self._name(pump), amount=money(pump.status.saving_cost_a, pump.status.currency)
+            )
+            for pump in self._first()
+        ]
+        due = _(
+            "Never checked: {never}. Last checked more than {years} years ago: {overdue}."
+        ).format(
+            never=exact(chosen.never_checked),
+            years=chosen.constants.recheck_years,
+            overdue=exact(chosen.overdue),
+        )
+        notes = [Notes(_("These first"), first)] if first else []
+        if chosen.never_checked or chosen.overdue:
+            notes.append(Notes(_("Due for a check"), [due]))
+        return notes
+
+    def next_step(self) -> Text:
+        if first := self._first():
+            return _("Begin with a fine check of {pump}.").format(pump=self._name(first[0]))
+        chosen = self.selection
+        if chosen.never_checked or chosen.overdue or chosen.total("without_saving"):
+            return _("Have the pumps checked that are due, or whose values are in doubt.")
+        return _("Nothing is due.")
+
+    def lead_chart(self) -> Chart | None:
+        statuses = self.selection.statuses.filter(e_factor__lte=1.3).order_by("-energy_kwh_a")
+        columns = ("verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name")
+        points = list(statuses.values_list(*columns)[:MOST_POINTS])
+        if not points:
+            return None
+        series = []
+        for code, verdict in VERDICTS.items():
+            if own := [point for point in points if point[0] == code]:
+                x, y = (
+                    [round(each[1] or 0) for each in own],
+                    [round(each[2] or 0, 3) for each in own],
+                )
+                names = [f"{each[3]} · {each[4]}" for each in own]
+                series.append(Series(str(verdict.title), x, y, verdict.tone, "dots", names))
+        caption = _("The further down and to the right a pump lies, the more there is to save.")
+        if len(points) == MOST_POINTS:
+            caption += " " + _("Drawn are the {count} largest consumers.").format(
+                count=exact(MOST_POINTS)
+            )
+        limit = 1 - self.selection.constants.potential_limit_pct / PERCENT
+        return Chart(
+            title=_("E-factor against yearly energy"),
+            caption=caption,
+            x=Axis(unit_name("kWh/a"), logarithmic=True),
+            y=Axis(_("E-factor")),
+            series=series,
+            levels=[Level(_("Limit"), limit)],
+            height_px=260,
+        )
+
+    def details(self) -> Sequence[Grid]:
+        chosen = self.selection
+        header = [
+            _("Pump"),
+            _("Verdict"),
+            _("Measured on"),
+            "E",
+            _("Saving, kWh"),
+            _("Saving"),
+            _("Payback, years"),
+        ]
+        caption = _("Savings are for one year. * marks a report with warnings.")
+        if chosen.count > MOST_ROWS_PRINTED:
+            caption += " " + _("These are the first {count}; the export holds all.").format(
+                count=MOST_ROWS_PRINTED
+            )
+        rows = [self._row(pump) for pump in chosen.ranked()[:MOST_ROWS_PRINTED]]
+        return [
+            Grid(
+                _("The pumps"),
+                rows,
+                header,
+                caption,
+                numbers_from=2,
+                widths=(28, 22, 12, 6, 10, 12, 10),
+            )
+        ]
+
+    def inputs(self) -> Sequence[Grid]:
+        return ()
+
+    def steps(self) -> Sequence[Step]:
+        return ()
+
+    def _first(self) -> list[Pump]:
+        worth = self.selection.ranked("saving").filter(
+            status__verdict="fine_check", status__saving_kwh_a__gt=0
+        )
+        return list(worth[:FIRST_NAMED])
+
+    def _name(self, pump: Pump) -> str:
+        is_plain = self.selection.utility or len(self.selection.utilities) == 1
+        return str(pump) if is_plain else f"{pump.station.utility} · {pump}"
+
+    def _row(self, pump: Pump) -> list[Text]:
+        status = getattr(pump, "status", None)
+        if status is None:
+            return [self._name(pump), _("Never checked"), *[MISSING] * 5]
+        overdue = f"\n{_('Overdue')}" if status.measured_on < self.selection.due_before else ""
+        return [
+            self._name(pump),
+            f"{VERDICTS[status.verdict].title}{' *' if status.has_warnings else ''}",
+            day(status.measured_on) + overdue,
+            fixed(status.e_factor, 2),
+            rough(status.saving_kwh_a),
+            money(status.saving_cost_a, status.currency),
+            fixed(status.payback_years, 1),
+        ]

@@ -1,0 +1,132 @@
+"""The pumps that a search and its filters leave, in order, with their totals."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import Count, F, Q, QuerySet, Sum
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.accounts.access import utilities_of, within_reach
+from pumpcheck.accounts.models import User
+from pumpcheck.audits.models import PumpStatus
+from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.core.audit import AuditTables
+from pumpcheck.intake.values import clean_text
+from pumpcheck.plants.models import Pump
+from pumpcheck.tables.models import TableVersion
+
+FILTERS = {
+    "": _("All pumps"),
+    **{code: verdict.title for code, verdict in VERDICTS.items()},
+    "never": _("Never checked"),
+    "overdue": _("Overdue"),
+}
+SORTS = {
+    "saving": (_("Largest saving first"), F("status__saving_cost_a").desc(nulls_last=True)),
+    "payback": (_("Shortest payback first"), F("status__payback_years").asc(nulls_last=True)),
+    "e_factor": (_("Lowest E-factor first"), F("status__e_factor").asc(nulls_last=True)),
+    "energy": (_("Most energy first"), F("status__energy_kwh_a").desc(nulls_last=True)),
+    "date": (_("Oldest check first"), F("status__measured_on").asc(nulls_first=True)),
+    "name": (_("By name"), F("station__name").asc()),
+}
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The sums over the checked pumps of one currency."""
+
+    currency: str
+    checked: int
+    energy_kwh: float
+    cost: float
+    co2_kg: float
+    saving_kwh: float
+    saving_cost: float
+    saving_co2_kg: float
+    fine_checks: int
+    without_saving: int
+    with_warnings: int
+    overdue: int
+
+
+class Selection:
+    def __init__(self, user: User, query: QueryDict) -> None:
+        self.constants = TableVersion.active().load(AuditTables).audit_constants
+        self.due_before = timezone.localdate() - timedelta(365.25 * self.constants.recheck_years)
+        self.utilities = list(utilities_of(user))
+        self.utility = next((u for u in self.utilities if str(u.pk) == query.get("utility")), None)
+        self.search = clean_text(query.get("q", "")).strip()[:100]
+        self.show = query["show"] if query.get("show") in FILTERS else ""
+        self.sort = str(query["sort"]) if query.get("sort") in SORTS else "saving"
+        self.pumps = within_reach(user, Pump.objects.order_by(), "station__utility").filter(
+            self._condition()
+        )
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.search or self.show)
+
+    @property
+    def statuses(self) -> QuerySet[PumpStatus]:
+        return PumpStatus.objects.filter(pump__in=self.pumps)
+
+    @cached_property
+    def count(self) -> int:
+        return self.pumps.count()
+
+    @cached_property
+    def totals(self) -> list[Totals]:
+        sums = (
+            self.statuses.values("currency")
+            .order_by("currency")
+            .annotate(
+                checked=Count("pk"),
+                energy_kwh=Sum("energy_kwh_a", default=0),
+                cost=Sum("cost_a", default=0),
+                co2_kg=Sum("co2_kg_a", default=0),
+                saving_kwh=Sum("saving_kwh_a", default=0),
+                saving_cost=Sum("saving_cost_a", default=0),
+                saving_co2_kg=Sum("saving_co2_kg_a", default=0),
+                fine_checks=Count("pk", filter=Q(verdict="fine_check")),
+                without_saving=Count("pk", filter=Q(saving_kwh_a=None)),
+                with_warnings=Count("pk", filter=Q(has_warnings=True)),
+                overdue=Count("pk", filter=Q(measured_on__lt=self.due_before)),
+            )
+        )
+        return [Totals(**row) for row in sums]
+
+    def total(self, name: str) -> Any:
+        """Add up over the currencies. Never call this for money."""
+        return sum(getattr(each, name) for each in self.totals)
+
+    @property
+    def never_checked(self) -> int:
+        return self.count - int(self.total("checked"))
+
+    @property
+    def overdue(self) -> int:
+        return int(self.total("overdue"))
+
+    def ranked(self, sort: str = "") -> QuerySet[Pump]:
+        sort = sort or self.sort
+        order = SORTS[sort][1]
+        if sort == "saving" and len(self.totals) > 1:  # francs and euros cannot be ranked together
+            order = F("status__saving_kwh_a").desc(nulls_last=True)
+        pumps = self.pumps.select_related("station__utility", "status")
+        return pumps.order_by(order, "station__name", "name", "pk")
+
+    def _condition(self) -> Q:
+        condition = Q(station__utility=self.utility) if self.utility else Q()
+        for word in self.search.split():
+            places = ("name", "station__name", "station__utility__name", "nameplate__model")
+            condition &= reduce(or_, (Q(**{f"{place}__icontains": word}) for place in places))
+        if self.show == "never":
+            return condition & Q(status=None)
+        if self.show == "overdue":
+            return condition & Q(status__measured_on__lt=self.due_before)
+        return condition & Q(status__verdict=self.show) if self.show else condition

@@ -1,0 +1,57 @@
+import io
+
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from pumpcheck.accounts.access import Request
+from pumpcheck.audits.exchange import export
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.portfolio.archive import zipped_reports
+from pumpcheck.audits.portfolio.report import PortfolioReport
+from pumpcheck.audits.portfolio.selection import FILTERS, SORTS, Selection
+from pumpcheck.audits.status import in_force
+from pumpcheck.intake.sheets import writing
+from pumpcheck.records.issuing import current_letterhead, imprint_from
+from pumpcheck.reports.pdf import render_pdf
+
+PUMPS_PER_PAGE = 50
+
+
+def page(request: Request) -> HttpResponse:
+    selection = Selection(request.user, request.GET)
+    report = PortfolioReport(selection)
+    context = {
+        "selection": selection,
+        "report": report,
+        "chart": report.lead_chart(),
+        "page": Paginator(selection.ranked(), PUMPS_PER_PAGE).get_page(request.GET.get("page")),
+        "filters": FILTERS,
+        "sorts": {key: title for key, (title, _order) in SORTS.items()},
+    }
+    return render(request, "portfolio/page.html", context)
+
+
+def download(request: Request, kind: str) -> HttpResponseBase:
+    """The pumps that the page shows with the same query, as PDF, zip, XLSX or CSV."""
+    selection = Selection(request.user, request.GET)
+    name = f"{_('Portfolio')}_{timezone.localdate()}"
+    if kind in writing.FORMATS:
+        return writing.download(name, kind, export.header(), export.rows(selection.ranked()))
+    if kind == "pdf":
+        imprint = imprint_from(current_letterhead(author=""), date=timezone.localdate())
+        pdf = render_pdf([PortfolioReport(selection)], imprint)
+        return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"{name}.pdf")
+    if kind != "zip":
+        raise Http404
+    audits = in_force(Audit.objects.filter(pump__in=selection.pumps))
+    response = StreamingHttpResponse(
+        zipped_reports(audits, get_language()), content_type="application/zip"
+    )
+    response["Content-Disposition"] = content_disposition_header(True, f"{name}.zip") or ""
+    return response

@@ -1,0 +1,136 @@
+"""A column of dates or times, in the usual spellings."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta, timezone
+from typing import Any
+
+from pumpcheck.intake.sheets.units import unit_key
+
+_MONTHS = {
+    start: number
+    for number, starts in enumerate(
+        (
+            "jan",
+            "feb",
+            "mar mae mrz",
+            "apr",
+            "may mai",
+            "jun",
+            "jul",
+            "aug",
+            "sep",
+            "oct okt",
+            "nov",
+            "dec dez",
+        ),
+        start=1,
+    )
+    for start in starts.split()
+}
+_MOMENT = re.compile(
+    r"""(?:(?P<packed>(?:19|20)\d{6})|
+        (?P<first>\d{1,4}|[^\W\d]{3,9})(?P<mark>[-./ ])\s*
+        (?P<second>\d\d?|[^\W\d]{3,9})[-./ ,]+(?P<third>\d{1,4}))
+        (?:[T ,]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second_of>\d\d(?:[.,]\d+)?))?
+           \s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|[+-]\d\d:?(?:\d\d)?)?)?""",
+    re.VERBOSE,
+)
+# Spreadsheets count days from here. The range is 1954 to 2091.
+_SERIAL_START = datetime(1899, 12, 30)
+_SERIALS = (20_000, 70_000)
+
+
+class AmbiguousDatesError(ValueError):
+    """Nothing in the column tells 03/04/2026 in April from 03/04/2026 in March."""
+
+    def __init__(self, index: int) -> None:
+        self.index = index
+
+
+def read_moments(cells: Sequence[Any], *, day_first: bool | None = None) -> list[datetime | None]:
+    """Return None for each cell that is no date. Dotted dates always have the day first."""
+    matches = [_MOMENT.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
+    if day_first is None:
+        day_first = _day_is_first(matches)
+    return [
+        _from_text(match, day_first) if match else _from_value(cell)
+        for cell, match in zip(cells, matches, strict=True)
+    ]
+
+
+def _could_swap(match: re.Match[str]) -> bool:
+    first, second = match["first"] or "", match["second"] or ""
+    return match["mark"] != "." and len(first) <= 2 and first.isdecimal() and second.isdecimal()
+
+
+def _day_is_first(matches: Sequence[re.Match[str] | None]) -> bool:
+    verdicts, doubtful = set(), None
+    for index, match in enumerate(matches):
+        if match and _could_swap(match):
+            first, second = int(match["first"]), int(match["second"])
+            if max(first, second) > 12:
+                verdicts.add(first > 12)
+            elif first != second and doubtful is None:
+                doubtful = index
+    if doubtful is not None and len(verdicts) != 1:
+        raise AmbiguousDatesError(doubtful)
+    return verdicts != {False}
+
+
+def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:
+    if packed := match["packed"]:
+        year, month, day = packed[:4], packed[4:6], packed[6:]
+    else:
+        day, month, year = match["first"], match["second"], match["third"]
+        if len(day) == 4 and day.isdecimal():
+            day, year = year, day
+        elif not day.isdecimal() or (_could_swap(match) and not day_first):
+            day, month = month, day
+    try:
+        month_number = int(month) if month.isdecimal() else _MONTHS[unit_key(month)[:3]]
+        hour = int(match["hour"] or 0)
+        if half := match["half"]:
+            hour = hour % 12 + (12 if half.lower() == "pm" else 0)
+        minute, second = (
+            int(match["minute"] or 0),
+            float((match["second_of"] or "0").replace(",", ".")),
+        )
+        if hour > 24 or minute > 59 or second > 60:
+            return None
+        midnight = datetime(_full_year(year), month_number, int(day), tzinfo=_zone(match["zone"]))
+        return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
+    except (KeyError, ValueError, OverflowError):
+        return None
+
+
+def _full_year(text: str) -> int:
+    """A year of two digits is the latest such year that is not far in the future."""
+    if len(text) == 4:
+        return int(text)
+    if len(text) != 2:
+        raise ValueError(text)
+    latest = date.today().year + 1
+    return latest - (latest - int(text)) % 100
+
+
+def _zone(text: str | None) -> timezone | None:
+    if not text or text in ("Z", "UTC"):
+        return UTC if text else None
+    digits = text[1:].replace(":", "")
+    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
+    return timezone(-offset if text[0] == "-" else offset)
+
+
+def _from_value(cell: Any) -> datetime | None:
+    if isinstance(cell, datetime):
+        return cell
+    if isinstance(cell, date):
+        return datetime(cell.year, cell.month, cell.day)
+    try:
+        serial = float(str(cell).replace(",", "."))
+    except ValueError:
+        return None
+    if not _SERIALS[0] < serial < _SERIALS[1]:
+        return None
+    return _SERIAL_START + timedelta(seconds=round(serial * 86_400))

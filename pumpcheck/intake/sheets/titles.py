@@ -1,0 +1,72 @@
+"""Which field a column's title names, in English or German, and in which unit."""
+
+import difflib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from django.conf import settings
+from django.utils import translation
+
+from pumpcheck.core.fields import Field
+from pumpcheck.intake.layout import Label
+from pumpcheck.intake.sheets.sheet import split_title
+from pumpcheck.intake.sheets.units import size_of, spellings_of, unit_key
+from pumpcheck.reports.report import Text
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A field that a file may have a column for. `words` maps further spellings to its choices."""
+
+    declared: Field
+    label: Label
+    titles: Sequence[str] = ()
+    words: Mapping[str, str] = field(default_factory=dict)
+
+
+def word_key(text: str) -> str:
+    """Förderhöhe, FOERDERHOEHE and forderhohe are one word."""
+    return unit_key(text).replace("ae", "a").replace("oe", "o").replace("ue", "u")
+
+
+def keys_in_every_language(texts: Iterable[Text]) -> set[str]:
+    keys = set()
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            keys |= {word_key(str(text)) for text in texts}
+    return keys
+
+
+class Titles:
+    def __init__(self, wanted: Iterable[Wanted]) -> None:
+        self._known: dict[str, tuple[Wanted, str]] = {}
+        for each in wanted:
+            units = spellings_of(each.declared.limits.unit)
+            own = word_key(each.declared.name)
+            ending = max((unit for unit in units if own.endswith(unit)), key=len, default="")
+            stems = keys_in_every_language([each.label.text, *each.titles])
+            for stem in (*stems, own.removesuffix(ending)):
+                self._known[stem] = (each, "")
+                for unit in units:
+                    self._known.setdefault(stem + unit, (each, unit))
+                    self._known.setdefault(f"{stem}in{unit}", (each, unit))
+
+    def find(self, title: str) -> tuple[Wanted, str] | None:
+        """Return the field, and the unit that its name spells out, as `flow_m3_h` does."""
+        name, _unit = split_title(title)
+        return self._known.get(word_key(name)) or self._known.get(word_key(title))
+
+    def nearest(self, title: str) -> Wanted | None:
+        near = difflib.get_close_matches(word_key(split_title(title)[0]), self._known, 1, 0.88)
+        return self._known[near[0]][0] if near else None
+
+
+def conversion(wanted: Wanted, named_unit: str, stated_unit: str) -> tuple[float, str] | None:
+    """Return size and currency of a column's unit. None if it is unknown, or named in two ways."""
+    if wanted.declared.kind not in ("number", "integer"):
+        return 1, ""
+    declared = wanted.declared.limits.unit
+    stated, named = size_of(stated_unit, declared), size_of(named_unit, declared)
+    if named_unit and unit_key(stated_unit) and stated != named:
+        return None
+    return named if named_unit else stated

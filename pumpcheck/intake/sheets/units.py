@@ -1,0 +1,70 @@
+"""The units that a column's title may name."""
+
+import re
+import unicodedata
+
+# For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
+_SIZES: dict[str, dict[str, float]] = {
+    "l/s": {"ls": 1, "lsec": 1, "m3h": 1 / 3.6, "lmin": 1 / 60, "m3s": 1000, "m3d": 1 / 86.4},
+    "m": {"m": 1, "mws": 1, "mh2o": 1, "mum": 1, "cm": 0.01, "mm": 0.001},
+    "mm": {"mm": 1, "cm": 10, "m": 1000},
+    "bar": {"bar": 1, "mbar": 0.001, "kpa": 0.01, "mpa": 10},
+    "kW": {"kw": 1, "w": 0.001, "mw": 1000},
+    "kWh": {"kwh": 1, "wh": 0.001, "mwh": 1000},
+    "A": {"a": 1},
+    "V": {"v": 1, "kv": 1000},
+    "Hz": {"hz": 1},
+    "rpm": {"rpm": 1, "umin": 1, "1min": 1, "min1": 1, "upm": 1},
+    "%": {"%": 1, "pct": 1},
+    "h/a": dict.fromkeys(("h", "ha", "hyear", "hy", "hyr", "hjahr", "std", "stda"), 1),
+    "l": {"l": 1, "m3": 1000},
+    "LU": {"lu": 1},
+    "m/s²": {"ms2": 1},
+    "kg/m³": {"kgm3": 1},
+    "kg/kWh": {"kgkwh": 1, "gkwh": 0.001},
+}
+_MONEY = re.compile(r"(?P<currency>[A-Za-z]{2,4}\.?|[€$£¤])?\s*(?P<per>/.+)?")
+_MONEY_PER = {"¤": ("",), "¤/kWh": ("kwh",), "¤/a": ("", "a", "year", "jahr")}
+_CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "fr": "CHF", "sfr": "CHF"}
+_CENTS = {"rp": "CHF", "ct": "", "cent": ""}
+
+KNOWN_UNITS = {key for sizes in _SIZES.values() for key in sizes} | {
+    "c",
+    "kg",
+    "m3",
+    "min",
+    "s",
+}
+
+
+def unit_key(text: str) -> str:
+    """Reduce a title or unit to its letters and digits: `Q [m³/h]` becomes `qm3h`."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("φ", "phi"))
+    return re.sub(r"[^a-z0-9%]", "", letters)
+
+
+def spellings_of(declared: str) -> dict[str, float]:
+    return _SIZES.get(declared, {})
+
+
+def size_of(unit: str, declared: str) -> tuple[float, str] | None:
+    """Return how much one `unit` is in the declared unit, and the currency that it names."""
+    if declared in _MONEY_PER:
+        money = _MONEY.fullmatch(unit.strip())
+        if not money or unit_key(money["per"] or "") not in _MONEY_PER[declared]:
+            return (1, "") if unit.strip() in ("", "-", "–") else None
+        word = (money["currency"] or "").lower().rstrip(".")
+        if word in _CENTS:
+            return 0.01, _CENTS[word]
+        if word in ("", "¤", "$") or word in _CURRENCY_SIGNS:
+            return 1, _CURRENCY_SIGNS.get(word, "")
+        return (1, word.upper()) if len(word) == 3 and word != "kwh" else None
+    size = spellings_of(declared).get(unit_key(unit)) if unit_key(unit) else 1
+    return None if size is None else (size, "")
+
+
+def is_unit(text: str) -> bool:
+    bare = text.strip("[]() ")
+    is_money = re.fullmatch(r"([A-Z]{3}|Rp\.?|Fr\.?|ct|[€$£])(\s*/\s*\w+)?", bare)
+    is_bracketed = bool(re.fullmatch(r"\[.*\]|\(.*\)", text))
+    return unit_key(bare) in KNOWN_UNITS or bare in ("-", "–") or bool(is_money) or is_bracketed

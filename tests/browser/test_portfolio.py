@@ -1,0 +1,29 @@
+from playwright.sync_api import expect
+
+from tests import fleet
+from tests.browser.steps import download_pdf, press
+
+
+def test_import_rank_download(open_as, engineer, manager):
+    page = open_as(engineer)
+    press(page, "Import")
+    content = fleet.as_csv(fleet.framed(fleet.labelled("de", "row")), ";", "cp1252")
+    page.get_by_label("CSV or XLSX file").set_input_files(
+        {"name": "Pumpen.csv", "mimeType": "text/csv", "buffer": content}
+    )
+    press(page, "Read the file")
+    expect(page.get_by_text("Preview: nothing is stored yet")).to_be_visible()
+    press(page, "Import all")
+    expect(page.get_by_text("Imported. New report: 10")).to_be_visible()
+
+    page = open_as(manager)
+    ranking = page.locator(".ranking li")
+    expect(ranking.first).to_contain_text("Seewasserwerk · P2")
+    expect(ranking.first).to_contain_text("CHF 50’300")
+    expect(page.locator("[data-chart] .point")).to_have_count(10)
+    page.get_by_role("searchbox").fill("Rüti")
+    page.get_by_label("Selection").select_option("ok")
+    press(page, "Show")
+    expect(ranking).to_have_count(2)
+    press(page, "Show all")
+    assert "Begin with a fine check of Seewasserwerk · P2" in download_pdf(page)[0]
