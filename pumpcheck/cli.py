@@ -7,6 +7,8 @@ COMMANDS = {
     "serve": "Set up and serve the web application",
     "audit": "Run the coarse check on the pumps in a file",
     "size": "Size a pressure booster and its membrane tank",
+    "station": "Find the best staging for a lift station from its log",
+    "worker": "Calculate studies in the background",
     "changepassword": "Set a new password for a user",
 }
 

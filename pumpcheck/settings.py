@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "pumpcheck.records",
     "pumpcheck.audits",
     "pumpcheck.field",
+    "pumpcheck.studies",
     "sizing",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -39,6 +40,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django_htmx",
+    "django_q",
     "simple_history",
 ]
 
@@ -141,6 +143,23 @@ STORAGES = {
     "staticfiles": {"BACKEND": "pumpcheck.site.storage.GzipStaticStorage"},
 }
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+
+# A run's own heartbeat decides when it is redone, so the queue never retries.
+Q_CLUSTER = {
+    "name": "pumpcheck",
+    "orm": "default",
+    "workers": 2,
+    "timeout": 6 * 3600,
+    "retry": 7 * 3600,
+    "max_attempts": 1,
+    "ack_failures": True,
+    "save_limit": -1,
+    "recycle": 1,  # a year's log leaves a worker large
+    "poll": 0.5,
+    "scheduler": False,
+    "log_level": "WARNING",
+}
+RUN_SILENCE_S = float(os.environ.get("PUMPCHECK_RUN_SILENCE_S", "60"))
 
 LOGGING = {
     "version": 1,

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("pumpcheck.plants.urls")),
     path("", include("pumpcheck.audits.urls")),
     path("", include("pumpcheck.field.urls")),
+    path("studies/", include("pumpcheck.studies.urls")),
     path("sizings/", include("sizing.urls")),
     path("admin/tables/", include("pumpcheck.tables.urls")),
 ]

@@ -140,7 +140,6 @@ PROBLEM_TEXTS = {
     ),
     "curve_below_cut_out": _(
         "This pump reaches {shut_off_m} m, but cut-out needs {cut_out_m} m, so it would never "
-        "stop. "
-        "Choose a pump with more head, or lower the cut-out."
+        "stop. Choose a pump with more head, or lower the cut-out."
     ),
 }

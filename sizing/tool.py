@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.intake.layout import Layout
-from pumpcheck.records.tool import Calculation, Tool
+from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import significant, with_unit
 from pumpcheck.reports.report import Report, Text
 from sizing.core import BoosterInput, BoosterResult, BoosterTables, size_booster
@@ -16,7 +16,7 @@ from sizing.report import SizingReport
 from sizing.report.wording import VERDICTS, vessels_text
 
 
-class SizingTool(Tool[Sizing, BoosterInput, BoosterTables, BoosterResult]):
+class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]):
     title = SizingReport.kind
     model = Sizing
     input_type = BoosterInput

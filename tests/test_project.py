@@ -1,3 +1,4 @@
+import ast
 import re
 import tomllib
 
@@ -41,3 +42,12 @@ def test_every_text_is_in_swiss_german_with_the_same_placeholders(catalogue):
         assert not message.fuzzy, message.id
         assert "ß" not in message.string
         assert placeholders(message.string) == placeholders(message.id)
+
+
+def test_no_text_hides_from_the_catalogue(catalogue):
+    """xgettext does not look inside f-strings."""
+    known = {message.id for message in catalogue}
+    for file in (*ROOT.glob("pumpcheck/**/*.py"), *ROOT.glob("sizing/**/*.py")):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_":
+                assert node.args[0].value in known, file

@@ -6,9 +6,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
+from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from sizing.tool import SIZING
+from tests.studies.support import finished_study
 from tests.support import draft_audit, draft_sizing, issue_quickly, picture
 
 PUBLIC = "anyone"
@@ -37,8 +39,18 @@ def build_world(pump, engineer, admin):
     Firm.objects.create(pk=1, logo=picture(kind="PNG"))
     sizings = [draft_sizing(pump.station.utility, engineer) for _ in range(2)]
     issue_quickly(sizings[1], engineer, SIZING)
+    studies = {}
+    for kind, tool in TOOLS.items():
+        studies[kind] = [finished_study(kind, pump.station, engineer) for _ in range(2)]
+        issue_quickly(studies[kind][1], engineer, tool)
     return SimpleNamespace(
-        sizings=sizings, pump=pump, station=pump.station, user=engineer, draft=draft, issued=issued
+        studies=studies,
+        sizings=sizings,
+        pump=pump,
+        station=pump.station,
+        user=engineer,
+        draft=draft,
+        issued=issued,
     )
 
 
@@ -48,6 +60,18 @@ def record_routes(tool, draft, issued):
     yield f"{tool}:revise", [issued.pk], OWN_ENGINEERS
     for action in ("show", "edit", "issue", "delete"):
         yield f"{tool}:{action}", [draft.pk], OWN_ENGINEERS
+
+
+def study_routes(kind, draft, issued):
+    role = draft.files.get().role
+    yield from record_routes(kind, draft, issued)
+    yield f"{kind}:start", [draft.station_id], OWN_ENGINEERS
+    yield f"{kind}:run", [draft.pk], OWN_ENGINEERS
+    yield f"{kind}:upload", [draft.pk, role], OWN_ENGINEERS
+    yield f"{kind}:mapping", [draft.pk, role], OWN_ENGINEERS
+    for study, who in ((draft, OWN_ENGINEERS), (issued, MEMBERS)):
+        yield f"{kind}:original", [study.pk, role], who
+        yield f"{kind}:download", [study.pk, min(study.run.downloads)], who
 
 
 def routes(world):
@@ -93,6 +117,7 @@ def routes(world):
         ("import_confirm", [], ENGINEERS),
         ("import_template", ["csv"], ENGINEERS),
         ("tables:download", [2, "motor_dry", "csv"], ADMINS),
+        *(route for kind, pair in world.studies.items() for route in study_routes(kind, *pair)),
         ("admin", [], ADMINS),
         ("accounts:people", [], ADMINS),
         ("accounts:new_user", [], ADMINS),

@@ -18,12 +18,12 @@ from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
 from pumpcheck.records.differences import differences
-from pumpcheck.records.tool import Calculation, Tool
+from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed
 from pumpcheck.reports.report import Report, Text
 
 
-class AuditTool(Tool[Audit, AuditInput, AuditTables, AuditResult]):
+class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     title = AuditReport.kind
     model = Audit
     input_type = AuditInput

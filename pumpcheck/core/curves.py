@@ -1,5 +1,6 @@
 """The one pump curve type. Flows are in l/s, and `speed` is a share of the rated speed."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 Coefficients = tuple[float, float, float]
+KW_PER_L_S_AND_M = 0.00981
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,16 @@ class PumpCurve:
     """H = a0·q² + a1·q·s + a2·s², by the affinity laws. Methods take numbers or arrays."""
 
     head_coefficients: Coefficients
+    power_coefficients: Coefficients = (0, 0, 0)
+
+    def power_kw(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+        """Return P = b0·q²·s + b1·q·s² + b2·s³."""
+        b0, b1, b2 = self.power_coefficients
+        return speed * (b0 * flow_l_s**2 + b1 * flow_l_s * speed + b2 * speed**2)
+
+    def efficiency(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+        hydraulic_kw = KW_PER_L_S_AND_M * flow_l_s * self.head_m(flow_l_s, speed)
+        return hydraulic_kw / np.maximum(self.power_kw(flow_l_s, speed), 1e-12)
 
     def head_m(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
         a0, a1, a2 = self.head_coefficients
@@ -29,6 +41,16 @@ class PumpCurve:
             # Each form is the exact one on its side; the second also covers a straight line.
             flow = np.where(b > 0, np.divide(b + root, -2 * a), np.divide(2 * c, root - b))
         return np.where((discriminant >= 0) & (flow > 0), flow, 0.0)[()]
+
+    def one_flow_l_s(self, head_m: float, speed: float, resistance: float) -> float:
+        """`flow_l_s` for plain numbers. Step-by-step simulations need its speed."""
+        a0, a1, a2 = self.head_coefficients
+        a, b, c = a0 - resistance, a1 * speed, a2 * speed * speed - head_m
+        discriminant = b * b - 4 * a * c
+        if discriminant <= 0 or (b > 0 and a >= 0):
+            return 0.0
+        root = math.sqrt(discriminant)
+        return max((b + root) / (-2 * a) if b > 0 else 2 * c / (root - b), 0.0)
 
     @property
     def highest_head_m(self) -> float:
@@ -48,7 +70,8 @@ def fit_parabola(x: Sequence[float], y: Sequence[float], degree: int = 2) -> Coe
 def fit_head(flows_l_s: Sequence[float], heads_m: Sequence[float]) -> Coefficients | None:
     """Fit data-sheet points at rated speed. None where the head does not fall with the flow."""
     coefficients = fit_parabola(flows_l_s, heads_m)
-    if coefficients[0] > 0:  # a curve bent upward would rise again
+    bend, slope, _shut_off = coefficients
+    if bend > 0 and -slope / (2 * bend) < 3 * max(flows_l_s):  # it would soon rise again
         coefficients = fit_parabola(flows_l_s, heads_m, degree=1)
     curve = PumpCurve(coefficients)
     first_m, last_m = curve.head_m(min(flows_l_s)), curve.head_m(max(flows_l_s))

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-Kind = Literal["number", "integer", "flag", "choice", "text", "date", "rows", "counts"]
+Kind = Literal[
+    "number", "integer", "flag", "choice", "text", "date", "rows", "counts", "object", "triple"
+]
 
 _PLAIN_KINDS: dict[Any, Kind] = {
     float: "number",
@@ -83,12 +85,17 @@ def fields_of(input_type: Any) -> dict[str, Field]:
     return {each.name: _describe(each, hints[each.name]) for each in dataclasses.fields(input_type)}
 
 
+def values_of(instance: Any) -> dict[str, Any]:
+    """Unlike `vars`, this has the defaults too, which a decoded record leaves on its class."""
+    return {each.name: getattr(instance, each.name) for each in dataclasses.fields(instance)}
+
+
 def value_problem(field: Field, value: Any) -> Problem | None:
     """Check one value that is present against its field's declaration."""
-    if field.kind in ("number", "integer", "counts"):
+    if field.kind in ("number", "integer", "counts", "triple"):
         if value not in field.limits:
             return Problem(field.name, "out_of_range", dataclasses.asdict(field.limits))
-        if field.kind != "number" and value != int(value):
+        if field.kind in ("integer", "counts") and value != int(value):
             return Problem(field.name, "not_whole")
     if field.kind == "choice" and value not in field.choices:
         return Problem(field.name, "not_a_choice", {"text": value, "choices": field.choices})
@@ -131,7 +138,7 @@ def refusal(field: str, code: str, **values: Any) -> InvalidInputError:
 
 
 def _problems(inputs: Any) -> Iterator[Problem]:
-    values = {name: value for name, value in vars(inputs).items() if value is not None}
+    values = {name: value for name, value in values_of(inputs).items() if value is not None}
     for name, field in fields_of(inputs.__class__).items():
         if name not in values:
             if field.required or field.default is not None:
@@ -139,8 +146,11 @@ def _problems(inputs: Any) -> Iterator[Problem]:
         elif field.kind == "rows":
             for index, row in enumerate(values[name]):
                 yield from (each.under(f"{name}.{index}") for each in _problems(row))
+        elif field.kind == "object":
+            yield from (each.under(name) for each in _problems(values[name]))
         else:
-            parts = values[name].values() if field.kind == "counts" else [values[name]]
+            parts = values[name] if field.kind == "triple" else [values[name]]
+            parts = values[name].values() if field.kind == "counts" else parts
             yield from filter(None, (value_problem(field, part) for part in parts))
     yield from conflicts_in(type(inputs), values)
 
@@ -157,6 +167,10 @@ def _describe(declared: dataclasses.Field[Any], hint: Any) -> Field:
     kind: Kind
     if get_origin(bare) is Literal:
         kind, details["choices"] = "choice", get_args(bare)
+    elif bare == tuple[float, float, float]:
+        kind = "triple"
+    elif dataclasses.is_dataclass(bare):
+        kind, details["row_type"] = "object", bare
     elif get_origin(bare) is tuple:
         kind, details["row_type"] = "rows", get_args(bare)[0]
     elif get_origin(bare) is dict:

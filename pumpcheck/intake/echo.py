@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from pumpcheck.core.fields import values_of
 from pumpcheck.intake.layout import Layout
 from pumpcheck.reports.numbers import day, exact, with_unit
 from pumpcheck.reports.report import Grid, Notes, Text
@@ -17,7 +18,7 @@ def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
             (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items
             if not layout.is_switch(item.name)
-            and all(_word(values.get(name, wanted)) == wanted for name, wanted in item.when.items())
+            and item.shows(lambda name: _word(values.get(name)))
             and (shown := _shown(layout, values, item.name))
         ]
         if rows:
@@ -54,5 +55,9 @@ def _value_at(values: Mapping[str, Any], name: str) -> Any:
         return value
     if isinstance(value, dict):
         return value.get(rest) or None
-    index, _dot, column = rest.partition(".")
-    return getattr(value[int(index)], column) if int(index) < len(value) else None
+    if isinstance(value, tuple):
+        index, _dot, rest = rest.partition(".")
+        if int(index) >= len(value):
+            return None
+        value = value[int(index)]
+    return _value_at(values_of(value), rest)

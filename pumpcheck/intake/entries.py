@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass
 from typing import Any
 
+from pumpcheck.core.fields import values_of
 from pumpcheck.intake.layout import OTHER_UNITS, UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
@@ -35,7 +36,7 @@ def entries_for(layout: Layout, values: Mapping[str, Any]) -> Entries:
         if item.name in entries:
             for name, wanted in item.when.items():
                 if layout.is_switch(name):
-                    entries.setdefault(name, wanted)
+                    entries.setdefault(name, wanted.partition("|")[0])
     return entries
 
 
@@ -43,7 +44,7 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
     for key, value in values.items():
         name = f"{prefix}{key}"
         if is_dataclass(value):
-            value = vars(value)
+            value = values_of(value)
         elif isinstance(value, list | tuple):
             value = dict(enumerate(value))
         if isinstance(value, dict):

@@ -9,7 +9,15 @@ from typing import Any
 
 from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
-from pumpcheck.intake.layout import OTHER_UNITS, UNIT_SUFFIX, Item, Label, Layout, Section
+from pumpcheck.intake.layout import (
+    OTHER_UNITS,
+    UNIT_SUFFIX,
+    Item,
+    Label,
+    Layout,
+    Section,
+    condition,
+)
 from pumpcheck.intake.problems import explain, texts_for_devices
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
 from pumpcheck.reports.numbers import exact, unit_name, with_unit
@@ -43,7 +51,7 @@ class Row:
 
     @property
     def condition(self) -> str:
-        return " ".join(f"{name}={value}" for name, value in self.item.when.items())
+        return condition(self.item.when)
 
     @property
     def is_number(self) -> bool:
@@ -72,6 +80,10 @@ class Row:
 class FormSection:
     section: Section
     rows: list[Row]
+
+    @property
+    def condition(self) -> str:
+        return condition(self.section.when)
 
     @property
     def is_open(self) -> bool:
@@ -161,10 +173,7 @@ class EntryForm:
         return dict(flattened({name: self.layout.declaration(name).default})).get(name, "")
 
     def _shows(self, item: Item) -> bool:
-        return all(
-            (self.entries.get(name) or self._default(name)) == wanted
-            for name, wanted in item.when.items()
-        )
+        return item.shows(lambda name: self.entries.get(name) or self._default(name))
 
     def _raw(self, name: str) -> str | InUnit:
         text, unit = self.entries.get(name, ""), self.entries.get(name + UNIT_SUFFIX)
@@ -177,7 +186,7 @@ class EntryForm:
             if self.layout.is_switch(name) or is_blank(self.entries.get(name)):
                 continue
             is_count = fields_of(self.layout.input_type)[name.split(".")[0]].kind == "counts"
-            *parents, last = name.split(".", 1 if is_count else 2)
+            *parents, last = name.split(".", 1 if is_count else -1)
             holder = raw
             for parent in parents:
                 holder = holder.setdefault(parent, {})

@@ -1,7 +1,7 @@
 """How a form asks for an input dataclass: words, order, and what shows when."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from django.utils.translation import gettext_lazy as _
@@ -34,6 +34,12 @@ class Item:
     needed: bool = False
     width: Literal["third", "half", "full"] = "half"
 
+    def shows(self, value_of: Callable[[str], object]) -> bool:
+        """`when` may list several values as `a|b`. A value of None counts as any."""
+        return all(
+            value_of(name) in (None, *wanted.split("|")) for name, wanted in self.when.items()
+        )
+
 
 @dataclass(frozen=True)
 class Section:
@@ -42,6 +48,7 @@ class Section:
     items: Sequence[Item]
     intro: Text = ""
     drawing_template: str = ""
+    when: Mapping[str, str] = field(default_factory=dict)
     # "complete" folds a section that needs nothing more, "empty" one that nobody has used.
     folds: Literal["never", "complete", "empty"] = "never"
 
@@ -55,7 +62,9 @@ class Layout:
 
     @property
     def items(self) -> Iterator[Item]:
-        return (item for section in self.sections for item in section.items)
+        for section in self.sections:
+            for item in section.items:
+                yield replace(item, when={**section.when, **item.when}) if section.when else item
 
     def is_switch(self, name: str) -> bool:
         return name.split(".")[0] not in fields_of(self.input_type)
@@ -65,13 +74,17 @@ class Layout:
         if self.is_switch(name):
             choices = tuple(self.labels[name].choices)
             return Field(name, "choice", required=False, default=choices[0], choices=choices)
-        first, _dot, rest = name.partition(".")
-        declared = fields_of(self.input_type)[first]
-        if declared.kind == "rows":
-            return fields_of(declared.row_type)[rest.partition(".")[2]]
+        holder, parts = self.input_type, name.split(".")
+        while (declared := fields_of(holder)[parts[0]]).kind in ("rows", "object"):
+            holder, parts = declared.row_type, parts[2 if declared.kind == "rows" else 1 :]
         if declared.kind == "counts":
             return Field(name, "integer", required=False, limits=declared.limits)
         return declared
 
     def choices(self, name: str) -> Mapping[str, Text]:
         return YES_NO if self.declaration(name).kind == "flag" else self.labels[name].choices
+
+
+def condition(when: Mapping[str, str]) -> str:
+    """Write a condition as static/js/fields.js reads it."""
+    return " ".join(f"{name}={value}" for name, value in when.items())

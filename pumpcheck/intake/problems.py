@@ -22,6 +22,8 @@ GENERAL: dict[str, Text] = {
     "not_a_date": _("“{text}” is not a date. Write it like 31.12.2025 or 2025-12-31."),
     "date_out_of_range": _("Enter a date from {year} to today."),
     "not_rows": _("Give a list of objects with the keys {keys}."),
+    "not_an_object": _("Give an object with the keys {keys}."),
+    "not_a_triple": _("Give a list of three numbers."),
     "not_counts": _("Give an object with a count for each name."),
     "field_gone": _(
         "“{name}” ({text}) is no longer in the tables. It is dropped with your next change: "

@@ -90,7 +90,7 @@ def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
 
 def read_value(declared: Field, raw: Any) -> Any:
     value = _READERS[declared.kind](declared, raw)
-    if declared.kind != "counts" and (problem := value_problem(declared, value)):
+    if declared.kind not in ("counts", "triple") and (problem := value_problem(declared, value)):
         raise InvalidInputError([problem])
     return int(value) if declared.kind == "integer" else value
 
@@ -174,6 +174,21 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
     return tuple(declared.row_type(**row.values) for row in rows.values())
 
 
+def _object(declared: Field, raw: Any) -> Any:
+    if not isinstance(raw, dict):
+        raise refusal(declared.name, "not_an_object", keys=", ".join(fields_of(declared.row_type)))
+    reading = read(declared.row_type, raw)
+    if reading.problems:
+        raise InvalidInputError(problem.under(declared.name) for problem in reading.problems)
+    return declared.row_type(**reading.values)
+
+
+def _triple(declared: Field, raw: Any) -> tuple[float, ...]:
+    if not isinstance(raw, list) or len(raw) != 3:
+        raise refusal(declared.name, "not_a_triple")
+    return tuple(_number(declared, each) for each in raw)
+
+
 def _counts(declared: Field, raw: Any) -> dict[str, int]:
     if not isinstance(raw, dict):
         raise refusal(declared.name, "not_counts")
@@ -199,4 +214,6 @@ _READERS: dict[str, Any] = {
     "date": _date,
     "rows": _rows,
     "counts": _counts,
+    "object": _object,
+    "triple": _triple,
 }

@@ -17,7 +17,7 @@ from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import parse_json, read_file
 from pumpcheck.intake.values import build
 from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
-from pumpcheck.records.tool import AnyTool, Calculation
+from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.text import summary
 from pumpcheck.tables.models import TableVersion
@@ -55,10 +55,19 @@ class CalculatingCommand(BaseCommand):
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
         return self.calculate_all(options["file"], {"": parse_json(read_file(options["file"]))})
 
+    def adjusted(self, inputs: Any) -> Any:
+        """Apply the options that stand for inputs."""
+        return inputs
+
+    def calculate(self, inputs: Any) -> Any:
+        assert isinstance(self.tool, InstantTool)
+        return self.tool.calculate(inputs, self.tables)
+
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
         return msgspec.to_builtins(calculations[0].result)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        self.options = options
         prepare_database()
         self.version = TableVersion.active()
         self.tables = self.version.load(self.tool.tables_type)
@@ -94,11 +103,11 @@ class CalculatingCommand(BaseCommand):
         for place, raw in rows.items():
             where = f"{file}, {place}" if place else str(file)
             if not isinstance(raw, dict):
-                errors.append(f"{where}: {_('This must be an object with keys and values.')}")
+                errors.append(f"{where}: " + _("This must be an object with keys and values."))
                 continue
             try:
-                inputs = build(self.tool.input_type, raw)
-                result = self.tool.calculate(inputs, self.tables)
+                inputs = self.adjusted(build(self.tool.input_type, raw))
+                result = self.calculate(inputs)
             except InvalidInputError as error:
                 errors += [f"{file}, {self.describe(place, each)}" for each in error.problems]
             else:

@@ -35,6 +35,8 @@ class Calculation(Generic[Input, Tables, Result]):
 
 class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     title: Text
+    # Folders to look in for its own pages, before records/.
+    template_folders: tuple[str, ...] = ()
     model: type[Stored]
     input_type: type[Input]
     tables_type: type[Tables]
@@ -46,9 +48,6 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     def layout(self, tables: Tables) -> Layout: ...
 
     @abstractmethod
-    def calculate(self, inputs: Input, tables: Tables) -> Result: ...
-
-    @abstractmethod
     def report(self, calculation: Calculation[Input, Tables, Result]) -> Report: ...
 
     @abstractmethod
@@ -56,12 +55,22 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """The inputs that follow from where a record belongs, and that nobody types."""
 
     @abstractmethod
-    def outcome(self, result: Result) -> tuple[object, Text]:
-        """What counts as a changed answer when the tables change, and the answer in words."""
-
-    @abstractmethod
     def breadcrumbs(self, record: Stored) -> list[tuple[Text, str]]:
         """The pages above a record, as (title, URL)."""
+
+    @abstractmethod
+    def calculation_for(
+        self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
+    ) -> Calculation[Input, Tables, Result] | None:
+        """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
+
+    def start_calculating(self, record: Stored) -> str | None:
+        """For a valid draft with no calculation: start one, and return the URL that shows it."""
+        return None
+
+    def live_context(self, record: Stored, form: EntryForm) -> dict[str, Any]:
+        """What this tool's live panel needs beyond the report."""
+        return {}
 
     def attachments(self, record: Stored) -> QuerySet[Any] | None:
         """Rows with a `file` that belong to a record and pass to its copies."""
@@ -81,6 +90,11 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     def name(self) -> str:
         return self.model.tool_name
 
+    def templates(self, page: str) -> list[str]:
+        return [
+            f"{folder}/{page}.html" for folder in (self.name, *self.template_folders, "records")
+        ]
+
     def records(self) -> QuerySet[Stored]:
         return self.model._default_manager.select_related(*self.belongs_to)
 
@@ -90,9 +104,9 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """Read a draft's entries, and calculate if they allow it."""
         tables = version.load(self.tables_type)
         form = EntryForm(self.layout(tables), entries, self.fixed_values(record), insist=insist)
-        if (inputs := form.inputs) is not None:
+        if form.inputs is not None:
             try:
-                return form, Calculation(inputs, tables, self.calculate(inputs, tables), version)
+                return form, self.calculation_for(record, form, tables, version)
             except InvalidInputError as error:
                 form.add_problems(error.problems)
         return form, None
@@ -106,6 +120,17 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
             msgspec.convert(record.results, self.result_type),
             record.table_version,
         )
+
+
+class InstantTool(Tool[Stored, Input, Tables, Result]):
+    """A tool that calculates as fast as people type."""
+
+    @abstractmethod
+    def calculate(self, inputs: Input, tables: Tables) -> Result: ...
+
+    @abstractmethod
+    def outcome(self, result: Result) -> tuple[object, Text]:
+        """What counts as a changed answer when the tables change, and the answer in words."""
 
     def effects_of(self, version: TableVersion) -> Iterator[Effect]:
         """Compare issued records as issued, and drafts as they stand, with another version."""
@@ -126,6 +151,11 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
             state = day(record.issued_at) if record.is_issued else _("Draft")
             name = f"{record.utility} · {record} ({state})"
             yield Effect(name, record.get_absolute_url(), before_text, after_text, before != after)
+
+    def calculation_for(
+        self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
+    ) -> Calculation[Input, Tables, Result]:
+        return Calculation(form.inputs, tables, self.calculate(form.inputs, tables), version)
 
 
 AnyTool = Tool[Any, Any, Any, Any]

@@ -46,7 +46,7 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
     }
-    return render(request, [f"{tool.name}/show.html", "records/show.html"], context)
+    return render(request, tool.templates("show"), context)
 
 
 @for_engineers
@@ -71,8 +71,10 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 
     insist = action == "review" or bool(request.POST.get("insist"))
     form, calculation = tool.evaluate(record, change.entries, version, insist=insist)
-    if outcome == "saved" and action == "review" and calculation:
-        return redirect(f"{record.url('show')}?settled={change.editor}")
+    if outcome == "saved" and action == "review" and not form.problems:
+        url = record.url("show") if calculation else tool.start_calculating(record)
+        if url:
+            return redirect(f"{url}?settled={change.editor}")
     if outcome == "saved" and action == "keep_mine":
         return redirect(f"{record.url('edit')}?settled={change.editor}")
 
@@ -83,6 +85,7 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
         "outcome": outcome,
         "seen_count": record.edit_count if outcome == "saved" else change.seen_count,
     }
+    context |= tool.live_context(record, form)
     if outcome != "saved":
         context["differences"] = differences(
             form, tool.evaluate(record, record.entries, version)[0]
@@ -90,7 +93,7 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     page = "live" if request.htmx else "edit"
     if not request.htmx:
         context |= tool.form_context(record)
-    response = render(request, [f"{tool.name}/{page}.html", f"records/{page}.html"], context)
+    response = render(request, tool.templates(page), context)
     response["Draft-Outcome"] = outcome
     return response
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
+Style = Literal["line", "dashed", "dots", "line_and_dots", "steps"]
 
 # The same values as in static/css/pumpcheck.css.
 COLOURS: dict[Colour, str] = {
@@ -30,6 +31,7 @@ class Axis:
     hidden: bool = False
     from_zero: bool = False
     years: bool = False
+    whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Series:
     x: Sequence[float]
     y: Sequence[float]
     colour: Colour = "water"
-    style: Literal["line", "dashed", "dots", "line_and_dots", "steps"] = "line"
+    style: Style = "line"
     hover: Sequence[str] = ()
 
 

@@ -75,6 +75,8 @@ def _axis(axis: Axis) -> Json:
         "hoverformat": ",.4~r",
         "rangemode": "tozero" if axis.from_zero else "normal",
     }
+    if axis.whole:
+        drawn["dtick"] = 1
     if axis.years and axis.span:
         drawn |= {"tickformat": "d", "dtick": math.ceil((axis.span[1] - axis.span[0]) / 6)}
     if axis.logarithmic:
@@ -96,7 +98,7 @@ def _series(series: Series) -> Json:
         "marker": {"color": colour, "size": 8 if len(series.x) < 200 else 4},
         "line": {
             "color": colour,
-            "width": 2,
+            "width": 2 if len(series.x) < 200 else 1.3,
             "dash": "dash" if series.style == "dashed" else "solid",
             "shape": "hv" if series.style == "steps" else "linear",
         },

@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullLocator
 
 from pumpcheck.reports.charts import COLOURS, GRID_COLOUR, ZONE_OPACITY, Axis, Chart, Point
 from pumpcheck.reports.numbers import exact
@@ -52,7 +52,7 @@ def svg_image(chart: Chart) -> bytes:
     figure = Figure(figsize=(WIDTH_INCHES, chart.height_px / PIXELS_PER_INCH), layout="tight")
     axes = figure.add_subplot()
     for series in chart.series:
-        style = _STYLES[series.style]
+        style = _STYLES[series.style] | {"linewidth": 1.4 if len(series.x) < 200 else 0.8}
         axes.plot(series.x, series.y, color=COLOURS[series.colour], label=series.name, **style)
     for point in chart.points:
         _draw_point(axes, point)
@@ -77,6 +77,8 @@ def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
         axes.set(**{f"{name}scale": "log"})
         ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ticks.set_minor_locator(NullLocator())
+    if axis.whole:
+        ticks.set_major_locator(MultipleLocator(1))
     if axis.span or axis.from_zero:
         axes.set(**{f"{name}lim": axis.span or (0, None)})
     ticks.set_major_formatter(

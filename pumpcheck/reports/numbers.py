@@ -90,7 +90,7 @@ def day(value: date | None) -> str:
 
 
 def moment(value: datetime) -> str:
-    return f"{day(value)}, {timezone.localtime(value):%H:%M}"
+    return f"{day(value)}, {timezone.localtime(value) if timezone.is_aware(value) else value:%H:%M}"
 
 
 def _swiss(text: str) -> str:

@@ -94,6 +94,8 @@ class Report(ABC):
     sources: Sequence[Source] = ()
     table_version: int | None = None
     has_revisions = True
+    # Where the tables hold what to do, they go before the charts.
+    tables_first = False
 
     @abstractmethod
     def subject(self) -> str: ...

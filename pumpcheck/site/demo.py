@@ -14,10 +14,14 @@ from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.paths import ASSETS
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.records.issuing import current_letterhead, freeze
+from pumpcheck.records.issuing import current_letterhead, fingerprint, freeze
 from pumpcheck.records.models import Record
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.site.setup import create_account
+from pumpcheck.studies.files import add_file
+from pumpcheck.studies.models import Run, Study
+from pumpcheck.studies.tasks import calculate_now
+from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.models import TableVersion
 from sizing.models import Sizing
 from sizing.tool import SIZING
@@ -52,6 +56,8 @@ def add_demo() -> dict[str, str]:
             utility=utility, changed_by=users[Role.ENGINEER], entries=entries
         )
         _issue(SIZING, sizing, users[Role.ENGINEER])
+    for described in _fixture("studies"):
+        _add_study(utility, described, users[Role.ENGINEER])
     return passwords
 
 
@@ -72,6 +78,20 @@ def _add_pump(utility: Utility, described: dict[str, Any], engineer: User) -> No
         audit.save()
         if not readings.get("draft"):
             _issue(AUDIT, audit, engineer)
+
+
+def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> None:
+    tool, version = TOOLS[described["kind"]], TableVersion.active()
+    station, _created = Station.objects.get_or_create(utility=utility, name=described["station"])
+    entries = entries_for(tool.layout(version.load(tool.tables_type)), described["inputs"])
+    study = Study.objects.create(
+        utility=utility, station=station, kind=tool.kind, changed_by=engineer, entries=entries
+    )
+    for role, name in described["files"].items():
+        content = (ASSETS / "fixtures" / "demo" / name).read_bytes()
+        add_file(study, role, name, content, is_log=tool.slots[role].is_log)
+    calculate_now(Run.objects.create(study=study, fingerprint=fingerprint(tool, study, version)))
+    _issue(tool, study, engineer)
 
 
 def _issue(tool: AnyTool, record: Record, engineer: User) -> None:

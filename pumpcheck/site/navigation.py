@@ -17,7 +17,7 @@ class Link:
 def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
         (_("Portfolio"), "portfolio", ("/portfolio/",)),
-        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/")),
+        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/")),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]
     if getattr(getattr(request, "user", None), "is_admin", False):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pumpcheck.core.fields import Field, fields_of
+from pumpcheck.core.fields import Field, fields_of, values_of
 from pumpcheck.intake.layout import Label
 from pumpcheck.intake.values import build
 from pumpcheck.paths import ASSETS
@@ -38,8 +38,10 @@ class TableDefinition:
         with path.open(encoding="utf-8", newline="") as file:
             rows = list(csv.DictReader(file))
         if self.is_constants:
-            return vars(build(self.row_type, {row["name"]: float(row["value"]) for row in rows}))
-        return [vars(build(self.row_type, self._typed(row))) for row in rows]
+            return values_of(
+                build(self.row_type, {row["name"]: float(row["value"]) for row in rows})
+            )
+        return [values_of(build(self.row_type, self._typed(row))) for row in rows]
 
     def _typed(self, row: dict[str, str]) -> dict[str, Any]:
         numeric = {name for name, each in self.columns.items() if each.kind == "number"}

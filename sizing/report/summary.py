@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import OTHER_UNITS
 from pumpcheck.records.report import CalculationReport
@@ -135,13 +136,16 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         for name, count in (self.given.fixtures or {}).items():
             if fixture := self.tables.fixture(name):
                 counts[fixture.name_en] = counts.get(fixture.name_en, 0) + count
-        values: dict[str, Any] = vars(self.given) | {"supply": self._supply, "fixtures": counts}
+        values: dict[str, Any] = values_of(self.given) | {
+            "supply": self._supply,
+            "fixtures": counts,
+        }
         if self.given.loading_units is None:
             del values["largest_outlet_lu"]
         return input_grids(layout_for(self.tables, len(self.given.pump_curve)), values)
 
     def remarks(self) -> Sequence[Notes]:
-        return remarks_in(layout_for(self.tables), vars(self.given))
+        return remarks_in(layout_for(self.tables), values_of(self.given))
 
     def steps(self) -> Sequence[Step]:
         return working(self.given, self.result, self.tables)

@@ -81,8 +81,7 @@ WARNINGS = {
     ),
     "curve_extrapolated": _(
         "A switch point lies beyond the given points of the curve, so its flow is uncertain and "
-        "may "
-        "be outside the pump’s range. Add points."
+        "may be outside the pump’s range. Add points."
     ),
     "static_pressure_unknown": _(
         "The pressure at shut-off was checked with the inlet pressure at peak flow. "

@@ -11,7 +11,7 @@ function showRelevantFields() {
   for (const field of entryForm.querySelectorAll("[data-when]")) {
     const applies = field.dataset.when.split(" ").every((condition) => {
       const [name, wanted] = condition.split("=");
-      return entryForm.elements[name].value === wanted;
+      return wanted.split("|").includes(entryForm.elements[name].value);
     });
     field.toggleAttribute("hidden", !applies);
   }

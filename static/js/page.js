@@ -41,3 +41,7 @@ document.addEventListener("click", ({ target }) => {
     if (!menu.contains(target)) menu.open = false;
   }
 });
+
+document.addEventListener("change", ({ target }) => {
+  if (target.form && "submitOnChange" in target.form.dataset) target.form.requestSubmit();
+});

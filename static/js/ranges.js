@@ -46,7 +46,7 @@ function judgeNumber(input) {
 
 function checkRanges() {
   for (const input of entryForm.querySelectorAll("[data-limits]")) {
-    const { error, echo } = input.closest(".field[hidden]") ? {} : judgeNumber(input);
+    const { error, echo } = input.closest(".field[hidden], details[hidden]") ? {} : judgeNumber(input);
     document.getElementById(`${input.id}-error`).textContent = error ?? "";
     document.getElementById(`${input.id}-echo`).textContent = echo ?? "";
   }

@@ -1,9 +1,15 @@
+import json
+
+import msgspec
 import pytest
 from django.utils import translation
 
 from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.core.fields import require_valid
+from pumpcheck.core.station.inputs import StationInput
+from pumpcheck.intake.entries import flattened
 from pumpcheck.intake.form import EntryForm
-from tests.support import audit_entries, plain
+from tests.support import audit_entries, case, plain
 
 
 def form_with(**entries):
@@ -81,3 +87,9 @@ def test_hidden_fields_do_not_count():
 
 def test_a_converter_needs_its_frequency():
     assert [each.item.name for each in form_with(converter="yes").missing] == ["vfd_frequency_hz"]
+
+
+def test_a_record_stored_before_a_field_was_added_has_its_default():
+    stored = msgspec.json.decode(json.dumps(case("lift-station", "pw61")), type=StationInput)
+    require_valid(stored)
+    assert dict(flattened({"station": stored}))["station.roughness_mm"] == "0.25"

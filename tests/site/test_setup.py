@@ -5,6 +5,8 @@ from pumpcheck.audits.models import PumpStatus
 from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
+from pumpcheck.studies.models import Study
+from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.versions import load_defaults
 from sizing.models import Sizing
 
@@ -17,5 +19,7 @@ def test_first_admin_and_demo_are_made_once_with_random_passwords(db):
     assert roles == {"admin", "engineer", "manager"}
     assert create_first_admin() == add_demo() == {}
     assert (User.objects.count(), Pump.objects.count()) == (3, 12)
+    assert all(study.is_issued and study.results for study in Study.objects.all())
+    assert {study.kind for study in Study.objects.all()} == set(TOOLS)
     assert [each.results["verdict"] for each in Sizing.objects.all()] == ["sized", "sized"]
     assert set(PumpStatus.objects.values_list("verdict", flat=True)) == {"ok", "fine_check"}

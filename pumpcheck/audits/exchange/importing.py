@@ -12,6 +12,7 @@ from pumpcheck.audits import status
 from pumpcheck.audits.exchange.reading import Row
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
+from pumpcheck.core.fields import values_of
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import Register, save_nameplates
@@ -103,7 +104,7 @@ def _audit_for(step: Step, user: User, letterhead: dict[str, str]) -> Audit:
         pump=step.pump,
         utility=step.row.utility,
         changed_by=user,
-        entries=entries_for(LAYOUT, vars(inputs)),
+        entries=entries_for(LAYOUT, values_of(inputs)),
         corrects=step.corrects,
         revision=step.corrects.revision + 1 if step.corrects else 1,
     )

@@ -10,6 +10,7 @@ from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.report import charts, details, wording
 from pumpcheck.audits.report.steps import working
 from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables
+from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
@@ -149,10 +150,10 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return details.grids(self.given, self.result, self.tables.audit_constants)
 
     def inputs(self) -> Sequence[Grid]:
-        return input_grids(LAYOUT, vars(self.given))
+        return input_grids(LAYOUT, values_of(self.given))
 
     def remarks(self) -> Sequence[Notes]:
-        return remarks_in(LAYOUT, vars(self.given))
+        return remarks_in(LAYOUT, values_of(self.given))
 
     def steps(self) -> Sequence[Step]:
         return working(self.given, self.result, self.tables.audit_constants)

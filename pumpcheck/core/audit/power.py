@@ -6,9 +6,7 @@ from statistics import fmean
 from typing import Literal
 
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.units import WATTS_PER_KW
-
-MAINS_FREQUENCY_HZ = 50.0
+from pumpcheck.core.units import MAINS_FREQUENCY_HZ, WATTS_PER_KW
 
 
 @dataclass(frozen=True, kw_only=True)

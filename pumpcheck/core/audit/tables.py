@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pumpcheck.core.fields import Limits
+from pumpcheck.core.fields import Limits, values_of
 from pumpcheck.core.water import Water
 
 Efficiency = Annotated[float, Limits("", 0.01, 1)]
@@ -97,5 +97,5 @@ def covers(rows: Sequence[Any], at: float) -> bool:
 
 
 def _keys(rows: Sequence[Any]) -> list[float]:
-    first_column = next(iter(vars(rows[0])))
+    first_column = next(iter(values_of(rows[0])))
     return [getattr(row, first_column) for row in rows]

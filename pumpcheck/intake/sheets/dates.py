@@ -1,7 +1,7 @@
 """A column of dates or times, in the usual spellings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta, timezone
 from typing import Any
 
@@ -50,12 +50,15 @@ class AmbiguousDatesError(ValueError):
 
 def read_moments(cells: Sequence[Any], *, day_first: bool | None = None) -> list[datetime | None]:
     """Return None for each cell that is no date. Dotted dates always have the day first."""
-    matches = [_MOMENT.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
+
+    def matches() -> Iterator[re.Match[str] | None]:
+        return (_MOMENT.fullmatch(cell) if isinstance(cell, str) else None for cell in cells)
+
     if day_first is None:
-        day_first = _day_is_first(matches)
+        day_first = _day_is_first(matches())
     return [
         _from_text(match, day_first) if match else _from_value(cell)
-        for cell, match in zip(cells, matches, strict=True)
+        for cell, match in zip(cells, matches(), strict=True)
     ]
 
 
@@ -64,7 +67,7 @@ def _could_swap(match: re.Match[str]) -> bool:
     return match["mark"] != "." and len(first) <= 2 and first.isdecimal() and second.isdecimal()
 
 
-def _day_is_first(matches: Sequence[re.Match[str] | None]) -> bool:
+def _day_is_first(matches: Iterable[re.Match[str] | None]) -> bool:
     verdicts, doubtful = set(), None
     for index, match in enumerate(matches):
         if match and _could_swap(match):

@@ -8,10 +8,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import Problem
-from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
-from pumpcheck.intake.sheets.decimals import by_marks, decimal_marks
+from pumpcheck.intake.sheets.decimals import decimal_marks, settled_numbers
 from pumpcheck.intake.sheets.sheet import Column, read_sheet
 from pumpcheck.intake.sheets.titles import (
     Titles,
@@ -132,23 +131,13 @@ def _note_currency(row: dict[str, Any], number: int, currency: str) -> None:
 def _numbers(
     records: Records, name: str, cells: list[Any], size: float, file_marks: set[str]
 ) -> list[Any]:
-    """Settle 1.250 by its column, else by the field's range, else by the other columns."""
     understood = records.columns[name]
     limits = understood.wanted.declared.limits
     cells = [
         cell.removesuffix(understood.unit).rstrip() or cell if isinstance(cell, str) else cell
         for cell in cells
     ]
-    marks, settled = decimal_marks(cells), {}
-    for text in {cell for cell in cells if isinstance(cell, str) and len(readings(cell)) == 2}:
-        value = by_marks(text, marks)
-        possible = [each for each in readings(text) if each * size in limits]
-        if value is None and len(possible) == 1:
-            value = possible[0]
-        if value is None and not marks:
-            value = by_marks(text, file_marks)
-        if value is not None:
-            settled[text] = value
+    settled = settled_numbers(cells, limits, size, file_marks)
     if settled:
         text = min(settled)
         message = _("In the column “{title}”, “{text}” was read as {value}.")

@@ -11,6 +11,7 @@ from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE
 from pumpcheck.reports.pdf import warm_up
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
+from pumpcheck.site.workers import keep_a_worker_running
 
 THREADS = 8
 
@@ -54,7 +55,8 @@ class Command(BaseCommand):
             f"Pumpencheck is running at {settings.PUBLIC_URL or f'http://{host}:{port}'}/"
         )
         self.stdout.flush()
-        threading.Thread(target=warm_up, daemon=True).start()
+        for chore in (warm_up, keep_a_worker_running):
+            threading.Thread(target=chore, daemon=True).start()
         with contextlib.suppress(KeyboardInterrupt):
             server.run()
 

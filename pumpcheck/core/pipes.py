@@ -1,0 +1,64 @@
+"""The one pipe friction function, for full pipes with or without a bed of sediment."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pumpcheck.core.water import Water
+
+LAMINAR_REYNOLDS = 2320
+VISCOSITY_AT_10_C_M2_S = 1.31e-6
+_WATER = Water()
+
+
+def friction_factor(reynolds: Any, relative_roughness: Any) -> Any:
+    """Return λ: 64/Re up to Re 2320, then 1/√λ = −2 lg(2.51/(Re √λ) + k/(3.71 d))."""
+    turbulent = np.maximum(reynolds, LAMINAR_REYNOLDS)
+    inverse_root = 7.0
+    for _ in range(20):  # each round gains at least two thirds of a digit
+        inverse_root = -2 * np.log10(2.51 * inverse_root / turbulent + relative_roughness / 3.71)
+    laminar = 64 / np.maximum(reynolds, 1e-12)
+    return np.where(reynolds <= LAMINAR_REYNOLDS, laminar, inverse_root**-2)[()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipe:
+    length_m: float
+    diameter_m: float
+    roughness_m: float
+    viscosity_m2_s: float = VISCOSITY_AT_10_C_M2_S
+    loss_coefficient: float = 0.0
+    bed_height_m: float = 0.0
+
+    @property
+    def area_m2(self) -> float:
+        d, (arc, chord) = self.diameter_m, self._bed_outline_m()
+        return math.pi * d**2 / 4 - d / 4 * (arc - chord * (1 - 2 * self.bed_height_m / d))
+
+    @property
+    def hydraulic_diameter_m(self) -> float:
+        arc, chord = self._bed_outline_m()
+        return 4 * self.area_m2 / (math.pi * self.diameter_m - arc + chord)
+
+    def friction_factor(self, velocity_m_s: Any) -> Any:
+        diameter_m = self.hydraulic_diameter_m
+        reynolds = np.abs(velocity_m_s) * diameter_m / self.viscosity_m2_s
+        return friction_factor(reynolds, self.roughness_m / diameter_m)
+
+    def head_loss_m(self, flow_m3_s: Any) -> Any:
+        """Return ΔH = (λ·L/d_h + ζ) · v²/2g."""
+        velocity = flow_m3_s / self.area_m2
+        friction = self.friction_factor(velocity) * self.length_m / self.hydraulic_diameter_m
+        return (friction + self.loss_coefficient) * velocity**2 / (2 * _WATER.gravity_m_s2)
+
+    def wall_shear_pa(self, flow_m3_s: Any) -> Any:
+        """Return τ = λ·ρ·v²/8."""
+        velocity = flow_m3_s / self.area_m2
+        return self.friction_factor(velocity) * _WATER.density_kg_m3 * velocity**2 / 8
+
+    def _bed_outline_m(self) -> tuple[float, float]:
+        """Return the arc of wall that a flat bed covers, and the bed's width."""
+        d, h = self.diameter_m, self.bed_height_m
+        return d * math.acos(1 - 2 * h / d), 2 * math.sqrt(h * (d - h))

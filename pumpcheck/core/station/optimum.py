@@ -1,0 +1,180 @@
+"""The optimum over the whole period, by dynamic programming over volume and running set.
+
+A backward pass finds the least cost to go from each node of a grid of volumes. A forward pass
+then steers the true, continuous level by those costs, and rotates the pumps.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pumpcheck.core.progress import Progress, part_of, unwatched
+from pumpcheck.core.series import Array
+from pumpcheck.core.station.points import operating_points
+from pumpcheck.core.station.rotation import Rotation
+from pumpcheck.core.station.task import END_TOLERANCE_M, Task, starts_between
+from pumpcheck.core.station.trace import Recorder, Trace
+from pumpcheck.core.units import SECONDS_PER_HOUR
+
+CELLS = 80
+CHOICES = 16
+# Costs to go are kept for this many steps at a time, and worked out again for each stretch.
+STRETCH = 10_080
+# Breaking a limit by the whole band costs this many times the energy to empty it.
+PENALTY = 300.0
+# The forward pass keeps this share of a cell off each limit, for its interpolation's error.
+CLEARANCE = 0.01
+RETRIES = 3
+_NEVER = 1e15
+
+
+def optimum(task: Task, progress: Progress = unwatched) -> Trace:
+    """Where the hourly limit on starts spoils the plan, starts are made dearer until it holds."""
+    trace, was_held_back = _Solver(task).solve(part_of(progress, 0, 0.95))
+    cost_kwh = max(
+        task.start_cost_kwh, 0.2 * float(trace.power_kw.max()) * task.step_s / SECONDS_PER_HOUR
+    )
+    for _ in range(RETRIES):
+        if not was_held_back or not trace.broken_limits(must_end_low=True):
+            break
+        cost_kwh *= 4
+        trace, was_held_back = _Solver(replace(task, start_cost_kwh=cost_kwh)).solve(
+            part_of(progress, 0.95, 0.95)
+        )
+    return replace(trace, task=task)
+
+
+class _Solver:
+    def __init__(self, task: Task) -> None:
+        self.task, sump, sets = task, task.plant.sump, task.running_sets
+        volumes = task.volume_grid_m3(CELLS)
+        self.empty_m3, self.cell_m3 = float(volumes[0]), float(volumes[1] - volumes[0])
+        self.levels_m = sump.level_m(volumes)
+        cells_per_l_s = task.m3_per_l_s / self.cell_m3
+
+        # All [end of the cell, cell, running set, choice].
+        choices = CHOICES if any(pump.has_converter for pump in task.plant.pumps) else 1
+        points = [operating_points(task.plant, counts, self.levels_m, choices) for counts in sets]
+        self.speeds = np.stack([each.speeds for each in points], axis=2)
+        self.drop = np.stack([each.flow_l_s for each in points], axis=2) * cells_per_l_s
+        kwh = np.stack([each.power_kw for each in points], axis=2) * task.step_s / SECONDS_PER_HOUR
+        is_possible = np.isfinite(kwh)
+        self.kwh = np.where(is_possible, kwh, _NEVER)
+
+        pumping = is_possible & (self.drop > 0)
+        kwh_per_cell = float(np.median(kwh[pumping] / self.drop[pumping])) if pumping.any() else 1.0
+        self.penalty = PENALTY * (kwh_per_cell * task.weights.max() + task.start_cost_kwh / CELLS)
+        starts = np.array([[starts_between(old, new) for new in sets] for old in sets], dtype=float)
+        self.start_kwh = np.where(np.isnan(starts), _NEVER, starts * task.start_cost_kwh)
+
+        self.rises = task.inflow_l_s * cells_per_l_s
+        # Rows of costs are padded on both sides, so that no look-up needs a check.
+        self.pad = math.ceil(self.drop.max()) + 2
+        self.ramp = self.penalty * np.arange(1, self.pad + 1)
+        self.width = CELLS + 1 + 2 * self.pad
+        self.row_starts = np.arange(len(sets))[:, None] * self.width + self.pad
+        cell_m = np.diff(self.levels_m)
+        self.steepest = task.max_level_change_m_s * task.step_s / cell_m.max() - CLEARANCE
+
+    def solve(self, progress: Progress) -> tuple[Trace, bool]:
+        task = self.task
+        highest_end_m3 = task.plant.sump.volume_m3(task.start_level_m + END_TOLERANCE_M)
+        self.highest_end = (highest_end_m3 - self.empty_m3) / self.cell_m3 - CLEARANCE
+        too_high = np.maximum(np.arange(CELLS + 1) - math.floor(self.highest_end), 0)
+        firsts = list(range(0, task.steps, STRETCH))
+        at_end = {firsts[-1]: np.tile(self.penalty * too_high, (len(task.running_sets), 1))}
+        for done, first in enumerate(reversed(firsts[1:])):
+            progress(0.3 * done / len(firsts))
+            at_end[first - STRETCH] = self._costs_to_go(first, at_end[first])[0].copy()
+
+        recorder, rotation, was_held_back = Recorder(task), Rotation(task), False
+        for done, first in enumerate(firsts):
+            progress(0.3 + 0.7 * done / len(firsts))
+            costs = self._costs_to_go(first, at_end[first])
+            was_held_back |= self._steer(first, costs, recorder, rotation)
+        return recorder.trace(), was_held_back
+
+    def _costs_to_go(self, first: int, at_end: Array) -> Array:
+        """Return [step, running set, node] for one stretch, with one more step for its end."""
+        steps = min(STRETCH, self.task.steps - first)
+        costs = np.empty((steps + 1, *at_end.shape))
+        costs[steps] = at_end
+
+        def by_node(values: Array) -> Array:
+            """Rearrange to [choice, running set, node], which makes the minimum quick."""
+            return np.ascontiguousarray(
+                np.concatenate([values[0], values[1, -1:]]).transpose(2, 1, 0)
+            )
+
+        drop, kwh = by_node(self.drop), by_node(self.kwh)
+        base = self.row_starts + np.arange(CELLS + 1) - drop
+        padded, pad = np.empty((len(at_end), self.width)), self.pad
+        flat, switching = padded.ravel(), self.start_kwh[:, :, None]
+        weight, weighted = 1.0, kwh
+        rises = np.minimum(self.rises[first : first + steps], pad - 1).tolist()
+        weights = self.task.weights[first : first + steps].tolist()
+        for step in range(steps - 1, -1, -1):
+            later = costs[step + 1]
+            padded[:, pad:-pad] = later
+            padded[:, :pad] = later[:, :1] + self.ramp[::-1]
+            padded[:, -pad:] = later[:, -1:] + self.ramp
+            if weights[step] != weight:
+                weight, weighted = weights[step], kwh * weights[step]
+            total = base + rises[step]
+            node = total.astype(np.intp)
+            total -= node
+            total *= (flat[1:] - flat[:-1]).take(node)
+            total += flat.take(node)
+            total += weighted
+            if self.steepest < math.inf:
+                total += self.penalty * np.maximum(np.abs(rises[step] - drop) - self.steepest, 0)
+            (total.min(axis=0) + switching).min(axis=1, out=costs[step])
+        return costs
+
+    def _steer(self, first: int, costs: Array, recorder: Recorder, rotation: Rotation) -> bool:
+        """Take the cheapest choice at each step. Return whether a start had to be withheld."""
+        task, sets = self.task, self.task.running_sets
+        now, was_held_back = sets.index(rotation.counts), False
+        drop_slope, kwh_slope = self.drop[1] - self.drop[0], self.kwh[1] - self.kwh[0]
+        nodes = np.arange(len(sets) * (CELLS + 1), dtype=float)
+        row_starts = nodes[:: CELLS + 1, None]
+
+        for step in range(first, first + len(costs) - 1):
+            position = (recorder.volume_m3 - self.empty_m3) / self.cell_m3
+            cell = min(max(int(position), 0), CELLS - 1)
+            within = min(max(position - cell, 0.0), 1.0)
+            change = self.rises[step] - self.drop[0, cell] - within * drop_slope[cell]
+            top = (
+                CELLS - CLEARANCE
+                if step < task.steps - 1
+                else min(CELLS - CLEARANCE, self.highest_end)
+            )
+            kept = np.minimum(np.maximum(position + change, min(CLEARANCE, position)), top)
+            beyond = np.abs(position + change - kept)
+            if self.steepest < math.inf:
+                beyond += np.maximum(np.abs(change) - self.steepest, 0)
+            total = (self.kwh[0, cell] + within * kwh_slope[cell]) * task.weights[step]
+            total += beyond * (1e4 * self.penalty) + self.start_kwh[now, :, None]
+            if step < task.steps - 1:
+                total += np.interp(row_starts + kept, nodes, costs[step - first + 1].ravel())
+
+            chosen, choice = divmod(int(total.argmin()), total.shape[1])
+            due = rotation.due(step)
+            if due or (chosen != now and not rotation.can_reach(sets[chosen], step)):
+                is_reachable = np.array([rotation.can_reach(counts, step) for counts in sets])
+                was_held_back |= not is_reachable[chosen]
+                total[~is_reachable] = np.inf
+                if due:
+                    # Serve it when that is cheap, and at the last moment unless a level breaks.
+                    is_last = due.steps_left <= len(task.plant.type_of) + 1
+                    serves = np.array([rotation.serves(due, counts, step) for counts in sets])
+                    total[~serves] += self.penalty * (30 if is_last else 0.01)
+                chosen, choice = divmod(int(total.argmin()), total.shape[1])
+            if due or chosen != now:
+                rotation.switch(sets[chosen], step, due)
+            low, high = self.speeds[:, cell, chosen, choice].tolist()
+            speeds = [a + within * (b - a) for a, b in zip(low, high, strict=True)]
+            recorder.advance(step, sets[chosen], speeds, rotation.bits)
+            now = chosen
+        return was_held_back

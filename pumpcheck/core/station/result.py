@@ -1,0 +1,77 @@
+"""The outcome of a study. Its field names are the keys of `pumpcheck station --json`."""
+
+from dataclasses import dataclass, field
+
+from pumpcheck.core.series import LogNote
+from pumpcheck.core.station.calibration import Fit
+from pumpcheck.core.station.capacity import Mismatch, Overload
+from pumpcheck.core.station.history import LogFacts
+from pumpcheck.core.station.rule import Stage
+
+SCENARIOS = ("logged", "two_point", "flexible", "fixed_level", "fixed_speed", "rule")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Day:
+    """The first day, thinned out for charts."""
+
+    hours: tuple[float, ...]
+    inflow_l_s: tuple[float, ...]
+    level_m: tuple[float, ...]
+    running: tuple[float, ...]
+    power_kw: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """`compared_…` also charge the water left in the sump by a scenario that ends anywhere."""
+
+    feasible: bool
+    # Each broken limit, with the time at which it first broke.
+    broken_limits: dict[str, str] = field(default_factory=dict)
+    energy_kwh: float | None = None
+    compared_energy_kwh: float | None = None
+    compared_cost: float | None = None
+    starts: int | None = None
+    min_level_m: float | None = None
+    max_level_m: float | None = None
+    end_level_m: float | None = None
+    excess_m3: float | None = None
+    saving_kwh_a: float | None = None
+    saving_cost_a: float | None = None
+    saving_co2_kg_a: float | None = None
+    payback_years: float | None = None
+    day: Day | None = None
+
+
+@dataclass(frozen=True)
+class Trade:
+    start_cost_kwh: float
+    energy_kwh: float
+    starts: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationResult:
+    start: str
+    end: str
+    duration_h: float
+    left_out_h: float
+    volume_m3: float
+    # The model as used, after any calibration.
+    static_head_m: float
+    single_resistance_s2_m5: float
+    common_resistance_s2_m5: float
+    power_factor: float
+    capacity_l_s: float
+    mismatches: tuple[Mismatch, ...]
+    overloads: tuple[Overload, ...]
+    log: LogFacts
+    fit: Fit | None
+    baseline: str | None
+    scenarios: dict[str, Scenario | None]
+    rule: tuple[Stage, ...]
+    rule_step_s: float
+    trade_off: tuple[Trade, ...]
+    warnings: tuple[str, ...]
+    log_notes: tuple[LogNote, ...] = ()

@@ -1,0 +1,124 @@
+"""Control by level alone, as a PLC does it: a ladder of stages."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpcheck.core.progress import Progress, unwatched
+from pumpcheck.core.station.plant import Counts
+from pumpcheck.core.station.points import operating_points
+from pumpcheck.core.station.rotation import Rotation
+from pumpcheck.core.station.task import Task, starts_between
+from pumpcheck.core.station.trace import Recorder, Trace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    """Entered from the stage below at `on_level_m`, and left for it at `off_level_m`.
+
+    Speeds, one for each pump type, rise in a line from `slow_rpm` at `slow_level_m` to
+    `fast_rpm` at `fast_level_m`, and hold beyond.
+    """
+
+    counts: Counts
+    on_level_m: float
+    off_level_m: float
+    slow_level_m: float
+    fast_level_m: float
+    slow_rpm: tuple[float, ...]
+    fast_rpm: tuple[float, ...]
+
+
+def ladder(task: Task) -> list[Counts]:
+    """Order running sets so that each lifts more than the last, at the least kWh/m³."""
+    levels_m = np.array([task.max_level_m - 0.02, task.max_level_m])
+    rated = {}
+    for counts in task.running_sets[1:]:
+        points = operating_points(task.plant, counts, levels_m, 8)
+        flows, powers = points.flow_l_s[0, 0], points.power_kw[0, 0]
+        if (allowed := np.isfinite(powers)).any():
+            rated[counts] = (flows[allowed].max(), (powers[allowed] / flows[allowed]).min())
+
+    rungs, capacity_l_s = [task.running_sets[0]], 0.0
+    while higher := [
+        counts
+        for counts, (flow_l_s, _specific) in rated.items()
+        if flow_l_s > 1.01 * capacity_l_s and starts_between(rungs[-1], counts) is not None
+    ]:
+        rungs.append(min(higher, key=lambda counts: rated[counts][1]))
+        capacity_l_s = rated[rungs[-1]][0]
+    return rungs[1:]
+
+
+def two_point_stages(
+    task: Task, on_level_m: float | None, off_level_m: float | None
+) -> list[Stage]:
+    """Full speed between two levels. Each further pump joins a little higher."""
+    types, sump = task.plant.type_of[: task.max_running], task.plant.sump
+    empty_m3, full_m3 = task.volume_grid_m3(1)
+    # Unless given, the levels leave room for what one step can move.
+    rise_m3 = min(task.inflow_l_s.max() * task.m3_per_l_s, (full_m3 - empty_m3) / (2 + len(types)))
+    fall_m3 = min(
+        max(p.max_flow_l_s for p in task.plant.pumps) * task.m3_per_l_s, (full_m3 - empty_m3) / 4
+    )
+    last_on_m = float(sump.level_m(full_m3 - rise_m3))
+    first_on_m = on_level_m or float(sump.level_m(full_m3 - rise_m3 * (1 + len(types)) / 2))
+    first_off_m = off_level_m or float(sump.level_m(empty_m3 + fall_m3))
+    stages = []
+    for running in range(1, len(types) + 1):
+        counts = tuple(types[:running].count(index) for index in range(len(task.plant.pumps)))
+        rpm = tuple(
+            p.max_speed * p.rated_speed_rpm * (n > 0)
+            for p, n in zip(task.plant.pumps, counts, strict=True)
+        )
+        share = (running - 1) / max(len(types) - 1, 1)
+        stages.append(
+            Stage(
+                counts=counts,
+                on_level_m=first_on_m + share * max(last_on_m - first_on_m, 0),
+                off_level_m=first_off_m + share * (first_on_m - first_off_m) * 0.7,
+                slow_level_m=0,
+                fast_level_m=1,
+                slow_rpm=rpm,
+                fast_rpm=rpm,
+            )
+        )
+    return stages
+
+
+def run_rule(task: Task, stages: Sequence[Stage], progress: Progress = unwatched) -> Trace:
+    """Each step sees only its own starting level, and moves by at most one stage."""
+    recorder, rotation = Recorder(task), Rotation(task)
+    counts = [task.running_sets[0], *(stage.counts for stage in stages)]
+    on_m = [*(stage.on_level_m for stage in stages), math.inf]
+    off_m = [-math.inf, *(stage.off_level_m for stage in stages)]
+    rated = [pump.rated_speed_rpm for pump in task.plant.pumps]
+    now = min(range(len(counts)), key=lambda at: abs(sum(counts[at]) - task.start_running))
+    rotation.begin_with(counts[now])
+
+    for step in range(task.steps):
+        if step % 20_000 == 0:
+            progress(step / task.steps)
+        level_m, due = recorder.level_m, rotation.due(step)
+        wanted = now + 1 if level_m >= on_m[now] else now - 1 if level_m <= off_m[now] else now
+        if due and wanted == now and not rotation.can_hand_over(due, step):
+            # With no equal pump to take over, the ladder is climbed or left out of turn.
+            if due.must_stop:
+                wanted -= 1
+            elif now < len(stages) and level_m > off_m[now + 1]:
+                wanted += 1
+        if wanted != now and not rotation.can_reach(counts[wanted], step):
+            wanted = now
+        if due or wanted != now:
+            rotation.switch(counts[wanted], step, due)
+        now, speeds = wanted, [0.0] * len(rated)
+        if now:
+            stage = stages[now - 1]
+            share = (level_m - stage.slow_level_m) / (stage.fast_level_m - stage.slow_level_m)
+            share = min(max(share, 0.0), 1.0)
+            ends = zip(stage.slow_rpm, stage.fast_rpm, rated, strict=True)
+            speeds = [(slow + share * (fast - slow)) / rpm for slow, fast, rpm in ends]
+        recorder.advance(step, counts[now], speeds, rotation.bits)
+    return recorder.trace()

@@ -1,0 +1,1 @@
+"""Logs from control systems: which column is what, and the readings on a true time axis."""

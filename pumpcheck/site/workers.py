@@ -1,0 +1,27 @@
+"""Keeps one background worker running beside the server."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+
+from pumpcheck.paths import PACKAGE
+
+RESTART_PAUSE_S = 3
+
+
+def keep_a_worker_running() -> None:
+    """Never returns. The worker ends itself when this process is gone."""
+    # Appended, so that it serves a checkout and shadows nothing in an installation.
+    code = f"import sys; sys.path.append({str(PACKAGE.parent)!r})\n"
+    code += "from pumpcheck.cli import main; main()"
+    command = [sys.executable, "-c", code, "worker", "--parent", str(os.getpid())]
+    while True:
+        worker = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+        worker.wait()
+        if os.name == "posix":
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(worker.pid, signal.SIGKILL)
+        time.sleep(RESTART_PAUSE_S)

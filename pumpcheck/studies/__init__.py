@@ -1,0 +1,1 @@
+"""The fine checks: what they share, and one subpackage for each kind."""

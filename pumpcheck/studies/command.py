@@ -1,0 +1,72 @@
+"""What the studies' commands share: one input file, logs, and progress on standard error."""
+
+import time
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import values_of
+from pumpcheck.core.series import Log
+from pumpcheck.intake.logs.mapping import ROLES, Meaning, guess
+from pumpcheck.intake.logs.reading import log_sheet, note_text, read_log
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.text_files import read_file
+from pumpcheck.records.command import CalculatingCommand
+
+SECONDS_BETWEEN_REPORTS = 3
+
+
+class StudyCommand(CalculatingCommand):
+    _reported_at: float | None = None
+
+    def add_log_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="TITLE=ROLE[:PUMP][:UNIT]",
+            help=f"correct a guess. Roles: {', '.join(filter(None, ROLES))}, or none",
+        )
+        parser.add_argument("--dates", choices=("day-first", "month-first"), help="for 03/04/2026")
+
+    def read_log(self, path: Path, options: dict[str, Any]) -> Log:
+        with self.reading(path):
+            sheet = log_sheet(read_file(path))
+            meanings = {column.title: guess(column) for column in sheet.columns}
+            meanings |= dict(self._corrections(options["column"], list(meanings)))
+            day_first = options["dates"] and options["dates"] == "day-first"
+            log = read_log(
+                sheet, [meanings[column.title] for column in sheet.columns], day_first=day_first
+            )
+        read = (
+            f"{title} = {':'.join(str(part) for part in values_of(each).values() if part)}"
+            for title, each in meanings.items()
+            if each.role
+        )
+        for line in ("; ".join(read), *map(note_text, log.notes)):
+            self.stderr.write(f"{path}: {line}", style_func=str)
+        return log
+
+    def progress(self, share: float) -> None:
+        now = time.monotonic()
+        if self._reported_at is None:
+            self._reported_at = now
+        elif now - self._reported_at > SECONDS_BETWEEN_REPORTS:
+            self._reported_at = now
+            self.stderr.write(f"{share:.0%}", style_func=str)
+
+    def _corrections(self, given: Sequence[str], titles: list[str]) -> list[tuple[str, Meaning]]:
+        corrections = []
+        for text in given:
+            title, _equals, meaning = text.rpartition("=")
+            role, *rest = meaning.removeprefix("none").split(":")
+            if title not in titles or role not in ROLES:
+                raise FileError(
+                    _("“{text}” names no column of this log, or no known role.").format(text=text)
+                )
+            pump = int(rest.pop(0)) if rest and rest[0].isdecimal() else 0
+            corrections.append((title, Meaning(role, pump, "".join(rest))))
+        return corrections

@@ -1,0 +1,175 @@
+"""The form that describes a lift station."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.core.station.inputs import MOST_PUMP_TYPES, StationInput
+from pumpcheck.intake.layout import Item, Label, Layout, Section
+from pumpcheck.studies import pump_form
+
+ROWS = 4
+
+PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
+    "area_needed": gettext_lazy("Give the sump’s area, or a table of areas."),
+    "area_twice": gettext_lazy("Give the sump’s area or a table of areas, not both."),
+    "pipe_needed": gettext_lazy("Give the resistance, or the pipe."),
+    "pipe_twice": gettext_lazy("Give the resistance or the pipe, not both."),
+    "rows_must_rise": gettext_lazy("The rows must rise."),
+    "too_many_pumps": gettext_lazy(
+        "A station has 1 to {types} types of pump, and at most {most} pumps."
+    ),
+    "more_than_may_run": gettext_lazy("That is more pumps than may run."),
+    "band_too_narrow": gettext_lazy("The highest level must lie at least 5 cm above the lowest."),
+    "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
+    "static_head_below_sump": gettext_lazy(
+        "The outlet lies below the lowest level. Static head and levels both count from the "
+        "sump’s floor."
+    ),
+    "above_top_speed": gettext_lazy("That is faster than a pump can run."),
+    "log_has_more_pumps": gettext_lazy(
+        "The log has a column for pump {logged}, but the station has {described} pumps. "
+        "Correct the columns, or the number of pumps."
+    ),
+    "no_inflow": gettext_lazy(
+        "The log gives less than ten minutes of inflow. It needs the inflow, or else the level and "
+        "the flow of every pump."
+    ),
+}
+
+
+def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
+    sections, labels = [], _labels()
+    for index in range(MOST_PUMP_TYPES):
+        when = {"pump_types": "|".join(map(str, range(index + 1, MOST_PUMP_TYPES + 1)))}
+        title = _("Pumps of type {number}").format(number=index + 1)
+        section, pump_labels = pump_form.pump_section(
+            f"pumps.{index}", title, counted=True, when=when if index else {}, points=points
+        )
+        sections.append(section)
+        labels |= pump_labels
+    for index in range(rows):
+        for name, text in (
+            ("sump_areas.{}.level_m", _("Level {number}")),
+            ("sump_areas.{}.area_m2", _("Area {number}")),
+            ("tariff.{}.from_hour", _("Tariff {number} from")),
+            ("tariff.{}.price_per_kwh", _("Price {number}")),
+        ):
+            labels[name.format(index)] = Label(text.format(number=index + 1))
+
+    def items(prefix: str, when: dict[str, str], *, needed: bool = False) -> list[Item]:
+        return [
+            Item(name, when, needed and not name.endswith("coefficient"))
+            for name in labels
+            if name.startswith(prefix)
+        ]
+
+    by_pipes, by_value = {"pipes_as": "pipes"}, {"pipes_as": "resistances"}
+    limits = (
+        "max_running",
+        "max_starts_per_hour",
+        "max_run_h",
+        "max_idle_h",
+        "max_level_change_m",
+        "min_frequency_hz",
+    )
+    today = ("two_point_on_m", "two_point_off_m", "start_level_m", "start_running")
+    sump = [
+        Item("min_level_m"),
+        Item("max_level_m"),
+        Item("area_as"),
+        Item("sump_area_m2", {"area_as": "constant"}, needed=True),
+        *items("sump_areas.", {"area_as": "table"}),
+    ]
+    pipes = [
+        Item("static_head_m"),
+        Item("pipes_as"),
+        *items("single_pipe.", by_pipes, needed=True),
+        *items("common_pipe.", by_pipes, needed=True),
+        Item("roughness_mm", by_pipes),
+        Item("single_resistance_s2_m5", by_value, needed=True),
+        Item("common_resistance_s2_m5", by_value, needed=True),
+        Item("pump_types", width="full"),
+    ]
+    costs = [
+        Item("price_as", width="full"),
+        Item("price_per_kwh", {"price_as": "flat"}),
+        *items("tariff.", {"price_as": "tariff"}),
+        *map(Item, ("investment", "start_cost_kwh", "part_load_losses", "calibrate")),
+        Item("notes", width="full"),
+    ]
+    return Layout(
+        input_type=StationInput,
+        labels=labels,
+        problem_texts=PROBLEM_TEXTS,
+        sections=[
+            Section("sump", _("Sump"), sump, _("All heights count from the sump’s floor.")),
+            Section("pipes", _("Pipes"), pipes),
+            *sections,
+            Section("limits", _("Limits"), list(map(Item, limits))),
+            Section(
+                "today",
+                _("Today’s control"),
+                list(map(Item, today)),
+                _("Needed only if the log does not show the pumps."),
+                folds="empty",
+            ),
+            Section("costs", _("Costs and options"), costs),
+        ],
+    )
+
+
+def _labels() -> dict[str, Label]:
+    fittings = _("The sum of ζ of bends and valves.")
+    return {
+        "min_level_m": Label(_("Lowest level")),
+        "max_level_m": Label(
+            _("Highest level"), _("In normal operation. The plan uses all of it.")
+        ),
+        "area_as": Label(
+            _("The area is"), choices={"constant": _("Constant"), "table": _("A table")}
+        ),
+        "sump_area_m2": Label(_("Area")),
+        "static_head_m": Label(_("Static head"), _("The height of the outlet.")),
+        "pipes_as": Label(
+            _("Losses from"), choices={"pipes": _("Dimensions"), "resistances": _("Resistances")}
+        ),
+        "single_pipe.length_m": Label(_("Each pump’s pipe: length")),
+        "single_pipe.diameter_mm": Label(_("Each pump’s pipe: diameter")),
+        "single_pipe.loss_coefficient": Label(_("Each pump’s pipe: fittings"), fittings),
+        "common_pipe.length_m": Label(_("Common pipe: length")),
+        "common_pipe.diameter_mm": Label(_("Common pipe: diameter")),
+        "common_pipe.loss_coefficient": Label(_("Common pipe: fittings"), fittings),
+        "roughness_mm": Label(_("Roughness")),
+        "single_resistance_s2_m5": Label(_("Resistance of each pump’s pipe")),
+        "common_resistance_s2_m5": Label(_("Resistance of the common pipe")),
+        "pump_types": Label(
+            _("Types of pump"),
+            _("The log’s pumps are numbered type by type."),
+            {"1": "1", "2": "2", "3": "3"},
+        ),
+        "max_running": Label(_("Most pumps running"), _("Empty for all.")),
+        "max_starts_per_hour": Label(_("Most starts an hour"), _("For each pump.")),
+        "max_run_h": Label(_("Longest run")),
+        "max_idle_h": Label(_("Longest standstill")),
+        "max_level_change_m": Label(_("Fastest change of level")),
+        "min_frequency_hz": Label(
+            _("Lowest frequency"), _("What the rising main needs to stay clear.")
+        ),
+        "two_point_on_m": Label(_("Switch-on level")),
+        "two_point_off_m": Label(_("Switch-off level")),
+        "start_level_m": Label(_("Level at the start"), _("Empty for the log’s.")),
+        "start_running": Label(_("Pumps running at the start")),
+        "price_as": Label(
+            _("Electricity price"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
+        ),
+        "price_per_kwh": Label(_("Price per kWh")),
+        "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),
+        "start_cost_kwh": Label(
+            _("Cost of a start"), _("The energy that one start fewer is worth.")
+        ),
+        "part_load_losses": pump_form.PART_LOAD,
+        "calibrate": Label(
+            _("Calibrate to the log"), _("Fits static head, resistances and power.")
+        ),
+        "notes": Label(_("Remarks"), _("They appear in the report.")),
+    }

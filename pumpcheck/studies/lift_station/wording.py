@@ -1,0 +1,95 @@
+"""The words for each code of the core."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.core.station.capacity import Mismatch
+from pumpcheck.core.station.result import Scenario
+from pumpcheck.reports.numbers import exact, fixed, moment
+
+SCENARIOS = {
+    "logged": _("As logged"),
+    "two_point": _("On and off"),
+    "flexible": _("Optimum"),
+    "fixed_level": _("Optimum at a fixed level"),
+    "fixed_speed": _("Optimum without converters"),
+    "rule": _("PLC rule"),
+}
+LIMITS = {
+    "level_too_high": _("highest level"),
+    "level_too_low": _("lowest level"),
+    "level_change": _("change of level"),
+    "end_level": _("level at the end"),
+    "flow_range": _("a pump’s flow range"),
+    "speed_range": _("a pump’s speed range"),
+    "max_running": _("pumps running"),
+    "starts_per_hour": _("starts an hour"),
+    "max_run": _("longest run"),
+    "max_idle": _("longest standstill"),
+}
+MISMATCHES = {
+    "curves_do_not_meet": _(
+        "At a level of {level} m, the curve of pump type {number} does not meet the system’s. "
+        "Check the static head and the curve."
+    ),
+    "outside_flow_range": _(
+        "At full speed and a level of {level} m, pump type {number} would deliver {flow} l/s, "
+        "outside its range of {low} to {high} l/s. Nothing is planned there. Check the curves and "
+        "the pipes."
+    ),
+}
+WARNINGS = {
+    "inflow_exceeds_capacity": _(
+        "The inflow is above the station’s capacity of {capacity} l/s, first on {overload_start}, "
+        "with up to {peak} l/s and {excess} m³ too much."
+    ),
+    "no_baseline": _("Today’s operation cannot be modelled, so no saving is given."),
+    "poor_fit": _(
+        "The model misses the logged flow by {error} l/s on a mean of {mean} l/s. The saving is no "
+        "surer than that. Check curves, pipes and sensors, or calibrate."
+    ),
+    "power_mismatch": _(
+        "The model needs {model} kWh/m³ for the logged operation, and the meter shows {metered}. "
+        "Check the power curve and the motor’s efficiency, or calibrate."
+    ),
+    "cannot_calibrate": _(
+        "Not calibrated: that needs the level, the pumped flow and each pump’s state."
+    ),
+    "efficiency_over_100": _(
+        "The log gives a pump an efficiency over 100 %. Check its units and the pipes."
+    ),
+    "baseline_assumed": _(
+        "The log does not show the pumps. Today is taken to be on and off at full speed."
+    ),
+    "scaled_from_short_log": _(
+        "The year is scaled up from {hours} hours of log, which may not be typical."
+    ),
+    "log_has_gaps": _("The log has gaps of {gap} hours in all, which were left out."),
+    "part_load_losses_off": _("Part-load losses are switched off, which flatters low speeds."),
+    "inflow_derived": _("The inflow is worked out from level and pumped flow."),
+}
+
+
+def clock(text: str) -> str:
+    return moment(datetime.fromisoformat(text))
+
+
+def mismatch_texts(mismatches: Iterable[Mismatch]) -> list[str]:
+    return [
+        MISMATCHES[each.code].format(
+            number=each.pump_type,
+            level=fixed(each.level_m, 2),
+            flow=exact(each.flow_l_s, 3),
+            low=exact(each.min_flow_l_s, 3),
+            high=exact(each.max_flow_l_s, 3),
+        )
+        for each in mismatches
+    ]
+
+
+def broken_text(scenario: Scenario) -> str:
+    return "; ".join(
+        f"{LIMITS[limit]} ({clock(time)})" for limit, time in scenario.broken_limits.items()
+    )

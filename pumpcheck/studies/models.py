@@ -1,0 +1,72 @@
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from pumpcheck.plants.models import Station
+from pumpcheck.records.models import Record
+
+
+class Study(Record):
+    station = models.ForeignKey(Station, models.PROTECT, related_name="studies")
+    kind = models.CharField(max_length=20)
+
+    def __str__(self) -> str:
+        return str(self.inputs["name"] if self.inputs else self.station)
+
+    @property
+    def tool_name(self) -> str:  # type: ignore[override]
+        return self.kind
+
+
+class StudyFile(models.Model):
+    """An upload, kept as it came. A change of file or options makes a new row."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    record = models.ForeignKey(Study, models.CASCADE, related_name="files")
+    role = models.CharField(max_length=20)
+    name = models.CharField(max_length=200)
+    file = models.FileField()
+    # How to read it, and what came of reading it.
+    options = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record", "role"], name="one_file_a_role")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def content(self) -> bytes:
+        with self.file.storage.open(self.file.name or "") as file:
+            return bytes(file.read())
+
+
+class Run(models.Model):
+    """A study's latest calculation. It counts only while the study still has its fingerprint."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    study = models.OneToOneField(Study, models.CASCADE, related_name="run")
+    fingerprint = models.CharField(max_length=64)
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    heartbeat = models.DateTimeField(default=timezone.now)
+    progress = models.FloatField(default=0)
+    # Why it failed, by language.
+    errors = models.JSONField(default=dict)
+    results = models.JSONField(null=True)
+    # The stored name of each file that it made.
+    downloads = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{self.study}: {self.state}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in (self.State.WAITING, self.State.RUNNING)

@@ -1,0 +1,93 @@
+"""How the studies' forms ask for a pump."""
+
+from collections.abc import Mapping
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.core.pumps import Pump
+from pumpcheck.intake.layout import Item, Label, Section
+from pumpcheck.reports.numbers import operand as n
+from pumpcheck.reports.numbers import percent
+from pumpcheck.reports.report import Step, Text
+
+POINTS = 5
+
+PROBLEM_TEXTS = {
+    "curve_needed": gettext_lazy("Give three or more points of the data sheet."),
+    "curve_twice": gettext_lazy("Give the points or the coefficients, not both."),
+    "curve_points_needed": gettext_lazy(
+        "Give three or more points with different flows, each with its power or efficiency."
+    ),
+    "power_twice": gettext_lazy("Give the power or the efficiency, not both."),
+    "range_reversed": gettext_lazy("The upper end must lie above the lower end."),
+    "curve_not_falling": gettext_lazy(
+        "The head must fall as the flow rises. Check whether flow and head are swapped."
+    ),
+    "efficiency_over_100": gettext_lazy(
+        "At {flow_l_s} l/s these curves imply an efficiency over 100 %. Check the units, and that "
+        "head and power belong to the same speed."
+    ),
+}
+PART_LOAD = Label(
+    gettext_lazy("Count part-load losses"),
+    gettext_lazy("Efficiency falls with the speed, and a converter has its own loss."),
+)
+
+
+def pump_section(
+    prefix: str, title: Text, *, counted: bool, when: Mapping[str, str] = {}, points: int = POINTS
+) -> tuple[Section, dict[str, Label]]:
+    labels = {
+        "count": Label(_("Number of such pumps")),
+        "rated_speed_rpm": Label(_("Rated speed"), _("The one that the curves are drawn for.")),
+        "min_speed_rpm": Label(_("Lowest speed"), _("Empty if there is no converter.")),
+        "max_speed_rpm": Label(_("Highest speed"), _("Empty for the rated speed.")),
+        "min_flow_l_s": Label(_("Least flow"), _("At rated speed. Empty for the first point’s.")),
+        "max_flow_l_s": Label(_("Largest flow"), _("At rated speed. Empty for the last point’s.")),
+        "motor_efficiency_pct": Label(
+            _("Motor efficiency"), _("Leave 100 if the curves give electrical power.")
+        ),
+    }
+    if not counted:
+        del labels["count"]
+    items = [Item(f"{prefix}.{name}", needed=name == "rated_speed_rpm") for name in labels]
+    switch = f"power_as_{prefix.replace('.', '_')}"
+    items.append(Item(switch, width="full"))
+    for index in range(points):
+        for column, text, shown in (
+            ("flow_l_s", _("Flow {number}"), {}),
+            ("head_m", _("Head {number}"), {}),
+            ("power_kw", _("Power {number}"), {switch: "power"}),
+            ("efficiency_pct", _("Efficiency {number}"), {switch: "efficiency"}),
+        ):
+            labels[f"curve.{index}.{column}"] = Label(text.format(number=index + 1))
+            items.append(Item(f"{prefix}.curve.{index}.{column}", shown, width="third"))
+    choices = {"power": _("Power"), "efficiency": _("Efficiency")}
+    named = {f"{prefix}.{name}": label for name, label in labels.items()}
+    named[switch] = Label(_("Points of the data sheet, with"), choices=choices)
+    return Section(prefix.replace(".", "-"), title, items, when=when), named
+
+
+def pump_steps(pump: Pump, title: str) -> list[Step]:
+    best = max(
+        pump.curve.efficiency(pump.min_flow_l_s + k / 20 * (pump.max_flow_l_s - pump.min_flow_l_s))
+        for k in range(21)
+    )
+    head, power = (
+        "; ".join(n(round(each, 10)) for each in triple)
+        for triple in (pump.curve.head_coefficients, pump.curve.power_coefficients)
+    )
+    steps = [
+        Step(
+            title,
+            "H = a_0 · q² + a_1 · q · s + a_2 · s²",
+            head,
+            f"{n(pump.min_flow_l_s, 4)} … {n(pump.max_flow_l_s, 4)} l/s",
+        ),
+        Step("", "P = b_0 · q² · s + b_1 · q · s² + b_2 · s³", power, f"η ≤ {percent(best)}"),
+    ]
+    if pump.part_load_losses:
+        converter = _("A converter adds 2 % of the power, and 1 % of the full load.")
+        steps.append(Step(_("Part-load losses"), "η_s = 1 − (1 − η) · s^−0.1", converter, ""))
+    return steps

@@ -1,0 +1,53 @@
+"""What the studies' reports share."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.records.report import CalculationReport
+from pumpcheck.records.tool import Calculation, Input, Result
+from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
+from pumpcheck.reports.report import Figure, Source
+from pumpcheck.studies.tool import StudyTables
+
+
+class StudyReport(CalculationReport[Input, StudyTables, Result]):
+    tables_first = True
+    # The publication that the method follows.
+    method: str
+
+    def __init__(self, calculation: Calculation[Input, StudyTables, Result]) -> None:
+        super().__init__(calculation)
+        co2 = with_unit(exact(self.tables.audit_constants.co2_kg_kwh), "kg/kWh")
+        self.sources = [
+            Source(
+                _("Method"), self.method, _("Published. The manual says where we depart from it.")
+            ),
+            Source("CO₂", co2, _("Set by the admin, with the constants of the coarse check.")),
+        ]
+
+    @property
+    def _named(self) -> Any:
+        """Every study's input has a name, a utility, a currency and an investment."""
+        return self.given
+
+    def subject(self) -> str:
+        return str(self._named.name)
+
+    def client(self) -> str:
+        return str(self._named.utility)
+
+    def saving_figures(
+        self, kwh: float, cost: float | None, co2_kg: float | None, payback: float | None
+    ) -> list[Figure]:
+        currency = self._named.currency
+        figures = [
+            Figure(_("Energy to save"), rough(kwh), unit_name("kWh/a")),
+            Figure(_("CO₂ to save"), rough(co2_kg), unit_name("kg/a")),
+        ]
+        if cost is not None:
+            figures.insert(0, Figure(_("Possible saving"), rough(cost), unit_name("¤/a", currency)))
+        if payback is not None:
+            investment = _("on {amount}").format(amount=money(self._named.investment, currency))
+            figures.append(Figure(_("Payback"), fixed(payback, 1), unit_name("a"), investment))
+        return figures

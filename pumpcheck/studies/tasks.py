@@ -1,0 +1,115 @@
+"""What a worker does with a run."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.progress import Progress, unwatched
+from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.records.issuing import fingerprint
+from pumpcheck.studies.models import Run
+from pumpcheck.studies.runs import in_every_language
+from pumpcheck.studies.tool import TOOLS, StudyTables
+from pumpcheck.tables.models import TableVersion
+
+logger = logging.getLogger(__name__)
+
+
+class StoppedError(Exception):
+    """The run was cancelled, replaced or given to another worker."""
+
+
+class Heartbeat(threading.Thread):
+    """Tells the database that the worker lives, however long one step of the work takes."""
+
+    def __init__(self, mine: QuerySet[Run]) -> None:
+        super().__init__(daemon=True)
+        self.mine, self.share = mine, 0.0
+        self.finished = threading.Event()
+
+    def progress(self, share: float) -> None:
+        self.share = share
+        if self.finished.is_set():
+            raise StoppedError
+
+    def run(self) -> None:
+        while not self.finished.wait(min(1, settings.RUN_SILENCE_S / 5)):
+            try:
+                if not self.mine.update(heartbeat=timezone.now(), progress=self.share):
+                    self.finished.set()
+            except DatabaseError:
+                logger.exception("A run's heartbeat could not be written.")
+        connection.close()
+
+
+def execute(run_id: str) -> None:
+    """A message may come twice or late. Only the worker that claims the run does it."""
+    waiting = Run.objects.filter(pk=run_id, state=Run.State.WAITING)
+    if not waiting.update(
+        state=Run.State.RUNNING, attempt=F("attempt") + 1, heartbeat=timezone.now()
+    ):
+        return
+    run = Run.objects.get(pk=run_id)
+    mine = Run.objects.filter(pk=run_id, state=Run.State.RUNNING, attempt=run.attempt)
+    heartbeat = Heartbeat(mine)
+    heartbeat.start()
+    try:
+        mine.update(**_outcome(run, heartbeat.progress))
+    except StoppedError:
+        mine.update(state=Run.State.CANCELLED)
+    finally:
+        heartbeat.finished.set()
+
+
+def calculate_now(run: Run) -> None:
+    """Do a run in this process, with no worker and no heartbeat."""
+    Run.objects.filter(pk=run.pk).update(**_outcome(run, unwatched))
+
+
+def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
+    study, version = run.study, TableVersion.active()
+    tool, tables = TOOLS[study.kind], version.load(StudyTables)
+    files = {each.role: each for each in study.files.all()}
+    if fingerprint(tool, study, version) != run.fingerprint:
+        raise StoppedError
+    inputs = tool.evaluate(study, study.entries, version)[0].inputs
+
+    def failed(texts: Callable[[], list[str]]) -> dict[str, Any]:
+        return {"state": Run.State.FAILED, "errors": in_every_language(texts)}
+
+    try:
+        output = tool.run(inputs, tables, files, progress)
+    except StoppedError:
+        raise
+    except InvalidInputError as error:
+        problems = error.problems
+        return failed(
+            lambda: [explain(each, tool.layout(tables).problem_texts) for each in problems]
+        )
+    except FileError as error:
+        message = str(error)
+        return failed(lambda: [message])
+    except Exception:
+        logger.exception("The run of study %s failed.", study.pk)
+        return failed(
+            lambda: [
+                _("The calculation failed through a fault of ours. Your admin finds it in the log.")
+            ]
+        )
+    downloads = {
+        name: default_storage.save(f"studies/{run.pk}/{name}", ContentFile(content))
+        for name, content in output.downloads.items()
+    }
+    results = msgspec.to_builtins(output.result)
+    return {"state": Run.State.DONE, "progress": 1, "results": results, "downloads": downloads}

@@ -1,0 +1,138 @@
+"""A tool whose calculation is long: it runs in the background, and its result is kept."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic
+
+import msgspec
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.progress import Progress
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.records.issuing import fingerprint
+from pumpcheck.records.tool import Calculation, Input, Result, Tool
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.report import Text
+from pumpcheck.studies.models import Run, Study, StudyFile
+from pumpcheck.studies.runs import start_run
+from pumpcheck.tables.models import TableVersion
+
+
+@dataclass(frozen=True)
+class StudyTables:
+    audit_constants: AuditConstants
+
+
+@dataclass(frozen=True)
+class Output(Generic[Result]):
+    result: Result
+    downloads: Mapping[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What can be said at once of the inputs alone."""
+
+    chart: Chart | None = None
+    warnings: Sequence[Text] = ()
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A file that a kind of study takes."""
+
+    title: Text
+    hint: Text
+    needed: bool = False
+    is_log: bool = False
+
+
+class StudyTool(Tool[Study, Input, StudyTables, Result]):
+    kind: str
+    purpose: Text
+    slots: Mapping[str, Slot]
+    model = Study
+    template_folders = ("studies",)
+    tables_type = StudyTables
+    belongs_to = ("utility", "station", "kind")
+
+    @abstractmethod
+    def preview(self, inputs: Input) -> Preview:
+        """Must be quick, as it follows the typing. Raises InvalidInputError."""
+
+    @abstractmethod
+    def run(
+        self, inputs: Input, tables: StudyTables, files: Mapping[str, StudyFile], progress: Progress
+    ) -> Output[Result]:
+        """Raises InvalidInputError or FileError for what the user can mend."""
+
+    def check_file(self, role: str, content: bytes) -> None:
+        """Raise FileError for an upload that is no log and cannot be used."""
+
+    @property
+    def name(self) -> str:
+        return self.kind
+
+    def records(self) -> QuerySet[Study]:
+        return Study.objects.filter(kind=self.kind).select_related("utility", "station")
+
+    def fixed_values(self, record: Study) -> dict[str, Any]:
+        utility = record.utility
+        return {"utility": utility.name, "currency": utility.currency, "name": record.station.name}
+
+    def breadcrumbs(self, record: Study) -> list[tuple[Text, str]]:
+        station = record.station
+        return [(_("Stations"), reverse("stations")), (station.name, station.get_absolute_url())]
+
+    def attachments(self, record: Study) -> QuerySet[StudyFile]:
+        return record.files.all()
+
+    def calculation_for(
+        self, record: Study, form: EntryForm, tables: StudyTables, version: TableVersion
+    ) -> Calculation[Input, StudyTables, Result] | None:
+        self.preview(form.inputs)
+        run = Run.objects.filter(study=record, state=Run.State.DONE).first()
+        if (
+            run is None
+            or form.entries != record.entries
+            or run.fingerprint != fingerprint(self, record, version)
+        ):
+            return None
+        return Calculation(
+            form.inputs, tables, msgspec.convert(run.results, self.result_type), version
+        )
+
+    def live_context(self, record: Study, form: EntryForm) -> dict[str, Any]:
+        try:
+            preview = self.preview(form.inputs) if form.inputs else None
+        except InvalidInputError:
+            preview = None
+        return {"preview": preview, "missing_files": self.missing_files(record)}
+
+    def form_context(self, record: Study) -> dict[str, Any]:
+        files = {each.role: each for each in record.files.all()}
+        return {"slots": [(role, slot, files.get(role)) for role, slot in self.slots.items()]}
+
+    def missing_files(self, record: Study) -> list[Text]:
+        ready = {each.role for each in record.files.all() if not each.options.get("error")}
+        present = {each.role for each in record.files.all()}
+        return [
+            slot.title
+            for role, slot in self.slots.items()
+            if role not in ready and (slot.needed or role in present)
+        ]
+
+    def start_calculating(self, record: Study) -> str | None:
+        if self.missing_files(record):
+            return None
+        start_run(record, fingerprint(self, record, TableVersion.active()))
+        return record.url("run")
+
+
+AnyStudyTool = StudyTool[Any, Any]
+TOOLS: dict[str, AnyStudyTool] = {}

@@ -1,0 +1,158 @@
+"""The pages that studies add to those of every record: start, files, mapping and the run."""
+
+import uuid
+from datetime import datetime
+
+from django.contrib import messages
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import get_language
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from pumpcheck.accounts.access import Request, for_engineers
+from pumpcheck.core.series import LogNote
+from pumpcheck.intake.logs.mapping import ROLES, UNITS, Meaning
+from pumpcheck.intake.logs.reading import note_text
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.text_files import read_upload_bytes
+from pumpcheck.plants.views import station_or_404
+from pumpcheck.records.views import posted_count, record_or_404
+from pumpcheck.studies import files, runs
+from pumpcheck.studies.models import Run, Study
+from pumpcheck.studies.tool import AnyStudyTool
+
+MOST_PUMPS = 12
+DAY_ORDERS = {"": None, "day": True, "month": False}
+
+
+@for_engineers
+@require_POST
+def start(request: Request, tool: AnyStudyTool, pk: int) -> HttpResponse:
+    """A new study begins with the description from the station's last one of its kind."""
+    station = station_or_404(request, pk)
+    last = tool.records().filter(station=station).order_by("changed_at").last()
+    study = Study.objects.create(
+        station=station,
+        utility=station.utility,
+        kind=tool.kind,
+        changed_by=request.user,
+        entries=last.entries if last else {},
+    )
+    return redirect(study.url("edit"))
+
+
+@for_engineers
+@require_POST
+def upload(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> HttpResponse:
+    study = record_or_404(request, tool, pk)
+    if role not in tool.slots:
+        raise Http404
+    is_log = tool.slots[role].is_log
+    try:
+        if "remove" in request.POST:
+            files.remove_file(study, role)
+        for sent in request.FILES.getlist("file")[:1]:
+            content = read_upload_bytes(sent)
+            tool.check_file(role, content)
+            files.add_file(study, role, sent.name or role, content, is_log=is_log)
+            if is_log:
+                return redirect(f"{tool.name}:mapping", pk, role)
+    except FileError as error:
+        messages.error(request, str(error))
+    return redirect(study.url("edit"))
+
+
+@for_engineers
+def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> HttpResponse:
+    study = record_or_404(request, tool, pk)
+    file = get_object_or_404(study.files, role=role, options__has_key="columns")
+    options = file.options
+    if request.method == "POST":
+        meanings = []
+        for index in range(len(options["columns"])):
+            chosen, _colon, unit = request.POST.get(f"meaning-{index}", "").partition(":")
+            pump = min(posted_count(request, f"pump-{index}"), MOST_PUMPS)
+            meanings.append(
+                Meaning(chosen, pump, unit) if chosen and chosen in ROLES else Meaning()
+            )
+        try:
+            files.remap(file, meanings, DAY_ORDERS.get(request.POST.get("order", "")))
+        except FileError as error:
+            messages.error(request, str(error))
+        return redirect(request.path)
+
+    context = {
+        "record": study,
+        "file": file,
+        "breadcrumbs": [*tool.breadcrumbs(study), (tool.title, study.url("edit"))],
+        "back": study.url("edit"),
+        "choices": _meaning_choices(),
+        "columns": [
+            column
+            | {
+                "chosen": f"{column['role']}:{column['unit']}",
+                "read_in": _base_unit(column["role"]),
+            }
+            for column in options["columns"]
+        ],
+        "pumps": range(1, MOST_PUMPS + 1),
+        "period": [
+            datetime.fromisoformat(options[end]) for end in ("start", "end") if end in options
+        ],
+        "notes": [note_text(LogNote(**note)) for note in options.get("notes", ())],
+    }
+    return render(request, "studies/mapping.html", context)
+
+
+def _meaning_choices() -> list[tuple[str, str]]:
+    choices = []
+    for role, title in ROLES.items():
+        units = UNITS.get(role, {})
+        choices += [(f"{role}:{key}", f"{title} [{unit.label}]") for key, unit in units.items()]
+        choices += [] if units else [(f"{role}:", str(title))]
+    return choices
+
+
+def _base_unit(role: str) -> str:
+    return str(next((unit.label for unit in UNITS.get(role, {}).values()), ""))
+
+
+@for_engineers
+def run(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
+    """Show the progress, and go on to the report once it is done. A POST cancels."""
+    study = record_or_404(request, tool, pk)
+    if request.method == "POST":
+        runs.cancel_run(study)
+    runs.revive_runs()
+    current = Run.objects.filter(study=study).defer("results").first()
+    if current is None or current.state in (Run.State.DONE, Run.State.CANCELLED):
+        url = study.url("show" if current and current.state == Run.State.DONE else "edit")
+        return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
+    context = {
+        "tool": tool,
+        "record": study,
+        "breadcrumbs": tool.breadcrumbs(study),
+        "run": current,
+        "errors": current.errors.get(get_language(), ()),
+        "back": study.url("edit"),
+    }
+    return render(request, "studies/progress.html" if request.htmx else "studies/run.html", context)
+
+
+def original(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> FileResponse:
+    file = get_object_or_404(record_or_404(request, tool, pk).files, role=role)
+    return FileResponse(
+        file.file.open(),
+        as_attachment=True,
+        filename=file.name,
+        content_type="application/octet-stream",
+    )
+
+
+def download(request: Request, tool: AnyStudyTool, pk: uuid.UUID, name: str) -> FileResponse:
+    made = get_object_or_404(Run, study=record_or_404(request, tool, pk)).downloads
+    if name not in made:
+        raise Http404
+    return FileResponse(default_storage.open(made[name]), as_attachment=True, filename=name)

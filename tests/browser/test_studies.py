@@ -1,0 +1,65 @@
+from playwright.sync_api import expect
+
+from pumpcheck.studies import tasks
+from pumpcheck.studies.models import Run
+from tests.browser.steps import download_pdf, fill, press
+from tests.studies.support import PW61_POINTS, inflow_log
+from tests.support import issued_audit
+
+
+def calculate_and_issue(page):
+    press(page, "Calculate")
+    expect(page.get_by_text("Waiting for a free worker")).to_be_visible()
+    tasks.execute(str(Run.objects.get(state="waiting").pk))
+    expect(page.get_by_role("button", name="Issue the report")).to_be_visible()
+    page.wait_for_load_state()
+    press(page, "Issue the report")
+    return download_pdf(page)
+
+
+def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
+    page = open_as(engineer)
+    page.goto(issued_audit(pump, engineer).url("show"))
+    press(page, "To the fine checks")
+    press(page, "+ Fine check: lift station")
+
+    log = inflow_log([72] * 90).replace(b"inflow_l_s", b"Zulauf")
+    with page.expect_navigation():
+        page.locator("[name=file]").set_input_files(
+            {"name": "log.csv", "mimeType": "text/csv", "buffer": log}
+        )
+    expect(page.get_by_role("alert")).to_contain_text("needs one of these units")
+    page.get_by_label("Meaning: Zulauf").select_option("inflow:m3/h")
+    press(page, "Read again")
+    expect(page.get_by_text("20 … 20 l/s")).to_be_visible()
+    press(page, "Back to the form")
+
+    fill(
+        page,
+        {"min_level_m": "0,6", "max_level_m": "2", "sump_area_m2": "12,75", "static_head_m": "36"},
+    )
+    page.get_by_label("Resistances").tap()
+    fill(
+        page,
+        {
+            "single_resistance_s2_m5": "4050",
+            "common_resistance_s2_m5": "360",
+            "price_per_kwh": "0,2",
+        },
+    )
+    fill(
+        page,
+        {"pumps.0.count": "2", "pumps.0.rated_speed_rpm": "1465", "pumps.0.min_speed_rpm": "700"},
+    )
+    for index, point in enumerate(PW61_POINTS):
+        fill(
+            page, {f"pumps.0.curve.{index}.{name}": f"{value:.2f}" for name, value in point.items()}
+        )
+    expect(page.locator("#live")).to_contain_text("does not meet")
+    expect(page.locator("#live .plot-container")).to_be_visible()
+    fill(page, {"static_head_m": "3,6"})
+    expect(page.locator("#live")).not_to_contain_text("does not meet")
+
+    pages = calculate_and_issue(page)
+    assert "A new control saves energy" in pages[0]
+    assert "The rule for the PLC" in " ".join(pages)

@@ -1,0 +1,45 @@
+from datetime import datetime, timedelta
+
+from pumpcheck.intake.entries import entries_for
+from pumpcheck.records.issuing import fingerprint
+from pumpcheck.studies.files import add_file
+from pumpcheck.studies.models import Run, Study
+from pumpcheck.studies.tasks import calculate_now
+from pumpcheck.studies.tool import TOOLS
+from pumpcheck.tables.models import TableVersion
+from tests.support import case
+
+PW61_POINTS = [
+    {
+        "flow_l_s": q,
+        "head_m": 0.00022 * q**2 - 0.21 * q + 32.06,
+        "power_kw": -0.00056 * q**2 + 0.14 * q + 9.64,
+    }
+    for q in (30, 70, 120)
+]
+PW61_PUMP = {"count": 3, "rated_speed_rpm": 1465, "min_speed_rpm": 700, "curve": PW61_POINTS}
+INPUTS = {"lift-station": case("lift-station", "pw61", pumps=[PW61_PUMP])}
+
+
+def inflow_log(inflows, minutes=1):
+    start = datetime(2025, 1, 6)
+    rows = (f"{start + timedelta(minutes=n * minutes)},{q:.2f}" for n, q in enumerate(inflows))
+    return "\n".join(["time,inflow_l_s", *rows]).encode()
+
+
+def draft_study(kind, station, user, log=None):
+    tool = TOOLS[kind]
+    layout = tool.layout(TableVersion.active().load(tool.tables_type))
+    entries = entries_for(layout, INPUTS[kind])
+    study = Study.objects.create(
+        station=station, utility=station.utility, kind=kind, changed_by=user, entries=entries
+    )
+    add_file(study, "log", "log.csv", log or inflow_log([20] * 40), is_log=True)
+    return study
+
+
+def finished_study(kind, station, user):
+    study = draft_study(kind, station, user)
+    stamp = fingerprint(TOOLS[kind], study, TableVersion.active())
+    calculate_now(Run.objects.create(study=study, fingerprint=stamp))
+    return Study.objects.get(pk=study.pk)

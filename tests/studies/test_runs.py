@@ -1,0 +1,110 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.utils import timezone
+
+from pumpcheck.studies import runs, tasks
+from pumpcheck.studies.files import add_file
+from pumpcheck.studies.lift_station.tool import LIFT_STATION
+from pumpcheck.studies.models import Run
+from tests.studies.support import draft_study, finished_study, inflow_log
+from tests.support import ROOT, issue_quickly, type_into
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 90
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.fixture
+def start_worker(transactional_db, tmp_path):
+    """Start `pumpcheck worker` as a process group of its own, on the tests' database."""
+    (tmp_path / "worker_settings.py").write_text(
+        "from pumpcheck.settings import *\nDATABASES['default']['NAME'] = "
+        f"{connection.settings_dict['NAME']!r}\n"
+    )
+    changes = {
+        "DJANGO_SETTINGS_MODULE": "worker_settings",
+        "PYTHONPATH": str(tmp_path),
+        "PUMPCHECK_RUN_SILENCE_S": "3",
+    }
+    started = []
+
+    def start():
+        command = [sys.executable, ROOT / "manage.py", "worker", "--parent", str(os.getpid())]
+        started.append(subprocess.Popen(command, env=os.environ | changes, start_new_session=True))
+        return started[-1]
+
+    yield start
+    for worker in started:
+        if worker.poll() is None:
+            os.killpg(worker.pid, signal.SIGKILL)
+            worker.wait()
+
+
+def test_a_run_whose_worker_is_killed_is_redone(start_worker, station, engineer):
+    study = draft_study("lift-station", station, engineer, inflow_log([20, 35] * 24, minutes=60))
+    LIFT_STATION.start_calculating(study)
+    worker = start_worker()
+    wait_until(lambda: Run.objects.get().progress > 0)
+    os.killpg(worker.pid, signal.SIGKILL)
+    worker.wait()
+    assert Run.objects.get().state == "running"
+
+    start_worker()
+    wait_until(lambda: not Run.objects.get().is_open)
+    run = Run.objects.get()
+    assert (run.state, run.attempt) == ("done", 2)
+    assert run.results["scenarios"]["flexible"]["feasible"]
+
+
+def test_a_run_that_loses_two_workers_is_marked_failed(as_user, station, engineer):
+    study = draft_study("lift-station", station, engineer)
+    LIFT_STATION.start_calculating(study)
+    Run.objects.update(state="running", attempt=2, heartbeat=timezone.now() - timedelta(hours=1))
+    assert "The worker stopped twice" in as_user(engineer).get(study.url("run")).text
+
+
+def test_cancelling_stops_the_work(transactional_db, monkeypatch, station, engineer):
+    study = draft_study("lift-station", station, engineer)
+    LIFT_STATION.start_calculating(study)
+
+    def endless(inputs, tables, files, progress):
+        runs.cancel_run(study)
+        wait_until(lambda: progress(0.5))
+
+    monkeypatch.setattr(LIFT_STATION, "run", endless)
+    tasks.execute(str(Run.objects.get().pk))
+    assert Run.objects.get().state == "cancelled"
+
+
+def test_a_failure_is_told_in_the_readers_language(as_user, station, engineer):
+    study = draft_study("lift-station", station, engineer, inflow_log([20] * 3))
+    LIFT_STATION.start_calculating(study)
+    tasks.execute(str(Run.objects.get().pk))
+    assert "weniger als zehn Minuten" in as_user(engineer, "de").get(study.url("run")).text
+
+
+@pytest.mark.parametrize("change", ["entries", "log"])
+def test_a_result_does_not_outlive_its_inputs(as_user, station, engineer, change):
+    study, client = finished_study("lift-station", station, engineer), as_user(engineer)
+    assert client.get(study.url("show")).status_code == 200
+    if change == "entries":
+        type_into(client, study, study.entries | {"static_head_m": "3,7"})
+    else:
+        add_file(study, "log", "other.csv", inflow_log([30] * 40), is_log=True)
+    assert client.get(study.url("show"))["Location"] == study.url("edit")
+
+
+def test_an_issued_study_keeps_its_files(as_user, station, engineer):
+    study = issue_quickly(finished_study("lift-station", station, engineer), engineer, LIFT_STATION)
+    as_user(engineer).post(f"{study.url('show')}files/log/", {"remove": ""})
+    assert study.files.get().content() == inflow_log([20] * 40)
