@@ -8,6 +8,7 @@ COMMANDS = {
     "audit": "Run the coarse check on the pumps in a file",
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",
+    "rising-main": "Find a rising main's best frequency, and watch its sediment",
     "worker": "Calculate studies in the background",
     "changepassword": "Set a new password for a user",
 }

@@ -3,7 +3,7 @@
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from pumpcheck.intake.layout import Item, Label, Layout, Section
+from pumpcheck.intake.layout import Item, Label, Layout, Section, Table
 from sizing.core import BoosterInput, BoosterTables
 from sizing.labels import BUILDINGS, LABELS, PROBLEM_TEXTS
 
@@ -21,7 +21,7 @@ _MAINS_LOSSES = (
 )
 
 
-def layout_for(tables: BoosterTables, curve_points: int = CURVE_POINTS) -> Layout:
+def layout_for(tables: BoosterTables) -> Layout:
     fixtures = {
         f"fixtures.{row.name_en}": Label(
             row.name_de if get_language() == "de" else row.name_en,
@@ -29,20 +29,15 @@ def layout_for(tables: BoosterTables, curve_points: int = CURVE_POINTS) -> Layou
         )
         for row in tables.fixtures_w3
     }
-    curve = {
-        f"pump_curve.{index}.{column}": Label(text.format(number=index + 1))
-        for index in range(curve_points)
-        for column, text in (("flow_l_s", _("Flow {number}")), ("head_m", _("Head {number}")))
-    }
     buildings = {
         row.building: BUILDINGS.get(row.building, row.building)
         for row in tables.peak_flow_din_1988_300
     }
     return Layout(
         input_type=BoosterInput,
-        labels=LABELS | fixtures | curve | {"building": Label(_("Building"), choices=buildings)},
+        labels=LABELS | fixtures | {"building": Label(_("Building"), choices=buildings)},
         problem_texts=PROBLEM_TEXTS,
-        sections=[_demand(list(fixtures)), *_pressures(), *_options(list(curve))],
+        sections=[_demand(list(fixtures)), *_pressures(), *_options()],
     )
 
 
@@ -94,7 +89,13 @@ def _pressures() -> list[Section]:
     ]
 
 
-def _options(curve: list[str]) -> list[Section]:
+def _options() -> list[Section]:
+    curve = Table(
+        "pump_curve",
+        _("Points of the data sheet"),
+        {"flow_l_s": Label(_("Flow")), "head_m": Label(_("Head"))},
+        CURVE_POINTS,
+    )
     overrides = ("cut_out_bar", "precharge_bar", "useful_volume_l")
     energy = ("pump_efficiency_pct", "motor_efficiency_pct", "yearly_volume_m3", "price_per_kwh")
     return [
@@ -108,8 +109,9 @@ def _options(curve: list[str]) -> list[Section]:
         Section(
             "curve",
             _("Pump curve"),
-            [Item(name) for name in curve],
+            [],
             intro=_("Three or more points from the data sheet, best with the head at zero flow."),
+            tables=[curve],
             folds="empty",
         ),
         Section(

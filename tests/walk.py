@@ -72,6 +72,8 @@ def study_routes(kind, draft, issued):
     for study, who in ((draft, OWN_ENGINEERS), (issued, MEMBERS)):
         yield f"{kind}:original", [study.pk, role], who
         yield f"{kind}:download", [study.pk, min(study.run.downloads)], who
+    if kind == "rising-main":
+        yield f"{kind}:hand_over", [issued.pk], OWN_ENGINEERS
 
 
 def routes(world):

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from pumpcheck.core.fields import values_of
-from pumpcheck.intake.layout import Layout
+from pumpcheck.intake.layout import Layout, Table
 from pumpcheck.reports.numbers import day, exact, with_unit
 from pumpcheck.reports.report import Grid, Notes, Text
 
@@ -23,6 +23,7 @@ def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
         ]
         if rows:
             grids.append(Grid(section.title, rows))
+        grids += filter(None, (_table_grid(layout, values, table) for table in section.tables))
     return grids
 
 
@@ -30,6 +31,19 @@ def remarks_in(layout: Layout, values: Mapping[str, Any]) -> list[Notes]:
     """The longer texts, which `input_grids` leaves out."""
     names = (item.name for item in layout.items if layout.declaration(item.name).is_long_text)
     return [Notes(layout.labels[name].text, [values[name]]) for name in names if values.get(name)]
+
+
+def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid | None:
+    """It has all the rows, even beyond the form's, and only the columns in use."""
+    count = len(_value_at(values, table.name) or ())
+    lines = [
+        [_shown(layout, values, cell.name) for cell in table.cells(row)] for row in range(count)
+    ]
+    used = [at for at in range(len(table.columns)) if any(line[at] for line in lines)]
+    titles = [label.text for label in table.columns.values()]
+    rows = [[line[at] for at in used] for line in lines]
+    widths = [100 // len(used) for _at in used]
+    return Grid(table.title, rows, [titles[at] for at in used], widths=widths) if rows else None
 
 
 def _shown(layout: Layout, values: Mapping[str, Any], name: str) -> Text:

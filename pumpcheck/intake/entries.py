@@ -5,7 +5,7 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from pumpcheck.core.fields import values_of
-from pumpcheck.intake.layout import OTHER_UNITS, UNIT_SUFFIX, Layout
+from pumpcheck.intake.layout import OTHER_UNITS, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
 
@@ -22,9 +22,9 @@ def posted_entries(layout: Layout, posted: Mapping[str, Any]) -> Entries:
         if text := clean_text(str(posted.get(item.name, "")))[:LONGEST_ENTRY]:
             entries[item.name] = text
         declared_unit = layout.declaration(item.name).limits.unit
-        unit = str(posted.get(item.name + UNIT_SUFFIX))
+        unit = str(posted.get(item.unit_entry))
         if unit != declared_unit and unit in OTHER_UNITS.get(declared_unit, ()):
-            entries[item.name + UNIT_SUFFIX] = unit
+            entries[item.unit_entry] = unit
     return entries
 
 

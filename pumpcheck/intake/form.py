@@ -1,9 +1,6 @@
 """A layout with its entries: what was read, what is wrong, and what is still missing."""
 
-import json
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,92 +8,17 @@ from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
 from pumpcheck.intake.layout import (
     OTHER_UNITS,
-    UNIT_SUFFIX,
     Item,
-    Label,
     Layout,
-    Section,
-    condition,
+    Table,
 )
 from pumpcheck.intake.problems import explain, texts_for_devices
+from pumpcheck.intake.rows import FormSection, FormTable, Row, field_id
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
 from pumpcheck.reports.numbers import exact, unit_name, with_unit
 
 # A problem with such a code asks for a value. It is no fault while the user is still typing.
 _ASKING_CODES = ("required", "_needed")
-
-
-def field_id(name: str) -> str:
-    """Make an element id that is safe in a selector, also from a fixture's name."""
-    return "field-" + re.sub(r"\W", lambda odd: f"-{ord(odd[0]):x}-", name, flags=re.ASCII)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Row:
-    """One field, ready for the template."""
-
-    item: Item
-    declared: Field
-    label: Label
-    id: str
-    text: str
-    default: str
-    shown: bool
-    unit: str
-    units: Mapping[str, float]
-    choices: list[tuple[str, Any]]
-    echo: str
-    error: str
-    missing: bool
-
-    @property
-    def condition(self) -> str:
-        return condition(self.item.when)
-
-    @property
-    def is_number(self) -> bool:
-        return self.declared.kind in ("number", "integer")
-
-    @property
-    def limits_json(self) -> str:
-        """The declared limits, for the check on the device."""
-        limits = self.declared.limits
-        is_whole = self.declared.kind == "integer"
-        unit = limits.unit if self.units else self.unit
-        described = {"low": limits.low, "high": limits.high, "whole": is_whole, "unit": unit}
-        return json.dumps(described | {"sizes": self.units})
-
-    @property
-    def may_be_negative(self) -> bool:
-        """Number keypads have no minus key, so such a field gets one."""
-        return self.is_number and self.declared.limits.low < 0
-
-    @property
-    def as_text(self) -> str:
-        return f"{dict(self.choices).get(self.text, self.text)} {self.unit}".strip()
-
-
-@dataclass(frozen=True)
-class FormSection:
-    section: Section
-    rows: list[Row]
-
-    @property
-    def condition(self) -> str:
-        return condition(self.section.when)
-
-    @property
-    def is_open(self) -> bool:
-        if self.section.folds == "never" or any(row.error or row.missing for row in self.rows):
-            return True
-        used = any(row.text != row.default for row in self.rows if row.text)
-        return self.section.folds == "empty" and used
-
-    @property
-    def digest(self) -> str:
-        """What a folded section holds, in one line."""
-        rows = (row for row in self.rows if row.shown and row.text and not row.choices)
-        return " · ".join(row.as_text for row in rows if row.unit or not row.is_number)[:200]
 
 
 class EntryForm:
@@ -124,11 +46,11 @@ class EntryForm:
         )
         self.add_problems(reading.problems)
         # A field can leave the layout with a row of a table. Its value must not vanish unnoticed.
-        known = {item.name for item in layout.items}
+        known = {name for item in layout.items for name in (item.name, item.unit_entry)}
         self.add_problems(
             Problem(name, "field_gone", {"name": name.rpartition(".")[2], "text": text})
             for name, text in entries.items()
-            if name.removesuffix(UNIT_SUFFIX) not in known
+            if name not in known
         )
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
@@ -142,8 +64,13 @@ class EntryForm:
 
     @cached_property
     def sections(self) -> list[FormSection]:
+        def filled(table: Table) -> FormTable:
+            rows = range(table.most_rows)
+            return FormTable(table, [list(map(self._row, table.cells(row))) for row in rows])
+
         return [
-            FormSection(each, list(map(self._row, each.items))) for each in self.layout.sections
+            FormSection(each, list(map(self._row, each.items)), list(map(filled, each.tables)))
+            for each in self.layout.sections
         ]
 
     @property
@@ -175,14 +102,14 @@ class EntryForm:
     def _shows(self, item: Item) -> bool:
         return item.shows(lambda name: self.entries.get(name) or self._default(name))
 
-    def _raw(self, name: str) -> str | InUnit:
-        text, unit = self.entries.get(name, ""), self.entries.get(name + UNIT_SUFFIX)
-        sizes = OTHER_UNITS.get(self.layout.declaration(name).limits.unit, {})
+    def _raw(self, item: Item) -> str | InUnit:
+        text, unit = self.entries.get(item.name, ""), self.entries.get(item.unit_entry)
+        sizes = OTHER_UNITS.get(self.layout.declaration(item.name).limits.unit, {})
         return InUnit(text, unit, sizes[unit]) if unit and unit in sizes else text
 
     def _nested_raw(self) -> dict[str, Any]:
         raw: dict[str, Any] = {}
-        for name in self._shown:
+        for name, item in self._shown.items():
             if self.layout.is_switch(name) or is_blank(self.entries.get(name)):
                 continue
             is_count = fields_of(self.layout.input_type)[name.split(".")[0]].kind == "counts"
@@ -190,7 +117,7 @@ class EntryForm:
             holder = raw
             for parent in parents:
                 holder = holder.setdefault(parent, {})
-            holder[last] = self._raw(name)
+            holder[last] = self._raw(item)
         return raw
 
     def _place_of(self, problem: Problem) -> str:
@@ -207,28 +134,34 @@ class EntryForm:
         problem = self.problems.get(name) if name in self._shown else None
         missing = problem is not None and is_blank(text) and problem.code.endswith(_ASKING_CODES)
         choices = list(self.layout.choices(name).items())
-        if choices and not declared.required and not default:
+        if choices and item.column:
+            # A cell at its default is empty, or no row of a table ever would be.
+            choices = [
+                ("", dict(choices).get(default, "–")),
+                *(c for c in choices if c[0] != default),
+            ]
+        elif choices and not declared.required and not default:
             choices.insert(0, ("", "–"))
         return Row(
             item=item,
             declared=declared,
-            label=self.layout.labels[name],
+            label=self.layout.label(name),
             id=field_id(name),
-            text=text or (default if choices else ""),
+            text=text or (default if choices and not item.column else ""),
             default=default,
             shown=name in self._shown,
-            unit=self.entries.get(name + UNIT_SUFFIX)
+            unit=self.entries.get(item.unit_entry)
             or unit_name(declared.limits.unit, self.currency),
             units=OTHER_UNITS.get(declared.limits.unit, {}),
             choices=choices,
-            echo=self._echo(name, declared),
+            echo=self._echo(item, declared),
             error=self._explain(problem) if problem and (self.insist or not missing) else "",
             missing=missing,
         )
 
-    def _echo(self, name: str, declared: Field) -> str:
+    def _echo(self, item: Item, declared: Field) -> str:
         """Show what was read wherever that is not, to the letter, what was typed."""
-        raw = self._raw(name)
+        raw = self._raw(item)
         if declared.kind not in ("number", "integer") or is_blank(raw):
             return ""
         try:

@@ -1,7 +1,9 @@
 """How a form asks for an input dataclass: words, order, and what shows when."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any, Literal
 
 from django.utils.translation import gettext_lazy as _
@@ -12,7 +14,10 @@ from pumpcheck.reports.report import Text
 YES_NO: dict[str, Text] = {"no": _("No"), "yes": _("Yes")}
 
 # The size of each unit that people may type, in the declared unit.
-OTHER_UNITS: dict[str, dict[str, float]] = {"l/s": {"l/s": 1, "m³/h": 1 / 3.6, "l/min": 1 / 60}}
+OTHER_UNITS: dict[str, dict[str, float]] = {
+    "l/s": {"l/s": 1, "m³/h": 1 / 3.6, "l/min": 1 / 60},
+    "m³/h": {"m³/h": 1, "l/s": 3.6},
+}
 UNIT_SUFFIX = "__unit"
 
 
@@ -33,12 +38,41 @@ class Item:
     when: Mapping[str, str] = field(default_factory=dict)
     needed: bool = False
     width: Literal["third", "half", "full"] = "half"
+    # For a cell of a table, the name of its column, whose cells share one unit.
+    column: str = ""
+
+    @property
+    def unit_entry(self) -> str:
+        return (self.column or self.name) + UNIT_SUFFIX
 
     def shows(self, value_of: Callable[[str], object]) -> bool:
         """`when` may list several values as `a|b`. A value of None counts as any."""
         return all(
             value_of(name) in (None, *wanted.split("|")) for name, wanted in self.when.items()
         )
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list of rows. The form shows those in use, and one more."""
+
+    name: str
+    title: Text
+    columns: Mapping[str, Label]
+    most_rows: int
+    hint: Text = ""
+    when: Mapping[str, str] = field(default_factory=dict)
+    columns_when: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    def cells(self, row: int) -> list[Item]:
+        return [
+            Item(
+                f"{self.name}.{row}.{column}",
+                {**self.when, **self.columns_when.get(column, {})},
+                column=f"{self.name}.{column}",
+            )
+            for column in self.columns
+        ]
 
 
 @dataclass(frozen=True)
@@ -51,6 +85,7 @@ class Section:
     when: Mapping[str, str] = field(default_factory=dict)
     # "complete" folds a section that needs nothing more, "empty" one that nobody has used.
     folds: Literal["never", "complete", "empty"] = "never"
+    tables: Sequence[Table] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +95,25 @@ class Layout:
     labels: Mapping[str, Label]
     problem_texts: Mapping[str, Text] = field(default_factory=dict)
 
-    @property
-    def items(self) -> Iterator[Item]:
-        for section in self.sections:
-            for item in section.items:
-                yield replace(item, when={**section.when, **item.when}) if section.when else item
+    @cached_property
+    def items(self) -> list[Item]:
+        """Every field and cell, with its section's condition added to its own."""
+        return [
+            replace(item, when={**section.when, **item.when}) if section.when else item
+            for section in self.sections
+            for item in chain(
+                section.items,
+                *(table.cells(row) for table in section.tables for row in range(table.most_rows)),
+            )
+        ]
+
+    def label(self, name: str) -> Label:
+        if name in self.labels:
+            return self.labels[name]
+        path, row, column = name.rsplit(".", 2)
+        table = next(each for part in self.sections for each in part.tables if each.name == path)
+        own = table.columns[column]
+        return replace(own, text=f"{table.title}: {own.text} {int(row) + 1}")
 
     def is_switch(self, name: str) -> bool:
         return name.split(".")[0] not in fields_of(self.input_type)
@@ -82,7 +131,7 @@ class Layout:
         return declared
 
     def choices(self, name: str) -> Mapping[str, Text]:
-        return YES_NO if self.declaration(name).kind == "flag" else self.labels[name].choices
+        return YES_NO if self.declaration(name).kind == "flag" else self.label(name).choices
 
 
 def condition(when: Mapping[str, str]) -> str:

@@ -29,14 +29,15 @@ GENERAL: dict[str, Text] = {
         "“{name}” ({text}) is no longer in the tables. It is dropped with your next change: "
         "enter it under another name."
     ),
+    "block_does_not_fit": _("The copied block does not fit the table from here."),
     "unknown_key": _("This key is unknown."),
     "unknown_key_near": _("This key is unknown. Did you mean “{nearest}”?"),
 }
 
 
 def texts_for_devices() -> dict[str, str]:
-    """The messages that static/js/ranges.js fills in when there is no connection."""
-    codes = ("not_a_number", "ambiguous_number", "out_of_range", "not_whole")
+    """The messages that the form's scripts show by themselves."""
+    codes = ("not_a_number", "ambiguous_number", "out_of_range", "not_whole", "block_does_not_fit")
     return {code: str(GENERAL[code]) for code in codes}
 
 

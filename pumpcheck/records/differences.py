@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from pumpcheck.intake.form import EntryForm, Row
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.rows import Row
 from pumpcheck.reports.numbers import MISSING
 from pumpcheck.reports.report import Text
 

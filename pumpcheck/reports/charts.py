@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
-Style = Literal["line", "dashed", "dots", "line_and_dots", "steps"]
+Style = Literal["line", "dashed", "dots", "line_and_dots", "steps", "filled"]
 
 # The same values as in static/css/pumpcheck.css.
 COLOURS: dict[Colour, str] = {
@@ -20,6 +20,7 @@ COLOURS: dict[Colour, str] = {
 }
 SERIES_COLOURS: tuple[Colour, ...] = ("water", "warn", "good", "violet", "sky", "bad", "grey")
 GRID_COLOUR = "#e1e8ec"
+FILL_OPACITY = 0.75
 ZONE_OPACITY = 0.13
 
 
@@ -32,16 +33,21 @@ class Axis:
     from_zero: bool = False
     years: bool = False
     whole: bool = False
+    # Names in place of numbers.
+    ticks: Sequence[tuple[float, str]] = ()
 
 
 @dataclass(frozen=True)
 class Series:
+    """NaN breaks a line, so that one series can hold many pipes or shapes."""
+
     name: str
     x: Sequence[float]
     y: Sequence[float]
     colour: Colour = "water"
     style: Style = "line"
     hover: Sequence[str] = ()
+    on_right: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,7 @@ class Level:
     label: str
     y: float
     colour: Colour = "grey"
+    on_right: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +100,8 @@ class Chart:
     caption: str = ""
     x: Axis
     y: Axis = Axis()
+    right: Axis | None = None
+    to_scale: bool = False
     series: Sequence[Series] = ()
     points: Sequence[Point] = ()
     bars: Sequence[Bar] = ()

@@ -6,6 +6,7 @@ from typing import Any
 
 from pumpcheck.reports.charts import (
     COLOURS,
+    FILL_OPACITY,
     GRID_COLOUR,
     ZONE_OPACITY,
     Axis,
@@ -37,6 +38,11 @@ def plotly_figure(chart: Chart) -> Json:
         "shapes": [*_zones(chart), *_levels(chart)],
         "annotations": [],
     }
+    if chart.right:
+        beside = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        layout["yaxis2"] = _axis(chart.right) | beside
+    if chart.to_scale:
+        layout["yaxis"]["scaleanchor"] = "x"
     data = [*map(_series, chart.series), *map(_point, chart.points)]
     if chart.bars:
         data.append(_bars(chart))
@@ -63,6 +69,10 @@ def _text(text: str) -> str:
     return html.escape(str(text), quote=False)
 
 
+def _faded(colour: str, opacity: float) -> str:
+    return f"{colour}{round(opacity * 255):02x}"
+
+
 def _axis(axis: Axis) -> Json:
     drawn: Json = {
         "title": {"text": _text(axis.title), "standoff": 6},
@@ -77,6 +87,9 @@ def _axis(axis: Axis) -> Json:
     }
     if axis.whole:
         drawn["dtick"] = 1
+    if axis.ticks:
+        drawn["tickvals"] = [value for value, _name in axis.ticks]
+        drawn["ticktext"] = [_text(name) for _value, name in axis.ticks]
     if axis.years and axis.span:
         drawn |= {"tickformat": "d", "dtick": math.ceil((axis.span[1] - axis.span[0]) / 6)}
     if axis.logarithmic:
@@ -92,8 +105,9 @@ def _series(series: Series) -> Json:
         "type": "scatter",
         "name": _text(series.name),
         "showlegend": bool(series.name),
-        "x": list(series.x),
-        "y": list(series.y),
+        "x": [None if math.isnan(each) else each for each in series.x],
+        "y": [None if math.isnan(each) else each for each in series.y],
+        "yaxis": "y2" if series.on_right else "y",
         "mode": _MODES.get(series.style, "lines"),
         "marker": {"color": colour, "size": 8 if len(series.x) < 200 else 4},
         "line": {
@@ -103,6 +117,9 @@ def _series(series: Series) -> Json:
             "shape": "hv" if series.style == "steps" else "linear",
         },
     }
+    if series.style == "filled":
+        trace |= {"fill": "toself", "fillcolor": _faded(colour, FILL_OPACITY), "hoverinfo": "skip"}
+        trace["line"]["width"] = 0
     if series.hover:
         trace |= {"hovertext": [_text(text) for text in series.hover], "hoverinfo": "text"}
     return trace
@@ -165,7 +182,7 @@ def _zones(chart: Chart) -> list[Json]:
             "yref": "paper",
             "y0": 0,
             "y1": 1,
-            "fillcolor": f"{COLOURS[zone.colour]}{round(ZONE_OPACITY * 255):02x}",
+            "fillcolor": _faded(COLOURS[zone.colour], ZONE_OPACITY),
             "line": {"width": 0},
             "layer": "below",
             "label": {
@@ -185,6 +202,7 @@ def _levels(chart: Chart) -> list[Json]:
             "xref": "paper",
             "x0": 0,
             "x1": 1,
+            "yref": "y2" if level.on_right else "y",
             "y0": level.y,
             "y1": level.y,
             "line": {"color": COLOURS[level.colour], "width": 1.5, "dash": "dot"},

@@ -4,12 +4,22 @@ import io
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullLocator
 
-from pumpcheck.reports.charts import COLOURS, GRID_COLOUR, ZONE_OPACITY, Axis, Chart, Point
+from pumpcheck.reports.charts import (
+    COLOURS,
+    FILL_OPACITY,
+    GRID_COLOUR,
+    ZONE_OPACITY,
+    Axis,
+    Chart,
+    Point,
+    Series,
+)
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
@@ -51,24 +61,51 @@ matplotlib.rcParams.update(
 def svg_image(chart: Chart) -> bytes:
     figure = Figure(figsize=(WIDTH_INCHES, chart.height_px / PIXELS_PER_INCH), layout="tight")
     axes = figure.add_subplot()
-    for series in chart.series:
-        style = _STYLES[series.style] | {"linewidth": 1.4 if len(series.x) < 200 else 0.8}
-        axes.plot(series.x, series.y, color=COLOURS[series.colour], label=series.name, **style)
+    right = axes.twinx() if chart.right else axes
+    drawn = [_draw_series(right if each.on_right else axes, each) for each in chart.series]
     for point in chart.points:
         _draw_point(axes, point)
-    _draw_marks(axes, chart)
+    _draw_marks(axes, right, chart)
     _set_axis(axes, "x", chart.x, grid=not chart.y.hidden)
     _set_axis(axes, "y", chart.y, grid=not chart.bars)
+    if chart.right:
+        _set_axis(right, "y", chart.right, grid=False)
+        right.spines["bottom"].set_visible(False)
+    if chart.to_scale:
+        axes.set_aspect("equal")
     if chart.x.logarithmic and axes.get_xlim()[1] > 300 * axes.get_xlim()[0]:
         axes.xaxis.set_major_locator(LogLocator())
     if chart.bars:
         _draw_bars(axes, chart)
     if chart.has_legend:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderpad=0)
+        named = [
+            (each, series.name)
+            for each, series in zip(drawn, chart.series, strict=True)
+            if series.name
+        ]
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 4}
+        if sum(len(name) for _each, name in named) > 70:
+            place["ncols"] = 3
+        if chart.to_scale:
+            place = {"loc": "center left", "bbox_to_anchor": (1.03, 0.5)}
+        axes.legend(*zip(*named, strict=True), frameon=False, borderpad=0, **place)
 
     image = io.BytesIO()
     figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
     return image.getvalue()
+
+
+def _draw_series(axes: Axes, series: Series) -> Any:
+    colour = COLOURS[series.colour]
+    if series.style == "filled":
+        # Each shape starts anew after a NaN.
+        points = np.column_stack([series.x, series.y])
+        shapes = np.split(points, np.flatnonzero(np.isnan(points[:, 0])))
+        corners = (shape[~np.isnan(shape[:, 0])].T for shape in shapes)
+        sides = [side for shape in corners if shape.size for side in shape]
+        return axes.fill(*sides, color=colour, alpha=FILL_OPACITY, linewidth=0)[0]
+    style = _STYLES[series.style] | {"linewidth": 1.4 if len(series.x) < 200 else 0.8}
+    return axes.plot(series.x, series.y, color=colour, **style)[0]
 
 
 def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
@@ -84,6 +121,8 @@ def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
     ticks.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:g}" if axis.years else exact(round(value, 9)))
     )
+    if axis.ticks:
+        ticks.set_ticks(*zip(*axis.ticks, strict=True))
     ticks.set_label_text(axis.title)
     ticks.grid(grid)
     if axis.hidden:
@@ -115,7 +154,7 @@ def _draw_point(axes: Axes, point: Point) -> None:
     )
 
 
-def _draw_marks(axes: Axes, chart: Chart) -> None:
+def _draw_marks(axes: Axes, right: Axes, chart: Chart) -> None:
     for zone in chart.zones:
         axes.axvspan(zone.start, zone.end, color=COLOURS[zone.colour], alpha=ZONE_OPACITY, lw=0)
         axes.annotate(
@@ -127,11 +166,12 @@ def _draw_marks(axes: Axes, chart: Chart) -> None:
             horizontalalignment="center",
         )
     for level in chart.levels:
-        axes.axhline(level.y, color=COLOURS[level.colour], linestyle=":", linewidth=1)
-        axes.annotate(
+        side = right if level.on_right else axes
+        side.axhline(level.y, color=COLOURS[level.colour], linestyle=":", linewidth=1)
+        side.annotate(
             level.label,
             (1, level.y),
-            xycoords=axes.get_yaxis_transform(),
+            xycoords=side.get_yaxis_transform(),
             xytext=(0, 2),
             textcoords="offset points",
             horizontalalignment="right",

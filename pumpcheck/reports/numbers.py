@@ -22,6 +22,7 @@ _UNIT_NAMES = {
     "kg/a": gettext_lazy("kg/year"),
     "¤/a": gettext_lazy("¤/year"),
     "a": gettext_lazy("years"),
+    "d": gettext_lazy("days"),
     "LU": gettext_lazy("LU"),
 }
 
@@ -77,6 +78,11 @@ def with_unit(number: str, unit: str, currency: str = "") -> str:
     return f"{number}{NO_BREAK_SPACE}{name}" if name and number != MISSING else number
 
 
+def titled(title: str, unit: str, currency: str = "") -> str:
+    """The title of an axis or a column."""
+    return f"{title} [{unit_name(unit, currency)}]"
+
+
 def money(value: float | None, currency: str) -> str:
     return MISSING if value is None else f"{currency}{NO_BREAK_SPACE}{rough(value)}"
 
@@ -87,6 +93,11 @@ def day(value: date | None) -> str:
     if isinstance(value, datetime) and timezone.is_aware(value):
         value = timezone.localtime(value)
     return dateformat.format(value, "d.m.Y" if get_language() == "de" else "j M Y")
+
+
+def year_number(value: date) -> float:
+    """A date's place on a chart's axis."""
+    return value.year + (value.timetuple().tm_yday - 1) / 366
 
 
 def moment(value: datetime) -> str:

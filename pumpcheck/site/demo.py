@@ -89,7 +89,7 @@ def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> N
     )
     for role, name in described["files"].items():
         content = (ASSETS / "fixtures" / "demo" / name).read_bytes()
-        add_file(study, role, name, content, is_log=tool.slots[role].is_log)
+        add_file(study, role, name, content, log_needs=tool.slots[role].log_needs)
     calculate_now(Run.objects.create(study=study, fingerprint=fingerprint(tool, study, version)))
     _issue(tool, study, engineer)
 

@@ -15,6 +15,7 @@ from pumpcheck.intake.logs.reading import log_sheet, note_text, read_log
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import read_file
 from pumpcheck.records.command import CalculatingCommand
+from pumpcheck.reports.report import Text
 
 SECONDS_BETWEEN_REPORTS = 3
 
@@ -32,23 +33,29 @@ class StudyCommand(CalculatingCommand):
         )
         parser.add_argument("--dates", choices=("day-first", "month-first"), help="for 03/04/2026")
 
-    def read_log(self, path: Path, options: dict[str, Any]) -> Log:
+    def read_log(self, path: Path, options: dict[str, Any], needs: str) -> Log:
         with self.reading(path):
             sheet = log_sheet(read_file(path))
             meanings = {column.title: guess(column) for column in sheet.columns}
             meanings |= dict(self._corrections(options["column"], list(meanings)))
             day_first = options["dates"] and options["dates"] == "day-first"
             log = read_log(
-                sheet, [meanings[column.title] for column in sheet.columns], day_first=day_first
+                sheet,
+                [meanings[column.title] for column in sheet.columns],
+                needs=needs,
+                day_first=day_first,
             )
         read = (
             f"{title} = {':'.join(str(part) for part in values_of(each).values() if part)}"
             for title, each in meanings.items()
             if each.role
         )
-        for line in ("; ".join(read), *map(note_text, log.notes)):
-            self.stderr.write(f"{path}: {line}", style_func=str)
+        self.tell(path, ["; ".join(read), *map(note_text, log.notes)])
         return log
+
+    def tell(self, path: Path, notes: Sequence[Text]) -> None:
+        for note in notes:
+            self.stderr.write(f"{path}: {note}", style_func=str)
 
     def progress(self, share: float) -> None:
         now = time.monotonic()

@@ -23,17 +23,17 @@ from pumpcheck.studies.models import Study, StudyFile
 SAMPLES = 3
 
 
-def add_file(study: Study, role: str, name: str, content: bytes, *, is_log: bool) -> None:
+def add_file(study: Study, role: str, name: str, content: bytes, *, log_needs: str) -> None:
     options = {}
-    if is_log:
+    if log_needs:
         sheet = log_sheet(content)
-        options = _log_options(sheet, [guess(column) for column in sheet.columns], None)
+        options = _log_options(sheet, [guess(column) for column in sheet.columns], log_needs, None)
     stored = default_storage.save(f"studies/{uuid.uuid4()}", ContentFile(content))
     _replace(study, role, StudyFile(name=clean_text(name)[:200], file=stored, options=options))
 
 
 def remap(file: StudyFile, meanings: Sequence[Meaning], day_first: bool | None) -> None:
-    options = _log_options(log_sheet(file.content()), meanings, day_first)
+    options = _log_options(log_sheet(file.content()), meanings, file.options["needs"], day_first)
     _replace(
         file.record, file.role, StudyFile(name=file.name, file=file.file.name, options=options)
     )
@@ -45,7 +45,12 @@ def remove_file(study: Study, role: str) -> None:
 
 def log_of(file: StudyFile) -> Log:
     meanings = [msgspec.convert(column, Meaning) for column in file.options["columns"]]
-    return read_log(log_sheet(file.content()), meanings, day_first=file.options["day_first"])
+    return read_log(
+        log_sheet(file.content()),
+        meanings,
+        needs=file.options["needs"],
+        day_first=file.options["day_first"],
+    )
 
 
 @transaction.atomic
@@ -64,7 +69,7 @@ def _replace(study: Study, role: str, new: StudyFile | None) -> None:
 
 
 def _log_options(
-    sheet: Sheet, meanings: Sequence[Meaning], day_first: bool | None
+    sheet: Sheet, meanings: Sequence[Meaning], needs: str, day_first: bool | None
 ) -> dict[str, Any]:
     """Read the log once, and keep what its page shows, since a year of it takes seconds."""
     columns = [
@@ -77,11 +82,12 @@ def _log_options(
     ]
     options: dict[str, Any] = {
         "columns": columns,
+        "needs": needs,
         "day_first": day_first,
         "rows": len(sheet.row_numbers),
     }
     try:
-        log = read_log(sheet, meanings, day_first=day_first)
+        log = read_log(sheet, meanings, needs=needs, day_first=day_first)
     except FileError as error:
         return options | {"error": str(error)}
     for column in columns:

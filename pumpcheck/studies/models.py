@@ -18,6 +18,9 @@ class Study(Record):
     def tool_name(self) -> str:  # type: ignore[override]
         return self.kind
 
+    def files_by_role(self) -> dict[str, "StudyFile"]:
+        return {each.role: each for each in self.files.all()}
+
 
 class StudyFile(models.Model):
     """An upload, kept as it came. A change of file or options makes a new row."""

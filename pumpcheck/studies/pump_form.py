@@ -6,12 +6,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.pumps import Pump
-from pumpcheck.intake.layout import Item, Label, Section
+from pumpcheck.intake.layout import Item, Label, Section, Table
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import percent
 from pumpcheck.reports.report import Step, Text
 
-POINTS = 5
+MOST_POINTS = 8
 
 PROBLEM_TEXTS = {
     "curve_needed": gettext_lazy("Give three or more points of the data sheet."),
@@ -29,6 +29,7 @@ PROBLEM_TEXTS = {
         "head and power belong to the same speed."
     ),
 }
+PART_LOAD_OFF = gettext_lazy("Part-load losses are switched off, which flatters low speeds.")
 PART_LOAD = Label(
     gettext_lazy("Count part-load losses"),
     gettext_lazy("Efficiency falls with the speed, and a converter has its own loss."),
@@ -36,7 +37,7 @@ PART_LOAD = Label(
 
 
 def pump_section(
-    prefix: str, title: Text, *, counted: bool, when: Mapping[str, str] = {}, points: int = POINTS
+    prefix: str, title: Text, *, counted: bool, when: Mapping[str, str] = {}
 ) -> tuple[Section, dict[str, Label]]:
     labels = {
         "count": Label(_("Number of such pumps")),
@@ -54,19 +55,22 @@ def pump_section(
     items = [Item(f"{prefix}.{name}", needed=name == "rated_speed_rpm") for name in labels]
     switch = f"power_as_{prefix.replace('.', '_')}"
     items.append(Item(switch, width="full"))
-    for index in range(points):
-        for column, text, shown in (
-            ("flow_l_s", _("Flow {number}"), {}),
-            ("head_m", _("Head {number}"), {}),
-            ("power_kw", _("Power {number}"), {switch: "power"}),
-            ("efficiency_pct", _("Efficiency {number}"), {switch: "efficiency"}),
-        ):
-            labels[f"curve.{index}.{column}"] = Label(text.format(number=index + 1))
-            items.append(Item(f"{prefix}.curve.{index}.{column}", shown, width="third"))
+    curve = Table(
+        f"{prefix}.curve",
+        _("Points of the data sheet"),
+        {
+            "flow_l_s": Label(_("Flow")),
+            "head_m": Label(_("Head")),
+            "power_kw": Label(_("Power")),
+            "efficiency_pct": Label(_("Efficiency")),
+        },
+        MOST_POINTS,
+        columns_when={"power_kw": {switch: "power"}, "efficiency_pct": {switch: "efficiency"}},
+    )
     choices = {"power": _("Power"), "efficiency": _("Efficiency")}
     named = {f"{prefix}.{name}": label for name, label in labels.items()}
-    named[switch] = Label(_("Points of the data sheet, with"), choices=choices)
-    return Section(prefix.replace(".", "-"), title, items, when=when), named
+    named[switch] = Label(_("The data sheet gives"), choices=choices)
+    return Section(prefix.replace(".", "-"), title, items, when=when, tables=[curve]), named
 
 
 def pump_steps(pump: Pump, title: str) -> list[Step]:

@@ -1,14 +1,24 @@
 """What the studies' reports share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.series import LogNote
+from pumpcheck.intake.logs.reading import note_text
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation, Input, Result
 from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
-from pumpcheck.reports.report import Figure, Source
+from pumpcheck.reports.report import Figure, Notes, Source
 from pumpcheck.studies.tool import StudyTables
+
+# Below this a model cannot tell a saving from its own error.
+WORTHWHILE_SHARE = 0.03
+
+
+def log_remarks(notes: Sequence[LogNote]) -> list[Notes]:
+    return [Notes(_("What was left out of the log"), list(map(note_text, notes)))] if notes else []
 
 
 class StudyReport(CalculationReport[Input, StudyTables, Result]):

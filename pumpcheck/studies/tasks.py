@@ -80,7 +80,7 @@ def calculate_now(run: Run) -> None:
 def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     study, version = run.study, TableVersion.active()
     tool, tables = TOOLS[study.kind], version.load(StudyTables)
-    files = {each.role: each for each in study.files.all()}
+    files = study.files_by_role()
     if fingerprint(tool, study, version) != run.fingerprint:
         raise StoppedError
     inputs = tool.evaluate(study, study.entries, version)[0].inputs

@@ -10,14 +10,17 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.accounts.models import User
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress
+from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.form import EntryForm
+from pumpcheck.plants.models import Station
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.records.tool import Calculation, Input, Result, Tool
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.report import Text
+from pumpcheck.reports.report import Figure, Text
 from pumpcheck.studies.models import Run, Study, StudyFile
 from pumpcheck.studies.runs import start_run
 from pumpcheck.tables.models import TableVersion
@@ -40,6 +43,7 @@ class Preview:
 
     chart: Chart | None = None
     warnings: Sequence[Text] = ()
+    figures: Sequence[Figure] = ()
 
 
 @dataclass(frozen=True)
@@ -49,20 +53,32 @@ class Slot:
     title: Text
     hint: Text
     needed: bool = False
-    is_log: bool = False
+    # For a log, what it must give: see `read_log`.
+    log_needs: str = ""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A file that another study has made, and that can stand in for an upload."""
+
+    title: Text
+    name: str
+    stored_name: str
 
 
 class StudyTool(Tool[Study, Input, StudyTables, Result]):
     kind: str
     purpose: Text
     slots: Mapping[str, Slot]
+    # Views beyond those of every study, by route.
+    routes: Mapping[str, Any] = {}
     model = Study
     template_folders = ("studies",)
     tables_type = StudyTables
     belongs_to = ("utility", "station", "kind")
 
     @abstractmethod
-    def preview(self, inputs: Input) -> Preview:
+    def preview(self, inputs: Input, files: Mapping[str, StudyFile]) -> Preview:
         """Must be quick, as it follows the typing. Raises InvalidInputError."""
 
     @abstractmethod
@@ -71,12 +87,34 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     ) -> Output[Result]:
         """Raises InvalidInputError or FileError for what the user can mend."""
 
-    def check_file(self, role: str, content: bytes) -> None:
-        """Raise FileError for an upload that is no log and cannot be used."""
+    def check_file(self, role: str, content: bytes) -> Sequence[Text]:
+        """Return what the user should know of an upload that is no log, or raise FileError."""
+        return ()
+
+    def offer(self, record: Study, role: str) -> Offer | None:
+        return None
+
+    def starting_entries(self, last: Entries) -> Entries:
+        """What a new study takes over from the station's last one of its kind."""
+        return last
 
     @property
     def name(self) -> str:
         return self.kind
+
+    def latest(self, station: Station) -> Study | None:
+        return self.records().filter(station=station).order_by("changed_at").last()
+
+    def new_study(self, station: Station, user: User) -> Study:
+        last = self.latest(station)
+        entries = self.starting_entries(last.entries if last else {})
+        return Study.objects.create(
+            station=station,
+            utility=station.utility,
+            kind=self.kind,
+            changed_by=user,
+            entries=entries,
+        )
 
     def records(self) -> QuerySet[Study]:
         return Study.objects.filter(kind=self.kind).select_related("utility", "station")
@@ -95,7 +133,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def calculation_for(
         self, record: Study, form: EntryForm, tables: StudyTables, version: TableVersion
     ) -> Calculation[Input, StudyTables, Result] | None:
-        self.preview(form.inputs)
+        self.preview(form.inputs, record.files_by_role())
         run = Run.objects.filter(study=record, state=Run.State.DONE).first()
         if (
             run is None
@@ -109,14 +147,19 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
 
     def live_context(self, record: Study, form: EntryForm) -> dict[str, Any]:
         try:
-            preview = self.preview(form.inputs) if form.inputs else None
+            preview = self.preview(form.inputs, record.files_by_role()) if form.inputs else None
         except InvalidInputError:
             preview = None
         return {"preview": preview, "missing_files": self.missing_files(record)}
 
     def form_context(self, record: Study) -> dict[str, Any]:
-        files = {each.role: each for each in record.files.all()}
-        return {"slots": [(role, slot, files.get(role)) for role, slot in self.slots.items()]}
+        files = record.files_by_role()
+        return {
+            "slots": [
+                (role, slot, files.get(role), self.offer(record, role))
+                for role, slot in self.slots.items()
+            ]
+        }
 
     def missing_files(self, record: Study) -> list[Text]:
         ready = {each.role for each in record.files.all() if not each.options.get("error")}

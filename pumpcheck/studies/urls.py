@@ -14,6 +14,9 @@ _ROUTES = {
 }
 
 urlpatterns = [
-    path(f"{name}/", include(([*record_urls(tool), *tool_urls(tool, _ROUTES)], name)))
+    path(
+        f"{name}/",
+        include(([*record_urls(tool), *tool_urls(tool, {**_ROUTES, **tool.routes})], name)),
+    )
     for name, tool in TOOLS.items()
 ]

@@ -20,7 +20,7 @@ from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404
 from pumpcheck.studies import files, runs
-from pumpcheck.studies.models import Run, Study
+from pumpcheck.studies.models import Run
 from pumpcheck.studies.tool import AnyStudyTool
 
 MOST_PUMPS = 12
@@ -30,17 +30,7 @@ DAY_ORDERS = {"": None, "day": True, "month": False}
 @for_engineers
 @require_POST
 def start(request: Request, tool: AnyStudyTool, pk: int) -> HttpResponse:
-    """A new study begins with the description from the station's last one of its kind."""
-    station = station_or_404(request, pk)
-    last = tool.records().filter(station=station).order_by("changed_at").last()
-    study = Study.objects.create(
-        station=station,
-        utility=station.utility,
-        kind=tool.kind,
-        changed_by=request.user,
-        entries=last.entries if last else {},
-    )
-    return redirect(study.url("edit"))
+    return redirect(tool.new_study(station_or_404(request, pk), request.user).url("edit"))
 
 
 @for_engineers
@@ -49,15 +39,20 @@ def upload(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> Ht
     study = record_or_404(request, tool, pk)
     if role not in tool.slots:
         raise Http404
-    is_log = tool.slots[role].is_log
+    log_needs = tool.slots[role].log_needs
     try:
         if "remove" in request.POST:
             files.remove_file(study, role)
+        if "take_offer" in request.POST and (offer := tool.offer(study, role)):
+            with default_storage.open(offer.stored_name) as offered:
+                files.add_file(study, role, offer.name, offered.read(), log_needs=log_needs)
         for sent in request.FILES.getlist("file")[:1]:
             content = read_upload_bytes(sent)
-            tool.check_file(role, content)
-            files.add_file(study, role, sent.name or role, content, is_log=is_log)
-            if is_log:
+            notes = tool.check_file(role, content)
+            files.add_file(study, role, sent.name or role, content, log_needs=log_needs)
+            for note in notes:
+                messages.info(request, str(note))
+            if log_needs:
                 return redirect(f"{tool.name}:mapping", pk, role)
     except FileError as error:
         messages.error(request, str(error))

@@ -8,9 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import Problem
 from pumpcheck.intake.entries import Entries, flattened, posted_entries
-from pumpcheck.intake.form import EntryForm, field_id
+from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Layout, Section
 from pumpcheck.intake.problems import explain
+from pumpcheck.intake.rows import field_id
 from pumpcheck.intake.values import is_blank, read
 from pumpcheck.reports.numbers import unit_name
 from pumpcheck.tables.definitions import TableDefinition

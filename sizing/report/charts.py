@@ -3,7 +3,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.curves import PumpCurve
 from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Level, Point, Series
-from pumpcheck.reports.numbers import fixed, significant, with_unit
+from pumpcheck.reports.numbers import fixed, significant, titled, with_unit
 from sizing.core import BoosterInput, BoosterResult
 from sizing.core.pressures import BAR_PER_M, head_for
 
@@ -69,8 +69,8 @@ def pump_diagram(given: BoosterInput, result: BoosterResult) -> Chart | None:
     return Chart(
         title=_("The pump diagram"),
         caption=_("B0 is shut-off, B1 cut-in, B2 cut-out, and B3 the calculated duty."),
-        x=Axis(f"{_('Flow')} [l/s]", span=(0, 1.15 * max(drawn[-1], result.pump_flow_l_s))),
-        y=Axis(f"{_('Head')} [m]", span=(0, 1.15 * top_m)),
+        x=Axis(titled(_("Flow"), "l/s"), span=(0, 1.15 * max(drawn[-1], result.pump_flow_l_s))),
+        y=Axis(titled(_("Head"), "m"), span=(0, 1.15 * top_m)),
         series=[
             Series(_("Fitted curve"), drawn.tolist(), curve.head_m(drawn).tolist()),
             Series(

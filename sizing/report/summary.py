@@ -142,7 +142,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         }
         if self.given.loading_units is None:
             del values["largest_outlet_lu"]
-        return input_grids(layout_for(self.tables, len(self.given.pump_curve)), values)
+        return input_grids(layout_for(self.tables), values)
 
     def remarks(self) -> Sequence[Notes]:
         return remarks_in(layout_for(self.tables), values_of(self.given))

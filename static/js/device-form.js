@@ -11,7 +11,7 @@ const deviceForm = (() => {
   }
 
   function fill(values) {
-    for (const control of entryForm.querySelectorAll(".field :is(input, select, textarea)")) {
+    for (const control of entryForm.querySelectorAll(":is(.field, th) :is(input, select, textarea)")) {
       const value = values[control.name];
       if (control.type === "radio") {
         control.checked = value === undefined ? control.value === "" || control.defaultChecked : control.value === value;

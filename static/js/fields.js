@@ -2,6 +2,7 @@
 "use strict";
 
 const entryForm = document.querySelector("form[data-entries]");
+const LEAST_ROWS = 3;
 
 function announceChange(input) {
   input.dispatchEvent(new Event("input", { bubbles: true }));
@@ -15,6 +16,36 @@ function showRelevantFields() {
     });
     field.toggleAttribute("hidden", !applies);
   }
+  for (const body of entryForm.querySelectorAll(".entry-table tbody")) {
+    const rows = [...body.rows];
+    const isUsed = (row) => row.contains(document.activeElement) || cellsOf(row).some((cell) => cell.value);
+    const last = Math.max(rows.findLastIndex(isUsed) + 1, LEAST_ROWS - 1);
+    rows.forEach((row, index) => (row.hidden = index > last));
+  }
+}
+
+function cellsOf(row) {
+  return [...row.querySelectorAll("td:not([hidden]) :is(input, select)")];
+}
+
+// Spreads a block copied from a spreadsheet over the cells. What does not fit is not pasted at all.
+function pasteBlock(event) {
+  const row = event.target.closest(".entry-table tbody tr");
+  const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
+  if (!row || !/[\t\n]/.test(text)) return;
+  event.preventDefault();
+  const firstColumn = cellsOf(row).indexOf(event.target);
+  const pairs = text.split(/\r?\n/).flatMap((line, down) => {
+    const below = row.parentElement.rows[row.sectionRowIndex + down];
+    return line.split("\t").map((value, across) => [below && cellsOf(below)[firstColumn + across], value.trim()]);
+  });
+  const optionFor = (cell, value) => [...cell.options].find((each) => [each.value, each.text].includes(value));
+  if (pairs.some(([cell, value]) => !cell || (cell.options && !optionFor(cell, value)))) {
+    document.getElementById(`${event.target.id}-error`).textContent = jsonFromPage("range-texts").block_does_not_fit;
+    return;
+  }
+  for (const [cell, value] of pairs) cell.value = cell.options ? optionFor(cell, value).value : value;
+  announceChange(event.target);
 }
 
 function markErrors() {
@@ -62,6 +93,7 @@ function insertRow(body) {
 }
 
 entryForm.addEventListener("input", showRelevantFields);
+entryForm.addEventListener("paste", pasteBlock);
 entryForm.addEventListener("focusin", ({ target }) => {
   touchedRow = target.closest(".sheet tr") ?? touchedRow;
   const mark = target.closest("[data-mark]")?.dataset.mark;

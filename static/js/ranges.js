@@ -20,8 +20,8 @@ function swissNumber(value, digits) {
 }
 
 function judgeNumber(input) {
-  const { low, high, whole, unit, sizes } = JSON.parse(input.dataset.limits);
-  const typedUnit = input.form.elements[`${input.name}__unit`]?.value ?? unit;
+  const { low, high, whole, unit, sizes, unitEntry } = JSON.parse(input.dataset.limits);
+  const typedUnit = input.form.elements[unitEntry]?.value ?? unit;
   const size = sizes[typedUnit] ?? 1;
   const meanings = readings(input.value);
   const possible = meanings.filter((each) => low <= each * size && each * size <= high);

@@ -4,7 +4,13 @@ from pumpcheck.studies import tasks
 from pumpcheck.studies.models import Run
 from tests.browser.steps import download_pdf, fill, press
 from tests.studies.support import PW61_POINTS, inflow_log
-from tests.support import issued_audit
+from tests.support import case, issued_audit
+
+PASTE = """(cell, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text", text);
+  cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+}"""
 
 
 def calculate_and_issue(page):
@@ -63,3 +69,23 @@ def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
     pages = calculate_and_issue(page)
     assert "A new control saves energy" in pages[0]
     assert "The rule for the PLC" in " ".join(pages)
+
+
+def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
+    page = open_as(engineer)
+    page.goto(station.get_absolute_url())
+    press(page, "+ Fine check: rising main")
+    fill(page, {"length_m": "4'500", "diameter_m": "0,6"})
+    points = case("rising-main", "bed")["measurements"]
+    for index, point in enumerate(points[:4]):
+        fill(page, {f"measurements.{index}.{name}": str(value) for name, value in point.items()})
+        if index == 1:
+            expect(page.locator("#live")).to_contain_text("fewer than three")
+    block = "".join(f"{each['flow_m3_h']}\t{each['head_m']}\r\n" for each in points[4:])
+    page.locator("[name='measurements.4.flow_m3_h']").evaluate(PASTE, block)
+    expect(page.locator("[name='measurements.6.head_m']")).to_have_value("13.604")
+    expect(page.locator("#live")).to_contain_text("153 mm")
+
+    pages = calculate_and_issue(page)
+    assert "The main has a bed of sediment" in pages[0]
+    assert "The bed is 153 mm high" in pages[0]

@@ -18,7 +18,19 @@ PW61_POINTS = [
     for q in (30, 70, 120)
 ]
 PW61_PUMP = {"count": 3, "rated_speed_rpm": 1465, "min_speed_rpm": 700, "curve": PW61_POINTS}
-INPUTS = {"lift-station": case("lift-station", "pw61", pumps=[PW61_PUMP])}
+MAIN_POINTS = [
+    {
+        "flow_l_s": q,
+        "head_m": -0.0006 * q**2 - 0.07 * q + 34,
+        "power_kw": -0.0004 * q**2 + 0.17 * q + 15,
+    }
+    for q in (25, 75, 130)
+]
+MAIN_PUMP = {"rated_speed_rpm": 1470, "min_speed_rpm": 735, "curve": MAIN_POINTS}
+INPUTS = {
+    "lift-station": case("lift-station", "pw61", pumps=[PW61_PUMP]),
+    "rising-main": case("rising-main", "best-frequency", pump=MAIN_PUMP, days=3),
+}
 
 
 def inflow_log(inflows, minutes=1):
@@ -27,19 +39,27 @@ def inflow_log(inflows, minutes=1):
     return "\n".join(["time,inflow_l_s", *rows]).encode()
 
 
-def draft_study(kind, station, user, log=None):
+def files_for(kind):
+    log = inflow_log([20] * 40)
+    return {"lift-station": {"log": log}, "rising-main": {"flow": log.replace(b"inflow", b"flow")}}[
+        kind
+    ]
+
+
+def draft_study(kind, station, user, files=None, **changes):
     tool = TOOLS[kind]
     layout = tool.layout(TableVersion.active().load(tool.tables_type))
-    entries = entries_for(layout, INPUTS[kind])
+    entries = entries_for(layout, INPUTS[kind] | changes)
     study = Study.objects.create(
         station=station, utility=station.utility, kind=kind, changed_by=user, entries=entries
     )
-    add_file(study, "log", "log.csv", log or inflow_log([20] * 40), is_log=True)
+    for role, content in (files_for(kind) if files is None else files).items():
+        add_file(study, role, f"{role}.csv", content, log_needs=tool.slots[role].log_needs)
     return study
 
 
-def finished_study(kind, station, user):
-    study = draft_study(kind, station, user)
+def finished_study(kind, station, user, files=None, **changes):
+    study = draft_study(kind, station, user, files, **changes)
     stamp = fingerprint(TOOLS[kind], study, TableVersion.active())
     calculate_now(Run.objects.create(study=study, fingerprint=stamp))
     return Study.objects.get(pk=study.pk)

@@ -51,7 +51,9 @@ def start_worker(transactional_db, tmp_path):
 
 
 def test_a_run_whose_worker_is_killed_is_redone(start_worker, station, engineer):
-    study = draft_study("lift-station", station, engineer, inflow_log([20, 35] * 24, minutes=60))
+    study = draft_study(
+        "lift-station", station, engineer, {"log": inflow_log([20, 35] * 24, minutes=60)}
+    )
     LIFT_STATION.start_calculating(study)
     worker = start_worker()
     wait_until(lambda: Run.objects.get().progress > 0)
@@ -87,7 +89,7 @@ def test_cancelling_stops_the_work(transactional_db, monkeypatch, station, engin
 
 
 def test_a_failure_is_told_in_the_readers_language(as_user, station, engineer):
-    study = draft_study("lift-station", station, engineer, inflow_log([20] * 3))
+    study = draft_study("lift-station", station, engineer, {"log": inflow_log([20] * 3)})
     LIFT_STATION.start_calculating(study)
     tasks.execute(str(Run.objects.get().pk))
     assert "weniger als zehn Minuten" in as_user(engineer, "de").get(study.url("run")).text
@@ -100,7 +102,7 @@ def test_a_result_does_not_outlive_its_inputs(as_user, station, engineer, change
     if change == "entries":
         type_into(client, study, study.entries | {"static_head_m": "3,7"})
     else:
-        add_file(study, "log", "other.csv", inflow_log([30] * 40), is_log=True)
+        add_file(study, "log", "other.csv", inflow_log([30] * 40), log_needs="inflow")
     assert client.get(study.url("show"))["Location"] == study.url("edit")
 
 

@@ -13,7 +13,7 @@ from pumpcheck.audits.status import measured_on
 from pumpcheck.core.audit import AuditInput, AuditResult
 from pumpcheck.core.audit.history import Change, change_between, was_replaced
 from pumpcheck.reports.charts import Axis, Chart, Point, Series
-from pumpcheck.reports.numbers import day, fixed, money, percent, rough
+from pumpcheck.reports.numbers import day, fixed, money, percent, rough, year_number
 from pumpcheck.reports.report import Notes
 
 
@@ -25,7 +25,7 @@ class Visit:
 
     @property
     def year(self) -> float:
-        return self.on.year + (self.on.timetuple().tm_yday - 1) / 366
+        return year_number(self.on)
 
 
 def lives_of(audits: list[Audit]) -> list[list[Visit]]:

@@ -36,6 +36,14 @@ _LARGEST = {
     "on": 1,
 }
 _STATES = FLAGS | {"on": True, "ein": True, "an": True, "off": False, "aus": False}
+# For each use of a log, the sets of columns of which it needs one.
+_NEEDS = {
+    "inflow": (
+        [{"inflow"}, {"level", "flow"}],
+        gettext_lazy("A log needs the inflow, or else the level and the pumped flow."),
+    ),
+    "flow": ([{"flow"}], gettext_lazy("This log needs the pumped flow.")),
+}
 
 NOTES = {
     "unused": gettext_lazy("The column “{column}” is not used."),
@@ -57,7 +65,13 @@ def log_sheet(content: bytes) -> Sheet:
     return read_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
 
 
-def read_log(sheet: Sheet, meanings: Sequence[Meaning], *, day_first: bool | None = None) -> Log:
+def read_log(
+    sheet: Sheet,
+    meanings: Sequence[Meaning],
+    *,
+    needs: str = "inflow",
+    day_first: bool | None = None,
+) -> Log:
     mapped = list(zip(sheet.columns, meanings, strict=True))
     _check_mapping(mapped)
     notes = [LogNote("unused", 1, column.title) for column, meaning in mapped if not meaning.role]
@@ -76,13 +90,10 @@ def read_log(sheet: Sheet, meanings: Sequence[Meaning], *, day_first: bool | Non
             notes.append(LogNote("empty", 1, column.title))
 
     roles = {role for role, _pump in columns}
-    if "inflow" not in roles and not {"level", "flow"} <= roles:
+    ways, lack = _NEEDS[needs]
+    if not any(way <= roles for way in ways):
         titles = ", ".join(f"“{column.title}”" for column in sheet.columns[:12])
-        message = _(
-            "A log needs the inflow, or else the level and the pumped flow. Its columns are: "
-            "{titles}."
-        )
-        raise FileError(message.format(titles=titles))
+        raise FileError(f"{lack} " + _("Its columns are: {titles}.").format(titles=titles))
     changes = np.flatnonzero(np.diff(clock_s - true_s, prepend=np.inf))
     if len(changes) > 1:
         notes.append(LogNote("clock_change", len(changes) - 1))

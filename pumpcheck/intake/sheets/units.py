@@ -6,6 +6,7 @@ import unicodedata
 # For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
 _SIZES: dict[str, dict[str, float]] = {
     "l/s": {"ls": 1, "lsec": 1, "m3h": 1 / 3.6, "lmin": 1 / 60, "m3s": 1000, "m3d": 1 / 86.4},
+    "m³/h": {"m3h": 1, "ls": 3.6, "lsec": 3.6, "lmin": 0.06, "m3s": 3600, "m3d": 1 / 24},
     "m": {"m": 1, "mws": 1, "mh2o": 1, "mum": 1, "cm": 0.01, "mm": 0.001},
     "mm": {"mm": 1, "cm": 10, "m": 1000},
     "bar": {"bar": 1, "mbar": 0.001, "kpa": 0.01, "mpa": 10},

@@ -8,7 +8,7 @@ from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.result import StationResult
 from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Bar, Chart, Colour, Series
-from pumpcheck.reports.numbers import significant, with_unit
+from pumpcheck.reports.numbers import significant, titled, with_unit
 from pumpcheck.studies.lift_station.wording import SCENARIOS, clock
 
 
@@ -36,8 +36,8 @@ def curves(given: StationInput, plant: Plant) -> Chart:
             "One pump at its highest and lowest speed, and the system at the lowest and highest "
             "level. They must cross."
         ),
-        x=Axis(f"{_('Flow')} [l/s]"),
-        y=Axis(f"{_('Head')} [m]", span=(0, top_m)),
+        x=Axis(titled(_("Flow"), "l/s")),
+        y=Axis(titled(_("Head"), "m"), span=(0, top_m)),
         series=series,
     )
 
@@ -144,8 +144,8 @@ def fit(found: Fit | None) -> Chart | None:
     return Chart(
         title=_("The model against the log"),
         caption=caption.format(error=significant(found.flow_error_l_s, 2)),
-        x=Axis(f"{_('As logged')} [l/s]"),
-        y=Axis(_("Calculated") + " [l/s]"),
+        x=Axis(titled(_("As logged"), "l/s")),
+        y=Axis(titled(_("Calculated"), "l/s")),
         series=[
             Series("", ends, ends, "grey", "dashed"),
             Series("", found.logged_flows_l_s, found.model_flows_l_s, style="dots"),

@@ -13,6 +13,7 @@ from pumpcheck.reports.numbers import (
     percent,
     rough,
     significant,
+    titled,
     with_unit,
 )
 from pumpcheck.reports.report import Grid
@@ -59,7 +60,7 @@ def _scenarios(given: StationInput, result: StationResult) -> Grid:
         "",
         "kWh",
         _("Starts"),
-        f"{_('Level')} [m]",
+        titled(_("Level"), "m"),
         _("Limits kept"),
         _("Saving, kWh"),
         _("Saving"),

@@ -4,10 +4,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.station.inputs import MOST_PUMP_TYPES, StationInput
-from pumpcheck.intake.layout import Item, Label, Layout, Section
+from pumpcheck.intake.layout import Item, Label, Layout, Section, Table
 from pumpcheck.studies import pump_form
+from pumpcheck.studies.tariff_form import tariff_table
 
-ROWS = 4
+MOST_ROWS = 10
 
 PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "area_needed": gettext_lazy("Give the sump’s area, or a table of areas."),
@@ -37,24 +38,23 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
 }
 
 
-def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
+def layout() -> Layout:
     sections, labels = [], _labels()
     for index in range(MOST_PUMP_TYPES):
         when = {"pump_types": "|".join(map(str, range(index + 1, MOST_PUMP_TYPES + 1)))}
         title = _("Pumps of type {number}").format(number=index + 1)
         section, pump_labels = pump_form.pump_section(
-            f"pumps.{index}", title, counted=True, when=when if index else {}, points=points
+            f"pumps.{index}", title, counted=True, when=when if index else {}
         )
         sections.append(section)
         labels |= pump_labels
-    for index in range(rows):
-        for name, text in (
-            ("sump_areas.{}.level_m", _("Level {number}")),
-            ("sump_areas.{}.area_m2", _("Area {number}")),
-            ("tariff.{}.from_hour", _("Tariff {number} from")),
-            ("tariff.{}.price_per_kwh", _("Price {number}")),
-        ):
-            labels[name.format(index)] = Label(text.format(number=index + 1))
+    areas = Table(
+        "sump_areas",
+        _("Area by level"),
+        {"level_m": Label(_("Level")), "area_m2": Label(_("Area"))},
+        MOST_ROWS,
+        when={"area_as": "table"},
+    )
 
     def items(prefix: str, when: dict[str, str], *, needed: bool = False) -> list[Item]:
         return [
@@ -78,7 +78,6 @@ def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
         Item("max_level_m"),
         Item("area_as"),
         Item("sump_area_m2", {"area_as": "constant"}, needed=True),
-        *items("sump_areas.", {"area_as": "table"}),
     ]
     pipes = [
         Item("static_head_m"),
@@ -90,10 +89,8 @@ def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
         Item("common_resistance_s2_m5", by_value, needed=True),
         Item("pump_types", width="full"),
     ]
-    costs = [
-        Item("price_as", width="full"),
-        Item("price_per_kwh", {"price_as": "flat"}),
-        *items("tariff.", {"price_as": "tariff"}),
+    price = [Item("price_as"), Item("price_per_kwh", {"price_as": "flat"})]
+    options = [
         *map(Item, ("investment", "start_cost_kwh", "part_load_losses", "calibrate")),
         Item("notes", width="full"),
     ]
@@ -102,7 +99,13 @@ def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
         labels=labels,
         problem_texts=PROBLEM_TEXTS,
         sections=[
-            Section("sump", _("Sump"), sump, _("All heights count from the sump’s floor.")),
+            Section(
+                "sump",
+                _("Sump"),
+                sump,
+                _("All heights count from the sump’s floor."),
+                tables=[areas],
+            ),
             Section("pipes", _("Pipes"), pipes),
             *sections,
             Section("limits", _("Limits"), list(map(Item, limits))),
@@ -113,7 +116,13 @@ def layout(rows: int = ROWS, points: int = pump_form.POINTS) -> Layout:
                 _("Needed only if the log does not show the pumps."),
                 folds="empty",
             ),
-            Section("costs", _("Costs and options"), costs),
+            Section(
+                "price",
+                _("Electricity price"),
+                price,
+                tables=[tariff_table({"price_as": "tariff"})],
+            ),
+            Section("options", _("Costs and options"), options),
         ],
     )
 
@@ -160,7 +169,7 @@ def _labels() -> dict[str, Label]:
         "start_level_m": Label(_("Level at the start"), _("Empty for the log’s.")),
         "start_running": Label(_("Pumps running at the start")),
         "price_as": Label(
-            _("Electricity price"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
+            _("The price is"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
         ),
         "price_per_kwh": Label(_("Price per kWh")),
         "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),

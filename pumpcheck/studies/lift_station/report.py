@@ -11,7 +11,6 @@ from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant, plant_from
 from pumpcheck.core.station.result import Scenario, StationResult
 from pumpcheck.intake.echo import input_grids, remarks_in
-from pumpcheck.intake.logs.reading import note_text
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import fixed, outcome, percent, rough, significant
 from pumpcheck.reports.numbers import operand as n
@@ -19,10 +18,7 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.lift_station import charts, details, wording
 from pumpcheck.studies.lift_station.layout import layout
 from pumpcheck.studies.pump_form import pump_steps
-from pumpcheck.studies.report import StudyReport
-
-# Below this the model cannot tell a saving from its own error.
-WORTHWHILE_SHARE = 0.03
+from pumpcheck.studies.report import WORTHWHILE_SHARE, StudyReport, log_remarks
 
 
 class StationReport(StudyReport[StationInput, StationResult]):
@@ -125,12 +121,8 @@ class StationReport(StudyReport[StationInput, StationResult]):
 
     def inputs(self) -> Sequence[Grid]:
         given = self.given
-        whole = layout(
-            max(len(given.tariff), len(given.sump_areas)),
-            max(len(each.curve) for each in given.pumps),
-        )
         return input_grids(
-            whole,
+            layout(),
             values_of(given)
             | {
                 "roughness_mm": given.roughness_mm
@@ -140,10 +132,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
         )
 
     def remarks(self) -> Sequence[Notes]:
-        read = Notes(
-            _("What was left out of the log"), [note_text(note) for note in self.result.log_notes]
-        )
-        return [*remarks_in(layout(), values_of(self.given)), *([read] if read.items else [])]
+        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
 
     def steps(self) -> Sequence[Step]:
         result, plant = self.result, self._plant

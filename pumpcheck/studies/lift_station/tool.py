@@ -37,7 +37,7 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
                 "it surer."
             ),
             needed=True,
-            is_log=True,
+            log_needs="inflow",
         )
     }
 
@@ -47,7 +47,7 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
     def report(self, calculation: Calculation[StationInput, StudyTables, StationResult]) -> Report:
         return StationReport(calculation)
 
-    def preview(self, inputs: StationInput) -> Preview:
+    def preview(self, inputs: StationInput, files: Mapping[str, StudyFile]) -> Preview:
         plant = plant_from(inputs)
         found = mismatches(plant, inputs.min_level_m, inputs.max_level_m)
         return Preview(charts.curves(inputs, plant), mismatch_texts(found))

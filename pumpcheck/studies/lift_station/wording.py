@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.core.station.capacity import Mismatch
 from pumpcheck.core.station.result import Scenario
 from pumpcheck.reports.numbers import exact, fixed, moment
+from pumpcheck.studies.pump_form import PART_LOAD_OFF
 
 SCENARIOS = {
     "logged": _("As logged"),
@@ -67,7 +68,7 @@ WARNINGS = {
         "The year is scaled up from {hours} hours of log, which may not be typical."
     ),
     "log_has_gaps": _("The log has gaps of {gap} hours in all, which were left out."),
-    "part_load_losses_off": _("Part-load losses are switched off, which flatters low speeds."),
+    "part_load_losses_off": PART_LOAD_OFF,
     "inflow_derived": _("The inflow is worked out from level and pumped flow."),
 }
 

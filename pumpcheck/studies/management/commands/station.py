@@ -34,7 +34,7 @@ class Command(StudyCommand):
         options = self.options
         study = study_station(
             inputs,
-            self.read_log(options["log"], options),
+            self.read_log(options["log"], options, "inflow"),
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
             wanted=[key for key in SCENARIOS if key in (options["scenario"] or SCENARIOS)],
             progress=self.progress,

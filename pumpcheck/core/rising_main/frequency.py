@@ -1,0 +1,189 @@
+"""Energy and wall shear over frequency, and the cheapest way to run that keeps the main clear."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pumpcheck.core.pipes import Pipe
+from pumpcheck.core.pumps import Pump
+from pumpcheck.core.rising_main.inputs import EROSION_COMPLETE_PA, RisingMainInput
+from pumpcheck.core.series import Array
+from pumpcheck.core.units import (
+    DAYS_PER_YEAR,
+    HOURS_PER_YEAR,
+    LITRES_PER_M3,
+    M3_H_PER_L_S,
+    MAINS_FREQUENCY_HZ,
+    SECONDS_PER_HOUR,
+)
+
+STEP_HZ = 0.01
+CHART_POINTS = 80
+# For less than this, a frequency that is safe by itself is worth more than a flushing programme.
+FLUSHING_MUST_SAVE = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duty:
+    frequency_hz: float
+    flow_m3_h: float
+    head_m: float
+    power_kw: float
+    shear_pa: float
+    specific_energy_kwh_m3: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    """A flushing run moves the main's volume once. Shares are those of the yearly volume."""
+
+    duty: Duty
+    flush: Duty | None = None
+    flush_minutes: float | None = None
+    flush_share: float = 0.0
+    run_up_share: float = 0.0
+    specific_energy_kwh_m3: float
+    hours_per_year: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frequencies:
+    opening_hz: float
+    critical_hz: float | None
+    curve: tuple[Duty, ...]
+    rated: Duty | None
+    best: Duty | None
+    recommendation: Recommendation | None
+    warnings: tuple[str, ...]
+
+
+def critical_velocity_m_s(pipe: Pipe, shear_pa: float) -> float:
+    """Return the least velocity that reaches this shear stress."""
+    velocities = np.geomspace(1e-4, 20, 5000)
+    shears = pipe.wall_shear_pa(velocities * pipe.area_m2)
+    return float(np.interp(shear_pa, shears, velocities))
+
+
+class Sweep:
+    """The operating points of one pump on the main."""
+
+    def __init__(self, pump: Pump, pipe: Pipe, static_head_m: float) -> None:
+        self._pump, self._pipe = pump, pipe
+        a0, a1, a2 = pump.curve.head_coefficients
+        self.opening_hz = MAINS_FREQUENCY_HZ * math.sqrt(static_head_m / a2)
+        # The speed for a flow has a closed form, and the flow for a speed has none.
+        flows = np.geomspace(1e-4, 3, 6000) * pump.max_flow_l_s
+        heads = static_head_m + pipe.head_loss_m(flows / LITRES_PER_M3)
+        root = np.sqrt(np.maximum((a1 * flows) ** 2 - 4 * a2 * (a0 * flows**2 - heads), 0))
+        hertz = MAINS_FREQUENCY_HZ * (root - a1 * flows) / (2 * a2)
+        stable = slice(int(hertz.argmin()), None)
+        self._hertz, self._flows = np.maximum.accumulate(hertz[stable]), flows[stable]
+
+    def frequency_for_hz(self, flow_l_s: float) -> float:
+        return max(float(np.interp(flow_l_s, self._flows, self._hertz)), self.opening_hz)
+
+    def duties(self, hertz: Array, pump: Pump | None = None) -> dict[str, Array]:
+        """Return the fields of `Duty` as columns, where the pump is within its flow range."""
+        pump = pump or self._pump
+        flows, speeds = np.interp(hertz, self._hertz, self._flows), hertz / MAINS_FREQUENCY_HZ
+        works = (hertz > self.opening_hz) & pump.in_range(flows, speeds)
+        flows, speeds = flows[works], speeds[works]
+        power_kw = pump.electrical_power_kw(flows, speeds)
+        return {
+            "frequency_hz": hertz[works],
+            "flow_m3_h": flows * M3_H_PER_L_S,
+            "head_m": pump.curve.head_m(flows, speeds),
+            "power_kw": power_kw,
+            "shear_pa": self._pipe.wall_shear_pa(flows / LITRES_PER_M3),
+            "specific_energy_kwh_m3": power_kw / (flows * M3_H_PER_L_S),
+        }
+
+
+def study_frequencies(
+    inputs: RisingMainInput, pump: Pump, static_head_m: float, critical_shear_pa: float
+) -> Frequencies:
+    pipe = inputs.pipe
+    sweep = Sweep(pump, pipe, static_head_m)
+    low, high = (
+        round(each * MAINS_FREQUENCY_HZ / STEP_HZ) for each in (pump.min_speed, pump.max_speed)
+    )
+    table = sweep.duties((np.arange(low, high + 1, dtype=np.float64) * STEP_HZ).round(2))
+    # Today's pump runs on the mains, so the converter's own loss counts against the saving.
+    today = pump.without_converter()
+    rated = _cheapest(sweep.duties(np.array([today.max_speed * MAINS_FREQUENCY_HZ]), today))
+
+    copes = table["flow_m3_h"] * HOURS_PER_YEAR >= (inputs.annual_volume_m3 or 0)
+    best = _cheapest(table, copes)
+    safe = _cheapest(table, copes & (table["shear_pa"] >= critical_shear_pa))
+    flush = _cheapest(table, table["shear_pa"] >= max(EROSION_COMPLETE_PA, critical_shear_pa))
+    chosen = _recommendation(inputs, rated, safe) if safe else None
+    if best and flush and best != safe and inputs.annual_volume_m3:
+        flushed = _recommendation(inputs, rated, best, flush)
+        to_beat = chosen.specific_energy_kwh_m3 * (1 - FLUSHING_MUST_SAVE) if chosen else math.inf
+        if (
+            flushed.flush_share + flushed.run_up_share < 1
+            and flushed.specific_energy_kwh_m3 < to_beat
+        ):
+            chosen = flushed
+
+    critical_l_s = critical_velocity_m_s(pipe, critical_shear_pa) * pipe.area_m2 * LITRES_PER_M3
+    critical_hz = sweep.frequency_for_hz(critical_l_s)
+    count = len(table["flow_m3_h"])
+    holds = {
+        "no_operating_point": not count,
+        "volume_beyond_pump": bool(count) and not best,
+        "never_safe": bool(best) and not chosen,
+        "rated_outside_range": bool(count) and not rated,
+        "long_running": bool(chosen and (chosen.hours_per_year or 0) > HOURS_PER_YEAR / 2),
+        "run_up_not_counted": bool(chosen and inputs.run_up_s and not chosen.run_up_share),
+    }
+    shown = np.unique(np.linspace(0, count - 1, min(count, CHART_POINTS)).astype(int))
+    return Frequencies(
+        opening_hz=sweep.opening_hz,
+        critical_hz=critical_hz if critical_hz <= high * STEP_HZ else None,
+        curve=tuple(_duty(table, at) for at in shown),
+        rated=rated,
+        best=best,
+        recommendation=chosen,
+        warnings=tuple(code for code in holds if holds[code]),
+    )
+
+
+def _duty(table: dict[str, Array], at: Any) -> Duty:
+    return Duty(**{name: float(column[at]) for name, column in table.items()})
+
+
+def _cheapest(table: dict[str, Array], allowed: Any = True) -> Duty | None:
+    energies = np.where(allowed, table["specific_energy_kwh_m3"], np.inf)
+    return _duty(table, energies.argmin()) if np.isfinite(energies).any() else None
+
+
+def _recommendation(
+    inputs: RisingMainInput, rated: Duty | None, duty: Duty, flush: Duty | None = None
+) -> Recommendation:
+    way = Recommendation(
+        duty=duty, specific_energy_kwh_m3=duty.specific_energy_kwh_m3, hours_per_year=None
+    )
+    volume_m3 = inputs.annual_volume_m3
+    if volume_m3 is None:
+        return way
+    parts = []
+    if rated:
+        run_up_h = inputs.run_up_s * inputs.starts_per_day * DAYS_PER_YEAR / SECONDS_PER_HOUR
+        way = replace(way, run_up_share=min(rated.flow_m3_h * run_up_h / volume_m3, 1))
+        parts.append((way.run_up_share, rated))
+    if flush:
+        main_m3 = inputs.pipe.area_m2 * inputs.length_m
+        share = main_m3 * inputs.flushes_per_week * DAYS_PER_YEAR / 7 / volume_m3
+        way = replace(
+            way, flush=flush, flush_minutes=60 * main_m3 / flush.flow_m3_h, flush_share=share
+        )
+        parts.append((share, flush))
+    parts.append((1 - way.run_up_share - way.flush_share, duty))
+    return replace(
+        way,
+        specific_energy_kwh_m3=sum(share * each.specific_energy_kwh_m3 for share, each in parts),
+        hours_per_year=sum(share * volume_m3 / each.flow_m3_h for share, each in parts),
+    )

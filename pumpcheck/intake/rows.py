@@ -1,0 +1,116 @@
+"""The parts of a form, as its template shows them."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pumpcheck.core.fields import Field
+from pumpcheck.intake.layout import Item, Label, Section, Table, condition
+
+
+def field_id(name: str) -> str:
+    """Make an element id that is safe in a selector, also from a fixture's name."""
+    return "field-" + re.sub(r"\W", lambda odd: f"-{ord(odd[0]):x}-", name, flags=re.ASCII)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One field, ready for the template."""
+
+    item: Item
+    declared: Field
+    label: Label
+    id: str
+    text: str
+    default: str
+    shown: bool
+    unit: str
+    units: Mapping[str, float]
+    choices: list[tuple[str, Any]]
+    echo: str
+    error: str
+    missing: bool
+
+    @property
+    def condition(self) -> str:
+        return condition(self.item.when)
+
+    @property
+    def is_number(self) -> bool:
+        return self.declared.kind in ("number", "integer")
+
+    @property
+    def limits_json(self) -> str:
+        """The declared limits, for the check on the device."""
+        limits = self.declared.limits
+        is_whole = self.declared.kind == "integer"
+        unit = limits.unit if self.units else self.unit
+        described = {"low": limits.low, "high": limits.high, "whole": is_whole, "unit": unit}
+        return json.dumps(described | {"sizes": self.units, "unitEntry": self.item.unit_entry})
+
+    @property
+    def may_be_negative(self) -> bool:
+        """Number keypads have no minus key, so such a field gets one."""
+        return self.is_number and self.declared.limits.low < 0
+
+    @property
+    def as_text(self) -> str:
+        return f"{dict(self.choices).get(self.text, self.text)} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class FormTable:
+    table: Table
+    lines: list[list[Row]]
+
+    @property
+    def condition(self) -> str:
+        return condition(self.table.when)
+
+    @property
+    def header(self) -> list[tuple[Label, Row]]:
+        return list(zip(self.table.columns.values(), self.lines[0], strict=True))
+
+    @property
+    def lines_in_use(self) -> list[list[Row]]:
+        """With the line after them, which may just have been emptied."""
+        used = [at for at, line in enumerate(self.lines) if any(cell.text for cell in line)]
+        return self.lines[: max(used, default=-1) + 2]
+
+
+@dataclass(frozen=True)
+class FormSection:
+    section: Section
+    fields: list[Row]
+    tables: list[FormTable]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [
+            *self.fields,
+            *(cell for each in self.tables for line in each.lines for cell in line),
+        ]
+
+    @property
+    def rows_in_use(self) -> list[Row]:
+        lines = (line for each in self.tables for line in each.lines_in_use)
+        return [*self.fields, *(cell for line in lines for cell in line)]
+
+    @property
+    def condition(self) -> str:
+        return condition(self.section.when)
+
+    @property
+    def is_open(self) -> bool:
+        if self.section.folds == "never" or any(row.error or row.missing for row in self.rows):
+            return True
+        used = any(row.text != row.default for row in self.rows if row.text)
+        return self.section.folds == "empty" and used
+
+    @property
+    def digest(self) -> str:
+        """What a folded section holds, in one line."""
+        rows = (row for row in self.rows if row.shown and row.text and not row.choices)
+        return " · ".join(row.as_text for row in rows if row.unit or not row.is_number)[:200]

@@ -1,0 +1,1 @@
+"""The rising-main study: its form, files and report."""

@@ -1,0 +1,258 @@
+"""The rising-main study's answer: how slowly to pump, and whether the main stays clear."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.core.fields import values_of
+from pumpcheck.core.rising_main.inputs import RisingMainInput
+from pumpcheck.core.rising_main.result import RisingMainResult
+from pumpcheck.core.units import SECONDS_PER_HOUR
+from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.numbers import exact, fixed, percent, rough, significant, with_unit
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
+from pumpcheck.studies.report import WORTHWHILE_SHARE, StudyReport, log_remarks
+from pumpcheck.studies.rising_main import charts, details, wording, working
+from pumpcheck.studies.rising_main.layout import layout
+from pumpcheck.studies.rising_main.wording import millimetres
+
+
+def main_figures(result: RisingMainResult) -> list[Figure]:
+    figures = []
+    if result.recommended_frequency_hz:
+        figures.append(Figure(_("Recommended"), fixed(result.recommended_frequency_hz, 1), "Hz"))
+    if result.sediment_height_m is not None:
+        band = _("{low} to {high} mm").format(
+            low=millimetres(result.sediment_low_m), high=millimetres(result.sediment_high_m)
+        )
+        figures.append(Figure(_("Sediment"), millimetres(result.sediment_height_m), "mm", band))
+    return figures or [
+        Figure(_("Critical velocity"), fixed(result.critical_velocity_m_s, 2), "m/s")
+    ]
+
+
+class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
+    kind = gettext_lazy("Fine check: rising main")
+    method = "Tränckner, Neymeyr, Rinas, Fricke, Universität Rostock, 2016"
+    scope = gettext_lazy(
+        "The study holds for one pump on a full pipe of one diameter, with a flat bed. Air, "
+        "grease, hardened deposits, clogging of the pump and water hammer are not covered."
+    )
+
+    def facts(self) -> Sequence[Figure]:
+        length, diameter = exact(self.given.length_m), millimetres(self.given.diameter_m)
+        return [Figure(_("The main"), f"{with_unit(length, 'm')}, Ø {with_unit(diameter, 'mm')}")]
+
+    def verdict(self) -> Verdict:
+        return self._answer()[0]
+
+    def next_step(self) -> Text:
+        return self._answer()[1]
+
+    def figures(self) -> Sequence[Figure]:
+        result, own = self.result, main_figures(self.result)
+        if result.saving_kwh_a is None or self._share() < WORTHWHILE_SHARE:
+            return own
+        return [
+            *self.saving_figures(
+                result.saving_kwh_a,
+                result.saving_cost_a,
+                result.saving_co2_kg_a,
+                result.payback_years,
+            ),
+            *own,
+        ]
+
+    def warnings(self) -> Sequence[Text]:
+        return wording.warnings(self.result)
+
+    def findings(self) -> Sequence[Notes]:
+        items = list(filter(None, (self._flushing(), self._transport(), self._bed())))
+        return [Notes(_("Does the main stay clear?"), items)] if items else []
+
+    def lead_chart(self) -> Chart | None:
+        return next(iter(self._pictures()), None)
+
+    def charts(self) -> Sequence[Chart]:
+        return self._pictures()[1:]
+
+    def details(self) -> Sequence[Grid]:
+        return details.grids(self.result)
+
+    def inputs(self) -> Sequence[Grid]:
+        given, result = self.given, self.result
+        values = values_of(given) | {"with_pump": given.pump is not None, "measurements": ()}
+        unused = ["critical_shear_pa"] if given.erosion_test else []
+        if given.settling_test or given.particle_classes or not result.transport:
+            unused.append("settling_rate_per_s")
+        if given.settling_test or not result.transport:
+            unused.append("residual_solids_kg_m3")
+        if not result.transport:
+            unused += [
+                "inflow_solids_kg_m3",
+                "erosion_rate_kg_m_s_pa",
+                "start_deposit_kg_m",
+                "days",
+            ]
+        return input_grids(layout(), values | dict.fromkeys(unused))
+
+    def remarks(self) -> Sequence[Notes]:
+        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
+
+    def steps(self) -> Sequence[Step]:
+        return working.steps(self.given, self.result)
+
+    def _pictures(self) -> list[Chart]:
+        given, result = self.given, self.result
+        first = (
+            charts.frequencies(result),
+            charts.cross_section(given, result),
+            charts.trend(result),
+            charts.heads(given, result),
+        )
+        return [
+            *filter(None, first),
+            *charts.deposits(result.transport),
+            *charts.laboratory(given, result),
+        ]
+
+    def _share(self) -> float:
+        way, rated = self.result.recommendation, self.result.rated
+        return 1 - way.specific_energy_kwh_m3 / rated.specific_energy_kwh_m3 if way and rated else 0
+
+    def _answer(self) -> tuple[Verdict, str]:
+        """The verdict with its next step. A threat to the main comes before any saving."""
+        result, found = self.result, self.result.transport
+        check = _("See the warnings, mend the inputs, and calculate again.")
+        watch = _("Repeat the survey every three months, and watch the trend.")
+        if "sediment_rising" in result.warnings:
+            text = _("It stands at {height} mm. Do not slow the pump before the cause is known.")
+            return (
+                Verdict(
+                    "bad",
+                    _("The bed is rising"),
+                    text.format(height=millimetres(result.sediment_height_m)),
+                ),
+                _(
+                    "Vent the main and check the impeller. If the next survey agrees, flush or "
+                    "clean the main."
+                ),
+            )
+        if found and found.grows:
+            text = _("In the simulation about {mass} kg a day stay in the main for good.")
+            return (
+                Verdict(
+                    "bad",
+                    _("The deposit grows"),
+                    text.format(mass=significant(found.variants["as_given"].growth_kg_d, 2)),
+                ),
+                _("Pump faster or flush more often, and simulate that."),
+            )
+        if "never_safe" in result.warnings:
+            text = _("It would need {velocity} m/s.").format(
+                velocity=fixed(result.critical_velocity_m_s, 2)
+            )
+            return Verdict("bad", _("The pump cannot keep the main clear"), text), _(
+                "Do not slow the pump. Plan to clean the main, or to flush it with two pumps."
+            )
+        if result.recommendation and result.rated:
+            hertz = fixed(result.recommended_frequency_hz, 1)
+            if self._share() < WORTHWHILE_SHARE:
+                return Verdict(
+                    "good",
+                    _("Pumping more slowly brings little"),
+                    _("No safe frequency saves as much as 3 %."),
+                ), _("Keep the pump’s speed as it is.")
+            text = _("At {hertz} Hz the pump needs {share} less energy than at rated speed.")
+            step = _("Set the converter to {hertz} Hz, and let it speed up when the sump fills.")
+            return (
+                Verdict(
+                    "warn",
+                    _("Pumping more slowly saves energy"),
+                    text.format(hertz=hertz, share=percent(self._share())),
+                ),
+                f"{step.format(hertz=hertz)} {watch}",
+            )
+        if result.sediment_low_m:
+            return Verdict(
+                "warn",
+                _("The main has a bed of sediment"),
+                _("A bed that holds its height costs energy, and is no threat."),
+            ), watch
+        if result.sediment_height_m is not None:
+            return Verdict(
+                "good",
+                _("The main is clean"),
+                _("The survey finds no more friction than a clean pipe has."),
+            ), watch
+        if found:
+            return Verdict(
+                "good", _("The deposit levels off"), _("What settles is swept away again.")
+            ), watch
+        if result.warnings:
+            return Verdict(
+                "bad", _("The inputs support no answer"), _("The warnings say what is missing.")
+            ), check
+        text = _("Erosion starts at {velocity} m/s, or {flow} m³/h.").format(
+            velocity=fixed(result.critical_velocity_m_s, 2),
+            flow=significant(
+                result.critical_velocity_m_s * self.given.pipe.area_m2 * SECONDS_PER_HOUR
+            ),
+        )
+        return Verdict("warn", _("Only the main is known"), text), _(
+            "Add the pump for the best frequency, or a survey for the sediment."
+        )
+
+    def _flushing(self) -> str:
+        way = self.result.recommendation
+        if way is None:
+            return ""
+        shear = {
+            "shear": significant(way.duty.shear_pa, 2),
+            "critical": significant(self.result.critical_shear_pa, 2),
+        }
+        if way.flush is None:
+            return _("The wall shear is {shear} N/m², and erosion starts at {critical}.").format(
+                **shear
+            )
+        return _(
+            "This frequency needs flushing runs: {count} a week, each {minutes} minutes at "
+            "{hertz} Hz. Each moves {volume} m³, which the inflow must supply."
+        ).format(
+            count=self.given.flushes_per_week,
+            minutes=rough(way.flush_minutes),
+            hertz=fixed(way.flush.frequency_hz, 1),
+            volume=significant(self.given.pipe.area_m2 * self.given.length_m),
+        )
+
+    def _transport(self) -> str:
+        found = self.result.transport
+        if found is None:
+            return ""
+        growing = [str(wording.VARIANTS[key]) for key, each in found.variants.items() if each.grows]
+        if found.grows:
+            text = _("The simulated deposit keeps growing.")
+        elif growing:
+            text = _(
+                "The simulated deposit levels off, but grows under harsher assumptions ({names})."
+            ).format(names="; ".join(growing))
+        else:
+            text = _("The simulated deposit levels off, under all three harsher assumptions too.")
+        return f"{text} {wording.FLOW_SOURCES[found.flow_source]}"
+
+    def _bed(self) -> str:
+        result = self.result
+        if result.sediment_height_m is None:
+            return ""
+        if not result.sediment_low_m:
+            return _(
+                "The survey shows no bed. If there is one, it is at most {height} mm high."
+            ).format(height=millimetres(result.sediment_high_m))
+        count = sum(not each.doubt for each in result.surveys)
+        if count < 2:
+            return _("The survey shows a bed. Only further surveys can tell whether it grows.")
+        if "sediment_rising" in result.warnings:
+            return ""
+        return _("The bed has not risen beyond the scatter of {count} surveys.").format(count=count)

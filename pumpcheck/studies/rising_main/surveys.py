@@ -1,0 +1,78 @@
+"""Operating points from beyond the form: an uploaded table, and the station's earlier studies."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.core.fields import InvalidInputError, fields_of
+from pumpcheck.core.rising_main.inputs import Measurement, RisingMainInput
+from pumpcheck.intake.layout import Label
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets.records import read_records
+from pumpcheck.intake.sheets.titles import Wanted
+from pumpcheck.intake.values import build
+from pumpcheck.studies.models import Study
+from pumpcheck.studies.rising_main.layout import POINT_LABELS, PROBLEM_TEXTS
+
+MOST_ROWS = 2000
+MOST_ERRORS = 5
+_OTHER_TITLES = {
+    "date": ("Tag", "Day", "Messdatum"),
+    "frequency_hz": ("f",),
+    "flow_m3_h": ("Q", "Durchfluss", "Förderstrom"),
+    "power_kw": ("P",),
+    "head_m": ("H",),
+}
+
+
+def read_survey(content: bytes) -> tuple[list[Measurement], list[str]]:
+    """Return the points, and notes on how the file was read."""
+    labels = POINT_LABELS | {"date": Label(gettext_lazy("Date"))}
+    wanted = [
+        Wanted(each, labels[name], _OTHER_TITLES[name])
+        for name, each in fields_of(Measurement).items()
+    ]
+    records = read_records(content, wanted, most_rows=MOST_ROWS)
+    points, errors = [], []
+    for number, row in records.rows.items():
+        try:
+            points.append(build(Measurement, row))
+        except InvalidInputError as error:
+            errors += [records.error(number, each, PROBLEM_TEXTS) for each in error.problems]
+    if errors:
+        raise FileError(" ".join(errors[:MOST_ERRORS]))
+    columns = ", ".join(
+        f"{each.title} [{each.unit}]".removesuffix(" []") if "[" not in each.title else each.title
+        for each in records.columns.values()
+    )
+    read = _("Read: {count} operating points, with the columns {columns}.")
+    return points, [read.format(count=len(points), columns=columns), *records.notes]
+
+
+def with_points(inputs: RisingMainInput, points: list[Measurement]) -> RisingMainInput:
+    return replace(inputs, measurements=(*inputs.measurements, *points))
+
+
+def earlier_points(study: Study) -> list[dict[str, Any]]:
+    """Return the dated points of the station's issued studies. Of each date, the last counts.
+
+    Points pass on, and not heights, so that every survey is judged with today's roughness.
+    """
+    own_chain = [each.pk for each in study.revisions()]
+    issued = Study.objects.filter(
+        station=study.station, kind=study.kind, issued_at__isnull=False, correction__issued_at=None
+    ).exclude(pk__in=own_chain)
+    by_date = {
+        survey["date"]: survey["points"]
+        for surveys in issued.order_by("issued_at").values_list("results__surveys", flat=True)
+        for survey in surveys
+        if survey["date"] and not survey["is_earlier"]
+    }
+    return [
+        {name: point[name] for name in ("date", "flow_m3_h", "head_m")}
+        for points in by_date.values()
+        for point in points
+        if not point["refusal"]
+    ]
