@@ -107,5 +107,5 @@ def percentile_95(samples: Sequence[float]) -> float:
 
 def report(name: str, value: float, target: float, unit: str) -> bool:
     met = value <= target
-    print(f"{name:<58}{value:>10.5g} {unit:<3} target {target:g}  {'ok' if met else 'MISSED'}")
+    print(f"{name:<58}{value:>10.6g} {unit:<3} target {target:g}  {'ok' if met else 'MISSED'}")
     return met

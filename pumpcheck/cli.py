@@ -9,6 +9,7 @@ COMMANDS = {
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",
     "rising-main": "Find a rising main's best frequency, and watch its sediment",
+    "network": "Solve, fit, dispatch or schedule a supply network",
     "worker": "Calculate studies in the background",
     "changepassword": "Set a new password for a user",
 }

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -36,3 +37,12 @@ def secret_key(home: Path) -> str:
             path.touch(mode=0o600)
             path.write_text(secrets.token_urlsafe(50))
         return path.read_text().strip()
+
+
+def python_running(module: str) -> list[str]:
+    """The command that calls a module's `main` in a new process, from any working folder."""
+    # Appended, so that it serves a checkout and shadows nothing in an installation.
+    code = (
+        f"import sys; sys.path.append({str(PACKAGE.parent)!r})\nfrom {module} import main; main()"
+    )
+    return [sys.executable, "-P", "-c", code]

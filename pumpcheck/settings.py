@@ -142,7 +142,8 @@ STORAGES = {
     "default": {"BACKEND": "pumpcheck.site.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "pumpcheck.site.storage.GzipStaticStorage"},
 }
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
+DATA_UPLOAD_MAX_NUMBER_FILES = 300  # a logger for each node of a skeleton model
 
 # A run's own heartbeat decides when it is redone, so the queue never retries.
 Q_CLUSTER = {

@@ -7,6 +7,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.studies.tool import TOOLS
+from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from sizing.tool import SIZING
@@ -68,7 +69,8 @@ def study_routes(kind, draft, issued):
     yield f"{kind}:start", [draft.station_id], OWN_ENGINEERS
     yield f"{kind}:run", [draft.pk], OWN_ENGINEERS
     yield f"{kind}:upload", [draft.pk, role], OWN_ENGINEERS
-    yield f"{kind}:mapping", [draft.pk, role], OWN_ENGINEERS
+    if "mapping" in {view.__name__ for view in routes_of(TOOLS[kind]).values()}:
+        yield f"{kind}:mapping", [draft.pk, role], OWN_ENGINEERS
     for study, who in ((draft, OWN_ENGINEERS), (issued, MEMBERS)):
         yield f"{kind}:original", [study.pk, role], who
         yield f"{kind}:download", [study.pk, min(study.run.downloads)], who

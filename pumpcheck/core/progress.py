@@ -1,13 +1,15 @@
 """How long calculations say how far they are. The receiver may raise to stop them."""
 
-from collections.abc import Callable
-
-Progress = Callable[[float], None]
+from typing import Protocol
 
 
-def unwatched(share: float) -> None:
+class Progress(Protocol):
+    def __call__(self, share: float, best_cost: float | None = None, /) -> None: ...
+
+
+def unwatched(share: float, best_cost: float | None = None) -> None:
     pass
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
-    return lambda share: progress(start + share * (end - start))
+    return lambda share, best_cost=None: progress(start + share * (end - start), best_cost)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on"]
 
 STEP_S = 60.0

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from pumpcheck.core.fields import values_of
-from pumpcheck.intake.layout import Layout, Table
+from pumpcheck.intake.layout import Item, Layout, Table
 from pumpcheck.reports.numbers import day, exact, with_unit
 from pumpcheck.reports.report import Grid, Notes, Text
 
@@ -14,6 +14,8 @@ def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
     """`values` may also hold the switches, to leave out the fields that they hide."""
     grids = []
     for section in layout.sections:
+        if not Item(section.key, section.when).shows(values.get):
+            continue
         rows = [
             (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items

@@ -1,5 +1,6 @@
 """A layout with its entries: what was read, what is wrong, and what is still missing."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -65,8 +66,12 @@ class EntryForm:
     @cached_property
     def sections(self) -> list[FormSection]:
         def filled(table: Table) -> FormTable:
-            rows = range(table.most_rows)
-            return FormTable(table, [list(map(self._row, table.cells(row))) for row in rows])
+            cells = (
+                re.fullmatch(rf"{re.escape(table.name)}\.(\d+)\.\w+", each) for each in self.entries
+            )
+            return FormTable(
+                table, self._row, max((int(cell[1]) + 1 for cell in cells if cell), default=0)
+            )
 
         return [
             FormSection(each, list(map(self._row, each.items)), list(map(filled, each.tables)))
@@ -169,6 +174,6 @@ class EntryForm:
         except InvalidInputError:
             return ""
         number = exact(value, 5 if isinstance(raw, InUnit) else 10)
-        return (
-            "" if number == raw else f"= {with_unit(number, declared.limits.unit, self.currency)}"
-        )
+        if number == raw or (item.column and number.replace("’", "") == raw):
+            return ""
+        return f"= {with_unit(number, declared.limits.unit, self.currency)}"

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from pumpcheck.core.fields import Field
@@ -63,7 +64,8 @@ class Row:
 @dataclass(frozen=True)
 class FormTable:
     table: Table
-    lines: list[list[Row]]
+    row_for: Callable[[Item], Row]
+    used_lines: int
 
     @property
     def condition(self) -> str:
@@ -71,13 +73,19 @@ class FormTable:
 
     @property
     def header(self) -> list[tuple[Label, Row]]:
-        return list(zip(self.table.columns.values(), self.lines[0], strict=True))
+        return list(zip(self.table.columns.values(), self.lines_in_use[0], strict=True))
 
-    @property
+    @cached_property
     def lines_in_use(self) -> list[list[Row]]:
         """With the line after them, which may just have been emptied."""
-        used = [at for at, line in enumerate(self.lines) if any(cell.text for cell in line)]
-        return self.lines[: max(used, default=-1) + 2]
+        return self._lines(0, min(self.used_lines + 1, self.table.most_rows))
+
+    @property
+    def lines(self) -> list[list[Row]]:
+        return self.lines_in_use + self._lines(len(self.lines_in_use), self.table.most_rows)
+
+    def _lines(self, first: int, end: int) -> list[list[Row]]:
+        return [list(map(self.row_for, self.table.cells(line))) for line in range(first, end)]
 
 
 @dataclass(frozen=True)
@@ -88,13 +96,6 @@ class FormSection:
 
     @property
     def rows(self) -> list[Row]:
-        return [
-            *self.fields,
-            *(cell for each in self.tables for line in each.lines for cell in line),
-        ]
-
-    @property
-    def rows_in_use(self) -> list[Row]:
         lines = (line for each in self.tables for line in each.lines_in_use)
         return [*self.fields, *(cell for line in lines for cell in line)]
 

@@ -79,9 +79,17 @@ def _refuse_damaged_utf8(content: bytes) -> None:
         raise FileError(message.format(line=line))
 
 
+def first_letters(content: bytes) -> bytes:
+    """How a text begins, whatever its encoding."""
+    return content[:200].translate(None, b"\x00\xef\xbb\xbf\xff\xfe \t\r\n")
+
+
+def starts_like_object(content: bytes) -> bool:
+    return first_letters(content).startswith(b"{")
+
+
 def is_json(path: Path, content: bytes) -> bool:
-    start = content[:100].translate(None, b"\x00\xef\xbb\xbf\xff\xfe \t\r\n")
-    return path.suffix.lower() == ".json" or start.startswith((b"{", b"[{"))
+    return path.suffix.lower() == ".json" or first_letters(content).startswith((b"{", b"[{"))
 
 
 def parse_json(content: bytes) -> Any:

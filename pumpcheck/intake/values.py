@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date
+from keyword import iskeyword
 from typing import Any, TypeVar
 
 from pumpcheck.core.fields import (
@@ -63,6 +64,7 @@ def build(input_type: type[Input], raw: Mapping[str, Any]) -> Input:
 def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
     """Read what can be read, and give one problem for each field that cannot."""
     fields = fields_of(input_type)
+    raw = {f"{key}_" if iskeyword(key) and f"{key}_" in fields else key: raw[key] for key in raw}
     reading = Reading(problems=[unknown_key(key, fields) for key in raw if key not in fields])
     for name, declared in fields.items():
         if not is_blank(raw.get(name)):
@@ -84,7 +86,7 @@ def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
 def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
     nearest = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.5)
     if nearest:
-        return Problem(key, "unknown_key_near", {"nearest": nearest[0]})
+        return Problem(key, "unknown_key_near", {"nearest": nearest[0].rstrip("_")})
     return Problem(key, "unknown_key")
 
 
@@ -158,11 +160,15 @@ def _date(declared: Field, raw: Any) -> date:
     return value
 
 
+def _keys(declared: Field) -> str:
+    return ", ".join(name.rstrip("_") for name in fields_of(declared.row_type))
+
+
 def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
     """Read a list of objects. A form numbers its rows and leaves the empty ones out."""
     numbered = dict(enumerate(raw)) if isinstance(raw, list) else raw
     if not isinstance(numbered, dict) or not all(isinstance(r, dict) for r in numbered.values()):
-        raise refusal(declared.name, "not_rows", keys=", ".join(fields_of(declared.row_type)))
+        raise refusal(declared.name, "not_rows", keys=_keys(declared))
     rows = {index: read(declared.row_type, row) for index, row in numbered.items()}
     problems = [
         problem.under(f"{declared.name}.{index}")
@@ -176,7 +182,7 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
 
 def _object(declared: Field, raw: Any) -> Any:
     if not isinstance(raw, dict):
-        raise refusal(declared.name, "not_an_object", keys=", ".join(fields_of(declared.row_type)))
+        raise refusal(declared.name, "not_an_object", keys=_keys(declared))
     reading = read(declared.row_type, raw)
     if reading.problems:
         raise InvalidInputError(problem.under(declared.name) for problem in reading.problems)

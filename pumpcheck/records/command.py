@@ -95,7 +95,9 @@ class CalculatingCommand(BaseCommand):
 
     def describe(self, place: Any, problem: Problem) -> str:
         texts = self.tool.layout(self.tables).problem_texts
-        return ", ".join(filter(None, (place, f"{problem.field}: {explain(problem, texts)}")))
+        return ", ".join(
+            filter(None, (place, f"{problem.field.rstrip('_')}: {explain(problem, texts)}"))
+        )
 
     def calculate_all(self, file: Path, rows: Mapping[Any, Any]) -> list[AnyCalculation]:
         """Calculate raw objects, keyed by their place in the file, or list all that is wrong."""

@@ -16,10 +16,13 @@ class Difference:
 
 
 def differences(mine: EntryForm, theirs: EntryForm) -> list[Difference]:
-    pairs = zip(mine.rows, theirs.rows, strict=True)
-    rows = (Difference(own.label.text, _shown(own), _shown(other)) for own, other in pairs)
+    own, other = ({row.item.name: row for row in form.rows} for form in (mine, theirs))
+    rows = (
+        Difference(row.label.text, _shown(own.get(name)), _shown(other.get(name)))
+        for name, row in (own | other).items()
+    )
     return [row for row in rows if row.mine != row.theirs]
 
 
-def _shown(row: Row) -> str:
-    return row.as_text if row.text else MISSING
+def _shown(row: Row | None) -> str:
+    return row.as_text if row and row.text else MISSING

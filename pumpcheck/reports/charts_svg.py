@@ -117,7 +117,7 @@ def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
     if axis.whole:
         ticks.set_major_locator(MultipleLocator(1))
     if axis.span or axis.from_zero:
-        axes.set(**{f"{name}lim": axis.span or (0, None)})
+        axes.set(**{f"{name}lim": axis.span or (0, 1.05 * ticks.get_view_interval()[1])})
     ticks.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:g}" if axis.years else exact(round(value, 9)))
     )

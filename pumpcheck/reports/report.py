@@ -126,6 +126,10 @@ class Report(ABC):
         """What else identifies the subject, under the title."""
         return ()
 
+    def wide_inputs(self) -> Sequence[Grid]:
+        """Inputs that need the page's whole width."""
+        return ()
+
     def findings(self) -> Sequence[Notes]:
         return ()
 

@@ -4,20 +4,16 @@ import contextlib
 import os
 import signal
 import subprocess
-import sys
 import time
 
-from pumpcheck.paths import PACKAGE
+from pumpcheck.paths import python_running
 
 RESTART_PAUSE_S = 3
 
 
 def keep_a_worker_running() -> None:
     """Never returns. The worker ends itself when this process is gone."""
-    # Appended, so that it serves a checkout and shadows nothing in an installation.
-    code = f"import sys; sys.path.append({str(PACKAGE.parent)!r})\n"
-    code += "from pumpcheck.cli import main; main()"
-    command = [sys.executable, "-c", code, "worker", "--parent", str(os.getpid())]
+    command = [*python_running("pumpcheck.cli"), "worker", "--parent", str(os.getpid())]
     while True:
         worker = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
         worker.wait()

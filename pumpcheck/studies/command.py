@@ -10,11 +10,13 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log
+from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, Meaning, guess
-from pumpcheck.intake.logs.reading import log_sheet, note_text, read_log
+from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import read_file
 from pumpcheck.records.command import CalculatingCommand
+from pumpcheck.reports.numbers import significant
 from pumpcheck.reports.report import Text
 
 SECONDS_BETWEEN_REPORTS = 3
@@ -31,19 +33,25 @@ class StudyCommand(CalculatingCommand):
             metavar="TITLE=ROLE[:PUMP][:UNIT]",
             help=f"correct a guess. Roles: {', '.join(filter(None, ROLES))}, or none",
         )
+        self.add_dates_argument(parser)
+
+    def add_dates_argument(self, parser: ArgumentParser) -> None:
         parser.add_argument("--dates", choices=("day-first", "month-first"), help="for 03/04/2026")
+
+    @property
+    def day_first(self) -> bool | None:
+        return {"day-first": True, "month-first": False}.get(self.options.get("dates") or "")
 
     def read_log(self, path: Path, options: dict[str, Any], needs: str) -> Log:
         with self.reading(path):
             sheet = log_sheet(read_file(path))
             meanings = {column.title: guess(column) for column in sheet.columns}
             meanings |= dict(self._corrections(options["column"], list(meanings)))
-            day_first = options["dates"] and options["dates"] == "day-first"
             log = read_log(
                 sheet,
                 [meanings[column.title] for column in sheet.columns],
                 needs=needs,
-                day_first=day_first,
+                day_first=self.day_first,
             )
         read = (
             f"{title} = {':'.join(str(part) for part in values_of(each).values() if part)}"
@@ -57,13 +65,18 @@ class StudyCommand(CalculatingCommand):
         for note in notes:
             self.stderr.write(f"{path}: {note}", style_func=str)
 
-    def progress(self, share: float) -> None:
+    def progress(self, share: float, best_cost: float | None = None) -> None:
         now = time.monotonic()
         if self._reported_at is None:
             self._reported_at = now
         elif now - self._reported_at > SECONDS_BETWEEN_REPORTS:
             self._reported_at = now
-            self.stderr.write(f"{share:.0%}", style_func=str)
+            best = (
+                ""
+                if best_cost is None
+                else _("Best cost so far") + f": {significant(best_cost, 5)}"
+            )
+            self.stderr.write(f"{share:.0%}  {best}".strip(), style_func=str)
 
     def _corrections(self, given: Sequence[str], titles: list[str]) -> list[tuple[str, Meaning]]:
         corrections = []

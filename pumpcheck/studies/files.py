@@ -1,6 +1,8 @@
 """A study's uploads, and the mapping of a log's columns."""
 
+import io
 import uuid
+import zipfile
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,8 +30,23 @@ def add_file(study: Study, role: str, name: str, content: bytes, *, log_needs: s
     if log_needs:
         sheet = log_sheet(content)
         options = _log_options(sheet, [guess(column) for column in sheet.columns], log_needs, None)
-    stored = default_storage.save(f"studies/{uuid.uuid4()}", ContentFile(content))
-    _replace(study, role, StudyFile(name=clean_text(name)[:200], file=stored, options=options))
+    _store(study, role, name, content, options)
+
+
+def add_bundle(study: Study, role: str, contents: Sequence[tuple[str, bytes]]) -> None:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents:
+            archive.writestr(name, content)
+    _store(study, role, f"{role}.zip", packed.getvalue(), {"is_bundle": True})
+
+
+def contents_of(file: StudyFile) -> list[tuple[str, bytes]]:
+    """Only our own archives are unpacked, whose size was checked as they were packed."""
+    if not file.options.get("is_bundle"):
+        return [(file.name, file.content())]
+    with zipfile.ZipFile(io.BytesIO(file.content())) as archive:
+        return [(each.filename, archive.read(each)) for each in archive.infolist()]
 
 
 def remap(file: StudyFile, meanings: Sequence[Meaning], day_first: bool | None) -> None:
@@ -51,6 +68,11 @@ def log_of(file: StudyFile) -> Log:
         needs=file.options["needs"],
         day_first=file.options["day_first"],
     )
+
+
+def _store(study: Study, role: str, name: str, content: bytes, options: dict[str, Any]) -> None:
+    stored = default_storage.save(f"studies/{uuid.uuid4()}", ContentFile(content))
+    _replace(study, role, StudyFile(name=clean_text(name)[:200], file=stored, options=options))
 
 
 @transaction.atomic

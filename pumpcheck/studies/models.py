@@ -61,6 +61,7 @@ class Run(models.Model):
     attempt = models.PositiveSmallIntegerField(default=0)
     heartbeat = models.DateTimeField(default=timezone.now)
     progress = models.FloatField(default=0)
+    best_cost = models.FloatField(null=True)
     # Why it failed, by language.
     errors = models.JSONField(default=dict)
     results = models.JSONField(null=True)

@@ -21,6 +21,8 @@ PROBLEM_TEXTS = {
     ),
     "power_twice": gettext_lazy("Give the power or the efficiency, not both."),
     "range_reversed": gettext_lazy("The upper end must lie above the lower end."),
+    "rows_must_rise": gettext_lazy("The rows must rise."),
+    "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
     "curve_not_falling": gettext_lazy(
         "The head must fall as the flow rises. Check whether flow and head are swapped."
     ),

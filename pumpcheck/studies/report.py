@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.series import LogNote
-from pumpcheck.intake.logs.reading import note_text
+from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation, Input, Result
 from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
@@ -55,6 +55,8 @@ class StudyReport(CalculationReport[Input, StudyTables, Result]):
             Figure(_("Energy to save"), rough(kwh), unit_name("kWh/a")),
             Figure(_("CO₂ to save"), rough(co2_kg), unit_name("kg/a")),
         ]
+        if kwh < 0:  # cheap hours can pay for more energy
+            figures = [Figure(_("Extra energy"), rough(-kwh), unit_name("kWh/a"))]
         if cost is not None:
             figures.insert(0, Figure(_("Possible saving"), rough(cost), unit_name("¤/a", currency)))
         if payback is not None:

@@ -36,17 +36,20 @@ class Heartbeat(threading.Thread):
     def __init__(self, mine: QuerySet[Run]) -> None:
         super().__init__(daemon=True)
         self.mine, self.share = mine, 0.0
+        self.best_cost: float | None = None
         self.finished = threading.Event()
 
-    def progress(self, share: float) -> None:
-        self.share = share
+    def progress(self, share: float, best_cost: float | None = None) -> None:
+        self.share, self.best_cost = share, best_cost
         if self.finished.is_set():
             raise StoppedError
 
     def run(self) -> None:
         while not self.finished.wait(min(1, settings.RUN_SILENCE_S / 5)):
             try:
-                if not self.mine.update(heartbeat=timezone.now(), progress=self.share):
+                if not self.mine.update(
+                    heartbeat=timezone.now(), progress=self.share, best_cost=self.best_cost
+                ):
                     self.finished.set()
             except DatabaseError:
                 logger.exception("A run's heartbeat could not be written.")
@@ -77,6 +80,15 @@ def calculate_now(run: Run) -> None:
     Run.objects.filter(pk=run.pk).update(**_outcome(run, unwatched))
 
 
+def _file_errors(action: Callable[[], object]) -> list[str]:
+    """A file's error is worded where it arises, so each language needs a try of its own."""
+    try:
+        action()
+    except FileError as error:
+        return [str(error)]
+    return []
+
+
 def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     study, version = run.study, TableVersion.active()
     tool, tables = TOOLS[study.kind], version.load(StudyTables)
@@ -97,9 +109,8 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
         return failed(
             lambda: [explain(each, tool.layout(tables).problem_texts) for each in problems]
         )
-    except FileError as error:
-        message = str(error)
-        return failed(lambda: [message])
+    except FileError:
+        return failed(lambda: _file_errors(lambda: tool.run(inputs, tables, files, progress)))
     except Exception:
         logger.exception("The run of study %s failed.", study.pk)
         return failed(

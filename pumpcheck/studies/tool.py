@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
@@ -16,6 +17,7 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.problems import FileError
 from pumpcheck.plants.models import Station
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.records.tool import Calculation, Input, Result, Tool
@@ -55,6 +57,8 @@ class Slot:
     needed: bool = False
     # For a log, what it must give: see `read_log`.
     log_needs: str = ""
+    # Several files can come at once. They are kept as one archive.
+    takes_many: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def check_file(self, role: str, content: bytes) -> Sequence[Text]:
         """Return what the user should know of an upload that is no log, or raise FileError."""
         return ()
+
+    def needs_file(self, record: Study, role: str) -> bool:
+        return self.slots[role].needed
 
     def offer(self, record: Study, role: str) -> Offer | None:
         return None
@@ -133,7 +140,8 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def calculation_for(
         self, record: Study, form: EntryForm, tables: StudyTables, version: TableVersion
     ) -> Calculation[Input, StudyTables, Result] | None:
-        self.preview(form.inputs, record.files_by_role())
+        with suppress(FileError):  # the run will say it
+            self.preview(form.inputs, record.files_by_role())
         run = Run.objects.filter(study=record, state=Run.State.DONE).first()
         if (
             run is None
@@ -148,7 +156,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def live_context(self, record: Study, form: EntryForm) -> dict[str, Any]:
         try:
             preview = self.preview(form.inputs, record.files_by_role()) if form.inputs else None
-        except InvalidInputError:
+        except (InvalidInputError, FileError):
             preview = None
         return {"preview": preview, "missing_files": self.missing_files(record)}
 
@@ -167,7 +175,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         return [
             slot.title
             for role, slot in self.slots.items()
-            if role not in ready and (slot.needed or role in present)
+            if role not in ready and (self.needs_file(record, role) or role in present)
         ]
 
     def start_calculating(self, record: Study) -> str | None:

@@ -13,10 +13,10 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.core.series import LogNote
+from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, UNITS, Meaning
-from pumpcheck.intake.logs.reading import note_text
 from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.text_files import read_upload_bytes
+from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404
 from pumpcheck.studies import files, runs
@@ -46,10 +46,14 @@ def upload(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> Ht
         if "take_offer" in request.POST and (offer := tool.offer(study, role)):
             with default_storage.open(offer.stored_name) as offered:
                 files.add_file(study, role, offer.name, offered.read(), log_needs=log_needs)
-        for sent in request.FILES.getlist("file")[:1]:
-            content = read_upload_bytes(sent)
+        sent = request.FILES.getlist("file")
+        if len(sent) > 1 and tool.slots[role].takes_many:
+            refuse_if_larger(sum(each.size or 0 for each in sent), LARGEST_FILE_BYTES)
+            files.add_bundle(study, role, [(each.name or role, each.read()) for each in sent])
+        elif sent:
+            content = read_upload_bytes(sent[0])
             notes = tool.check_file(role, content)
-            files.add_file(study, role, sent.name or role, content, log_needs=log_needs)
+            files.add_file(study, role, sent[0].name or role, content, log_needs=log_needs)
             for note in notes:
                 messages.info(request, str(note))
             if log_needs:

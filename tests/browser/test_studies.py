@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from pumpcheck.studies import tasks
 from pumpcheck.studies.models import Run
 from tests.browser.steps import download_pdf, fill, press
-from tests.studies.support import PW61_POINTS, inflow_log
+from tests.studies.support import PW61_POINTS, TOWN, inflow_log
 from tests.support import case, issued_audit
 
 PASTE = """(cell, text) => {
@@ -89,3 +89,35 @@ def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
     pages = calculate_and_issue(page)
     assert "The main has a bed of sediment" in pages[0]
     assert "The bed is 153 mm high" in pages[0]
+
+
+def test_a_network_from_upload_to_pdf(open_as, engineer, station):
+    page = open_as(engineer)
+    page.goto(station.get_absolute_url())
+    press(page, "+ Fine check: supply network")
+    for content, answer in (
+        (TOWN.read_bytes().replace(b"L2   Au", b"L2   Aue"), "There is no node “Aue”"),
+        (TOWN.read_text("utf-8").encode("cp1252"), "Pressure in the network"),
+    ):
+        with page.expect_navigation():
+            page.locator("#slot-model [name=file]").set_input_files(
+                {"name": "town.inp.txt", "mimeType": "text/plain", "buffer": content}
+            )
+        expect(page.locator("main")).to_contain_text(answer)
+    expect(page.locator("#live .plot-container")).to_be_visible()
+    page.get_by_label("By time of day").tap()
+    fill(page, {"max_starts": "2", "interval_min": "120", "time_limit_s": "3"})
+    fill(
+        page,
+        {
+            "tariff.0.from_hour": "6",
+            "tariff.0.price_per_kwh": "0,3",
+            "tariff.1.from_hour": "22",
+            "tariff.1.price_per_kwh": "0,1",
+        },
+    )
+
+    pages = calculate_and_issue(page)
+    assert "A new schedule saves money" in pages[0]
+    assert "When each pump runs" in pages[1]
+    expect(page.get_by_role("link", name="schedule.inp")).to_be_visible()

@@ -7,7 +7,9 @@ from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
 from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.models import TableVersion
-from tests.support import case
+from tests.support import ROOT, case
+
+TOWN = ROOT / "fixtures/demo/musterau.inp"
 
 PW61_POINTS = [
     {
@@ -29,6 +31,7 @@ MAIN_POINTS = [
 MAIN_PUMP = {"rated_speed_rpm": 1470, "min_speed_rpm": 735, "curve": MAIN_POINTS}
 INPUTS = {
     "lift-station": case("lift-station", "pw61", pumps=[PW61_PUMP]),
+    "network": {"task": "solve"},
     "rising-main": case("rising-main", "best-frequency", pump=MAIN_PUMP, days=3),
 }
 
@@ -41,9 +44,11 @@ def inflow_log(inflows, minutes=1):
 
 def files_for(kind):
     log = inflow_log([20] * 40)
-    return {"lift-station": {"log": log}, "rising-main": {"flow": log.replace(b"inflow", b"flow")}}[
-        kind
-    ]
+    return {
+        "lift-station": {"log": log},
+        "rising-main": {"flow": log.replace(b"inflow", b"flow")},
+        "network": {"model": TOWN.read_bytes()},
+    }[kind]
 
 
 def draft_study(kind, station, user, files=None, **changes):

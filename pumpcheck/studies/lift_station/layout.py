@@ -15,13 +15,11 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "area_twice": gettext_lazy("Give the sump’s area or a table of areas, not both."),
     "pipe_needed": gettext_lazy("Give the resistance, or the pipe."),
     "pipe_twice": gettext_lazy("Give the resistance or the pipe, not both."),
-    "rows_must_rise": gettext_lazy("The rows must rise."),
     "too_many_pumps": gettext_lazy(
         "A station has 1 to {types} types of pump, and at most {most} pumps."
     ),
     "more_than_may_run": gettext_lazy("That is more pumps than may run."),
     "band_too_narrow": gettext_lazy("The highest level must lie at least 5 cm above the lowest."),
-    "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
     "static_head_below_sump": gettext_lazy(
         "The outlet lies below the lowest level. Static head and levels both count from the "
         "sump’s floor."

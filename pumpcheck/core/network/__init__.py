@@ -1,0 +1,1 @@
+"""Supply networks: solving, fitting and dispatching skeleton models, and pump schedules."""

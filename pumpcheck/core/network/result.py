@@ -1,0 +1,177 @@
+"""What the network's studies find. Field names are the keys of `pumpcheck network … --json`."""
+
+from dataclasses import dataclass
+
+from pumpcheck.core.network.inputs import NetworkInput
+from pumpcheck.core.series import LogNote
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    kind: str  # node, reservoir or tank
+    elevation_m: float
+    x: float | None = None
+    y: float | None = None
+    has_demand: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The network at one moment. A node that nothing supplies has no head."""
+
+    heads_m: dict[str, float | None]
+    flows_m3_h: dict[str, float]
+    pressures_m: dict[str, float | None]
+    powers_kw: dict[str, float]
+    total_demand_m3_h: float
+    places: dict[str, Place]
+    ends: dict[str, tuple[str, str]]
+    pumps: tuple[str, ...]
+    # Nodes that need water and get none.
+    cut_off: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A limit that does not hold, with where and from when, and the worst value."""
+
+    limit: str
+    where: str
+    time_s: int
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Day:
+    """24 hours as EPANET runs a file. Series hold from each time to the next."""
+
+    cost: float
+    demand_charge: float
+    energy_kwh: float
+    peak_kw: float
+    pumped_m3: float
+    consumed_m3: float
+    stored_m3: float
+    start_clock_s: int
+    breaches: tuple[Breach, ...]
+    starts: dict[str, int]
+    energies_kwh: dict[str, float]
+    full_hours: dict[str, tuple[int, ...]]
+    off_curve_pumps: tuple[str, ...]
+    # What pumps that lift next to nothing would really need. EPANET's figures leave it out.
+    run_out_pumps: tuple[str, ...]
+    run_out_kwh: float
+    run_out_cost: float
+    lowest_pressures_m: dict[str, float]
+    times_s: tuple[int, ...]
+    prices: tuple[float, ...]
+    power_kw: tuple[float, ...]
+    lowest_pressure_m: tuple[float, ...]
+    levels_m: dict[str, tuple[float, ...]]
+    speeds: dict[str, tuple[float, ...]]
+
+    @property
+    def whole_cost(self) -> float:
+        return self.cost + self.run_out_cost
+
+    @property
+    def whole_kwh(self) -> float:
+        return self.energy_kwh + self.run_out_kwh
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """With nothing feasible, the figures are null, and `nearest` is the day that came closest."""
+
+    feasible: bool
+    cost_per_day: float | None
+    energy_kwh_per_day: float | None
+    cost_per_m3: float | None
+    checked_cost_per_day: float | None
+    baseline_cost_per_day: float | None
+    baseline_cost_per_m3: float | None
+    # tariff, file, or none, where a kWh costs 1
+    prices_from: str
+    interval_s: int
+    schedule: dict[str, tuple[float, ...]] | None
+    saving_kwh_a: float | None = None
+    saving_cost_a: float | None = None
+    saving_co2_kg_a: float | None = None
+    payback_years: float | None = None
+    day: Day | None
+    nearest: Day | None
+    baseline: Day | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Lineup:
+    power_kw: float
+    speeds_rpm: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    total_demand_m3_h: float
+    hours_per_year: float | None
+    optimum: Lineup | None
+    held: Lineup | None
+    today: Lineup | None
+    works_heads_m: dict[str, float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dispatch:
+    total_demand_m3_h: float
+    power_kw: float | None
+    speeds_rpm: dict[str, float]
+    heads_m: dict[str, float | None]
+    flows_m3_h: dict[str, float]
+    alternatives: tuple[Lineup, ...]
+    optimum: Lineup | None
+    today: Lineup | None
+    demands_m3_h: dict[str, float]
+    staging: tuple[Stage, ...] = ()
+    today_kwh_a: float | None = None
+    saving_kwh_a: float | None = None
+    saving_cost_a: float | None = None
+    saving_co2_kg_a: float | None = None
+    payback_years: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class FittedLink:
+    resistance_s2_m5: float | None = None
+    # Half the width of its 95 % band.
+    uncertainty_s2_m5: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    readings: int
+    singular_values: tuple[float, ...]
+    kept_singular_values: int = 0
+    links: dict[str, FittedLink]
+    unidentified: tuple[str, ...]
+    held_out_error_m: float | None = None
+    worst_held_out_error_m: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkResult:
+    """One task's outcome, with the network to draw it on."""
+
+    network: Solution
+    fit: Fit | None = None
+    dispatch: Dispatch | None = None
+    schedule: Schedule | None = None
+    # The skeleton model and the tariff as used, which may have come from files.
+    used: NetworkInput
+    log_notes: tuple[LogNote, ...] = ()
+
+    @property
+    def answer(self) -> Schedule | Dispatch | Fit | Solution:
+        return self.schedule or self.dispatch or self.fit or self.network

@@ -1,0 +1,161 @@
+"""What a schedule is sought for, and what it is judged by."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pumpcheck.core.network.schedule.groups import Group
+from pumpcheck.core.series import Array
+
+# One option for each group of pumps, and one such choice for each interval.
+Choice = tuple[int, ...]
+Plan = tuple[Choice, ...]
+
+END_TOLERANCE_M = 1e-6
+MOST_JOINT_CHOICES = 32
+
+
+class State(NamedTuple):
+    """The network at the end of an interval. `fault` is 0 if every limit has held so far.
+
+    A fault of 1 is as bad as a whole day with no pressure.
+    """
+
+    levels: tuple[float, ...]
+    valves: tuple[float, ...]
+    cost: float
+    peak_kw: float
+    fault: float
+
+
+class Simulator(Protocol):
+    start: State
+
+    def advance(self, state: State, interval: int, speeds: Sequence[float]) -> State: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Store:
+    """A tank, or what is left of a works' daily volume."""
+
+    low: float
+    high: float
+    least_at_end: float
+    # One unit of its level, as a share of the day's demand.
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """`simulator` has the file's own step and gives the cost. `checker` has the finer one."""
+
+    groups: tuple[Group, ...]
+    # Groups that pump side by side, so that their effects do not add up.
+    stations: tuple[tuple[int, ...], ...]
+    stores: tuple[Store, ...]
+    intervals: int
+    demand_charge: float
+    simulator: Simulator
+    checker: Simulator | None
+
+    @cached_property
+    def lows(self) -> Array:
+        return np.array([each.low for each in self.stores], dtype=float)
+
+    @cached_property
+    def highs(self) -> Array:
+        return np.array([each.high for each in self.stores], dtype=float)
+
+    @cached_property
+    def least_at_end(self) -> Array:
+        return np.array([each.least_at_end for each in self.stores], dtype=float)
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.array([each.weight for each in self.stores])
+
+    @cached_property
+    def all_choices(self) -> list[Choice] | None:
+        """None where they are too many to try them all from each state."""
+        sizes = [len(group.options) for group in self.groups]
+        return list(product(*map(range, sizes))) if math.prod(sizes) <= MOST_JOINT_CHOICES else None
+
+    @cached_property
+    def block_sizes(self) -> list[int]:
+        """A block is the joint options of groups that the linear model takes together."""
+        return [math.prod(len(self.groups[at].options) for at in block) for block in self._blocks]
+
+    def columns(self, choices: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Number each block's option, for rows of choices, counting on from block to block."""
+        strides, firsts = self._numbering
+        return choices @ strides + firsts
+
+    def speeds(self, choice: Choice) -> tuple[float, ...]:
+        """Return a speed for each pump, taking the first pumps of each group."""
+        if choice not in self._speeds:
+            by_pump = {
+                pump: group.options[option][1] * (place < group.options[option][0])
+                for group, option in zip(self.groups, choice, strict=True)
+                for place, pump in enumerate(group.pumps)
+            }
+            self._speeds[choice] = tuple(by_pump[pump] for pump in sorted(by_pump))
+        return self._speeds[choice]
+
+    def schedule(self, plan: Plan) -> list[list[float]]:
+        """Return each pump's speeds, with the starts shared out within each group."""
+        by_pump: dict[int, list[float]] = {}
+        for at, group in enumerate(self.groups):
+            by_pump |= group.shared_out([choice[at] for choice in plan])
+        return [by_pump[pump] for pump in sorted(by_pump)]
+
+    def cost(self, state: State) -> float:
+        return state.cost + self.demand_charge * state.peak_kw
+
+    def fault_at_end(self, state: State) -> float:
+        return state.fault + sum(
+            store.weight * (store.least_at_end - level)
+            for store, level in zip(self.stores, state.levels, strict=True)
+            if level < store.least_at_end - END_TOLERANCE_M
+        )
+
+    @cached_property
+    def _blocks(self) -> list[tuple[int, ...]]:
+        if self.all_choices:
+            return [tuple(range(len(self.groups)))]
+        return [
+            block
+            for station in self.stations
+            for block in (
+                [station]
+                if math.prod(len(self.groups[at].options) for at in station) <= MOST_JOINT_CHOICES
+                else [(at,) for at in station]
+            )
+        ]
+
+    @cached_property
+    def _numbering(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        strides = np.zeros((len(self.groups), len(self._blocks)), dtype=np.int64)
+        for number, block in enumerate(self._blocks):
+            strides[block, number] = np.cumprod(
+                [1, *(len(self.groups[at].options) for at in block[:-1])]
+            )
+        return strides, np.cumsum([0, *self.block_sizes[:-1]])
+
+    @cached_property
+    def _speeds(self) -> dict[Choice, tuple[float, ...]]:
+        return {}
+
+
+class Candidate(NamedTuple):
+    """Sorts with the sound ones first, and those by cost."""
+
+    fault: float
+    cost: float
+    peak_kw: float
+    plan: Plan

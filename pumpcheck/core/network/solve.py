@@ -1,0 +1,115 @@
+"""A skeleton model's heads and flows, with its pumps at their stated speeds."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pumpcheck.core.fields import refusal
+from pumpcheck.core.network.graph import reached
+from pumpcheck.core.network.inputs import Node, Reservoir
+from pumpcheck.core.network.newton import balance
+from pumpcheck.core.network.result import Place, Solution
+from pumpcheck.core.network.zone import MOST_NAMED, Zone
+from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
+
+# Water that a node draws through closed links alone takes this much head, or more.
+STARVED_M = -1e4
+
+
+def solve_zone(
+    zone: Zone, demands: Array, speeds_rpm: Mapping[str, float] | None = None
+) -> Solution:
+    given, names = zone.given, list(zone.number)
+    if speeds_rpm is None:
+        speeds_rpm = {each.id: each.speed_rpm for each in given.pumps}
+    speeds = [speeds_rpm.get(each.id, 0) / each.rated_speed_rpm for each in given.pumps]
+    graph = zone.graph(given.pumps, [True] * len(given.pumps))
+    laws = zone.laws(
+        np.array([zone.pump_law(at, speed) for at, speed in enumerate(speeds)]).reshape(1, -1, 4)
+    )
+
+    def refuse_if_dry(is_dry: Mask) -> None:
+        if dry := [names[at] for at in np.flatnonzero(is_dry & (demands > 0))]:
+            raise refusal("nodes", "cut_off", names=", ".join(dry[:MOST_NAMED]))
+
+    joined = reached(
+        zip(graph.starts[laws.is_open[0]], graph.ends[laws.is_open[0]], strict=True),
+        np.flatnonzero(~zone.is_free),
+    )
+    is_dead = ~np.isin(np.arange(len(names)), list(joined))
+    refuse_if_dry(is_dead)
+    found = balance(graph, laws, demands[None], zone.heads_m)
+    heads_m, flows = found.heads_m[0], found.flows[0]
+    refuse_if_dry((heads_m < STARVED_M) & (not found.is_open[0][laws.is_open[0]].all()))
+    if not found.has_converged[0]:
+        raise refusal("links", "unbalanced")
+
+    running = [
+        (each.id, pump, float(flow * LITRES_PER_M3), speed)
+        for each, pump, flow, speed in zip(
+            given.pumps, zone.pumps, flows[len(given.links) :], speeds, strict=True
+        )
+        if speed
+    ]
+    low_m, high_m = zone.head_limits_m
+    pressures_m = heads_m - zone.elevations_m
+    holds = {
+        "negative_pressure": (pressures_m[demands > 0] < 0).any(),
+        "head_outside_limits": ((heads_m < low_m - 0.005) | (heads_m > high_m + 0.005))[
+            ~is_dead
+        ].any(),
+        "pump_off_curve": any(
+            not pump.in_range(flow_l_s, speed, -1e-3) for _id, pump, flow_l_s, speed in running
+        ),
+    }
+    links = [*(each.name for each in given.links), *(each.id for each in given.pumps)]
+
+    def by_node(values: Array) -> dict[str, float | None]:
+        return {name: None if is_dead[at] else float(values[at]) for at, name in enumerate(names)}
+
+    return replace(
+        outline(zone),
+        heads_m=by_node(heads_m),
+        flows_m3_h=dict(
+            zip(links, ((flows * SECONDS_PER_HOUR).round(4) + 0.0).tolist(), strict=True)
+        ),
+        pressures_m=by_node(pressures_m),
+        powers_kw={
+            name: float(pump.electrical_power_kw(flow_l_s, speed))
+            for name, pump, flow_l_s, speed in running
+        },
+        total_demand_m3_h=float(demands.sum() * SECONDS_PER_HOUR),
+        warnings=tuple(code for code in holds if holds[code]),
+    )
+
+
+def outline(zone: Zone) -> Solution:
+    """What the model is made of, with nothing solved."""
+    given = zone.given
+    places = {
+        each.id: Place(
+            kind="node"
+            if isinstance(each, Node)
+            else "reservoir"
+            if isinstance(each, Reservoir)
+            else "tank",
+            elevation_m=float(zone.elevations_m[at]),
+            x=each.x,
+            y=each.y,
+            has_demand=bool(zone.demands[at]),
+        )
+        for at, each in enumerate(zone.given.places)
+    }
+    return Solution(
+        heads_m={},
+        flows_m3_h={},
+        pressures_m={},
+        powers_kw={},
+        total_demand_m3_h=float(zone.demands.sum() * SECONDS_PER_HOUR),
+        places=places,
+        ends={each.name: (each.from_, each.to) for each in given.links}
+        | {each.id: (each.from_, each.to) for each in given.pumps},
+        pumps=tuple(each.id for each in given.pumps),
+    )

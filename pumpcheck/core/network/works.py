@@ -1,0 +1,130 @@
+"""Pumps between the same two nodes, and how they best share a flow against a lift."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pumpcheck.core.network.zone import Zone
+from pumpcheck.core.pumps import Pump
+from pumpcheck.core.series import Array
+from pumpcheck.core.units import LITRES_PER_M3
+
+# [team, kind]: how many pumps of each kind run.
+Teams = NDArray[np.int64]
+
+SEGMENTS = 24
+# A flow that is out by a pump's whole range weighs as much as a head out by this.
+RANGE_WEIGHT_M = 20.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Identical pumps. Those that run share one speed. Flows are one pump's, in l/s."""
+
+    pump: Pump
+    members: tuple[int, ...]
+    resistance: float  # for l/s
+
+    def speed(self, flow_l_s: Array, lift_m: Array) -> Array:
+        a0, a1, a2 = self.pump.curve.head_coefficients
+        rest = (a0 - self.resistance) * flow_l_s**2 - lift_m
+        return np.asarray(
+            (np.sqrt(np.maximum((a1 * flow_l_s) ** 2 - 4 * a2 * rest, 0)) - a1 * flow_l_s)
+            / (2 * a2)
+        )
+
+    def flow_range_l_s(self, lift_m: Array) -> tuple[Array, Array]:
+        """The least can be above the most: then the pump cannot work against this lift."""
+        pump = self.pump
+
+        def at_range_end(rated_l_s: float) -> Array:
+            net_m = pump.curve.head_m(rated_l_s) - self.resistance * rated_l_s**2
+            return np.asarray(rated_l_s * np.sqrt(np.maximum(lift_m, 0) / max(net_m, 1e-9)))
+
+        slowest, fastest = (
+            pump.curve.flow_l_s(lift_m, each, self.resistance)
+            for each in (pump.min_speed, pump.max_speed)
+        )
+        least = np.maximum(slowest, at_range_end(max(pump.min_flow_l_s, 0.01 * pump.max_flow_l_s)))
+        return least, np.minimum(fastest, at_range_end(pump.max_flow_l_s))
+
+
+@dataclass(frozen=True)
+class Works:
+    kinds: tuple[Kind, ...]
+
+    @property
+    def first_pump(self) -> int:
+        return self.kinds[0].members[0]
+
+    @cached_property
+    def teams(self) -> tuple[list[tuple[int, ...]], Teams]:
+        """How many of each kind run: the teams with no converter, and those with one."""
+        every = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
+        steered = [
+            team
+            for team in every
+            if any(n and kind.pump.has_converter for n, kind in zip(team, self.kinds, strict=True))
+        ]
+        return sorted(set(every) - set(steered)), np.array(steered, dtype=np.int64).reshape(
+            -1, len(self.kinds)
+        )
+
+    def share(self, teams: Teams, flow_l_s: Array, lift_m: Array) -> tuple[Array, Array, Array]:
+        """Return power, excess over the limits in metres, and each kind's speed, as [case, team].
+
+        From their least flows up, each further litre goes to the kind that pumps it cheapest.
+        """
+        least, most = np.array([kind.flow_range_l_s(lift_m) for kind in self.kinds]).transpose(
+            1, 2, 0
+        )
+        widths = np.maximum(most - least, 0) / SEGMENTS
+        grid = least[:, :, None] + widths[:, :, None] * np.arange(SEGMENTS + 1)
+        powers = np.stack(
+            [
+                kind.pump.electrical_power_kw(grid[:, at], kind.speed(grid[:, at], lift_m[:, None]))
+                for at, kind in enumerate(self.kinds)
+            ],
+            axis=1,
+        )
+        slopes = np.maximum.accumulate(
+            np.diff(powers) / np.maximum(widths, 1e-12)[:, :, None], axis=2
+        )
+        owners = slopes.reshape(len(lift_m), -1).argsort(axis=1, kind="stable") // SEGMENTS
+        # taken[case, segments so far, kind] is what one pump of the kind has got by then.
+        is_owner = owners[:, :, None] == np.arange(len(self.kinds))
+        taken = np.pad(is_owner.cumsum(axis=1), ((0, 0), (1, 0), (0, 0))) * widths[:, None, :]
+        totals = taken @ teams.T
+        wanted = flow_l_s[:, None] - least @ teams.T
+        cases = np.arange(len(lift_m))[:, None]
+        full = np.clip((totals < wanted[:, None, :]).sum(axis=1), 1, totals.shape[1] - 1)
+        below, above = (totals[cases, each, np.arange(len(teams))] for each in (full - 1, full))
+        part = np.clip((wanted - below) / np.maximum(above - below, 1e-12), 0, 1)[:, :, None]
+        flows = least[:, None, :] + taken[cases, full - 1] * (1 - part) + taken[cases, full] * part
+
+        speeds = np.stack(
+            [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],
+            axis=2,
+        )
+        power_kw = sum(
+            teams[:, at] * kind.pump.electrical_power_kw(flows[:, :, at], speeds[:, :, at])
+            for at, kind in enumerate(self.kinds)
+        )
+        outside = (
+            np.maximum(np.maximum(-wanted, wanted - totals[:, -1]), 0)
+            + np.maximum(least - most, 0) @ teams.T
+        )
+        capacity = teams @ [kind.pump.max_flow_l_s for kind in self.kinds]
+        return np.asarray(power_kw), RANGE_WEIGHT_M * outside / capacity, speeds
+
+
+def works_of(zone: Zone) -> list[Works]:
+    by_ends: dict[tuple[str, str], dict[tuple[Pump, float], Kind]] = {}
+    for at, (given, pump) in enumerate(zip(zone.given.pumps, zone.pumps, strict=True)):
+        kinds, key = by_ends.setdefault((given.from_, given.to), {}), (pump, given.resistance_s2_m5)
+        kind = kinds.get(key) or Kind(pump, (), given.resistance_s2_m5 / LITRES_PER_M3**2)
+        kinds[key] = replace(kind, members=(*kind.members, at))
+    return [Works(tuple(kinds.values())) for kinds in by_ends.values()]

@@ -1,0 +1,182 @@
+"""A skeleton model, checked and numbered for calculating."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pumpcheck.core.fields import refusal, require_valid
+from pumpcheck.core.network.graph import reached
+from pumpcheck.core.network.inputs import Link, NetworkInput, Reservoir, Tank, ZonePump
+from pumpcheck.core.network.newton import Graph, Laws
+from pumpcheck.core.pumps import Pump, pump_from
+from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
+
+MOST_NAMED = 10
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Nodes come first, then reservoirs and tanks. Flows are in m³/s."""
+
+    given: NetworkInput
+    pumps: tuple[Pump, ...]
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {each.id: at for at, each in enumerate(self.given.places)}
+
+    @cached_property
+    def is_free(self) -> Mask:
+        return np.arange(len(self.number)) < len(self.given.nodes)
+
+    @cached_property
+    def elevations_m(self) -> Array:
+        return np.array(
+            [
+                each.head_m if isinstance(each, Reservoir) else each.elevation_m
+                for each in self.given.places
+            ]
+        )
+
+    @cached_property
+    def heads_m(self) -> Array:
+        """Those of reservoirs and tanks. A node has its elevation."""
+        return self.elevations_m + [
+            each.level_m if isinstance(each, Tank) else 0 for each in self.given.places
+        ]
+
+    @cached_property
+    def demands(self) -> Array:
+        demands = np.zeros(len(self.number))
+        demands[self.is_free] = [
+            (each.demand_m3_h or 0) / SECONDS_PER_HOUR for each in self.given.nodes
+        ]
+        return demands
+
+    @cached_property
+    def head_limits_m(self) -> tuple[Array, Array]:
+        """A node's own limits go before the zone's."""
+        limits = []
+        for name, none in (("min_head_m", -np.inf), ("max_head_m", np.inf)):
+            stated = (
+                (getattr(each, name), getattr(self.given, name), none) for each in self.given.nodes
+            )
+            limit = np.full(len(self.number), none)
+            limit[self.is_free] = [
+                next(value for value in values if value is not None) for values in stated
+            ]
+            limits.append(limit)
+        return limits[0], limits[1]
+
+    def scaled_demands(self, total_m3_h: float | None) -> Array:
+        if total_m3_h is None:
+            return self.demands
+        if not self.demands.any():
+            raise refusal("nodes", "no_demands")
+        return np.asarray(self.demands * (total_m3_h / SECONDS_PER_HOUR / self.demands.sum()))
+
+    def graph(self, lifts: Sequence[ZonePump], one_way: Sequence[bool]) -> Graph:
+        """The model's links, followed by one link with the ends of each of these pumps."""
+        links = self.given.links
+        every: list[Link | ZonePump] = [*links, *lifts]
+        outlets = [np.nan if each.outlet_head_m is None else each.outlet_head_m for each in links]
+        return Graph(
+            starts=np.array([self.number[each.from_] for each in every], dtype=np.int64),
+            ends=np.array([self.number[each.to] for each in every], dtype=np.int64),
+            is_free=self.is_free,
+            is_one_way=np.array(
+                [*(each.kind in ("check_valve", "reducer") for each in links), *one_way], dtype=bool
+            ),
+            outlet_heads_m=np.array(outlets + [np.nan] * len(lifts)),
+        )
+
+    def laws(self, lifts: Array) -> Laws:
+        """Add the model's links to [case, lift, (quadratic, linear, gain, whether open)]."""
+        own = np.array(
+            [(resistance_of(each), 0, 0, each.opening_pct != 0) for each in self.given.links]
+        ).reshape(-1, 4)
+        both = np.concatenate([np.broadcast_to(own, (len(lifts), *own.shape)), lifts], axis=1)
+        return Laws(
+            quadratic=both[..., 0],
+            linear=both[..., 1],
+            gain_m=both[..., 2],
+            is_open=both[..., 3] > 0,
+        )
+
+    def pump_law(self, at: int, speed: float, count: int = 1) -> tuple[float, float, float, float]:
+        a0, a1, a2 = self.pumps[at].curve.head_coefficients
+        quadratic, side_by_side = (
+            self.given.pumps[at].resistance_s2_m5 - a0 * LITRES_PER_M3**2,
+            max(count, 1),
+        )
+        return (
+            quadratic / side_by_side**2,
+            -a1 * LITRES_PER_M3 * speed / side_by_side,
+            a2 * speed**2,
+            speed * count,
+        )
+
+
+def resistance_of(link: Link) -> float:
+    """A throttle's loss grows with the inverse square of its opening."""
+    return (link.resistance_s2_m5 or 0) * (100 / (link.opening_pct or 100)) ** 2
+
+
+def zone_from(inputs: NetworkInput, *, to_fit: bool = False) -> Zone:
+    require_valid(inputs)
+    if not inputs.nodes:
+        raise refusal("nodes", "model_needed")
+    places = {each.id for each in inputs.places}
+    for table in ("links", "pumps"):
+        for index, each in enumerate(getattr(inputs, table)):
+            for end in ("from_", "to"):
+                if getattr(each, end) not in places:
+                    raise refusal(f"{table}.{index}.{end}", "unknown_node", name=getattr(each, end))
+            if each.from_ == each.to:
+                raise refusal(f"{table}.{index}.to", "link_to_itself")
+    for index, point in enumerate(inputs.pump_points):
+        if point.pump not in {each.id for each in inputs.pumps}:
+            raise refusal(f"pump_points.{index}.pump", "unknown_pump", name=point.pump)
+    if not to_fit:
+        _check_hydraulics(inputs)
+    return Zone(inputs, tuple(_pump(inputs, index) for index in range(len(inputs.pumps))))
+
+
+def _check_hydraulics(inputs: NetworkInput) -> None:
+    sources = {each.id for each in inputs.places[len(inputs.nodes) :]}
+    for index, link in enumerate(inputs.links):
+        if link.resistance_s2_m5 is None and link.kind in ("pipe", "throttle"):
+            raise refusal(f"links.{index}.resistance_s2_m5", "resistance_needed")
+        if link.kind == "reducer" and link.to in sources:
+            raise refusal(f"links.{index}.to", "reducer_into_source")
+    tanks = [each.id for each in inputs.tanks]
+    for index, pump in enumerate(inputs.pumps):
+        if pump.on_level_m is not None and pump.control_tank not in [
+            *tanks,
+            *[""] * (len(tanks) == 1),
+        ]:
+            raise refusal(f"pumps.{index}.control_tank", "control_tank_needed")
+    every: list[Link | ZonePump] = [*inputs.links, *inputs.pumps]
+    supplied = reached([(each.from_, each.to) for each in every], sources)
+    if cut_off := [each.id for each in inputs.nodes if each.id not in supplied]:
+        raise refusal("nodes", "cut_off", names=", ".join(cut_off[:MOST_NAMED]))
+
+
+def _pump(inputs: NetworkInput, index: int) -> Pump:
+    given = inputs.pumps[index]
+    points = tuple(each for each in inputs.pump_points if each.pump == given.id)
+    if points and (given.curve or given.head_coefficients):
+        raise refusal(f"pumps.{index}.id", "curve_twice")
+    given = replace(
+        given,
+        curve=given.curve or points,
+        motor_efficiency_pct=100 if given.measured_power else given.motor_efficiency_pct,
+    )
+    return pump_from(
+        given,
+        part_load_losses=inputs.part_load_losses and not given.measured_power,
+        field=f"pumps.{index}",
+    )

@@ -1,0 +1,143 @@
+"""Starts the children, each in an empty folder, and ends them whatever happens."""
+
+import contextlib
+import logging
+import os
+import queue
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+
+from pumpcheck.core.network.result import Day, Solution
+from pumpcheck.core.network.schedule.problem import Candidate
+from pumpcheck.engine.errors import EngineError
+from pumpcheck.engine.inp import Sections
+from pumpcheck.engine.messages import Answer, Found, Job, Terms
+from pumpcheck.paths import python_running
+
+SOLVE_LIMIT_S = 20.0
+# Past its limit, a search that has a schedule gets this long to hand in a better one.
+GRACE_S = 1.0
+# One that has none, as on a very large network, gets this long for its first.
+LONG_GRACE_S = 30.0
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+logger = logging.getLogger(__name__)
+
+
+def solve(sections: Sections, limit_s: float = SOLVE_LIMIT_S) -> Solution:
+    until = time.time() + limit_s
+    with _children([Job(sections=sections)]) as children:
+        for answer in children.answers():
+            if answer and answer.solution:
+                return answer.solution
+            if time.time() > until:
+                raise EngineError("too_slow")
+    raise EngineError("crashed")
+
+
+def schedule(
+    sections: Sections, terms: Terms, seconds: float, watch: Callable[[float, Found | None], None]
+) -> tuple[Day, Found]:
+    """Return the file's own day and the best schedule. All cores search, and share the best."""
+    until = time.time() + seconds
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    jobs = [
+        Job(sections=sections, terms=terms, until=until - GRACE_S / 2, seed=seed)
+        for seed in range(cores or 1)
+    ]
+    baseline, best, code = None, None, "crashed"
+    with _children(jobs) as children:
+        for answer in children.answers():
+            baseline = (answer.baseline if answer else None) or baseline
+            if answer and answer.found and (best is None or answer.found.rank < best.rank):
+                best = answer.found
+                children.tell(best.candidate)
+            watch(min(1 - (until - time.time()) / seconds, 1), best)
+            if time.time() > until + (GRACE_S if best else LONG_GRACE_S):
+                code = "too_slow"
+                break
+    if baseline is None or best is None:
+        raise EngineError(code)
+    return baseline, best
+
+
+class _Children:
+    def __init__(self) -> None:
+        self.processes: list[subprocess.Popen[bytes]] = []
+        self._lines: queue.Queue[bytes | None] = queue.Queue()
+
+    def start(self, job: Job, folder: Path) -> None:
+        with (folder / "errors.txt").open("wb") as errors:
+            process = subprocess.Popen(
+                python_running("pumpcheck.engine.child"),
+                cwd=folder,
+                env=os.environ | _ONE_THREAD,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+            )
+        self.processes.append(process)
+        threading.Thread(target=self._read, args=[process], daemon=True).start()
+        _send(process, job)
+
+    def tell(self, best: Candidate) -> None:
+        for process in self.processes:
+            _send(process, best)
+
+    def answers(self) -> Iterator[Answer | None]:
+        """Yield answers until all children have ended, and None now and then while they work."""
+        working = len(self.processes)
+        while working:
+            try:
+                text = self._lines.get(timeout=0.2)
+            except queue.Empty:
+                yield None
+                continue
+            if text is None:
+                working -= 1
+            elif text.endswith(b"\n"):
+                answer = msgspec.json.decode(text, type=Answer)
+                if answer.error:
+                    raise EngineError(*answer.error)
+                yield answer
+
+    def _read(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdout is not None
+        with process.stdout:
+            for text in process.stdout:
+                self._lines.put(text)
+        self._lines.put(None)
+
+
+def _send(process: subprocess.Popen[bytes], message: object) -> None:
+    assert process.stdin is not None
+    with contextlib.suppress(OSError):
+        process.stdin.write(msgspec.json.encode(message) + b"\n")
+        process.stdin.flush()
+
+
+@contextlib.contextmanager
+def _children(jobs: Sequence[Job]) -> Iterator[_Children]:
+    children = _Children()
+    with tempfile.TemporaryDirectory(prefix="pumpcheck-") as scratch:
+        folders = [Path(scratch, str(number)) for number in range(len(jobs))]
+        try:
+            for job, folder in zip(jobs, folders, strict=True):
+                folder.mkdir()
+                children.start(job, folder)
+            yield children
+        finally:
+            for process, folder in zip(children.processes, folders, strict=False):
+                process.kill()
+                process.wait()
+                with contextlib.suppress(OSError):
+                    assert process.stdin is not None
+                    process.stdin.close()
+                if errors := (folder / "errors.txt").read_text("utf-8", "replace")[-2000:]:
+                    logger.warning("EPANET's process said: %s", errors)

@@ -1,0 +1,84 @@
+"""A schedule's terms, resolved against a project, in the project's own units."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pumpcheck.core.curves import KW_PER_L_S_AND_M
+from pumpcheck.core.series import Array
+from pumpcheck.core.units import M3_H_PER_L_S
+from pumpcheck.engine.messages import Terms
+from pumpcheck.engine.project import EN, Project
+
+# A tank this near its floor or brim is empty or full.
+TOUCH_M = 0.001
+# EPANET prices a pump by its lift, so one that lifts nothing, as round an open bypass, runs for
+# free. Below this share of its shut-off head, the search and the saving charge it all the same:
+RUN_OUT_LIFT = 0.05
+# … as if it lifted this share, at this efficiency.
+CHARGED_LIFT, CHARGED_EFFICIENCY = 0.3, 0.75
+
+
+@dataclass(frozen=True)
+class Tank:
+    node: int
+    floor: float
+    low: float
+    high: float
+    start: float
+    may_run_empty: bool
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Heads are by node, flow ranges by place among the pumps, and volumes by reservoir."""
+
+    lowest_heads: Array
+    highest_heads: Array | None
+    tanks: list[Tank]
+    shut_off_heads: list[float]
+    flow_ranges: dict[int, tuple[float, float]]
+    volumes_m3: dict[int, float]
+
+
+def limits_for(project: Project, terms: Terms) -> Limits:
+    junctions, reservoirs = (
+        {project.node_ids[at]: at for at in some}
+        for some in (project.junctions, project.reservoirs)
+    )
+    pumps = {project.link_ids[link]: at for at, link in enumerate(project.pumps)}
+
+    pressures_m = np.full(len(project.node_ids), -np.inf)
+    pressures_m[project.consumers] = terms.min_pressure_m
+    highest_m = np.full(len(project.node_ids), np.inf)
+    for by_node, given in ((pressures_m, terms.node_pressures_m), (highest_m, terms.max_heads_m)):
+        by_node[[junctions[name] for name in given]] = list(given.values())
+
+    def tank(node: int) -> Tank:
+        floor, low, high, start = (
+            project.call("getnodevalue", node + 1, each)
+            for each in (EN.EN_ELEVATION, EN.EN_MINLEVEL, EN.EN_MAXLEVEL, EN.EN_TANKLEVEL)
+        )
+        starts_empty = (start - low) * project.length_m <= TOUCH_M
+        return Tank(
+            node, floor, low, high, start, may_run_empty=starts_empty or not terms.check_step_s
+        )
+
+    return Limits(
+        lowest_heads=(project.elevations_m + pressures_m) / project.length_m,
+        highest_heads=highest_m / project.length_m if terms.max_heads_m else None,
+        tanks=list(map(tank, project.tanks)),
+        shut_off_heads=list(map(project.shut_off_head, project.pumps)),
+        flow_ranges={
+            pumps[name]: (low / project.flow_m3_h, high / project.flow_m3_h)
+            for name, (low, high) in terms.flow_ranges_m3_h.items()
+        },
+        volumes_m3={reservoirs[name]: most for name, most in terms.daily_volumes_m3.items()},
+    )
+
+
+def run_out_kw(project: Project, flow: Any, shut_off_head: Any) -> Any:
+    """What a pump that lifts nothing is taken to need. Both values are in the file's units."""
+    flow_l_s, head_m = flow * project.flow_m3_h / M3_H_PER_L_S, shut_off_head * project.length_m
+    return KW_PER_L_S_AND_M * flow_l_s * head_m * CHARGED_LIFT / CHARGED_EFFICIENCY

@@ -1,0 +1,172 @@
+"""An open EPANET project, with its figures in metres and m³/h. For child processes only."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import epanet
+import numpy as np
+from epanet_plus import EpanetConstants
+
+from pumpcheck.core.network.graph import reached
+from pumpcheck.core.series import Array
+from pumpcheck.engine.errors import EngineError
+from pumpcheck.engine.inp import Sections, as_text
+
+EN = EpanetConstants
+UNBALANCED = 1
+FIRST_ERROR = 100
+FOOT_M = 0.3048
+_GALLON_M3, _IMPERIAL_GALLON_M3 = 0.003785411784, 0.00454609
+_FLOW_UNITS_M3_H = {
+    EN.EN_CFS: FOOT_M**3 * 3600,
+    EN.EN_GPM: _GALLON_M3 * 60,
+    EN.EN_MGD: _GALLON_M3 * 1e6 / 24,
+    EN.EN_IMGD: _IMPERIAL_GALLON_M3 * 1e6 / 24,
+    EN.EN_AFD: 43_560 * FOOT_M**3 / 24,
+    EN.EN_LPS: 3.6,
+    EN.EN_LPM: 0.06,
+    EN.EN_MLD: 1000 / 24,
+    EN.EN_CMH: 1,
+    EN.EN_CMD: 1 / 24,
+    EN.EN_CMS: 3600,
+}
+_serial = count()
+
+
+class Project:
+    """Nodes and links count from 0 here, and from 1 in EPANET."""
+
+    def __init__(self, sections: Sections) -> None:
+        path = Path(f"model-{next(_serial)}.inp")
+        path.write_text(as_text(sections), "utf-8")
+        self._report = path.with_suffix(".txt")
+        self.handle = epanet.EN_createproject()[1]
+        code = epanet.EN_open(self.handle, str(path), str(self._report), "")[0]
+        if code < FIRST_ERROR:
+            self.call("setreport", "MESSAGES NO")
+            code = epanet.EN_openH(self.handle)[0]
+        if code >= FIRST_ERROR:
+            epanet.EN_close(self.handle)
+            raise _refusal(code, self._report.read_text("utf-8", "replace"), sections)
+        self._files = (path, self._report)
+
+        units = self.call("getflowunits")
+        self.flow_m3_h = _FLOW_UNITS_M3_H[units]
+        self.length_m = 1.0 if units >= EN.EN_LPS else FOOT_M
+        self.node_ids, kinds = (
+            self._each(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
+        )
+        self.link_ids = self._each("getlinkid", EN.EN_LINKCOUNT)
+        self.link_kinds = self._each("getlinktype", EN.EN_LINKCOUNT)
+        self.junctions, self.reservoirs, self.tanks = (
+            [at for at, kind in enumerate(kinds) if kind == wanted]
+            for wanted in (EN.EN_JUNCTION, EN.EN_RESERVOIR, EN.EN_TANK)
+        )
+        self.pumps = [at for at, kind in enumerate(self.link_kinds) if kind == EN.EN_PUMP]
+        self.elevations_m = self.nodes(EN.EN_ELEVATION) * self.length_m
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        code, *results = getattr(epanet, f"EN_{name}")(self.handle, *arguments)
+        if code >= FIRST_ERROR:
+            raise EngineError("refused", {"number": code, "cause": _cause(code), "line": 0})
+        return results[0] if len(results) == 1 else results
+
+    def nodes(self, quantity: int) -> Array:
+        return np.array(self.call("getnodevalues", quantity))
+
+    def links(self, quantity: int) -> Array:
+        return np.array(self.call("getlinkvalues", quantity))
+
+    def time_s(self, which: int) -> int:
+        return int(self.call("gettimeparam", which))
+
+    @cached_property
+    def ends(self) -> list[tuple[int, int]]:
+        return [(start - 1, end - 1) for start, end in self._each("getlinknodes", EN.EN_LINKCOUNT)]
+
+    @cached_property
+    def consumers(self) -> list[int]:
+        return [
+            node
+            for node in self.junctions
+            if any(
+                self.call("getbasedemand", node + 1, at + 1) > 0
+                for at in range(self.call("getnumdemands", node + 1))
+            )
+        ]
+
+    def place(self, node: int) -> tuple[float, float] | None:
+        code, x, y = epanet.EN_getcoord(self.handle, node + 1)
+        return None if code else (x, y)
+
+    def cut_off(self) -> list[int]:
+        """Return the junctions that no open link joins to a source just now."""
+        open_ends = [
+            ends for ends, status in zip(self.ends, self.links(EN.EN_STATUS), strict=True) if status
+        ]
+        supplied = reached(open_ends, [*self.reservoirs, *self.tanks])
+        return [node for node in self.junctions if node not in supplied]
+
+    def prices(self, pump: int) -> list[float]:
+        """Return a pump's price in each period of the patterns."""
+        own_price, own_pattern = (
+            self.call("getlinkvalue", pump + 1, each)
+            for each in (EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
+        )
+        price = own_price or self.call("getoption", EN.EN_GLOBALPRICE)
+        if not (pattern := int(own_pattern or self.call("getoption", EN.EN_GLOBALPATTERN))):
+            return [price]
+        return [
+            price * self.call("getpatternvalue", pattern, at + 1)
+            for at in range(self.call("getpatternlen", pattern))
+        ]
+
+    def shut_off_head(self, pump: int) -> float:
+        """In the file's unit. A pump of constant power has none, and gets 0."""
+        if not (curve := self.call("getheadcurveindex", pump + 1)):
+            return 0.0
+        head = self.call("getcurvevalue", curve, 1)[1]
+        return float(head if self.call("getcurvelen", curve) > 1 else head * 4 / 3)
+
+    def close(self) -> None:
+        epanet.EN_closeH(self.handle)
+        epanet.EN_close(self.handle)
+        epanet.EN_deleteproject(self.handle)
+        for path in self._files:
+            path.unlink(missing_ok=True)
+
+    def _each(self, name: str, counted: int) -> list[Any]:
+        return [self.call(name, at + 1) for at in range(self.call("getcount", counted))]
+
+
+@contextmanager
+def opened(sections: Sections) -> Iterator[Project]:
+    project = Project(sections)
+    try:
+        yield project
+    finally:
+        project.close()
+
+
+def _cause(code: int) -> str:
+    return str(epanet.EN_geterror(code)[1]).partition(": ")[2]
+
+
+def _refusal(code: int, report: str, sections: Sections) -> EngineError:
+    """EPANET's report names the first fault, and quotes its line but not the line's number."""
+    found = re.search(
+        r"Error (\d+): (.*?)(?: in \[(\w+)\] section:|:? *$)\s*(.*)", report, re.MULTILINE
+    )
+    if not found:
+        return EngineError("refused", {"number": code, "cause": _cause(code), "line": 0})
+    lines = sections.get(found[3] or "RULES", [])
+    numbers = [each.number for each in lines if each.text.strip() == found[4].strip()]
+    return EngineError(
+        "refused",
+        {"number": int(found[1]), "cause": found[2].strip(), "line": numbers[-1] if numbers else 0},
+    )

@@ -1,0 +1,190 @@
+"""Runs a file as it stands, and judges it. Every reported figure comes from here."""
+
+from dataclasses import dataclass
+
+import epanet
+import numpy as np
+
+from pumpcheck.core.network.result import Breach, Day
+from pumpcheck.core.network.schedule.problem import END_TOLERANCE_M
+from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.units import SECONDS_PER_HOUR
+from pumpcheck.engine.editing import DAY_S
+from pumpcheck.engine.inp import Sections
+from pumpcheck.engine.limits import RUN_OUT_LIFT, TOUCH_M, Limits, limits_for, run_out_kw
+from pumpcheck.engine.messages import Terms
+from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project, opened
+
+MOST_SHOWN_STEPS = 300
+# A cut-off node's pressure is minus millions of metres, which would only confuse.
+VACUUM_M = -10.0
+
+
+@dataclass(frozen=True)
+class _Record:
+    """A row for each of EPANET's steps, in the file's units."""
+
+    times_s: Array
+    is_unbalanced: Array
+    heads: Array
+    demands: Array
+    flows: Array
+    powers_kw: Array
+    speeds: Array
+    states: Array
+
+
+def replay(sections: Sections, terms: Terms, step_s: int = 0) -> Day:
+    with opened(sections) as project:
+        if step_s:
+            project.call("settimeparam", EN.EN_HYDSTEP, min(step_s, project.time_s(EN.EN_HYDSTEP)))
+        return _day(project, limits_for(project, terms), terms, _record(project))
+
+
+def _record(project: Project) -> _Record:
+    handle, rows = project.handle, []
+    project.call("initH", EN.EN_INITFLOW)
+    while True:
+        code, now = epanet.EN_runH(handle)
+        nodes = [
+            epanet.EN_getnodevalues_NPY(handle, each)[1] for each in (EN.EN_HEAD, EN.EN_DEMAND)
+        ]
+        pumps = [
+            [epanet.EN_getlinkvalue(handle, link + 1, each)[1] for link in project.pumps]
+            for each in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)
+        ]
+        rows.append((now, code == UNBALANCED or code >= FIRST_ERROR, *nodes, *pumps))
+        if code >= FIRST_ERROR or now >= DAY_S or not epanet.EN_nextH(handle)[1]:
+            return _Record(*(np.nan_to_num(np.array(column)) for column in zip(*rows, strict=True)))
+
+
+def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day:
+    times, metres, m3_h = record.times_s, project.length_m, project.flow_m3_h
+    hours = np.diff(times, append=times[-1]) / SECONDS_PER_HOUR
+    periods = (
+        (times + project.time_s(EN.EN_PATTERNSTART)) // project.time_s(EN.EN_PATTERNSTEP)
+    ).astype(int)
+    prices = np.column_stack(
+        [np.take(project.prices(link), periods, mode="wrap") for link in project.pumps]
+    )
+    power_kw = record.powers_kw.sum(axis=1)
+    peak_kw = float(power_kw[hours > 0].max(initial=0))
+    charge = project.call("getoption", EN.EN_DEMANDCHARGE) * peak_kw
+    pumps = [project.link_ids[link] for link in project.pumps]
+    speeds = record.speeds * (record.states != EN.EN_PUMP_CLOSED)
+    runs = speeds[hours > 0] > 0
+    starts = dict(zip(pumps, (runs & ~np.roll(runs, 1, axis=0)).sum(axis=0).tolist(), strict=True))
+    pressures_m = np.maximum(record.heads * metres - project.elevations_m, VACUUM_M)
+    levels = {
+        project.node_ids[each.node]: (each, record.heads[:, each.node] - each.floor)
+        for each in limits.tanks
+    }
+    off_curve = np.isin(record.states, (EN.EN_PUMP_XHEAD, EN.EN_PUMP_XFLOW))[hours > 0].max(axis=0)
+    inlets, outlets = np.array([project.ends[link] for link in project.pumps]).T
+    shut_off = speeds**2 * limits.shut_off_heads
+    runs_out = record.heads[:, outlets] - record.heads[:, inlets] < RUN_OUT_LIFT * shut_off
+    unpriced_kw = runs_out * run_out_kw(project, record.flows, shut_off)
+    shown = np.unique(np.linspace(0, len(times) - 1, MOST_SHOWN_STEPS).round().astype(int))
+
+    def series(values: Array) -> tuple[float, ...]:
+        return tuple(values[shown].round(5).tolist())
+
+    too_many = [
+        Breach("starts", pump, 0, count)
+        for pump, count in starts.items()
+        if count > (terms.max_starts or np.inf)
+    ]
+    return Day(
+        cost=float(hours @ (record.powers_kw * prices).sum(axis=1) + charge),
+        demand_charge=charge,
+        energy_kwh=float(hours @ power_kw),
+        peak_kw=peak_kw,
+        pumped_m3=float(hours @ (record.flows * ~runs_out).sum(axis=1) * m3_h),
+        consumed_m3=float(hours @ record.demands[:, project.junctions].clip(0).sum(axis=1) * m3_h),
+        stored_m3=float(hours @ record.demands[:, project.tanks].sum(axis=1) * m3_h),
+        start_clock_s=project.time_s(EN.EN_STARTTIME),
+        breaches=(*_breaches(project, limits, record, pressures_m, speeds), *too_many),
+        starts=starts,
+        energies_kwh=dict(zip(pumps, (hours @ record.powers_kw).tolist(), strict=True)),
+        full_hours={
+            name: tuple(np.unique(times[is_full] // SECONDS_PER_HOUR).astype(int).tolist())
+            for name, (tank, level) in levels.items()
+            if (is_full := ((tank.high - level) * metres <= TOUCH_M) & (hours > 0)).any()
+        },
+        off_curve_pumps=tuple(
+            pump for pump, is_off in zip(pumps, off_curve, strict=True) if is_off
+        ),
+        run_out_pumps=tuple(np.array(pumps)[hours @ unpriced_kw > 0].tolist()),
+        run_out_kwh=float(hours @ unpriced_kw.sum(axis=1)),
+        run_out_cost=float(hours @ (unpriced_kw * prices).sum(axis=1)),
+        lowest_pressures_m=dict(
+            zip(project.node_ids, pressures_m.min(axis=0).round(2).tolist(), strict=True)
+        ),
+        times_s=tuple(times[shown].astype(int).tolist()),
+        prices=series(prices.mean(axis=1)),
+        power_kw=series(power_kw),
+        lowest_pressure_m=series(
+            pressures_m[:, project.consumers or project.junctions].min(axis=1)
+        ),
+        levels_m={name: series(level * metres) for name, (_tank, level) in levels.items()},
+        speeds={pump: series(column) for pump, column in zip(pumps, speeds.T, strict=True)},
+    )
+
+
+def _breaches(
+    project: Project, limits: Limits, record: _Record, pressures_m: Array, speeds: Array
+) -> list[Breach]:
+    times, metres, found = record.times_s.astype(int), project.length_m, []
+    hours = np.diff(times, append=times[-1]) / SECONDS_PER_HOUR
+
+    def note(limit: str, where: str, is_broken: Mask, value: float) -> None:
+        if is_broken.any():
+            found.append(Breach(limit, where, int(times[is_broken.argmax()]), float(value)))
+
+    at_end = times == times[-1]
+    note("unbalanced", "", (record.is_unbalanced > 0) | (at_end & (times < DAY_S)), 0)
+    for limit, excess in (
+        ("low_pressure", limits.lowest_heads - record.heads),
+        (
+            "high_pressure",
+            record.heads - (np.inf if limits.highest_heads is None else limits.highest_heads),
+        ),
+    ):
+        step, node = np.unravel_index(excess.argmax(), excess.shape)
+        note(limit, project.node_ids[node], excess[:, node] > 0, pressures_m[step, node])
+    for tank in limits.tanks:
+        name, level = project.node_ids[tank.node], record.heads[:, tank.node] - tank.floor
+        is_empty = (level - tank.low) * metres <= TOUCH_M
+        draws = (
+            (record.demands[:, tank.node] < -1e-3)
+            & (hours * SECONDS_PER_HOUR > 5)
+            & np.roll(is_empty, -1)
+        )
+        note(
+            "tank_empty", name, is_empty & (draws | (not tank.may_run_empty)), level.min() * metres
+        )
+        note(
+            "tank_ends_low",
+            name,
+            at_end & (level < tank.start - END_TOLERANCE_M),
+            (tank.start - level[-1]) * metres,
+        )
+    for at, (low, high) in limits.flow_ranges.items():
+        excess = np.maximum(
+            low * speeds[:, at] - record.flows[:, at], record.flows[:, at] - high * speeds[:, at]
+        )
+        note(
+            "flow_range",
+            project.link_ids[project.pumps[at]],
+            (excess > 0) & (speeds[:, at] > 0),
+            record.flows[excess.argmax(), at] * project.flow_m3_h,
+        )
+    for works, most_m3 in limits.volumes_m3.items():
+        drawn_m3 = np.cumsum(-record.demands[:, works] * hours * project.flow_m3_h)
+        note(
+            "daily_volume",
+            project.node_ids[works],
+            at_end & (drawn_m3 > most_m3 + END_TOLERANCE_M),
+            drawn_m3[-1],
+        )
+    return found

@@ -1,0 +1,161 @@
+"""EPANET for the search: one interval from any state. This loop sets the search's speed."""
+
+from collections.abc import Sequence
+
+import epanet
+import numpy as np
+
+from pumpcheck.core.network.schedule.problem import State
+from pumpcheck.engine.editing import DAY_S
+from pumpcheck.engine.limits import RUN_OUT_LIFT, TOUCH_M, limits_for, run_out_kw
+from pumpcheck.engine.messages import Terms
+from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project
+
+# A pressure this far out is as bad as none.
+WORST_M = 10.0
+# Even the briefest fault must weigh something.
+LEAST_FAULT_S = 60
+_CLOSED = 2  # as EN_PUMP_STATE gives it, which tells this from a closing by a full tank
+
+
+class Stepper:
+    """A state's levels are the tanks', and then what each limited works may still give."""
+
+    def __init__(self, project: Project, terms: Terms, step_s: int = 0) -> None:
+        self._project, self._handle, self._interval_s = project, project.handle, terms.interval_s
+        self._limits = limits = limits_for(project, terms)
+        self._step_s = min(step_s or DAY_S, project.time_s(EN.EN_HYDSTEP))
+        self._report_s, self._pattern_s, self._pattern_start_s = map(
+            project.time_s, (EN.EN_REPORTSTEP, EN.EN_PATTERNSTEP, EN.EN_PATTERNSTART)
+        )
+        self._pumps = [
+            (link + 1, project.prices(link), *project.ends[link], head)
+            for link, head in zip(project.pumps, limits.shut_off_heads, strict=True)
+        ]
+        self._controlled = [
+            (link + 1, project.link_kinds[link] > EN.EN_PUMP)
+            for link in np.flatnonzero(project.links(EN.EN_LINK_INCONTROL)).tolist()
+            if link not in project.pumps
+        ]
+        touch = TOUCH_M / project.length_m
+        self._tanks = [
+            (each.node + 1, each.floor, each.low + touch, each.may_run_empty)
+            for each in limits.tanks
+        ]
+        project.call("settimeparam", EN.EN_HYDSTEP, self._step_s)
+        project.call("initH", EN.EN_INITFLOW)
+        levels = (*(each.start for each in limits.tanks), *limits.volumes_m3.values())
+        self.start = State(levels, self._valves(), 0.0, 0.0, 0.0)
+        self._state: State | None = None
+
+    def advance(self, state: State, interval: int, speeds: Sequence[float]) -> State:
+        handle, limits, tanks = self._handle, self._limits, self._tanks
+        node_value, link_value = epanet.EN_getnodevalue, epanet.EN_getlinkvalue
+        now = interval * self._interval_s
+        end = now + self._interval_s
+        if state is not self._state:
+            self._restore(state, now)
+        running = []
+        for pump, speed in zip(self._pumps, speeds, strict=True):
+            epanet.EN_setlinkvalue(handle, pump[0], EN.EN_SETTING, speed)
+            if speed:
+                running.append((*pump[:4], pump[4] * speed**2))
+
+        before, valves, cost, peak_kw, fault = state
+        levels, allowances = list(before[: len(tanks)]), list(before[len(tanks) :])
+        while now < end or end == DAY_S:
+            # Report times end a step, but EPANET forgets the next one when the clock is set back.
+            epanet.EN_settimeparam(
+                handle, EN.EN_HYDSTEP, min(self._step_s, self._report_s - now % self._report_s)
+            )
+            code = epanet.EN_runH(handle)[0]
+            heads = epanet.EN_getnodevalues_NPY(handle, EN.EN_HEAD)[1]
+            excess = (limits.lowest_heads - heads).max()
+            if code >= FIRST_ERROR or excess != excess:
+                self._project.call("initH", EN.EN_INITFLOW)
+                self._state = None
+                return state._replace(fault=fault + 1)
+            if limits.highest_heads is not None:
+                excess = max(excess, (heads - limits.highest_heads).max())
+            badness = min(float(excess) * self._project.length_m / WORST_M, 1) if excess > 0 else 0
+            if code == UNBALANCED:
+                badness = 1
+            if limits.flow_ranges:
+                badness += self._outside_ranges(speeds)
+            if now == DAY_S:
+                fault += badness * self._step_s / DAY_S
+                break
+
+            period, total_kw, rate = (now + self._pattern_start_s) // self._pattern_s, 0.0, 0.0
+            for link, prices, inlet, outlet, shut_off in running:
+                kw = link_value(handle, link, EN.EN_ENERGY)[1]
+                total_kw += kw
+                if heads[outlet] - heads[inlet] < RUN_OUT_LIFT * shut_off:
+                    kw += run_out_kw(
+                        self._project, link_value(handle, link, EN.EN_FLOW)[1], shut_off
+                    )
+                rate += kw * prices[period % len(prices)]
+            seconds = epanet.EN_nextH(handle)[1] or end - now
+            for at, (node, floor, empty, may_run_empty) in enumerate(tanks):
+                level = node_value(handle, node, EN.EN_HEAD)[1] - floor
+                if level <= empty and (
+                    not may_run_empty or self._draws_on_nothing(node, levels[at] <= empty, seconds)
+                ):
+                    badness += 1
+                levels[at] = level
+            for at, works in enumerate(limits.volumes_m3):
+                allowances[at] += (
+                    node_value(handle, works + 1, EN.EN_DEMAND)[1]
+                    * self._project.flow_m3_h
+                    * seconds
+                    / 3600
+                )
+            now += seconds
+            cost += rate * seconds / 3600
+            if total_kw > peak_kw:
+                peak_kw = total_kw
+            if badness:
+                fault += badness * max(seconds, LEAST_FAULT_S) / DAY_S
+
+        self._state = State(
+            (*levels, *allowances), self._valves() if valves else (), cost, peak_kw, fault
+        )
+        return self._state
+
+    def _draws_on_nothing(self, node: int, was_empty: bool, seconds: int) -> bool:
+        """A tank that is a hair above its floor can supply a whole step, by EPANET's rounding."""
+        return (
+            was_empty
+            and seconds > 5
+            and epanet.EN_getnodevalue(self._handle, node, EN.EN_DEMAND)[1] < -1e-3
+        )
+
+    def _outside_ranges(self, speeds: Sequence[float]) -> float:
+        share = 0.0
+        for at, (low, high) in self._limits.flow_ranges.items():
+            flow = epanet.EN_getlinkvalue(self._handle, self._pumps[at][0], EN.EN_FLOW)[1]
+            if speeds[at]:
+                share += max(low * speeds[at] - flow, flow - high * speeds[at], 0) / high
+        return share
+
+    def _valves(self) -> tuple[float, ...]:
+        """For each link under a control: its setting, or else 0 for closed and −1 for open."""
+        value = epanet.EN_getlinkvalue
+        return tuple(
+            (is_valve and value(self._handle, link, EN.EN_SETTING)[1])
+            or (0 if value(self._handle, link, EN.EN_PUMP_STATE)[1] == _CLOSED else -1)
+            for link, is_valve in self._controlled
+        )
+
+    def _restore(self, state: State, now: int) -> None:
+        handle = self._handle
+        for tank, level in zip(self._limits.tanks, state.levels, strict=False):
+            # A level that rounding has put past a limit is refused.
+            if epanet.EN_setnodevalue(handle, tank.node + 1, EN.EN_TANKLEVEL, level)[0]:
+                inside = min(max(level, tank.low + 1e-11), tank.high - 1e-11)
+                epanet.EN_setnodevalue(handle, tank.node + 1, EN.EN_TANKLEVEL, inside)
+        for (link, _is_valve), value in zip(self._controlled, state.valves, strict=True):
+            epanet.EN_setlinkvalue(
+                handle, link, *((EN.EN_SETTING, value) if value > 0 else (EN.EN_STATUS, -value))
+            )
+        epanet.EN_settimeparam(handle, EN.EN_HTIME, now)

@@ -1,0 +1,213 @@
+"""Pressure loggers' files, as simultaneous readings at a skeleton model's nodes."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.network.fit import Readings
+from pumpcheck.core.network.zone import Zone
+from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.series import Readings as TimedValues
+from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
+from pumpcheck.core.water import Water
+from pumpcheck.intake.logs.columns import numbers, time_axis
+from pumpcheck.intake.logs.mapping import role_of
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets.decimals import decimal_marks
+from pumpcheck.intake.sheets.sheet import Column, read_sheet, split_title
+from pumpcheck.intake.sheets.units import spellings_of, unit_key
+
+MOST_ROWS = 200_000
+_BAR_M = Water().head_m(PA_PER_BAR)
+_LENGTHS = spellings_of("m")
+_UNITS = {
+    "head": _LENGTHS,
+    "pressure": _LENGTHS | {key: size * _BAR_M for key, size in spellings_of("bar").items()},
+    **dict.fromkeys(("feed", "demand"), spellings_of("m³/h")),
+}
+_LARGEST = {"head": 5000, "pressure": 500, "feed": 200_000, "demand": 200_000}
+_WORDS = {
+    word: quantity
+    for quantity, words in {
+        "head": "head h kote drucklinie druckkote",
+        "pressure": "pressure p druck druckhohe level niveau wasserstand",
+        "feed": "flow q feed menge fordermenge durchfluss einspeisung",
+        "demand": "demand bedarf verbrauch",
+    }.items()
+    for word in words.split()
+}
+_FILLERS = ("node", "knoten", "pump", "pumpe", "at", "in", "logger")
+
+
+@dataclass(frozen=True)
+class _Meaning:
+    quantity: str
+    name: str
+    unit: str
+
+
+def read_loggers(
+    files: Sequence[tuple[str, bytes]], zone: Zone, *, day_first: bool | None = None
+) -> tuple[Readings, list[LogNote]]:
+    """Several files are read at the first one's times."""
+    notes: list[LogNote] = []
+    columns: dict[tuple[str, str], Array] = {}
+    first_times = None
+    for name, content in files:
+        try:
+            times, found = _read_file(
+                PurePath(name).stem, content, zone, day_first, notes, is_timed=len(files) > 1
+            )
+            if twice := found.keys() & columns.keys():
+                raise FileError(
+                    _("Another file has readings for “{name}” too.").format(name=min(twice)[1])
+                )
+        except FileError as error:
+            raise FileError(f"{name}: {error}" if len(files) > 1 else str(error)) from None
+        if first_times is None:
+            first_times, columns = times, found
+        else:
+            columns |= {key: _at(first_times, times, values) for key, values in found.items()}
+    assert first_times is not None
+    summed = Counter[tuple[str, str]]()
+    for note in notes:
+        summed[note.code, note.column] += note.count
+    return _by_place(columns, zone, len(first_times)), [
+        LogNote(code, count, title) for (code, title), count in summed.items()
+    ]
+
+
+def _read_file(
+    stem: str,
+    content: bytes,
+    zone: Zone,
+    day_first: bool | None,
+    notes: list[LogNote],
+    *,
+    is_timed: bool,
+) -> tuple[Array, dict[tuple[str, str], Array]]:
+    pumps = {each.id for each in zone.given.pumps}
+    names = sorted({*zone.number, *pumps}, key=len, reverse=True)
+    pattern = re.compile(rf"(?<![^\s_:-])({'|'.join(map(re.escape, names))})(?![^\s_:-])")
+    in_name = pattern.findall(stem)
+
+    def meaning(title: str, unit: str = "") -> _Meaning | None:
+        return _meaning(title, unit, pattern, pumps, in_name[0] if len(in_name) == 1 else "")
+
+    sheet = read_sheet(
+        content,
+        lambda title: role_of(title) == "time" or (bool(meaning(title)) and not _is_decimal(title)),
+        most_rows=MOST_ROWS,
+    )
+    clocks = [each for each in sheet.columns if role_of(each.title) == "time"][:2]
+    rows, times = (
+        np.arange(len(sheet.row_numbers)),
+        np.arange(len(sheet.row_numbers), dtype=np.float64),
+    )
+    if is_timed and not clocks:
+        raise FileError(_("A log needs one column with date and time, or one for each."))
+    if is_timed or (clocks and len(rows) > 1 and not str(clocks[0].cells[0]).isdecimal()):
+        rows, _clock_s, times = time_axis(clocks, day_first, notes)
+
+    meanings = [
+        (each, meaning(each.title, each.unit)) for each in sheet.columns if each not in clocks
+    ]
+    marks = decimal_marks(cell for column, found in meanings if found for cell in column.cells)
+    values: dict[tuple[str, str], Array] = {}
+    for column, found in meanings:
+        if found is None:
+            notes.append(LogNote("unused", 1, column.title))
+        elif (found.quantity, found.name) in values:
+            raise FileError(
+                _("Two columns have readings for “{name}”. Remove one.").format(name=found.name)
+            )
+        else:
+            values[found.quantity, found.name] = _values(column, found, marks, notes)[rows]
+    if not values:
+        raise FileError(
+            _("No column names a node of the model. Write titles like “Pressure 13 [bar]”.")
+        )
+    return times, values
+
+
+def _is_decimal(title: str) -> bool:
+    return bool(re.fullmatch(r"\d+[.,]\d+", title))
+
+
+def _meaning(
+    title: str, stated_unit: str, pattern: re.Pattern[str], pumps: set[str], usual: str
+) -> _Meaning | None:
+    text, own_unit = split_title(title)
+    for name, rest in (
+        *(
+            (found[1], text[: found.start()] + " " + text[found.end() :])
+            for found in pattern.finditer(text)
+        ),
+        (usual, text),
+    ):
+        plain = (
+            unicodedata.normalize("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
+        )
+        words = [word for word in re.split(r"[\s_:-]+", plain) if word and word not in _FILLERS]
+        named = [_WORDS[word] for word in words if word in _WORDS]
+        quantity = named[0] if named else "feed" if name in pumps else "pressure"
+        # "h" is a head in "H 13", and part of the unit in "flow_P2_m3_h".
+        first = next((at for at, word in enumerate(words) if word in _WORDS), None)
+        ending = unit_key("".join(word for at, word in enumerate(words) if at != first))
+        if (
+            name
+            and (not ending or ending in _UNITS[quantity])
+            and (name not in pumps or quantity == "feed")
+            and (words or pattern.search(text))
+        ):
+            return _Meaning(quantity, name, unit_key(own_unit or stated_unit) or ending)
+    return None
+
+
+def _values(column: Column, meaning: _Meaning, marks: set[str], notes: list[LogNote]) -> Array:
+    units, is_flow = _UNITS[meaning.quantity], meaning.quantity in ("feed", "demand")
+    if not meaning.unit:
+        notes.append(LogNote("taken_as_m3_h" if is_flow else "taken_as_metres", 1))
+    elif meaning.unit not in units:
+        raise FileError(
+            _("The unit “{unit}” does not fit the column “{title}”.").format(
+                unit=column.unit, title=column.title
+            )
+        )
+    size, largest = units.get(meaning.unit, 1), _LARGEST[meaning.quantity]
+    values = numbers(column, largest / size, marks, notes) * size
+    if impossible := int((np.abs(values) > largest).sum()):
+        notes.append(LogNote("impossible", impossible, column.title))
+    return np.where(
+        np.abs(values) > largest, np.nan, values / SECONDS_PER_HOUR if is_flow else values
+    )
+
+
+def _at(wanted_s: Array, times_s: Array, values: Array) -> Array:
+    known = ~np.isnan(values)
+    return (
+        TimedValues(times_s[known], values[known]).at(wanted_s)
+        if known.sum() > 1
+        else wanted_s * np.nan
+    )
+
+
+def _by_place(columns: dict[tuple[str, str], Array], zone: Zone, count: int) -> Readings:
+    heads_m, demands = np.full((2, count, len(zone.number)), np.nan)
+    feeds = np.zeros_like(heads_m)
+    for pump in zone.given.pumps:
+        flow = columns.get(("feed", pump.id), np.nan)
+        feeds[:, zone.number[pump.to]] += flow
+        feeds[:, zone.number[pump.from_]] -= flow
+    for (quantity, name), values in columns.items():
+        if name in zone.number:
+            at = zone.number[name]
+            target = {"feed": feeds, "demand": demands}.get(quantity, heads_m)
+            target[:, at] = values + zone.elevations_m[at] * (quantity == "pressure")
+    return Readings(heads_m, feeds, demands)

@@ -1,0 +1,106 @@
+"""A day's electricity prices from a file: a spreadsheet, or a JSON list."""
+
+import re
+from collections.abc import Sequence
+from datetime import time
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.network.inputs import PriceRow
+from pumpcheck.intake.logs.columns import numbers
+from pumpcheck.intake.numbers import readings
+from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.sheets.dates import read_moments
+from pumpcheck.intake.sheets.decimals import decimal_marks
+from pumpcheck.intake.sheets.sheet import Column, read_sheet
+from pumpcheck.intake.text_files import decode, first_letters, parse_json
+from pumpcheck.intake.values import build
+
+MOST_ROWS = 288
+_PRICE = re.compile(r"price|preis|tarif|cost|kosten|kwh|mwh", re.IGNORECASE)
+_HOUR = re.compile(r"hour|stunde|time|zeit|from|von|\bab\b|start|^h$", re.IGNORECASE)
+_CENTS = re.compile(r"\b(rp|ct|cent|rappen)", re.IGNORECASE)
+
+
+def read_prices(content: bytes) -> tuple[PriceRow, ...]:
+    is_json = first_letters(content).startswith((b"[", b"{"))
+    raws = _json_rows(parse_json(content)) if is_json else _sheet_rows(content)
+    rows = []
+    for number, raw in enumerate(raws, start=1):
+        try:
+            rows.append(build(PriceRow, raw))
+        except InvalidInputError as error:
+            problem = error.problems[0]
+            cause = f"{problem.field}: {explain(problem)}"
+            raise FileError(
+                _("Price {number}: {cause}").format(number=number, cause=cause)
+            ) from None
+    if not rows or len({each.from_hour for each in rows}) < len(rows):
+        raise FileError(_("Give the prices of one day, with each time once."))
+    return tuple(sorted(rows, key=lambda each: each.from_hour))
+
+
+def _json_rows(parsed: Any) -> list[dict[str, Any]]:
+    listed = parsed.get("tariff") if isinstance(parsed, dict) else parsed
+    if not isinstance(listed, list):
+        raise FileError(
+            _("Give a list of 24 prices, or of objects with from_hour and price_per_kwh.")
+        )
+    return listed if all(isinstance(each, dict) for each in listed) else _over_the_day(listed)
+
+
+def _over_the_day(prices: Sequence[Any]) -> list[dict[str, Any]]:
+    if len(prices) not in (24, 48, 96):
+        raise FileError(_("Prices with no times must be 24, 48 or 96, from midnight on."))
+    return [
+        {"from_hour": 24 * at / len(prices), "price_per_kwh": each}
+        for at, each in enumerate(prices)
+    ]
+
+
+def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
+    lines = [] if content.startswith((b"PK", b"\xd0\xcf")) else decode(content).split()
+    if lines and all(map(readings, lines)):
+        content = "\n".join(["price", *(f'"{each}"' for each in lines)]).encode()
+    sheet = read_sheet(
+        content,
+        lambda title: bool(_PRICE.search(title) or _HOUR.search(title)),
+        most_rows=MOST_ROWS,
+    )
+    prices = [each for each in sheet.columns if _PRICE.search(f"{each.title} {each.unit}")]
+    if len(prices) != 1:
+        raise FileError(_("The file needs one column titled “Price”, and one titled “Hour”."))
+    [column] = prices
+    title = f"{column.title} {column.unit}".replace("_", " ")
+    size = (0.001 if "mwh" in title.lower() else 1) * (0.01 if _CENTS.search(title) else 1)
+    found = numbers(column, 100 / size, decimal_marks(column.cells), []) * size
+    values = [
+        each if each == each else cell
+        for each, cell in zip(found.tolist(), column.cells, strict=True)
+    ]
+    times = next(
+        (each for each in sheet.columns if each is not column and _HOUR.search(each.title)), None
+    )
+    if times is None:
+        return _over_the_day(values)
+    return [
+        {"from_hour": hour, "price_per_kwh": price}
+        for hour, price in zip(_hours(times), values, strict=True)
+    ]
+
+
+def _hours(column: Column) -> list[Any]:
+    def hour(cell: Any) -> Any:
+        if isinstance(cell, time):
+            return cell.hour + cell.minute / 60
+        if clock := re.match(r"(\d\d?):(\d\d)", str(cell)):
+            return int(clock[1]) + int(clock[2]) / 60
+        if moment := read_moments([cell], day_first=True)[0]:
+            return moment.hour + moment.minute / 60
+        return next(iter(readings(str(cell))), cell)
+
+    hours = list(map(hour, column.cells))
+    # Power exchanges number the day's hours from 1.
+    return list(range(24)) if hours == list(range(1, 25)) else hours

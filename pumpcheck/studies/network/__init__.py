@@ -1,0 +1,1 @@
+"""The supply-network study: its form, files and reports."""

@@ -1,0 +1,272 @@
+"""When to run each pump in a zone with tanks, and what that saves."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.network.result import Day, Schedule
+from pumpcheck.core.network.savings import supplied_share
+from pumpcheck.core.units import DAYS_PER_YEAR
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.numbers import (
+    MISSING,
+    exact,
+    fixed,
+    outcome,
+    percent,
+    rough,
+    significant,
+    titled,
+)
+from pumpcheck.reports.numbers import operand as n
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
+from pumpcheck.studies.network.map import pressure_map
+from pumpcheck.studies.network.reports import day_charts
+from pumpcheck.studies.network.reports.base import NetworkReport
+from pumpcheck.studies.network.wording import breach_text, clock, listed
+from pumpcheck.studies.report import WORTHWHILE_SHARE
+
+
+class ScheduleReport(NetworkReport):
+    def placeholders(self) -> dict[str, str]:
+        day = self._found.day
+        return (
+            {"run_out": listed(day.run_out_pumps), "run_out_kwh": rough(day.run_out_kwh)}
+            if day
+            else {}
+        )
+
+    def verdict(self) -> Verdict:
+        found = self._found
+        if not found.feasible:
+            return Verdict(
+                "bad",
+                _("No feasible schedule was found"),
+                _("None of those tried keeps every limit. That does not prove that there is none."),
+            )
+        if found.saving_cost_a is None:
+            return Verdict(
+                "good",
+                _("A schedule keeps every limit"),
+                _("Today’s controls cannot be compared with it, so no saving is given."),
+            )
+        if self._share < WORTHWHILE_SHARE:
+            return Verdict(
+                "good",
+                _("Today’s control is good"),
+                _("No schedule that was found saves as much as 3 %."),
+            )
+        text = _("It costs {share} less than today’s controls, for the same water.").format(
+            share=percent(self._share)
+        )
+        return Verdict("warn", _("A new schedule saves money"), text)
+
+    def figures(self) -> Sequence[Figure]:
+        found, figures = self._found, []
+        if not found.feasible:
+            return []
+        is_money = found.prices_from == "tariff"
+        unit, note = (self.given.currency, "") if is_money else ("", _("in the file’s price unit"))
+        if found.saving_kwh_a is not None and self._share >= WORTHWHILE_SHARE:
+            figures = self.saving_figures(
+                found.saving_kwh_a,
+                found.saving_cost_a if is_money else None,
+                found.saving_co2_kg_a,
+                found.payback_years,
+            )
+            if found.prices_from == "file":
+                figures.insert(0, Figure(_("Saving a year"), rough(found.saving_cost_a), note=note))
+        if found.prices_from != "none":
+            figures.append(Figure(_("Cost a day"), significant(found.cost_per_day, 4), unit, note))
+        return (
+            figures
+            if len(figures) > 1
+            else [*figures, Figure(_("Energy a day"), significant(found.energy_kwh_per_day), "kWh")]
+        )
+
+    def findings(self) -> Sequence[Notes]:
+        found = self._found
+        if found.nearest:
+            return [
+                Notes(
+                    _("Where the nearest one fails"),
+                    [breach_text(each, found.nearest) for each in found.nearest.breaches],
+                )
+            ]
+        if (found.saving_kwh_a or 0) < 0 < (found.saving_cost_a or 0):
+            return [
+                Notes(
+                    _("Cost and energy"),
+                    [_("The schedule needs more energy than today, and buys it more cheaply.")],
+                )
+            ]
+        return []
+
+    def next_step(self) -> Text:
+        found = self._found
+        if not found.feasible:
+            return _(
+                "Allow more starts, a shorter interval or more time, or ease the limit that fails."
+            )
+        if found.saving_cost_a is not None and self._share < WORTHWHILE_SHARE:
+            return _("Keep the control as it is.")
+        return _(
+            "Try the schedule on a usual day. Keep the level controls as a guard, since no day is "
+            "quite like the model’s."
+        )
+
+    def lead_chart(self) -> Chart | None:
+        day = self._found.day
+        return (
+            day_charts.bars_over_tariff(day, _("The schedule over the tariff"), "water")
+            if day
+            else None
+        )
+
+    def charts(self) -> Sequence[Chart]:
+        day, today = self._found.day, self._found.baseline
+        if day is None:
+            return []
+        before = (
+            day_charts.bars_over_tariff(today, _("Today’s controls over the tariff"), "grey")
+            if today
+            else None
+        )
+        lowest = pressure_map(
+            self.result.network,
+            day.lowest_pressures_m,
+            _("Each node’s lowest of the day, under the schedule."),
+        )
+        return list(filter(None, (before, *day_charts.courses(day, today), lowest)))
+
+    def details(self) -> Sequence[Grid]:
+        day, today = self._found.day, self._found.baseline
+        grids = (
+            [self._comparison(day, today), self._runs(day), self._full_tanks(day)] if day else []
+        )
+        if today:
+            grids.append(
+                Grid(
+                    _("Limits that today’s controls break"),
+                    [[breach_text(each, today)] for each in today.breaches],
+                )
+            )
+        return [each for each in grids if each.rows]
+
+    def steps(self) -> Sequence[Step]:
+        found, steps = self._found, self.hydraulic_steps()
+        day, today = found.day, found.baseline
+        if day:
+            numbers = f"{n(day.cost - day.demand_charge)} + {n(day.demand_charge)}"
+            steps.append(
+                Step(_("Cost a day"), "C = Σ P · p · Δt + c · P_max", numbers, outcome(day.cost))
+            )
+            if found.checked_cost_per_day is not None:
+                steps.append(
+                    Step(
+                        _("The same at the check’s step"),
+                        "",
+                        f"Δt = {self.given.check_step_s} s",
+                        outcome(found.checked_cost_per_day),
+                    )
+                )
+        if day and today and found.saving_cost_a is not None:
+            shares = [n(supplied_share(each)) for each in (today, day)]
+            steps.append(
+                Step(
+                    _("Water supplied over water used"),
+                    "f = 1 + ΔV / V",
+                    _("ΔV is what the tanks gain in the day."),
+                    f"{shares[0]};  {shares[1]}",
+                )
+            )
+            for title, letter, name, value in (
+                (_("Energy to save"), "W", "whole_kwh", found.saving_kwh_a),
+                (_("Saving a year"), "C", "whole_cost", found.saving_cost_a),
+            ):
+                terms = (
+                    f"{n(getattr(each, name))} / {n(supplied_share(each))}" for each in (today, day)
+                )
+                numbers = f"({' − '.join(terms)}) · 365"
+                steps.append(
+                    Step(title, f"({letter}_0 / f_0 − {letter} / f) · 365", numbers, outcome(value))
+                )
+        return steps
+
+    @property
+    def _found(self) -> Schedule:
+        assert self.result.schedule is not None
+        return self.result.schedule
+
+    @property
+    def _share(self) -> float:
+        today, saving = self._found.baseline, self._found.saving_cost_a
+        if not (today and saving):
+            return 0
+        return (
+            saving
+            / DAYS_PER_YEAR
+            * supplied_share(today)
+            / (abs(today.cost) or abs(saving) / DAYS_PER_YEAR)
+        )
+
+    def _comparison(self, day: Day, today: Day | None) -> Grid:
+        lines: dict[str, Callable[[Day], str]] = {
+            _("Cost a day"): lambda each: significant(each.cost, 4),
+            _("Cost per m³ pumped"): lambda each: significant(
+                each.cost / each.pumped_m3 if each.pumped_m3 else None
+            ),
+            titled(_("Energy a day"), "kWh"): lambda each: significant(each.energy_kwh),
+            titled(_("Peak power"), "kW"): lambda each: significant(each.peak_kw),
+            titled(_("Pumped"), "m³"): lambda each: rough(each.pumped_m3),
+            titled(_("Gained by the tanks"), "m³"): lambda each: rough(each.stored_m3),
+            titled(_("Lowest pressure at any demand"), "m"): lambda each: fixed(
+                min(each.lowest_pressure_m), 1
+            ),
+            _("Starts"): lambda each: exact(sum(each.starts.values())),
+        }
+        rows = [
+            [title, shown(today) if today else MISSING, shown(day)]
+            for title, shown in lines.items()
+        ]
+        return Grid(
+            _("Today against optimised"),
+            rows,
+            ["", _("Today"), _("Optimised")],
+            _("Both as EPANET runs them, over the same day and prices."),
+        )
+
+    def _runs(self, day: Day) -> Grid:
+        rows = [
+            [
+                pump,
+                _stretches(speeds, day.start_clock_s, self._found.interval_s),
+                exact(day.starts[pump]),
+                rough(day.energies_kwh[pump]),
+            ]
+            for pump, speeds in (self._found.schedule or {}).items()
+        ]
+        return Grid(
+            _("When each pump runs"),
+            rows,
+            [_("Pump"), _("Times"), _("Starts"), "kWh"],
+            numbers_from=2,
+        )
+
+    def _full_tanks(self, day: Day) -> Grid:
+        rows = [
+            [tank, _stretches([hour in hours for hour in range(24)], day.start_clock_s, 3600)]
+            for tank, hours in day.full_hours.items()
+        ]
+        return Grid(_("Hours in which a tank is full"), rows, numbers_from=2)
+
+
+def _stretches(speeds: Sequence[float], start_s: int, interval_s: int) -> str:
+    texts = []
+    for speed, run in groupby(range(len(speeds)), key=speeds.__getitem__):
+        steps = list(run)
+        times = "–".join(clock(start_s + step * interval_s) for step in (steps[0], steps[-1] + 1))
+        if speed:
+            texts.append(times if speed == 1 else f"{times} ({percent(speed)})")
+    return ", ".join(texts) or MISSING

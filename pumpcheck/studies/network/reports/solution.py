@@ -1,0 +1,79 @@
+"""A network's pressures and flows at one moment."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.numbers import fixed, significant, titled
+from pumpcheck.reports.report import Figure, Grid, Step, Text, Verdict
+from pumpcheck.studies.network.map import pressure_map
+from pumpcheck.studies.network.reports.base import NetworkReport
+
+MOST_ROWS = 40
+
+
+class SolutionReport(NetworkReport):
+    def verdict(self) -> Verdict:
+        lowest = self._lowest[:1]
+        text = "".join(
+            _("The lowest pressure is {pressure} m, at {node}.").format(
+                pressure=fixed(value, 1), node=name
+            )
+            for value, name in lowest
+        )
+        if self.result.network.warnings:
+            return Verdict("warn", _("The network breaks a limit"), text)
+        return Verdict("good", _("Every node is supplied"), text)
+
+    def figures(self) -> Sequence[Figure]:
+        network = self.result.network
+        return [
+            Figure(_("Total demand"), significant(network.total_demand_m3_h), "m³/h"),
+            Figure(_("Power"), significant(sum(network.powers_kw.values())), "kW"),
+        ]
+
+    def next_step(self) -> Text:
+        return _(
+            "Compare these pressures with measured ones. If they agree, go on to a schedule or a "
+            "dispatch."
+        )
+
+    def lead_chart(self) -> Chart | None:
+        return pressure_map(self.result.network, self.result.network.pressures_m)
+
+    def details(self) -> Sequence[Grid]:
+        network = self.result.network
+        pumps = [
+            [
+                name,
+                significant(network.flows_m3_h[name]),
+                significant(network.powers_kw.get(name, 0)),
+            ]
+            for name in network.pumps
+        ]
+        nodes = [
+            [name, fixed(network.heads_m[name], 2), fixed(value, 2)]
+            for value, name in self._lowest[:MOST_ROWS]
+        ]
+        grids = (
+            Grid(_("Pumps"), pumps, ["", titled(_("Flow"), "m³/h"), titled(_("Power"), "kW")]),
+            Grid(
+                _("The lowest pressures"),
+                nodes,
+                [_("Node"), titled(_("Head above datum"), "m"), titled(_("Pressure"), "m")],
+            ),
+        )
+        return [each for each in grids if each.rows]
+
+    def steps(self) -> Sequence[Step]:
+        return self.hydraulic_steps()
+
+    @property
+    def _lowest(self) -> list[tuple[float, str]]:
+        network = self.result.network
+        nodes = [name for name, each in network.places.items() if each.kind == "node"]
+        judged = [name for name in nodes if network.places[name].has_demand] or nodes
+        return sorted(
+            (value, name) for name in judged if (value := network.pressures_m[name]) is not None
+        )

@@ -1,0 +1,187 @@
+"""A network study from inputs and files to its result, for the worker and the command alike."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from pumpcheck.core.fields import refusal, require_valid
+from pumpcheck.core.network.dispatch import Dispatcher
+from pumpcheck.core.network.fit import estimate_demands, fit_zone
+from pumpcheck.core.network.inputs import NetworkInput
+from pumpcheck.core.network.result import NetworkResult, Solution
+from pumpcheck.core.network.savings import compared
+from pumpcheck.core.network.solve import outline, solve_zone
+from pumpcheck.core.network.staging import dispatch_zone, hold_of, with_staging
+from pumpcheck.core.network.zone import MOST_NAMED, Zone, zone_from
+from pumpcheck.core.progress import Progress, unwatched
+from pumpcheck.engine import jobs
+from pumpcheck.engine.errors import EngineError
+from pumpcheck.engine.inp import Sections, as_text
+from pumpcheck.engine.messages import Found
+from pumpcheck.intake.logs.loggers import read_loggers
+from pumpcheck.intake.problems import FileError
+from pumpcheck.studies.network import downloads
+from pumpcheck.studies.network.to_epanet import as_sections, terms_for
+from pumpcheck.studies.network.wording import engine_text
+from pumpcheck.studies.tool import Output
+
+
+@dataclass(frozen=True)
+class EpanetModel:
+    sections: Sections
+    start: Solution
+
+
+@dataclass(frozen=True, kw_only=True)
+class Materials:
+    """What comes from beyond the inputs. With no EPANET model, the inputs hold a skeleton one."""
+
+    epanet: EpanetModel | None = None
+    loggers: Sequence[tuple[str, bytes]] = ()
+    day_first: bool | None = None
+    co2_kg_kwh: float = 0.0
+    with_staging: bool = True
+
+
+def epanet_model(sections: Sections) -> EpanetModel:
+    with _engine():
+        return EpanetModel(sections, jobs.solve(sections))
+
+
+def checked(inputs: NetworkInput, epanet: EpanetModel | None) -> tuple[Zone | None, Solution]:
+    """Refuse what cannot work, before time is spent. Return the network as far as it is known."""
+    require_valid(inputs)
+    if epanet and inputs.task in ("fit", "dispatch"):
+        raise refusal("task", "skeleton_only")
+    if epanet:
+        zone, network = None, epanet.start
+    else:
+        zone = zone_from(inputs, to_fit=inputs.task == "fit")
+        network = (
+            solve_zone(zone, zone.scaled_demands(inputs.total_demand_m3_h))
+            if inputs.task == "solve"
+            else outline(zone)
+        )
+    if inputs.task == "solve" and network.cut_off:
+        raise refusal("task", "cut_off", names=", ".join(network.cut_off[:MOST_NAMED]))
+    if inputs.task == "solve" and "unbalanced" in network.warnings:
+        raise refusal("task", "unbalanced")
+    if inputs.task == "dispatch" and zone:
+        Dispatcher(zone)
+        hold_of(zone)
+    if inputs.task == "schedule":
+        _check_terms(inputs, network)
+    return zone, network
+
+
+def study_network(
+    inputs: NetworkInput, materials: Materials, progress: Progress = unwatched
+) -> Output[NetworkResult]:
+    begun = time.monotonic()
+    zone, network = checked(inputs, materials.epanet)
+    result = NetworkResult(network=network, used=inputs)
+    if inputs.task == "schedule":
+        sections = (
+            as_sections(zone, as_a_day=True)
+            if zone
+            else materials.epanet and materials.epanet.sections
+        )
+        assert isinstance(sections, dict)
+        return _scheduled(
+            result,
+            zone,
+            sections,
+            materials,
+            inputs.time_limit_s - (time.monotonic() - begun),
+            progress,
+        )
+    if zone is None or inputs.task == "solve":
+        exported = {"network.inp": as_text(as_sections(zone)).encode()} if zone else {}
+        return Output(result, exported | downloads.solution_csvs(network))
+    if inputs.task == "dispatch":
+        return _dispatched(result, zone, materials, progress)
+    readings, notes = read_loggers(materials.loggers, zone, day_first=materials.day_first)
+    fit = fit_zone(zone, readings)
+    made = (
+        {}
+        if "underdetermined" in fit.warnings
+        else {"fitted.json": downloads.fitted_json(inputs, fit)}
+    )
+    return Output(replace(result, fit=fit, log_notes=tuple(notes)), made)
+
+
+def _dispatched(
+    result: NetworkResult, zone: Zone, materials: Materials, progress: Progress
+) -> Output[NetworkResult]:
+    total_m3_h = zone.given.total_demand_m3_h
+    demands, doubts = zone.scaled_demands(total_m3_h), tuple[str, ...]()
+    if materials.loggers:
+        if total_m3_h is not None:
+            raise refusal("total_demand_m3_h", "demand_twice")
+        readings, notes = read_loggers(materials.loggers, zone, day_first=materials.day_first)
+        demands, doubts = estimate_demands(zone, readings)
+        result = replace(result, log_notes=tuple(notes))
+    found, solution = dispatch_zone(zone, demands)
+    found = replace(found, warnings=(*doubts, *found.warnings))
+    made = {}
+    if materials.with_staging:
+        found = with_staging(found, zone, co2_kg_kwh=materials.co2_kg_kwh, progress=progress)
+        made["staging.csv"] = downloads.staging_csv(found, result.network.pumps)
+    return Output(replace(result, dispatch=found, network=solution or result.network), made)
+
+
+def _scheduled(
+    result: NetworkResult,
+    zone: Zone | None,
+    sections: Sections,
+    materials: Materials,
+    seconds: float,
+    progress: Progress,
+) -> Output[NetworkResult]:
+    inputs = result.used
+
+    def watch(share: float, best: Found | None) -> None:
+        progress(share, best.day.cost if best and not best.fault else None)
+
+    with _engine():
+        baseline, best = jobs.schedule(sections, terms_for(inputs, zone), max(seconds, 0.5), watch)
+    has_controls = zone is None or any(each.on_level_m is not None for each in inputs.pumps)
+    found = compared(
+        inputs,
+        best.speeds,
+        best.day,
+        best.checked,
+        baseline if has_controls else None,
+        co2_kg_kwh=materials.co2_kg_kwh,
+    )
+    made = (
+        {"schedule.inp": best.inp_text.encode(), "schedule.csv": downloads.schedule_csv(found)}
+        if found.feasible
+        else {}
+    )
+    return Output(replace(result, schedule=found), made)
+
+
+def _check_terms(inputs: NetworkInput, network: Solution) -> None:
+    def of_kind(kind: str) -> list[str]:
+        return [name for name, place in network.places.items() if place.kind == kind]
+
+    if not (network.pumps and of_kind("tank")):
+        raise refusal("task", "no_tank" if network.pumps else "no_pump")
+    for table, key, known, code in (
+        ("node_pressures", "node", of_kind("node"), "unknown_node"),
+        ("variable_speeds", "pump", network.pumps, "unknown_pump"),
+        ("daily_volumes", "reservoir", of_kind("reservoir"), "unknown_reservoir"),
+    ):
+        for index, row in enumerate(getattr(inputs, table)):
+            if getattr(row, key) not in known:
+                raise refusal(f"{table}.{index}.{key}", code, name=getattr(row, key))
+
+
+@contextmanager
+def _engine() -> Iterator[None]:
+    try:
+        yield
+    except EngineError as error:
+        raise FileError(engine_text(error)) from None

@@ -1,0 +1,155 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from django.core.management import CommandError
+
+from pumpcheck.core.network.solve import solve_zone
+from tests.network.support import ZONE, network, written, zone
+from tests.support import case
+
+MODEL = zone()
+NODES, PUMPS = ([each.id for each in some] for some in (MODEL.given.nodes, MODEL.given.pumps))
+TRUE = {each.name: each.resistance_s2_m5 for each in MODEL.given.links}
+
+
+def readings(count, noise):
+    """States of the zone whose single demands stray from their shares by up to `noise`."""
+    random = np.random.default_rng(5)
+    for _ in range(count):
+        demands = (
+            MODEL.demands
+            * random.uniform(0.4, 1)
+            * random.uniform(1 - noise, 1 + noise, len(MODEL.demands))
+        )
+        speeds = {"P2": 1400, "P5": 1400, str(random.choice(["P7", "P8", "P9", "P4"])): 1475}
+        yield solve_zone(MODEL, demands, speeds), demands * 3600
+
+
+def log(folder, count=60, noise=0.5, metered=(), name="log.csv"):
+    rows = [
+        [
+            "time",
+            *(f"pressure_{node}_m" for node in NODES),
+            *(f"flow_{pump}_m3_h" for pump in PUMPS),
+            *(f"demand_{node}_m3_h" for node in metered),
+        ]
+    ]
+    for hour, (state, demands) in enumerate(readings(count, noise)):
+        rows.append(
+            [
+                datetime(2025, 5, 1) + timedelta(hours=hour),
+                *map(state.heads_m.get, NODES),
+                *map(state.flows_m3_h.get, PUMPS),
+                *(demands[NODES.index(node)] for node in metered),
+            ]
+        )
+    return written(folder, name, "\n".join(",".join(map(str, row)) for row in rows))
+
+
+def bare_zone(folder, **changes):
+    links = [{"from": each["from"], "to": each["to"]} for each in case("network", "zone")["links"]]
+    return written(folder, "zone.json", case("network", "zone", links=links, **changes))
+
+
+def test_the_published_singular_values_come_with_no_resistances(utility, tmp_path):
+    links = [{"from": a, "to": b} for a, b in ("12", "13", "15", "24", "25", "34", "35", "45")]
+    model = written(
+        tmp_path, "five.json", {"nodes": [{"id": name} for name in "12345"], "links": links}
+    )
+    heads = written(tmp_path, "heads.csv", "1,2,3,4,5\n66.0777,56.8261,54.2474,52.6736,53.9974")
+    found = network("fit", model, heads, "--out", tmp_path / "fitted.json")
+    assert found["singular_values"] == pytest.approx([6.7870, 4.5375, 3.8710, 2.9909, 1], abs=1e-4)
+    assert found["warnings"] == ["underdetermined"]
+    assert {each["resistance_s2_m5"] for each in found["links"].values()} == {None}
+    assert not (tmp_path / "fitted.json").exists()
+
+
+def test_known_demands_recover_every_resistance(utility, tmp_path):
+    found = network(
+        "fit", bare_zone(tmp_path), log(tmp_path, metered=NODES), "--out", tmp_path / "fitted.json"
+    )
+    assert {
+        name: each["resistance_s2_m5"] for name, each in found["links"].items()
+    } == pytest.approx(TRUE, rel=1e-3)
+    assert found["warnings"] == []
+    assert network("solve", tmp_path / "fitted.json")["heads_m"] == pytest.approx(
+        network("solve", ZONE)["heads_m"], abs=0.01
+    )
+
+
+def test_shares_of_the_feed_stay_usable_with_half_of_each_demand_as_noise(utility, tmp_path):
+    found = network(
+        "fit", bare_zone(tmp_path), log(tmp_path, 200), "--out", tmp_path / "fitted.json"
+    )
+    assert found["worst_held_out_error_m"] < 2
+    assert all(
+        each["resistance_s2_m5"] > 0 and each["uncertainty_s2_m5"] > 0
+        for each in found["links"].values()
+    )
+    assert network("solve", tmp_path / "fitted.json")["heads_m"] == pytest.approx(
+        network("solve", ZONE)["heads_m"], abs=2
+    )
+    assert network("dispatch", tmp_path / "fitted.json", "--total-demand", 935.6)[
+        "power_kw"
+    ] == pytest.approx(144.257, rel=0.01)
+
+
+def test_a_link_between_two_unknown_demands_is_named(utility, tmp_path):
+    nodes = [
+        {"id": each["id"]} if each["id"] in ("19", "20") else each
+        for each in case("network", "zone")["nodes"]
+    ]
+    found = network(
+        "fit",
+        bare_zone(tmp_path, nodes=nodes),
+        log(tmp_path, metered=[each for each in NODES if each not in ("19", "20")]),
+    )
+    assert (found["unidentified"], found["links"]["19-20"]["resistance_s2_m5"]) == (["19-20"], None)
+    assert found["singular_values"][-1] < 1e-9
+    assert found["links"]["19-21"]["resistance_s2_m5"] == pytest.approx(157, rel=1e-3)
+
+
+def test_one_set_of_readings_gives_the_demands_to_dispatch_for(utility, tmp_path):
+    found = network("dispatch", ZONE, "--pressures", log(tmp_path, 1))
+    [(_, demands)] = readings(1, 0.5)
+    assert list(found["demands_m3_h"].values()) == pytest.approx(demands[:27], abs=0.01)
+
+
+def test_german_files_in_bar_one_for_each_logger(utility, tmp_path):
+    raw = {
+        "reservoirs": [{"id": "R", "head_m": 500}],
+        "nodes": [
+            {"id": "Dorf", "elevation_m": 440, "demand_m3_h": 1},
+            {"id": "Halde", "elevation_m": 455, "demand_m3_h": 1},
+        ],
+        "links": [{"from": "R", "to": "Dorf"}, {"from": "Dorf", "to": "Halde"}],
+    }
+
+    def logger(name, title, value, offset_min=0):
+        times = [offset_min + 10 * step for step in range(-1 if offset_min else 0, 30)]
+        rows = (
+            f"{datetime(2025, 5, 1, 8) + timedelta(minutes=at):%d.%m.%Y %H:%M};"
+            + f"{value(0.01 + at / 20_000):.6f}".replace(".", ",")
+            for at in times
+        )
+        (tmp_path / name).write_text("\n".join([f"Zeit;{title}", *rows]), "cp1252")
+        return tmp_path / name
+
+    files = [
+        logger("Dorf.csv", "Druck [bar]", lambda q: (60 - 2000 * (2 * q) ** 2) * 0.0981),
+        logger(
+            "Logger Halde.csv",
+            "Druck [kPa]",
+            lambda q: (45 - 2000 * (2 * q) ** 2 - 9000 * q**2) * 9.81,
+            offset_min=4,
+        ),
+        logger("a.csv", "Verbrauch Dorf [l/s]", lambda q: 1000 * q),
+        logger("b.csv", "Verbrauch Halde [m³/h]", lambda q: 3600 * q),
+    ]
+    found = network("fit", written(tmp_path, "zone.json", raw), *files)
+    assert [each["resistance_s2_m5"] for each in found["links"].values()] == pytest.approx(
+        [2000, 9000], rel=0.005
+    )
+    with pytest.raises(CommandError, match="no pressure for these nodes: Halde"):
+        network("fit", tmp_path / "zone.json", files[0])

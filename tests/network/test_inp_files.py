@@ -1,0 +1,105 @@
+import pytest
+from django.core.management import CommandError
+
+from pumpcheck.engine import jobs
+from pumpcheck.engine.errors import EngineError
+from pumpcheck.engine.inp import as_text, line
+from pumpcheck.intake.inp_files import read_inp
+from pumpcheck.intake.problems import FileError
+from tests.network.support import VILLAGE, network, published, written
+from tests.studies.support import TOWN
+
+TEXT = TOWN.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(TEXT.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+        TEXT.replace(".", ",").encode(),
+        TEXT.replace("[PIPES]", " [pipes] ; Leitungen")
+        .replace("Weiher ", '"Weiher"\u00a0')
+        .encode(),
+    ],
+    ids=range(8),
+)
+def test_files_as_people_save_them_read_alike(content):
+    def tokens(sections):
+        return {name: [each.tokens for each in lines] for name, lines in sections.items()}
+
+    assert tokens(read_inp(content)) == tokens(read_inp(TEXT.encode()))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (VILLAGE, "", "empty"),
+        (VILLAGE, "time,flow\n1,2", "no EPANET file"),
+        ("J2", "J" * 32, "Line 3: “J+” is longer than the 31"),
+        ("J2", "Ö" * 16, "Line 3: .* An umlaut counts as two"),
+        ("5000", "5,000", "Line 9: “5,000” can be read in two ways"),
+        ("5000", "nan", "Line 9: “nan” is no usable number"),
+        ("5000", "long", "line 9: a value is no number"),
+        ("600 use", "600 other", "line 3: it names a pattern"),
+        ("J1 700 0", "J1 700 0\nJ1 701 0", "line 3: the name stands twice"),
+        ("J1 700 0", "J1 700 0\nFar 701 0", "cut off from every source: Far"),
+        ("J1 700 0", '"J 1" 700 0', "Line 2: .* spaces or quotes"),
+        ("[TIMES]", "[ZEITEN]", "no section"),
+        ("J1 700 0", "J1 700 0 " + "x" * 1100, "Line 2: The line is too long"),
+        ("850 12 1 30", "850 42 1 30", "levels do not fit"),
+        ("[CONTROLS]", "[STATUS]\nA Closed\nB Closed\n[CONTROLS]", "cut off from every source: J2"),
+        ("Units GPM", "Units GPM\nTrials 1\nUnbalanced Stop", "does not balance"),
+    ],
+    ids=range(16),
+)
+def test_a_bad_file_is_refused_with_line_and_cause(utility, tmp_path, old, new, message):
+    with pytest.raises(CommandError, match=message) as error:
+        network("solve", written(tmp_path, "village.inp", VILLAGE.replace(old, new)))
+    assert error.value.returncode == 2
+
+
+def test_a_file_cannot_name_others_to_read_or_write(utility, tmp_path):
+    target = tmp_path / "target"
+    options = (
+        f'Hydraulics Save {target}\n  hydr USE {target}\n"MAP" {target}\n"hydraulics save" {target}'
+    )
+    text = VILLAGE.replace(
+        "[END]", f"{options}\n[REPORT]\nFile {target}\n[BACKDROP]\nFILE {target}"
+    )
+    # EPANET reads the end of an overlong line as a line of its own.
+    text = text.replace("Units GPM", "Units GPM ;" + "x" * 1012 + f"Hydraulics Save {target}")
+    assert str(target) not in as_text(read_inp(text.encode()))
+    assert network("solve", written(tmp_path, "village.inp.txt", text))["heads_m"][
+        "Tower"
+    ] == pytest.approx(862 * 0.3048)
+    assert [each.name for each in tmp_path.iterdir()] == ["village.inp.txt"]
+
+
+def test_a_long_pattern_keeps_all_its_factors():
+    sections = read_inp(VILLAGE.replace("use 0.5", "use " + "1 " * 90 + "0.5").encode())
+    assert sum(len(each.tokens) - 1 for each in sections["PATTERNS"]) == 102
+    with pytest.raises(FileError, match="not a text file"):
+        read_inp(bytes(range(256)))
+
+
+def test_a_child_that_hangs_or_dies_is_an_error_and_no_more(monkeypatch):
+    sections = read_inp(VILLAGE.encode())
+    endless = sections | {
+        "OPTIONS": [line("Trials 2000000000"), line("Flowchange 1e-300"), line("Headerror 1e-300")]
+    }
+    with pytest.raises(EngineError, match="too_slow"):
+        jobs.solve(endless, limit_s=1)
+    python = jobs.python_running("")[0]
+    monkeypatch.setattr(
+        jobs, "python_running", lambda module: [python, "-c", "import os; os._exit(139)"]
+    )
+    with pytest.raises(EngineError, match="crashed"):
+        jobs.solve(sections)
+
+
+def test_a_published_file_in_us_units_is_given_in_si(utility):
+    found = network("solve", published("Net1.inp"))
+    assert found["heads_m"]["2"] == pytest.approx(970 * 0.3048)
+    assert found["total_demand_m3_h"] == pytest.approx(1100 * 0.2271247)
