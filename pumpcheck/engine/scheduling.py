@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -48,7 +49,8 @@ def schedule(
     def overall_best() -> Candidate | None:
         return min(filter(None, (best, best_known())), default=None)
 
-    for candidates in search(problem, job.until - time.time(), job.seed, overall_best):
+    searched = search(problem, time.monotonic() + job.until - time.time(), job.seed, overall_best)
+    for candidates in chain([] if job.seed else [_like_today(problem, baseline, terms)], searched):
         for candidate in candidates[:MOST_REPLAYS]:
             if (known := overall_best()) and candidate[:2] >= (
                 known.fault,
@@ -62,6 +64,23 @@ def schedule(
                 yield Answer(found=found)
             if time.time() > job.until:
                 break
+
+
+def _like_today(problem: Problem, baseline: Day, terms: Terms) -> list[Candidate]:
+    """The file's own day, rounded to intervals, is a start that needs no search."""
+    middles_s = (np.arange(problem.intervals) + 0.5) * terms.interval_s
+    steps = np.searchsorted(baseline.times_s, middles_s, side="right") - 1
+    runs = np.array(list(baseline.speeds.values()))[:, steps] > 0
+    columns = []
+    for group in problem.groups:
+        fastest = group.options[-1][1]
+        counts = runs[list(group.pumps)].sum(axis=0).tolist()
+        column = [group.options.index((count, fastest)) if count else 0 for count in counts]
+        columns.append(column if group.allows(column) else [max(column)] * len(column))
+    plan, state = tuple(zip(*columns, strict=True)), problem.simulator.start
+    for at, choice in enumerate(plan):
+        state = problem.simulator.advance(state, at, problem.speeds(choice))
+    return [Candidate(problem.fault_at_end(state), problem.cost(state), state.peak_kw, plan)]
 
 
 def _replayed(

@@ -26,7 +26,7 @@ HOLD_BAND_M = 0.002
 # By the number of steered works: points along each unknown of the coarse grid, and for refining
 # the cases of a round, the rounds, and how much each narrows the search.
 GRID_POINTS = (1, 25, 13, 7, 5)
-REFINING = ((1, 1, 1.0), (9, 7, 0.25), (32, 24, 0.72), (48, 36, 0.8), (64, 48, 0.85))
+REFINING = ((1, 1, 1.0), (17, 4, 0.125), (32, 24, 0.72), (48, 36, 0.8), (64, 48, 0.85))
 # A share of the power for each metre of excess: mild on the coarse grid, and harsh in refining.
 MILD_PENALTY, HARSH_PENALTY = 0.02, 1.0
 GRID_ERROR = 0.015

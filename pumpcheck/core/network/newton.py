@@ -20,6 +20,8 @@ HEAD_TOLERANCE_M, FLOW_TOLERANCE = 1e-9, 1e-9
 MOST_ITERATIONS = 600
 # After this many rounds of switching, valves switch one at a time, which breaks a cycle.
 FREE_ROUNDS = 3
+# Valves in a wrong state can keep Newton from settling, so they get a look this often anyway.
+PATIENCE = 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +76,7 @@ def balance(
     diagonal, at = np.arange(free.shape[1]), np.arange(len(demands))
     rounds, random = np.zeros(len(demands)), np.random.default_rng(0)
 
-    for _ in range(MOST_ITERATIONS):
+    for iteration in range(1, MOST_ITERATIONS + 1):
         q, r, opened, reducing = flows[at], quadratic[at], is_open[at], is_reducing[at]
         size = np.sqrt(q**2 + SMALL_FLOW**2)
         drop_m = heads[at] @ graph.incidence.T + gain_m[at]
@@ -104,7 +106,8 @@ def balance(
             np.abs(change) < np.maximum(FLOW_TOLERANCE, HEAD_TOLERANCE_M / slope * ~reducing)
         ).all(axis=1)
         # Valves switch only on a settled state, or they would chatter on Newton's way there.
-        ready = at[is_settled]
+        is_ready = is_settled | (iteration % PATIENCE == 0)
+        ready = at[is_ready]
         now_open, now_reducing = _valves(
             graph,
             heads[ready],
@@ -132,7 +135,7 @@ def balance(
             flows[ready],
         )
         is_open[ready], is_reducing[ready] = now_open, now_reducing & now_open
-        at = np.setdiff1d(at, ready[is_same], assume_unique=True)
+        at = np.setdiff1d(at, ready[is_same & is_settled[is_ready]], assume_unique=True)
         if not len(at):
             break
     has_converged = np.isfinite(heads.sum(axis=1))

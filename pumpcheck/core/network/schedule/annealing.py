@@ -19,6 +19,8 @@ from pumpcheck.core.network.schedule.problem import (
 COOLING = 0.3
 # The price of a fault moves so that the walk stays about the edge of what is sound.
 LEAST_FAULT_PRICE, FIRST_FAULT_PRICE, MOST_FAULT_PRICE = 0.1, 3.0, 100.0
+HASTY_FAULT_PRICE = 10.0
+FULL_WALK = 3000
 PRICE_DRIFT = 1.002
 # A change seldom makes the unchanged rest of the day cheaper by more than this share.
 REST_SLACK = 0.03
@@ -57,11 +59,15 @@ class Annealing:
         """Return the improvements, the best first."""
         problem, begun = self._problem, time.monotonic()
         plan, fault, states = start.plan, start.fault, list(self._coarse.states(start.plan))
-        found, fault_price = [start], FIRST_FAULT_PRICE
+        found, fault_price, tries = [start], FIRST_FAULT_PRICE, 0
         while (done := (time.monotonic() - begun) / seconds) < 1:
             drifted = fault_price * (PRICE_DRIFT if fault else 1 / PRICE_DRIFT)
             fault_price = min(max(drifted, LEAST_FAULT_PRICE), MOST_FAULT_PRICE)
-            price, temperature = fault_price * scale, scale * heat * COOLING**done
+            # On a slow network a walk is too short to come back from a detour.
+            tries += 1
+            brevity = min(tries / (done + 1e-9) / FULL_WALK, 1)
+            price = scale * (fault_price + HASTY_FAULT_PRICE * (1 - brevity))
+            temperature = scale * heat * brevity * COOLING**done
             limit = (
                 problem.cost(states[-1]) + price * fault + self._random.expovariate(1 / temperature)
             )

@@ -18,6 +18,7 @@ from pumpcheck.core.series import Array
 MOST_PLANES = 300
 MOST_PROBES = 400
 PROBING_SHARE = 0.5
+FIRST_PROBES_S = 2.0
 
 
 class Outlook:
@@ -50,7 +51,7 @@ class Outlook:
 
     def learn(self, seen: Sequence[Sequence[Sample]], peak_kw: float, seconds: float) -> None:
         """Fit the model to what a beam has seen, and lay planes where it went."""
-        problem, until = self._problem, time.monotonic() + seconds
+        problem = self._problem
         for interval, some in enumerate(seen):
             self._probe(interval, some, PROBING_SHARE * seconds / problem.intervals)
         if not self._steps:
@@ -64,6 +65,7 @@ class Outlook:
 
         programme = Programme(problem, self._steps, self.scale)
         self._planes = [np.empty((0, len(problem.stores) + 1))] * problem.intervals
+        until = time.monotonic() + (1 - PROBING_SHARE) * seconds
         first, state = 0, problem.simulator.start
         while not len(self._planes[0]) or (
             time.monotonic() < until and len(self._planes[-1]) < MOST_PLANES
@@ -87,8 +89,14 @@ class Outlook:
         problem, random, until = self._problem, self._random, time.monotonic() + seconds
         sizes = [len(group.options) for group in problem.groups]
         fresh: list[Sample] = []
-        while (not seen and len(fresh) < sum(problem.block_sizes)) or (
-            time.monotonic() < until and len(fresh) < MOST_PROBES / 4
+        # With nothing seen, each option needs a try, unless the network is very slow.
+        while len(fresh) < MOST_PROBES / 4 and (
+            not fresh
+            or time.monotonic()
+            < until
+            + FIRST_PROBES_S
+            / problem.intervals
+            * (not seen and len(fresh) < sum(problem.block_sizes))
         ):
             choice = random.integers(sizes)
             if seen:

@@ -15,20 +15,25 @@ from pumpcheck.core.network.schedule.problem import Candidate, Problem
 
 FIRST_ROUND_S = 0.4
 GROWTH = 2
+# As shares of a tank's range.
+CAUTION_STEP, MOST_CAUTION = 0.015, 0.08
 # Of each round's time.
 LEARNING_SHARE, BEAM_SHARE = 0.15, 0.55
 
 
 def search(
-    problem: Problem, seconds: float, seed: int, best_known: Callable[[], Candidate | None]
+    problem: Problem, until: float, seed: int, best_known: Callable[[], Candidate | None]
 ) -> Iterator[list[Candidate]]:
-    """Yield each stage's best plans. `best_known` may bring those of other searches."""
-    until = time.monotonic() + seconds
+    """Yield each stage's best plans, until this monotonic time.
+
+    `best_known` may bring those of other searches.
+    """
+    seconds = max(until - time.monotonic(), 0.1)
     random, chance = np.random.default_rng(seed), Random(seed)
     outlook = Outlook(problem, random)
     annealing = Annealing(problem, chance)
     seen: list[list[Sample]] = [[] for _ in range(problem.intervals)]
-    round_s = FIRST_ROUND_S
+    round_s, caution = FIRST_ROUND_S, 0.0
 
     def between(low: float, high: float) -> float:
         return low * math.pow(high / low, chance.random())
@@ -45,13 +50,19 @@ def search(
         temper = Temper(
             cell=between(0.01, 0.03),
             crowding=between(0.02, 0.3),
-            optimism=between(0.002, 0.025),
+            optimism=between(0.002, 0.025) - caution,
             start_price=between(0.0001, 0.002),
             peak_kw=peak_kw,
         )
         beam = Beam(problem, outlook, temper, random)
         found = beam.run(BEAM_SHARE * round_s)
         seen = beam.seen
+        # A narrow beam that aims at the very limits misses them.
+        caution = (
+            min(caution + CAUTION_STEP, MOST_CAUTION)
+            if found[0].fault
+            else max(caution - CAUTION_STEP, 0)
+        )
         yield found
         if beam.is_exhaustive:
             return
