@@ -6,7 +6,14 @@ import statistics
 import sys
 from functools import partial
 
-from benchmarks.server import ROOT, Client, percentile_95, report, scratch_home, seconds, serving
+from benchmarks.server import (
+    ROOT,
+    Client,
+    installed,
+    percentile_95,
+    report,
+    seconds,
+)
 
 KEYSTROKES = 300
 REPORTS = 6
@@ -27,6 +34,11 @@ def type_flow(client: Client, form: str, keystroke: int) -> None:
     assert b"E-factor" in client.post(form, entries, htmx=True)
 
 
+def typed_flow(client: Client, form: str) -> int:
+    """Return the keystroke that the server has."""
+    return int(re.findall(r'name="flow_l_s" value="30,(\d+)"', client.get(form).decode())[0])
+
+
 def issue(client: Client, form: str) -> float:
     """Return the seconds that issuing took."""
     page = form.removesuffix("edit/")
@@ -37,8 +49,8 @@ def issue(client: Client, form: str) -> float:
 
 
 def main() -> bool:
-    with scratch_home() as environment, serving(environment) as server:
-        client = Client(server.url, "engineer", server.passwords["engineer"])
+    with installed() as server:
+        client = Client(server.url, "engineer")
         issuing = []
         for _ in range(1 + REPORTS):
             form = start_audit(client)

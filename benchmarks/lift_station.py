@@ -45,7 +45,7 @@ def main() -> bool:
     with scratch_home() as environment:
         runs = {}
         for key, days in (("flexible", 91), *((key, 365) for key in sys.argv[1:] or SCENARIOS[1:])):
-            log = write_log(Path(environment["PUMPCHECK_HOME"]) / "log.csv", days)
+            log = write_log(Path(environment["PUMPCHECK_HOME"]).parent / "log.csv", days)
             command = ["station", str(CASES / "pw61.json"), str(log), "--scenario", key, "--json"]
             runs[key, days] = run = measured_run(command, environment)
             is_feasible = json.loads(run.output)["scenarios"][key]["feasible"]

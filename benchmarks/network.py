@@ -32,7 +32,7 @@ def schedule(name: str, environment: dict[str, str]) -> bool:
         print(f"{name}: skipped, since {file} is not in {NETWORKS}")
         return True
     if target is None:
-        tariff = Path(environment["PUMPCHECK_HOME"], "tariff.csv")
+        tariff = Path(environment["PUMPCHECK_HOME"]).with_name("tariff.csv")
         tariff.write_text(TARIFF)
         options += ["--tariff", str(tariff)]
     run = measured_run(

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.server import (
+from benchmarks.server import with_release_data, (
     MANAGE,
     ROOT,
     Client,
@@ -21,7 +21,7 @@ IMPORT = """
 from datetime import date
 from pathlib import Path
 from pumpcheck.audits.exchange import importing, reading
-utility = Utility.objects.get()
+utility = Utility.objects.get(pk=1)
 upload = reading.read_upload(Path({path!r}).read_bytes(), [utility], utility, date.today())
 importing.carry_out(upload.rows, User.objects.get(username="engineer"))
 """
@@ -41,8 +41,9 @@ def write_fleet(path: Path, pumps: int) -> Path:
 
 
 def main() -> bool:
-    with scratch_home() as environment, serving(environment) as server:
-        home = Path(environment["PUMPCHECK_HOME"])
+    with scratch_home() as environment, serving(environment, "--no-worker") as server:
+        home = Path(environment["PUMPCHECK_HOME"]).parent
+        with_release_data(environment)
         runs = {}
         for pumps in (PUMPS // 2, PUMPS, 2 * PUMPS):
             file = write_fleet(home / f"{pumps}.csv", pumps)
@@ -53,7 +54,7 @@ def main() -> bool:
         command = [*MANAGE, "shell", "-v0", "-c", script]
         taken = seconds(lambda: subprocess.run(command, env=environment, check=True))
         print(f"Importing {PUMPS} audits: {taken:.1f} s")
-        client = Client(server.url, "manager", server.passwords["manager"])
+        client = Client(server.url, "manager")
         assert "10’011" in client.get("/portfolio/").decode()
         page_s = statistics.median(seconds(lambda: client.get("/portfolio/")) for _ in range(20))
 

@@ -7,51 +7,80 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.cookiejar import CookieJar
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+
+import psycopg
 
 ROOT = Path(__file__).resolve().parent.parent
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
+RELEASES = ROOT / "tests/cases/releases"
+RELEASE_PASSWORD = "correct horse battery"
 
 
 @dataclass(frozen=True)
 class Server:
     url: str
-    passwords: dict[str, str]
     process: subprocess.Popen[str]
 
 
 @contextmanager
-def scratch_home() -> Iterator[dict[str, str]]:
-    """Yield an environment whose data folder is empty."""
-    with tempfile.TemporaryDirectory() as home:
-        yield os.environ | {"PUMPCHECK_HOME": home}
+def scratch_home(*, on_sqlite: bool = False) -> Iterator[dict[str, str]]:
+    """Yield an environment with no data. With DATABASE_URL, it gets a new database there."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {
+            "PUMPCHECK_HOME": str(Path(folder, "home")),
+            "DJANGO_SETTINGS_MODULE": "pumpcheck.settings",
+        }
+        environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)  # the tests set it for themselves
+        url = environment.pop("DATABASE_URL", None)
+        if on_sqlite or not url:
+            yield environment
+            return
+        name = f"scratch_{uuid.uuid4().hex}"
+        with psycopg.connect(url, autocommit=True) as database:
+            database.execute(f"CREATE DATABASE {name}")
+            try:
+                yield environment | {"DATABASE_URL": urlsplit(url)._replace(path=name).geturl()}
+            finally:
+                database.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def with_release_data(environment: Mapping[str, str]) -> None:
+    """Its users are admin, engineer and manager, all with RELEASE_PASSWORD."""
+    measured_run(["restore", str(RELEASES / "1.0.0.zip")], environment)
 
 
 @contextmanager
-def serving(environment: Mapping[str, str]) -> Iterator[Server]:
-    command = [*MANAGE, "serve", "--demo", "--port", "0"]
+def serving(environment: Mapping[str, str], *options: str) -> Iterator[Server]:
+    command = [*MANAGE, "serve", "--port", "0", *options]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
-            passwords = {}
             for line in process.stdout or ():
-                if account := re.match(r"User: (\S+) +Password: (\S+)", line):
-                    passwords[account[1]] = account[2]
                 if address := re.search(r"running at (\S+)/", line):
-                    yield Server(address[1], passwords, process)
+                    yield Server(address[1], process)
                     return
             raise RuntimeError("The server did not start.")
         finally:
             process.terminate()
 
 
+@contextmanager
+def installed() -> Iterator[Server]:
+    with scratch_home() as environment:
+        with_release_data(environment)
+        with serving(environment) as server:
+            yield server
+
+
 class Client:
-    def __init__(self, url: str, username: str, password: str) -> None:
+    def __init__(self, url: str, username: str, password: str = RELEASE_PASSWORD) -> None:
         self.url, self.last_path = url, ""
         self._cookies = CookieJar()
         self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self._cookies))

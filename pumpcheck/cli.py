@@ -1,6 +1,7 @@
 """The `pumpcheck` command: Django's management commands under the product's name."""
 
 import os
+import secrets
 import sys
 
 COMMANDS = {
@@ -11,6 +12,8 @@ COMMANDS = {
     "rising-main": "Find a rising main's best frequency, and watch its sediment",
     "network": "Solve, fit, dispatch or schedule a supply network",
     "worker": "Calculate studies in the background",
+    "backup": "Write the database and all files into one zip",
+    "restore": "Fill an empty installation from a backup",
     "changepassword": "Set a new password for a user",
 }
 
@@ -28,6 +31,9 @@ def main() -> None:
         print(__version__)
         return
 
+    if arguments[0] == "restore":
+        # It signs nothing, and must leave the home as it is until the archive has proved sound.
+        os.environ.setdefault("PUMPCHECK_SECRET_KEY", secrets.token_urlsafe(50))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
     from django.core.management import execute_from_command_line
 

@@ -25,12 +25,15 @@ def package_folder(name: str) -> Path:
 
 def data_home() -> Path:
     named = os.environ.get("PUMPCHECK_HOME")
-    home = Path(named).expanduser().resolve() if named else user_data_path("pumpcheck", False)
+    return Path(named).expanduser().resolve() if named else user_data_path("pumpcheck", False)
+
+
+def make_home(home: Path) -> None:
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return home
 
 
 def secret_key(home: Path) -> str:
+    make_home(home)
     path = home / "secret-key"
     with FileLock(home / "secret-key.lock"):
         if not path.exists() or not path.stat().st_size:

@@ -1,8 +1,10 @@
 """Settings. docs/operation.md lists the environment variables that change them."""
 
 import os
+from datetime import timedelta
+from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
@@ -13,15 +15,24 @@ from pumpcheck.translations import compile_catalogues
 django_stubs_ext.monkeypatch()  # lets annotations such as ModelForm[User] run
 
 HOME = paths.data_home()
-SECRET_KEY = paths.secret_key(HOME)
+SECRET_KEY = os.environ.get("PUMPCHECK_SECRET_KEY") or paths.secret_key(HOME)
 DEBUG = False
 
 # With a public address only that host is served. Without one, tablets on the local network
 # reach the server by whatever name or number they know it.
 PUBLIC_URL = os.environ.get("PUMPCHECK_URL", "").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname or ""] if PUBLIC_URL else ["*"]
+ALLOWED_HOSTS = (
+    [urlsplit(PUBLIC_URL).hostname or "", "127.0.0.1", "localhost"] if PUBLIC_URL else ["*"]
+)
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
+IS_BEHIND_HTTPS = PUBLIC_URL.startswith("https://")
+PROXY_ADDRESS = os.environ.get("PUMPCHECK_PROXY", "127.0.0.1")
+if IS_BEHIND_HTTPS:
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_REDIRECT_EXEMPT = ["^health/$"]
 
 INSTALLED_APPS = [
     "pumpcheck.site",
@@ -39,6 +50,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_htmx",
     "django_q",
     "simple_history",
@@ -58,6 +70,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "pumpcheck.urls"
@@ -108,8 +121,35 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By user and address together: neither a shared office line nor a stranger locks anyone else out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+PASSWORD_RESET_TIMEOUT = 2 * 3600
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:login"
 LOGIN_REDIRECT_URL = "home"
+
+_mail = urlsplit(os.environ.get("PUMPCHECK_MAIL_URL", ""))
+# A link in a mail must not rest on the host that a request claims.
+SENDS_MAIL = bool(_mail.hostname and PUBLIC_URL)
+if SENDS_MAIL:
+    EMAIL_HOST, EMAIL_TIMEOUT = _mail.hostname, 20
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = (
+        unquote(_mail.username or ""),
+        unquote(_mail.password or ""),
+    )
+    EMAIL_USE_SSL = _mail.scheme == "smtps"
+    EMAIL_USE_TLS = bool(_mail.password) and not EMAIL_USE_SSL
+    EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+    DEFAULT_FROM_EMAIL = os.environ.get("PUMPCHECK_MAIL_FROM", f"pumpencheck@{ALLOWED_HOSTS[0]}")
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -137,7 +177,7 @@ STATICFILES_FINDERS = [
     "django.contrib.staticfiles.finders.FileSystemFinder",
     "pumpcheck.reports.vendor.VendorFinder",
 ]
-MEDIA_ROOT = HOME / "files"
+MEDIA_ROOT = Path(os.environ.get("PUMPCHECK_FILES") or HOME / "files").expanduser().resolve()
 STORAGES = {
     "default": {"BACKEND": "pumpcheck.site.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "pumpcheck.site.storage.GzipStaticStorage"},
@@ -146,9 +186,10 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
 DATA_UPLOAD_MAX_NUMBER_FILES = 300  # a logger for each node of a skeleton model
 
 # A run's own heartbeat decides when it is redone, so the queue never retries.
+_redis = os.environ.get("REDIS_URL")
 Q_CLUSTER = {
     "name": "pumpcheck",
-    "orm": "default",
+    **({"redis": _redis} if _redis else {"orm": "default"}),
     "workers": 2,
     "timeout": 6 * 3600,
     "retry": 7 * 3600,
@@ -169,6 +210,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "pumpcheck": {"level": "INFO"},
         "fontTools": {"level": "ERROR"},
         "matplotlib": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

@@ -7,6 +7,7 @@ from pumpcheck.site import views
 urlpatterns = [
     path("", views.home, name="home"),
     path("admin/", views.admin_home, name="admin"),
+    path("health/", views.health, name="health"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("", include("pumpcheck.accounts.urls")),
     path("", include("pumpcheck.plants.urls")),

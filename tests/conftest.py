@@ -1,8 +1,11 @@
+from contextlib import ExitStack
+
 import pytest
 from django.test import Client
 from django.utils import translation
 from hypothesis import settings
 
+from benchmarks.server import scratch_home
 from pumpcheck.accounts.models import Role, User, Utility
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.tables.versions import load_defaults
@@ -84,3 +87,20 @@ def as_user():
         return client
 
     return log_in
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database-only", action="store_true", help="only the tests that touch it")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        fixtures = {"db", "transactional_db", "installation"}
+        items[:] = [each for each in items if fixtures & set(each.fixturenames)]
+
+
+@pytest.fixture
+def installation():
+    """Make environments for the real command, each with an empty home and database."""
+    with ExitStack() as made:
+        yield lambda **options: made.enter_context(scratch_home(**options))

@@ -9,7 +9,7 @@ atexit.register(shutil.rmtree, os.environ["PUMPCHECK_HOME"], ignore_errors=True)
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 
 from pumpcheck.settings import *  # noqa: F403
-from pumpcheck.settings import DATABASES, HOME, STATIC_ROOT, STORAGES
+from pumpcheck.settings import DATABASES, HOME, MEDIA_ROOT, STATIC_ROOT, STORAGES
 
 # A file, so that threads and browsers meet the same locking as in service.
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -17,4 +17,6 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 STORAGES["staticfiles"] = {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"}
+SENDS_MAIL = True  # Django's test runner keeps the mails in a list
 STATIC_ROOT.mkdir()
+MEDIA_ROOT.mkdir()

@@ -84,6 +84,9 @@ def routes(world):
     draft_photo = [draft.pk, draft.photos.get().pk]
     listed = [
         ("accounts:login", [], PUBLIC),
+        ("accounts:forgotten", [], PUBLIC),
+        ("accounts:reset", ["MQ", "old"], PUBLIC),
+        ("health", [], PUBLIC),
         ("set_language", [], PUBLIC),
         ("home", [], LOGGED_IN),
         ("stations", [], LOGGED_IN),

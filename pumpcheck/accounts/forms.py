@@ -1,6 +1,7 @@
 import uuid
 from typing import Any
 
+from axes.utils import reset
 from django import forms
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm
@@ -13,6 +14,7 @@ from pumpcheck.intake.images import read_image
 from pumpcheck.intake.problems import FileError
 
 LOGO_PIXELS = 800
+PASSWORD_RULE = _("At least 10 characters, and not a common one.")
 
 
 class LoginForm(AuthenticationForm):
@@ -47,10 +49,11 @@ class UserForm(forms.ModelForm[User]):
         fields = ["name", "username", "email", "new_password", "role", "utilities", "is_active"]
         widgets = {"utilities": forms.CheckboxSelectMultiple}
         help_texts = {
+            "email": _("A link for a forgotten password goes here."),
             "role": _(
                 "Engineers enter and issue reports. Managers read issued reports. "
                 "Admins do everything, for every utility."
-            )
+            ),
         }
 
     def __init__(self, *args: Any, editor: User, **kwargs: Any) -> None:
@@ -77,6 +80,7 @@ class UserForm(forms.ModelForm[User]):
     def save(self, commit: bool = True) -> User:
         if password := self.cleaned_data["new_password"]:
             self.instance.set_password(password)
+            reset(username=self.instance.username)
         return super().save(commit)
 
 

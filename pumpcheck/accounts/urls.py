@@ -1,18 +1,19 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from pumpcheck.accounts import views
-from pumpcheck.accounts.forms import LoginForm
+from pumpcheck.accounts import recovery, views
 
 app_name = "accounts"
 urlpatterns = [
     path(
         "login/",
-        LoginView.as_view(template_name="accounts/login.html", form_class=LoginForm),
+        recovery.Login.as_view(),
         name="login",
     ),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("password/", views.change_password, name="password"),
+    path("password/forgotten/", recovery.AskForLink.as_view(), name="forgotten"),
+    path("password/reset/<uidb64>/<token>/", recovery.SetPassword.as_view(), name="reset"),
     path("admin/people/", views.people, name="people"),
     path("admin/users/new/", views.edit_user, name="new_user"),
     path("admin/users/<int:pk>/", views.edit_user, name="user"),

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.access import Request, for_admins
-from pumpcheck.accounts.forms import FirmForm, UserForm, UtilityForm
+from pumpcheck.accounts.forms import PASSWORD_RULE, FirmForm, UserForm, UtilityForm
 from pumpcheck.accounts.models import Firm, User, Utility
 from pumpcheck.reports.report import Text
 
@@ -28,7 +28,7 @@ def form_page(request: Request, form: Any, title: Text, back: str, **extra: Any)
 
 def change_password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, posted(request))
-    form.fields["new_password1"].help_text = _("At least 10 characters, and not a common one.")
+    form.fields["new_password1"].help_text = PASSWORD_RULE
     response = form_page(request, form, _("Change password"), "home")
     if form.is_valid():
         update_session_auth_hash(request, request.user)

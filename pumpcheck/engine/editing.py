@@ -63,6 +63,9 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
     report_s = aligned_s if aligned_s >= SHORTEST_STEP_S else terms.interval_s
     replaced = (("DURA",), ("REPO",), ("PATT", "TIME"))
     edited["ENERGY"] = energy
+    if project.call("getoption", EN.EN_UNBALANCED) < 0:
+        # After one halt EPANET would end every later interval at once. It stays a fault.
+        edited["OPTIONS"] = [*sections.get("OPTIONS", []), line("Unbalanced Continue")]
     edited["TIMES"] = [
         *(
             each

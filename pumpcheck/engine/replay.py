@@ -141,8 +141,8 @@ def _breaches(
         if is_broken.any():
             found.append(Breach(limit, where, int(times[is_broken.argmax()]), float(value)))
 
-    at_end = times == times[-1]
-    note("unbalanced", "", (record.is_unbalanced > 0) | (at_end & (times < DAY_S)), 0)
+    at_end = times == DAY_S
+    note("unbalanced", "", (record.is_unbalanced > 0) | ((times == times[-1]) & ~at_end), 0)
     for limit, excess in (
         ("low_pressure", limits.lowest_heads - record.heads),
         (

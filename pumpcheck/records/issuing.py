@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from typing import Any
 
 import msgspec
@@ -21,6 +22,8 @@ from pumpcheck.reports.report import Imprint
 from pumpcheck.tables.models import TableVersion
 
 LANGUAGES = tuple(code for code, _name in settings.LANGUAGES)
+
+logger = logging.getLogger(__name__)
 
 
 class IssueError(Exception):
@@ -87,6 +90,7 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
                 setattr(record, f"pdf_{language}", name)
             record.save()
             tool.on_issue(record)
+            logger.info("%s issued %s %s.", user.username, tool.name, record.pk)
             return
     for name in files.values():
         default_storage.delete(name)

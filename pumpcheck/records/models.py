@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Utility
+from pumpcheck.records.fields import OrderedJSONField
 from pumpcheck.tables.models import TableVersion
 
 
@@ -36,8 +37,8 @@ class Record(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
     )
     table_version = models.ForeignKey(TableVersion, models.PROTECT, null=True, related_name="+")
-    inputs = models.JSONField(null=True, encoder=DjangoJSONEncoder)
-    results = models.JSONField(null=True)
+    inputs = OrderedJSONField(null=True, encoder=DjangoJSONEncoder)
+    results = OrderedJSONField(null=True)
     letterhead = models.JSONField(null=True)
     pdf_en = models.FileField(blank=True)
     pdf_de = models.FileField(blank=True)

@@ -11,7 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from pumpcheck.reports import numbers
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.charts_plotly import plotly_figure
-from pumpcheck.reports.pdf import data_url
+from pumpcheck.reports.printing import chart_url, data_url
 from pumpcheck.reports.report import Grid
 
 _SUBSCRIPT = re.compile(r"_([A-Za-z0-9]+(?:,[A-Za-z0-9]+)?)")
@@ -35,11 +35,7 @@ def plotly_json(chart: Chart) -> str:
     return json.dumps(plotly_figure(chart), separators=(",", ":"))
 
 
-@register.filter
-def svg_url(chart: Chart) -> str:
-    from pumpcheck.reports.charts_svg import svg_image
-
-    return data_url(svg_image(chart), "image/svg+xml")
+register.filter(chart_url)
 
 
 @register.filter

@@ -1,6 +1,7 @@
 """What a new or upgraded installation needs before it serves."""
 
 import secrets
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
@@ -15,6 +16,8 @@ _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 def prepare_to_serve() -> None:
     prepare_database()
+    Path(settings.MEDIA_ROOT).mkdir(parents=True, exist_ok=True)
+    call_command("clearsessions")
     with FileLock(settings.HOME / "setup.lock"):
         call_command("collectstatic", verbosity=0, interactive=False)
 

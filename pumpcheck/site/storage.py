@@ -16,6 +16,12 @@ class DurableStorage(FileSystemStorage):
         saved = super().save(name, content, max_length)
         with Path(self.path(saved)).open("r+b") as file:
             os.fsync(file.fileno())
+        if os.name == "posix":  # its name must survive a power cut too
+            folder = os.open(Path(self.path(saved)).parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
         return saved
 
 

@@ -1,9 +1,15 @@
 import uuid
+from functools import partial
+from typing import Any
 
-from django.db import models
+from django.core.files.storage import default_storage
+from django.db import models, transaction
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
 from django.utils import timezone
 
 from pumpcheck.plants.models import Station
+from pumpcheck.records.fields import OrderedJSONField
 from pumpcheck.records.models import Record
 
 
@@ -64,7 +70,7 @@ class Run(models.Model):
     best_cost = models.FloatField(null=True)
     # Why it failed, by language.
     errors = models.JSONField(default=dict)
-    results = models.JSONField(null=True)
+    results = OrderedJSONField(null=True)
     # The stored name of each file that it made.
     downloads = models.JSONField(default=dict)
 
@@ -74,3 +80,9 @@ class Run(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state in (self.State.WAITING, self.State.RUNNING)
+
+
+@receiver(post_delete, sender=Run)
+def _delete_downloads(instance: Run, **_signal: Any) -> None:
+    for name in instance.downloads.values():
+        transaction.on_commit(partial(default_storage.delete, name))

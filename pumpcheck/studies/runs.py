@@ -1,5 +1,6 @@
 """The life of a background run. Its row is the truth: the queue only wakes a worker."""
 
+import logging
 from datetime import timedelta
 from typing import Any
 
@@ -16,6 +17,8 @@ from pumpcheck.studies.models import Run, Study
 MOST_ATTEMPTS = 2
 # A worker that dies between taking a message and claiming its run takes the message with it.
 RESEND_AFTER = timedelta(seconds=60)
+
+logger = logging.getLogger(__name__)
 
 _GAVE_UP = _("The worker stopped twice during this run. Ask your admin to look at the log.")
 
@@ -45,10 +48,12 @@ def revive_runs() -> None:
             if now - run.heartbeat > RESEND_AFTER and unchanged.update(heartbeat=now):
                 _wake_a_worker(run)
         elif run.attempt >= MOST_ATTEMPTS:
+            logger.error("Study %s lost its worker again, and is marked failed.", run.study_id)
             unchanged.update(
                 state=Run.State.FAILED, errors=in_every_language(lambda: [str(_GAVE_UP)])
             )
         elif unchanged.update(state=Run.State.WAITING, heartbeat=now, progress=0):
+            logger.warning("Study %s lost its worker, and is redone.", run.study_id)
             _wake_a_worker(run)
 
 
@@ -65,4 +70,7 @@ def _open_runs() -> QuerySet[Run]:
 
 
 def _wake_a_worker(run: Run) -> None:
-    transaction.on_commit(lambda: async_task("pumpcheck.studies.tasks.execute", str(run.pk)))
+    # If the queue is out of reach, that is logged, and the message is sent again later.
+    transaction.on_commit(
+        lambda: async_task("pumpcheck.studies.tasks.execute", str(run.pk)), robust=True
+    )

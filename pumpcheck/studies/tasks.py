@@ -68,7 +68,9 @@ def execute(run_id: str) -> None:
     heartbeat = Heartbeat(mine)
     heartbeat.start()
     try:
-        mine.update(**_outcome(run, heartbeat.progress))
+        outcome = _outcome(run, heartbeat.progress)
+        mine.update(**outcome)
+        logger.info("The run of study %s is %s.", run.study_id, outcome["state"])
     except StoppedError:
         mine.update(state=Run.State.CANCELLED)
     finally:

@@ -17,7 +17,9 @@ def new_user(utility, **changes):
 
 def test_an_admin_creates_a_user_who_can_log_in(as_user, admin, utility, client):
     as_user(admin).post("/admin/users/new/", new_user(utility))
-    assert client.login(username="person", password=NEW_PASSWORD)
+    assert (
+        client.post("/login/", {"username": "person", "password": NEW_PASSWORD}).status_code == 302
+    )
 
 
 def test_a_weak_password_or_no_utility_is_refused(as_user, admin, utility):

@@ -144,7 +144,7 @@ def test_german_files_in_bar_one_for_each_logger(utility, tmp_path):
             lambda q: (45 - 2000 * (2 * q) ** 2 - 9000 * q**2) * 9.81,
             offset_min=4,
         ),
-        logger("a.csv", "Verbrauch Dorf [l/s]", lambda q: 1000 * q),
+        logger("a.csv", "VERBRAUCH DORF [l/s]", lambda q: 1000 * q),
         logger("b.csv", "Verbrauch Halde [m³/h]", lambda q: 3600 * q),
     ]
     found = network("fit", written(tmp_path, "zone.json", raw), *files)
@@ -153,3 +153,4 @@ def test_german_files_in_bar_one_for_each_logger(utility, tmp_path):
     )
     with pytest.raises(CommandError, match="no pressure for these nodes: Halde"):
         network("fit", tmp_path / "zone.json", files[0])
+    assert "demands_not_scaled" in network("fit", tmp_path / "zone.json", *files[:3])["warnings"]

@@ -259,3 +259,12 @@ def test_bad_prices_are_refused(text, message):
 def test_van_zyls_own_pattern_costs_what_is_published(utility):
     found = network("schedule", published("van_zyl.inp"), "--time-limit", 1, "--check-step", 0)
     assert found["baseline_cost_per_day"] == pytest.approx(410.92, abs=0.005)
+
+
+def test_a_file_that_halts_when_unbalanced_is_still_run_to_the_end(village):
+    found = village(
+        "--interval", 360, text=VILLAGE.replace("Units GPM", "Units GPM\nTrials 1\nUnbalanced Stop")
+    )
+    assert not found["feasible"]
+    assert found["nearest"]["breaches"][0]["limit"] == "unbalanced"
+    assert found["nearest"]["times_s"][-1] == 86_400

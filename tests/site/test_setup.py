@@ -11,11 +11,14 @@ from pumpcheck.tables.versions import load_defaults
 from sizing.models import Sizing
 
 
-def test_first_admin_and_demo_are_made_once_with_random_passwords(db):
+def test_first_admin_and_demo_are_made_once_with_random_passwords(db, rf):
     load_defaults()
     passwords = create_first_admin() | add_demo()
     assert len(set(passwords.values())) == 3
-    roles = {authenticate(username=name, password=word).role for name, word in passwords.items()}
+    roles = {
+        authenticate(rf.get("/"), username=name, password=word).role
+        for name, word in passwords.items()
+    }
     assert roles == {"admin", "engineer", "manager"}
     assert create_first_admin() == add_demo() == {}
     assert (User.objects.count(), Pump.objects.count()) == (3, 12)

@@ -25,13 +25,17 @@ def wait_until(holds):
 
 
 @pytest.fixture
-def start_worker(transactional_db, tmp_path):
+def start_worker(transactional_db, settings, tmp_path):
     """Start `pumpcheck worker` as a process group of its own, on the tests' database."""
     (tmp_path / "worker_settings.py").write_text(
         "from pumpcheck.settings import *\nDATABASES['default']['NAME'] = "
         f"{connection.settings_dict['NAME']!r}\n"
     )
     changes = {
+        # As on another machine, it shares only the database, the queue, the key and the files.
+        "PUMPCHECK_HOME": str(tmp_path / "home"),
+        "PUMPCHECK_SECRET_KEY": settings.SECRET_KEY,
+        "PUMPCHECK_FILES": str(settings.MEDIA_ROOT),
         "DJANGO_SETTINGS_MODULE": "worker_settings",
         "PYTHONPATH": str(tmp_path),
         "PUMPCHECK_RUN_SILENCE_S": "3",

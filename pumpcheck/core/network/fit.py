@@ -40,7 +40,8 @@ class Readings:
 def fit_zone(zone: Zone, readings: Readings) -> Fit:
     readings = _complete(zone, readings)
     roots = _roots(zone, readings.heads_m)
-    outflows = -(_demands(zone, readings) - readings.feeds)
+    demands, is_unscaled = _demands(zone, readings)
+    outflows = readings.feeds - demands
     is_known = ~np.isnan(outflows) & zone.is_free
     links, incidence = zone.given.links, zone.graph([], []).incidence
     if not is_known.any() or not outflows[is_known].any():
@@ -80,6 +81,7 @@ def fit_zone(zone: Zone, readings: Readings) -> Fit:
     holds = {
         "links_unidentified": unidentified,
         "poor_fit": worst_m is not None and worst_m > ACCEPTED_ERROR_M,
+        "demands_not_scaled": is_unscaled,
         "fit_untested": worst_m is None,
         "heads_far_from_limits": _is_far_from_limits(zone, readings),
     }
@@ -190,11 +192,14 @@ def _roots(zone: Zone, heads_m: Array) -> Array:
     return np.asarray(np.sign(drops_m) * np.sqrt(np.abs(drops_m)))
 
 
-def _demands(zone: Zone, readings: Readings) -> Array:
-    """Logged demands count. The others are the model's shares of the feed, where that is known."""
+def _demands(zone: Zone, readings: Readings) -> tuple[Array, bool]:
+    """Logged demands count. The others are the model's shares of the feed, where that is known.
+
+    Also return whether some had to be taken as they stand.
+    """
     given, links = zone.given, zone.given.links
     if given.demands == "unknown":
-        return np.full_like(readings.demands, np.nan)
+        return np.full_like(readings.demands, np.nan), False
     stated = np.where(
         [getattr(each, "demand_m3_h", 0) is None for each in given.places], np.nan, zone.demands
     )
@@ -205,23 +210,14 @@ def _demands(zone: Zone, readings: Readings) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = rest / unlogged.sum(axis=1)
     # With a tank on a link, or an unknown demand or feed, the total is not known.
-    if (
-        any({each.from_, each.to} & sources for each in links)
-        or not (np.isfinite(scale) & (scale > 0)).any()
-    ):
+    has_inlet = any({each.from_, each.to} & sources for each in links)
+    if is_unscaled := has_inlet or not (np.isfinite(scale) & (scale > 0)).any():
         scale = np.ones(len(scale))
     demands = np.where(is_open, unlogged * scale[:, None], readings.demands)
     # A reducer's loss says nothing of its flow.
-    demands[
-        :,
-        [
-            zone.number[end]
-            for each in links
-            if each.kind == "reducer"
-            for end in (each.from_, each.to)
-        ],
-    ] = np.nan
-    return demands
+    for link in (each for each in links if each.kind == "reducer"):
+        demands[:, [zone.number[link.from_], zone.number[link.to]]] = np.nan
+    return demands, is_unscaled and bool(np.nansum(unlogged))
 
 
 def _head_errors_m(

@@ -94,11 +94,27 @@ def _read_file(
 ) -> tuple[Array, dict[tuple[str, str], Array]]:
     pumps = {each.id for each in zone.given.pumps}
     names = sorted({*zone.number, *pumps}, key=len, reverse=True)
-    pattern = re.compile(rf"(?<![^\s_:-])({'|'.join(map(re.escape, names))})(?![^\s_:-])")
+    spelt = {name.casefold(): name for name in names}
+    # Case matters only where it alone tells two names apart.
+    flags = re.IGNORECASE if len(spelt) == len(names) else re.NOFLAG
+    pattern = re.compile(rf"(?<![^\s_:-])({'|'.join(map(re.escape, names))})(?![^\s_:-])", flags)
     in_name = pattern.findall(stem)
 
+    def as_in_model(name: str) -> str:
+        return name if name in names else spelt.get(name.casefold(), "")
+
     def meaning(title: str, unit: str = "") -> _Meaning | None:
-        return _meaning(title, unit, pattern, pumps, in_name[0] if len(in_name) == 1 else "")
+        text = split_title(title)[0]
+        named = [
+            (as_in_model(each[1]), f"{text[: each.start()]} {text[each.end() :]}")
+            for each in pattern.finditer(text)
+        ]
+        if len(in_name) == 1 and text:
+            named.append((as_in_model(in_name[0]), text))
+        stated = split_title(title)[1] or unit
+        return next(
+            filter(None, (_meaning(name, rest, stated, pumps) for name, rest in named)), None
+        )
 
     sheet = read_sheet(
         content,
@@ -140,34 +156,19 @@ def _is_decimal(title: str) -> bool:
     return bool(re.fullmatch(r"\d+[.,]\d+", title))
 
 
-def _meaning(
-    title: str, stated_unit: str, pattern: re.Pattern[str], pumps: set[str], usual: str
-) -> _Meaning | None:
-    text, own_unit = split_title(title)
-    for name, rest in (
-        *(
-            (found[1], text[: found.start()] + " " + text[found.end() :])
-            for found in pattern.finditer(text)
-        ),
-        (usual, text),
-    ):
-        plain = (
-            unicodedata.normalize("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
-        )
-        words = [word for word in re.split(r"[\s_:-]+", plain) if word and word not in _FILLERS]
-        named = [_WORDS[word] for word in words if word in _WORDS]
-        quantity = named[0] if named else "feed" if name in pumps else "pressure"
-        # "h" is a head in "H 13", and part of the unit in "flow_P2_m3_h".
-        first = next((at for at, word in enumerate(words) if word in _WORDS), None)
-        ending = unit_key("".join(word for at, word in enumerate(words) if at != first))
-        if (
-            name
-            and (not ending or ending in _UNITS[quantity])
-            and (name not in pumps or quantity == "feed")
-            and (words or pattern.search(text))
-        ):
-            return _Meaning(quantity, name, unit_key(own_unit or stated_unit) or ending)
-    return None
+def _meaning(name: str, rest: str, stated_unit: str, pumps: set[str]) -> _Meaning | None:
+    """Read what a title says beside the name of its node or pump."""
+    plain = unicodedata.normalize("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
+    words = [word for word in re.split(r"[\s_:-]+", plain) if word and word not in _FILLERS]
+    quantity = "feed" if name in pumps else "pressure"
+    # Only the first counts: "h" is a head in "H 13", and part of the unit in "flow_P2_m3_h".
+    if first := next((word for word in words if word in _WORDS), None):
+        quantity = _WORDS[first]
+        words.remove(first)
+    ending = unit_key("".join(words))
+    if (ending and ending not in _UNITS[quantity]) or (name in pumps and quantity != "feed"):
+        return None
+    return _Meaning(quantity, name, unit_key(stated_unit) or ending)
 
 
 def _values(column: Column, meaning: _Meaning, marks: set[str], notes: list[LogNote]) -> Array:

@@ -72,6 +72,10 @@ WARNINGS = {
         "On readings that it has not seen, the model is off by over 2 m. Check the loggers’ "
         "elevations and the links."
     ),
+    "demands_not_scaled": _(
+        "The total feed is not known, so the model’s demands were taken as constant. If they "
+        "varied, the resistances are wrong."
+    ),
     "fit_untested": _("There are too few readings to test the model on some that it has not seen."),
     "heads_far_from_limits": _(
         "The logged pressures lie far below the zone’s lowest head. Are they in bar? Then say so "

@@ -66,8 +66,8 @@ def earlier_points(study: Study) -> list[dict[str, Any]]:
     ).exclude(pk__in=own_chain)
     by_date = {
         survey["date"]: survey["points"]
-        for surveys in issued.order_by("issued_at").values_list("results__surveys", flat=True)
-        for survey in surveys
+        for results in issued.order_by("issued_at").values_list("results", flat=True)
+        for survey in (results or {})["surveys"]
         if survey["date"] and not survey["is_earlier"]
     }
     return [

@@ -8,12 +8,13 @@ from django.core.management.base import BaseCommand, CommandError
 from waitress.server import create_server
 
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE
-from pumpcheck.reports.pdf import warm_up
+from pumpcheck.reports.pdf import print_in_another_process
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.site.workers import keep_a_worker_running
 
-THREADS = 8
+# Some of them may be waiting for PDFs, and typing must go on meanwhile.
+THREADS = 16
 
 
 class Command(BaseCommand):
@@ -23,14 +24,21 @@ class Command(BaseCommand):
         parser.add_argument("--demo", action="store_true", help="add a utility to try things on")
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets connect")
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument(
+            "--no-worker", action="store_true", help="leave studies to workers on other machines"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         from pumpcheck.wsgi import application
 
         host, port = options["host"], options["port"]
         behind_proxy: dict[str, Any] = {}
-        if settings.PUBLIC_URL.startswith("https://"):
-            behind_proxy = {"url_scheme": "https"}
+        if settings.IS_BEHIND_HTTPS:
+            behind_proxy = {
+                "url_scheme": "https",
+                "trusted_proxy": settings.PROXY_ADDRESS,
+                "trusted_proxy_headers": {"x-forwarded-for"},
+            }
         # The port comes first: passwords are shown once, and must not be lost in a failed start.
         try:
             server = create_server(
@@ -51,12 +59,13 @@ class Command(BaseCommand):
             self._show_passwords(add_demo())
         port = getattr(server, "effective_port", port)
         self.stdout.write(f"Data folder: {settings.HOME}")
-        self.stdout.write(
-            f"Pumpencheck is running at {settings.PUBLIC_URL or f'http://{host}:{port}'}/"
-        )
+        if settings.PUBLIC_URL:
+            self.stdout.write(f"Public address: {settings.PUBLIC_URL}/")
+        self.stdout.write(f"Pumpencheck is running at http://{host}:{port}/")
         self.stdout.flush()
-        for chore in (warm_up, keep_a_worker_running):
-            threading.Thread(target=chore, daemon=True).start()
+        print_in_another_process()
+        if not options["no_worker"]:
+            threading.Thread(target=keep_a_worker_running, daemon=True).start()
         with contextlib.suppress(KeyboardInterrupt):
             server.run()
 

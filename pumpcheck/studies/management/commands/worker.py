@@ -21,6 +21,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         prepare_database()
         connections.close_all()
+        if os.name == "posix":
+            os.nice(5)  # people who are typing come first
         cluster = Cluster()
         cluster.start()
         while cluster.sentinel and cluster.sentinel.is_alive():

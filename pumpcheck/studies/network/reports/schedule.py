@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.result import Day, Schedule
 from pumpcheck.core.network.savings import supplied_share
+from pumpcheck.core.network.zone import MOST_NAMED
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
@@ -91,7 +92,10 @@ class ScheduleReport(NetworkReport):
             return [
                 Notes(
                     _("Where the nearest one fails"),
-                    [breach_text(each, found.nearest) for each in found.nearest.breaches],
+                    [
+                        breach_text(each, found.nearest)
+                        for each in found.nearest.breaches[:MOST_NAMED]
+                    ],
                 )
             ]
         if (found.saving_kwh_a or 0) < 0 < (found.saving_cost_a or 0):

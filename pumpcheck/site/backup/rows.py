@@ -1,0 +1,87 @@
+"""Moving all of the product's rows between two databases."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
+from django.db.backends.sqlite3.base import DatabaseWrapper
+
+from pumpcheck.records.models import Record
+from pumpcheck.studies.models import Run
+from pumpcheck.tables.setup import migrate
+
+COPY = "backup"
+# Logins, lockouts and the queue are of the moment, and sessions are as good as passwords.
+_PASSING_APPS = ("sessions", "axes", "django_q")
+
+
+def own_models() -> list[Any]:
+    every = apps.get_models(include_auto_created=True)
+    return [each for each in every if each.__module__.partition(".")[0] in ("pumpcheck", "sizing")]
+
+
+@contextmanager
+def attached(path: Path) -> Iterator[None]:
+    """Make an SQLite file the database `COPY`, at this release's schema."""
+    described = {DEFAULT_DB_ALIAS: {"ENGINE": "django.db.backends.sqlite3", "NAME": path}}
+    connections[COPY] = DatabaseWrapper(
+        connections.configure_settings(described)[DEFAULT_DB_ALIAS], COPY
+    )
+    try:
+        migrate(connections[COPY])
+        yield
+    finally:
+        connections[COPY].close()
+        del connections[COPY]
+
+
+def write_snapshot(path: Path) -> None:
+    """Write the database as it is at one moment, and keep nobody waiting."""
+    if connection.vendor != "sqlite":
+        with attached(path), transaction.atomic(COPY), transaction.atomic():
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            copy_rows(DEFAULT_DB_ALIAS, COPY)
+        return
+    connection.ensure_connection()
+    with closing(sqlite3.connect(path, isolation_level=None)) as copy:
+        connection.connection.backup(copy)
+        for app in _PASSING_APPS:
+            for model in apps.get_app_config(app).get_models():
+                copy.execute(f"DELETE FROM {model._meta.db_table}")
+        copy.execute("PRAGMA journal_mode=DELETE")
+        copy.execute("VACUUM")
+
+
+def copy_rows(source: str, target: str) -> None:
+    """Replace the target's rows. Call it in a transaction, where references are checked last."""
+    database = connections[target]
+    with database.cursor() as cursor:
+        for model in own_models():
+            cursor.execute(f"DELETE FROM {database.ops.quote_name(model._meta.db_table)}")
+        for model in own_models():
+            for row in model._base_manager.using(source).iterator(200):
+                # Raw, so that times stay as they were and no history is written.
+                row.save_base(raw=True, force_insert=True, using=target)
+        for statement in database.ops.sequence_reset_sql(no_style(), own_models()):
+            cursor.execute(statement)
+
+
+def files_in(database: str) -> set[str]:
+    """Return the name of each stored file that a row points to."""
+    names = set()
+    for model in own_models():
+        rows = model._base_manager.using(database)
+        for field in model._meta.fields:
+            if isinstance(field, models.FileField):
+                names.update(rows.values_list(field.name, flat=True))
+        if issubclass(model, Record):
+            names.update(each["logo"] for each in rows.values_list("letterhead", flat=True) if each)
+    for downloads in Run.objects.using(database).values_list("downloads", flat=True):
+        names.update(downloads.values())
+    return names - {""}

@@ -1,0 +1,93 @@
+"""What a release has stored opens, whole, in this one. Never change a zip in cases/releases."""
+
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+
+import pytest
+from django.core.files.storage import default_storage
+from django.urls import reverse
+
+from benchmarks.server import RELEASES
+from pumpcheck import __version__
+from pumpcheck.accounts.models import User
+from pumpcheck.audits.models import Audit
+from pumpcheck.site.backup import rows
+from pumpcheck.site.backup.restoring import restore_backup
+from pumpcheck.studies.models import Study
+from sizing.models import Sizing
+from tests.support import body, pdf_pages, plain
+
+
+@pytest.fixture(params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
+def release(request, transactional_db, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+    restore_backup(request.param)
+    with zipfile.ZipFile(request.param) as archive:
+        yield archive
+
+
+def tables_in(path):
+    def value(cell):
+        return json.loads(cell) if str(cell).startswith(("{", "[")) else cell
+
+    with closing(sqlite3.connect(path)) as database:
+        database.row_factory = sqlite3.Row
+        return {
+            name: [
+                {key: value(cell) for key, cell in dict(row).items()}
+                for row in database.execute(f"SELECT * FROM {name}")
+            ]
+            for name in (model._meta.db_table for model in rows.own_models())
+            if database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone()
+        }
+
+
+def test_this_release_has_its_data_set():
+    assert (RELEASES / f"{__version__}.zip").exists()
+
+
+def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
+    rows.write_snapshot(tmp_path / "now.sqlite3")
+    then, now = (
+        tables_in(release.extract("pumpcheck.sqlite3", tmp_path)),
+        tables_in(tmp_path / "now.sqlite3"),
+    )
+    for table, stored in then.items():
+        assert stored, f"the data set has nothing in {table}"
+        assert all(any(row.items() <= other.items() for other in now[table]) for row in stored), (
+            table
+        )
+    files = {
+        name.removeprefix("files/") for name in release.namelist() if name.startswith("files/")
+    }
+    assert rows.files_in("default") == files
+    assert all(default_storage.open(name).read() == release.read(f"files/{name}") for name in files)
+
+
+def test_every_record_opens(release, as_user):
+    client = as_user(User.objects.get(username="admin"))
+    for record in (*Audit.objects.all(), *Sizing.objects.all(), *Study.objects.all()):
+        assert client.get(record.url("show"), follow=True).status_code == 200
+
+    audit = Audit.objects.exclude(pdf_de="").get()
+    assert body(client.get(reverse("audits:pdf", args=[audit.pk, "de"]))) == release.read(
+        f"files/{audit.pdf_de}"
+    )
+    assert (
+        'value="1,5 or so"'
+        in client.get(Audit.objects.exclude(conflicts_with=None).get().url("edit")).text
+    )
+    lift = Study.objects.get(kind="lift-station", issued_at__isnull=False)
+    page = plain(client.get(lift.url("show")).text)
+    assert (
+        page.index("As logged")
+        < page.index("On and off")
+        < page.index("Optimum")
+        < page.index(">PLC rule")
+    )
+    assert (
+        "17’100"
+        in pdf_pages(body(client.get(reverse("lift-station:pdf", args=[lift.pk, "en"]))))[0]
+    )
