@@ -10,7 +10,6 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from html import unescape
 
 from benchmarks.audit_form import issue, start_audit, type_flow, typed_flow
 from benchmarks.server import RELEASE_PASSWORD, Client, installed, percentile_95, report, seconds
@@ -42,16 +41,10 @@ def start_study(client: Client) -> str:
     study = re.findall(
         r'href="(/studies/network/[^"/]{36}/)"', client.get("/stations/1/").decode()
     )[0]
-    form = client.post(f"{study}revise/").decode()
-    entries = {
-        name: unescape(text)
-        for name, text in re.findall(
-            r'name="([^"]+)"(?: id="[^"]+")? value="([^"]+)"(?! checked|><span)', form
-        )
-    }
+    client.post(f"{study}revise/")
+    form = client.last_path
     client.post(
-        client.last_path,
-        entries | {"price_as": "tariff", "time_limit_s": DURATION_S + 10, "action": "review"},
+        form, client.filled_in(form) | {"time_limit_s": DURATION_S + 10, "action": "review"}
     )
     run = client.last_path
     while b"Best cost so far" not in client.get(run):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.server import with_release_data, (
+from benchmarks.server import (
     MANAGE,
     ROOT,
     Client,
@@ -14,6 +14,7 @@ from benchmarks.server import with_release_data, (
     scratch_home,
     seconds,
     serving,
+    with_release_data,
 )
 
 PUMPS = 10_000

@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from html import unescape
 from http.cookiejar import CookieJar
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -94,6 +95,16 @@ class Client:
         token = next(cookie.value or "" for cookie in self._cookies if cookie.name == "csrftoken")
         headers = {"X-CSRFToken": token} | ({"HX-Request": "true"} if htmx else {})
         return self._send(Request(self.url + path, urlencode(data).encode(), headers))
+
+    def filled_in(self, form: str) -> dict[str, str]:
+        """Return what a draft's form would send as it stands."""
+        tags = re.findall(r"<input [^>]*>", self.get(form).decode())
+        inputs = (
+            dict(re.findall(r'(\w+)="([^"]*)"', tag))
+            for tag in tags
+            if "radio" not in tag or " checked" in tag
+        )
+        return {each["name"]: unescape(each["value"]) for each in inputs if each.get("value")}
 
     def _send(self, request: Request) -> bytes:
         with self._opener.open(request, timeout=120) as response:

@@ -95,7 +95,12 @@ class EntryForm:
         """Problems with no field to stand at, unless mending a field will settle them."""
         if any(name in self._shown for name in self.problems):
             return []
-        return [self._explain(problem) for problem in self.problems.values()]
+        problems = self.problems.values()
+        return [
+            self._explain(each)
+            for each in problems
+            if self.insist or not each.code.endswith(_ASKING_CODES)
+        ]
 
     @property
     def device_texts(self) -> dict[str, str]:

@@ -114,6 +114,11 @@ class Chart:
         return sum(bool(series.name) for series in self.series) > 1
 
     @property
+    def is_crowded(self) -> bool:
+        """Many dots are drawn small."""
+        return sum(len(each.x) for each in self.series if "dots" in each.style) >= 200
+
+    @property
     def screen_height_px(self) -> int:
         return 60 + 48 * len(self.bars) if self.bars else self.height_px
 

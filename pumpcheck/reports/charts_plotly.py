@@ -43,7 +43,10 @@ def plotly_figure(chart: Chart) -> Json:
         layout["yaxis2"] = _axis(chart.right) | beside
     if chart.to_scale:
         layout["yaxis"]["scaleanchor"] = "x"
-    data = [*map(_series, chart.series), *map(_point, chart.points)]
+    data = [
+        *(_series(each, 5 if chart.is_crowded else 8) for each in chart.series),
+        *map(_point, chart.points),
+    ]
     if chart.bars:
         data.append(_bars(chart))
         # Labels stand above their bars, since a phone has no room beside them.
@@ -78,6 +81,7 @@ def _axis(axis: Axis) -> Json:
         "title": {"text": _text(axis.title), "standoff": 6},
         "visible": not axis.hidden,
         "automargin": True,
+        "ticklabelstandoff": 4,
         "gridcolor": GRID_COLOUR,
         "zeroline": False,
         "fixedrange": True,
@@ -99,7 +103,7 @@ def _axis(axis: Axis) -> Json:
     return drawn
 
 
-def _series(series: Series) -> Json:
+def _series(series: Series, dot_px: int) -> Json:
     colour = COLOURS[series.colour]
     trace: Json = {
         "type": "scatter",
@@ -109,7 +113,7 @@ def _series(series: Series) -> Json:
         "y": [None if math.isnan(each) else each for each in series.y],
         "yaxis": "y2" if series.on_right else "y",
         "mode": _MODES.get(series.style, "lines"),
-        "marker": {"color": colour, "size": 8 if len(series.x) < 200 else 4},
+        "marker": {"color": colour, "size": dot_px},
         "line": {
             "color": colour,
             "width": 2 if len(series.x) < 200 else 1.3,

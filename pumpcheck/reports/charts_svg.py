@@ -63,6 +63,8 @@ def svg_image(chart: Chart) -> bytes:
     axes = figure.add_subplot()
     right = axes.twinx() if chart.right else axes
     drawn = [_draw_series(right if each.on_right else axes, each) for each in chart.series]
+    for dots in (each for each in axes.lines if chart.is_crowded):
+        dots.set_markersize(2)
     for point in chart.points:
         _draw_point(axes, point)
     _draw_marks(axes, right, chart)

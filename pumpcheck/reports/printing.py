@@ -4,6 +4,7 @@ import atexit
 import base64
 import functools
 import importlib
+import logging
 import multiprocessing
 import os
 import re
@@ -52,6 +53,7 @@ def become_printer() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         os.nice(5)
+    logging.disable(logging.WARNING)  # the libraries' remarks on fonts
     importlib.import_module("pumpcheck.reports.charts_svg")
     _styles()
 

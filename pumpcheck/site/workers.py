@@ -1,10 +1,12 @@
 """Keeps one background worker running beside the server."""
 
+import atexit
 import contextlib
 import os
 import signal
 import subprocess
 import time
+from functools import partial
 
 from pumpcheck.paths import python_running
 
@@ -16,8 +18,18 @@ def keep_a_worker_running() -> None:
     command = [*python_running("pumpcheck.cli"), "worker", "--parent", str(os.getpid())]
     while True:
         worker = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+        end = partial(_end, worker)
+        atexit.register(end)
         worker.wait()
-        if os.name == "posix":
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(worker.pid, signal.SIGKILL)
+        atexit.unregister(end)
+        end()
         time.sleep(RESTART_PAUSE_S)
+
+
+def _end(worker: subprocess.Popen[bytes]) -> None:
+    """End it with all its children. An unfinished run is redone."""
+    if os.name == "posix":
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(worker.pid, signal.SIGKILL)
+    else:
+        worker.kill()

@@ -7,6 +7,7 @@ from django.db import models, transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
+from django.utils.translation import get_language
 
 from pumpcheck.plants.models import Station
 from pumpcheck.records.fields import OrderedJSONField
@@ -16,6 +17,8 @@ from pumpcheck.records.models import Record
 class Study(Record):
     station = models.ForeignKey(Station, models.PROTECT, related_name="studies")
     kind = models.CharField(max_length=20)
+    # By language, the issued verdict and first figure, so that lists need not load the results.
+    headlines = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return str(self.inputs["name"] if self.inputs else self.station)
@@ -23,6 +26,11 @@ class Study(Record):
     @property
     def tool_name(self) -> str:  # type: ignore[override]
         return self.kind
+
+    @property
+    def headline(self) -> dict[str, str] | None:
+        found: dict[str, str] | None = self.headlines.get(get_language())
+        return found
 
     def files_by_role(self) -> dict[str, "StudyFile"]:
         return {each.role: each for each in self.files.all()}

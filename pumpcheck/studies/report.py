@@ -9,12 +9,28 @@ from pumpcheck.core.series import LogNote
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation, Input, Result
-from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
-from pumpcheck.reports.report import Figure, Notes, Source
+from pumpcheck.reports.numbers import (
+    exact,
+    fixed,
+    money,
+    operand,
+    outcome,
+    rough,
+    unit_name,
+    with_unit,
+)
+from pumpcheck.reports.report import Figure, Notes, Source, Step
 from pumpcheck.studies.tool import StudyTables
 
 # Below this a model cannot tell a saving from its own error.
 WORTHWHILE_SHARE = 0.03
+
+
+def pricing_steps(kwh: float | None, price: float | None, currency: str) -> list[Step]:
+    if kwh is None or price is None:
+        return []
+    numbers = f"{operand(kwh)} · {operand(price)}"
+    return [Step(_("Saving a year"), "ΔW · p", numbers, outcome(kwh * price, "¤", currency))]
 
 
 def log_remarks(notes: Sequence[LogNote]) -> list[Notes]:

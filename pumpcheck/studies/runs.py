@@ -1,6 +1,7 @@
 """The life of a background run. Its row is the truth: the queue only wakes a worker."""
 
 import logging
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -57,7 +58,7 @@ def revive_runs() -> None:
             _wake_a_worker(run)
 
 
-def in_every_language(texts: Any) -> dict[str, list[str]]:
+def in_every_language(texts: Callable[[], Any]) -> dict[str, Any]:
     worded = {}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):

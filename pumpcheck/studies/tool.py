@@ -24,7 +24,7 @@ from pumpcheck.records.tool import Calculation, Input, Result, Tool
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.report import Figure, Text
 from pumpcheck.studies.models import Run, Study, StudyFile
-from pumpcheck.studies.runs import start_run
+from pumpcheck.studies.runs import in_every_language, start_run
 from pumpcheck.tables.models import TableVersion
 
 
@@ -177,6 +177,17 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             for role, slot in self.slots.items()
             if role not in ready and (self.needs_file(record, role) or role in present)
         ]
+
+    def on_issue(self, record: Study) -> None:
+        calculation = self.frozen(record)
+
+        def headline() -> dict[str, str]:
+            report = self.report(calculation)
+            verdict, figures = report.verdict(), report.figures()[:1]
+            figure = "".join(f"{each.label}: {each.value} {each.unit}".strip() for each in figures)
+            return {"tone": verdict.tone, "title": str(verdict.title), "figure": figure}
+
+        record.stored.update(headlines=in_every_language(headline))
 
     def start_calculating(self, record: Study) -> str | None:
         if self.missing_files(record):

@@ -6,6 +6,7 @@ import time
 from datetime import timedelta
 
 import pytest
+from django.core.files.storage import default_storage
 from django.db import connection
 from django.utils import timezone
 
@@ -13,6 +14,7 @@ from pumpcheck.studies import runs, tasks
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run
+from pumpcheck.studies.tool import TOOLS
 from tests.studies.support import draft_study, finished_study, inflow_log
 from tests.support import ROOT, issue_quickly, type_into
 
@@ -114,3 +116,26 @@ def test_an_issued_study_keeps_its_files(as_user, station, engineer):
     study = issue_quickly(finished_study("lift-station", station, engineer), engineer, LIFT_STATION)
     as_user(engineer).post(f"{study.url('show')}files/log/", {"remove": ""})
     assert study.files.get().content() == inflow_log([20] * 40)
+
+
+def test_a_manager_finds_issued_studies_with_their_verdict(as_user, station, engineer, manager):
+    draft = finished_study("rising-main", station, engineer, {})
+    issue_quickly(
+        finished_study("rising-main", station, engineer, {}), engineer, TOOLS["rising-main"]
+    )
+    for url in ("/portfolio/", station.get_absolute_url()):
+        page = as_user(manager, "de").get(url).text
+        assert page.count("Langsamer fördern spart Energie") == 1
+        assert "4’420 CHF/Jahr" in page
+        assert str(draft.pk) not in page
+
+
+def test_a_replaced_run_takes_its_files_along(
+    station, engineer, django_capture_on_commit_callbacks
+):
+    study = finished_study("lift-station", station, engineer)
+    plan = study.run.downloads["plan.csv"]
+    assert default_storage.exists(plan)
+    with django_capture_on_commit_callbacks(execute=True):
+        LIFT_STATION.start_calculating(study)
+    assert not default_storage.exists(plan)

@@ -12,6 +12,7 @@ from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
 from pumpcheck.reports.report import Step
 from pumpcheck.studies.pump_form import pump_steps
+from pumpcheck.studies.report import pricing_steps
 
 
 def steps(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
@@ -155,14 +156,4 @@ def _energy(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
         found.append(
             Step(_("Energy to save"), "(e_0 − e) · V", numbers, outcome(result.saving_kwh_a, "kWh"))
         )
-    if result.saving_cost_a is not None:
-        numbers = f"{n(result.saving_kwh_a)} · {n(given.price_per_kwh)}"
-        found.append(
-            Step(
-                _("Saving a year"),
-                "ΔW · p",
-                numbers,
-                outcome(result.saving_cost_a, "¤", given.currency),
-            )
-        )
-    return found
+    return found + pricing_steps(result.saving_kwh_a, given.price_per_kwh, given.currency)

@@ -1,26 +1,46 @@
-"""Lets the pages of stations and audits show studies, which they may not import."""
+"""Lets the pages of stations and of the portfolio show studies, which they may not import."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import template
+from django.db.models import QuerySet
 
 from pumpcheck.accounts.access import visible_records
+from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Station
 from pumpcheck.studies.models import Study
 from pumpcheck.studies.tool import TOOLS
+
+MOST_IN_PORTFOLIO = 20
 
 register = template.Library()
 
 
 @register.inclusion_tag("studies/of_station.html", takes_context=True)
 def studies_of(context: template.Context, station: Station) -> dict[str, Any]:
-    studies = visible_records(
-        context["user"], Study.objects.filter(station=station, correction__issued_at=None)
-    )
-    listed = studies.defer("results", "entries").order_by("-changed_at")
     return {
         "station": station,
-        "studies": [(study, TOOLS[study.kind].title) for study in listed],
+        "studies": _titled(_current(context).filter(station=station)),
         "tools": TOOLS.values(),
         **{name: context[name] for name in ("user", "csrf_token", "LANGUAGE_CODE")},
     }
+
+
+@register.inclusion_tag("studies/latest.html", takes_context=True)
+def latest_studies(context: template.Context, utility: Utility | None) -> dict[str, Any]:
+    issued = _current(context).filter(issued_at__isnull=False).select_related("station")
+    chosen = issued.filter(utility=utility) if utility else issued
+    return {
+        "studies": _titled(chosen[:MOST_IN_PORTFOLIO]),
+        "LANGUAGE_CODE": context["LANGUAGE_CODE"],
+    }
+
+
+def _current(context: template.Context) -> QuerySet[Study]:
+    studies = visible_records(context["user"], Study.objects.filter(correction__issued_at=None))
+    return studies.defer("results", "entries", "inputs").order_by("-changed_at")
+
+
+def _titled(studies: Iterable[Study]) -> list[tuple[Study, Any]]:
+    return [(study, TOOLS[study.kind].title) for study in studies]

@@ -1,4 +1,5 @@
 import contextlib
+import signal
 import threading
 from argparse import ArgumentParser
 from typing import Any
@@ -66,6 +67,8 @@ class Command(BaseCommand):
         print_in_another_process()
         if not options["no_worker"]:
             threading.Thread(target=keep_a_worker_running, daemon=True).start()
+        # A service manager's stop ends it as Ctrl-C does: requests under way get to finish.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):
             server.run()
 

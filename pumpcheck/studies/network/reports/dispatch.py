@@ -21,7 +21,7 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports.base import NetworkReport
 from pumpcheck.studies.network.wording import lineup_text, power_text
-from pumpcheck.studies.report import WORTHWHILE_SHARE
+from pumpcheck.studies.report import WORTHWHILE_SHARE, pricing_steps
 
 
 class DispatchReport(NetworkReport):
@@ -171,17 +171,8 @@ class DispatchReport(NetworkReport):
                     outcome(found.saving_kwh_a, "kWh"),
                 )
             )
-        if found.saving_cost_a is not None:
-            numbers = f"{n(found.saving_kwh_a)} · {n(self.given.price_per_kwh)}"
-            steps.append(
-                Step(
-                    _("Saving a year"),
-                    "ΔW · p",
-                    numbers,
-                    outcome(found.saving_cost_a, "¤", self.given.currency),
-                )
-            )
-        return steps
+        given = self.given
+        return steps + pricing_steps(found.saving_kwh_a, given.price_per_kwh, given.currency)
 
     @property
     def _found(self) -> Dispatch:
