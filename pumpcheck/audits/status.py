@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 
+from django.db import transaction
 from django.db.models import FloatField, QuerySet
 
 from pumpcheck.audits.models import Audit, PumpStatus
@@ -52,6 +53,7 @@ def nameplate_from(audit: Record) -> dict[str, object]:
     return {name: value for name, value in values.items() if value not in (None, "")}
 
 
+@transaction.atomic
 def note_issued(*audits: Audit) -> None:
     """Update their pumps' status. A nameplate follows only the newest measurement."""
     for start in range(0, len(audits), BATCH):

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Utility
-from pumpcheck.records.fields import OrderedJSONField
+from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.tables.models import TableVersion
 
 

@@ -31,7 +31,7 @@ def data_url(content: bytes, media_type: str) -> str:
 
 def chart_url(chart: Chart) -> str:
     """Stand for a chart that is drawn when the page is printed."""
-    return data_url(msgspec.msgpack.encode(chart, enc_hook=str), "chart")
+    return data_url(msgspec.msgpack.encode(chart, enc_hook=_plain), "chart")
 
 
 def print_pdf(pages: Sequence[str]) -> bytes:
@@ -56,6 +56,11 @@ def become_printer() -> None:
     logging.disable(logging.WARNING)  # the libraries' remarks on fonts
     importlib.import_module("pumpcheck.reports.charts_svg")
     _styles()
+
+
+def _plain(value: Any) -> Any:
+    """numpy's numbers and lazily translated texts do not travel as they are."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _drawn(found: re.Match[str]) -> str:

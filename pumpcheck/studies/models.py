@@ -9,8 +9,8 @@ from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import get_language
 
+from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.plants.models import Station
-from pumpcheck.records.fields import OrderedJSONField
 from pumpcheck.records.models import Record
 
 

@@ -8,6 +8,7 @@ from django.db import models
 from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
+from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.reports.report import Source
 from pumpcheck.tables.definitions import DEFINITIONS, TableDefinition
 
@@ -63,7 +64,7 @@ class TableVersion(models.Model):
 class Table(models.Model):
     version = models.ForeignKey(TableVersion, models.CASCADE, related_name="tables")
     key = models.CharField(max_length=50)
-    content = models.JSONField()
+    content = OrderedJSONField()
     # Both are empty while the content is the shipped default, which has its own in each language.
     source = models.TextField(blank=True)
     standing = models.TextField(blank=True)

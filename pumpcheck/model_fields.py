@@ -5,7 +5,7 @@ from django.db import models
 
 
 class OrderedJSONField(models.JSONField[Any, Any]):
-    """Keeps the order of keys, which reports follow and PostgreSQL's jsonb would sort.
+    """Keeps the order of keys, which pages follow and PostgreSQL's jsonb would sort.
 
     It cannot be searched by key.
     """
