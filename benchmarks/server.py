@@ -40,6 +40,7 @@ def scratch_home(*, on_sqlite: bool = False) -> Iterator[dict[str, str]]:
             "DJANGO_SETTINGS_MODULE": "pumpcheck.settings",
         }
         environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)  # the tests set it for themselves
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installation has its bytecode
         url = environment.pop("DATABASE_URL", None)
         if on_sqlite or not url:
             yield environment

@@ -77,6 +77,7 @@ class Project:
         return results[0] if len(results) == 1 else results
 
     def nodes(self, quantity: int) -> Array:
+        # Not the _NPY calls of epanet-plus: they never free their arrays.
         return np.array(self.call("getnodevalues", quantity))
 
     def links(self, quantity: int) -> Array:

@@ -46,9 +46,7 @@ def _record(project: Project) -> _Record:
     project.call("initH", EN.EN_INITFLOW)
     while True:
         code, now = epanet.EN_runH(handle)
-        nodes = [
-            epanet.EN_getnodevalues_NPY(handle, each)[1] for each in (EN.EN_HEAD, EN.EN_DEMAND)
-        ]
+        nodes = map(project.nodes, (EN.EN_HEAD, EN.EN_DEMAND))
         pumps = [
             [epanet.EN_getlinkvalue(handle, link + 1, each)[1] for link in project.pumps]
             for each in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)

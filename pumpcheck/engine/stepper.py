@@ -1,6 +1,8 @@
 """EPANET for the search: one interval from any state. This loop sets the search's speed."""
 
+import math
 from collections.abc import Sequence
+from operator import sub
 
 import epanet
 import numpy as np
@@ -24,6 +26,7 @@ class Stepper:
     def __init__(self, project: Project, terms: Terms, step_s: int = 0) -> None:
         self._project, self._handle, self._interval_s = project, project.handle, terms.interval_s
         self._limits = limits = limits_for(project, terms)
+        self._lowest_heads = limits.lowest_heads.tolist()
         self._step_s = min(step_s or DAY_S, project.time_s(EN.EN_HYDSTEP))
         self._report_s, self._pattern_s, self._pattern_start_s = map(
             project.time_s, (EN.EN_REPORTSTEP, EN.EN_PATTERNSTEP, EN.EN_PATTERNSTART)
@@ -69,12 +72,12 @@ class Stepper:
                 handle, EN.EN_HYDSTEP, min(self._step_s, self._report_s - now % self._report_s)
             )
             code = epanet.EN_runH(handle)[0]
-            heads = epanet.EN_getnodevalues_NPY(handle, EN.EN_HEAD)[1]
-            excess = (limits.lowest_heads - heads).max()
-            if code >= FIRST_ERROR or excess != excess:
+            heads = epanet.EN_getnodevalues(handle, EN.EN_HEAD)[1]
+            if code >= FIRST_ERROR or math.isnan(sum(heads)):
                 self._project.call("initH", EN.EN_INITFLOW)
                 self._state = None
                 return state._replace(fault=fault + 1)
+            excess = max(map(sub, self._lowest_heads, heads))
             if limits.highest_heads is not None:
                 excess = max(excess, (heads - limits.highest_heads).max())
             badness = min(float(excess) * self._project.length_m / WORST_M, 1) if excess > 0 else 0
