@@ -49,7 +49,7 @@ def _scenarios(given: StationInput, result: StationResult) -> Grid:
     ]
     caption = _(
         "All under the same model. Water left in the sump is charged at the scenario’s own "
-        "kWh/m³. Savings are for one year."
+        "kWh/m³. Energy and starts are for the time of the log."
     )
     if result.log.metered_energy_kwh is not None:
         caption += " " + _("The meter shows {energy} kWh, or {specific} kWh/m³.").format(
@@ -58,12 +58,12 @@ def _scenarios(given: StationInput, result: StationResult) -> Grid:
         )
     header = [
         "",
-        "kWh",
+        titled(_("Energy"), "kWh"),
         _("Starts"),
         titled(_("Level"), "m"),
         _("Limits kept"),
-        _("Saving, kWh"),
-        _("Saving"),
+        titled(_("Saving"), "kWh/a"),
+        _("Saving a year"),
     ]
     return Grid(_("The scenarios"), rows, header, caption)
 

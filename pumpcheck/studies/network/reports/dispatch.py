@@ -125,9 +125,9 @@ class DispatchReport(NetworkReport):
         ]
         works = " / ".join(found.staging[0].works_heads_m) if found.staging else ""
         header = [
-            "m³/h",
+            titled(_("Demand"), "m³/h"),
             speeds,
-            _("Head at {nodes}").format(nodes=works),
+            titled(_("Head at {nodes}").format(nodes=works), "m"),
             titled(_("Optimum"), "kW"),
             titled(_("Head held"), "kW"),
             titled(_("Today"), "kW"),
