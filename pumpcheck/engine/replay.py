@@ -81,7 +81,7 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
     inlets, outlets = np.array([project.ends[link] for link in project.pumps]).T
     shut_off = speeds**2 * limits.shut_off_heads
     runs_out = record.heads[:, outlets] - record.heads[:, inlets] < RUN_OUT_LIFT * shut_off
-    unpriced_kw = runs_out * run_out_kw(project, record.flows, shut_off)
+    uncounted_kw = runs_out * run_out_kw(project, record.flows, shut_off)
     shown = np.unique(np.linspace(0, len(times) - 1, MOST_SHOWN_STEPS).round().astype(int))
 
     def series(values: Array) -> tuple[float, ...]:
@@ -112,9 +112,10 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
         off_curve_pumps=tuple(
             pump for pump, is_off in zip(pumps, off_curve, strict=True) if is_off
         ),
-        run_out_pumps=tuple(np.array(pumps)[hours @ unpriced_kw > 0].tolist()),
-        run_out_kwh=float(hours @ unpriced_kw.sum(axis=1)),
-        run_out_cost=float(hours @ (unpriced_kw * prices).sum(axis=1)),
+        run_out_pumps=tuple(np.array(pumps)[hours @ uncounted_kw > 0].tolist()),
+        unpriced_pumps=tuple(np.array(pumps)[~prices.any(axis=0) & prices.any()].tolist()),
+        run_out_kwh=float(hours @ uncounted_kw.sum(axis=1)),
+        run_out_cost=float(hours @ (uncounted_kw * prices).sum(axis=1)),
         lowest_pressures_m=dict(
             zip(project.node_ids, pressures_m.min(axis=0).round(2).tolist(), strict=True)
         ),

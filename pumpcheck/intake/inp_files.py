@@ -1,5 +1,6 @@
 """EPANET files as people bring them, made safe and plain for EPANET to read."""
 
+import math
 import re
 
 from django.utils.translation import gettext as _
@@ -52,6 +53,8 @@ def read_inp(content: bytes) -> Sections:
     _check_ids(sections)
     _mend_numbers(sections)
     _check_joined(sections)
+    _check_tanks(sections)
+    _check_efficiencies(sections)
     return sections
 
 
@@ -166,3 +169,36 @@ def _check_joined(sections: Sections) -> None:
                 names=", ".join(cut_off[:MOST_NAMED])
             )
         )
+
+
+def _check_tanks(sections: Sections) -> None:
+    for each in sections["TANKS"]:
+        if len(each.tokens) > 5 and _number(each.tokens[5]) == 0:
+            cause = _(
+                "With a diameter of 0, EPANET lets tank “{name}” supply water without end. Give "
+                "its diameter, even beside a volume curve, or move it to [RESERVOIRS]."
+            )
+            raise _refusal(each.number, cause.format(name=each.tokens[0]))
+
+
+def _check_efficiencies(sections: Sections) -> None:
+    """EPANET takes any efficiency in silence, and holds it between 1 and 100 %."""
+    for each in sections["ENERGY"]:
+        if len(each.tokens) < 3 or not each.tokens[-2].upper().startswith("EFFI"):
+            continue
+        curve = [point for point in sections["CURVES"] if point.tokens[0] == each.tokens[-1]]
+        stated = curve if each.starts_with("PUMP") else [each]
+        values = [(_number(one.tokens[-1]), one.number) for one in stated]
+        best, number = max(values, default=(math.nan, 0))
+        if best <= 1 or best > 100:
+            raise _refusal(
+                number, _("A pump’s efficiency counts in per cent, such as 75, and is at most 100.")
+            )
+
+
+def _number(token: str) -> float:
+    """What is no number is left for EPANET to refuse."""
+    try:
+        return float(token)
+    except ValueError:
+        return math.nan

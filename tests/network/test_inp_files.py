@@ -51,8 +51,16 @@ def test_files_as_people_save_them_read_alike(content):
         ("850 12 1 30", "850 42 1 30", "levels do not fit"),
         ("[CONTROLS]", "[STATUS]\nA Closed\nB Closed\n[CONTROLS]", "cut off from every source: J2"),
         ("Units GPM", "Units GPM\nTrials 1\nUnbalanced Stop", "does not balance"),
+        ("30 50 0", "30 0 0 c", "Line 7: With a diameter of 0, .* “Tower”"),
+        ("[TIMES]", "[ENERGY]\nGlobal Efficiency 0.75\n[TIMES]", "Line 21: .* in per cent"),
+        ("[TIMES]", "[ENERGY]\nPump P Effic c\n[TIMES]", "Line 14: .* at most 100"),
+        (
+            "[TIMES]",
+            "[CURVES]\ne 0 0\ne 9 0,8\n[ENERGY]\nPump P Effic e\n[TIMES]",
+            "Line 22: .* cent",
+        ),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_a_bad_file_is_refused_with_line_and_cause(utility, tmp_path, old, new, message):
     with pytest.raises(CommandError, match=message) as error:

@@ -130,6 +130,15 @@ def test_a_pump_round_an_open_bypass_is_not_taken_as_free(village):
     assert found["baseline"]["pumped_m3"] == 0
 
 
+@pytest.mark.parametrize(("prices", "unpriced"), [("Pump P", ["Q"]), ("Global", [])])
+def test_a_pump_that_the_file_leaves_unpriced_is_named(utility, tmp_path, prices, unpriced):
+    text = VILLAGE.replace("[CURVES]", f"Q Well J1 HEAD c\n[ENERGY]\n{prices} Price 0.2\n[CURVES]")
+    file = written(tmp_path, "village.inp", text)
+    found = network("schedule", file, "--interval", 180, "--time-limit", 3)
+    assert found["day"]["unpriced_pumps"] == unpriced
+    assert ("pumps_unpriced" in found["warnings"]) == bool(unpriced)
+
+
 def test_a_skeleton_model_is_scheduled_within_its_pumps_ranges(utility, tmp_path):
     pump = {
         "id": "P",

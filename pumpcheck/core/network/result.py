@@ -70,6 +70,8 @@ class Day:
     lowest_pressure_m: tuple[float, ...]
     levels_m: dict[str, tuple[float, ...]]
     speeds: dict[str, tuple[float, ...]]
+    # Those that the file gives no price, while it prices others.
+    unpriced_pumps: tuple[str, ...] = ()
 
     @property
     def whole_cost(self) -> float:

@@ -34,6 +34,7 @@ def compared(
         "pump_off_curve": good and good.off_curve_pumps,
         "pump_runs_out": good and good.run_out_pumps,
         "not_checked": good and not checked,
+        "pumps_unpriced": good and good.unpriced_pumps,
         "no_prices": not has_tariff and set(day.prices) == {1},
     }
     found = Schedule(

@@ -106,6 +106,10 @@ WARNINGS = {
     "not_checked": _(
         "The schedule was not checked at a finer step. It may break limits between two steps."
     ),
+    "pumps_unpriced": _(
+        "The file gives these pumps no price, so the schedule takes their power as free: "
+        "{unpriced}. If it is not, give a tariff."
+    ),
     "no_prices": _("There are no prices, so a kWh costs 1, and the schedule saves energy alone."),
 }
 

@@ -31,12 +31,13 @@ from pumpcheck.studies.report import WORTHWHILE_SHARE
 
 class ScheduleReport(NetworkReport):
     def placeholders(self) -> dict[str, str]:
-        day = self._found.day
-        return (
-            {"run_out": listed(day.run_out_pumps), "run_out_kwh": rough(day.run_out_kwh)}
-            if day
-            else {}
-        )
+        if not (day := self._found.day):
+            return {}
+        return {
+            "run_out": listed(day.run_out_pumps),
+            "run_out_kwh": rough(day.run_out_kwh),
+            "unpriced": listed(day.unpriced_pumps),
+        }
 
     def verdict(self) -> Verdict:
         found = self._found
