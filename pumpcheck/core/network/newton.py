@@ -107,6 +107,8 @@ def balance(
         ).all(axis=1)
         # Valves switch only on a settled state, or they would chatter on Newton's way there.
         is_ready = is_settled | (iteration % PATIENCE == 0)
+        if not is_ready.any():
+            continue
         ready = at[is_ready]
         now_open, now_reducing = _valves(
             graph,
