@@ -1,8 +1,11 @@
 """The `pumpcheck` command: Django's management commands under the product's name."""
 
+import gc
 import os
 import secrets
 import sys
+
+from pumpcheck.environment import mistakes
 
 COMMANDS = {
     "serve": "Set up and serve the web application",
@@ -31,10 +34,25 @@ def main() -> None:
         print(__version__)
         return
 
+    if found := mistakes(os.environ):
+        print(*found, sep="\n", file=sys.stderr)
+        sys.exit(2)
     if arguments[0] == "restore":
         # It signs nothing, and must leave the home as it is until the archive has proved sound.
         os.environ.setdefault("PUMPCHECK_SECRET_KEY", secrets.token_urlsafe(50))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
+    if arguments[0] in COMMANDS:
+        _load_django()
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(["pumpcheck", arguments[0].replace("-", "_"), *arguments[1:]])
+
+
+def _load_django() -> None:
+    """What loads here lives for good, and searching it for garbage costs a fifth of a start."""
+    import django
+
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()

@@ -26,7 +26,7 @@ ALLOWED_HOSTS = (
 )
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 IS_BEHIND_HTTPS = PUBLIC_URL.startswith("https://")
-PROXY_ADDRESS = os.environ.get("PUMPCHECK_PROXY", "127.0.0.1")
+PROXY_ADDRESS = os.environ.get("PUMPCHECK_PROXY") or "127.0.0.1"
 if IS_BEHIND_HTTPS:
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
@@ -149,7 +149,7 @@ if SENDS_MAIL:
     EMAIL_USE_SSL = _mail.scheme == "smtps"
     EMAIL_USE_TLS = bool(_mail.password) and not EMAIL_USE_SSL
     EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
-    DEFAULT_FROM_EMAIL = os.environ.get("PUMPCHECK_MAIL_FROM", f"pumpencheck@{ALLOWED_HOSTS[0]}")
+    DEFAULT_FROM_EMAIL = os.environ.get("PUMPCHECK_MAIL_FROM") or f"pumpencheck@{ALLOWED_HOSTS[0]}"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -166,7 +166,7 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("de", "Deutsch")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [paths.PACKAGE / "locale"]
-TIME_ZONE = os.environ.get("PUMPCHECK_TIME_ZONE", "Europe/Zurich")
+TIME_ZONE = os.environ.get("PUMPCHECK_TIME_ZONE") or "Europe/Zurich"
 if paths.IS_CHECKOUT:
     compile_catalogues(LOCALE_PATHS[0])
 
@@ -201,7 +201,7 @@ Q_CLUSTER = {
     "scheduler": False,
     "log_level": "WARNING",
 }
-RUN_SILENCE_S = float(os.environ.get("PUMPCHECK_RUN_SILENCE_S", "60"))
+RUN_SILENCE_S = float(os.environ.get("PUMPCHECK_RUN_SILENCE_S") or 60)
 
 LOGGING = {
     "version": 1,

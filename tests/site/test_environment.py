@@ -1,0 +1,38 @@
+import os
+import subprocess
+
+import pytest
+
+from benchmarks.server import MANAGE
+from pumpcheck.environment import mistakes
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [
+        ("PUMPCHECK_HOME", "new/folder", f"{__file__}/folder"),
+        ("PUMPCHECK_FILES", ".", __file__),
+        ("PUMPCHECK_URL", "https://pumpen.example.org/", "pumpen.example.org"),
+        ("PUMPCHECK_URL", "http://10.0.0.2:8000", "https://example.org/pumpen"),
+        ("PUMPCHECK_PROXY", "::1", "proxy"),
+        ("DATABASE_URL", "postgres:///pumps?host=/run/postgresql", "mysql://host/pumps"),
+        ("DATABASE_URL", "postgresql://me:a%23b@host:5432/pumps", "postgres://me:a#b@host/pumps"),
+        ("REDIS_URL", "redis://host:6379", "host:6379"),
+        ("PUMPCHECK_MAIL_URL", "smtps://me:secret@host", "mail.example.org"),
+        ("PUMPCHECK_RUN_SILENCE_S", "2.5", "nan"),
+        ("PUMPCHECK_TIME_ZONE", "Europe/Vienna", "Wien"),
+    ],
+)
+def test_a_mistyped_setting_is_named(name, good, bad):
+    assert mistakes({name: good}) == mistakes({name: ""}) == []
+    assert [each.split()[0] for each in mistakes({name: bad})] == [name]
+
+
+def test_the_command_stops_before_it_makes_anything_and_shows_no_password(tmp_path):
+    wrong = {"PUMPCHECK_HOME": str(tmp_path / "home"), "DATABASE_URL": "pg://me:secret@host/pumps"}
+    done = subprocess.run(
+        [*MANAGE, "serve"], env=os.environ | wrong, capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert done.stderr.startswith("DATABASE_URL must be like postgres://")
+    assert "secret" not in done.stderr
