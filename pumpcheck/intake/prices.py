@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from datetime import time
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,9 +11,9 @@ from pumpcheck.core.network.inputs import PriceRow
 from pumpcheck.intake.logs.columns import numbers
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError, explain
-from pumpcheck.intake.sheets.dates import read_moments
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.sheet import Column, read_sheet
+from pumpcheck.intake.sheets.sheet import read_sheet
+from pumpcheck.intake.sheets.times_of_day import hours_of_day
 from pumpcheck.intake.text_files import decode, first_letters, parse_json
 from pumpcheck.intake.values import build
 
@@ -87,20 +86,5 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
         return _over_the_day(values)
     return [
         {"from_hour": hour, "price_per_kwh": price}
-        for hour, price in zip(_hours(times), values, strict=True)
+        for hour, price in zip(hours_of_day(times.cells), values, strict=True)
     ]
-
-
-def _hours(column: Column) -> list[Any]:
-    def hour(cell: Any) -> Any:
-        if isinstance(cell, time):
-            return cell.hour + cell.minute / 60
-        if clock := re.match(r"(\d\d?):(\d\d)", str(cell)):
-            return int(clock[1]) + int(clock[2]) / 60
-        if moment := read_moments([cell], day_first=True)[0]:
-            return moment.hour + moment.minute / 60
-        return next(iter(readings(str(cell))), cell)
-
-    hours = list(map(hour, column.cells))
-    # Power exchanges number the day's hours from 1.
-    return list(range(24)) if hours == list(range(1, 25)) else hours

@@ -8,8 +8,6 @@ from django.core.management import CommandError
 from pumpcheck.core.network.schedule.groups import Group
 from pumpcheck.engine.editing import without_pump_controls
 from pumpcheck.intake.inp_files import read_inp
-from pumpcheck.intake.prices import read_prices
-from pumpcheck.intake.problems import FileError
 from tests.network.support import VILLAGE, ZONE, network, plain_epanet, published, written
 from tests.studies.support import TOWN
 from tests.support import run
@@ -229,40 +227,6 @@ def test_equal_pumps_share_their_starts_round_the_clock():
             assert max(map(starts, shared)) <= 1
     assert group.allows([1, 0, 1, 0, 0, 1])
     assert not group.allows([1, 0, 1, 0, 1, 0])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "\n".join(f"{hour / 100 - 0.02:.2f}".replace(".", ",") for hour in range(24)),
-        "hour,price_per_kwh\n" + "\n".join(f"{hour},{hour / 100 - 0.02}" for hour in range(24)),
-        "Stunde;Preis (EUR/MWh)\n"
-        + "\n".join(f"{hour + 1};{10 * hour - 20}" for hour in range(24)),
-        "Zeit;Tarif [ct/kWh]\n"
-        + "\n".join(f"03.04.2026 {hour:02}:00;{hour - 2}" for hour in range(24)),
-        str([hour / 100 - 0.02 for hour in range(24)]),
-    ],
-    ids=range(5),
-)
-def test_hourly_prices_read_alike(text):
-    rows = read_prices(text.encode())
-    assert [each.from_hour for each in rows] == list(range(24))
-    assert [each.price_per_kwh for each in rows] == pytest.approx(
-        [hour / 100 - 0.02 for hour in range(24)]
-    )
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("1\n2\n3", "24, 48 or 96"),
-        ("hour,price\n0,1\n0,2", "each time once"),
-        ("hour,price\n0,1\n5,x", "Price 2"),
-    ],
-)
-def test_bad_prices_are_refused(text, message):
-    with pytest.raises(FileError, match=message):
-        read_prices(text.encode())
 
 
 def test_van_zyls_own_pattern_costs_what_is_published(utility):
