@@ -17,7 +17,11 @@ def keep_a_worker_running() -> None:
     """Never returns. The worker ends itself when this process is gone."""
     command = [*python_running("pumpcheck.cli"), "worker", "--parent", str(os.getpid())]
     while True:
-        worker = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+        # Not a session of its own: Linux would give that an equal share of the cores, however
+        # low its priority.
+        worker = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, process_group=0
+        )
         end = partial(_end, worker)
         atexit.register(end)
         worker.wait()

@@ -3,13 +3,16 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.utils import timezone
 
+from benchmarks.server import scratch_home, serving
 from pumpcheck.studies import runs, tasks
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.lift_station.tool import LIFT_STATION
@@ -139,3 +142,27 @@ def test_a_replaced_run_takes_its_files_along(
     with django_capture_on_commit_callbacks(execute=True):
         LIFT_STATION.start_calculating(study)
     assert not default_storage.exists(plan)
+
+
+def workers_of(server):
+    found = []
+    for file in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):  # it has ended meanwhile
+            if f"worker\0--parent\0{server}\0".encode() in file.read_bytes():
+                found.append(int(file.parent.name))
+    return found
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
+def test_the_servers_worker_yields_to_it_and_ends_with_it():
+    with scratch_home() as environment:
+        environment.pop("REDIS_URL", None)
+        with serving(environment) as server:
+            pid = server.process.pid
+            wait_until(lambda: len(workers_of(pid)) > 1)
+            worker = min(workers_of(pid))
+            assert os.getpriority(os.PRIO_PROCESS, worker) > os.getpriority(os.PRIO_PROCESS, pid)
+            # Linux weighs priorities only within one session.
+            assert os.getsid(worker) == os.getsid(pid)
+            assert os.getpgid(worker) != os.getpgid(pid)
+        wait_until(lambda: not workers_of(pid))
