@@ -41,18 +41,21 @@ def main() -> None:
         # It signs nothing, and must leave the home as it is until the archive has proved sound.
         os.environ.setdefault("PUMPCHECK_SECRET_KEY", secrets.token_urlsafe(50))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
+    command = arguments[0].replace("-", "_")
     if arguments[0] in COMMANDS:
-        _load_django()
+        _load(command)
     from django.core.management import execute_from_command_line
 
-    execute_from_command_line(["pumpcheck", arguments[0].replace("-", "_"), *arguments[1:]])
+    execute_from_command_line(["pumpcheck", command, *arguments[1:]])
 
 
-def _load_django() -> None:
+def _load(command: str) -> None:
     """What loads here lives for good, and searching it for garbage costs a fifth of a start."""
-    import django
-
     gc.disable()
+    import django
+    from django.core.management import get_commands, load_command_class
+
     django.setup()
+    load_command_class(get_commands()[command], command)
     gc.freeze()
     gc.enable()

@@ -7,7 +7,6 @@ class SizingConfig(AppConfig):
     def ready(self) -> None:
         from pumpcheck.tables import definitions
         from sizing.tables import TABLES
-        from sizing.tool import SIZING
 
         definitions.register(*TABLES)
-        definitions.EFFECT_FINDERS.append(SIZING.effects_of)
+        definitions.AFFECTED_TOOLS.append("sizing.tool.SIZING")

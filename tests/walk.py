@@ -6,7 +6,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
-from pumpcheck.studies.tool import TOOLS
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion

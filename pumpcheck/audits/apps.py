@@ -6,8 +6,7 @@ class AuditsConfig(AppConfig):
 
     def ready(self) -> None:
         from pumpcheck.audits.tables import TABLES
-        from pumpcheck.audits.tool import AUDIT
         from pumpcheck.tables import definitions
 
         definitions.register(*TABLES)
-        definitions.EFFECT_FINDERS.append(AUDIT.effects_of)
+        definitions.AFFECTED_TOOLS.append("pumpcheck.audits.tool.AUDIT")

@@ -18,10 +18,10 @@ from pumpcheck.records.issuing import current_letterhead, fingerprint, freeze
 from pumpcheck.records.models import Record
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.site.setup import create_account
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
-from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.models import TableVersion
 from sizing.models import Sizing
 from sizing.tool import SIZING

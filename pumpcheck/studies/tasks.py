@@ -18,9 +18,10 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.records.issuing import fingerprint
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.runs import in_every_language
-from pumpcheck.studies.tool import TOOLS, StudyTables
+from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
 
 logger = logging.getLogger(__name__)

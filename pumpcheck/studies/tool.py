@@ -197,4 +197,3 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
 
 
 AnyStudyTool = StudyTool[Any, Any]
-TOOLS: dict[str, AnyStudyTool] = {}

@@ -1,18 +1,15 @@
 """What tables there are. Each tool registers its own when its app loads."""
 
 import csv
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pumpcheck.core.fields import Field, fields_of, values_of
 from pumpcheck.intake.layout import Label
 from pumpcheck.intake.values import build
 from pumpcheck.paths import ASSETS
 from pumpcheck.reports.report import Text
-
-if TYPE_CHECKING:
-    from pumpcheck.tables.models import TableVersion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +57,8 @@ class Effect:
 
 
 DEFINITIONS: dict[str, TableDefinition] = {}
-EFFECT_FINDERS: list[Callable[["TableVersion"], Iterator[Effect]]] = []
+# Dotted paths of tools that have `effects_of`. A command need not load them.
+AFFECTED_TOOLS: list[str] = []
 
 
 def register(*definitions: TableDefinition) -> None:

@@ -2,6 +2,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -12,7 +13,7 @@ from pumpcheck.intake.sheets import writing
 from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.intake.values import clean_text
 from pumpcheck.tables import exchange, versions
-from pumpcheck.tables.definitions import EFFECT_FINDERS, TableDefinition
+from pumpcheck.tables.definitions import AFFECTED_TOOLS, Effect, TableDefinition
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.forms import CitationForm
 from pumpcheck.tables.history import content_changes, events_of
@@ -70,7 +71,9 @@ def activate(request: Request, number: int) -> HttpResponse:
         else:
             messages.success(request, _("Version {number} is active.").format(number=number))
             return redirect(version)
-    effects = [effect for find in EFFECT_FINDERS for effect in find(version)]
+    effects: list[Effect] = [
+        effect for tool in map(import_string, AFFECTED_TOOLS) for effect in tool.effects_of(version)
+    ]
     changed = [effect for effect in effects if effect.changes]
     context = {
         "version": version,

@@ -4,9 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tasks import calculate_now
-from pumpcheck.studies.tool import TOOLS
 from tests.network.support import ZONE
 from tests.network.test_fit import bare_zone, log
 from tests.studies.support import TOWN, draft_study, finished_study

@@ -11,7 +11,7 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.records import drafts
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
-from pumpcheck.studies.tool import TOOLS
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.setup import prepare_database

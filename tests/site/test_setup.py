@@ -5,8 +5,8 @@ from pumpcheck.audits.models import PumpStatus
 from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.setup import create_first_admin
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
-from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.versions import load_defaults
 from sizing.models import Sizing
 

@@ -2,10 +2,10 @@ from datetime import datetime, timedelta
 
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.records.issuing import fingerprint
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
-from pumpcheck.studies.tool import TOOLS
 from pumpcheck.tables.models import TableVersion
 from tests.support import ROOT, case
 

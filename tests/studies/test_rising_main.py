@@ -6,10 +6,10 @@ from django.core.management import CommandError
 from django.urls import reverse
 
 from pumpcheck.records.drafts import revise
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
 from pumpcheck.studies.rising_main.surveys import earlier_points
 from pumpcheck.studies.rising_main.tool import RISING_MAIN
-from pumpcheck.studies.tool import TOOLS
 from tests.core.test_rising_main import erosion_test, settling_test
 from tests.studies.support import INPUTS, draft_study, finished_study
 from tests.support import CASES, case, issue_quickly, pdf_pages, run

@@ -14,10 +14,10 @@ from django.utils import timezone
 
 from benchmarks.server import scratch_home, serving
 from pumpcheck.studies import runs, tasks
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run
-from pumpcheck.studies.tool import TOOLS
 from tests.studies.support import draft_study, finished_study, inflow_log
 from tests.support import ROOT, issue_quickly, type_into
 

@@ -9,8 +9,8 @@ from django.db.models import QuerySet
 from pumpcheck.accounts.access import visible_records
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Station
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
-from pumpcheck.studies.tool import TOOLS
 
 MOST_IN_PORTFOLIO = 20
 
