@@ -16,6 +16,8 @@ from pumpcheck.records.tool import AnyTool
 
 Outcome = Literal["saved", "conflict", "issued"]
 
+_TYPING_SETS = ("entries", "changed_by_id", "changed_at", "edit_count", "editor", "editor_sequence")
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -32,14 +34,15 @@ class Edit:
     sequence: int = 0
 
 
-def lock(record: Record) -> None:
+def lock(record: Record, only: Iterable[str] | None = None) -> None:
     """Bring a record up to date, and keep others off it until the transaction ends."""
-    record.refresh_from_db(from_queryset=record.stored.select_for_update())
+    record.refresh_from_db(fields=only, from_queryset=record.stored.select_for_update())
 
 
 @transaction.atomic
 def save_draft(record: Record, edit: Edit, user: User) -> Outcome:
-    lock(record)
+    # This runs on every keystroke, and a whole refresh would drop the related rows.
+    lock(record, only=(*_TYPING_SETS, "issued_at", "issued_by_id"))
     is_own = bool(edit.editor) and edit.editor == record.editor
     is_outdated = is_own and edit.sequence < record.editor_sequence
     is_same = edit.entries == record.entries
@@ -54,7 +57,7 @@ def save_draft(record: Record, edit: Edit, user: User) -> Outcome:
         record.entries, record.changed_by, record.changed_at = edit.entries, user, timezone.now()
         record.edit_count += 1
     record.editor, record.editor_sequence = edit.editor, edit.sequence
-    record.save()
+    record.stored.update(**{name: getattr(record, name) for name in _TYPING_SETS})
     return "saved"
 
 

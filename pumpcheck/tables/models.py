@@ -1,6 +1,7 @@
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgspec
 from django.conf import settings
@@ -13,6 +14,8 @@ from pumpcheck.reports.report import Source
 from pumpcheck.tables.definitions import DEFINITIONS, TableDefinition
 
 Tables = TypeVar("Tables")
+
+_KEPT: dict[object, object] = {}
 
 
 class TableVersion(models.Model):
@@ -54,11 +57,26 @@ class TableVersion(models.Model):
 
     def load(self, tables_type: type[Tables]) -> Tables:
         """Fill a core's dataclass, whose field names are the keys of its tables."""
-        contents = {key: table.content for key, table in self.by_key.items()}
-        return msgspec.convert(contents, tables_type)
 
-    def sources(self, tables_type: Any) -> dict[str, Source]:
-        return {each.name: self.by_key[each.name].citation for each in fields(tables_type)}
+        def converted() -> Tables:
+            contents = {key: table.content for key, table in self.by_key.items()}
+            return msgspec.convert(contents, tables_type)
+
+        return self._kept_if_frozen(tables_type, converted)
+
+    def sources(self, tables_type: Any) -> Mapping[str, Source]:
+        keys = tuple(each.name for each in fields(tables_type))
+        return self._kept_if_frozen(keys, lambda: {key: self.by_key[key].citation for key in keys})
+
+    def _kept_if_frozen(self, name: object, read: Callable[[], Tables]) -> Tables:
+        """Every keystroke needs the active tables, and they never change."""
+        if not self.is_frozen:
+            return read()
+        # The time tells apart two versions of one number, as from before and after a restore.
+        identity = (self.number, self.created_at, name)
+        if identity not in _KEPT:
+            _KEPT[identity] = read()
+        return cast(Tables, _KEPT[identity])
 
 
 class Table(models.Model):

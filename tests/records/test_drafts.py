@@ -83,3 +83,14 @@ def test_only_a_draft_can_be_deleted(as_user, engineer, pump, draft):
     for record in (draft, issued):
         as_user(engineer).post(record.url("delete"))
     assert list(Audit.objects.all()) == [issued]
+
+
+def test_a_keystroke_reads_each_row_that_it_needs_once(
+    as_user, engineer, draft, django_assert_max_num_queries
+):
+    client = as_user(engineer)
+    type_into(client, draft, audit_entries(flow_l_s="31"))
+    # Session, user, draft, table version; then lock and write, inside a savepoint.
+    with django_assert_max_num_queries(8):
+        type_into(client, draft, audit_entries(flow_l_s="32"))
+    assert stored_flow(draft) == "32"

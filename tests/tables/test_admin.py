@@ -3,6 +3,7 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.tables import versions
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.editor import editor_for, stored_entries
@@ -94,6 +95,21 @@ def test_the_effect_lists_the_verdicts_that_would_change(as_user, admin, enginee
     client.post("/admin/tables/2/activate/", {"seen": re.search(r'seen" value="(\w+)', page)[1]})
     assert TableVersion.active().number == 2
     assert "Own tests" in client.get(passing[1].url("show")).text
+
+
+def test_calculations_get_a_version_as_it_was_last_edited(copy):
+    def factors(version):
+        tables = TableVersion.objects.get(pk=version.pk).load(AuditTables)
+        return {row.factor for row in tables.size_factor}
+
+    original, table = TableVersion.active(), copy.by_key["size_factor"]
+    default = factors(original)
+    assert factors(copy) == default
+    table.content = [row | {"factor": 0.75} for row in table.content]
+    table.save()
+    assert factors(copy) == {0.75}
+    versions.activate(copy, seen=versions.fingerprint(*copy.tables.all()))
+    assert (factors(original), factors(copy)) == (default, {0.75})
 
 
 def test_an_upgrade_adds_new_tables_and_constants_and_keeps_edits(copy):
