@@ -41,6 +41,8 @@ def main() -> None:
         # It signs nothing, and must leave the home as it is until the archive has proved sound.
         os.environ.setdefault("PUMPCHECK_SECRET_KEY", secrets.token_urlsafe(50))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
+    # Our matrices are small: more threads only spin, and take time from the one that works.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     command = arguments[0].replace("-", "_")
     if arguments[0] in COMMANDS:
         _load(command)

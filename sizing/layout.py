@@ -4,7 +4,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.layout import Item, Label, Layout, Section, Table
-from sizing.core import BoosterInput, BoosterTables
+from sizing.core.inputs import BoosterInput
+from sizing.core.tables import BoosterTables
 from sizing.labels import BUILDINGS, LABELS, PROBLEM_TEXTS
 
 CURVE_POINTS = 6

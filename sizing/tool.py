@@ -9,7 +9,10 @@ from pumpcheck.intake.layout import Layout
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import significant, with_unit
 from pumpcheck.reports.report import Report, Text
-from sizing.core import BoosterInput, BoosterResult, BoosterTables, size_booster
+from sizing.core.inputs import BoosterInput
+from sizing.core.result import BoosterResult
+from sizing.core.size import size_booster
+from sizing.core.tables import BoosterTables
 from sizing.layout import layout_for
 from sizing.models import Sizing
 from sizing.report import SizingReport

@@ -13,7 +13,7 @@ from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visi
 from pumpcheck.intake.values import clean_text
 from pumpcheck.records.drafts import copy_as_draft
 from pumpcheck.records.views import record_or_404
-from sizing.core import BoosterResult
+from sizing.core.result import BoosterResult
 from sizing.models import Sizing
 from sizing.tool import SIZING
 

@@ -2,8 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.audit import AuditInput
-from pumpcheck.core.audit.inputs import CURRENTS
+from pumpcheck.core.audit.inputs import CURRENTS, AuditInput
 from pumpcheck.intake.layout import YES_NO, Item, Label, Layout, Section
 from pumpcheck.plants import nameplate
 

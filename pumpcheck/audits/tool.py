@@ -13,7 +13,10 @@ from pumpcheck.audits.photos import for_print
 from pumpcheck.audits.report import AuditReport
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.audits.start import last_readings, place_of
-from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables, check_pump
+from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout

@@ -14,7 +14,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import msgspec
-from PIL import ImageFile
 
 from pumpcheck.paths import ASSETS
 from pumpcheck.reports.charts import Chart
@@ -90,6 +89,7 @@ def _document(html: str) -> Any:
 
 @functools.cache
 def _styles() -> tuple[list[Any], Any]:
+    from PIL import ImageFile
     from weasyprint import CSS
     from weasyprint.text.fonts import FontConfiguration
 

@@ -4,8 +4,9 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.curves import PumpCurve
 from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Level, Point, Series
 from pumpcheck.reports.numbers import fixed, significant, titled, with_unit
-from sizing.core import BoosterInput, BoosterResult
+from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import BAR_PER_M, head_for
+from sizing.core.result import BoosterResult
 
 CYCLES_DRAWN = 3
 

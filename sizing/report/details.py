@@ -4,7 +4,8 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.reports.numbers import exact, fixed, money, rough, with_unit
 from pumpcheck.reports.report import Grid
-from sizing.core import BoosterInput, BoosterResult
+from sizing.core.inputs import BoosterInput
+from sizing.core.result import BoosterResult
 from sizing.report.wording import CONTROLS, vessels_text
 
 

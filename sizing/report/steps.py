@@ -9,11 +9,13 @@ from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
 from pumpcheck.reports.report import Step
-from sizing.core import BoosterInput, BoosterResult, BoosterTables
 from sizing.core.cycle import ATMOSPHERE_BAR
 from sizing.core.flow import w3_curve
+from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import head_for
 from sizing.core.pump import MOTOR_RESERVE, motor_flow_l_s
+from sizing.core.result import BoosterResult
+from sizing.core.tables import BoosterTables
 from sizing.report.wording import CONTROLS
 
 

@@ -15,8 +15,10 @@ from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import exact, fixed, significant, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
-from sizing.core import BoosterInput, BoosterResult, BoosterTables
+from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import NPSH_MARGIN_M
+from sizing.core.result import BoosterResult
+from sizing.core.tables import BoosterTables
 from sizing.layout import layout_for
 from sizing.report import charts, details, wording
 from sizing.report.steps import working

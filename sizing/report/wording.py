@@ -4,8 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.reports.numbers import exact, fixed, significant, with_unit
 from pumpcheck.reports.report import Verdict
-from sizing.core import BoosterInput, BoosterResult
 from sizing.core.checks import highest_pressure_bar
+from sizing.core.inputs import BoosterInput
+from sizing.core.result import BoosterResult
 from sizing.core.tank import VesselSet
 
 VERDICTS = {

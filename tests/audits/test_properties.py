@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pumpcheck.audits.report import AuditReport
-from pumpcheck.core.audit import AuditInput, AuditTables, check_pump
-from pumpcheck.core.audit.inputs import CURRENTS
+from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.inputs import CURRENTS, AuditInput
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts_plotly import plotly_figure

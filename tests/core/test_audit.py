@@ -3,8 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from pumpcheck.core.audit import AuditInput, AuditTables, check_pump
+from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import cross_check_load_ratio
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
 from tests.support import assert_agrees, case, default_tables
 

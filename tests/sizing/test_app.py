@@ -11,8 +11,10 @@ from pumpcheck.reports.charts_plotly import plotly_figure
 from pumpcheck.reports.text import summary
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
-from sizing.core import BoosterInput, BoosterResult, BoosterTables, size_booster
-from sizing.core.inputs import CurvePoint
+from sizing.core.inputs import BoosterInput, CurvePoint
+from sizing.core.result import BoosterResult
+from sizing.core.size import size_booster
+from sizing.core.tables import BoosterTables
 from sizing.labels import PROBLEM_TEXTS
 from sizing.models import Sizing
 from sizing.tool import SIZING

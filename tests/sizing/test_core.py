@@ -5,8 +5,10 @@ from hypothesis import strategies as st
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.values import build
-from sizing.core import BoosterInput, BoosterTables, size_booster
+from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import npsh_available_m
+from sizing.core.size import size_booster
+from sizing.core.tables import BoosterTables
 from sizing.labels import PROBLEM_TEXTS
 from tests.support import assert_agrees, case, default_tables
 

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.audits.layout import LABELS, LAYOUT
-from pumpcheck.core.audit import AuditInput
+from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.layout import Label
 from pumpcheck.intake.sheets.records import Records, read_records

@@ -11,8 +11,10 @@ from pumpcheck.accounts.names import name_key
 from pumpcheck.audits.exchange.columns import read_pumps
 from pumpcheck.audits.layout import PROBLEM_TEXTS
 from pumpcheck.audits.start import READINGS
-from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables, check_pump
-from pumpcheck.core.audit.inputs import Nameplate
+from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.inputs import AuditInput, Nameplate
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError, Problem, fields_of, refusal
 from pumpcheck.intake.sheets.records import Records
 from pumpcheck.intake.values import build, read

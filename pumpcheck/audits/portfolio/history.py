@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.status import measured_on
-from pumpcheck.core.audit import AuditInput, AuditResult
 from pumpcheck.core.audit.history import Change, change_between, was_replaced
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.reports.charts import Axis, Chart, Point, Series
 from pumpcheck.reports.numbers import day, fixed, money, percent, rough, year_number
 from pumpcheck.reports.report import Notes

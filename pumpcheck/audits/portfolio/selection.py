@@ -15,7 +15,7 @@ from pumpcheck.accounts.access import utilities_of, within_reach
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import PumpStatus
 from pumpcheck.audits.report.wording import VERDICTS
-from pumpcheck.core.audit import AuditTables
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.models import Pump
 from pumpcheck.tables.models import TableVersion

@@ -1,6 +1,6 @@
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.audit import AuditResult
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Point, Zone

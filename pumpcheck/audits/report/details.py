@@ -2,7 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.audit import AuditInput, AuditResult
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.reports.numbers import (
     CURRENCY_SIGN,

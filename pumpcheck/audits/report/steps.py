@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.audit import AuditInput, AuditResult
 from pumpcheck.core.audit.best import MOST_TABULATED_POLES
+from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import tanner_coefficients
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT
 from pumpcheck.reports.numbers import operand as n

@@ -9,7 +9,9 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.report import charts, details, wording
 from pumpcheck.audits.report.steps import working
-from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport

@@ -2,7 +2,9 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.audit import AuditInput, AuditResult, AuditTables
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.audit.warnings import design_power_kw
 from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.numbers import apart_from, exact, fixed, percent, significant, with_unit
