@@ -85,7 +85,7 @@ def test_only_a_draft_can_be_deleted(as_user, engineer, pump, draft):
     assert list(Audit.objects.all()) == [issued]
 
 
-def test_a_keystroke_reads_each_row_that_it_needs_once(
+def test_a_keystroke_reloads_neither_tables_nor_related_rows(
     as_user, engineer, draft, django_assert_max_num_queries
 ):
     client = as_user(engineer)
