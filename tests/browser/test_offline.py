@@ -250,6 +250,7 @@ def test_over_plain_http_a_form_survives_a_lost_connection_and_a_reload(tablet, 
     expect(page.locator("#unsent-photos img")).to_have_count(1)
     expect(page.locator("#no-result")).to_be_visible()
     expect(page.locator("#live")).to_be_hidden()
+    expect(page.get_by_text(ALL_SENT)).to_be_hidden()
 
     page.goto("about:blank")
     tablet.connect(True)
