@@ -75,10 +75,7 @@ def issue(record, user, tool=AUDIT):
 
 def issue_quickly(record, user, tool=AUDIT):
     """Issue as an import does, leaving the PDFs for the first download."""
-    _, calculation = tool.evaluate(record, record.entries, TableVersion.active())
-    issuing.freeze(record, calculation, user, issuing.current_letterhead(user.name))
-    record.save()
-    tool.on_issue(record)
+    issuing.issue_without_pdfs(tool, record, user)
     return record
 
 

@@ -6,7 +6,6 @@ import logging
 from typing import Any
 
 import msgspec
-from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
@@ -14,14 +13,16 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import Firm, User
+from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.models import Record
+from pumpcheck.records.models import EDITION, Record
+from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
+from pumpcheck.records.sealing import issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
 from pumpcheck.reports.pdf import render_pdf
-from pumpcheck.reports.report import Imprint
+from pumpcheck.reports.report import Imprint, Report
+from pumpcheck.reports.stored import StoredReport
 from pumpcheck.tables.models import TableVersion
-
-LANGUAGES = tuple(code for code, _name in settings.LANGUAGES)
 
 logger = logging.getLogger(__name__)
 
@@ -61,13 +62,17 @@ def freeze(
 ) -> None:
     """Fill in, in memory only, what an issued record keeps."""
     record.issued_at, record.issued_by = timezone.now(), user
+    record.issued_time_zone, record.edition = timezone.get_current_timezone_name(), EDITION
     record.table_version, record.letterhead = calculation.version, letterhead
     record.inputs = msgspec.to_builtins(calculation.inputs)
     record.results = msgspec.to_builtins(calculation.result)
 
 
-def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
-    """Issue a draft exactly as the user saw it. Asking twice issues once."""
+def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str = "") -> None:
+    """Issue a draft exactly as the user saw it. Asking twice issues once.
+
+    `reason` is why a revision was needed.
+    """
     if record.is_issued:
         return
     version = TableVersion.active()
@@ -81,7 +86,12 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
     # Rendering takes a second, so it happens before the lock. The files are safely on disk
     # before the one write that issues the record: a crash leaves a draft or a whole report.
     freeze(record, calculation, user, current_letterhead(user.name))
-    files = {language: _store_pdf(tool, record, language) for language in LANGUAGES}
+    record.revision_reason = reason if record.corrects else ""
+    sealed = seal(tool, record, calculation)
+    files = {
+        each.language: _store_pdf(tool, record, StoredReport(bytes(each.content)), each.language)
+        for each in sealed
+    }
     with transaction.atomic():
         latest = record.stored.get()
         lock(latest)
@@ -89,6 +99,7 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
             for language, name in files.items():
                 setattr(record, f"pdf_{language}", name)
             record.save()
+            store(sealed)
             tool.on_issue(record)
             logger.info("%s issued %s %s.", user.username, tool.name, record.pk)
             return
@@ -99,31 +110,42 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str) -> None:
         raise changed
 
 
+@transaction.atomic
+def issue_without_pdfs(tool: AnyTool, record: Record, user: User) -> None:
+    """Issue a draft that nobody else can have seen yet. Its PDFs are made on first download."""
+    form, calculation = tool.evaluate(record, record.entries, TableVersion.active())
+    if calculation is None:
+        raise InvalidInputError(form.problems.values())
+    freeze(record, calculation, user, current_letterhead(user.name))
+    record.save()
+    store(seal(tool, record, calculation))
+    tool.on_issue(record)
+
+
 def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
     """Return the name of an issued record's PDF file.
 
-    Records issued in bulk get theirs on first download, from what they froze, and then keep it.
+    Records issued in bulk get theirs on first download, from what was sealed, and then keep it.
     """
     field = f"pdf_{language}"
     if not getattr(record, field):
-        name = _store_pdf(tool, record, language)
+        name = _store_pdf(tool, record, issued_report(tool, record, language), language)
         if not record.stored.filter(**{field: ""}).update(**{field: name}):
             default_storage.delete(name)
         record.refresh_from_db(fields=[field])
     return str(getattr(record, field).name)
 
 
-def _store_pdf(tool: AnyTool, record: Record, language: str) -> str:
-    assert record.issued_at is not None
+def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> str:
+    assert record.issued_local is not None
     assert record.letterhead is not None
     imprint = imprint_from(
         record.letterhead,
-        date=record.issued_at,
+        date=record.issued_local,
         revision=record.revision,
         reference=record.reference,
     )
     with translation.override(language):
-        report = tool.report(tool.frozen(record))
         tool.complete(report, record)
         pdf = render_pdf([report], imprint)
     return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))

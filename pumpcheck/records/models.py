@@ -1,5 +1,7 @@
 import uuid
+from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
@@ -10,6 +12,11 @@ from django.utils import timezone
 from pumpcheck.accounts.models import Utility
 from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.tables.models import TableVersion
+
+# Release 1.0.0 stored inputs and results, but not the report. See Tool.first_edition_report.
+FIRST_EDITION = 1
+EDITION = 2
+LONGEST_REASON = 300
 
 
 class FrozenRecordError(Exception):
@@ -23,6 +30,7 @@ class Record(models.Model):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
     revision = models.PositiveIntegerField(default=1)
     corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
+    revision_reason = models.CharField(max_length=LONGEST_REASON, blank=True)
 
     entries = models.JSONField(default=dict)
     changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -33,6 +41,9 @@ class Record(models.Model):
     editor_sequence = models.PositiveIntegerField(default=0)
 
     issued_at = models.DateTimeField(null=True)
+    # The zone in which the report's date was read off the clock.
+    issued_time_zone = models.CharField(max_length=64, blank=True)
+    edition = models.PositiveSmallIntegerField(null=True)
     issued_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
     )
@@ -68,6 +79,14 @@ class Record(models.Model):
         return self.issued_at is not None
 
     @property
+    def issued_local(self) -> datetime | None:
+        """The issuer's wall clock. It names no zone, so no later setting can shift it."""
+        if self.issued_at is None:
+            return None
+        zone = ZoneInfo(self.issued_time_zone or settings.TIME_ZONE)
+        return self.issued_at.astimezone(zone).replace(tzinfo=None)
+
+    @property
     def reference(self) -> str:
         return self.id.hex[:8].upper()
 
@@ -88,3 +107,17 @@ class Record(models.Model):
     def _refuse_if_stored_as_issued(self) -> None:
         if not self._state.adding and self.stored.filter(issued_at__isnull=False).exists():
             raise FrozenRecordError(self.pk)
+
+
+class SealedReport(models.Model):
+    """All that an issued record's report shows in one language, as reports.stored packs it."""
+
+    record = models.UUIDField()
+    language = models.CharField(max_length=10)
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record", "language"], name="sealed_once")]
+
+    def __str__(self) -> str:
+        return f"{self.record} ({self.language})"

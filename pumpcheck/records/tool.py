@@ -64,6 +64,13 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     ) -> Calculation[Input, Tables, Result] | None:
         """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
 
+    def first_edition_report(self, calculation: Calculation[Input, Tables, Result]) -> Report:
+        """The report as release 1.0.0 built it, from which its records are sealed once.
+
+        A tool that has changed a formula, a figure or a source since then overrides this.
+        """
+        return self.report(calculation)
+
     def start_calculating(self, record: Stored) -> str | None:
         """For a valid draft with no calculation: start one, and return the URL that shows it."""
         return None
@@ -148,7 +155,7 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
                 after, after_text = self.outcome(self.calculate(inputs, tables))
             except InvalidInputError:
                 after, after_text = None, _("Cannot be calculated")
-            state = day(record.issued_at) if record.is_issued else _("Draft")
+            state = day(record.issued_local) if record.is_issued else _("Draft")
             name = f"{record.utility} · {record} ({state})"
             yield Effect(name, record.get_absolute_url(), before_text, after_text, before != after)
 

@@ -8,16 +8,20 @@ from django.contrib import messages
 from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone, translation
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, visible_records
 from pumpcheck.intake.entries import posted_entries
+from pumpcheck.intake.values import clean_text
 from pumpcheck.records import drafts, issuing
 from pumpcheck.records.differences import differences
-from pumpcheck.records.models import Record
+from pumpcheck.records.models import LONGEST_REASON, Record
+from pumpcheck.records.revisions import revision_note
+from pumpcheck.records.sealing import issued_report
 from pumpcheck.records.tool import AnyTool
+from pumpcheck.reports.report import Report
 from pumpcheck.tables.models import TableVersion
 
 
@@ -30,19 +34,22 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     record = record_or_404(request, tool, pk)
     context = _context(tool, record)
     if record.is_issued:
-        calculation = tool.frozen(record)
+        report: Report = issued_report(tool, record, translation.get_language())
+        context["result"] = record.results
     else:
         version = TableVersion.active()
-        _form, draft_calculation = tool.evaluate(record, record.entries, version)
-        if draft_calculation is None:
+        _form, calculation = tool.evaluate(record, record.entries, version)
+        if calculation is None:
             return redirect(record.url("edit"))
-        calculation = draft_calculation
+        report = tool.report(calculation)
+        report.revision_note = revision_note(tool, record, version)
+        context["result"] = calculation.result
         context["seen"] = issuing.fingerprint(tool, record, version)
 
     revisions = [each for each in record.revisions() if each.is_issued or request.user.may_edit]
     newer = [each for each in revisions if each.is_issued and each.revision > record.revision]
     context |= {
-        "report": tool.report(calculation),
+        "report": report,
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
     }
@@ -102,8 +109,9 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 @require_POST
 def issue(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     record = record_or_404(request, tool, pk)
+    seen, reason = request.POST.get("seen", ""), posted_reason(request)
     try:
-        issuing.issue(tool, record, request.user, seen=request.POST.get("seen", ""))
+        issuing.issue(tool, record, request.user, seen=seen, reason=reason)
     except issuing.IssueError as error:
         messages.error(request, str(error))
     else:
@@ -141,7 +149,7 @@ def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> FileRe
 def pdf_name(tool: AnyTool, record: Record, language: str) -> str:
     with translation.override(language):
         words = re.sub(r"\W+", "-", f"{tool.title} {record}").strip("-")[:100]
-    return f"{words}_{timezone.localdate(record.issued_at)}_r{record.revision}_{language}.pdf"
+    return f"{words}_{record.issued_local:%Y-%m-%d}_r{record.revision}_{language}.pdf"
 
 
 def _context(tool: AnyTool, record: Record) -> dict[str, Any]:
@@ -158,6 +166,10 @@ def _context(tool: AnyTool, record: Record) -> dict[str, Any]:
 def posted_count(request: Request, name: str) -> int:
     text = request.POST.get(name, "")
     return int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
+
+
+def posted_reason(request: Request) -> str:
+    return " ".join(clean_text(request.POST.get("reason", "")).split())[:LONGEST_REASON]
 
 
 def _posted_edit(request: Request, tool: AnyTool, version: TableVersion) -> drafts.Edit:

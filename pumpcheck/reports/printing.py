@@ -30,7 +30,7 @@ def data_url(content: bytes, media_type: str) -> str:
 
 def chart_url(chart: Chart) -> str:
     """Stand for a chart that is drawn when the page is printed."""
-    return data_url(msgspec.msgpack.encode(chart, enc_hook=_plain), "chart")
+    return data_url(msgspec.msgpack.encode(chart, enc_hook=plain_value), "chart")
 
 
 def print_pdf(pages: Sequence[str]) -> bytes:
@@ -57,7 +57,7 @@ def become_printer() -> None:
     _styles()
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """numpy's numbers and lazily translated texts do not travel as they are."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
 

@@ -96,6 +96,8 @@ class Report(ABC):
     has_revisions = True
     # Where the tables hold what to do, they go before the charts.
     tables_first = False
+    # What a revision replaces, and why.
+    revision_note = ""
 
     @abstractmethod
     def subject(self) -> str: ...
@@ -132,6 +134,10 @@ class Report(ABC):
 
     def findings(self) -> Sequence[Notes]:
         return ()
+
+    def recommendation(self) -> str:
+        """The engineer's own, for page one."""
+        return ""
 
     def remarks(self) -> Sequence[Notes]:
         """The user's own longer texts."""

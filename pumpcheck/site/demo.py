@@ -14,9 +14,7 @@ from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.paths import ASSETS
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.records.issuing import current_letterhead, fingerprint, freeze
-from pumpcheck.records.models import Record
-from pumpcheck.records.tool import AnyTool
+from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
 from pumpcheck.site.setup import create_account
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
@@ -55,7 +53,7 @@ def add_demo() -> dict[str, str]:
         sizing = Sizing.objects.create(
             utility=utility, changed_by=users[Role.ENGINEER], entries=entries
         )
-        _issue(SIZING, sizing, users[Role.ENGINEER])
+        issue_without_pdfs(SIZING, sizing, users[Role.ENGINEER])
     for described in _fixture("studies"):
         _add_study(utility, described, users[Role.ENGINEER])
     return passwords
@@ -77,7 +75,7 @@ def _add_pump(utility: Utility, described: dict[str, Any], engineer: User) -> No
         audit.entries = entries_for(LAYOUT, values | {"measured_on": measured_on})
         audit.save()
         if not readings.get("draft"):
-            _issue(AUDIT, audit, engineer)
+            issue_without_pdfs(AUDIT, audit, engineer)
 
 
 def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> None:
@@ -91,13 +89,4 @@ def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> N
         content = (ASSETS / "fixtures" / "demo" / name).read_bytes()
         add_file(study, role, name, content, log_needs=tool.slots[role].log_needs)
     calculate_now(Run.objects.create(study=study, fingerprint=fingerprint(tool, study, version)))
-    _issue(tool, study, engineer)
-
-
-def _issue(tool: AnyTool, record: Record, engineer: User) -> None:
-    """Issue without PDFs, which would hold up the start. They are made on first download."""
-    form, calculation = tool.evaluate(record, record.entries, TableVersion.active())
-    assert calculation is not None, form.problems
-    freeze(record, calculation, engineer, current_letterhead(engineer.name))
-    record.save()
-    tool.on_issue(record)
+    issue_without_pdfs(tool, study, engineer)

@@ -1,5 +1,6 @@
 """What a new or upgraded installation needs before it serves."""
 
+import logging
 import secrets
 from pathlib import Path
 
@@ -8,7 +9,13 @@ from django.core.management import call_command
 from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.records.sealing import seal_earlier_records
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.setup import prepare_database
+from sizing.tool import SIZING
+
+logger = logging.getLogger(__name__)
 
 # No letters that look alike: a password is read off a terminal and typed on a tablet.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -16,10 +23,17 @@ _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 def prepare_to_serve() -> None:
     prepare_database()
+    seal_earlier_reports()
     Path(settings.MEDIA_ROOT).mkdir(parents=True, exist_ok=True)
     call_command("clearsessions")
     with FileLock(settings.HOME / "setup.lock"):
         call_command("collectstatic", verbosity=0, interactive=False)
+
+
+def seal_earlier_reports() -> None:
+    for tool in (AUDIT, SIZING, *TOOLS.values()):
+        if count := seal_earlier_records(tool):
+            logger.info("Stored %d reports of an earlier release in full (%s).", count, tool.name)
 
 
 def create_account(username: str, name: str, role: Role) -> tuple[User, str]:

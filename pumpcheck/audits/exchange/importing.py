@@ -12,12 +12,15 @@ from pumpcheck.audits import status
 from pumpcheck.audits.exchange.reading import Row
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
+from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import Register, save_nameplates
 from pumpcheck.records.drafts import copy_attachments
 from pumpcheck.records.issuing import current_letterhead, freeze
+from pumpcheck.records.sealing import seal, store
+from pumpcheck.records.tool import Calculation
 
 Action = Literal["new_audit", "correction", "new_pump", "nameplate", "unchanged"]
 
@@ -81,21 +84,26 @@ def carry_out(rows: list[Row], user: User) -> list[Step]:
     steps = plan(rows, register)
     register.save_new()
 
-    letterhead, audits, plates = current_letterhead(user.name), [], {}
+    letterhead, audits, sealed, plates = current_letterhead(user.name), [], [], {}
     for step in steps:
         if step.action in ("new_pump", "nameplate"):
             step.pump.nameplate |= step.row.nameplate
             plates[step.pump.pk] = step.pump
         elif step.action != "unchanged":
-            audits.append(_audit_for(step, user, letterhead))
+            audit, calculation = _audit_for(step, user, letterhead)
+            audits.append(audit)
+            sealed += seal(AUDIT, audit, calculation)
     save_nameplates(list(plates.values()))
     Audit.objects.bulk_create(audits, batch_size=500)
+    store(sealed)
     _pass_photos_on(audits)
     status.note_issued(*audits)
     return steps
 
 
-def _audit_for(step: Step, user: User, letterhead: dict[str, str]) -> Audit:
+def _audit_for(
+    step: Step, user: User, letterhead: dict[str, str]
+) -> tuple[Audit, Calculation[Any, Any, Any]]:
     assert step.row.calculation is not None
     inputs = replace(
         step.row.calculation.inputs, station=step.pump.station.name, pump=step.pump.name
@@ -108,8 +116,9 @@ def _audit_for(step: Step, user: User, letterhead: dict[str, str]) -> Audit:
         corrects=step.corrects,
         revision=step.corrects.revision + 1 if step.corrects else 1,
     )
-    freeze(audit, replace(step.row.calculation, inputs=inputs), user, letterhead)
-    return audit
+    calculation = replace(step.row.calculation, inputs=inputs)
+    freeze(audit, calculation, user, letterhead)
+    return audit, calculation
 
 
 def _pass_photos_on(audits: list[Audit]) -> None:

@@ -20,6 +20,7 @@ from pumpcheck.site.backup.archive import (
     sha256_of,
     verified,
 )
+from pumpcheck.site.setup import seal_earlier_reports
 from pumpcheck.tables.setup import alone, migrate
 from pumpcheck.tables.versions import load_defaults
 
@@ -45,6 +46,7 @@ def restore_backup(path: Path) -> int:
                         load_defaults()
         except DatabaseError as error:
             raise BackupError(f"No record was restored: {error}") from None
+    seal_earlier_reports()
     return len(names)
 
 

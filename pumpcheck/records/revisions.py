@@ -1,0 +1,51 @@
+"""What a revision says of the report that it replaces."""
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.records.differences import differences
+from pumpcheck.records.models import EDITION, Record
+from pumpcheck.records.tool import AnyTool
+from pumpcheck.reports.numbers import day
+from pumpcheck.tables.models import TableVersion
+
+MOST_CHANGES_NAMED = 6
+LONGEST_VALUE_NAMED = 40
+
+
+def revision_note(tool: AnyTool, record: Record, version: TableVersion) -> str:
+    """Name the replaced report, the engineer's reason, and what has changed."""
+    replaced = record.corrects
+    if replaced is None:
+        return ""
+    sentences = [
+        _("This report replaces revision {revision} of {date} ({reference}).").format(
+            revision=replaced.revision,
+            date=day(replaced.issued_local),
+            reference=replaced.reference,
+        )
+    ]
+    if reason := record.revision_reason.rstrip("."):
+        sentences.append(_("Reason: {reason}.").format(reason=reason))
+    if changes := _changes(tool, record, replaced, version):
+        sentences.append(_("Changed: {changes}.").format(changes="; ".join(changes)))
+    return " ".join(sentences)
+
+
+def _changes(tool: AnyTool, record: Record, replaced: Record, version: TableVersion) -> list[str]:
+    layout, fixed = tool.layout(version.load(tool.tables_type)), tool.fixed_values(record)
+    now, then = (EntryForm(layout, each.entries, fixed) for each in (record, replaced))
+    changes = [
+        str(each.label)
+        if max(len(each.mine), len(each.theirs)) > LONGEST_VALUE_NAMED
+        else f"{each.label} {each.theirs} → {each.mine}"
+        for each in differences(now, then)
+    ]
+    if len(changes) > MOST_CHANGES_NAMED:
+        more = _("{count} more").format(count=len(changes) - MOST_CHANGES_NAMED)
+        changes[MOST_CHANGES_NAMED:] = [more]
+    if replaced.table_version and replaced.table_version != version:
+        changes.append(f"{_('Tables')} {replaced.table_version} → {version}")
+    if replaced.edition != EDITION:
+        changes.append(_("a newer release of the method"))
+    return changes
