@@ -8,12 +8,20 @@ from django.utils import timezone
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
-from pumpcheck.core.audit.inputs import CURRENTS, GAUGE_FIELDS
+from pumpcheck.core.audit.inputs import (
+    CURRENTS,
+    ENERGY_METER_TEST,
+    GAUGE_FIELDS,
+    PULSE_TEST,
+    TANK_TEST,
+    WATER_METER_TEST,
+)
 from pumpcheck.intake.entries import Entries, entries_for
+from pumpcheck.intake.typed_units import TypedUnit
 from pumpcheck.plants.models import Pump
-from pumpcheck.reports.numbers import day, exact, with_unit
+from pumpcheck.reports.numbers import day
 
-# These describe how the pump is used and where its gauges sit. No reading is carried over.
+# These describe how the pump is used and what it is measured with. No reading is carried over.
 _CARRIED_OVER = (
     "hours_per_year",
     "price_per_kwh",
@@ -21,13 +29,24 @@ _CARRIED_OVER = (
     "compensated",
     "suction_diameter_mm",
     "discharge_diameter_mm",
+    "tank_area_m2",
+    "tank_diameter_m",
+    "water_meter_step_m3",
+    "pulses_per_kwh",
+    "energy_meter_step_kwh",
+    "transformer_ratio",
 )
 READINGS = (
     "flow_l_s",
+    *TANK_TEST,
+    *WATER_METER_TEST,
     "head_m",
     *GAUGE_FIELDS,
+    "throttle_loss_m",
     *CURRENTS,
     "measured_power_kw",
+    *PULSE_TEST,
+    *ENERGY_METER_TEST,
     "vfd_frequency_hz",
 )
 _AMOUNTS = ("price_per_kwh", "energy_cost_per_year")
@@ -40,11 +59,11 @@ def last_inputs(pump: Pump) -> dict[str, Any]:
 
 def last_readings(pump: Pump) -> dict[str, str]:
     """The last report's readings in words, to stand beside the new ones."""
-    last = last_inputs(pump)
+    last, units = last_inputs(pump), LAYOUT.typed(pump.units)
     shown = {
-        name: with_unit(exact(last[name], 5), LAYOUT.declaration(name).limits.unit)
+        name: units.get(name, TypedUnit(LAYOUT.declaration(name).limits.unit)).write(last[name], 5)
         for name in READINGS
-        if last.get(name) is not None
+        if last.get(name) is not None and name not in (*WATER_METER_TEST, *ENERGY_METER_TEST)
     }
     if last:
         shown["measured_on"] = day(date.fromisoformat(last["measured_on"]))
@@ -67,12 +86,11 @@ def first_entries(pump: Pump) -> Entries:
     carried = {name: last.get(name) for name in _CARRIED_OVER}
     if last.get("currency") != pump.station.utility.currency:
         carried |= dict.fromkeys(_AMOUNTS)
-    entries = entries_for(LAYOUT, pump.nameplate | carried | {"measured_on": timezone.localdate()})
-    if last.get("vfd_frequency_hz"):
-        entries["converter"] = "yes"
-    if last.get("discharge_pressure_bar") is not None:
-        entries["head_source"] = "gauges"
-    return entries
+    values = pump.nameplate | carried | {"measured_on": timezone.localdate()}
+    # The switches stand as they did, so that the form asks for the same kind of readings.
+    as_last_time = entries_for(LAYOUT, last)
+    switches = {name: text for name, text in as_last_time.items() if LAYOUT.is_switch(name)}
+    return entries_for(LAYOUT, values, pump.units) | switches
 
 
 def start_audit(pump: Pump, user: User) -> Audit:

@@ -9,6 +9,7 @@ from django.db.models import FloatField, QuerySet
 from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.core.audit.inputs import Nameplate
 from pumpcheck.core.fields import fields_of
+from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import BATCH, save_nameplates
 from pumpcheck.records.models import Record
@@ -49,7 +50,10 @@ def status_from(audit: Audit) -> PumpStatus:
 
 def nameplate_from(audit: Record) -> dict[str, object]:
     assert audit.inputs is not None
-    values = {name: audit.inputs[name] for name in fields_of(Nameplate)}
+    # A field that is newer than the audit had its default.
+    values = {
+        name: audit.inputs.get(name, each.default) for name, each in fields_of(Nameplate).items()
+    }
     return {name: value for name, value in values.items() if value not in (None, "")}
 
 
@@ -64,9 +68,10 @@ def note_issued(*audits: Audit) -> None:
         PumpStatus.objects.filter(pump__in=pumps).delete()
         PumpStatus.objects.bulk_create(map(status_from, latest.values()))
         for audit in latest.values():
+            if audit.pk not in batch:
+                continue
+            pumps[audit.pump_id].units = chosen_units(audit.entries)
             # A correction that leaves the nameplate alone must not undo a later edit of the pump.
-            if audit.pk in batch and not (
-                audit.corrects and nameplate_from(audit.corrects) == nameplate_from(audit)
-            ):
+            if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
                 pumps[audit.pump_id].nameplate = nameplate_from(audit)
         save_nameplates(list(pumps.values()))

@@ -30,6 +30,22 @@ CONSTANT_LABELS = {
     "head_uncertainty_pct": Label(_("Uncertainty of the head")),
     "metered_power_uncertainty_pct": Label(_("Uncertainty of metered power")),
     "estimated_power_uncertainty_pct": Label(_("Least uncertainty of estimated power")),
+    "power_estimate": Label(
+        _("Power from currents"),
+        _(
+            "The method to the letter is Tanner throughout. It reads high on large or lightly "
+            "loaded motors."
+        ),
+        choices={"checked": _("Tanner where confirmed"), "tanner": _("Tanner throughout")},
+    ),
+    "throttle_limit_pct": Label(_("Limit for a throttle’s share of the head")),
+    "converter_efficiency_pct": Label(_("Efficiency of a converter")),
+    "level_uncertainty_mm": Label(_("Uncertainty of a level reading")),
+    "tank_area_uncertainty_pct": Label(_("Uncertainty of a tank’s surface")),
+    "other_flow_uncertainty_pct": Label(_("Uncertainty of other flow in a tank test")),
+    "water_meter_uncertainty_pct": Label(_("Uncertainty of a water meter")),
+    "energy_meter_uncertainty_pct": Label(_("Uncertainty of a kWh meter")),
+    "stopwatch_uncertainty_s": Label(_("Uncertainty of a stopwatch time")),
     "gravity_m_s2": Label(_("Gravity g")),
     "density_kg_m3": Label(_("Density of water ρ")),
 }
@@ -67,6 +83,20 @@ TABLES = (
         plots=_("Factor"),
     ),
     TableDefinition(
+        key="sewage_factor",
+        title=_("Sewage factor"),
+        row_type=tables.SizeFactorRow,
+        labels={"flow_l_s": Label(_("Flow")), "factor": Label(_("Factor"))},
+        source=_(
+            "Default. The attainable efficiency of sewage pumps in the US DOE’s MEASUR, over our "
+            "clean-water best, at a specific speed of 35."
+        ),
+        standing=_(
+            "Derived. Two large new pumps score 0.91 and 0.97 on it. Unchecked below 400 l/s."
+        ),
+        plots=_("Factor"),
+    ),
+    TableDefinition(
         key="motor_dry",
         title=_("Motor efficiency, dry-installed"),
         row_type=tables.DryMotorRow,
@@ -77,11 +107,11 @@ TABLES = (
             "poles_6": Label(_("6 poles")),
             "poles_8": Label(_("8 poles")),
         },
-        source=_("Default. Class IE4 of IEC 60034-30-1 at 50 Hz."),
-        standing=_(
-            "From the standard’s interpolation coefficients, taken from a secondary source. "
-            "Rows above 200 kW are unchecked."
+        source=_(
+            "Default. Class IE4 of IEC 60034-30-1 at 50 Hz, as in Regulation (EU) 2019/1781. "
+            "It stands in at 60 Hz too."
         ),
+        standing=_("Checked: all 108 cells agree with the regulation."),
         plots=_EFFICIENCY,
     ),
     TableDefinition(
@@ -103,7 +133,8 @@ TABLES = (
             "Pumpencheck method. The CO₂ factor is the Swiss average given by stromundklima.ch."
         ),
         standing=_(
-            "Imbalance limit, pump life, interval, discount rate and uncertainties are assumptions."
+            "The other limits, pump life, interval, discount rate, converter efficiency and "
+            "uncertainties are assumptions."
         ),
         is_constants=True,
     ),

@@ -7,10 +7,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.audits import status
-from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.layout import LAYOUT, layout_for
 from pumpcheck.audits.models import Audit, Photo
 from pumpcheck.audits.photos import for_print
 from pumpcheck.audits.report import AuditReport
+from pumpcheck.audits.report.first_edition import FirstEditionReport
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.audits.start import last_readings, place_of
 from pumpcheck.core.audit.check import check_pump
@@ -38,13 +39,18 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
         return Audit.objects.select_related("utility", "pump__station")
 
     def layout(self, tables: AuditTables) -> Layout:
-        return LAYOUT
+        return layout_for(tables.audit_constants.water)
 
     def calculate(self, inputs: AuditInput, tables: AuditTables) -> AuditResult:
         return check_pump(inputs, tables)
 
     def report(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> Report:
         return AuditReport(calculation)
+
+    def first_edition_report(
+        self, calculation: Calculation[AuditInput, AuditTables, AuditResult]
+    ) -> Report:
+        return FirstEditionReport(calculation)
 
     def fixed_values(self, record: Audit) -> dict[str, Any]:
         return {

@@ -6,11 +6,17 @@ from typing import Any
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.layout import Item, Layout, Table
-from pumpcheck.reports.numbers import day, exact, with_unit
+from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
+from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Grid, Notes, Text
 
+# A meter's register can be longer than any other value.
+_METER_DIGITS = 12
 
-def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
+
+def input_grids(
+    layout: Layout, values: Mapping[str, Any], units: TypedUnits = AS_DECLARED
+) -> list[Grid]:
     """`values` may also hold the switches, to leave out the fields that they hide."""
     grids = []
     for section in layout.sections:
@@ -21,7 +27,8 @@ def input_grids(layout: Layout, values: Mapping[str, Any]) -> list[Grid]:
             for item in section.items
             if not layout.is_switch(item.name)
             and item.shows(lambda name: _word(values.get(name)))
-            and (shown := _shown(layout, values, item.name))
+            and not (item.rare and values.get(item.name) == layout.declaration(item.name).default)
+            and (shown := _shown(layout, values, item.name, units))
         ]
         if rows:
             grids.append(Grid(section.title, rows))
@@ -48,15 +55,19 @@ def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid
     return Grid(table.title, rows, [titles[at] for at in used], widths=widths) if rows else None
 
 
-def _shown(layout: Layout, values: Mapping[str, Any], name: str) -> Text:
+def _shown(
+    layout: Layout, values: Mapping[str, Any], name: str, units: TypedUnits = AS_DECLARED
+) -> Text:
     if layout.declaration(name).is_long_text:
         return ""
     value = _word(_value_at(values, name))
     if isinstance(value, date):
         return day(value)
     if isinstance(value, int | float):
-        unit = layout.declaration(name).limits.unit
-        return with_unit(exact(value, 8), unit, values.get("currency", ""))
+        unit = units.get(name) or TypedUnit(layout.declaration(name).limits.unit)
+        return unit.write(
+            value, _METER_DIGITS if unit.name in ("m³", "kWh") else 8, values.get("currency", "")
+        )
     return layout.choices(name).get(value, value) or ""
 
 

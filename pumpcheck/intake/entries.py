@@ -5,7 +5,8 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from pumpcheck.core.fields import values_of
-from pumpcheck.intake.layout import OTHER_UNITS, Layout
+from pumpcheck.intake.days import read_day
+from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
 
@@ -19,25 +20,48 @@ def posted_entries(layout: Layout, posted: Mapping[str, Any]) -> Entries:
     """Pick the layout's fields out of a request, leaving out the empty ones."""
     entries = {}
     for item in layout.items:
+        declared = layout.declaration(item.name)
         if text := clean_text(str(posted.get(item.name, "")))[:LONGEST_ENTRY]:
-            entries[item.name] = text
-        declared_unit = layout.declaration(item.name).limits.unit
-        unit = str(posted.get(item.unit_entry))
-        if unit != declared_unit and unit in OTHER_UNITS.get(declared_unit, ()):
-            entries[item.unit_entry] = unit
+            # One spelling for a date, so that it reads right in a colleague's language.
+            typed_day = read_day(text) if declared.kind == "date" else None
+            entries[item.name] = typed_day.isoformat() if typed_day else text
+        unit = posted.get(item.unit_entry)
+        if unit and unit != declared.limits.unit and str(unit) in layout.units(item.name):
+            entries[item.unit_entry] = str(unit)
     return entries
 
 
-def entries_for(layout: Layout, values: Mapping[str, Any]) -> Entries:
-    """Write typed values as entries, with each switch set so that they show."""
-    written = dict(flattened(values))
+def entries_for(
+    layout: Layout, values: Mapping[str, Any], units: Mapping[str, str] = {}
+) -> Entries:
+    """Write typed values as entries, with each switch set so that they show.
+
+    `units` names, by field, the unit to write in. One that the form does not offer is passed over.
+    """
+    typed = layout.typed(units)
+    converted = {
+        name: values[name] / unit.size
+        for name, unit in typed.items()
+        if values.get(name) is not None
+    }
+    written = dict(flattened({**values, **converted}))
     entries = {item.name: written[item.name] for item in layout.items if item.name in written}
-    for item in layout.items:
+    # A field that shows under several settings of a switch must not choose among them first.
+    for item in sorted(layout.items, key=lambda item: "|" in "".join(item.when.values())):
         if item.name in entries:
             for name, wanted in item.when.items():
                 if layout.is_switch(name):
                     entries.setdefault(name, wanted.partition("|")[0])
-    return entries
+    return entries | {name + UNIT_SUFFIX: unit.name for name, unit in typed.items()}
+
+
+def chosen_units(entries: Entries) -> dict[str, str]:
+    """The unit of each field that was not left at its declared one."""
+    return {
+        name.removesuffix(UNIT_SUFFIX): unit
+        for name, unit in entries.items()
+        if name.endswith(UNIT_SUFFIX)
+    }
 
 
 def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

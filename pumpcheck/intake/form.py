@@ -8,15 +8,15 @@ from typing import Any
 from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
 from pumpcheck.intake.layout import (
-    OTHER_UNITS,
     Item,
     Layout,
     Table,
 )
 from pumpcheck.intake.problems import explain, texts_for_devices
 from pumpcheck.intake.rows import FormSection, FormTable, Row, field_id
+from pumpcheck.intake.typed_units import TypedUnits, units_in
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
-from pumpcheck.reports.numbers import exact, unit_name, with_unit
+from pumpcheck.reports.numbers import day, exact, unit_name, with_unit
 
 # A problem with such a code asks for a value. It is no fault while the user is still typing.
 _ASKING_CODES = ("required", "_needed")
@@ -62,6 +62,10 @@ class EntryForm:
     def inputs(self) -> Any:
         """The input dataclass, or None while anything is wrong or missing."""
         return None if self.problems else self.layout.input_type(**self.values)
+
+    @property
+    def typed_units(self) -> TypedUnits:
+        return units_in({name: self._raw(item) for name, item in self._shown.items()})
 
     @cached_property
     def sections(self) -> list[FormSection]:
@@ -114,7 +118,7 @@ class EntryForm:
 
     def _raw(self, item: Item) -> str | InUnit:
         text, unit = self.entries.get(item.name, ""), self.entries.get(item.unit_entry)
-        sizes = OTHER_UNITS.get(self.layout.declaration(item.name).limits.unit, {})
+        sizes = self.layout.units(item.name) if unit else {}
         return InUnit(text, unit, sizes[unit]) if unit and unit in sizes else text
 
     def _nested_raw(self) -> dict[str, Any]:
@@ -141,6 +145,8 @@ class EntryForm:
     def _row(self, item: Item) -> Row:
         name, declared = item.name, self.layout.declaration(item.name)
         text, default = self.entries.get(name, ""), self._default(name)
+        if declared.kind == "date" and name in self.values:
+            text = day(self.values[name])
         problem = self.problems.get(name) if name in self._shown else None
         missing = problem is not None and is_blank(text) and problem.code.endswith(_ASKING_CODES)
         choices = list(self.layout.choices(name).items())
@@ -160,9 +166,9 @@ class EntryForm:
             text=text or (default if choices and not item.column else ""),
             default=default,
             shown=name in self._shown,
-            unit=self.entries.get(item.unit_entry)
-            or unit_name(declared.limits.unit, self.currency),
-            units=OTHER_UNITS.get(declared.limits.unit, {}),
+            unit=unit_name(self.entries.get(item.unit_entry, declared.limits.unit), self.currency),
+            units=self.layout.units(name),
+            currency=self.currency,
             choices=choices,
             echo=self._echo(item, declared),
             error=self._explain(problem) if problem and (self.insist or not missing) else "",

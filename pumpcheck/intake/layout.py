@@ -9,15 +9,13 @@ from typing import Any, Literal
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import Field, fields_of
+from pumpcheck.intake.typed_units import FLOWS, Sizes, TypedUnit, TypedUnits
 from pumpcheck.reports.report import Text
 
 YES_NO: dict[str, Text] = {"no": _("No"), "yes": _("Yes")}
 
 # The size of each unit that people may type, in the declared unit.
-OTHER_UNITS: dict[str, dict[str, float]] = {
-    "l/s": {"l/s": 1, "m³/h": 1 / 3.6, "l/min": 1 / 60},
-    "m³/h": {"m³/h": 1, "l/s": 3.6},
-}
+OTHER_UNITS: dict[str, Sizes] = {"l/s": FLOWS, "m³/h": {"m³/h": 1, "l/s": 3.6}}
 UNIT_SUFFIX = "__unit"
 
 
@@ -28,6 +26,8 @@ class Label:
     choices: Mapping[str, Text] = field(default_factory=dict)
     # The letter that stands for the field in a drawing.
     mark: str = ""
+    # Where the declared unit alone does not tell: a head may be in bar, but a height may not.
+    units: Sizes = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class Item:
     width: Literal["third", "half", "full"] = "half"
     # For a cell of a table, the name of its column, whose cells share one unit.
     column: str = ""
+    # A rare field stays folded under its section's `rare_title` until it is used.
+    rare: bool = False
 
     @property
     def unit_entry(self) -> str:
@@ -86,6 +88,7 @@ class Section:
     # "complete" folds a section that needs nothing more, "empty" one that nobody has used.
     folds: Literal["never", "complete", "empty"] = "never"
     tables: Sequence[Table] = ()
+    rare_title: Text = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +132,18 @@ class Layout:
         if declared.kind == "counts":
             return Field(name, "integer", required=False, limits=declared.limits)
         return declared
+
+    def units(self, name: str) -> Sizes:
+        own = self.labels[name].units if name in self.labels else {}
+        return own or OTHER_UNITS.get(self.declaration(name).limits.unit, {})
+
+    def typed(self, chosen: Mapping[str, str]) -> TypedUnits:
+        """Look up the units that were chosen, by field. Those not on offer are passed over."""
+        return {
+            name: TypedUnit(unit, self.units(name)[unit])
+            for name, unit in chosen.items()
+            if name in self.labels and unit in self.units(name)
+        }
 
     def choices(self, name: str) -> Mapping[str, Text]:
         return YES_NO if self.declaration(name).kind == "flag" else self.label(name).choices

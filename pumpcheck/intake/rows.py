@@ -9,6 +9,7 @@ from typing import Any
 
 from pumpcheck.core.fields import Field
 from pumpcheck.intake.layout import Item, Label, Section, Table, condition
+from pumpcheck.reports.numbers import unit_name
 
 
 def field_id(name: str) -> str:
@@ -33,6 +34,7 @@ class Row:
     echo: str
     error: str
     missing: bool
+    currency: str = ""
 
     @property
     def condition(self) -> str:
@@ -40,14 +42,22 @@ class Row:
 
     @property
     def is_number(self) -> bool:
-        return self.declared.kind in ("number", "integer")
+        return self.declared.kind in ("number", "integer") and not self.choices
+
+    @property
+    def unit_options(self) -> list[tuple[str, str]]:
+        return [(unit, unit_name(unit, self.currency)) for unit in self.units]
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self.text) and self.text != self.default
 
     @property
     def limits_json(self) -> str:
         """The declared limits, for the check on the device."""
         limits = self.declared.limits
         is_whole = self.declared.kind == "integer"
-        unit = limits.unit if self.units else self.unit
+        unit = unit_name(limits.unit, self.currency)
         described = {"low": limits.low, "high": limits.high, "whole": is_whole, "unit": unit}
         return json.dumps(described | {"sizes": self.units, "unitEntry": self.item.unit_entry})
 
@@ -107,11 +117,26 @@ class FormSection:
     def is_open(self) -> bool:
         if self.section.folds == "never" or any(row.error or row.missing for row in self.rows):
             return True
-        used = any(row.text != row.default for row in self.rows if row.text)
-        return self.section.folds == "empty" and used
+        return self.section.folds == "empty" and any(row.is_used for row in self.rows)
+
+    @property
+    def usual_fields(self) -> list[Row]:
+        return [row for row in self.fields if not row.item.rare]
+
+    @property
+    def rare_fields(self) -> list[Row]:
+        return [row for row in self.fields if row.item.rare]
+
+    @property
+    def rare_is_open(self) -> bool:
+        return any(row.shown and (row.is_used or row.missing) for row in self.rare_fields)
 
     @property
     def digest(self) -> str:
         """What a folded section holds, in one line."""
-        rows = (row for row in self.rows if row.shown and row.text and not row.choices)
+        rows = (
+            row
+            for row in self.rows
+            if row.shown and row.text and (not row.choices or (row.item.rare and row.is_used))
+        )
         return " · ".join(row.as_text for row in rows if row.unit or not row.is_number)[:200]

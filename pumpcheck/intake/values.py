@@ -19,6 +19,7 @@ from pumpcheck.core.fields import (
     refusal,
     value_problem,
 )
+from pumpcheck.intake.days import read_day
 from pumpcheck.intake.numbers import as_entry, readings
 
 Input = TypeVar("Input")
@@ -27,8 +28,6 @@ FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "j", "wahr"), True),
     **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch"), False),
 }
-_ISO_DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)")
-_SWISS_DATE = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4})")
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 EARLIEST_YEAR = 1950
 
@@ -144,16 +143,9 @@ def clean_text(text: str) -> str:
 
 
 def _date(declared: Field, raw: Any) -> date:
-    text = str(raw).strip()
-    parts: tuple[str, ...] = ()
-    if match := _ISO_DATE.fullmatch(text):
-        parts = match.groups()
-    elif match := _SWISS_DATE.fullmatch(text):
-        parts = match.groups()[::-1]
-    try:
-        value = date(*map(int, parts))
-    except (TypeError, ValueError):
-        raise refusal(declared.name, "not_a_date", text=raw) from None
+    value = read_day(str(raw))
+    if value is None:
+        raise refusal(declared.name, "not_a_date", text=raw)
     # A day of slack, for a tablet in another time zone.
     if value.year < EARLIEST_YEAR or (value - date.today()).days > 1:
         raise refusal(declared.name, "date_out_of_range", year=str(EARLIEST_YEAR))

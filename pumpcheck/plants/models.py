@@ -28,6 +28,8 @@ class Pump(models.Model):
     name = models.CharField(max_length=100)
     # The fields of core.audit.inputs.Nameplate, as far as they are known.
     nameplate = models.JSONField(default=dict, blank=True)
+    # By field, the units in which its plate and its last readings were typed.
+    units = models.JSONField(default=dict, blank=True)
     changed_at = models.DateTimeField(auto_now=True)
 
     class Meta:

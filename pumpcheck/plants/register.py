@@ -44,4 +44,6 @@ def save_nameplates(pumps: list[Pump]) -> None:
     """This also marks the pumps as changed, by which devices know to fetch them again."""
     now = timezone.now()
     for pump in pumps:
-        Pump.objects.filter(pk=pump.pk).update(nameplate=pump.nameplate, changed_at=now)
+        Pump.objects.filter(pk=pump.pk).update(
+            nameplate=pump.nameplate, units=pump.units, changed_at=now
+        )

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, within_reach
 from pumpcheck.accounts.views import posted
-from pumpcheck.intake.entries import entries_for, posted_entries
+from pumpcheck.intake.entries import chosen_units, entries_for, posted_entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.plants import nameplate
 from pumpcheck.plants.forms import PumpNameForm, StationForm
@@ -52,13 +52,17 @@ def _pump_page(request: Request, pump: Pump, title: str) -> HttpResponse:
     if name_form.is_bound:
         entries = posted_entries(nameplate.LAYOUT, request.POST)
     else:
-        entries = entries_for(nameplate.LAYOUT, pump.nameplate)
+        entries = entries_for(nameplate.LAYOUT, pump.nameplate, pump.units)
     plate = EntryForm(nameplate.LAYOUT, entries)
     context = {"title": title, "pump": pump, "name_form": name_form, "form": plate}
     if request.htmx:
         return render(request, "intake/field_notes.html", context)
     if name_form.is_valid() and not plate.wrong:
         pump.nameplate = plate.values
+        of_readings = {
+            name: unit for name, unit in pump.units.items() if name not in nameplate.LABELS
+        }
+        pump.units = of_readings | chosen_units(entries)
         return redirect(name_form.save())
     return render(request, "plants/pump_form.html", context)
 

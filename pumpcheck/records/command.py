@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.fields import InvalidInputError, Problem
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import parse_json, read_file
+from pumpcheck.intake.typed_units import units_in
 from pumpcheck.intake.values import build
 from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
@@ -113,7 +114,9 @@ class CalculatingCommand(BaseCommand):
             except InvalidInputError as error:
                 errors += [f"{file}, {self.describe(place, each)}" for each in error.problems]
             else:
-                calculations.append(Calculation(inputs, self.tables, result, self.version))
+                calculations.append(
+                    Calculation(inputs, self.tables, result, self.version, units_in(raw))
+                )
         self.refuse(errors)
         return calculations
 

@@ -10,7 +10,7 @@ from pumpcheck.reports.report import Report, Text
 class CalculationReport(Report, Generic[Input, Tables, Result]):
     def __init__(self, calculation: Calculation[Input, Tables, Result]) -> None:
         self.given, self.tables = calculation.inputs, calculation.tables
-        self.result = calculation.result
+        self.result, self.units = calculation.result, calculation.units
         self.table_version = calculation.version.number
         sources = calculation.version.sources(type(self.tables))
         self.sources = [source for key, source in sources.items() if self.uses_table(key)]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -13,6 +13,7 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
+from pumpcheck.intake.typed_units import TypedUnits
 from pumpcheck.records.models import Record
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Report, Text
@@ -31,6 +32,7 @@ class Calculation(Generic[Input, Tables, Result]):
     tables: Tables
     result: Result
     version: TableVersion
+    units: TypedUnits = field(default_factory=dict)
 
 
 class Tool(ABC, Generic[Stored, Input, Tables, Result]):
@@ -162,7 +164,8 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
     def calculation_for(
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
     ) -> Calculation[Input, Tables, Result]:
-        return Calculation(form.inputs, tables, self.calculate(form.inputs, tables), version)
+        result = self.calculate(form.inputs, tables)
+        return Calculation(form.inputs, tables, result, version, form.typed_units)
 
 
 AnyTool = Tool[Any, Any, Any, Any]

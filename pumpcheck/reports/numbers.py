@@ -13,6 +13,8 @@ MISSING = "–"
 NO_BREAK_SPACE = "\u00a0"
 # Stands for the utility's currency in a declared unit.
 CURRENCY_SIGN = "¤"
+CENT_SIGN = "¢"
+_CENT_NAMES = {"CHF": "Rp.", "GBP": "p", "": "Rp./ct"}
 
 _UNIT_NAMES = {
     "rpm": gettext_lazy("rpm"),
@@ -68,9 +70,7 @@ def apart_from(value: float, limit: float, decimals: int) -> str:
 
 def unit_name(unit: str, currency: str = "") -> str:
     name = str(_UNIT_NAMES.get(unit, unit))
-    if currency:
-        return name.replace(CURRENCY_SIGN, currency)
-    return name.replace(CURRENCY_SIGN, "")
+    return name.replace(CURRENCY_SIGN, currency).replace(CENT_SIGN, _CENT_NAMES.get(currency, "ct"))
 
 
 def with_unit(number: str, unit: str, currency: str = "") -> str:

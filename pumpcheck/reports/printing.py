@@ -58,8 +58,8 @@ def become_printer() -> None:
 
 
 def plain_value(value: Any) -> Any:
-    """numpy's numbers and lazily translated texts do not travel as they are."""
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+    """numpy's numbers, lazily translated texts and safe strings do not travel as they are."""
+    return value.tolist() if hasattr(value, "tolist") else str.__str__(str(value))
 
 
 def _drawn(found: re.Match[str]) -> str:

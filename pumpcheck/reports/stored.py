@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import msgspec
-from django.utils.safestring import mark_safe
+from django.utils.safestring import SafeString
 
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.printing import plain_value
@@ -99,7 +99,7 @@ class StoredReport(Report):
 
     def drawing(self) -> str:
         # One of our templates drew it, and escaped any text in it then.
-        return mark_safe(self._content["drawing"])
+        return SafeString(self._content["drawing"])
 
     def inputs(self) -> Sequence[Grid]:
         return self._each(Grid, "inputs")

@@ -11,6 +11,7 @@ from filelock import FileLock
 from pumpcheck.accounts.models import Role, User
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.records.sealing import seal_earlier_records
+from pumpcheck.records.tool import AnyTool
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.setup import prepare_database
 from sizing.tool import SIZING
@@ -31,7 +32,8 @@ def prepare_to_serve() -> None:
 
 
 def seal_earlier_reports() -> None:
-    for tool in (AUDIT, SIZING, *TOOLS.values()):
+    tools: list[AnyTool] = [AUDIT, SIZING, *TOOLS.values()]
+    for tool in tools:
         if count := seal_earlier_records(tool):
             logger.info("Stored %d reports of an earlier release in full (%s).", count, tool.name)
 

@@ -35,14 +35,13 @@ class TableDefinition:
         with path.open(encoding="utf-8", newline="") as file:
             rows = list(csv.DictReader(file))
         if self.is_constants:
-            return values_of(
-                build(self.row_type, {row["name"]: float(row["value"]) for row in rows})
-            )
-        return [values_of(build(self.row_type, self._typed(row))) for row in rows]
+            return self._read({row["name"]: row["value"] for row in rows})
+        return list(map(self._read, rows))
 
-    def _typed(self, row: dict[str, str]) -> dict[str, Any]:
+    def _read(self, row: dict[str, str]) -> dict[str, Any]:
         numeric = {name for name, each in self.columns.items() if each.kind == "number"}
-        return {name: float(text) if name in numeric else text for name, text in row.items()}
+        typed = {name: float(text) if name in numeric else text for name, text in row.items()}
+        return values_of(build(self.row_type, typed))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.fields import Problem
+from pumpcheck.core.fields import Problem, values_of
 from pumpcheck.intake.entries import Entries, flattened, posted_entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Layout, Section
@@ -127,7 +127,8 @@ class ConstantsEditor:
             input_type=definition.row_type, sections=[section], labels=definition.labels
         )
         self.form = EntryForm(layout, posted_entries(layout, entries), insist=True)
-        self.content = self.form.values
+        constants = self.form.inputs
+        self.content = values_of(constants) if constants else self.form.values
         self.is_valid = not self.form.problems
 
 

@@ -24,6 +24,20 @@ function showRelevantFields() {
   }
 }
 
+function unfold(element) {
+  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+}
+
+// For values that a script has filled in: what is in use must not stay folded away.
+function showFilledFields() {
+  showRelevantFields();
+  writeDays();
+  for (const field of entryForm.querySelectorAll(".rare .field:not([hidden])")) {
+    const isUsed = field.querySelector("input[type=text]")?.value || field.querySelector("label:not(:first-child) > :checked");
+    if (isUsed) field.closest("details").open = true;
+  }
+}
+
 function cellsOf(row) {
   return [...row.querySelectorAll("td:not([hidden]) :is(input, select)")];
 }
@@ -52,12 +66,12 @@ function markErrors() {
   for (const error of entryForm.querySelectorAll(".field .error")) {
     const input = error.closest(".field").querySelector("input[type=text], textarea");
     input?.setAttribute("aria-invalid", error.textContent !== "");
-    if (error.textContent) error.closest("details")?.setAttribute("open", "");
+    if (error.textContent) unfold(error);
   }
 }
 
 function focusNextField(current) {
-  const inputs = [...entryForm.querySelectorAll("input[type=text], input[type=date], textarea")];
+  const inputs = [...entryForm.querySelectorAll("input[type=text], textarea")];
   const next = inputs
     .slice(inputs.indexOf(current) + 1)
     .find((input) => !input.closest("[hidden], details:not([open])"));
@@ -114,7 +128,7 @@ document.addEventListener("click", (event) => {
   const field = document.getElementById(target.closest("a[href^='#field-']")?.getAttribute("href").slice(1));
   if (field) {
     event.preventDefault();
-    field.closest("details").open = true;
+    unfold(field);
     field.scrollIntoView({ block: "center" });
     (field.querySelector("input") ?? field).focus({ preventScroll: true });
   }

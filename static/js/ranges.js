@@ -21,8 +21,9 @@ function swissNumber(value, digits) {
 
 function judgeNumber(input) {
   const { low, high, whole, unit, sizes, unitEntry } = JSON.parse(input.dataset.limits);
-  const typedUnit = input.form.elements[unitEntry]?.value ?? unit;
-  const size = sizes[typedUnit] ?? 1;
+  const chosen = input.form.elements[unitEntry]?.selectedOptions[0];
+  const typedUnit = chosen?.text ?? unit;
+  const size = sizes[chosen?.value] ?? 1;
   const meanings = readings(input.value);
   const possible = meanings.filter((each) => low <= each * size && each * size <= high);
   const refuse = (code, values) => ({
@@ -41,7 +42,8 @@ function judgeNumber(input) {
   }
   if (whole && !Number.isInteger(possible[0])) return refuse("not_whole");
   const number = swissNumber(possible[0] * size, size === 1 ? 10 : 5);
-  return number === input.value && size === 1 ? {} : { echo: `= ${number}\u00a0${unit}`.trim() };
+  const echo = number === input.value && size === 1 ? undefined : `= ${number}\u00a0${unit}`.trim();
+  return { value: possible[0] * size, unit: typedUnit, size, echo };
 }
 
 function checkRanges() {
@@ -51,4 +53,5 @@ function checkRanges() {
     document.getElementById(`${input.id}-echo`).textContent = echo ?? "";
   }
   markErrors();
+  document.dispatchEvent(new Event("ranges-checked"));
 }

@@ -4,38 +4,23 @@ import math
 import msgspec
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from pumpcheck.audits.report import AuditReport
 from pumpcheck.core.audit.check import check_pump
-from pumpcheck.core.audit.inputs import CURRENTS, AuditInput
+from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts_plotly import plotly_figure
+from pumpcheck.reports.stored import StoredReport, pack
 from pumpcheck.reports.text import summary
 from pumpcheck.tables.models import TableVersion
-from tests.strategies import value_of, values_of
-from tests.support import case, default_tables
+from tests.audits.strategies import valid_values
+from tests.strategies import values_of
+from tests.support import default_tables
 
 TABLES = default_tables(AuditTables)
-OPTIONAL = ("stages", "rated_efficiency_pct", "investment", "compensated", "vfd_frequency_hz")
-
-anything_accepted = st.one_of(
-    values_of(AuditInput, (price, "head_m", *power), (*OPTIONAL, "renewal_pump"))
-    for price in ("price_per_kwh", "energy_cost_per_year")
-    for power in (CURRENTS, ("measured_power_kw",), (*CURRENTS, "measured_power_kw"))
-)
-near_a_real_pump = st.builds(
-    lambda flow, head, current, investment: case(
-        "audit", "worn-dry", flow_l_s=flow, head_m=head, current_l1_a=current, investment=investment
-    ),
-    st.floats(1, 60),
-    st.floats(5, 80),
-    st.floats(1, 80),
-    st.none() | value_of(AuditInput, "investment"),
-)
-valid_inputs = (anything_accepted | near_a_real_pump).map(lambda values: AuditInput(**values))
+valid_inputs = valid_values.map(lambda values: AuditInput(**values))
 
 
 @given(valid_inputs)
@@ -44,17 +29,15 @@ def test_no_valid_input_raises_and_no_saving_exceeds_the_consumption(inputs):
     result = check_pump(inputs, TABLES)
     assert all(math.isfinite(value) for value in vars(result).values() if isinstance(value, float))
     if result.saving_kwh_a is None:
-        assert result.verdict != "ok"
+        assert result.verdict != "ok" or inputs.pump_type == "vortex"
         return
     assert 0 <= result.saving_kwh_a_low <= result.saving_kwh_a <= result.saving_kwh_a_high
     assert result.saving_kwh_a_high <= result.energy_kwh_a
     assert 0 <= result.saving_cost_a_low <= result.saving_cost_a_high <= result.cost_a
-    parts = (
-        result.hydraulic_power_kw,
-        result.unavoidable_loss_kw,
-        result.avoidable_motor_loss_kw,
-        result.avoidable_pump_loss_kw,
-    )
+    avoidable = (result.avoidable_motor_loss_kw, result.avoidable_pump_loss_kw)
+    if result.motor_efficiency is None:
+        avoidable = (result.avoidable_loss_kw,)
+    parts = (result.hydraulic_power_kw, result.unavoidable_loss_kw, *avoidable)
     assert min(parts) >= 0
     assert sum(parts) == pytest.approx(result.electrical_power_kw)
 
@@ -62,6 +45,7 @@ def test_no_valid_input_raises_and_no_saving_exceeds_the_consumption(inputs):
 @given(values_of(AuditInput, ("suction_pressure_bar", "discharge_pressure_bar", "gauge_height_m")))
 def test_gauges_give_a_positive_head_or_a_named_refusal(values):
     values |= {"installation": "dry", "price_per_kwh": 0.2, "measured_power_kw": 10}
+    values |= {"flow_l_s": 30, "rated_speed_rpm": 2900}
     try:
         outcome = check_pump(AuditInput(**values), TABLES).head_m > 0
     except InvalidInputError as error:
@@ -81,7 +65,8 @@ def test_every_result_can_be_stored_and_reported(utility):
         report = AuditReport(Calculation(inputs, TABLES, result, version))
         assert "{" not in summary(report)
         assert report.steps()
-        assert report.details()
+        assert report.details() or result.e_factor is None
+        assert StoredReport(pack(report)).steps() == report.steps()
         for chart in filter(None, [report.lead_chart(), *report.charts()]):
             json.dumps(plotly_figure(chart), allow_nan=False)
 

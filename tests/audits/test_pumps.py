@@ -13,8 +13,6 @@ def test_a_second_audit_asks_only_for_measurements(engineer, pump):
         "flow_l_s",
         "head_m",
         "current_l1_a",
-        "current_l2_a",
-        "current_l3_a",
     ]
 
 

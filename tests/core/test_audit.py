@@ -33,7 +33,7 @@ def refusal(name="worn-dry", **changes):
 def test_case_agrees_and_warns_of_nothing_else(name):
     result = check(name)
     assert_agrees(vars(result), EXPECTED[name])
-    assert set(result.warnings) == set(EXPECTED[name]["warnings_include"])
+    assert set(result.warnings) == set(EXPECTED[name].get("warnings_include", ()))
 
 
 def test_head_from_gauges_adds_height_and_velocity():
@@ -95,12 +95,12 @@ def test_cross_check_solves_its_equation(load, cos_phi):
 @pytest.mark.parametrize(
     ("name", "changes", "verdict"),
     [
-        ("worn-dry", currents(11), "check_inputs"),  # Tanner's load is negative
-        ("large-tanner", currents(100), "check_inputs"),  # below the no-load current
-        ("large-tanner", {"rated_power_kw": 532}, "fine_check"),  # the line no longer rises
+        ("worn-dry", currents(11), "check_inputs"),
+        ("large-tanner", currents(100), "check_inputs"),
+        ("large-tanner", currents(100) | {"renewal_pump": "yes"}, "fine_check"),
     ],
 )
-def test_power_is_not_estimated_where_tanner_fails(name, changes, verdict):
+def test_power_is_not_estimated_below_the_no_load_current(name, changes, verdict):
     result = check(name, **changes)
     assert "power_meter_needed" in result.warnings
     assert result.verdict == verdict
@@ -152,11 +152,13 @@ def test_band_sums_in_quadrature_and_names_the_weakest_measurement():
     assert check().band_straddles_limit is False
 
 
-def test_a_gap_to_the_cross_check_widens_the_band():
+def test_the_model_counts_where_tanner_is_far_from_it_or_gives_nothing():
     result = check("large-tanner")
-    gap = result.electrical_power_kw / result.cross_check_power_kw - 1
-    assert result.power_uncertainty == pytest.approx(gap)
-    assert gap > 0.08
+    assert result.electrical_power_kw == result.cross_check_power_kw
+    assert result.cross_check_gap == pytest.approx(result.tanner_power_kw / 231.3412 - 1, rel=1e-4)
+    assert result.cross_check_gap > 0.08
+    flat_line = check("large-tanner", rated_power_kw=532)
+    assert (flat_line.tanner_power_kw, flat_line.power_source) == (None, "motor_model")
 
 
 def test_band_of_the_saving():

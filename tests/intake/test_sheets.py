@@ -141,7 +141,7 @@ def workbook_with(**cells):
         (b"Pumpe,Q,H\nA,1,5,20", "Row 2 has 4 cells"),
         (b"Pumpe,Q,H\nA,1,20\nB,2,20\nC,20", "Row 4 has 2 cells"),
         (b'Pumpe,Q\n"A,1\nB,2', "quotation mark in row 2"),
-        (b"Pumpe,Q [gpm]\nA,1", "unit “gpm”"),
+        (b"Pumpe,Q [cfs]\nA,1", "unit “cfs”"),
         (b"Pumpe,flow_l_s [m3/h]\nA,1", "does not fit"),
         (b"Pumpe,Q,Flow\nA,1,2", "mean the same"),
         (b"Pumpe,measured_powr_kw\nA,1", "Did you mean “Metered power”"),

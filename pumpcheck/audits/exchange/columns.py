@@ -61,7 +61,20 @@ _OTHER_WORDS = {
         "nass": "submersible",
         "Unterwasser": "submersible",
         "Tauchpumpe": "submersible",
+        "line shaft": "line_shaft",
+        "Bohrlochwellenpumpe": "line_shaft",
     },
+    "pump_type": {
+        "Reinwasser": "clean_water",
+        "Trinkwasser": "clean_water",
+        "Abwasser": "sewage",
+        "Kanalrad": "sewage",
+        "Freistrom": "vortex",
+        "Freistromrad": "vortex",
+        "Schneidrad": "vortex",
+        "cutter": "vortex",
+    },
+    "motor_type": {"asynchron": "induction", "PM": "magnet", "synchron": "magnet"},
     **{
         name: {"niedrig": "low", "gering": "low"}
         for name in LABELS
@@ -69,7 +82,10 @@ _OTHER_WORDS = {
     },
 }
 
-_NAMES = [*_PLACE, *(item.name for item in LAYOUT.items if not LAYOUT.is_switch(item.name))]
+_ASKED = [item for item in LAYOUT.items if not LAYOUT.is_switch(item.name)]
+# An export has these after its results, so that the columns before them never move.
+RARE_NAMES = [item.name for item in _ASKED if item.rare]
+_NAMES = [*_PLACE, *(item.name for item in _ASKED if not item.rare), *RARE_NAMES]
 COLUMNS = [
     Wanted(
         fields_of(AuditInput)[name],
@@ -80,7 +96,7 @@ COLUMNS = [
     for name in _NAMES
 ]
 
-# An export ends in these. An import passes over them and calculates anew.
+# An export adds these. An import passes over them and calculates anew.
 RESULT_COLUMNS = {
     "verdict": (_("Verdict"), ""),
     "e_factor": (_("E-factor"), ""),

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from pumpcheck.audits.exchange.columns import COLUMNS, RESULT_COLUMNS
+from pumpcheck.audits.exchange.columns import COLUMNS, RARE_NAMES, RESULT_COLUMNS
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.report.wording import VERDICTS
@@ -23,7 +23,7 @@ def input_header() -> list[str]:
 
 
 def header() -> list[str]:
-    return [*input_header(), *(_title(*column) for column in RESULT_COLUMNS.values())]
+    return _in_order(input_header(), [_title(*column) for column in RESULT_COLUMNS.values()])
 
 
 def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
@@ -37,7 +37,12 @@ def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
         names = [pump.station.utility.name, pump.station.name, pump.name]
         bare = [_cell(each, pump.nameplate) for each in COLUMNS], [None] * len(RESULT_COLUMNS)
         for input_cells, result_cells in audits.get(pump.pk, [bare]):
-            yield [*names, *input_cells[len(names) :], *result_cells]
+            yield _in_order([*names, *input_cells[len(names) :]], result_cells)
+
+
+def _in_order(inputs: list[Any], results: list[Any]) -> list[Any]:
+    usual = len(inputs) - len(RARE_NAMES)
+    return [*inputs[:usual], *results, *inputs[usual:]]
 
 
 def _title(text: Text, unit: str) -> str:

@@ -10,10 +10,11 @@ from django.db import transaction
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.audits import status
 from pumpcheck.audits.exchange.reading import Row
-from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.core.fields import values_of
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import Register, save_nameplates
@@ -108,11 +109,12 @@ def _audit_for(
     inputs = replace(
         step.row.calculation.inputs, station=step.pump.station.name, pump=step.pump.name
     )
+    units = {name: unit.name for name, unit in step.row.calculation.units.items()}
     audit = Audit(
         pump=step.pump,
         utility=step.row.utility,
         changed_by=user,
-        entries=entries_for(LAYOUT, values_of(inputs)),
+        entries=entries_for(LAYOUT, as_in_the_form(inputs), units),
         corrects=step.corrects,
         revision=step.corrects.revision + 1 if step.corrects else 1,
     )
@@ -133,7 +135,7 @@ def _readings(inputs: Any) -> tuple[Any, ...]:
     return tuple(
         (name, f"{value:.9g}" if type(value) in (int, float) else value)
         for name, value in kept
-        if value not in (None, "")
+        if value not in (None, "", fields_of(AuditInput)[name].default)
     )
 
 

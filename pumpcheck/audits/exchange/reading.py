@@ -17,6 +17,7 @@ from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError, Problem, fields_of, refusal
 from pumpcheck.intake.sheets.records import Records
+from pumpcheck.intake.typed_units import units_in
 from pumpcheck.intake.values import build, read
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tables.models import TableVersion
@@ -68,7 +69,9 @@ def read_upload(
             if not raw.keys().isdisjoint(READINGS):
                 defaults = {"measured_on": measured_on, "currency": utility.currency}
                 inputs = build(AuditInput, defaults | raw | {"utility": utility.name})
-                calculation = Calculation(inputs, tables, check_pump(inputs, tables), version)
+                calculation = Calculation(
+                    inputs, tables, check_pump(inputs, tables), version, units_in(raw)
+                )
         except InvalidInputError as error:
             upload.errors += [upload.records.error(number, each, _TEXTS) for each in error.problems]
             continue

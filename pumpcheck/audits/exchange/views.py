@@ -21,6 +21,7 @@ from pumpcheck.accounts.views import posted
 from pumpcheck.audits.exchange import export, importing
 from pumpcheck.audits.exchange.columns import COLUMNS, MOST_ROWS
 from pumpcheck.audits.exchange.reading import Upload, read_upload
+from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.writing import FORMATS, download
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, read_upload_bytes
@@ -45,10 +46,9 @@ class UploadForm(forms.Form):
         label=gettext_lazy("CSV or XLSX file"),
         widget=forms.FileInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx"}),
     )
-    measured_on = forms.DateField(
+    measured_on = DayField(
         label=gettext_lazy("Date of measurement, for rows without one"),
         initial=timezone.localdate,
-        widget=forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d"),
     )
 
     def __init__(self, request: Request) -> None:

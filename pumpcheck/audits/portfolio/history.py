@@ -79,13 +79,14 @@ def history_notes(lives: list[list[Visit]]) -> Iterator[Notes]:
             else:
                 text = _("That costs {energy} kWh or {amount} a year more.")
             promise = _("The earlier report saw a potential of {energy} kWh.")
-            promised = promise.format(energy=rough(before.result.saving_kwh_a))
+            potential_kwh = before.result.saving_kwh_a
+            promised = "" if potential_kwh is None else promise.format(energy=rough(potential_kwh))
             yield Notes(
                 _("What the replacement brought"),
                 [f"{_told(before, after, change, text)} {promised}"],
             )
 
-    trusted = [visit for visit in lives[-1] if visit.result.potential is not None] if lives else []
+    trusted = [visit for visit in lives[-1] if visit.result.is_plausible] if lives else []
     if len(trusted) > 1:
         change = change_between(trusted[0].result, trusted[-1].result)
         if change and change.saving_kwh_a < 0:

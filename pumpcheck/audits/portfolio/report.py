@@ -106,7 +106,8 @@ class PortfolioReport(Report):
     def warnings(self) -> Sequence[Text]:
         counted = {
             _(
-                "Pumps with implausible or too few values, and so no saving: {count}."
+                "Pumps with no saving given, for implausible values or for want of a yardstick: "
+                "{count}."
             ): "without_saving",
             _(
                 "Pumps whose report carries warnings: {count}. Read those before you act."

@@ -16,7 +16,8 @@ def e_factor_scale(result: AuditResult, constants: AuditConstants, shown: str) -
         return None
     limit = 1 - constants.potential_limit_pct / PERCENT
     start = min(0.5, low - 0.05, limit - 0.1)
-    end = max(1.2, min(high, LARGEST_DRAWN_E_FACTOR) + 0.05)
+    highest = result.highest_e_factor
+    end = max(highest + 0.2, min(high, LARGEST_DRAWN_E_FACTOR) + 0.05)
     return Chart(
         title=_("The E-factor on its scale"),
         caption=_(
@@ -27,8 +28,8 @@ def e_factor_scale(result: AuditResult, constants: AuditConstants, shown: str) -
         y=Axis(span=(-0.5, 1.5), hidden=True),
         zones=[
             Zone(_("Worth improving"), start, limit, "warn"),
-            Zone(_("Good"), limit, 1, "good"),
-            Zone(_("Implausible"), 1, end, "grey"),
+            Zone(_("Good"), limit, highest, "good"),
+            Zone(_("Implausible"), highest, end, "grey"),
         ],
         points=[Point(f"E = {shown}", e_factor, 0, x_band=(low, high))],
         height_px=140,
@@ -46,15 +47,23 @@ def power_split(result: AuditResult) -> Chart | None:
     parts: list[tuple[str, float | None, Colour]] = [
         (_("Useful work"), result.hydraulic_power_kw, "water"),
         (_("Unavoidable loss"), result.unavoidable_loss_kw, "grey"),
-        (_("Avoidable, pump"), result.avoidable_pump_loss_kw, "warn"),
-        (_("Avoidable, motor"), result.avoidable_motor_loss_kw, "warn"),
     ]
-    return Chart(
-        title=_("Where the power goes"),
-        caption=_(
+    if result.motor_efficiency is None:
+        parts.append((_("Avoidable loss"), result.avoidable_loss_kw, "warn"))
+        caption = _(
+            "The motor draws {power}. Even the best pump and motor have the unavoidable loss. "
+            "With no nameplate, the rest cannot be split between them."
+        )
+    else:
+        parts.append((_("Avoidable, pump"), result.avoidable_pump_loss_kw, "warn"))
+        parts.append((_("Avoidable, motor"), result.avoidable_motor_loss_kw, "warn"))
+        caption = _(
             "The motor draws {power}. Even the best pump and motor have the unavoidable loss. "
             "The motor’s share is what a better motor alone would save."
-        ).format(power=with_unit(significant(total_kw), "kW")),
+        )
+    return Chart(
+        title=_("Where the power goes"),
+        caption=caption.format(power=with_unit(significant(total_kw), "kW")),
         x=Axis("kW"),
         bars=[Bar(label, 0, kw or 0, text(kw or 0), colour) for label, kw, colour in parts],
         height_px=230,

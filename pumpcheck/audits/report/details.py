@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.numbers import (
     CURRENCY_SIGN,
     MISSING,
@@ -19,8 +20,13 @@ from pumpcheck.reports.numbers import (
 from pumpcheck.reports.report import Grid
 
 
-def grids(given: AuditInput, result: AuditResult, constants: AuditConstants) -> list[Grid]:
-    tables = [_duty(given, result)]
+def grids(
+    given: AuditInput,
+    result: AuditResult,
+    constants: AuditConstants,
+    units: TypedUnits = AS_DECLARED,
+) -> list[Grid]:
+    tables = [duty] if (duty := _duty(given, result, units)).rows else []
     if result.e_factor is not None:
         tables.insert(0, _comparison(given, result))
     if result.potential is not None:
@@ -41,7 +47,12 @@ def _comparison(given: AuditInput, result: AuditResult) -> Grid:
 
     return Grid(
         _("Today and at best"),
-        header=["", _("Today"), _("Best new pump"), _("Saving")],
+        header=[
+            "",
+            _("Today"),
+            _("Good channel impeller") if given.is_sewage_pump else _("Best new pump"),
+            _("Saving"),
+        ],
         rows=[
             [
                 _("Overall efficiency"),
@@ -81,17 +92,22 @@ def _worth(given: AuditInput, result: AuditResult, constants: AuditConstants) ->
     return Grid(_("Is it worth it"), rows)
 
 
-def _duty(given: AuditInput, result: AuditResult) -> Grid:
-    def row(label: str, measured: float, design: float, deviation: float, unit: str) -> list[str]:
+def _duty(given: AuditInput, result: AuditResult, units: TypedUnits) -> Grid:
+    def row(
+        label: str, measured: float, design: float, deviation: float, unit: TypedUnit
+    ) -> list[str]:
         side = _("{share} below") if deviation > 0 else _("{share} above")
         off = side.format(share=percent(abs(deviation), 1)) if round(deviation, 3) else _("none")
-        return [label, with_unit(exact(measured, 4), unit), with_unit(exact(design, 4), unit), off]
+        return [label, unit.write(measured, 4), unit.write(design, 4), off]
 
-    return Grid(
-        _("Duty against design"),
-        header=["", _("Measured"), _("Design"), _("Deviation")],
-        rows=[
-            row(_("Flow"), given.flow_l_s, given.design_flow_l_s, result.flow_deviation, "l/s"),
-            row(_("Head"), result.head_m, given.design_head_m, result.head_deviation, "m"),
-        ],
-    )
+    rows, speed = [], result.speed_ratio
+    if given.design_flow_l_s and result.flow_deviation is not None:
+        unit = units.get("flow_l_s", TypedUnit("l/s"))
+        design = speed * given.design_flow_l_s
+        rows.append(row(_("Flow"), result.flow_l_s, design, result.flow_deviation, unit))
+    if given.design_head_m and result.head_deviation is not None:
+        unit = units.get("head_m", TypedUnit("m"))
+        design = speed**2 * given.design_head_m
+        rows.append(row(_("Head"), result.head_m, design, result.head_deviation, unit))
+    design_title = _("Design") if speed == 1 else _("Design, at this speed")
+    return Grid(_("Duty against design"), rows, ["", _("Measured"), design_title, _("Deviation")])

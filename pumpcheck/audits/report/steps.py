@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.audits.report.steps_power import power_steps
+from pumpcheck.audits.report.steps_water import water_steps
 from pumpcheck.core.audit.best import MOST_TABULATED_POLES
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.audit.power import tanner_coefficients
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT
@@ -16,130 +17,58 @@ from pumpcheck.reports.report import Step
 
 
 def working(given: AuditInput, result: AuditResult, constants: AuditConstants) -> list[Step]:
-    parts = [_water, _power, _best, _deviations]
-    if result.e_factor is not None:
-        parts.append(_comparison)
-    if result.potential is not None:
-        parts += [_saving, _losses]
+    parts = (water_steps, power_steps, _speed, from_the_best_on)
     return [step for part in parts for step in part(given, result, constants)]
 
 
-def _water(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
-    rho_g = f"{n(constants.density_kg_m3)} · {n(constants.gravity_m_s2)}"
-    flow = n(given.flow_l_s / LITRES_PER_M3)
-    if given.head_m is None:
-        if given.discharge_diameter_mm:
-            terms = [
-                f"({flow} / (π · {n(diameter_mm / 1000)}² / 4))²" if diameter_mm else "0"
-                for diameter_mm in (given.discharge_diameter_mm, given.suction_diameter_mm)
-            ]
-            yield Step(
-                _("Velocity head"),
-                "h_v = (v_d² − v_s²) / 2g",
-                f"({terms[0]} − {terms[1]}) / (2 · {n(constants.gravity_m_s2)})",
-                outcome(result.velocity_head_m, "m"),
-            )
-        yield Step(
-            _("Head"),
-            "H = (p_d − p_s) / (ρ · g) + Δz + h_v + h_r",
-            f"({n(given.discharge_pressure_bar)} − {n(given.suction_pressure_bar)}) · 100’000 / "
-            f"({rho_g}) + {n(given.gauge_height_m)} + {n(result.velocity_head_m)} + "
-            f"{n(given.riser_loss_m)}",
-            outcome(result.head_m, "m"),
-        )
-    yield Step(
-        _("Hydraulic power"),
-        "P_hyd = ρ · g · Q · H",
-        f"{rho_g} · {flow} · {n(result.head_m)} / 1’000",
-        outcome(result.hydraulic_power_kw, "kW"),
-    )
+def from_the_best_on(
+    given: AuditInput, result: AuditResult, constants: AuditConstants
+) -> Iterator[Step]:
+    parts = [_best, _deviations]
+    if result.e_factor is not None:
+        parts += [_comparison, _throttle]
+    if result.potential is not None:
+        parts += [_saving, _losses]
+    for part in parts:
+        yield from part(given, result, constants)
 
 
-def _power(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
-    cos_phi, rated_kw = n(given.rated_power_factor), n(given.rated_power_kw)
+def _speed(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
+    rated_speed, rated_frequency = n(given.rated_speed_rpm), n(result.rated_frequency_hz)
     yield Step(
-        _("Rated input power"),
-        "P_el,n = √3 · U_n · I_n · cos φ_n",
-        f"√3 · {n(given.rated_voltage_v)} · {n(given.rated_current_a)} · {cos_phi} / 1’000",
-        outcome(result.rated_input_power_kw, "kW"),
+        _("Rated frequency"),
+        "f_n",
+        _("from the nameplate") if given.rated_frequency_hz else _("told from the rated speed"),
+        outcome(result.rated_frequency_hz, "Hz"),
     )
-    if given.currents_a:
-        mean = n(result.mean_current_a)
-        furthest = max(given.currents_a, key=lambda each: abs(each - (result.mean_current_a or 0)))
+    if given.motor_type == "magnet":
+        formula, numbers = "p ≈ 3’000 / n_n ≥ 1", f"3’000 / {rated_speed}"
+    else:
+        formula, numbers = "p ≈ 60 · f_n / n_n", f"60 · {rated_frequency} / {rated_speed}"
+    yield Step(_("Pole pairs"), formula, numbers, str(result.pole_pairs))
+    if given.vfd_frequency_hz is not None:
         yield Step(
-            _("Mean current"),
-            "I = (I_1 + I_2 + I_3) / 3",
-            f"({' + '.join(map(n, given.currents_a))}) / 3",
-            outcome(result.mean_current_a, "A"),
-        )
-        yield Step(
-            _("Current imbalance"),
-            "max |I_k − I| / I",
-            f"|{n(furthest)} − {mean}| / {mean}",
-            percent(result.current_imbalance, 1),
-        )
-    if result.load_ratio is not None:
-        offset, slope = tanner_coefficients(given.rated_power_kw)
-        yield Step(
-            _("Tanner’s coefficients"),
-            "p_0 = −0.3612 + 0.00251 · P_n;  p_x = 1.3644 − 0.002565 · P_n",
-            f"P_n = {rated_kw} kW",
-            f"{outcome(offset)}; {outcome(slope)}",
-        )
-        yield Step(
-            _("Load ratio"),
-            "L = p_0 + p_x · I / I_n",
-            f"{n(offset)} + {n(slope)} · {n(result.mean_current_a)} / {n(given.rated_current_a)}",
-            outcome(result.load_ratio),
-        )
-        scaled = given.vfd_frequency_hz is not None
-        yield Step(
-            _("Electrical power"),
-            "P_el = L · P_el,n" + (" · f / 50" if scaled else ""),
-            f"{n(result.load_ratio)} · {n(result.rated_input_power_kw)}"
-            + (f" · {n(given.vfd_frequency_hz)} / 50" if scaled else ""),
-            outcome(result.electrical_power_kw, "kW"),
-        )
-    elif result.power_source == "measured":
-        yield Step(
-            _("Electrical power"), "P_el", _("metered"), outcome(given.measured_power_kw, "kW")
-        )
-    if result.cross_check_load_ratio is not None:
-        yield Step(
-            _("Cross-check of the power"),
-            "(I / I_n)² = (L · cos φ_n)² + sin² φ_n · (0.6 + 0.4 · L²)²",
-            f"I / I_n = {n(result.current_ratio)};  cos φ_n = {cos_phi}  →  "
-            f"L = {n(result.cross_check_load_ratio)}",
-            outcome(result.cross_check_power_kw, "kW"),
+            _("Speed"),
+            "n = s · n_n;  s = f / f_n",
+            f"{n(given.vfd_frequency_hz)} / {rated_frequency} · {rated_speed}",
+            outcome(result.speed_rpm, "rpm"),
         )
 
 
 def _best(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
     yield Step(
-        _("Pole pairs"),
-        "p ≈ 3’000 / n_n",
-        f"3’000 / {n(given.rated_speed_rpm)}",
-        str(result.pole_pairs),
-    )
-    if given.vfd_frequency_hz is not None:
-        yield Step(
-            _("Speed"),
-            "n = n_n · f / 50",
-            f"{n(given.rated_speed_rpm)} · {n(given.vfd_frequency_hz)} / 50",
-            outcome(result.speed_rpm, "rpm"),
-        )
-    yield Step(
         _("Specific speed"),
         "n_q = n · √Q / (H / z)^0.75",
-        f"{n(result.speed_rpm)} · √{n(given.flow_l_s / LITRES_PER_M3)} / "
+        f"{n(result.speed_rpm)} · √{n(result.flow_l_s / LITRES_PER_M3)} / "
         f"({n(result.head_m)} / {given.stages})^0.75",
         outcome(result.specific_speed),
     )
     factors = (result.best_hydraulic_efficiency, result.size_factor, result.stage_factor)
+    sewage_formula, sewage_numbers = _further_factor("f_S(Q)", result.sewage_factor)
     yield Step(
         _("Best pump efficiency, from the tables"),
-        "η_P,best = η_hyd(n_q) · f_Q(Q) · f_z(z)",
-        " · ".join(map(n, factors)),
+        "η_P,best = η_hyd(n_q) · f_Q(Q) · f_z(z)" + sewage_formula,
+        " · ".join(map(n, factors)) + sewage_numbers,
         outcome(result.best_pump_efficiency),
     )
     yield Step(
@@ -153,33 +82,70 @@ def _best(given: AuditInput, result: AuditResult, constants: AuditConstants) -> 
         _("Best motor efficiency, from the table"),
         "η_M,best(P_2,best)",
         f"{n(result.best_shaft_power_kw)} kW, "
-        + (poles if given.installation == "dry" else _("Submersible pump")),
+        + (poles if given.reference_build == "dry" else _("Submersible pump")),
         outcome(result.best_motor_efficiency),
     )
+    converter_formula, converter_numbers = _further_factor("η_FC", result.converter_efficiency)
     yield Step(
         _("Best overall efficiency"),
-        "η_best = η_P,best · η_M,best",
-        f"{n(result.best_pump_efficiency)} · {n(result.best_motor_efficiency)}",
+        "η_best = η_P,best · η_M,best" + converter_formula,
+        f"{n(result.best_pump_efficiency)} · {n(result.best_motor_efficiency)}{converter_numbers}",
         outcome(result.best_efficiency),
     )
+    if result.clean_water_best_efficiency is not None:
+        yield Step(
+            _("Limit for plausible readings"),
+            "η_best(f_S = 1)",
+            _("the best clean-water pump and its motor"),
+            outcome(result.clean_water_best_efficiency),
+        )
+
+
+def _further_factor(symbol: str, factor: float | None) -> tuple[str, str]:
+    return ("", "") if factor is None else (f" · {symbol}", f" · {n(factor)}")
 
 
 def _deviations(
     given: AuditInput, result: AuditResult, constants: AuditConstants
 ) -> Iterator[Step]:
-    head, flow = n(given.design_head_m), n(given.design_flow_l_s)
-    yield Step(
-        _("Deviation of the head"),
-        "(H_n − H) / H_n",
-        f"({head} − {n(result.head_m)}) / {head}",
-        percent(result.head_deviation, 1),
+    duties = (
+        (
+            _("Deviation of the head"),
+            "H",
+            "²",
+            result.head_m,
+            given.design_head_m,
+            result.head_deviation,
+        ),
+        (
+            _("Deviation of the flow"),
+            "Q",
+            "",
+            result.flow_l_s,
+            given.design_flow_l_s,
+            result.flow_deviation,
+        ),
     )
-    yield Step(
-        _("Deviation of the flow"),
-        "(Q_n − Q) / Q_n",
-        f"({flow} − {n(given.flow_l_s)}) / {flow}",
-        percent(result.flow_deviation, 1),
-    )
+    for title, symbol, power, measured, design, deviation in duties:
+        if design is None:
+            continue
+        if result.speed_ratio == 1:
+            formula = f"({symbol}_n − {symbol}) / {symbol}_n"
+            numbers = f"({n(design)} − {n(measured)}) / {n(design)}"
+        else:
+            formula = f"1 − {symbol} / (s{power} · {symbol}_n)"
+            numbers = f"1 − {n(measured)} / ({n(result.speed_ratio)}{power} · {n(design)})"
+        yield Step(title, formula, numbers, percent(deviation, 1))
+
+
+def _throttle(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
+    if result.throttle_kwh_a is not None:
+        yield Step(
+            _("Lost in the throttle"),
+            "W · h_D / H",
+            f"{n(result.energy_kwh_a)} · {n(given.throttle_loss_m)} / {n(result.head_m)}",
+            outcome(result.throttle_kwh_a, "kWh"),
+        )
 
 
 def _comparison(
@@ -197,7 +163,7 @@ def _comparison(
         f"{n(result.efficiency)} / {n(result.best_efficiency)}",
         outcome(result.e_factor),
     )
-    flow, head = constants.flow_uncertainty_pct / PERCENT, constants.head_uncertainty_pct / PERCENT
+    flow, head = result.flow_uncertainty, constants.head_uncertainty_pct / PERCENT
     yield Step(
         _("Band of the E-factor"),
         "E · (1 ± √(u_Q² + u_H² + u_P²))",
@@ -223,11 +189,11 @@ def _saving(given: AuditInput, result: AuditResult, constants: AuditConstants) -
     energy, saved, money = n(result.energy_kwh_a), n(result.saving_kwh_a), n(result.saving_cost_a)
     yield Step(
         _("Energy to save"),
-        "ΔW = (1 − E) · W",
+        "ΔW = (1 − E) · W" + (";  ΔW ≥ 0" if (result.e_factor or 0) > 1 else ""),
         f"(1 − {n(result.e_factor)}) · {energy}",
         outcome(result.saving_kwh_a, "kWh"),
     )
-    flow, head = constants.flow_uncertainty_pct / PERCENT, constants.head_uncertainty_pct / PERCENT
+    flow, head = result.flow_uncertainty, constants.head_uncertainty_pct / PERCENT
     yield Step(
         _("Band of the saving"),
         "ΔW ± W · √(u_P² + E² · (u_Q² + u_H²))",
@@ -268,6 +234,8 @@ def _saving(given: AuditInput, result: AuditResult, constants: AuditConstants) -
 
 
 def _losses(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[Step]:
+    if result.motor_efficiency is None:
+        return
     power = n(result.electrical_power_kw)
     if given.rated_efficiency_pct is None:
         yield Step(

@@ -1,13 +1,15 @@
 """The audit's answer: verdict, saving, reasons and next step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.report import charts, details, wording
+from pumpcheck.audits.report.assumptions import assumptions
 from pumpcheck.audits.report.steps import working
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
@@ -20,7 +22,13 @@ from pumpcheck.reports.numbers import apart_from, day, fixed, money, percent, ro
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 
 # With one of these the figures may be off by a factor, not by a few per cent.
-_DOUBTFUL = ("_unit_suspect", "nameplate_inconsistent", "e_factor_very_low", "power_mismatch")
+_DOUBTFUL = (
+    "_unit_suspect",
+    "nameplate_inconsistent",
+    "e_factor_very_low",
+    "power_mismatch",
+    "frequency_suspect",
+)
 
 
 class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
@@ -32,7 +40,9 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     )
 
     def uses_table(self, key: str) -> bool:
-        return not key.startswith("motor_") or key == f"motor_{self.given.installation}"
+        if key == "sewage_factor":
+            return self.given.is_sewage_pump
+        return not key.startswith("motor_") or key == f"motor_{self.given.reference_build}"
 
     def subject(self) -> str:
         return " · ".join(filter(None, (self.given.station, self.given.pump)))
@@ -50,10 +60,15 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         result = self.result
         if result.e_factor is None:
             text = _("The power cannot be estimated, so efficiency and saving are unknown.")
-        elif result.potential is None:
+        elif result.verdict == "check_inputs":
             text = _(
                 "By these values the pump beats the best new pump and motor. No saving is given."
             )
+        elif self.given.is_sewage_pump:
+            text = _(
+                "Pump and motor turn {efficiency} of the electricity into useful work. "
+                "A good new pump with a channel impeller reaches {best}."
+            ).format(efficiency=percent(result.efficiency), best=percent(result.best_efficiency))
         else:
             text = _(
                 "Pump and motor turn {efficiency} of the electricity into useful work. "
@@ -80,7 +95,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             _("costing {amount}").format(amount=money(result.cost_a, currency)),
         )
         if result.potential is None:
-            return [e_factor, today]
+            return [e_factor, today, *self._throttle_figures()]
         saving = Figure(
             _("Possible saving"),
             rough(result.saving_cost_a),
@@ -94,10 +109,23 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             _band(rough(result.saving_kwh_a_low), rough(result.saving_kwh_a_high)),
         )
         if result.payback_years is None:
-            return [e_factor, saving, energy, today]
+            return [e_factor, saving, energy, *(self._throttle_figures() or [today])]
         investment = _("on {amount}").format(amount=money(self.given.investment, currency))
         payback = Figure(_("Payback"), fixed(result.payback_years, 1), unit_name("a"), investment)
-        return [e_factor, saving, energy, payback]
+        return [e_factor, saving, energy, payback, *self._throttle_figures()]
+
+    def _throttle_figures(self) -> list[Figure]:
+        result = self.result
+        if result.throttle_kwh_a is None:
+            return []
+        note = _("{amount}, not part of the saving").format(
+            amount=money(result.throttle_cost_a, self.given.currency)
+        )
+        return [
+            Figure(
+                _("Lost in the throttle"), rough(result.throttle_kwh_a), unit_name("kWh/a"), note
+            )
+        ]
 
     def findings(self) -> Sequence[Notes]:
         result = self.result
@@ -107,7 +135,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         ]
         if result.band_straddles_limit and result.least_certain_measurement:
             measurement: str = result.least_certain_measurement
-            if measurement == "power" and result.power_source == "tanner":
+            if measurement == "power" and result.power_is_estimated:
                 measurement = "power_estimated"
             straddles = _(
                 "The band reaches across the limit of {potential_limit} potential, so a second "
@@ -115,7 +143,18 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             ).format(**self.placeholders())
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
+        notes.append(Notes(_("What was assumed"), self.assumptions()))
         return [each for each in notes if each.items]
+
+    def assumptions(self) -> Sequence[Text]:
+        texts = list(assumptions(self.given, self.result, self.tables.audit_constants))
+        return [text.format(**self.placeholders()) for text in texts]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
+
+    def worded(self, texts: Mapping[str, Text], codes: Iterable[str]) -> list[str]:
+        return super().worded(texts, wording.fitted(codes, self.given))
 
     def warnings(self) -> Sequence[Text]:
         return self.worded(wording.WARNINGS, self.result.warnings)
@@ -126,6 +165,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             return _("Measure the power with a meter and repeat the check.")
         if result.verdict == "check_inputs" or self._is_doubtful:
             return _("Check the values named in this report, and measure again where in doubt.")
+        if result.verdict == "ok" and "stages_suspect" in result.warnings:
+            return _("Confirm the number of stages. Until then, do not rely on this verdict.")
         if result.verdict == "ok":
             return _(
                 "Keep the pump in service. Check it again within {years} years, or when the "
@@ -134,6 +175,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         sentences = [
             _("Commission a fine check of the pump and its system before ordering anything.")
         ]
+        if "throttled" in result.reasons:
+            sentences.append(_("Do not just open the throttle: that can overload the motor."))
         if "power_estimate_uncertain" in result.warnings:
             sentences.append(_("Begin by metering the power."))
         if (result.net_present_value or 0) < 0:
@@ -143,19 +186,21 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return " ".join(sentences)
 
     def lead_chart(self) -> Chart | None:
+        if self.given.pump_type == "vortex":  # the scale would call it worth improving
+            return None
         return charts.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
 
     def charts(self) -> Sequence[Chart]:
         return list(filter(None, [charts.power_split(self.result)]))
 
     def details(self) -> Sequence[Grid]:
-        return details.grids(self.given, self.result, self.tables.audit_constants)
+        return details.grids(self.given, self.result, self.tables.audit_constants, self.units)
 
     def inputs(self) -> Sequence[Grid]:
-        return input_grids(LAYOUT, values_of(self.given))
+        return input_grids(LAYOUT, as_in_the_form(self.given), self.units)
 
     def remarks(self) -> Sequence[Notes]:
-        return remarks_in(LAYOUT, values_of(self.given))
+        return remarks_in(LAYOUT, values_of(self.given) | {"recommendation": ""})
 
     def steps(self) -> Sequence[Step]:
         return working(self.given, self.result, self.tables.audit_constants)
@@ -172,7 +217,11 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return any(code.endswith(_DOUBTFUL) for code in self.result.warnings)
 
     def placeholders(self) -> dict[str, str]:
-        return wording.placeholders(self.given, self.result, self.tables)
+        return self._placeholders
+
+    @cached_property
+    def _placeholders(self) -> dict[str, str]:
+        return wording.placeholders(self.given, self.result, self.tables, self.units)
 
 
 def _band(low: str, high: str) -> str:

@@ -1,5 +1,7 @@
 """The words for each code of the core. `{name}` stands for a value of `placeholders`."""
 
+from collections.abc import Iterable
+
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.audit.inputs import AuditInput
@@ -7,6 +9,7 @@ from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.audit.warnings import design_power_kw
 from pumpcheck.core.units import PERCENT
+from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.numbers import apart_from, exact, fixed, percent, significant, with_unit
 from pumpcheck.reports.report import Verdict
 
@@ -31,6 +34,12 @@ REASONS = {
     "large_motor": _(
         "The motor is rated at {rated_power}. Above {large_motor}, even a small gain pays."
     ),
+    "large_metered_motor": _(
+        "The motor draws {power}. Above {large_motor}, even a small gain pays."
+    ),
+    "throttled": _(
+        "A throttle takes {throttled_share} of the head. The limit is {throttle_limit}."
+    ),
     "renewal": _("Motor, pump or system is due for renewal."),
     "maintenance": _("The upkeep of motor, pump or system costs a lot."),
     "network_changed": _("The network has changed since the pump was chosen."),
@@ -42,12 +51,12 @@ WARNINGS = {
         "Was it read in m³/h or l/min?"
     ),
     "head_unit_suspect": _(
-        "The head of {head} is far below the design head of {design_head}. "
-        "Was it read in bar? 1 bar is 10.2 m."
+        "The head of {head} is far from the design head of {design_head}. "
+        "Check the unit: 1 bar is 10.2 m, and 1 m is 3.28 ft."
     ),
     "power_unit_suspect": _(
-        "A power of {largest_power} is far more than the {rated_input} that the motor’s "
-        "voltage and current allow. Was it read in W?"
+        "A power of {largest_power} is far more than the {plate_power} that the motor’s "
+        "nameplate allows. Was it read in W?"
     ),
     "design_unit_suspect": _(
         "Design flow and head amount to {design_power}, which does not fit a motor of "
@@ -57,12 +66,27 @@ WARNINGS = {
         "A price of {price} is hard to believe. Check the price or the yearly cost, and the hours."
     ),
     "power_meter_needed": _(
-        "The power cannot be estimated for a motor of {rated_power} at {current_ratio} of its "
-        "rated current. Measure it with a power meter."
+        "A power meter is needed. At {current_ratio} of its rated current, the current of this "
+        "motor does not tell its power."
+    ),
+    "power_meter_needed_for_motor": _(
+        "A power meter is needed: the currents of a magnet or single-phase motor do not tell its "
+        "power."
+    ),
+    "tanner_unconfirmed": _(
+        "Tanner’s {tanner} counts by the admin’s choice, but the motor model gives {cross_check}. "
+        "The saving may be off by more than its band. Measure the power with a meter."
+    ),
+    "flow_test_uncertain": _(
+        "The flow from this test is uncertain by {flow_uncertainty}. Let the test run longer, and "
+        "stop any other flow."
+    ),
+    "power_test_uncertain": _(
+        "The power from this test is uncertain by {power_uncertainty}. Let the test run longer."
     ),
     "power_estimate_uncertain": _(
-        "The power estimate is uncertain at {current_ratio} of the rated current: Tanner’s "
-        "approximation gives {power}, the cross-check {cross_check}. Measure it with a power meter."
+        "At {current_ratio} of the rated current, the estimate of {power} may be off by "
+        "{power_uncertainty} or more. Measure it with a power meter."
     ),
     "power_mismatch": _(
         "The meter shows {power}, but the currents point to about {cross_check}. "
@@ -89,8 +113,25 @@ WARNINGS = {
         "efficiency of {implied_efficiency}. Check power, voltage, current, cos φ and efficiency."
     ),
     "speed_unusual": _(
-        "A rated speed of {rated_speed} is unusual for a 50 Hz motor, which the method assumes. "
-        "Check the nameplate."
+        "A rated speed of {rated_speed} is unusual for an induction motor of {rated_frequency}. "
+        "Check the speed and the rated frequency on the nameplate."
+    ),
+    "frequency_suspect": _(
+        "The converter’s {frequency} is far above the rated frequency of {rated_frequency}. Check "
+        "both, and that the display shows Hz and not per cent."
+    ),
+    "stages_suspect": _(
+        "A head of {stage_head} for each stage is unusual. Check the number of stages: with too "
+        "few, a worn pump passes."
+    ),
+    "design_point_unknown": _(
+        "The design point is unknown, so the check cannot tell whether the pump suits its duty, "
+        "nor notice a flow or head in the wrong unit."
+    ),
+    "no_reference": _(
+        "A vortex or cutter pump gives up efficiency for free passage, "
+        "and we have no yardstick for "
+        "it. The E-factor compares it with a channel impeller. No saving is given."
     ),
     "e_factor_very_low": _(
         "An E-factor of {e_factor} is very low. Check flow, head and power before acting on it."
@@ -112,6 +153,17 @@ LIKELY_CAUSES = {
     "current_before_converter": _(
         "The mean current of {mean_current} may have been taken before the converter, where it "
         "is lower."
+    ),
+    "transformer_left_out": _(
+        "The kWh meter may work through transformers whose factor is missing."
+    ),
+    "flow_too_high_no_design": _(
+        "The flow of {flow} may be too high, as with a second pump running or another unit. "
+        "About {possible_flow} is the most this power can give."
+    ),
+    "head_too_high_no_design": _(
+        "The head of {head} may be too high, as when the suction pressure is not subtracted. "
+        "About {possible_head} is the most this power can give."
     ),
     "flow_too_high": _(
         "The flow of {flow} may be too high, as with a second pump running or another unit. "
@@ -135,9 +187,33 @@ NARROW_THE_BAND = {
 }
 
 
-def placeholders(given: AuditInput, result: AuditResult, tables: AuditTables) -> dict[str, str]:
+def fitted(codes: Iterable[str], given: AuditInput) -> list[str]:
+    """Swap a code for its variant, where its usual text names what this pump does not have."""
+    variants = {
+        "power_meter_needed": ""
+        if given.currents_tell_the_power
+        else "power_meter_needed_for_motor",
+        "large_motor": "" if given.rated_power_kw else "large_metered_motor",
+        "flow_too_high": "" if given.design_flow_l_s else "flow_too_high_no_design",
+        "head_too_high": "" if given.design_head_m else "head_too_high_no_design",
+    }
+    return [variants.get(code) or code for code in codes]
+
+
+def placeholders(
+    given: AuditInput, result: AuditResult, tables: AuditTables, units: TypedUnits = AS_DECLARED
+) -> dict[str, str]:
     constants = tables.audit_constants
-    e_factor = result.e_factor or 1
+    excess = (result.e_factor or 1) / result.highest_e_factor
+    rated_kw, rated_input_kw = given.rated_power_kw or 0, result.rated_input_power_kw
+    metered_kw = result.electrical_power_kw if result.power_source == "measured" else None
+    flow_unit, head_unit = (
+        units.get("flow_l_s", TypedUnit("l/s")),
+        units.get("head_m", TypedUnit("m")),
+    )
+
+    def as_typed(name: str, value: float | None, unit: str) -> str:
+        return units.get(name, TypedUnit(unit)).write(value, 4, given.currency)
 
     def over(share: float | None, limit_pct: float) -> str:
         return with_unit(apart_from(abs(share or 0) * PERCENT, limit_pct, 0), "%")
@@ -157,25 +233,45 @@ def placeholders(given: AuditInput, result: AuditResult, tables: AuditTables) ->
         "imbalance": over(result.current_imbalance, constants.imbalance_limit_pct),
         "imbalance_limit": stated(constants.imbalance_limit_pct, "%"),
         "large_motor": stated(constants.large_motor_kw, "kW"),
-        "flow": stated(given.flow_l_s, "l/s"),
-        "head": stated(result.head_m, "m"),
-        "design_flow": stated(given.design_flow_l_s, "l/s"),
-        "design_head": stated(given.design_head_m, "m"),
+        "throttled_share": over(
+            (given.throttle_loss_m or 0) / result.head_m, constants.throttle_limit_pct
+        ),
+        "throttle_limit": stated(constants.throttle_limit_pct, "%"),
+        "flow": flow_unit.write(result.flow_l_s, 4),
+        "head": head_unit.write(result.head_m, 4),
+        "stage_head": about(result.head_m / given.stages, "m"),
+        "design_flow": _at_speed(flow_unit, given.design_flow_l_s, result.speed_ratio),
+        "design_head": _at_speed(head_unit, given.design_head_m, result.speed_ratio**2),
         "design_power": about(design_power_kw(given, tables), "kW"),
-        "rated_power": stated(given.rated_power_kw, "kW"),
+        "rated_power": as_typed("rated_power_kw", given.rated_power_kw, "kW"),
         "rated_speed": stated(given.rated_speed_rpm, "rpm"),
         "rated_input": about(result.rated_input_power_kw, "kW"),
-        "implied_efficiency": percent(given.rated_power_kw / result.rated_input_power_kw),
-        "largest_power": stated(max(given.rated_power_kw, given.measured_power_kw or 0), "kW"),
-        "price": stated(given.price_per_kwh or result.price_per_kwh, "¤/kWh"),
+        "implied_efficiency": percent(rated_input_kw and rated_kw / rated_input_kw),
+        "plate_power": about(rated_input_kw or rated_kw, "kW"),
+        "rated_frequency": stated(result.rated_frequency_hz, "Hz"),
+        "converter": percent(result.converter_efficiency),
+        "largest_power": stated(max(rated_kw, metered_kw or 0), "kW"),
+        "price": as_typed("price_per_kwh", given.price_per_kwh or result.price_per_kwh, "¤/kWh"),
         "frequency": stated(given.vfd_frequency_hz, "Hz"),
         "mean_current": about(result.mean_current_a, "A"),
         "current_ratio": percent(result.current_ratio),
         "power": about(result.electrical_power_kw, "kW"),
+        "power_uncertainty": percent(result.power_uncertainty),
+        "flow_uncertainty": percent(result.flow_uncertainty),
+        "tanner": about(result.tanner_power_kw, "kW"),
         "cross_check": about(result.cross_check_power_kw, "kW"),
         "specific_speed": significant(result.specific_speed),
         "e_factor": fixed(result.e_factor, 2),
-        "possible_flow": about(given.flow_l_s / e_factor, "l/s"),
-        "possible_head": about(result.head_m / e_factor, "m"),
-        "needed_power": about(result.hydraulic_power_kw / result.best_efficiency, "kW"),
+        "possible_flow": about(result.flow_l_s / excess / flow_unit.size, flow_unit.name),
+        "possible_head": about(result.head_m / excess / head_unit.size, head_unit.name),
+        "needed_power": about(
+            result.hydraulic_power_kw / result.best_efficiency / result.highest_e_factor, "kW"
+        ),
     }
+
+
+def _at_speed(unit: TypedUnit, design: float | None, affinity: float) -> str:
+    """The design point moves with the speed, and a text must say when it has."""
+    if design is None or affinity == 1:
+        return unit.write(design, 4)
+    return str(_("{value} at this speed")).format(value=unit.write(design * affinity, 3))

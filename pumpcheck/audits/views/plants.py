@@ -64,7 +64,9 @@ def pump(request: Request, pk: int) -> HttpResponse:
         "pump": found,
         "history": [status_from(audit) for audit in reversed(issued)],
         "drafts": _drafts(request).filter(pump=found),
-        "nameplate": input_grids(nameplate.LAYOUT, found.nameplate),
+        "nameplate": input_grids(
+            nameplate.LAYOUT, found.nameplate, nameplate.LAYOUT.typed(found.units)
+        ),
     }
     return render(request, "audits/pump.html", context)
 

@@ -4,7 +4,8 @@ from pumpcheck.core.audit.best import best_at_duty
 from pumpcheck.core.audit.consumption import consumption_today
 from pumpcheck.core.audit.head import pump_head
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.audit.power import electrical_power
+from pumpcheck.core.audit.power import Power, electrical_power
+from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.result import AuditResult, Figures
 from pumpcheck.core.audit.saving import saving_at_best
 from pumpcheck.core.audit.tables import AuditTables
@@ -21,7 +22,7 @@ def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
     reasons = reasons_for_fine_check(inputs, tables.audit_constants, figures)
     return AuditResult(
         **vars(figures),
-        verdict=verdict_for(figures.e_factor, reasons),
+        verdict=verdict_for(figures.e_factor, reasons, figures.highest_e_factor),
         reasons=reasons,
         warnings=warnings_for(inputs, tables, figures),
         likely_causes=likely_causes(inputs, figures),
@@ -30,12 +31,13 @@ def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
 
 def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:
     constants = tables.audit_constants
-    head = pump_head(inputs, constants.water)
+    flow = measured_flow(inputs, constants)
+    head = pump_head(inputs, constants.water, flow.flow_l_s)
     hydraulic_power_w = constants.water.hydraulic_power_w(
-        flow_m3_s=inputs.flow_l_s / LITRES_PER_M3, head_m=head.head_m
+        flow_m3_s=flow.flow_l_s / LITRES_PER_M3, head_m=head.head_m
     )
     hydraulic_power_kw = hydraulic_power_w / WATTS_PER_KW
-    power = electrical_power(inputs)
+    power = electrical_power(inputs, constants)
     best = best_at_duty(inputs, tables, head_m=head.head_m, hydraulic_power_kw=hydraulic_power_kw)
     today = consumption_today(
         inputs,
@@ -45,17 +47,26 @@ def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:
         hydraulic_power_kw=hydraulic_power_kw,
         best_efficiency=best.best_efficiency,
     )
-    # Old nameplates often state no efficiency, but their other values imply one.
-    motor_efficiency = (
-        inputs.rated_power_kw / power.rated_input_power_kw
-        if inputs.rated_efficiency_pct is None
-        else inputs.rated_efficiency_pct / PERCENT
-    )
+    motor_efficiency = _motor_efficiency(inputs, power)
     saving = saving_at_best(inputs, constants, today, best, motor_efficiency=motor_efficiency)
     return Figures(
-        **(vars(head) | vars(power) | vars(best) | vars(today) | vars(saving)),
+        **(vars(flow) | vars(head) | vars(power) | vars(best) | vars(today) | vars(saving)),
         hydraulic_power_kw=hydraulic_power_kw,
         motor_efficiency=motor_efficiency,
-        head_deviation=(inputs.design_head_m - head.head_m) / inputs.design_head_m,
-        flow_deviation=(inputs.design_flow_l_s - inputs.flow_l_s) / inputs.design_flow_l_s,
+        head_deviation=_deviation(head.head_m, inputs.design_head_m, best.speed_ratio**2),
+        flow_deviation=_deviation(flow.flow_l_s, inputs.design_flow_l_s, best.speed_ratio),
     )
+
+
+def _motor_efficiency(inputs: AuditInput, power: Power) -> float | None:
+    """Old nameplates often state no efficiency, but their other values imply one."""
+    if inputs.rated_efficiency_pct is not None:
+        return inputs.rated_efficiency_pct / PERCENT
+    if inputs.rated_power_kw and power.rated_input_power_kw:
+        return inputs.rated_power_kw / power.rated_input_power_kw
+    return None
+
+
+def _deviation(measured: float, design: float | None, affinity: float) -> float | None:
+    """Return how far the duty lies below the design point, which moves with the speed."""
+    return None if design is None else 1 - measured / (affinity * design)

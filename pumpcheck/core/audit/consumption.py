@@ -6,6 +6,7 @@ from typing import Literal
 
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import Power
+from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
 
@@ -24,6 +25,8 @@ class Consumption:
     co2_kg_a: float | None = None
     specific_energy_kwh_m3: float | None = None
     specific_energy_wh_m3_m: float | None = None
+    throttle_kwh_a: float | None = None
+    throttle_cost_a: float | None = None
     power_uncertainty: float | None = None
     e_factor_uncertainty: float | None = None
     e_factor_low: float | None = None
@@ -49,16 +52,19 @@ def consumption_today(
     e_factor = efficiency / best_efficiency
     energy_kwh = power_kw * inputs.hours_per_year
     cost = inputs.energy_cost_per_year or energy_kwh * (inputs.price_per_kwh or 0)
-    kwh_per_m3 = power_kw / (inputs.flow_l_s / LITRES_PER_M3 * SECONDS_PER_HOUR)
+    throttled_share = (inputs.throttle_loss_m or 0) / head_m
+    flow = measured_flow(inputs, constants)
+    kwh_per_m3 = power_kw / (flow.flow_l_s / LITRES_PER_M3 * SECONDS_PER_HOUR)
 
     uncertainties: dict[Measurement, float] = {
-        "flow": constants.flow_uncertainty_pct / PERCENT,
+        "flow": flow.flow_uncertainty,
         "head": constants.head_uncertainty_pct / PERCENT,
-        "power": _power_uncertainty(power, constants),
+        "power": power.power_uncertainty or 0,
     }
     uncertainty = math.hypot(*uncertainties.values())
     least_certain = max(uncertainties, key=uncertainties.__getitem__)
     low, high = max(e_factor * (1 - uncertainty), 0.0), e_factor * (1 + uncertainty)
+    lowest_good = 1 - constants.potential_limit_pct / PERCENT
     return Consumption(
         efficiency=efficiency,
         e_factor=e_factor,
@@ -68,16 +74,12 @@ def consumption_today(
         co2_kg_a=energy_kwh * constants.co2_kg_kwh,
         specific_energy_kwh_m3=kwh_per_m3,
         specific_energy_wh_m3_m=kwh_per_m3 * WATTS_PER_KW / head_m,
+        throttle_kwh_a=energy_kwh * throttled_share if throttled_share else None,
+        throttle_cost_a=cost * throttled_share if throttled_share else None,
         power_uncertainty=uncertainties["power"],
         e_factor_uncertainty=uncertainty,
         e_factor_low=low,
         e_factor_high=high,
-        band_straddles_limit=low < 1 - constants.potential_limit_pct / PERCENT < high,
+        band_straddles_limit=inputs.pump_type != "vortex" and low < lowest_good < high,
         least_certain_measurement=least_certain,
     )
-
-
-def _power_uncertainty(power: Power, constants: AuditConstants) -> float:
-    if power.power_source == "measured":
-        return constants.metered_power_uncertainty_pct / PERCENT
-    return max(constants.estimated_power_uncertainty_pct / PERCENT, power.cross_check_gap or 0)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pumpcheck.core.audit.inputs import HEAD_LIMITS, AuditInput
 from pumpcheck.core.fields import refusal
+from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import LITRES_PER_M3, MM_PER_M, PA_PER_BAR
 from pumpcheck.core.water import Water
 
@@ -15,16 +16,26 @@ class Head:
     velocity_head_m: float | None = None
 
 
-def pump_head(inputs: AuditInput, water: Water) -> Head:
-    """Return H = Δp/(ρg) + Δz + (v_d² − v_s²)/2g + riser loss, unless the head was given."""
-    if inputs.head_m is not None:
-        return Head(head_m=inputs.head_m)
+def pump_head(inputs: AuditInput, water: Water, flow_l_s: float | None = None) -> Head:
+    """Return H = Δp/(ρg) + Δz + (v_d² − v_s²)/2g + riser loss, unless the head was given.
 
+    `flow_l_s` is needed where the flow comes from a test.
+    """
+    if inputs.head_m is None:
+        head = _from_gauges(inputs, water, flow_l_s or inputs.flow_l_s or 0)
+    else:
+        head = Head(head_m=inputs.head_m)
+    if exceeds(inputs.throttle_loss_m or 0, head.head_m):
+        raise refusal("throttle_loss_m", "throttle_above_head", head_m=head.head_m)
+    return head
+
+
+def _from_gauges(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
     def velocity_head_m(diameter_mm: float | None) -> float:
         if diameter_mm is None:
             return 0.0
         return water.velocity_head_m(
-            flow_m3_s=inputs.flow_l_s / LITRES_PER_M3, diameter_m=diameter_mm / MM_PER_M
+            flow_m3_s=flow_l_s / LITRES_PER_M3, diameter_m=diameter_mm / MM_PER_M
         )
 
     rise_bar = (inputs.discharge_pressure_bar or 0) - (inputs.suction_pressure_bar or 0)

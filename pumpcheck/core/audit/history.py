@@ -29,7 +29,7 @@ def was_replaced(before: AuditInput, after: AuditInput) -> bool:
 
 def change_between(before: AuditResult, after: AuditResult) -> Change | None:
     """Compare at today's water and head, so that fewer hours do not pass for a saving."""
-    if before.potential is None or after.potential is None:
+    if not (before.is_plausible and after.is_plausible):
         return None
     assert before.efficiency
     assert after.efficiency

@@ -6,17 +6,29 @@ from datetime import date
 from typing import Annotated, Any, Literal
 
 from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem, exactly_one
+from pumpcheck.core.units import SECONDS_PER_MINUTE
 
-Flow = Annotated[float, Limits("l/s", 0.01, 20_000)]
-Current = Annotated[float, Limits("A", 0.1, 5000)]
-Power = Annotated[float, Limits("kW", 0.05, 10_000)]
-Diameter = Annotated[float, Limits("mm", 10, 3000)]
+FLOW_LIMITS = Limits("l/s", 0.01, 20_000)
+POWER_LIMITS = Limits("kW", 0.05, 10_000)
 HEAD_LIMITS = Limits("m", 0.1, 2000)
+SPEED_LIMITS = Limits("rpm", 200, 12_000)
+Flow = Annotated[float, FLOW_LIMITS]
+Current = Annotated[float, Limits("A", 0.1, 5000)]
+Power = Annotated[float, POWER_LIMITS]
+Diameter = Annotated[float, Limits("mm", 10, 3000)]
 Head = Annotated[float, HEAD_LIMITS]
+Level = Annotated[float, Limits("m", -100, 5000)]
+Stopwatch = Annotated[float, Limits("s", 1, 86_400)]
+WaterCount = Annotated[float, Limits("m³", 0, 1e9)]
+EnergyCount = Annotated[float, Limits("kWh", 0, 1e9)]
 
-Installation = Literal["dry", "submersible"]
+Installation = Literal["dry", "submersible", "line_shaft"]
+PumpType = Literal["clean_water", "sewage", "vortex"]
+MotorType = Literal["induction", "magnet"]
 Renewal = Literal["no", "medium_term", "yes"]
 Upkeep = Literal["low", "medium", "high"]
+
+HIGHEST_MAINS_FREQUENCY_HZ = 60.0
 
 CURRENTS = ("current_l1_a", "current_l2_a", "current_l3_a")
 GAUGE_FIELDS = (
@@ -27,6 +39,14 @@ GAUGE_FIELDS = (
     "suction_diameter_mm",
     "discharge_diameter_mm",
 )
+# What an estimate of the power needs of the motor's plate.
+MOTOR_RATINGS = ("rated_voltage_v", "rated_current_a", "rated_power_kw", "rated_power_factor")
+# The readings that each kind of test needs.
+TANK_TEST = ("tank_level_start_m", "tank_level_end_m", "tank_time_s")
+WATER_METER_TEST = ("water_meter_start_m3", "water_meter_end_m3", "water_meter_time_s")
+PULSE_TEST = ("pulse_count", "pulses_per_kwh", "pulse_time_s")
+ENERGY_METER_TEST = ("energy_meter_start_kwh", "energy_meter_end_kwh", "energy_meter_time_s")
+_METERED_POWER = (("measured_power_kw",), PULSE_TEST, ENERGY_METER_TEST)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +57,44 @@ class Nameplate:
     model: Name = ""
     serial_number: Name = ""
     installation: Installation
+    pump_type: PumpType = "clean_water"
     stages: Annotated[int, Limits("", 1, 100)] = 1
-    design_flow_l_s: Flow
-    design_head_m: Head
-    rated_power_kw: Power
-    rated_speed_rpm: Annotated[float, Limits("rpm", 200, 3600)]
+    design_flow_l_s: Flow | None = None
+    design_head_m: Head | None = None
+    rated_power_kw: Power | None = None
+    rated_speed_rpm: Annotated[float, SPEED_LIMITS]
     rated_efficiency_pct: Annotated[float, Limits("%", 30, 99.5)] | None = None
-    rated_current_a: Current
-    rated_power_factor: Annotated[float, Limits("", 0.3, 1)]
-    rated_voltage_v: Annotated[float, Limits("V", 100, 15_000)]
+    rated_current_a: Current | None = None
+    rated_power_factor: Annotated[float, Limits("", 0.3, 1)] | None = None
+    rated_voltage_v: Annotated[float, Limits("V", 100, 15_000)] | None = None
+    rated_frequency_hz: Annotated[float, Limits("Hz", 16, 400)] | None = None
+    motor_type: MotorType = "induction"
+    phases: Annotated[int, Limits("", 1, 3)] = 3
+
+    @property
+    def is_sewage_pump(self) -> bool:
+        return self.pump_type != "clean_water"
+
+    @property
+    def reference_build(self) -> Literal["dry", "submersible"]:
+        """Whose tables apply. The submersible ones are for the slim motors of boreholes."""
+        is_borehole_pump = self.installation == "submersible" and not self.is_sewage_pump
+        return "submersible" if is_borehole_pump else "dry"
+
+    @property
+    def currents_tell_the_power(self) -> bool:
+        return self.motor_type == "induction" and self.phases == 3
+
+    @staticmethod
+    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        if values.get("phases") == 2:
+            yield Problem("phases", "one_or_three_phases")
+        # An induction motor cannot outrun its field. A magnet motor's converter sets any speed.
+        frequency_hz = max(values.get("rated_frequency_hz", 0), HIGHEST_MAINS_FREQUENCY_HZ)
+        fastest_rpm = SECONDS_PER_MINUTE * frequency_hz
+        if values.get("motor_type") != "magnet" and values.get("rated_speed_rpm", 0) > fastest_rpm:
+            limits = {"unit": "rpm", "low": SPEED_LIMITS.low, "high": fastest_rpm}
+            yield Problem("rated_speed_rpm", "out_of_range", limits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +110,19 @@ class AuditInput(Nameplate):
     energy_cost_per_year: Annotated[float, Limits("¤/a", 1, 1e8)] | None = None
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
 
-    flow_l_s: Flow
+    flow_l_s: Flow | None = None
+    tank_area_m2: Annotated[float, Limits("m²", 0.05, 50_000)] | None = None
+    tank_diameter_m: Annotated[float, Limits("m", 0.25, 250)] | None = None
+    tank_level_start_m: Level | None = None
+    tank_level_end_m: Level | None = None
+    tank_time_s: Stopwatch | None = None
+    # Into a tank that the pump empties, or out of one that it fills.
+    tank_other_flow_l_s: Annotated[float, Limits("l/s", 0, 20_000)] | None = None
+    water_meter_start_m3: WaterCount | None = None
+    water_meter_end_m3: WaterCount | None = None
+    water_meter_time_s: Stopwatch | None = None
+    water_meter_step_m3: Annotated[float, Limits("m³", 0, 100)] | None = None
+
     head_m: Head | None = None
     suction_pressure_bar: Annotated[float, Limits("bar", -1, 100)] | None = None
     discharge_pressure_bar: Annotated[float, Limits("bar", 0, 200)] | None = None
@@ -69,13 +130,22 @@ class AuditInput(Nameplate):
     riser_loss_m: Annotated[float, Limits("m", 0, 200)] | None = None
     suction_diameter_mm: Diameter | None = None
     discharge_diameter_mm: Diameter | None = None
+    throttle_loss_m: Annotated[float, Limits("m", 0, 2000)] | None = None
 
     current_l1_a: Current | None = None
     current_l2_a: Current | None = None
     current_l3_a: Current | None = None
     measured_power_kw: Power | None = None
+    pulse_count: Annotated[int, Limits("", 1, 10_000)] | None = None
+    pulses_per_kwh: Annotated[float, Limits("1/kWh", 0.1, 100_000)] | None = None
+    pulse_time_s: Stopwatch | None = None
+    energy_meter_start_kwh: EnergyCount | None = None
+    energy_meter_end_kwh: EnergyCount | None = None
+    energy_meter_time_s: Stopwatch | None = None
+    energy_meter_step_kwh: Annotated[float, Limits("kWh", 0, 100)] | None = None
+    transformer_ratio: Annotated[float, Limits("", 1, 100_000)] | None = None
     compensated: bool = False
-    vfd_frequency_hz: Annotated[float, Limits("Hz", 5, 120)] | None = None
+    vfd_frequency_hz: Annotated[float, Limits("Hz", 5, 400)] | None = None
 
     renewal_motor: Renewal | None = None
     renewal_pump: Renewal | None = None
@@ -87,21 +157,24 @@ class AuditInput(Nameplate):
     network_changed: bool | None = None
     network_change_note: Note = ""
     notes: Note = ""
+    recommendation: Annotated[str, MaxLength(600)] = ""
 
     @property
     def currents_a(self) -> tuple[float, ...]:
-        """The three phase currents, or none of them."""
+        """The three phase currents, one current, or none."""
         phases = (self.current_l1_a, self.current_l2_a, self.current_l3_a)
         return tuple(current for current in phases if current is not None)
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from Nameplate.conflicts(values)
         yield from exactly_one(values, [["price_per_kwh"], ["energy_cost_per_year"]], "price")
+        yield from exactly_one(values, [["flow_l_s"], TANK_TEST, WATER_METER_TEST], "flow")
+        if any(name in values for name in TANK_TEST):
+            yield from exactly_one(values, [["tank_area_m2"], ["tank_diameter_m"]], "tank_size")
         yield from _head_conflicts(values)
-        if "measured_power_kw" not in values or any(name in values for name in CURRENTS):
-            for name in CURRENTS:
-                if name not in values:
-                    yield Problem(name, "current_needed", {"unless": ("measured_power_kw",)})
+        yield from _power_conflicts(values)
+        yield from _stray_details(values)
 
 
 def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -114,14 +187,17 @@ def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         return
 
     needed = ["discharge_pressure_bar", "gauge_height_m"]
-    if values.get("installation") == "submersible":
-        for name in ("suction_pressure_bar", "suction_diameter_mm"):
-            if values.get(name):
-                yield Problem(name, "not_for_submersible")
+    suction_side = [
+        name for name in ("suction_pressure_bar", "suction_diameter_mm") if values.get(name)
+    ]
+    if values.get("installation") in ("submersible", "line_shaft"):
+        yield from (Problem(name, "not_for_submersible") for name in suction_side)
+    elif values.get("riser_loss_m"):
+        # A dry motor above a riser is a line-shaft pump, whatever it is called.
+        if suction_side:
+            yield Problem("riser_loss_m", "only_for_submersible")
     else:
         needed.append("suction_pressure_bar")
-        if values.get("riser_loss_m"):
-            yield Problem("riser_loss_m", "only_for_submersible")
         # One velocity head without the other would add an error, not remove one.
         diameters = ("suction_diameter_mm", "discharge_diameter_mm")
         if any(name in values for name in diameters):
@@ -129,3 +205,42 @@ def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
                 Problem(name, "diameter_needed") for name in diameters if name not in values
             )
     yield from (Problem(name, "required") for name in needed if name not in values)
+
+
+def _power_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+    meters = tuple(name for way in _METERED_POWER for name in way)
+    is_metered = any(name in values for name in meters)
+    is_magnet = values.get("motor_type") == "magnet"
+    can_estimate = not is_magnet and values.get("phases", 3) == 3
+    absent = [name for name in CURRENTS if name not in values]
+    has_no_current = len(absent) == len(CURRENTS)
+
+    if is_metered:
+        yield from exactly_one(values, _METERED_POWER, "power")
+    elif can_estimate:
+        if has_no_current:
+            yield Problem(CURRENTS[0], "current_needed", {"unless": (*meters, *CURRENTS)})
+        for name in MOTOR_RATINGS:
+            if name not in values:
+                yield Problem(name, "rating_needed", {"unless": meters})
+    elif has_no_current:
+        yield Problem("measured_power_kw", "power_meter_needed", {"unless": meters})
+    if len(absent) == 1:
+        yield Problem(absent[0], "current_needed")
+    if is_magnet and "vfd_frequency_hz" in values and "rated_frequency_hz" not in values:
+        yield Problem("rated_frequency_hz", "rated_frequency_needed")
+
+
+def _stray_details(values: Mapping[str, Any]) -> Iterator[Problem]:
+    """A detail of a test that was not made would be passed over in silence."""
+    tests = {
+        "tank_area_m2": TANK_TEST,
+        "tank_diameter_m": TANK_TEST,
+        "tank_other_flow_l_s": TANK_TEST,
+        "water_meter_step_m3": WATER_METER_TEST,
+        "energy_meter_step_kwh": ENERGY_METER_TEST,
+        "transformer_ratio": PULSE_TEST + ENERGY_METER_TEST,
+    }
+    for detail, test in tests.items():
+        if detail in values and not any(name in values for name in test):
+            yield Problem(detail, "test_needed", {"unless": test})

@@ -1,26 +1,52 @@
 """The electrical power that the motor draws: metered, or estimated from its currents."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.units import MAINS_FREQUENCY_HZ, WATTS_PER_KW
+from pumpcheck.core.audit.motor import modelled_load, rated_input_power_kw
+from pumpcheck.core.audit.motor import speed_ratio as speed_ratio
+from pumpcheck.core.audit.readings import PowerMeter, metered_power
+from pumpcheck.core.audit.tables import METHOD_CONSTANTS, AuditConstants
+from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.units import PERCENT
+
+# Tanner's figure stands where the motor model confirms it this closely.
+LARGEST_CONFIRMED_GAP = 0.05
+LARGEST_USABLE_UNCERTAINTY = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Power:
-    rated_input_power_kw: float
+    """The `cross_check_…` figures are the motor model's."""
+
+    rated_input_power_kw: float | None
     mean_current_a: float | None = None
     current_ratio: float | None = None
     current_imbalance: float | None = None
-    power_source: Literal["measured", "tanner"] | None = None
+    power_source: Literal["measured", "tanner", "motor_model"] | None = None
+    power_meter: PowerMeter | None = None
+    energy_meter_step_kwh: float | None = None
     load_ratio: float | None = None
+    tanner_offset: float | None = None
+    tanner_slope: float | None = None
+    tanner_load_ratio: float | None = None
+    tanner_power_kw: float | None = None
+    cross_check_leakage: float | None = None
+    cross_check_reactive: float | None = None
+    cross_check_uncertainty: float | None = None
     cross_check_load_ratio: float | None = None
     cross_check_power_kw: float | None = None
+    # How far the meter, or else Tanner, lies from the model.
     cross_check_gap: float | None = None
     electrical_power_kw: float | None = None
+    power_uncertainty: float | None = None
+
+    @property
+    def power_is_estimated(self) -> bool:
+        return self.power_source in ("tanner", "motor_model")
 
 
 def tanner_coefficients(rated_power_kw: float) -> tuple[float, float]:
@@ -36,9 +62,9 @@ def tanner_load_ratio(*, rated_power_kw: float, current_ratio: float) -> float |
 
 
 def cross_check_load_ratio(*, current_ratio: float, rated_power_factor: float) -> float | None:
-    """Solve (I/I_n)² = (L cos φ_n)² + sin²φ_n · (0.6 + 0.4 L²)² for L.
+    """Solve (I/I_n)² = (L cos φ_n)² + sin²φ_n · (0.6 + 0.4 L²)² for L, or None below no load.
 
-    None where the current is no more than the motor draws at no load.
+    For callers that do not know the motor's size. The check itself uses `modelled_load`.
     """
     cos_squared = rated_power_factor**2
     sin_squared = 1 - cos_squared
@@ -51,46 +77,91 @@ def cross_check_load_ratio(*, current_ratio: float, rated_power_factor: float) -
     return math.sqrt(2 * surplus / (b + math.sqrt(b**2 + 4 * a * surplus)))
 
 
-def speed_ratio(inputs: AuditInput) -> float:
-    """Return f/50 behind a frequency converter, else 1."""
-    return (inputs.vfd_frequency_hz or MAINS_FREQUENCY_HZ) / MAINS_FREQUENCY_HZ
+def electrical_power(inputs: AuditInput, constants: AuditConstants | None = None) -> Power:
+    """Take the meter's power, else Tanner's where the model confirms it, else the model's."""
+    constants = constants or METHOD_CONSTANTS
+    power = _estimates(inputs, _currents(inputs))
+    model_kw, tanner_kw = power.cross_check_power_kw, power.tanner_power_kw
 
-
-def electrical_power(inputs: AuditInput) -> Power:
-    rated_input_kw = (
-        math.sqrt(3) * inputs.rated_voltage_v * inputs.rated_current_a * inputs.rated_power_factor
-    ) / WATTS_PER_KW
-    power_kw = inputs.measured_power_kw
-    if not inputs.currents_a:
-        return Power(
-            rated_input_power_kw=rated_input_kw,
+    if metered := metered_power(inputs, constants):
+        return replace(
+            power,
             power_source="measured",
-            electrical_power_kw=power_kw,
+            power_meter=metered.meter,
+            energy_meter_step_kwh=metered.step_kwh,
+            cross_check_gap=_gap(metered.power_kw, model_kw),
+            electrical_power_kw=metered.power_kw,
+            power_uncertainty=metered.uncertainty,
         )
 
-    mean_a = fmean(inputs.currents_a)
-    current_ratio = mean_a / inputs.rated_current_a
-    full_load_kw = rated_input_kw * speed_ratio(inputs)
-    cross_check = cross_check_load_ratio(
-        current_ratio=current_ratio, rated_power_factor=inputs.rated_power_factor
+    gap = _gap(tanner_kw, model_kw)
+    insists_on_tanner = constants.power_estimate == "tanner"
+    if model_kw is None or (insists_on_tanner and tanner_kw is None):
+        return power
+    least_uncertainty = constants.estimated_power_uncertainty_pct / PERCENT
+    tanner_stands = insists_on_tanner or (
+        gap is not None and not exceeds(gap, LARGEST_CONFIRMED_GAP)
     )
-    cross_check_kw = None if cross_check is None else cross_check * full_load_kw
-    load_ratio = None
-    if power_kw is None and cross_check is not None:
-        load_ratio = tanner_load_ratio(
-            rated_power_kw=inputs.rated_power_kw, current_ratio=current_ratio
-        )
-        power_kw = None if load_ratio is None else load_ratio * full_load_kw
+    return replace(
+        power,
+        power_source="tanner" if tanner_stands else "motor_model",
+        load_ratio=power.tanner_load_ratio if tanner_stands else power.cross_check_load_ratio,
+        cross_check_gap=gap,
+        electrical_power_kw=tanner_kw if tanner_stands else model_kw,
+        power_uncertainty=max(least_uncertainty, power.cross_check_uncertainty or 0),
+    )
 
+
+def _currents(inputs: AuditInput) -> Power:
+    rated_input_kw, currents_a = rated_input_power_kw(inputs), inputs.currents_a
+    if not currents_a:
+        return Power(rated_input_power_kw=rated_input_kw)
+    mean_a = fmean(currents_a)
+    imbalance = max(abs(current - mean_a) for current in currents_a) / mean_a
     return Power(
         rated_input_power_kw=rated_input_kw,
         mean_current_a=mean_a,
-        current_ratio=current_ratio,
-        current_imbalance=max(abs(each - mean_a) for each in inputs.currents_a) / mean_a,
-        power_source="tanner" if inputs.measured_power_kw is None else "measured",
-        load_ratio=load_ratio,
-        cross_check_load_ratio=cross_check,
-        cross_check_power_kw=cross_check_kw,
-        cross_check_gap=abs(power_kw / cross_check_kw - 1) if power_kw and cross_check_kw else None,
-        electrical_power_kw=power_kw,
+        current_ratio=mean_a / inputs.rated_current_a if inputs.rated_current_a else None,
+        current_imbalance=imbalance if len(currents_a) > 1 else None,
     )
+
+
+def _estimates(inputs: AuditInput, power: Power) -> Power:
+    """Add Tanner's figure and the model's, where the motor and its plate allow them."""
+    rated_kw, power_factor = inputs.rated_power_kw, inputs.rated_power_factor
+    current_ratio, rated_input_kw = power.current_ratio, power.rated_input_power_kw
+    if not (
+        inputs.currents_tell_the_power
+        and rated_kw
+        and power_factor
+        and current_ratio
+        and rated_input_kw
+    ):
+        return power
+    model = modelled_load(
+        current_ratio=current_ratio, rated_power_factor=power_factor, rated_power_kw=rated_kw
+    )
+    if model is None or exceeds(model.uncertainty, LARGEST_USABLE_UNCERTAINTY):
+        return power
+
+    # A converter lowers the voltage with the frequency, but cannot raise it above the rated one.
+    full_load_kw = rated_input_kw * min(speed_ratio(inputs), 1.0)
+    offset, slope = tanner_coefficients(rated_kw)
+    tanner_load = tanner_load_ratio(rated_power_kw=rated_kw, current_ratio=current_ratio)
+    model_load = model.active / power_factor
+    return replace(
+        power,
+        tanner_offset=offset,
+        tanner_slope=slope,
+        tanner_load_ratio=tanner_load,
+        tanner_power_kw=None if tanner_load is None else tanner_load * full_load_kw,
+        cross_check_leakage=model.leakage,
+        cross_check_reactive=model.reactive,
+        cross_check_uncertainty=model.uncertainty,
+        cross_check_load_ratio=model_load,
+        cross_check_power_kw=model_load * full_load_kw,
+    )
+
+
+def _gap(power_kw: float | None, model_kw: float | None) -> float | None:
+    return abs(power_kw / model_kw - 1) if power_kw and model_kw else None

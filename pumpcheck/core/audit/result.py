@@ -7,19 +7,20 @@ from pumpcheck.core.audit.best import Best
 from pumpcheck.core.audit.consumption import Consumption
 from pumpcheck.core.audit.head import Head
 from pumpcheck.core.audit.power import Power
+from pumpcheck.core.audit.readings import MeasuredFlow
 from pumpcheck.core.audit.saving import Saving
 
 Verdict = Literal["ok", "fine_check", "check_inputs"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures(Saving, Consumption, Best, Power, Head):
+class Figures(Saving, Consumption, Best, Power, Head, MeasuredFlow):
     """The figures of every step, side by side."""
 
     hydraulic_power_kw: float
-    motor_efficiency: float
-    head_deviation: float
-    flow_deviation: float
+    motor_efficiency: float | None
+    head_deviation: float | None
+    flow_deviation: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,3 +29,8 @@ class AuditResult(Figures):
     reasons: tuple[str, ...]
     warnings: tuple[str, ...]
     likely_causes: tuple[str, ...]
+
+    @property
+    def is_plausible(self) -> bool:
+        """There is an efficiency, and a pump could have it."""
+        return self.efficiency is not None and self.verdict != "check_inputs"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pumpcheck.core.audit.best import Best
 from pumpcheck.core.audit.consumption import Consumption
 from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.economics import net_present_value, payback_years
 from pumpcheck.core.thresholds import exceeds
@@ -14,7 +15,7 @@ from pumpcheck.core.units import PERCENT
 
 @dataclass(frozen=True, kw_only=True)
 class Saving:
-    """All None where the power is unknown or E is above 1."""
+    """All None where the power is unknown or implausibly low, and for a vortex pump."""
 
     potential: float | None = None
     best_energy_kwh_a: float | None = None
@@ -28,6 +29,8 @@ class Saving:
     saving_cost_lifetime: float | None = None
     saving_co2_kg_a: float | None = None
     unavoidable_loss_kw: float | None = None
+    avoidable_loss_kw: float | None = None
+    # The split needs the motor's efficiency.
     avoidable_motor_loss_kw: float | None = None
     avoidable_pump_loss_kw: float | None = None
     payback_years: float | None = None
@@ -40,18 +43,23 @@ def saving_at_best(
     today: Consumption,
     best: Best,
     *,
-    motor_efficiency: float,
+    motor_efficiency: float | None,
 ) -> Saving:
     e_factor, energy_kwh, cost = today.e_factor, today.energy_kwh_a, today.cost_a
-    if e_factor is None or energy_kwh is None or cost is None or exceeds(e_factor, 1):
+    if e_factor is None or energy_kwh is None or cost is None:
+        return Saving()
+    if inputs.pump_type == "vortex" or exceeds(e_factor / best.highest_e_factor, 1):
         return Saving()
 
-    potential = max(1 - e_factor, 0.0)
+    best_share = min(e_factor, 1.0)
+    potential = 1 - best_share
     saving_cost = potential * cost
 
     # The saving is a difference: power enters today's energy, flow and head the best one.
-    duty_uncertainty = math.hypot(constants.flow_uncertainty_pct, constants.head_uncertainty_pct)
-    energy_spread = math.hypot(today.power_uncertainty or 0, e_factor * duty_uncertainty / PERCENT)
+    duty_uncertainty = math.hypot(
+        measured_flow(inputs, constants).flow_uncertainty, constants.head_uncertainty_pct / PERCENT
+    )
+    energy_spread = math.hypot(today.power_uncertainty or 0, e_factor * duty_uncertainty)
     # A known bill does not move with the power, so only E's own band is left.
     cost_spread = (
         e_factor * (today.e_factor_uncertainty or 0)
@@ -61,8 +69,10 @@ def saving_at_best(
 
     power_kw = energy_kwh / inputs.hours_per_year
     avoidable_kw = potential * power_kw
-    new_motor_alone_kw = power_kw * (1 - motor_efficiency / best.best_motor_efficiency)
-    motor_loss_kw = min(max(new_motor_alone_kw, 0.0), avoidable_kw)
+    motor_loss_kw = None
+    if motor_efficiency is not None:
+        new_motor_alone_kw = power_kw * (1 - motor_efficiency / best.best_motor_efficiency)
+        motor_loss_kw = min(max(new_motor_alone_kw, 0.0), avoidable_kw)
 
     payback = present_value = None
     if inputs.investment is not None:
@@ -74,21 +84,25 @@ def saving_at_best(
             discount_rate=constants.discount_rate_pct / PERCENT,
         )
 
+    def band_end(spread: float) -> float:
+        return min(max(1 - e_factor + spread, 0.0), 1.0)
+
     return Saving(
         potential=potential,
-        best_energy_kwh_a=e_factor * energy_kwh,
-        best_cost_a=e_factor * cost,
+        best_energy_kwh_a=best_share * energy_kwh,
+        best_cost_a=best_share * cost,
         saving_kwh_a=potential * energy_kwh,
-        saving_kwh_a_low=max(potential - energy_spread, 0.0) * energy_kwh,
-        saving_kwh_a_high=min(potential + energy_spread, 1.0) * energy_kwh,
+        saving_kwh_a_low=band_end(-energy_spread) * energy_kwh,
+        saving_kwh_a_high=band_end(energy_spread) * energy_kwh,
         saving_cost_a=saving_cost,
-        saving_cost_a_low=max(potential - cost_spread, 0.0) * cost,
-        saving_cost_a_high=min(potential + cost_spread, 1.0) * cost,
+        saving_cost_a_low=band_end(-cost_spread) * cost,
+        saving_cost_a_high=band_end(cost_spread) * cost,
         saving_cost_lifetime=saving_cost * constants.pump_life_years,
         saving_co2_kg_a=potential * energy_kwh * constants.co2_kg_kwh,
-        unavoidable_loss_kw=e_factor * power_kw * (1 - best.best_efficiency),
+        unavoidable_loss_kw=power_kw * (best_share - e_factor * best.best_efficiency),
+        avoidable_loss_kw=avoidable_kw,
         avoidable_motor_loss_kw=motor_loss_kw,
-        avoidable_pump_loss_kw=avoidable_kw - motor_loss_kw,
+        avoidable_pump_loss_kw=None if motor_loss_kw is None else avoidable_kw - motor_loss_kw,
         payback_years=payback,
         net_present_value=present_value,
     )

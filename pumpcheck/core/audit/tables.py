@@ -4,7 +4,7 @@ import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pumpcheck.core.fields import Limits, values_of
 from pumpcheck.core.water import Water
@@ -64,10 +64,39 @@ class AuditConstants:
     head_uncertainty_pct: Share
     metered_power_uncertainty_pct: Share
     estimated_power_uncertainty_pct: Share
+    # "checked": Tanner's figure counts only where the motor model confirms it.
+    power_estimate: Literal["checked", "tanner"] = "checked"
+    throttle_limit_pct: Share = 10.0
+    converter_efficiency_pct: Annotated[float, Limits("%", 80, 100)] = 97.0
+    level_uncertainty_mm: Annotated[float, Limits("mm", 0, 500)] = 5.0
+    tank_area_uncertainty_pct: Share = 2.0
+    other_flow_uncertainty_pct: Share = 20.0
+    water_meter_uncertainty_pct: Share = 2.0
+    energy_meter_uncertainty_pct: Share = 2.0
+    stopwatch_uncertainty_s: Annotated[float, Limits("s", 0, 60)] = 0.5
 
     @property
     def water(self) -> Water:
         return Water(self.density_kg_m3, self.gravity_m_s2)
+
+
+# For callers with no tables at hand. The product always passes its active ones.
+METHOD_CONSTANTS = AuditConstants(
+    gravity_m_s2=9.81,
+    density_kg_m3=1000,
+    potential_limit_pct=10,
+    deviation_limit_pct=20,
+    large_motor_kw=375,
+    imbalance_limit_pct=10,
+    pump_life_years=15,
+    recheck_years=5,
+    discount_rate_pct=3,
+    co2_kg_kwh=0.1,
+    flow_uncertainty_pct=3,
+    head_uncertainty_pct=2,
+    metered_power_uncertainty_pct=1,
+    estimated_power_uncertainty_pct=8,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +107,7 @@ class AuditTables:
     motor_dry: tuple[DryMotorRow, ...]
     motor_submersible: tuple[SubmersibleMotorRow, ...]
     audit_constants: AuditConstants
+    sewage_factor: tuple[SizeFactorRow, ...] = ()
 
 
 def look_up(rows: Sequence[Any], column: str, at: float) -> float:

@@ -16,20 +16,24 @@ def reasons_for_fine_check(
     deviation_limit = constants.deviation_limit_pct / PERCENT
     renewal = {inputs.renewal_motor, inputs.renewal_pump, inputs.renewal_system}
     upkeep = {inputs.maintenance_motor, inputs.maintenance_pump, inputs.maintenance_system}
+    motor_kw = inputs.rated_power_kw or figures.electrical_power_kw or 0
+    throttled_share = (inputs.throttle_loss_m or 0) / figures.head_m
     holds = {
         "potential": exceeds(figures.potential or 0, constants.potential_limit_pct / PERCENT),
-        "head_deviation": exceeds(abs(figures.head_deviation), deviation_limit),
-        "flow_deviation": exceeds(abs(figures.flow_deviation), deviation_limit),
-        "large_motor": exceeds(inputs.rated_power_kw, constants.large_motor_kw),
+        "head_deviation": exceeds(abs(figures.head_deviation or 0), deviation_limit),
+        "flow_deviation": exceeds(abs(figures.flow_deviation or 0), deviation_limit),
+        "large_motor": exceeds(motor_kw, constants.large_motor_kw),
         "renewal": bool(renewal & {"yes", "medium_term"}),
         "maintenance": "high" in upkeep,
         "network_changed": bool(inputs.network_changed),
+        "throttled": exceeds(throttled_share, constants.throttle_limit_pct / PERCENT),
     }
     return tuple(reason for reason in holds if holds[reason])
 
 
-def verdict_for(e_factor: float | None, reasons: tuple[str, ...]) -> Verdict:
-    if e_factor is not None and exceeds(e_factor, 1):
+def verdict_for(e_factor: float | None, reasons: tuple[str, ...], highest: float = 1.0) -> Verdict:
+    """`highest` is the largest E-factor that true readings can give."""
+    if e_factor is not None and exceeds(e_factor / highest, 1):
         return "check_inputs"
     if reasons:
         return "fine_check"
@@ -37,15 +41,19 @@ def verdict_for(e_factor: float | None, reasons: tuple[str, ...]) -> Verdict:
 
 
 def likely_causes(inputs: AuditInput, figures: Figures) -> tuple[str, ...]:
-    """Name what could have put E above 1, the likeliest first."""
-    if figures.e_factor is None or not exceeds(figures.e_factor, 1):
+    """Name what could have put E above its limit, the likeliest first."""
+    excess = (figures.e_factor or 0) / figures.highest_e_factor
+    if not exceeds(excess, 1):
         return ()
-    causes = ["excellent_pump"] if figures.e_factor <= EXCELLENT_E_FACTOR else []
-    if figures.power_source == "tanner" and inputs.compensated:
+    causes = ["excellent_pump"] if excess <= EXCELLENT_E_FACTOR else []
+    if figures.power_is_estimated and inputs.compensated:
         causes.append("current_before_capacitors")
-    if figures.power_source == "tanner" and inputs.vfd_frequency_hz:
+    if figures.power_is_estimated and inputs.vfd_frequency_hz:
         causes.append("current_before_converter")
+    if figures.power_meter in ("pulses", "energy_meter") and not inputs.transformer_ratio:
+        causes.append("transformer_left_out")
     # The reading that lies furthest above its design value is the first suspect.
     duty = ["flow_too_high", "head_too_high"]
-    causes += duty if figures.flow_deviation <= figures.head_deviation else reversed(duty)
+    is_flow_first = (figures.flow_deviation or 0) <= (figures.head_deviation or 0)
+    causes += duty if is_flow_first else reversed(duty)
     return (*causes, "power_too_low")

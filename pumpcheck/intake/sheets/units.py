@@ -3,14 +3,24 @@
 import re
 import unicodedata
 
+from pumpcheck.core.units import BAR_PER_PSI, KW_PER_HP, KW_PER_PS, L_S_PER_US_GPM, M_PER_FT
+
 # For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
 _SIZES: dict[str, dict[str, float]] = {
-    "l/s": {"ls": 1, "lsec": 1, "m3h": 1 / 3.6, "lmin": 1 / 60, "m3s": 1000, "m3d": 1 / 86.4},
+    "l/s": {
+        "ls": 1,
+        "lsec": 1,
+        "m3h": 1 / 3.6,
+        "lmin": 1 / 60,
+        "m3s": 1000,
+        "m3d": 1 / 86.4,
+        "gpm": L_S_PER_US_GPM,
+    },
     "m³/h": {"m3h": 1, "ls": 3.6, "lsec": 3.6, "lmin": 0.06, "m3s": 3600, "m3d": 1 / 24},
-    "m": {"m": 1, "mws": 1, "mh2o": 1, "mum": 1, "cm": 0.01, "mm": 0.001},
+    "m": {"m": 1, "mws": 1, "mh2o": 1, "mum": 1, "cm": 0.01, "mm": 0.001, "ft": M_PER_FT},
     "mm": {"mm": 1, "cm": 10, "m": 1000},
-    "bar": {"bar": 1, "mbar": 0.001, "kpa": 0.01, "mpa": 10},
-    "kW": {"kw": 1, "w": 0.001, "mw": 1000},
+    "bar": {"bar": 1, "mbar": 0.001, "kpa": 0.01, "mpa": 10, "psi": BAR_PER_PSI},
+    "kW": {"kw": 1, "w": 0.001, "mw": 1000, "ps": KW_PER_PS, "hp": KW_PER_HP},
     "kWh": {"kwh": 1, "wh": 0.001, "mwh": 1000},
     "A": {"a": 1},
     "V": {"v": 1, "kv": 1000},
@@ -19,6 +29,10 @@ _SIZES: dict[str, dict[str, float]] = {
     "%": {"%": 1, "pct": 1},
     "h/a": dict.fromkeys(("h", "ha", "hyear", "hy", "hyr", "hjahr", "std", "stda"), 1),
     "l": {"l": 1, "m3": 1000},
+    "s": {"s": 1, "sec": 1, "min": 60, "h": 3600},
+    "m²": {"m2": 1},
+    "m³": {"m3": 1, "l": 0.001},
+    "1/kWh": {"1kwh": 1, "impkwh": 1, "ukwh": 1},
     "LU": {"lu": 1},
     "m/s²": {"ms2": 1},
     "kg/m³": {"kgm3": 1},
