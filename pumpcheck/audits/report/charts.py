@@ -18,12 +18,19 @@ def e_factor_scale(result: AuditResult, constants: AuditConstants, shown: str) -
     start = min(0.5, low - 0.05, limit - 0.1)
     highest = result.highest_e_factor
     end = max(highest + 0.2, min(high, LARGEST_DRAWN_E_FACTOR) + 0.05)
-    return Chart(
-        title=_("The E-factor on its scale"),
-        caption=_(
+    if result.sewage_factor is None:
+        caption = _(
             "The E-factor is the pump’s efficiency as a share of the best possible. "
             "The whiskers show how far the measurements may be off."
-        ),
+        )
+    else:
+        caption = _(
+            "The E-factor is the pump’s efficiency as a share of a good new one’s. "
+            "The whiskers show how far the measurements may be off."
+        )
+    return Chart(
+        title=_("The E-factor on its scale"),
+        caption=caption,
         x=Axis(span=(start, end)),
         y=Axis(span=(-0.5, 1.5), hidden=True),
         zones=[
