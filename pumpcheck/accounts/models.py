@@ -14,6 +14,8 @@ class Utility(models.Model):
         validators=[RegexValidator("^[A-Z]{3}$", _("Enter three capitals, such as CHF or EUR."))],
         help_text=_("Issued reports keep their currency. Amounts in drafts are not converted."),
     )
+    # The fields of core.electricity.Electricity, in the utility's currency. Empty if unknown.
+    electricity = models.JSONField(default=dict, blank=True)
 
     class Meta:
         ordering = ["name"]

@@ -12,6 +12,8 @@ class Audit(Record):
     pump = models.ForeignKey(Pump, models.PROTECT, related_name="audits")
     # Set on a draft that came from an outbox after someone else had changed the original.
     conflicts_with = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    # The pump's plate and units as they were, where issuing this audit changed them.
+    pump_before = models.JSONField(null=True)
 
     tool_name = "audits"
 

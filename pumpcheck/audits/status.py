@@ -12,14 +12,14 @@ from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import BATCH, save_nameplates
-from pumpcheck.records.models import Record
+from pumpcheck.records.models import IN_FORCE, Record
 
 FIGURES = [field.name for field in PumpStatus._meta.fields if isinstance(field, FloatField)]
 
 
 def in_force(audits: QuerySet[Audit]) -> QuerySet[Audit]:
-    """Keep the issued audits that no issued revision has replaced."""
-    return audits.filter(issued_at__isnull=False, correction__issued_at__isnull=True)
+    """Keep the issued audits that are neither withdrawn nor replaced."""
+    return audits.filter(IN_FORCE)
 
 
 def measured_on(audit: Audit) -> date:

@@ -1,3 +1,5 @@
+import uuid
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +12,7 @@ class Station(models.Model):
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )
     name = models.CharField(_("Name"), max_length=100)
+    retired_on = models.DateField(null=True)
     changed_at = models.DateTimeField(auto_now=True)
 
     class Meta:
@@ -23,9 +26,18 @@ class Station(models.Model):
         return reverse("station", args=[self.pk])
 
 
+# Of pumps: neither the pump nor its station is retired.
+IN_SERVICE = models.Q(retired_on=None, station__retired_on=None)
+
+
 class Pump(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, related_name="pumps")
     name = models.CharField(max_length=100)
+    year_built = models.PositiveSmallIntegerField(null=True, blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    # Points of the data sheet at rated speed, with the keys of core.pumps.CurvePoint.
+    curve = models.JSONField(default=list, blank=True)
+    retired_on = models.DateField(null=True)
     # The fields of core.audit.inputs.Nameplate, as far as they are known.
     nameplate = models.JSONField(default=dict, blank=True)
     # By field, the units in which its plate and its last readings were typed.
@@ -41,3 +53,26 @@ class Pump(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("pump", args=[self.pk])
+
+    @property
+    def is_in_service(self) -> bool:
+        return self.retired_on is None and self.station.retired_on is None
+
+
+class DataSheet(models.Model):
+    """A maker's PDF or a photo of it. Copies of a pump share the file."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="data_sheets")
+    name = models.CharField(max_length=200)
+    file = models.FileField()
+    added_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["added_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("plants:data_sheet", args=[self.pump_id, self.pk])

@@ -23,6 +23,10 @@ class FrozenRecordError(Exception):
     """Code tried to change an issued record."""
 
 
+# Issued, and neither withdrawn nor replaced by an issued revision.
+IN_FORCE = models.Q(issued_at__isnull=False, withdrawn_at=None, correction__issued_at=None)
+
+
 class Record(models.Model):
     """A draft until it is issued, and from then on a record that never changes."""
 
@@ -54,6 +58,13 @@ class Record(models.Model):
     pdf_en = models.FileField(blank=True)
     pdf_de = models.FileField(blank=True)
 
+    # A withdrawn report stays as it was issued, and counts for nothing.
+    withdrawn_at = models.DateTimeField(null=True)
+    withdrawn_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    withdrawal_reason = models.CharField(max_length=LONGEST_REASON, blank=True)
+
     # The namespace of its URLs.
     tool_name: str
 
@@ -77,6 +88,10 @@ class Record(models.Model):
     @property
     def is_issued(self) -> bool:
         return self.issued_at is not None
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.withdrawn_at is not None
 
     @property
     def issued_local(self) -> datetime | None:
