@@ -19,6 +19,10 @@ STORED_PIXELS = 2000
 PRINTED_PIXELS = 1100
 
 
+class TooManyPhotosError(FileError):
+    """The photo is sound, and fits once another is removed."""
+
+
 def add_photo(audit: Audit, upload: UploadedFile, photo_id: uuid.UUID | None = None) -> None:
     """Sending a photo again under the same id adds it once."""
     content = read_image(upload, longest_side=STORED_PIXELS, save_as="JPEG")
@@ -28,7 +32,7 @@ def add_photo(audit: Audit, upload: UploadedFile, photo_id: uuid.UUID | None = N
             return
         _refuse_if_issued(audit)
         if audit.photos.count() >= MOST_PHOTOS:
-            raise FileError(
+            raise TooManyPhotosError(
                 _("An audit holds at most {most} photos. Remove one first.").format(
                     most=MOST_PHOTOS
                 )

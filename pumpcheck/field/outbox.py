@@ -24,7 +24,7 @@ Name = Annotated[str, msgspec.Meta(max_length=100)]
 
 
 class RefusedError(Exception):
-    """Sending again will not help. The device keeps the work and shows the message."""
+    """The user lacks access. The device keeps the work, shows the message and tries again."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,7 @@ def receive(message: Message, user: User) -> Audit:
 
     audit_id = message.id
     while audit := Audit.objects.filter(pk=audit_id).first():
-        if not within_reach(user, audit.stored).exists():
-            raise RefusedError(_("You no longer belong to this utility. Ask your admin."))
+        check_access(audit, user)
         # The id of the copy follows from the message, so a resend finds it again.
         audit_id = uuid.uuid5(audit_id, message.editor)
         if Audit.objects.filter(pk=audit_id).exists():
@@ -82,6 +81,11 @@ def receive(message: Message, user: User) -> Audit:
         edit_count=1,
         **as_sent,
     )
+
+
+def check_access(audit: Audit, user: User) -> None:
+    if not within_reach(user, audit.stored).exists():
+        raise RefusedError(_("You no longer belong to this utility. Ask your admin."))
 
 
 def _pump_at(place: Place, user: User) -> Pump:

@@ -1,49 +1,79 @@
-"""The outbox's endpoints. 422 tells a device not to try again; any other failure, to wait."""
+"""The outbox's endpoints.
 
+A refusal has a reason for the user, and says under `retry` whether it may pass with time.
+Any other failure tells a device to try again soon.
+"""
+
+import functools
 import uuid
+from collections.abc import Callable
 
 import msgspec
 from django.contrib import messages
-from django.http import Http404, HttpResponse, JsonResponse
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers
-from pumpcheck.audits.photos import add_photo
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.photos import TooManyPhotosError, add_photo
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.field import outbox
 from pumpcheck.intake.problems import FileError
 from pumpcheck.records.views import posted_count, record_or_404
 
+Endpoint = Callable[[Request], HttpResponse]
 
+
+def _explaining_denial(view: Endpoint) -> Endpoint:
+    """A device takes a bare 403 for an expired login."""
+
+    @functools.wraps(view)
+    def explained(request: Request) -> HttpResponse:
+        try:
+            return view(request)
+        except PermissionDenied:
+            reason = _("Your role no longer lets you enter audits. Ask your admin.")
+            refusal = {"error": reason, "retry": True, "user": request.user.pk}
+            return JsonResponse(refusal, status=403)
+
+    return explained
+
+
+@_explaining_denial
 @for_engineers
 @require_POST
 def receive_draft(request: Request) -> HttpResponse:
     try:
         message = msgspec.json.decode(request.body, type=outbox.Message)
     except (msgspec.MsgspecError, UnicodeDecodeError):
-        return _refusal(_("The server cannot read this. Open it, and copy its values by hand."))
+        return _refusal(
+            _("The server cannot read this. Open it, and copy its values by hand."), retry=True
+        )
     # A page may still be open from before someone else logged in.
     if message.user != request.user.pk:
         return HttpResponse(status=401)
     try:
         audit = outbox.receive(message, request.user)
     except outbox.RefusedError as error:
-        return _refusal(str(error))
+        return _refusal(str(error), retry=True)
+    wrote_last = audit.editor == message.editor
     return JsonResponse(
         {
             "id": audit.pk,
             "url": audit.url("edit"),
             # If someone else wrote last, the device has not seen that, so its count stays.
-            "seen_count": audit.edit_count
-            if audit.editor == message.editor
-            else message.seen_count,
+            "seen_count": audit.edit_count if wrote_last else message.seen_count,
             "conflict": audit.conflicts_with_id is not None,
+            # Above the message's own if that was ignored as outdated.
+            "latest_sequence": audit.editor_sequence if wrote_last else message.sequence,
         }
     )
 
 
+@_explaining_denial
 @for_engineers
 @require_POST
 def receive_photo(request: Request) -> HttpResponse:
@@ -51,15 +81,19 @@ def receive_photo(request: Request) -> HttpResponse:
         audit_id, photo_id = uuid.UUID(request.POST["audit"]), uuid.UUID(request.POST["id"])
         upload = request.FILES.getlist("photo")[0]
     except (LookupError, ValueError):
-        return _refusal(_("This is not a JPEG, PNG or WebP picture, or it is damaged."))
+        return _refusal(_("The photo did not arrive whole."), retry=True)
     if request.POST.get("user") != str(request.user.pk):
         return HttpResponse(status=401)
     try:
-        add_photo(record_or_404(request, AUDIT, audit_id), upload, photo_id)
-    except Http404:
-        return _refusal(_("The draft of this photo has been deleted."))
+        audit = Audit.objects.get(pk=audit_id)
+        outbox.check_access(audit, request.user)
+        add_photo(audit, upload, photo_id)
+    except Audit.DoesNotExist:
+        return _refusal(_("The draft of this photo has been deleted."), retry=False)
+    except (outbox.RefusedError, TooManyPhotosError) as error:
+        return _refusal(str(error), retry=True)
     except FileError as error:
-        return _refusal(str(error))
+        return _refusal(str(error), retry=False)
     return JsonResponse({})
 
 
@@ -74,5 +108,5 @@ def settle(request: Request, pk: uuid.UUID) -> HttpResponse:
     return redirect((kept or copy).url("edit"))
 
 
-def _refusal(message: str) -> JsonResponse:
-    return JsonResponse({"error": message}, status=422)
+def _refusal(message: str, *, retry: bool) -> JsonResponse:
+    return JsonResponse({"error": message, "retry": retry}, status=422)

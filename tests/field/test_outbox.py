@@ -2,7 +2,9 @@ import uuid
 
 import pytest
 
+from pumpcheck.accounts.models import Role
 from pumpcheck.audits.models import Audit
+from pumpcheck.audits.photos import MOST_PHOTOS
 from pumpcheck.plants.models import Pump
 from tests.support import (
     audit_entries,
@@ -112,3 +114,48 @@ def test_the_pump_list_is_fetched_again_only_when_it_has_changed(as_user, engine
     [listed] = client.get("/field/pumps.json", headers=headers).json()["stations"][0]["pumps"]
     assert listed["last"]["flow_l_s"] == "32\u00a0l/s"
     assert "flow_l_s" not in listed["entries"]
+
+
+def test_a_photo_without_access_gets_the_true_reason_and_is_taken_later(
+    send_photo, engineer, utility, pump
+):
+    draft, photo_id = draft_audit(pump, engineer), uuid.uuid4()
+    engineer.utilities.clear()
+    refusal = send_photo(draft.pk, photo_id)
+    assert (refusal.status_code, draft.photos.count()) == (422, 0)
+    assert refusal.json() == {
+        "error": "You no longer belong to this utility. Ask your admin.",
+        "retry": True,
+    }
+    engineer.utilities.add(utility)
+    assert send_photo(draft.pk, photo_id).status_code == 200
+    assert draft.photos.count() == 1
+
+
+def test_a_lost_role_is_named_as_the_reason(send, send_photo, engineer):
+    engineer.role = Role.MANAGER
+    engineer.save()
+    for refusal in (send(), send_photo(uuid.uuid4(), uuid.uuid4())):
+        assert refusal.status_code == 403
+        assert refusal.json()["error"].startswith("Your role no longer")
+
+
+def test_only_a_refusal_that_can_pass_asks_for_a_retry(send_photo, as_user, engineer, pump):
+    full, issued = draft_audit(pump, engineer), issued_audit(pump, engineer)
+    for _ in range(MOST_PHOTOS):
+        send_photo(full.pk, uuid.uuid4())
+    retries = [send_photo(pk, uuid.uuid4()).json()["retry"] for pk in (full.pk, issued.pk)]
+    assert retries == [True, False]
+    assert send_photo(uuid.uuid4(), uuid.uuid4()).json() == {
+        "error": "The draft of this photo has been deleted.",
+        "retry": False,
+    }
+    assert as_user(engineer).post("/outbox/photos/").json() == {
+        "error": "The photo did not arrive whole.",
+        "retry": True,
+    }
+
+
+def test_the_answer_tells_that_a_message_was_outdated(send):
+    assert send(sequence=41).json()["latest_sequence"] == 41
+    assert send(sequence=7, entries={}).json()["latest_sequence"] == 41
