@@ -25,9 +25,49 @@ const deviceForm = (() => {
   }
 
   // Only the typing's own fields are written: the outbox may be noting an answer at the same time.
+  function keepWith(draft, typingFor) {
+    return device.update("drafts", draft.editor, (now) => ({
+      format: OUTBOX_FORMAT,
+      ...(now ?? draft),
+      ...typingFor(now),
+    }));
+  }
+
+  // Keeps the form as it stands, unless another tab has typed on in the same draft.
   function keep(draft) {
     const typing = { entries: entries(), sequence: draft.sequence, touched: Date.now(), error: null };
-    return device.update("drafts", draft.editor, (now) => ({ format: OUTBOX_FORMAT, ...(now ?? draft), ...typing }));
+    return keepWith(draft, (now) => (now?.sequence > typing.sequence ? {} : typing));
+  }
+
+  // A keystroke counts on from any other tab's, since the server ignores a lower sequence.
+  function keepTyping(draft) {
+    const after = (row) => Math.max(row?.sequence ?? 0, row?.sentSequence ?? 0) + 1;
+    const sequence = (draft.sequence = Math.max(draft.sequence + 1, after(device.draft(draft.editor))));
+    const typing = { entries: entries(), touched: Date.now(), error: null };
+    return keepWith(draft, (now) => ({ ...typing, sequence: Math.max(sequence, after(now)) }));
+  }
+
+  function photosOf(draft) {
+    return device.all("photos").filter((photo) => photo.audit === draft.id || photo.editor === draft.editor);
+  }
+
+  function stateOfPhotos(draft) {
+    const photos = photosOf(draft);
+    if (!photos.length) return "saved";
+    return photos.every(({ error }) => error) ? "photo-refused" : (outbox.trouble() ?? "saving");
+  }
+
+  // Says where the work is: "saved" only if the server has the entries and every photo.
+  function showState(draft, stateOfEntries) {
+    const saveState = document.getElementById("save-state");
+    const state = stateOfEntries === "saved" ? stateOfPhotos(draft) : stateOfEntries;
+    const isHeldUp = !["saved", "saving"].includes(state);
+    const isUnkept = isHeldUp && device.isFailing() && device.hasWorkInMemoryOnly();
+    saveState.dataset.state = isUnkept ? "unkept" : state;
+    document.getElementById("photo-refused").hidden = saveState.dataset.state !== "photo-refused";
+    document.getElementById("log-in-beside").hidden = !(isUnkept && state === "logged-out");
+    deviceStatus.noteFormWaiting(isHeldUp);
+    return saveState.dataset.state;
   }
 
   function showLastReadings(readings) {
@@ -36,11 +76,9 @@ const deviceForm = (() => {
     }
   }
 
-  async function showPhotos(draft) {
+  function showPhotos(draft) {
     const gallery = document.getElementById("unsent-photos");
-    const photos = (await device.all("photos")).filter(
-      (photo) => photo.audit === draft.id || photo.editor === draft.editor,
-    );
+    const photos = photosOf(draft);
     if (gallery.dataset.shown === String(photos.map(({ id }) => id))) return;
     gallery.dataset.shown = photos.map(({ id }) => id);
     gallery.querySelectorAll("img").forEach((image) => URL.revokeObjectURL(image.src));
@@ -54,31 +92,34 @@ const deviceForm = (() => {
     );
   }
 
-  function offerCamera(draft) {
+  async function keepPhoto(draft, file) {
+    // Bytes, because Safari can lose a stored File.
+    const photo = { id: device.newId(), type: file.type, bytes: await file.arrayBuffer() };
+    const { id: audit, editor, title } = draft;
+    device.update("photos", photo.id, (now) => now ?? { ...photo, audit, editor, title });
+  }
+
+  // `onPhoto` is called once a photo counts as unsent work.
+  function offerCamera(draft, onPhoto) {
     const error = document.getElementById("photo-error");
     document.getElementById("camera")?.addEventListener("change", async ({ target }) => {
       error.textContent = "";
-      try {
-        await keep(draft);
-        for (const file of [...target.files]) {
-          if (file.size > Number(error.dataset.mostBytes)) {
-            error.textContent = error.dataset.tooLarge;
-            continue;
-          }
-          // Bytes, because Safari can lose a stored File.
-          const photo = { id: device.newId(), type: file.type, bytes: await file.arrayBuffer() };
-          const { id: audit, editor, title } = draft;
-          await device.update("photos", photo.id, () => ({ ...photo, audit, editor, title }));
-        }
-        await showPhotos(draft);
-      } catch {
-        error.textContent = document.querySelector("[data-for=unkept]").textContent;
+      keep(draft);
+      for (const file of [...target.files]) {
+        if (file.size > Number(error.dataset.mostBytes)) error.textContent = error.dataset.tooLarge;
+        else await keepPhoto(draft, file).catch(() => (error.textContent = error.dataset.unreadable));
       }
       target.value = "";
+      showPhotos(draft);
+      onPhoto();
       outbox.send();
     });
     if (error) document.addEventListener("outbox", () => showPhotos(draft));
+    // A picture may have been chosen while the page still waited for the database.
+    for (const input of document.querySelectorAll("#camera input")) {
+      if (input.files.length) input.dispatchEvent(new Event("change", { bubbles: true }));
+    }
   }
 
-  return { entries, fill, keep, showLastReadings, offerCamera };
+  return { entries, fill, keep, keepTyping, showState, showLastReadings, offerCamera };
 })();

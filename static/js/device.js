@@ -1,65 +1,102 @@
-// What this device keeps, in IndexedDB. Every read is limited to the user of the page.
+// What this device keeps. Reads come from memory and are limited to the user of the page;
+// `refresh` brings them up to date with what other pages have stored.
 //
 // A draft is {editor, user, format, id, title, url, place, entries, seen_count, sequence,
-// sentSequence, touched, error}. It is unsent while sequence is ahead of sentSequence.
+// sentSequence, touched, conflict, error, retry, sendsAs}. It is unsent while sequence is ahead of
+// sentSequence. A photo is {id, user, audit, editor, title, type, bytes, error, retry}.
 // Old releases wrote such rows too: add fields, but never rename or drop one.
 "use strict";
 
 const device = (() => {
+  const SPARE = "draft:";
   const user = Number(document.body.dataset.user);
-  const database = new Promise((resolve, reject) => {
-    const opening = indexedDB.open("pumpcheck", 1);
-    opening.onupgradeneeded = () => {
-      opening.result.createObjectStore("drafts", { keyPath: "editor" });
-      opening.result.createObjectStore("photos", { keyPath: "id" });
-    };
-    opening.onsuccess = () => resolve(opening.result);
-    opening.onerror = () => reject(opening.error);
-  });
+  const stores = {
+    drafts: bufferedStore("drafts", (editor) => notes.remove(SPARE + editor)),
+    photos: bufferedStore("photos"),
+  };
+  const withoutSpare = new Set();
 
-  async function transact(name, mode, work) {
-    const transaction = (await database).transaction(name, mode, { durability: "strict" });
-    const request = work(transaction.objectStore(name));
-    return new Promise((resolve, reject) => {
-      transaction.oncomplete = () => resolve(request.result);
-      transaction.onabort = () => reject(transaction.error);
-    });
+  const ofEveryone = (name) => stores[name].rows();
+  const all = (name) => ofEveryone(name).filter((row) => row.user === user);
+  const isUnsent = (draft) => draft.sequence > draft.sentSequence;
+
+  // Until the database has a draft, localStorage holds a spare, which outlives the page.
+  function keepSpare(editor) {
+    const draft = stores.drafts.get(editor);
+    if (!draft) return;
+    if (notes.set(SPARE + editor, JSON.stringify(draft))) withoutSpare.delete(editor);
+    else withoutSpare.add(editor);
   }
 
-  const ofEveryone = (name) => transact(name, "readonly", (store) => store.getAll());
+  function takeUpSpares() {
+    for (const key of notes.keys().filter((each) => each.startsWith(SPARE))) {
+      const spare = JSON.parse(notes.get(key));
+      if (spare) stores.drafts.change(spare.editor, (now) => (now?.sequence > spare.sequence ? now : spare));
+    }
+  }
+
+  // `change` may return nothing to leave the row alone. The promise never rejects.
+  function update(name, key, change) {
+    const written = stores[name].change(key, (now) => {
+      const changed = change(now);
+      return changed ? { user, ...changed } : now;
+    });
+    if (name === "drafts") keepSpare(key);
+    return written;
+  }
+
+  function remove(name, key) {
+    if (name === "drafts") notes.remove(SPARE + key);
+    return stores[name].change(key, () => undefined);
+  }
+
+  function forget(isMeant) {
+    const removals = Object.entries(database.KEYS).flatMap(([name, key]) =>
+      all(name).filter(isMeant).map((row) => remove(name, row[key])),
+    );
+    return Promise.all(removals);
+  }
+
+  // The drafts whose entries or photos the server lacks.
+  function unsent() {
+    const withPhotos = all("photos").map(({ editor }) => editor);
+    return all("drafts").filter((draft) => isUnsent(draft) || withPhotos.includes(draft.editor));
+  }
+
+  function hasWorkInMemoryOnly() {
+    const isExposed = ({ editor }) => stores.drafts.isUnwritten(editor) && withoutSpare.has(editor);
+    return all("drafts").filter(isUnsent).some(isExposed) || all("photos").some(({ id }) => !stores.photos.isStored(id));
+  }
+
+  // crypto.randomUUID exists only over HTTPS.
+  function newId() {
+    const bytes = crypto.getRandomValues(new Uint8Array(16));
+    const hex = [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+    return hex.replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+  }
+
+  // A browser may also empty the database under an open page.
+  document.addEventListener("database-created", () => {
+    for (const { editor } of unsent()) stores.drafts.restore(editor);
+    for (const { id } of all("photos")) stores.photos.restore(id);
+  });
+  takeUpSpares();
 
   return {
     user,
+    all,
     ofEveryone,
-    all: async (name) => (await ofEveryone(name)).filter((row) => row.user === user),
-    remove: (name, key) => transact(name, "readwrite", (store) => store.delete(key)),
-
-    // Reads and writes in one transaction. `change` may return nothing to leave the row alone.
-    update: (name, key, change) =>
-      transact(name, "readwrite", (store) => {
-        const reading = store.get(key);
-        reading.onsuccess = () => {
-          const changed = change(reading.result);
-          if (changed) store.put({ user, ...changed });
-        };
-        return reading;
-      }),
-
-    isUnsent: (draft) => draft.sequence > draft.sentSequence,
-
-    // crypto.randomUUID exists only over HTTPS.
-    newId() {
-      const bytes = crypto.getRandomValues(new Uint8Array(16));
-      const hex = [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-      return hex.replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-    },
-
-    async forget(isMeant) {
-      for (const [name, key] of [["photos", "id"], ["drafts", "editor"]]) {
-        for (const row of await this.all(name)) {
-          if (isMeant(row)) await this.remove(name, row[key]);
-        }
-      }
-    },
+    update,
+    remove,
+    forget,
+    isUnsent,
+    unsent,
+    hasWorkInMemoryOnly,
+    newId,
+    newEditor: () => newId().replaceAll("-", ""),
+    draft: (editor) => stores.drafts.get(editor),
+    refresh: () => Promise.all(Object.values(stores).map((store) => store.refresh())),
+    isReadable: () => Object.values(stores).every((store) => store.health.canRead),
+    isFailing: () => Object.values(stores).some((store) => store.isFailing()),
   };
 })();

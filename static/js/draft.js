@@ -12,75 +12,95 @@
   const draft = { id, title, url: location.pathname, place: jsonFromPage("place") };
   let timer;
   let sequenceInFlight;
-  let isKept = true;
+  let stateOfEntries = saveState.dataset.state;
 
   function saveAfter(delay) {
     clearTimeout(timer);
     timer = setTimeout(() => htmx.trigger("#autosave", "save"), delay);
   }
 
+  function showState() {
+    const shown = deviceForm.showState(draft, stateOfEntries);
+    // It promises that nothing is lost.
+    document.getElementById("no-result").hidden = shown === "unkept";
+  }
+
   function show(state) {
     const isStale = ["failed", "logged-out", "gone"].includes(state);
-    saveState.dataset.state = isStale && !isKept ? "unkept" : state;
+    stateOfEntries = state;
+    showState();
     document.body.classList.toggle("stale", isStale);
     if (isStale) checkRanges();
   }
 
-  function keep() {
-    return deviceForm.keep(draft).then(
-      () => (isKept = true),
-      () => (isKept = false),
-    );
-  }
+  const showTyping = () => show(stateOfEntries === "saved" ? "saving" : stateOfEntries);
 
   // Takes up unsent work from an earlier visit, with its place in the order of edits.
-  async function resume() {
-    await outbox.ready;
-    const earlier = (await device.all("drafts")).filter((row) => row.id === id);
+  function resume(typedMeanwhile) {
+    const earlier = device.all("drafts").filter((row) => row.id === id);
     const unsent = earlier.find(device.isUnsent);
     for (const row of earlier.filter((each) => !device.isUnsent(each) && each.editor !== editor.value)) {
-      await device.update("drafts", row.editor, (now) => now && { ...now, touched: 0, conflict: false });
+      device.update("drafts", row.editor, (now) => now && { ...now, touched: 0, conflict: false });
     }
     if (!unsent) return false;
-    deviceForm.fill(unsent.entries);
-    [editor.value, sequence.value] = [unsent.editor, unsent.sequence];
+    const typed = deviceForm.entries();
+    deviceForm.fill({ ...unsent.entries, ...Object.fromEntries([...typedMeanwhile].map((name) => [name, typed[name]])) });
     entryForm.elements.seen_count.value = unsent.seen_count;
+
+    const onServer = document.getElementById("last-edit").dataset;
+    const isOvertaken = onServer.editor === unsent.editor && Number(onServer.sequence) > unsent.sequence;
+    if (isOvertaken || unsent.sendsAs) {
+      // The server would ignore it. As this form's own typing it is compared, and the user decides.
+      device.update("drafts", unsent.editor, (now) => now && { ...now, sentSequence: now.sequence, touched: 0 });
+    } else {
+      [editor.value, sequence.value] = [unsent.editor, unsent.sequence];
+    }
     return true;
   }
 
   Object.assign(outbox.open, { id, sendsItself: true });
   deviceForm.showLastReadings(jsonFromPage("last-readings"));
-  let wasTyped = [...entryForm.querySelectorAll("input[type=text]")].some((input) => input.value !== input.defaultValue);
-  entryForm.addEventListener("input", () => (wasTyped = true), { once: true });
-  const isResumed = await resume().catch(() => false);
+
+  // The user may be quicker than the scripts, and the scripts quicker than the database.
+  const texts = [...entryForm.querySelectorAll("input[type=text], textarea")];
+  const typedEarly = new Set(texts.filter((input) => input.value !== input.defaultValue).map(({ name }) => name));
+  function noteEarlyTyping({ target }) {
+    typedEarly.add(target.name);
+    showTyping();
+  }
+  entryForm.addEventListener("input", noteEarlyTyping);
+  await outbox.ready;
+  entryForm.removeEventListener("input", noteEarlyTyping);
+
+  const isResumed = resume(typedEarly);
   Object.assign(draft, { editor: editor.value, seen_count: seenCount() });
   draft.sequence = draft.sentSequence = Number(sequence.value);
+  outbox.open.editor = draft.editor;
 
   function typed() {
-    draft.sequence = ++sequence.value;
-    keep();
-    show(saveState.dataset.state === "saved" ? "saving" : saveState.dataset.state);
+    // Only the write may show that another tab is ahead.
+    deviceForm.keepTyping(draft).then(() => device.draft(draft.editor)?.sequence > draft.sequence && typed());
+    sequence.value = draft.sequence;
+    showTyping();
     saveAfter(TYPING_PAUSE_MS);
   }
 
   entryForm.addEventListener("input", typed);
   entryForm.addEventListener("htmx:beforeRequest", () => (sequenceInFlight = draft.sequence));
-  entryForm.addEventListener("htmx:afterRequest", async ({ detail: { xhr } }) => {
+  entryForm.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
     const outcome = xhr.getResponseHeader("Draft-Outcome");
     const answer = { sentSequence: sequenceInFlight, seen_count: seenCount() };
     if (outcome === "saved") {
-      await device.update("drafts", draft.editor, (now) => now && { ...now, ...answer }).catch(() => {});
+      device.update("drafts", draft.editor, (now) => now && { ...now, ...answer });
     }
     const isBehind = outcome === "saved" && answer.sentSequence !== draft.sequence;
     show(isBehind ? "saving" : (outcome ?? FAILURES[xhr.status] ?? "failed"));
     if (!outcome) saveAfter(RETRY_MS);
   });
   addEventListener("online", () => saveAfter(0));
-  addEventListener("beforeunload", (event) => {
-    if (saveState.dataset.state === "unkept") event.preventDefault();
-  });
+  document.addEventListener("outbox", showState);
 
-  deviceForm.offerCamera(draft);
-  if (isResumed || wasTyped) typed();
-  else keep();
+  deviceForm.offerCamera(draft, showState);
+  if (isResumed || typedEarly.size) typed();
+  else deviceForm.keep(draft);
 })();

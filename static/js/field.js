@@ -17,14 +17,16 @@
     return { utilities: {}, stations: [] };
   }
 
-  const { utilities, stations } = await knownPlants();
+  const [{ utilities, stations }] = await Promise.all([knownPlants(), outbox.ready]);
   const pumps = stations.flatMap((station) => station.pumps);
 
   // One for each audit: unsent work first, else the copy that was used last.
-  async function draftsHere() {
-    const unsent = (await outbox.unsent()).map(({ editor }) => editor);
-    const rows = (await device.all("drafts")).filter((row) => row.place);
-    rows.forEach((row) => (row.isWaiting = unsent.includes(row.editor)));
+  function draftsHere() {
+    const unsent = device.unsent().map(({ editor }) => editor);
+    const rows = device
+      .all("drafts")
+      .filter((row) => row.place)
+      .map((row) => ({ ...row, isWaiting: unsent.includes(row.editor) }));
     rows.sort((one, other) => other.isWaiting - one.isWaiting || other.touched - one.touched);
     return rows.filter((row, index) => (row.touched || row.isWaiting) && rows.findIndex(({ id }) => id === row.id) === index);
   }
@@ -33,7 +35,7 @@
     const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60000);
     return {
       id: device.newId(),
-      editor: device.newId().replaceAll("-", ""),
+      editor: device.newEditor(),
       title: `${place.station} · ${place.pump}`,
       place,
       entries: { ...entries, measured_on: today.toISOString().slice(0, 10) },
@@ -44,41 +46,46 @@
   }
 
   function openForm(draft) {
-    const saveState = byId("save-state");
     let timer;
-    const keep = () => deviceForm.keep(draft).catch(() => (saveState.dataset.state = "unkept"));
+
+    function showState() {
+      const kept = device.draft(draft.editor);
+      const isSent = kept !== undefined && !device.isUnsent(kept);
+      const stateOfUnsent = kept?.error ? "gone" : (outbox.trouble() ?? "saving");
+      const shown = deviceForm.showState(draft, isSent ? "saved" : stateOfUnsent);
+      const hasResult = isSent && ["saved", "photo-refused"].includes(shown) && navigator.onLine;
+      byId("result-ready").hidden = !hasResult;
+      byId("result-ready").firstElementChild.href = kept?.url ?? "";
+      return { shown, hasResult };
+    }
+
+    function showStateAndNotice() {
+      const { shown, hasResult } = showState();
+      // It promises that nothing is lost.
+      byId("result-later").hidden = hasResult || shown === "unkept";
+    }
 
     byId("overview").hidden = true;
     byId("audit").hidden = entryForm.hidden = false;
     byId("audit-title").textContent = draft.title;
     history.replaceState(null, "", `/field/?draft=${draft.id}`);
-    outbox.open.id = draft.id;
+    Object.assign(outbox.open, { id: draft.id, editor: draft.editor });
     deviceForm.fill(draft.entries);
     deviceForm.showLastReadings(pumps.find(({ place }) => place.pump_id === draft.place.pump_id)?.last);
-    deviceForm.offerCamera(draft);
+    deviceForm.offerCamera(draft, showStateAndNotice);
     if (draft.entries.rated_power_kw) byId("section-water").scrollIntoView();
     checkRanges();
 
     entryForm.addEventListener("submit", (event) => event.preventDefault());
     entryForm.addEventListener("input", () => {
-      draft.sequence++;
-      if (saveState.dataset.state === "saved") saveState.dataset.state = "saving";
-      byId("result-ready").hidden = true;
-      keep();
+      deviceForm.keepTyping(draft);
+      showState();
       checkRanges();
       clearTimeout(timer);
       timer = setTimeout(outbox.send, TYPING_PAUSE_MS);
     });
-    document.addEventListener("outbox", async ({ detail: { trouble } }) => {
-      const stored = (await device.all("drafts")).find(({ editor }) => editor === draft.editor);
-      if (stored?.sequence !== draft.sequence) return;
-      const isWaiting = (await outbox.unsent()).some(({ editor }) => editor === draft.editor);
-      saveState.dataset.state = stored.error ? "gone" : isWaiting ? (trouble ?? "saving") : "saved";
-      byId("result-later").hidden = !isWaiting && navigator.onLine;
-      byId("result-ready").hidden = !byId("result-later").hidden;
-      byId("result-ready").firstElementChild.href = stored.url ?? "";
-    });
-    keep().then(outbox.send);
+    document.addEventListener("outbox", showStateAndNotice);
+    deviceForm.keep(draft).then(outbox.send);
   }
 
   function row(href, name, detail) {
@@ -103,8 +110,8 @@
     byId("more-stations").hidden = found.length <= STATIONS_SHOWN;
   }
 
-  async function listDrafts() {
-    const rows = (await draftsHere()).map((draft) => {
+  function listDrafts() {
+    const rows = draftsHere().map((draft) => {
       const element = row(`/field/?draft=${draft.id}`, draft.title, draft.entries.measured_on?.split("-").reverse().join("."));
       element.firstElementChild.append(fromTemplate(draft.isWaiting ? "unsent-tag" : "sent-tag"));
       return element;
@@ -133,7 +140,7 @@
   // The service worker answers with this page at other addresses too.
   const query = new URLSearchParams(location.search);
   const [, section, key] = location.pathname.split("/");
-  const draft = (await draftsHere()).find(({ id }) => id === (query.get("draft") ?? key));
+  const draft = draftsHere().find(({ id }) => id === (query.get("draft") ?? key));
   const toStart = pumps.find(({ place }) => place.pump_id === Number(query.get("start")));
   if (draft) return openForm(draft);
   if (toStart) return openForm(newDraft(toStart.place, toStart.entries));
@@ -144,6 +151,7 @@
   document.addEventListener("outbox", listDrafts);
   listStations();
   offerNewPump();
-  await listDrafts();
+  listDrafts();
+  byId("install-hint").hidden = !deviceStatus.storageExpires;
   byId("overview").hidden = false;
 })();

@@ -1,141 +1,143 @@
-// Sends what is on this device only, and says on every page what still is.
+// Sends what is on this device only. Each round ends with an "outbox" event on the document.
 "use strict";
 
 const outbox = (() => {
   const RETRY_MS = 4000;
+  const RETRY_REFUSED_MS = 5 * 60000;
   const TIMEOUT_MS = { drafts: 20000, photos: 300000 };
-  const status = document.getElementById("device");
   // Set by a form: the draft that it shows, and whether it sends that draft itself.
-  const open = { id: null, sendsItself: false };
+  const open = { id: null, editor: null, sendsItself: false };
   let trouble = null;
   let running = Promise.resolve();
+  let retriesRefused = false;
   let timer;
 
-  // Returns the server's answer, with `error` if it refuses for good. Throws to try again later.
+  class LoggedOut extends Error {}
+  class ServerFault extends Error {}
+
+  const isOpen = ({ id, editor }) => (open.editor ? editor === open.editor : id === open.id);
+  const announce = () => document.dispatchEvent(new CustomEvent("outbox", { detail: { trouble } }));
+
+  async function answerIn(response) {
+    if (response.ok || response.status === 422) return response.json();
+    if (response.status === 403) {
+      const refusal = await response.json().catch(() => null);
+      if (refusal?.user === device.user) return refusal;
+    }
+    throw [401, 403].includes(response.status) ? new LoggedOut() : new ServerFault();
+  }
+
+  // Returns the server's answer, with `error` if it refuses. Throws to try again soon.
   async function post(kind, body) {
-    const response = await fetch(`/outbox/${kind}/`, {
-      method: "POST",
-      body,
-      headers: { "X-CSRFToken": csrfToken(), "HX-Request": "true" },
-      signal: AbortSignal.timeout(TIMEOUT_MS[kind]),
-    });
-    if ([401, 403].includes(response.status)) throw new Error("logged-out");
-    if (!response.ok && response.status !== 422) throw new Error("failed");
-    return response.json();
+    const patience = new AbortController();
+    const timeout = setTimeout(() => patience.abort(), TIMEOUT_MS[kind]);
+    const headers = { "X-CSRFToken": csrfToken(), "HX-Request": "true" };
+    try {
+      return await answerIn(await fetch(`/outbox/${kind}/`, { method: "POST", body, headers, signal: patience.signal }));
+    } finally {
+      clearTimeout(timeout);
+    }
   }
 
   async function sendDraft(draft) {
-    const { format, user, id, place, entries, editor, sequence, seen_count } = draft;
-    const message = { format, user, id, place, entries, editor, sequence, seen_count };
-    const answer = await post("drafts", JSON.stringify(message));
-    const changes = answer.error ? answer : { ...answer, sentSequence: sequence };
-    await device.update("drafts", editor, (now) => now && { ...now, ...changes });
+    const { format, user, id, place, entries, editor, sendsAs, sequence, seen_count } = draft;
+    const message = { format, user, id, place, entries, editor: sendsAs ?? editor, sequence, seen_count };
+    const { latest_sequence, ...answer } = await post("drafts", JSON.stringify(message));
+    const note = (changes) => device.update("drafts", editor, (now) => now && { ...now, ...changes });
+    if (answer.error) return note({ error: answer.error, retry: answer.retry });
+
+    if (latest_sequence > sequence) {
+      await device.refresh();
+      if (device.draft(editor)?.sequence !== sequence) return;
+      // The server has later typing that this device failed to store, and has ignored ours.
+      // Under another name ours counts as a conflict, which keeps both.
+      await note({ sendsAs: device.newEditor() });
+      return sendDraft(device.draft(editor));
+    }
+    await note({ ...answer, sentSequence: sequence, error: null });
+    document.body.dispatchEvent(new Event("draft-sent"));
   }
 
-  async function sendPhoto(photo, draft) {
+  async function sendPhoto(photo) {
+    const draft = device.draft(photo.editor);
+    if (draft?.sentSequence < 0) return;
     const body = new FormData();
     body.append("user", device.user);
     body.append("id", photo.id);
     body.append("audit", draft?.id ?? photo.audit);
     body.append("photo", new Blob([photo.bytes], { type: photo.type }), "photo");
-    const { error } = await post("photos", body);
-    if (error) await device.update("photos", photo.id, (now) => now && { ...now, error });
-    else await device.remove("photos", photo.id);
+    const { error, retry } = await post("photos", body);
+    if (error) return device.update("photos", photo.id, (now) => now && { ...now, error, retry });
+    await device.remove("photos", photo.id);
     document.body.dispatchEvent(new Event("photo-sent"));
   }
 
-  async function sendAll() {
-    for (const draft of await device.all("drafts")) {
-      const isOthersJob = !draft.place || (open.sendsItself && draft.id === open.id);
-      if (device.isUnsent(draft) && !draft.error && !isOthersJob) await sendDraft(draft);
-    }
-    const drafts = await device.all("drafts");
-    for (const photo of await device.all("photos")) {
-      const draft = drafts.find(({ editor }) => editor === photo.editor);
-      if (!photo.error && (!draft || draft.sentSequence >= 0)) await sendPhoto(photo, draft);
-    }
-  }
-
-  async function unsent() {
-    const photos = await device.all("photos");
-    const hasPhoto = ({ editor }) => photos.some((photo) => photo.editor === editor);
-    return (await device.all("drafts")).filter((draft) => device.isUnsent(draft) || hasPhoto(draft));
-  }
-
-  function linkTo(draft, link = document.createElement("a")) {
-    link.textContent = draft.title;
-    link.href = draft.place && device.isUnsent(draft) ? `/field/?draft=${draft.id}` : draft.url;
-    return link;
-  }
-
-  function refusedRow(store, row) {
-    const element = fromTemplate("refused-row", row);
-    if (store === "drafts") linkTo(row, element.querySelector("a"));
-    element.querySelector("button").onclick = async ({ target }) => {
-      if (!confirm(target.dataset.question)) return;
-      if (store === "photos") await device.remove(store, row.id);
-      else await device.forget(({ editor }) => editor === row.editor);
-      show();
+  async function sendAll(withRefused) {
+    // Release 1.0.0 noted no `retry`, and gave some photos a wrong reason: those get another try.
+    const isDue = (row) => !row.error || (withRefused && row.retry !== false);
+    const isOurJob = (draft) => draft.place && !(open.sendsItself && isOpen(draft));
+    let fault = null;
+    // What the server stumbles over must not hold up the rest.
+    const passOver = (error) => {
+      if (!(error instanceof ServerFault)) throw error;
+      fault = error;
     };
-    return element;
-  }
-
-  async function show() {
-    const [drafts, photos] = [await device.all("drafts"), await device.all("photos")];
-    const elsewhere = ({ id }) => id !== open.id;
-    const lists = {
-      waiting: (await unsent()).filter(elsewhere),
-      conflicts: drafts.filter((draft) => draft.conflict && elsewhere(draft)),
-    };
-    for (const [id, listed] of Object.entries(lists)) {
-      const links = listed.flatMap((draft) => [", ", linkTo(draft)]).slice(1);
-      document.getElementById(id).replaceChildren(...links);
+    for (const draft of device.all("drafts").filter(device.isUnsent).filter(isOurJob).filter(isDue)) {
+      await sendDraft(draft).catch(passOver);
     }
-    const refused = Object.entries({ drafts, photos }).flatMap(([store, rows]) =>
-      rows.filter(({ error }) => error).map((row) => refusedRow(store, row)),
-    );
-    document.getElementById("refused").replaceChildren(...refused);
-
-    const waiting = lists.waiting.length > 0;
-    const conflict = lists.conflicts.length > 0;
-    const sent = !waiting && !conflict && !refused.length;
-    const shown = { sent, waiting, conflict, "logged-out": waiting && trouble === "logged-out" };
-    for (const line of status.querySelectorAll("[data-shown]")) {
-      line.hidden = !shown[line.dataset.shown];
+    for (const photo of device.all("photos").filter(isDue)) {
+      const isStillWanted = device.all("photos").some(({ id }) => id === photo.id);
+      if (isStillWanted) await sendPhoto(photo).catch(passOver);
     }
-    status.classList.toggle("waiting", !sent);
-    document.dispatchEvent(new CustomEvent("outbox", { detail: { trouble } }));
+    if (fault) throw fault;
   }
 
   // One round at a time. The promise settles when this round is over, whatever came of it.
   function send() {
     clearTimeout(timer);
     running = running.then(async () => {
+      const withRefused = retriesRefused;
+      retriesRefused = false;
       try {
-        await sendAll();
+        await device.refresh();
+        await sendAll(withRefused);
         trouble = null;
       } catch (error) {
-        trouble = error.message === "logged-out" ? error.message : "failed";
+        trouble = error instanceof LoggedOut ? "logged-out" : "failed";
+        retriesRefused ||= withRefused;
         clearTimeout(timer);
         timer = setTimeout(send, RETRY_MS);
       }
-      await show().catch(() => {});
+      announce();
     });
     return running;
   }
 
+  // Not in every round: a refused photo would be uploaded again at each pause in the typing.
+  function sendRefusedToo() {
+    retriesRefused = true;
+    return send();
+  }
+
   // The server names here the open form whose entries it has taken, or that the user gave up.
   const settled = new URLSearchParams(location.search).get("settled");
-  const ready = settled
-    ? device.update("drafts", settled, (row) => row && { ...row, sentSequence: row.sequence, touched: 0 })
-    : Promise.resolve();
-  if (settled) history.replaceState(null, "", location.pathname);
-
-  if (status) {
-    // After the page's other scripts, so that a form has claimed its draft.
-    document.addEventListener("DOMContentLoaded", () => ready.then(show).then(send));
-    addEventListener("online", send);
-    document.addEventListener("visibilitychange", () => document.hidden || send());
+  if (settled) {
+    device.update("drafts", settled, (row) => row && { ...row, sentSequence: row.sequence, touched: 0 });
+    history.replaceState(null, "", location.pathname);
   }
-  return { open, ready, send, unsent };
+  const ready = device.refresh();
+
+  if ("worksOffline" in document.body.dataset) {
+    // After the page's other scripts, so that a form has claimed its draft.
+    document.addEventListener("DOMContentLoaded", () => ready.then(announce).then(sendRefusedToo));
+    addEventListener("online", sendRefusedToo);
+    addEventListener("pageshow", ({ persisted }) => persisted && send());
+    document.addEventListener("visibilitychange", () => document.hidden || sendRefusedToo());
+    document.addEventListener("storage-health", () => {
+      announce();
+      send();
+    });
+    setInterval(sendRefusedToo, RETRY_REFUSED_MS);
+  }
+  return { open, isOpen, ready, send, trouble: () => trouble };
 })();

@@ -18,6 +18,37 @@ function csrfToken() {
   return document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
 }
 
+// localStorage, which throws where it is blocked or full.
+const notes = (() => {
+  function attempt(work, otherwise) {
+    try {
+      return work();
+    } catch {
+      return otherwise;
+    }
+  }
+
+  function set(key, text) {
+    localStorage.setItem(key, text);
+    return true;
+  }
+
+  return {
+    keys: () => attempt(() => Object.keys(localStorage), []),
+    get: (key) => attempt(() => localStorage.getItem(key), null),
+    set: (key, text) => attempt(() => set(key, text), false),
+    remove: (key) => attempt(() => localStorage.removeItem(key)),
+  };
+})();
+
+// As form.requestSubmit, which Safari before 16 lacks.
+function submitForm(form, submitter) {
+  if (submitter?.isConnected) return submitter.click();
+  const button = form.appendChild(Object.assign(document.createElement("button"), { hidden: true }));
+  button.click();
+  button.remove();
+}
+
 document.addEventListener("htmx:configRequest", ({ detail }) => {
   detail.headers["X-CSRFToken"] = csrfToken();
   delete detail.parameters.csrfmiddlewaretoken;
@@ -29,12 +60,20 @@ document.addEventListener("submit", (event) => {
     event.preventDefault();
     return;
   }
+  // The service worker leaves uploads alone, so this one would end on the browser's error page.
+  if (form.enctype === "multipart/form-data" && !navigator.onLine) {
+    event.preventDefault();
+    alert(document.body.dataset.offlineWarning);
+    // Choosing the same file again must count as a change.
+    if ("submitOnChange" in form.dataset) form.reset();
+    return;
+  }
   const token = form.elements.csrfmiddlewaretoken;
   if (token && csrfToken()) token.value = csrfToken();
   if ("busy" in form.dataset) event.submitter?.setAttribute("aria-busy", "true");
 });
 
-if (!document.body.dataset.user) localStorage.removeItem("loggingOut");
+if (!document.body.dataset.user) notes.remove("loggingOut");
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) {
@@ -43,5 +82,5 @@ document.addEventListener("click", ({ target }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.form && "submitOnChange" in target.form.dataset) target.form.requestSubmit();
+  if (target.form && "submitOnChange" in target.form.dataset) submitForm(target.form);
 });

@@ -18,17 +18,20 @@
 
   // Unsent work always stays. Of the rest, only this user's recent drafts do.
   async function dropSentDrafts() {
-    const photos = await device.ofEveryone("photos");
-    for (const draft of await device.ofEveryone("drafts")) {
+    if (!device.isReadable()) return;
+    const photos = device.ofEveryone("photos");
+    const removals = [];
+    for (const draft of device.ofEveryone("drafts")) {
       const isNeeded = device.isUnsent(draft) || photos.some(({ editor }) => editor === draft.editor);
       const isRecent = draft.user === device.user && Date.now() - draft.touched < KEEP_SENT_MS;
-      if (!isNeeded && !isRecent) await device.remove("drafts", draft.editor);
+      if (!isNeeded && !isRecent) removals.push(device.remove("drafts", draft.editor));
     }
+    await Promise.all(removals);
   }
 
   async function prepare() {
-    if (localStorage.owner !== String(device.user)) await dropCachedPages();
-    localStorage.owner = device.user;
+    if (notes.get("owner") !== String(device.user)) await dropCachedPages();
+    notes.set("owner", device.user);
     await outbox.ready;
     await dropSentDrafts();
     if (!("worksOffline" in document.body.dataset) || !navigator.serviceWorker) return;
@@ -45,15 +48,14 @@
 
   logout.addEventListener("submit", async (event) => {
     event.preventDefault();
-    try {
-      if ((await outbox.unsent()).length && !confirm(logout.dataset.unsentWarning)) return;
-      await device.forget(() => true);
-      await dropCachedPages();
-    } catch {
-      // A device that can store nothing holds nothing, and its user must still get out.
-    }
+    await device.refresh();
+    const hasUnsent = device.unsent().length > 0 || device.all("photos").length > 0;
+    if (hasUnsent && !confirm(logout.dataset.unsentWarning)) return;
+    await device.forget(() => true);
+    // A device that can cache nothing holds nothing, and its user must still get out.
+    await dropCachedPages().catch(() => {});
     // With no connection the server never hears of it, so the next page finishes the job.
-    localStorage.loggingOut = device.user;
+    notes.set("loggingOut", device.user);
     submitLogout();
   });
 
@@ -63,21 +65,17 @@
     if (event.defaultPrevented || !(forget || needsSent)) return;
     event.preventDefault();
     const isMeant = (row) => (row.audit ?? row.id) === (forget ?? needsSent);
-    try {
-      if (needsSent) await outbox.send();
-      if (needsSent && (await outbox.unsent()).some(isMeant)) {
-        event.submitter?.removeAttribute("aria-busy");
-        return alert(form.dataset.unsentWarning);
-      }
-      await device.forget(isMeant);
-    } catch {
-      // As above.
+    await (needsSent ? outbox.send() : device.refresh());
+    if (needsSent && [...device.unsent(), ...device.all("photos")].some(isMeant)) {
+      event.submitter?.removeAttribute("aria-busy");
+      return alert(form.dataset.unsentWarning);
     }
+    await device.forget(isMeant);
     const { name, value } = event.submitter ?? {};
     if (name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
     form.submit();
   });
 
-  if (isFromServer && localStorage.loggingOut === String(device.user)) submitLogout();
+  if (isFromServer && notes.get("loggingOut") === String(device.user)) submitLogout();
   else if (isFromServer) prepare().catch(() => {});
 })();

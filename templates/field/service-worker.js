@@ -63,8 +63,15 @@ addEventListener("activate", (event) => {
 
 addEventListener("message", (event) => event.waitUntil(keepFieldPage().catch(() => {})));
 
+// Safari can lose the body of an upload that passes through a service worker.
+function mayCarryFiles(request) {
+  const type = request.headers.get("Content-Type") ?? "";
+  return request.method !== "GET" && !type.startsWith("application/x-www-form-urlencoded");
+}
+
 addEventListener("fetch", (event) => {
   const { request } = event;
+  if (mayCarryFiles(request)) return;
   const { pathname } = new URL(request.url);
   if (request.mode === "navigate") {
     event.respondWith(navigate(request));

@@ -3,7 +3,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.link import Link
 from tests.browser.steps import TABLET, log_in
+from tests.browser.tablet import Tablet
 
 expect.set_options(timeout=15_000)
 
@@ -44,3 +46,15 @@ def open_as(browser, live_server, transactional_db):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture
+def tablet(playwright, chromium_path, live_server, transactional_db, settings, tmp_path):
+    settings.ALLOWED_HOSTS = ["*"]
+    link = Link(live_server)
+    device = Tablet(playwright, chromium_path, tmp_path, link)
+    yield device
+    device.close()
+    link.shutdown()
+    link.server_close()
+    assert device.errors == []

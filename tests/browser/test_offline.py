@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
@@ -9,75 +7,17 @@ from pumpcheck.audits.tool import AUDIT
 from pumpcheck.field import app
 from pumpcheck.intake.numbers import readings
 from pumpcheck.tables.models import TableVersion
-from tests.browser.link import Link
 from tests.browser.steps import (
     NAMEPLATE,
     READINGS,
-    TABLET,
     USE,
     fill,
     log_in,
     press,
     wait_until_saved,
 )
-from tests.support import audit_entries, draft_audit, issued_audit, picture, type_into
-
-PHOTO = {"name": "plate.jpg", "mimeType": "image/jpeg", "buffer": picture().read()}
-IS_READY = "async () => !!navigator.serviceWorker.controller && !!(await caches.match('/field/', {ignoreVary: true}))"  # noqa: E501
-ALL_SENT = "All your work is on the server"
-
-
-class Tablet:
-    """A browser with a profile on disk, so that it can be restarted."""
-
-    def __init__(self, playwright, chromium_path, profile, link):
-        self.launch = lambda host: playwright.chromium.launch_persistent_context(
-            profile,
-            executable_path=chromium_path,
-            base_url=f"http://{host}:{link.server_port}",
-            args=["--host-resolver-rules=MAP tablet.test 127.0.0.1", "--no-proxy-server"],
-            **TABLET,
-        )
-        self.link, self.context, self.errors = link, None, []
-
-    def restart(self, host="localhost"):
-        self.close()
-        self.context = self.launch(host)
-        self.context.set_offline(not self.link.is_up)
-        self.page = self.context.pages[0]
-        self.page.on("pageerror", lambda error: self.errors.append(error))
-        return self.page
-
-    def connect(self, is_up):
-        self.link.is_up = is_up
-        self.context.set_offline(not is_up)
-
-    def wait_for(self, script):
-        deadline = time.monotonic() + 20
-        while not self.page.evaluate(script):
-            assert time.monotonic() < deadline, script
-            self.page.wait_for_timeout(50)
-
-    def visit_as(self, user):
-        log_in(self.restart(), user)
-        self.wait_for(IS_READY)
-        return self.page
-
-    def close(self):
-        if self.context:
-            self.context.close()
-
-
-@pytest.fixture
-def tablet(playwright, chromium_path, live_server, transactional_db, settings, tmp_path):
-    settings.ALLOWED_HOSTS = ["*"]
-    link = Link(live_server)
-    device = Tablet(playwright, chromium_path, tmp_path, link)
-    yield device
-    device.close()
-    link.shutdown()
-    link.server_close()
-    assert device.errors == []
+from tests.browser.tablet import ALL_SENT, IS_READY, PHOTO
+from tests.support import audit_entries, draft_audit, issued_audit, type_into
 
 
 @pytest.fixture
