@@ -41,6 +41,8 @@ class Row:
     nameplate: dict[str, Any]
     calculation: Calculation[AuditInput, AuditTables, AuditResult] | None
     has_own_date: bool
+    # Fields of the pump itself that the row gives: year_built and place.
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
