@@ -4,6 +4,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.models import Record
 
@@ -59,3 +60,18 @@ class PumpStatus(models.Model):
 
     def __str__(self) -> str:
         return str(self.pump)
+
+
+class ListTitle(models.Model):
+    """What a column's title means in one utility's lists, as an engineer said in a preview."""
+
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="+")
+    title = models.CharField(max_length=500)
+    # FIELD or FIELD:UNIT. Empty for a column to leave out.
+    meaning = models.CharField(max_length=60, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "title"], name="list_title")]
+
+    def __str__(self) -> str:
+        return self.title

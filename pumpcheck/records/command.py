@@ -89,10 +89,15 @@ class CalculatingCommand(BaseCommand):
                 pdf = render_pdf([self.tool.report(each) for each in calculations], imprint)
                 self.write_file(options["pdf"], pdf)
             if options["json"]:
-                self.stdout.write(json.dumps(self.as_json(calculations), indent=2, allow_nan=False))
+                self.stdout.write(self.json_text(calculations))
             else:
-                reports = map(self.tool.report, calculations)
-                self.stdout.write("\n\n".join(map(summary, reports)))
+                self.stdout.write(self.summary_text(calculations))
+
+    def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
+        return json.dumps(self.as_json(calculations), indent=2, allow_nan=False)
+
+    def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
+        return "\n\n".join(summary(self.tool.report(each)) for each in calculations)
 
     def describe(self, place: Any, problem: Problem) -> str:
         texts = self.tool.layout(self.tables).problem_texts

@@ -173,7 +173,7 @@ def test_a_workbook_that_unpacks_too_large_is_refused_unread(monkeypatch):
 
 
 def test_an_unknown_column_is_named():
-    assert "“Baujahr”" in read_pumps(b"Pumpe,Baujahr\nP1,1998").notes[0]
+    assert "“Farbe”" in read_pumps(b"Pumpe,Farbe\nP1,blau").notes[0]
 
 
 SAMPLES = [fleet.FLEET.read_bytes(), fleet.as_xlsx(fleet.rows())]

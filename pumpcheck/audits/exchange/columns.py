@@ -1,13 +1,19 @@
-"""The columns of a file of pumps, and what else people call them."""
+"""The columns of a file of pumps."""
+
+from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.audits.exchange import vocabulary
+from pumpcheck.audits.exchange.pump_list import ListReader, PumpList, Said
 from pumpcheck.audits.layout import LABELS, LAYOUT
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.fields import fields_of
+from pumpcheck.core.fields import Field, Limits, fields_of
+from pumpcheck.core.units import PA_PER_BAR
+from pumpcheck.core.water import Water
 from pumpcheck.intake.layout import Label
-from pumpcheck.intake.sheets.records import Records, read_records
 from pumpcheck.intake.sheets.titles import Wanted
+from pumpcheck.intake.sheets.units import spellings_of
 
 MOST_ROWS = 50_000
 
@@ -16,70 +22,6 @@ _PLACE = {
     "station": Label(_("Station")),
     "pump": Label(_("Pump")),
     "currency": Label(_("Currency")),
-}
-_OTHER_TITLES = {
-    "utility": ["Versorgung", "Betreiber", "Gemeinde"],
-    "station": ["Anlage", "Standort", "Pumpstation", "Pumping station", "Site"],
-    "pump": ["Pump name", "Pumpenname"],
-    "manufacturer": ["Make", "Fabrikat"],
-    "model": ["Modell", "Type", "Bauart"],
-    "serial_number": ["Serial", "Serial no", "Serien-Nr", "Fabrikationsnummer"],
-    "installation": ["Aufstellungsart"],
-    "stages": ["Stufenzahl", "Anzahl Stufen"],
-    "design_flow_l_s": [
-        "Qn",
-        "Rated flow",
-        "Auslegungsfördermenge",
-        "Auslegefördermenge",
-        "Nennförderstrom",
-    ],
-    "design_head_m": ["Hn", "Rated head", "Auslegungsförderhöhe", "Auslegeförderhöhe"],
-    "rated_power_kw": ["Pn", "P2", "Motor power", "Motorleistung"],
-    "rated_speed_rpm": ["n", "Speed", "Drehzahl"],
-    "rated_current_a": ["In"],
-    "rated_voltage_v": ["Un", "U", "Voltage", "Spannung"],
-    "rated_power_factor": ["cos φ", "Power factor", "Leistungsfaktor"],
-    "rated_efficiency_pct": ["Motor efficiency", "Motorwirkungsgrad"],
-    "hours_per_year": ["Hours", "Stunden", "Betriebsstunden pro Jahr", "Laufzeit"],
-    "price_per_kwh": ["Price", "Preis", "Preis pro kWh", "Energiepreis"],
-    "energy_cost_per_year": ["Energy cost", "Energiekosten", "Stromkosten", "Jahreskosten"],
-    "measured_on": ["Date", "Datum", "Gemessen am"],
-    "flow_l_s": ["Q", "Flow rate", "Measured flow", "Förderstrom", "Durchfluss", "Volumenstrom"],
-    "head_m": ["H", "Measured head"],
-    "suction_pressure_bar": ["Saugdruck", "Vordruck"],
-    "discharge_pressure_bar": ["Förderdruck", "Enddruck"],
-    **{f"current_l{phase}_a": [f"I{phase}", f"L{phase}", f"I L{phase}"] for phase in "123"},
-    "measured_power_kw": ["P1", "Pel", "Leistung gemessen"],
-    "compensated": ["Kompensiert", "Kompensation"],
-    "vfd_frequency_hz": ["f", "Frequency", "Frequenz"],
-    "network_changed": ["Netz verändert", "Netzänderung"],
-    "notes": ["Bemerkung", "Comment", "Kommentar"],
-}
-_OTHER_WORDS = {
-    "installation": {
-        "trocken": "dry",
-        "nass": "submersible",
-        "Unterwasser": "submersible",
-        "Tauchpumpe": "submersible",
-        "line shaft": "line_shaft",
-        "Bohrlochwellenpumpe": "line_shaft",
-    },
-    "pump_type": {
-        "Reinwasser": "clean_water",
-        "Trinkwasser": "clean_water",
-        "Abwasser": "sewage",
-        "Kanalrad": "sewage",
-        "Freistrom": "vortex",
-        "Freistromrad": "vortex",
-        "Schneidrad": "vortex",
-        "cutter": "vortex",
-    },
-    "motor_type": {"asynchron": "induction", "PM": "magnet", "synchron": "magnet"},
-    **{
-        name: {"niedrig": "low", "gering": "low"}
-        for name in LABELS
-        if name.startswith("maintenance_")
-    },
 }
 
 _ASKED = [item for item in LAYOUT.items if not LAYOUT.is_switch(item.name)]
@@ -90,11 +32,26 @@ COLUMNS = [
     Wanted(
         fields_of(AuditInput)[name],
         (LABELS | _PLACE)[name],
-        _OTHER_TITLES.get(name, ()),
-        _OTHER_WORDS.get(name, {}),
+        vocabulary.TITLES.get(name, ()),
+        vocabulary.WORDS.get(name, {}),
     )
     for name in _NAMES
 ]
+# These belong to the pump, and to none of its audits.
+DETAIL_COLUMNS = [
+    Wanted(
+        Field("year_built", "integer", required=False, limits=Limits("", 1850, 2100)),
+        Label(_("Year built")),
+        vocabulary.TITLES["year_built"],
+    ),
+    Wanted(
+        Field("place", "text", required=False, max_length=200),
+        Label(_("Place")),
+        vocabulary.TITLES["place"],
+    ),
+]
+_HEADS = ("design_head_m", "head_m", "throttle_loss_m", "riser_loss_m")
+_PRESSURES = ("suction_pressure_bar", "discharge_pressure_bar")
 
 # An export adds these. An import passes over them and calculates anew.
 RESULT_COLUMNS = {
@@ -110,6 +67,19 @@ RESULT_COLUMNS = {
 }
 
 
-def read_pumps(content: bytes) -> Records:
+def read_pumps(content: bytes, said: Said | None = None, water: Water | None = None) -> PumpList:
+    """`water` converts a head in bar, and a pressure in metres."""
     skipped = [title for title, _unit in RESULT_COLUMNS.values()]
-    return read_records(content, COLUMNS, most_rows=MOST_ROWS, skipped=skipped)
+    reader = ListReader(_wanted(water or Water()), said or Said(), skipped)
+    return reader.read(content, most_rows=MOST_ROWS)
+
+
+def _wanted(water: Water) -> list[Wanted]:
+    m_per_bar = water.head_m(PA_PER_BAR)
+    as_head = {unit: size * m_per_bar for unit, size in spellings_of("bar").items()}
+    as_pressure = {unit: size / m_per_bar for unit, size in spellings_of("m").items()}
+    sizes = dict.fromkeys(_HEADS, as_head) | dict.fromkeys(_PRESSURES, as_pressure)
+    return [
+        replace(column, sizes=sizes.get(column.declared.name, {}))
+        for column in (*COLUMNS, *DETAIL_COLUMNS)
+    ]

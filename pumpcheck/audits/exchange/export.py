@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from pumpcheck.audits.exchange.columns import COLUMNS, RARE_NAMES, RESULT_COLUMNS
+from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, RARE_NAMES, RESULT_COLUMNS
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.report.wording import VERDICTS
@@ -19,7 +19,8 @@ from pumpcheck.reports.report import Text
 
 
 def input_header() -> list[str]:
-    return [_title(column.label.text, column.declared.limits.unit) for column in COLUMNS]
+    columns = (*COLUMNS, *DETAIL_COLUMNS)
+    return [_title(column.label.text, column.declared.limits.unit) for column in columns]
 
 
 def header() -> list[str]:
@@ -35,13 +36,14 @@ def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
     for pump in pumps.select_related("station__utility"):
         # Today's names, so that the file finds a renamed pump again.
         names = [pump.station.utility.name, pump.station.name, pump.name]
+        details = [getattr(pump, column.declared.name) or None for column in DETAIL_COLUMNS]
         bare = [_cell(each, pump.nameplate) for each in COLUMNS], [None] * len(RESULT_COLUMNS)
         for input_cells, result_cells in audits.get(pump.pk, [bare]):
-            yield _in_order([*names, *input_cells[len(names) :]], result_cells)
+            yield _in_order([*names, *input_cells[len(names) :], *details], result_cells)
 
 
 def _in_order(inputs: list[Any], results: list[Any]) -> list[Any]:
-    usual = len(inputs) - len(RARE_NAMES)
+    usual = len(COLUMNS) - len(RARE_NAMES)
     return [*inputs[:usual], *results, *inputs[usual:]]
 
 

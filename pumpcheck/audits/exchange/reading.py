@@ -8,17 +8,16 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.accounts.names import name_key
+from pumpcheck.audits.exchange.checking import check_row
 from pumpcheck.audits.exchange.columns import read_pumps
+from pumpcheck.audits.exchange.pump_list import PumpList, Said
 from pumpcheck.audits.layout import PROBLEM_TEXTS
-from pumpcheck.audits.start import READINGS
-from pumpcheck.core.audit.check import check_pump
-from pumpcheck.core.audit.inputs import AuditInput, Nameplate
+from pumpcheck.audits.models import Audit
+from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
-from pumpcheck.core.fields import InvalidInputError, Problem, fields_of, refusal
-from pumpcheck.intake.sheets.records import Records
+from pumpcheck.core.fields import InvalidInputError, refusal
 from pumpcheck.intake.typed_units import units_in
-from pumpcheck.intake.values import build, read
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tables.models import TableVersion
 
@@ -27,6 +26,10 @@ _TEXTS = PROBLEM_TEXTS | {
         "You belong to no utility called “{name}”. Correct the name, or ask an admin to add it."
     ),
     "other_currency": _("The amounts are in {given}, but this utility reckons in {expected}."),
+    "earlier_currency": _(
+        "That day’s report is in {earlier}, but this utility now reckons in {now}. Name the row’s "
+        "currency."
+    ),
 }
 
 
@@ -47,60 +50,83 @@ class Row:
 
 @dataclass
 class Upload:
-    records: Records
+    records: PumpList
     rows: list[Row] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
 
 def read_upload(
-    content: bytes, utilities: list[Utility], default: Utility, measured_on: date
+    content: bytes,
+    utilities: list[Utility],
+    default: Utility,
+    measured_on: date,
+    said: Said | None = None,
 ) -> Upload:
     """`default` and `measured_on` serve the rows that name no utility or date."""
-    upload = Upload(read_pumps(content))
     version = TableVersion.active()
     tables = version.load(AuditTables)
+    upload = Upload(read_pumps(content, said, tables.audit_constants.water))
     by_name = {name_key(each.name): each for each in utilities}
+    currencies = _Currencies()
 
     for number, raw in upload.records.rows.items():
         try:
             utility = by_name.get(name_key(raw["utility"])) if "utility" in raw else default
             if utility is None:
                 raise refusal("utility", "unknown_utility", name=raw["utility"])
-            values = _values(raw, utility)
+            defaults = {"measured_on": measured_on, "currency": utility.currency}
+            row = check_row(
+                defaults | raw | {"utility": utility.name}, tables, needed=("station", "pump")
+            )
             calculation = None
-            if not raw.keys().isdisjoint(READINGS):
-                defaults = {"measured_on": measured_on, "currency": utility.currency}
-                inputs = build(AuditInput, defaults | raw | {"utility": utility.name})
-                calculation = Calculation(
-                    inputs, tables, check_pump(inputs, tables), version, units_in(raw)
-                )
+            if row.audit:
+                inputs, result = row.audit
+                currencies.check(utility, inputs, raw)
+                calculation = Calculation(inputs, tables, result, version, units_in(raw))
         except InvalidInputError as error:
             upload.errors += [upload.records.error(number, each, _TEXTS) for each in error.problems]
             continue
-        nameplate = {name: values[name] for name in fields_of(Nameplate) if name in values}
+        station, pump = row.values["station"], row.values["pump"]
         upload.rows.append(
             Row(
                 number,
                 utility,
-                values["station"],
-                values["pump"],
-                nameplate,
+                station,
+                pump,
+                row.nameplate,
                 calculation,
                 "measured_on" in raw,
+                row.details,
             )
         )
     return upload
 
 
-def _values(raw: dict[str, Any], utility: Utility) -> dict[str, Any]:
-    """Read a row that may be only a pump: what is there must be right, and the names are needed."""
-    reading = read(AuditInput, raw)
-    is_audit = not raw.keys().isdisjoint(READINGS)
-    problems = [each for each in reading.problems if is_audit or each.field in raw]
-    problems += [Problem(name, "required") for name in ("station", "pump") if name not in raw]
-    if is_audit and raw.get("currency", utility.currency) != utility.currency:
-        currencies = {"given": raw["currency"], "expected": utility.currency}
-        problems.append(Problem("currency", "other_currency", currencies))
-    if problems:
-        raise InvalidInputError(problems)
-    return reading.values
+class _Currencies:
+    """A report keeps its currency when its utility takes another, and so must its row."""
+
+    def __init__(self) -> None:
+        self._earlier: dict[int, dict[tuple[str, str, str], str]] = {}
+
+    def check(self, utility: Utility, inputs: AuditInput, raw: dict[str, Any]) -> None:
+        if utility.pk not in self._earlier:
+            self._earlier[utility.pk] = self._in_other_currencies(utility)
+        report = (name_key(inputs.station), name_key(inputs.pump), str(inputs.measured_on))
+        earlier = self._earlier[utility.pk].get(report)
+        if earlier and "currency" not in raw:
+            raise refusal("currency", "earlier_currency", earlier=earlier, now=utility.currency)
+        if inputs.currency not in (utility.currency, earlier):
+            raise refusal(
+                "currency", "other_currency", given=inputs.currency, expected=utility.currency
+            )
+
+    @staticmethod
+    def _in_other_currencies(utility: Utility) -> dict[tuple[str, str, str], str]:
+        """By today's names of station and pump, and the date of measurement."""
+        issued = Audit.objects.filter(pump__station__utility=utility, issued_at__isnull=False)
+        reports = issued.values_list("pump__station__name", "pump__name", "inputs").iterator()
+        return {
+            (name_key(station), name_key(pump), inputs["measured_on"]): inputs["currency"]
+            for station, pump, inputs in reports
+            if inputs and inputs["currency"] != utility.currency
+        }

@@ -11,6 +11,7 @@ from django.http import Http404
 
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User
+from pumpcheck.audits.exchange.pump_list import Said
 from pumpcheck.audits.exchange.reading import Upload, read_upload
 
 FOLDER = "imports"
@@ -42,4 +43,8 @@ def read_as_chosen(user: User, content: bytes, chosen: dict[str, Any]) -> Upload
     default = utilities.filter(pk=chosen["utility"]).first()
     if default is None:
         raise Http404
-    return read_upload(content, list(utilities), default, date.fromisoformat(chosen["measured_on"]))
+    said = Said(
+        chosen.get("meanings", {}), chosen.get("remembered", {}), chosen.get("skipped_sheets", ())
+    )
+    measured_on = date.fromisoformat(chosen["measured_on"])
+    return read_upload(content, list(utilities), default, measured_on, said)

@@ -1,24 +1,26 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of
 from pumpcheck.accounts.views import posted
-from pumpcheck.audits.exchange import export, importing
-from pumpcheck.audits.exchange.columns import COLUMNS, MOST_ROWS
+from pumpcheck.audits.exchange import answers, export, importing
+from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
 from pumpcheck.audits.exchange.confirming import ACTIONS as ACTIONS
 from pumpcheck.audits.exchange.confirming import confirm as confirm
 from pumpcheck.audits.exchange.confirming import counts_of
+from pumpcheck.audits.exchange.pump_list import ListError
 from pumpcheck.audits.exchange.reading import Upload
 from pumpcheck.audits.exchange.uploads import FOLDER as FOLDER
 from pumpcheck.audits.exchange.uploads import KEPT_SECONDS as KEPT_SECONDS
-from pumpcheck.audits.exchange.uploads import keep, read_as_chosen
+from pumpcheck.audits.exchange.uploads import keep, kept, read_as_chosen
 from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.writing import FORMATS, download
@@ -31,8 +33,8 @@ MOST_LINES_SHOWN = 200
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        label=gettext_lazy("CSV or XLSX file"),
-        widget=forms.FileInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx"}),
+        label=gettext_lazy("List of pumps: CSV, XLSX, XLS or ODS"),
+        widget=forms.FileInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"}),
     )
     measured_on = DayField(
         label=gettext_lazy("Date of measurement, for rows without one"),
@@ -40,7 +42,8 @@ class UploadForm(forms.Form):
     )
 
     def __init__(self, request: Request) -> None:
-        super().__init__(posted(request), request.FILES or None)
+        is_upload = "again" not in request.POST
+        super().__init__(posted(request) if is_upload else None, request.FILES or None)
         self.fields["utility"] = forms.ModelChoiceField(
             utilities_of(request.user), label=_("Utility, for rows without one"), empty_label=None
         )
@@ -52,24 +55,46 @@ def upload(request: Request) -> HttpResponse:
     context: dict[str, Any] = {
         "form": form,
         "limits": {"megabytes": LARGEST_FILE_BYTES // MEGABYTE, "rows": MOST_ROWS},
-        "columns": list(zip(export.input_header(), COLUMNS, strict=True)),
+        "columns": list(zip(export.input_header(), (*COLUMNS, *DETAIL_COLUMNS), strict=True)),
     }
-    if form.is_valid():
-        chosen = {
-            "utility": form.cleaned_data["utility"].pk,
-            "measured_on": form.cleaned_data["measured_on"].isoformat(),
-        }
-        try:
-            content = read_upload_bytes(form.cleaned_data["file"])
-            read = read_as_chosen(request.user, content, chosen)
-        except FileError as error:
+    try:
+        if "again" in request.POST:
+            chosen = request.session.get("import", {})
+            content = (
+                kept(chosen["token"]) if chosen.get("token") == request.POST["again"] else None
+            )
+            if content is None:
+                messages.error(request, _("This preview is out of date. Upload the file again."))
+                return redirect("import")
+            chosen = answers.with_answers(chosen, request.POST)
+            context |= _read(request, content, chosen)
+            answers.remember(request.user, chosen, context["records"])
+        elif form.is_valid():
+            utility = form.cleaned_data["utility"]
+            chosen = {
+                "utility": utility.pk,
+                "measured_on": form.cleaned_data["measured_on"].isoformat(),
+                "remembered": answers.remembered(utility),
+            }
+            context |= _read(request, read_upload_bytes(form.cleaned_data["file"]), chosen)
+    except FileError as error:
+        if form.is_bound:
             form.add_error("file", str(error))
         else:
-            context |= _preview(read)
-            if not read.errors:
-                context["token"] = token = keep(content)
-                request.session["import"] = chosen | {"token": token}
+            messages.error(request, str(error))
     return render(request, "portfolio/import.html", context)
+
+
+def _read(request: Request, content: bytes, chosen: dict[str, Any]) -> dict[str, Any]:
+    """Each reading gets a token of its own, so that an older preview cannot confirm a newer one."""
+    try:
+        read = read_as_chosen(request.user, content, chosen)
+    except ListError as error:
+        read = Upload(error.so_far, errors=[str(error)])
+    token = keep(content)
+    request.session["import"] = chosen | {"token": token}
+    context = _preview(read) | answers.questions(read.records, chosen) | {"again": token}
+    return context if read.errors else context | {"token": token}
 
 
 @for_engineers

@@ -1,1 +1,1 @@
-"""CSV and XLSX files as people really save them."""
+"""CSV files and workbooks as people really save them."""

@@ -11,18 +11,18 @@ _MONTHS = {
     start: number
     for number, starts in enumerate(
         (
-            "jan",
-            "feb",
+            "jan gen",
+            "feb fev",
             "mar mae mrz",
-            "apr",
-            "may mai",
-            "jun",
-            "jul",
-            "aug",
-            "sep",
-            "oct okt",
+            "apr avr",
+            "may mai mag",
+            "jun juin giu",
+            "jul juil lug",
+            "aug aou ago",
+            "sep set",
+            "oct okt ott",
             "nov",
-            "dec dez",
+            "dec dez dic",
         ),
         start=1,
     )
@@ -36,6 +36,8 @@ _MOMENT = re.compile(
            \s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|[+-]\d\d:?(?:\d\d)?)?)?""",
     re.VERBOSE,
 )
+# The patterns take quadratic time on runs of spaces, so they see no longer text.
+LONGEST_MOMENT = 80
 # Spreadsheets count days from here. The range is 1954 to 2091.
 _SERIAL_START = datetime(1899, 12, 30)
 _SERIALS = (20_000, 70_000)
@@ -52,7 +54,9 @@ def read_moments(cells: Sequence[Any], *, day_first: bool | None = None) -> list
     """Return None for each cell that is no date. Dotted dates always have the day first."""
 
     def matches() -> Iterator[re.Match[str] | None]:
-        return (_MOMENT.fullmatch(cell) if isinstance(cell, str) else None for cell in cells)
+        for cell in cells:
+            is_short_text = isinstance(cell, str) and len(cell) <= LONGEST_MOMENT
+            yield _MOMENT.fullmatch(cell) if is_short_text else None
 
     if day_first is None:
         day_first = _day_is_first(matches())
@@ -91,7 +95,7 @@ def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:
         elif not day.isdecimal() or (_could_swap(match) and not day_first):
             day, month = month, day
     try:
-        month_number = int(month) if month.isdecimal() else _MONTHS[unit_key(month)[:3]]
+        month_number = int(month) if month.isdecimal() else _month_number(month)
         hour = int(match["hour"] or 0)
         if half := match["half"]:
             hour = hour % 12 + (12 if half.lower() == "pm" else 0)
@@ -105,6 +109,11 @@ def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:
         return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     except (KeyError, ValueError, OverflowError):
         return None
+
+
+def _month_number(name: str) -> int:
+    key = unit_key(name)
+    return _MONTHS.get(key[:4]) or _MONTHS[key[:3]]
 
 
 def _full_year(text: str) -> int:

@@ -2,57 +2,65 @@
 
 import csv
 import io
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineWorkbook
 
 from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets import unpacking
+from pumpcheck.intake.sheets.markup import Markup, Range, column_letters, ods_markup, xlsx_markup
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, decode, refuse_if_larger
 from pumpcheck.reports.numbers import exact
 
 LARGEST_UNPACKED_BYTES = 200 * MEGABYTE
 MOST_CELLS = 15_000_000
 DELIMITERS = ",;\t|"
+LONGEST_UNPACKING_S = 30
+DITTO = "\N{DITTO MARK}"
 
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(
-    rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["']([^>]*)(?<!/)>"""
-)
-
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    CalamineError,
-    EOFError,
-    KeyError,
-    OSError,
-    RuntimeError,
-    ValueError,
-)
 
 # A row's number as its user sees it, and its cells.
 Rows = Iterator[tuple[int, list[Any]]]
 
 
 @dataclass(frozen=True)
+class ErrorCell:
+    """A cell such as #DIV/0!, which must not pass for an empty one."""
+
+    address: str
+
+    def __str__(self) -> str:
+        return "#"
+
+
+@dataclass(frozen=True)
 class Grid:
     rows: Callable[[], Rows]
     is_text: bool
+    name: str = ""
+    is_hidden: bool = False
+    merged: Sequence[Range] = ()
+    # Counted from 0. None where the format does not tell these, nor its error cells.
+    hidden_rows: Collection[int] | None = ()
+    is_turned: bool = False
 
 
 def grids_in(content: bytes) -> list[Grid]:
-    """Return one grid for each worksheet, or for each delimiter that a text might use."""
+    """Return one grid for each worksheet, or for each delimiter that a text might use.
+
+    The grid of a hidden worksheet has no rows.
+    """
     refuse_if_larger(len(content), LARGEST_FILE_BYTES)
-    if content.startswith(_OLD_OR_LOCKED_WORKBOOK):
-        raise FileError(_("This workbook is an old .xls or has a password. Save it as plain XLSX."))
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith((_OLD_OR_LOCKED_WORKBOOK, b"PK\x03\x04")):
         return _worksheets(content)
     text = decode(content).rstrip("\x1a")
     if not text.strip():
@@ -61,56 +69,95 @@ def grids_in(content: bytes) -> list[Grid]:
 
 
 def _text_rows(text: str, delimiter: str) -> Rows:
-    lines = io.StringIO(text, newline="")
+    lines = io.StringIO(_with_ditto_marks(text, delimiter), newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, row in enumerate(reader, start=1):
             yield number, row
-    except csv.Error:
+    except csv.Error as error:
         message = _("A quotation mark in row {row} is misplaced or never closed.")
+        if "limit" in str(error):
+            message = _("A cell in row {row} is too long, or its quotation mark is never closed.")
         raise FileError(message.format(row=number + 1)) from None
 
 
+def _with_ditto_marks(text: str, delimiter: str) -> str:
+    """A lone quotation mark, typed for “as above”, would swallow the rows up to the next one."""
+
+    def quotes_pair_up(candidate: str) -> bool:
+        return all(line.count('"') % 2 == 0 for line in candidate.splitlines())
+
+    if '"' not in text or quotes_pair_up(text):
+        return text
+    inside_cell = f"[^{re.escape(delimiter)}\r\n]"
+    marked = re.sub(f'(?<!{inside_cell})"(?!{inside_cell})', DITTO, text)
+    return marked if quotes_pair_up(marked) else text
+
+
 def _worksheets(content: bytes) -> list[Grid]:
+    is_old = content.startswith(_OLD_OR_LOCKED_WORKBOOK)
     try:
-        _inspect_archive(content)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [
-            workbook.get_sheet_by_name(each.name).to_python(skip_empty_area=False)
-            for each in workbook.sheets_metadata
-            if str(each.visible).endswith("Visible")
-        ]
-    except FileError:
+        sheets, markups = (_unpack_in_child(content), {}) if is_old else _unzip(content)
+    except (FileError, KeyboardInterrupt, SystemExit):
         raise
-    except _DAMAGE:
-        raise FileError(_("This is not an XLSX workbook, or it is damaged.")) from None
-    return [Grid(partial(enumerate, sheet, 1), is_text=False) for sheet in sheets]
+    # Each layer fails in its own way, and a panic in calamine is not even an Exception.
+    except BaseException:
+        if is_old:
+            message = _("This is an old .xls that is damaged, or the workbook has a password.")
+        else:
+            message = _("This is not an XLSX or ODS workbook, or it is damaged.")
+        raise FileError(message) from None
+
+    grids = []
+    for sheet in sheets:
+        markup = markups.get(sheet["name"], Markup())
+        cells = sheet["cells"]
+        for row, column in markup.errors:
+            if 0 <= row < len(cells) and 0 <= column < len(cells[row]):
+                cells[row][column] = ErrorCell(f"{column_letters(column + 1)}{row + 1}")
+        grids.append(
+            Grid(
+                partial(enumerate, cells, 1),
+                is_text=False,
+                name=sheet["name"],
+                is_hidden=sheet["is_hidden"],
+                merged=sheet["merged"] or markup.merged,
+                hidden_rows=None if is_old else markup.hidden_rows,
+            )
+        )
+    return grids
 
 
-def _inspect_archive(content: bytes) -> None:
-    """Refuse what would fill the memory, and error cells, which would read as empty."""
+def _unzip(content: bytes) -> tuple[list[dict[str, Any]], dict[str, Markup]]:
+    """Refuse unread what would fill the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        archive.getinfo("xl/workbook.xml")
         if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED_BYTES:
             message = _("Unpacked, the workbook is larger than {most} MB. Save it as CSV.")
             raise FileError(message.format(most=LARGEST_UNPACKED_BYTES // MEGABYTE))
-        cells = 0
-        for name in archive.namelist():
-            columns, last_row = {b"A"}, 0
-            for cell in _FILLED_CELL.finditer(archive.read(name)):
-                if b't="e"' in cell[3]:
-                    message = _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it.")
-                    raise FileError(message.format(cell=(cell[1] + cell[2]).decode()))
-                columns.add(cell[1])
-                last_row = max(last_row, int(cell[2]))
-            cells += last_row * max(map(_column_number, columns))
+        if "content.xml" in archive.namelist():
+            return _unpack_in_child(content), ods_markup(archive)
+        markups, spanned_cells = xlsx_markup(archive)
+    _refuse_too_many(spanned_cells)
+    return unpacking.unpack(content), markups
+
+
+def _unpack_in_child(content: bytes) -> list[dict[str, Any]]:
+    child = subprocess.run(
+        [sys.executable, "-P", unpacking.__file__],
+        input=content,
+        capture_output=True,
+        timeout=LONGEST_UNPACKING_S,
+        check=True,
+    )
+    sheets: list[dict[str, Any]] = pickle.loads(child.stdout)
+    _refuse_too_many(sum(len(row) for sheet in sheets for row in sheet["cells"]))
+    return sheets
+
+
+def _refuse_too_many(cells: int) -> None:
     if cells > MOST_CELLS:
         message = _(
             "The workbook spans more than {most} cells. Clear stray cells, or save it as CSV."
         )
         raise FileError(message.format(most=exact(MOST_CELLS)))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))

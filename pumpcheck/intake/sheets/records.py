@@ -1,8 +1,9 @@
 """A sheet's rows as raw values by field name, ready for `intake.values.read`."""
 
+import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,8 +11,9 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.fields import Problem
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
-from pumpcheck.intake.sheets.decimals import decimal_marks, settled_numbers
-from pumpcheck.intake.sheets.sheet import Column, read_sheet
+from pumpcheck.intake.sheets.decimals import decimal_marks
+from pumpcheck.intake.sheets.quantities import Unit, number_in, read_quantities
+from pumpcheck.intake.sheets.sheet import Column, Sheet, place_of, read_sheet
 from pumpcheck.intake.sheets.titles import (
     Titles,
     Wanted,
@@ -20,12 +22,29 @@ from pumpcheck.intake.sheets.titles import (
     word_key,
 )
 from pumpcheck.intake.sheets.writing import unguarded
-from pumpcheck.intake.values import InUnit
-from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.report import Text
 
 # What people write into a cell to say that it is empty.
-_BLANKS = {"", "-", "–", "—", "n/a", "na", "k.a.", "null"}
+_BLANKS = {
+    "",
+    "-",
+    "–",
+    "—",
+    "n/a",
+    "na",
+    "k.a.",
+    "null",
+    "?",
+    "--",
+    "n.a.",
+    "n.d.",
+    "n.c.",
+    "k. a.",
+    "unbekannt",
+    "unknown",
+    "inconnu",
+    "sconosciuto",
+}
 
 
 @dataclass(frozen=True)
@@ -41,13 +60,16 @@ class Records:
     columns: dict[str, Understood] = field(default_factory=dict)
     # What was decided or left out. Whoever reads a file must show these.
     notes: list[str] = field(default_factory=list)
+    is_turned: bool = False
 
     def error(self, row: int, problem: Problem, texts: Mapping[str, Text] = {}) -> str:
         column = self.columns.get(problem.field)
-        place = _("row {row}, column “{column}”").format(
-            row=row, column=column.title if column else problem.field
-        )
+        place = place_of(row, column.title if column else problem.field, is_turned=self.is_turned)
         return f"{place}: {explain(problem, texts)}"
+
+
+# A column with its field, and the unit that its title spells out.
+Match = tuple[Column, Wanted, str]
 
 
 def read_records(
@@ -56,32 +78,46 @@ def read_records(
     """`skipped` are the titles of columns to pass over without a note."""
     titles, skipped_keys = Titles(wanted), keys_in_every_language(list(skipped))
     sheet = read_sheet(content, lambda text: bool(titles.find(text)), most_rows=most_rows)
-    records = Records({number: {} for number in sheet.row_numbers})
     found = [(column, titles.find(column.title)) for column in sheet.columns]
-    file_marks = decimal_marks(
-        cell
-        for column, match in found
-        if match and match[0].declared.kind == "number"
-        for cell in column.cells
-    )
-
-    for column, match in found:
-        if match:
-            _take_column(records, column, *match, file_marks=file_marks, is_text=sheet.is_text)
+    records = records_of(sheet, [(column, *match) for column, match in found if match])
     unknown = [c for c, match in found if not match and word_key(c.name) not in skipped_keys]
-    for column in unknown:
-        near = titles.nearest(column.title)
+    note_unknown(records, [column.title for column in unknown], titles.nearest)
+    return records
+
+
+def records_of(sheet: Sheet, matches: Sequence[Match]) -> Records:
+    records = Records({number: {} for number in sheet.row_numbers}, is_turned=sheet.is_turned)
+
+    @functools.cache
+    def file_marks() -> set[str]:
+        numeric = (column for column, wanted, _unit in matches if wanted.declared.kind == "number")
+        return decimal_marks(number_in(cell) for column in numeric for cell in set(column.cells))
+
+    for match in matches:
+        _take_column(records, *match, file_marks=file_marks, is_text=sheet.is_text)
+    return records
+
+
+def note_unknown(
+    records: Records, titles: Sequence[str], nearest: Callable[[str], Wanted | None]
+) -> None:
+    """Name the unknown columns, and refuse one that looks like a slip of the pen."""
+    for title in titles:
+        near = nearest(title)
         if near and near.declared.name not in records.columns:
             message = _(
                 "The column “{title}” is unknown. Did you mean “{nearest}”? Rename or remove it."
             )
-            raise FileError(message.format(title=column.title, nearest=near.label.text))
-    if unknown:
-        names = ", ".join(f"“{column.title}”" for column in unknown)
+            raise FileError(message.format(title=title, nearest=near.label.text))
+    if titles:
+        names = ", ".join(f"“{title}”" for title in titles)
         records.notes.append(
             _("Columns left out, since they are unknown: {names}").format(names=names)
         )
-    return records
+
+
+def is_empty(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
 def _take_column(
@@ -90,7 +126,7 @@ def _take_column(
     wanted: Wanted,
     named_unit: str,
     *,
-    file_marks: set[str],
+    file_marks: Callable[[], set[str]],
     is_text: bool,
 ) -> None:
     name, kind = wanted.declared.name, wanted.declared.kind
@@ -106,50 +142,27 @@ def _take_column(
     records.columns[name] = Understood(column.title, wanted, unit)
 
     cells = column.cells
-    if kind != "text":
-        cells = [
-            "" if isinstance(cell, str) and cell.lower() in _BLANKS else cell for cell in cells
-        ]
+    if kind != "text" and (blanks := set(filter(is_empty, set(cells)))):
+        cells = ["" if cell in blanks else cell for cell in cells]
+    currencies = [currency] * len(cells)
     if kind in ("number", "integer"):
-        cells = _numbers(records, name, cells, size, file_marks)
+        stated = Unit(unit, size, currency) if column.unit or named_unit else None
+        quantities = read_quantities(replace(column, cells=cells), wanted, stated, file_marks)
+        cells, currencies = quantities.values, quantities.currencies
+        records.notes += quantities.notes
+        records.columns[name] = Understood(column.title, wanted, quantities.units or unit)
     elif kind == "date":
         cells = _dates(records, column, cells)
     else:
         cells = _words(wanted, cells, is_text)
 
-    for (number, row), cell in zip(records.rows.items(), cells, strict=True):
+    if name == "currency":
+        currencies = cells
+    for (number, row), cell, currency in zip(records.rows.items(), cells, currencies, strict=True):
         if cell != "":
-            _note_currency(row, number, cell if name == "currency" else currency)
+            if currency and row.setdefault("currency", currency.upper()) != currency.upper():
+                raise FileError(_("Row {row} has amounts in two currencies.").format(row=number))
             row.setdefault(name, cell)
-
-
-def _note_currency(row: dict[str, Any], number: int, currency: str) -> None:
-    if currency and row.setdefault("currency", currency.upper()) != currency.upper():
-        raise FileError(_("Row {row} has amounts in two currencies.").format(row=number))
-
-
-def _numbers(
-    records: Records, name: str, cells: list[Any], size: float, file_marks: set[str]
-) -> list[Any]:
-    understood = records.columns[name]
-    limits = understood.wanted.declared.limits
-    cells = [
-        cell.removesuffix(understood.unit).rstrip() or cell if isinstance(cell, str) else cell
-        for cell in cells
-    ]
-    settled = settled_numbers(cells, limits, size, file_marks)
-    if settled:
-        text = min(settled)
-        message = _("In the column “{title}”, “{text}” was read as {value}.")
-        records.notes.append(
-            message.format(title=understood.title, text=text, value=exact(settled[text]))
-        )
-    cells = [settled.get(cell, cell) for cell in cells]
-    return (
-        cells
-        if size == 1
-        else [cell if cell == "" else InUnit(cell, understood.unit, size) for cell in cells]
-    )
 
 
 def _dates(records: Records, column: Column, cells: list[Any]) -> list[Any]:

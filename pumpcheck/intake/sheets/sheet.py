@@ -1,7 +1,7 @@
 """The table inside a file: its header, its units and its rows, whatever stands around them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -10,14 +10,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.grids import Grid, grids_in
+from pumpcheck.intake.sheets.grids import ErrorCell, Grid, grids_in
+from pumpcheck.intake.sheets.markup import column_letters
 from pumpcheck.intake.sheets.units import is_unit
 from pumpcheck.reports.numbers import exact
 
 ROWS_SEARCHED_FOR_HEADER = 40
 MOST_COLUMNS = 500
+LONGEST_TITLE = 200
+LONGEST_CELL = 4000
 
-_UNIT_IN_BRACKETS = re.compile(r"(.+?)\s*[\[(]([^\[\]()]*)[\])]", re.DOTALL)
+_UNIT_IN_BRACKETS = re.compile(r"[\[(]([^\[\]()]*+)[\])]\Z")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Column:
     name: str
     unit: str
     cells: list[Any]
+    index: int = 0
+    # What stands above the title, and in a row of units below it.
+    group: str = ""
+    row_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,11 +42,21 @@ class Sheet:
     columns: list[Column]
     row_numbers: list[int]
     is_text: bool
+    is_turned: bool = False
 
 
 def split_title(title: str) -> tuple[str, str]:
-    match = _UNIT_IN_BRACKETS.fullmatch(title)
-    return (match[1], match[2].strip()) if match else (title, "")
+    match = _UNIT_IN_BRACKETS.search(title, 1)
+    return (title[: match.start()].rstrip(), match[1].strip()) if match else (title, "")
+
+
+def title_in(cell: Any) -> str:
+    title = " ".join(str(cell).split())
+    return title if len(title) <= LONGEST_TITLE else f"{title[:LONGEST_TITLE]}…"
+
+
+def could_be_title(cell: Any) -> bool:
+    return isinstance(cell, str) and 0 < len(cell.strip()) <= LONGEST_TITLE
 
 
 def read_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
@@ -47,7 +64,18 @@ def read_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
     grid, header_number = _find_header(grids_in(content), is_title)
     rows = islice(grid.rows(), header_number - 1, None)
     header = next(rows)[1]
-    titles = [" ".join(str(cell).split()) for cell in header]
+    body = ((number, row) for number, row in rows if row != header)
+    sheet = sheet_from(list(map(title_in, header)), body, is_text=grid.is_text, most_rows=most_rows)
+    if not sheet.row_numbers:
+        raise FileError(_("The table has a header but no rows."))
+    for column in sheet.columns:
+        refuse_unreadable(sheet, column)
+    return sheet
+
+
+def sheet_from(
+    titles: list[str], rows: Iterable[tuple[int, list[Any]]], *, is_text: bool, most_rows: int
+) -> Sheet:
     if len(titles) > MOST_COLUMNS:
         raise FileError(_("The table has more than {most} columns.").format(most=MOST_COLUMNS))
 
@@ -55,30 +83,52 @@ def read_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
     body: list[list[Any]] = []
     for number, row in rows:
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
-        if cells.count("") < len(cells) and row != header:
+        if cells.count("") < len(cells):
             numbers.append(number)
             body.append(cells)
         if len(body) > most_rows + 1:
             break
 
     units = [""] * len(titles)
-    if body and _is_units_row(body[0]):
+    if body and is_units_row(body[0]):
         numbers.pop(0)
-        units[: len(body[0])] = [str(cell).strip("[]() ") for cell in body.pop(0)]
-    if len(body) > most_rows:
-        message = _("The table has more than {most} rows. Split it into several files.")
-        raise FileError(message.format(most=exact(most_rows)))
-    if not body:
-        raise FileError(_("The table has a header but no rows."))
-    _even_out(body, numbers, titles)
+        units[: len(body[0])] = [title_in(cell).strip("[]() ") for cell in body.pop(0)]
+    refuse_more_rows(len(body), most_rows)
+    if body:
+        _even_out(body, numbers, titles)
 
     columns = []
     for index, (title, unit) in enumerate(zip(titles, units, strict=False)):
         name, own_unit = split_title(title)
         cells = [row[index] for row in body]
         if title or any(cell != "" for cell in cells):
-            columns.append(Column(title, name, own_unit or unit, cells))
-    return Sheet(columns, numbers, grid.is_text)
+            columns.append(Column(title, name, own_unit or unit, cells, index, row_unit=unit))
+    return Sheet(columns, numbers, is_text)
+
+
+def refuse_more_rows(rows: int, most: int) -> None:
+    if rows > most:
+        message = _("The table has more than {most} rows. Split it into several files.")
+        raise FileError(message.format(most=exact(most)))
+
+
+def refuse_unreadable(sheet: Sheet, column: Column) -> None:
+    """Name the first cell that holds an error or is too long."""
+    for number, cell in zip(sheet.row_numbers, column.cells, strict=True):
+        if type(cell) is ErrorCell:
+            message = _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it.")
+            raise FileError(message.format(cell=cell.address))
+        if type(cell) is str and len(cell) > LONGEST_CELL:
+            message = _("The cell in {place} is too long: it has {count} characters.")
+            place = place_of(number, column.title, is_turned=sheet.is_turned)
+            raise FileError(message.format(place=place, count=exact(len(cell))))
+
+
+def place_of(number: int, title: str, *, is_turned: bool) -> str:
+    """Where the user finds a cell. What is a row here is a column in a file that was turned."""
+    if is_turned:
+        return _("column {column}, row “{row}”").format(column=column_letters(number), row=title)
+    return _("row {row}, column “{column}”").format(row=number, column=title)
 
 
 def _find_header(grids: list[Grid], is_title: Callable[[str], bool]) -> tuple[Grid, int]:
@@ -89,7 +139,7 @@ def _find_header(grids: list[Grid], is_title: Callable[[str], bool]) -> tuple[Gr
         with suppress(FileError):
             for number, row in islice(grid.rows(), ROWS_SEARCHED_FOR_HEADER):
                 known = sum(
-                    isinstance(cell, str) and is_title(cell.strip()) for cell in row[:MOST_COLUMNS]
+                    could_be_title(cell) and is_title(cell.strip()) for cell in row[:MOST_COLUMNS]
                 )
                 if known > most:
                     best, most = (grid, number), known
@@ -98,17 +148,17 @@ def _find_header(grids: list[Grid], is_title: Callable[[str], bool]) -> tuple[Gr
     return best
 
 
-def _is_units_row(cells: list[Any]) -> bool:
+def is_units_row(cells: list[Any]) -> bool:
     filled = [cell for cell in cells if cell != ""]
     is_wordy = all(
-        isinstance(cell, str) and not re.fullmatch(r"[-+]?\d[\d.,']*", cell) for cell in filled
+        could_be_title(cell) and not re.fullmatch(r"[-+]?\d[\d.,']*", cell) for cell in filled
     )
     return is_wordy and sum(map(is_unit, filled)) > len(filled) / 2
 
 
 def _even_out(body: list[list[Any]], numbers: list[int], titles: list[str]) -> None:
     """Pad short rows. A row that is out of step has its values in the wrong columns."""
-    width = max(index + 1 for index, title in enumerate(titles) if title)
+    width = max(index + 1 for index, title in enumerate(titles) if title or not index)
     usual = min(sorted(map(len, body))[len(body) // 2], len(titles))
     for number, row in zip(numbers, body, strict=True):
         is_short = len(row) < width <= usual

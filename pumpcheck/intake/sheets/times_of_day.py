@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.sheets.dates import read_moments
+from pumpcheck.intake.sheets.dates import LONGEST_MOMENT, read_moments
 
 _CLOCK = re.compile(
     r"""(?P<hour>\d\d?)(?:[:.](?P<minute>[0-5]\d)(?::\d\d(?:\.\d+)?)?)?
@@ -32,6 +32,8 @@ def hours_of_day(cells: Sequence[Any]) -> list[Any]:
 
 
 def _hour(cell: Any) -> Any:
+    if len(str(cell)) > LONGEST_MOMENT:
+        return cell
     if clock := _CLOCK.fullmatch(str(cell)):
         return _on_the_clock(clock)
     # Only the time counts, so either order of day and month will do.

@@ -1,4 +1,4 @@
-"""Which field a column's title names, in English or German, and in which unit."""
+"""Which field a column's title names, and in which unit."""
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,12 +16,22 @@ from pumpcheck.reports.report import Text
 
 @dataclass(frozen=True)
 class Wanted:
-    """A field that a file may have a column for. `words` maps further spellings to its choices."""
+    """A field that a file may have a column for. `words` maps further spellings to its choices.
+
+    `sizes` adds units that fit this field alone, by `unit_key`: a head may be in bar.
+    """
 
     declared: Field
     label: Label
     titles: Sequence[str] = ()
     words: Mapping[str, str] = field(default_factory=dict)
+    sizes: Mapping[str, float] = field(default_factory=dict)
+
+    def size_of(self, unit: str) -> tuple[float, str] | None:
+        """Return how much one `unit` is in the field's own, and the currency that it names."""
+        if size := self.sizes.get(unit_key(unit)):
+            return size, ""
+        return size_of(unit, self.declared.limits.unit)
 
 
 def word_key(text: str) -> str:
@@ -40,16 +50,18 @@ def keys_in_every_language(texts: Iterable[Text]) -> set[str]:
 class Titles:
     def __init__(self, wanted: Iterable[Wanted]) -> None:
         self._known: dict[str, tuple[Wanted, str]] = {}
+        self._spellings: dict[str, Wanted] = {}
         for each in wanted:
-            units = spellings_of(each.declared.limits.unit)
+            units = {**spellings_of(each.declared.limits.unit), **each.sizes}
             own = word_key(each.declared.name)
             ending = max((unit for unit in units if own.endswith(unit)), key=len, default="")
             stems = keys_in_every_language([each.label.text, *each.titles])
             for stem in (*stems, own.removesuffix(ending)):
                 self._known[stem] = (each, "")
                 for unit in units:
-                    self._known.setdefault(stem + unit, (each, unit))
-                    self._known.setdefault(f"{stem}in{unit}", (each, unit))
+                    for joint in ("", "in", "en"):
+                        self._known.setdefault(stem + joint + unit, (each, unit))
+            self._spellings |= dict.fromkeys((*stems, own), each)
 
     def find(self, title: str) -> tuple[Wanted, str] | None:
         """Return the field, and the unit that its name spells out, as `flow_m3_h` does."""
@@ -57,16 +69,15 @@ class Titles:
         return self._known.get(word_key(name)) or self._known.get(word_key(title))
 
     def nearest(self, title: str) -> Wanted | None:
-        near = difflib.get_close_matches(word_key(split_title(title)[0]), self._known, 1, 0.88)
-        return self._known[near[0]][0] if near else None
+        near = difflib.get_close_matches(word_key(split_title(title)[0]), self._spellings, 1, 0.88)
+        return self._spellings[near[0]] if near else None
 
 
 def conversion(wanted: Wanted, named_unit: str, stated_unit: str) -> tuple[float, str] | None:
     """Return size and currency of a column's unit. None if it is unknown, or named in two ways."""
     if wanted.declared.kind not in ("number", "integer"):
         return 1, ""
-    declared = wanted.declared.limits.unit
-    stated, named = size_of(stated_unit, declared), size_of(named_unit, declared)
+    stated, named = wanted.size_of(stated_unit), wanted.size_of(named_unit)
     if named_unit and unit_key(stated_unit) and stated != named:
         return None
     return named if named_unit else stated

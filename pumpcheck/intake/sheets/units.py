@@ -14,20 +14,63 @@ _SIZES: dict[str, dict[str, float]] = {
         "lmin": 1 / 60,
         "m3s": 1000,
         "m3d": 1 / 86.4,
-        "gpm": L_S_PER_US_GPM,
+        "lh": 1 / 3600,
+        "m3min": 1000 / 60,
+        **dict.fromkeys(("cbmh", "mch", "m3std", "m3hr"), 1 / 3.6),
+        **dict.fromkeys(("gpm", "usgpm", "galmin"), L_S_PER_US_GPM),
+        "mgd": L_S_PER_US_GPM * 1e6 / (24 * 60),
     },
     "m³/h": {"m3h": 1, "ls": 3.6, "lsec": 3.6, "lmin": 0.06, "m3s": 3600, "m3d": 1 / 24},
-    "m": {"m": 1, "mws": 1, "mh2o": 1, "mum": 1, "cm": 0.01, "mm": 0.001, "ft": M_PER_FT},
-    "mm": {"mm": 1, "cm": 10, "m": 1000},
-    "bar": {"bar": 1, "mbar": 0.001, "kpa": 0.01, "mpa": 10, "psi": BAR_PER_PSI},
-    "kW": {"kw": 1, "w": 0.001, "mw": 1000, "ps": KW_PER_PS, "hp": KW_PER_HP},
+    "m": {
+        **dict.fromkeys(("m", "mws", "mh2o", "mum", "mce", "mca"), 1),
+        "cm": 0.01,
+        "mm": 0.001,
+        **dict.fromkeys(("ft", "feet"), M_PER_FT),
+    },
+    "mm": {"mm": 1, "cm": 10, "m": 1000, "inch": 25.4},
+    "bar": {
+        "bar": 1,
+        "barg": 1,
+        "mbar": 0.001,
+        "kpa": 0.01,
+        "mpa": 10,
+        **dict.fromkeys(("psi", "psig"), BAR_PER_PSI),
+    },
+    "kW": {
+        "kw": 1,
+        "w": 0.001,
+        "mw": 1000,
+        "hp": KW_PER_HP,
+        **dict.fromkeys(("ps", "cv", "ch"), KW_PER_PS),
+    },
     "kWh": {"kwh": 1, "wh": 0.001, "mwh": 1000},
-    "A": {"a": 1},
-    "V": {"v": 1, "kv": 1000},
+    "A": {"a": 1, "amp": 1, "amps": 1},
+    "V": {"v": 1, "volt": 1, "volts": 1, "vac": 1, "kv": 1000},
     "Hz": {"hz": 1},
-    "rpm": {"rpm": 1, "umin": 1, "1min": 1, "min1": 1, "upm": 1},
+    "rpm": dict.fromkeys(
+        ("rpm", "umin", "1min", "min1", "upm", "trmin", "tmin", "girimin", "rmin"), 1
+    ),
     "%": {"%": 1, "pct": 1},
-    "h/a": dict.fromkeys(("h", "ha", "hyear", "hy", "hyr", "hjahr", "std", "stda"), 1),
+    "h/a": dict.fromkeys(
+        (
+            "h",
+            "ha",
+            "hyear",
+            "hy",
+            "hyr",
+            "hjahr",
+            "std",
+            "stda",
+            "stdjahr",
+            "hj",
+            "han",
+            "hanno",
+            "hrs",
+            "hrsyr",
+            "hryr",
+        ),
+        1,
+    ),
     "l": {"l": 1, "m3": 1000},
     "s": {"s": 1, "sec": 1, "min": 60, "h": 3600},
     "m²": {"m2": 1},
@@ -38,10 +81,10 @@ _SIZES: dict[str, dict[str, float]] = {
     "kg/m³": {"kgm3": 1},
     "kg/kWh": {"kgkwh": 1, "gkwh": 0.001},
 }
-_MONEY = re.compile(r"(?P<currency>[A-Za-z]{2,4}\.?|[€$£¤])?\s*(?P<per>/.+)?")
-_MONEY_PER = {"¤": ("",), "¤/kWh": ("kwh",), "¤/a": ("", "a", "year", "jahr")}
-_CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "fr": "CHF", "sfr": "CHF"}
-_CENTS = {"rp": "CHF", "ct": "", "cent": ""}
+_MONEY = re.compile(r"(?P<currency>[A-Za-z]{2,5}\.?|[€$£¤¢])?\s*+(?P<per>/.+)?")
+_MONEY_PER = {"¤": ("",), "¤/kWh": ("kwh",), "¤/a": ("", "a", "year", "jahr", "yr", "an", "anno")}
+_CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "fr": "CHF", "sfr": "CHF", "frs": "CHF", "euro": "EUR"}
+_CENTS = {"rp": "CHF", **dict.fromkeys(("ct", "cts", "cent", "cents", "¢"), "")}
 
 KNOWN_UNITS = {key for sizes in _SIZES.values() for key in sizes} | {
     "c",

@@ -11,6 +11,7 @@ from django.http import FileResponse
 from django.utils.translation import get_language
 
 from pumpcheck.intake.numbers import as_entry
+from pumpcheck.intake.values import clean_text
 
 FORMATS = ("xlsx", "csv")
 _FORMULA_START = re.compile(r"'*[=+\-@\t]")
@@ -29,7 +30,7 @@ def csv_file(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     def written(cell: Any) -> str:
         if isinstance(cell, int | float):
             return as_entry(cell)
-        return "" if cell is None else guarded(str(cell))
+        return "" if cell is None else guarded(clean_text(str(cell)))
 
     output = io.StringIO()
     # Excel splits at the list separator of its language, and needs the mark to see UTF-8.
@@ -51,6 +52,8 @@ def xlsx_file(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
         sheet.column_dimensions[get_column_letter(number)].width = max(len(title) + 2, 14)
 
     def written(value: Any, font: Font | None = None) -> Any:
+        # No workbook can hold a control character, and old names may have one.
+        value = clean_text(value) if isinstance(value, str) else value
         if not (
             font or isinstance(value, date) or (isinstance(value, str) and value[:1] in "=+-@#")
         ):

@@ -1,32 +1,70 @@
+import gc
+import json
+import re
+from argparse import ArgumentParser
 from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import msgspec
 from django.utils.translation import gettext as _
 
-from pumpcheck.audits.exchange.columns import read_pumps
+from pumpcheck.audits.exchange.checking import CheckedRow, check_row
+from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, read_pumps
+from pumpcheck.audits.exchange.meanings import title_key
+from pumpcheck.audits.exchange.pump_list import Said
 from pumpcheck.audits.layout import PROBLEM_TEXTS
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.core.fields import Problem
-from pumpcheck.intake.problems import FileError
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.fields import InvalidInputError, Problem, fields_of
+from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import is_json, parse_json, read_file
+from pumpcheck.intake.typed_units import units_in
+from pumpcheck.intake.values import unknown_key
 from pumpcheck.records.command import AnyCalculation, CalculatingCommand
+from pumpcheck.records.tool import Calculation
 
 IDENTITY = ("utility", "station", "pump", "currency")
 
 
 class Command(CalculatingCommand):
-    help = "Run the coarse check on the pumps in a JSON, CSV or XLSX file."
+    help = "Run the coarse check on the pumps in a JSON, CSV, XLSX, XLS or ODS file."
     tool = AUDIT
+    # A list's rows without readings, by their place among all its rows.
+    bare_pumps: dict[int, CheckedRow] = {}
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="TITLE=KEY[:UNIT]",
+            help="what a list's column holds; TITLE= leaves it out",
+        )
+        parser.add_argument(
+            "--skip-sheet",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help="leave a worksheet out",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        # A long list makes millions of objects that all stay, so looking for garbage is in vain.
+        gc.disable()
+        try:
+            super().handle(*args, **options)
+        finally:
+            gc.enable()
 
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
         file = options["file"]
         raw = read_file(file)
         if not is_json(file, raw):
-            self.records = read_pumps(raw)
-            for note in self.records.notes:
-                self.stderr.write(f"{file}: {note}", style_func=str)
-            return self.calculate_all(file, self.records.rows)
+            return self._of_list(file, raw)
 
         content = parse_json(raw)
         if not isinstance(content, list):
@@ -37,14 +75,94 @@ class Command(CalculatingCommand):
         rows = {place.format(number=number): raw for number, raw in enumerate(content, start=1)}
         return self.calculate_all(options["file"], rows)
 
+    def _of_list(self, file: Path, content: bytes) -> list[AnyCalculation]:
+        said = Said(self._meanings(), skipped_sheets=self.options["skip_sheet"])
+        self.records = read_pumps(content, said, self.tables.audit_constants.water)
+        absent = said.meanings.keys() - self.records.meanings.keys()
+        absent |= set(said.skipped_sheets) - set(self.records.worksheets)
+        if absent:
+            raise FileError(
+                _("The list has no column or worksheet “{name}”.").format(name=min(absent))
+            )
+        for note in self.records.notes:
+            self.stderr.write(f"{file}: {note}", style_func=str)
+
+        calculations: list[AnyCalculation] = []
+        errors, self.bare_pumps = [], {}
+        for index, (number, raw) in enumerate(self.records.rows.items()):
+            try:
+                row = check_row(raw, self.tables)
+            except InvalidInputError as error:
+                errors += [f"{file}, {self.describe(number, each)}" for each in error.problems]
+                continue
+            if row.audit:
+                inputs, result = row.audit
+                calculations.append(
+                    Calculation(inputs, self.tables, result, self.version, units_in(raw))
+                )
+            elif "pump" in raw:
+                self.bare_pumps[index] = row
+            else:
+                errors.append(f"{file}, {self.describe(number, Problem('pump', 'required'))}")
+        self.refuse(errors)
+        if self.bare_pumps:
+            note = _("Pumps with no readings, and so with no coarse check: {count}")
+            self.stderr.write(f"{file}: {note.format(count=len(self.bare_pumps))}", style_func=str)
+        if self.options["pdf"] and not calculations:
+            raise FileError(_("No row holds readings, so there is no report."))
+        return calculations
+
+    def _meanings(self) -> dict[str, str]:
+        known = {column.declared.name: column for column in (*COLUMNS, *DETAIL_COLUMNS)}
+        meanings = {}
+        for option in self.options["column"]:
+            title, _sign, meaning = option.rpartition("=")
+            name = meaning.partition(":")[0]
+            if name and name not in known:
+                self.refuse([f"--column {option}: {explain(unknown_key(name, known))}"])
+            meanings[title_key(title)] = meaning
+        return meanings
+
     def describe(self, place: Any, problem: Problem) -> str:
         if isinstance(place, int):
             return self.records.error(place, problem, PROBLEM_TEXTS)
         return super().describe(place, problem)
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
-        return [
+        audits = (
             {name: getattr(each.inputs, name) for name in IDENTITY}
             | msgspec.to_builtins(each.result)
             for each in calculations
+        )
+        return [
+            _as_object(self.bare_pumps[index]) if index in self.bare_pumps else next(audits)
+            for index in range(len(calculations) + len(self.bare_pumps))
         ]
+
+    def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
+        """With an indent, the standard library's encoder is ten times slower."""
+        text = msgspec.json.format(msgspec.json.encode(self.as_json(calculations))).decode()
+        # Escaped, it is the same in every console's encoding.
+        return re.sub("[^\x00-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], text)
+
+    def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
+        lines = (
+            " · ".join(filter(None, (row.values.get("station"), row.values["pump"])))
+            + ": "
+            + _("no readings, so no coarse check")
+            for row in self.bare_pumps.values()
+        )
+        return "\n\n".join(filter(None, (super().summary_text(calculations), "\n".join(lines))))
+
+
+def _as_object(pump: CheckedRow) -> dict[str, Any]:
+    """A pump with no readings has the keys of any other, with no figures."""
+    return {
+        **{name: pump.values.get(name, fields_of(AuditInput)[name].default) for name in IDENTITY},
+        **dict.fromkeys(declared.name for declared in fields(AuditResult)),
+        "reasons": [],
+        "warnings": ["no_readings"],
+        "likely_causes": [],
+        "nameplate": pump.nameplate,
+        **pump.details,
+    }

@@ -1,0 +1,200 @@
+"""Every table in a file that people keep by hand: on several worksheets, stacked or turned."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets import headers
+from pumpcheck.intake.sheets.grids import DITTO, Grid, grids_in
+from pumpcheck.intake.sheets.markup import column_letters
+from pumpcheck.intake.sheets.sheet import Sheet, refuse_more_rows, sheet_from, title_in
+
+MOST_TABLES = 1000
+MOST_NAMED = 30
+FEWEST_TITLES_OF_A_FURTHER_HEADER = 3
+
+Line = tuple[int, list[Any]]
+
+
+@dataclass
+class Table:
+    """Each column's title is its own: it includes its group, and a repeated one is numbered."""
+
+    sheet: Sheet
+    worksheet: str
+    known_titles: int
+    # The rows above the header, as text.
+    headings: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def lines(self, numbers: Iterable[int]) -> str:
+        """Name rows as the file has them, which are columns if it was turned."""
+        if self.sheet.is_turned:
+            return listed(map(column_letters, numbers))
+        return listed(map(str, numbers))
+
+
+def listed(names: Iterable[str], most: int = MOST_NAMED) -> str:
+    every = list(names)
+    shown = ", ".join(every[:most])
+    if len(every) <= most:
+        return shown
+    return f"{shown} " + _("… and {count} more.").format(count=len(every) - most).rstrip(".")
+
+
+def find_tables(
+    content: bytes, is_title: headers.IsTitle, *, most_rows: int
+) -> tuple[list[Table], list[Grid]]:
+    """Return the tables, and all worksheets. With no known title, return the likeliest table."""
+    grids = grids_in(content)
+    found = [headers.upright(grid, is_title) for grid in grids]
+    best = max(found, key=lambda candidate: candidate[2], default=None)
+    if best is None or not any(best[2]):
+        raise FileError(_("No header row with known column titles was found."))
+
+    tables: list[Table] = []
+    rows = 0
+    for candidate in found:
+        grid, header_index, (known, _words) = candidate
+        if candidate is best or (known > 1 and not grid.is_text):
+            for table in _tables_in(grid, header_index, is_title, most_rows):
+                tables.append(table)
+                rows += len(table.sheet.row_numbers)
+                refuse_more_rows(rows, most_rows)
+                if len(tables) > MOST_TABLES:
+                    message = _("The file holds more than {most} tables. Split it.")
+                    raise FileError(message.format(most=MOST_TABLES))
+    if not rows:
+        raise FileError(_("The table has a header but no rows."))
+    worksheets = [grid for grid in grids if not grid.is_text]
+    return [table for table in tables if table.sheet.row_numbers], worksheets
+
+
+def _tables_in(
+    grid: Grid, header_index: int, is_title: headers.IsTitle, most_rows: int
+) -> Iterator[Table]:
+    filled = (
+        (number, row) for number, row in grid.rows() if any(str(cell).strip() for cell in row)
+    )
+    lines = list(islice(filled, 2 * most_rows + 1))
+    refuse_more_rows(len(lines) // 2 + len(lines) % 2, most_rows)
+    starts = [
+        index
+        for index, (number, row) in enumerate(lines)
+        if number == header_index + 1 or _is_header(row, is_title)
+    ]
+    merged_down, spans = _merged(grid)
+
+    # Each header as its first line, and the line after its last.
+    extents: list[tuple[int, int]] = []
+    for start in starts:
+        taken = extents[-1][1] if extents else 0
+        if start < taken:
+            continue
+        header = lines[start][1]
+        if start + 1 < len(lines) and headers.continues_header(
+            header, lines[start + 1][1], is_title
+        ):
+            extents.append((start, start + 2))
+        elif start > taken and _is_group_row(
+            lines[start - 1], lines[start], is_first=not extents, is_title=is_title
+        ):
+            extents.append((start - 1, start + 1))
+        else:
+            extents.append((start, start + 1))
+
+    headings = lines[: extents[0][0]] if extents else []
+    for (first, end), (following, _end) in zip(
+        extents, [*extents[1:], (len(lines), 0)], strict=False
+    ):
+        body, next_headings = lines[end:following], list[Line]()
+        while following < len(lines) and body and len(_filled(body[-1][1])) == 1:
+            next_headings.insert(0, body.pop())
+        upper = lines[first][1] if end - first == 2 else []
+        titles, groups = headers.titles_and_groups(
+            upper, lines[end - 1][1], spans.get(lines[first][0], {})
+        )
+        _mark_merged(body, merged_down)
+        sheet = sheet_from(titles, body, is_text=grid.is_text, most_rows=most_rows)
+        table = Table(
+            replace(_with_own_titles(sheet, groups), is_turned=grid.is_turned),
+            grid.name,
+            headers.sure_titles(titles, is_title),
+            {number: title_in(" ".join(_filled(row))) for number, row in headings},
+        )
+        table.notes += _notes_on(grid, table)
+        yield table
+        headings = next_headings
+
+
+def _filled(row: list[Any]) -> list[str]:
+    return [text for cell in row if (text := str(cell).strip())]
+
+
+def _is_header(row: list[Any], is_title: headers.IsTitle) -> bool:
+    # Most rows fail the quick test, at their first number.
+    if not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in row):
+        return False
+    known = headers.sure_titles(row, is_title)
+    filled = len(_filled(row))
+    is_all_titles = known == filled > 1
+    return is_all_titles or known >= max(FEWEST_TITLES_OF_A_FURTHER_HEADER, filled / 2)
+
+
+def _is_group_row(above: Line, header: Line, *, is_first: bool, is_title: headers.IsTitle) -> bool:
+    if above[0] + 1 != header[0] or not headers.holds_groups(above[1], header[1]):
+        return False
+    # Above a further header, the row may be the last pump of the table before.
+    return is_first or headers.sure_titles(above[1], is_title) > 0
+
+
+def _merged(grid: Grid) -> tuple[dict[int, dict[int, int]], dict[int, dict[int, int]]]:
+    """By row number and column: the last row of ranges that go down, the last column of others."""
+    down: dict[int, dict[int, int]] = {}
+    across: dict[int, dict[int, int]] = {}
+    for (top, left), (bottom, right) in grid.merged:
+        if bottom > top:
+            down.setdefault(top + 1, {})[left] = bottom + 1
+        if right > left:
+            across.setdefault(top + 1, {})[left] = right
+    return down, across
+
+
+def _mark_merged(body: list[Line], merged_down: dict[int, dict[int, int]]) -> None:
+    """A merged cell counts for each of its rows, as a ditto mark would."""
+    last_rows: dict[int, int] = {}
+    for number, row in body if merged_down else ():
+        for column, last in last_rows.items():
+            if number <= last and row[column] == "":
+                row[column] = DITTO
+        for column, last in merged_down.get(number, {}).items():
+            if column < len(row) and row[column] != "":
+                last_rows[column] = last
+
+
+def _with_own_titles(sheet: Sheet, groups: list[str]) -> Sheet:
+    columns, seen = [], Counter[str]()
+    for column in sheet.columns:
+        group = groups[column.index]
+        title = f"{group}: {column.title}" if group else column.title
+        if not title:
+            title = f"#{column.index + 1 if sheet.is_turned else column_letters(column.index + 1)}"
+        seen[title.casefold()] += 1
+        if (count := seen[title.casefold()]) > 1:
+            title = f"{title} #{count}"
+        columns.append(replace(column, title=title, group=group))
+    return replace(sheet, columns=columns)
+
+
+def _notes_on(grid: Grid, table: Table) -> Iterator[str]:
+    if grid.is_turned:
+        yield _(
+            "The titles stand in a column, so the table was turned: each column counts as a row."
+        )
+    elif hidden := [n for n in table.sheet.row_numbers if n - 1 in (grid.hidden_rows or ())]:
+        yield _("Hidden rows were read too: {rows}").format(rows=table.lines(hidden))
