@@ -102,7 +102,8 @@ SAMPLES = {
 
 def assert_pumps(found, expected):
     for pump, right in zip(found, expected, strict=True):
-        assert pump == pytest.approx(right, rel=1e-4)
+        assert pump[:2] == right[:2]
+        assert pump[2:] == (pytest.approx(right[2:], rel=1e-4) if right[2] else right[2:])
 
 
 @pytest.fixture
@@ -199,7 +200,10 @@ def workbook(sheets, merged=(), hidden_rows=()):
         sheet = book.create_sheet(name)
         for line in text.splitlines():
             sheet.append(
-                [float(c) if re.fullmatch(r"[\d.]+", c) else c or None for c in line.split(";")]
+                [
+                    float(c) if re.fullmatch(r"\d+(\.\d+)?", c) else c or None
+                    for c in line.split(";")
+                ]
             )
     for cells in merged:
         book.active.merge_cells(cells)
@@ -233,7 +237,10 @@ def titled(header, dry="dry"):
     return lines(header, NORD_1, NORD_2, SUED_1).replace("dry", dry)
 
 
-BARE = "Anlage;Pumpe;Aufstellung;Q [l/s];H [m];P [kW];n;I [A];cos φ;U [V];Stunden;Preis;Q [l/s];H [m];I1;I2;I3"
+BARE = (
+    "Anlage;Pumpe;Aufstellung;Q [l/s];H [m];P [kW];n;I [A];cos φ;U [V];"
+    "Stunden;Preis;Q [l/s];H [m];I1;I2;I3"
+)
 GROUPS = ";;;Typenschild;;;;;;;Betrieb;;Messung vom 3.4.2025;;;;"
 LAYOUTS = {
     **{
@@ -358,6 +365,9 @@ LAYOUTS = {
     "a heading is no group": lines(padded("Typenschild und Messungen"), PLAIN),
     "turned": turned(PLAIN),
     "turned, with groups": turned(lines(GROUPS, titled(BARE))),
+    "turned, in sections": turned(titled(BARE))
+    .replace("\nQ [l/s];32", "\nTypenschild;;;\nQ [l/s];32")
+    .replace("\nQ [l/s];30", "\nMesswerte;;;\nQ [l/s];30"),
     "turned, with an empty corner": workbook(
         {"a": lines("Pumpendaten", turned(PLAIN).replace("Pump;", ";"))}
     ),
@@ -588,4 +598,4 @@ def test_francs_are_never_relabelled_as_euros(page, pump, engineer, utility):
 
 def test_a_title_of_spaces_is_cut_short():
     with pytest.raises(FileError, match="No header"):
-        read_pumps(f"a{' ' * 32_000}b;c\n1;2".encode())
+        read_pumps(f"a{' ' * 32_000}b;c;d\n1;2;3".encode())

@@ -28,6 +28,7 @@ _OF_THE_PUMP = ("pump", "manufacturer", "model", "serial_number", "year_built")
 _MAINS_HZ = (50, 60)
 _MOST_SLIP = 0.08
 _MOST_QUALIFIERS = 3
+_GROUP_ENDING = re.compile("(?:werte?|daten|punkt|angaben|data)$")
 
 Basis = Literal["title", "guess", "unknown", "no_use", "said", "remembered"]
 
@@ -96,6 +97,20 @@ class Interpreter:
                 meanings[index] = self._as_told(meaning, remembered[key], "remembered")
         return self._with_names(_Sides(meanings, self.wanted).settled())
 
+    def in_sections(self, columns: Sequence[Column]) -> list[Column]:
+        """In a turned table, a line with only `Nameplate` in it heads the lines below."""
+        grouped, group = [], ""
+        for column in columns:
+            if (
+                self._roles(column.name)
+                and not any(column.cells)
+                and not self._parse(_key(column.name))
+            ):
+                group = column.name
+            else:
+                grouped.append(replace(column, group=column.group or group))
+        return grouped
+
     def _as_told(self, meaning: Meaning, told: str, basis: Basis) -> Meaning:
         name, _colon, unit = told.partition(":")
         if name not in self.wanted:
@@ -108,6 +123,8 @@ class Interpreter:
 
     def _parse_key(self, key: str, depth: int = 0) -> tuple[str, str, frozenset[str]] | None:
         """Return a title's field or quantity, its unit, and the roles of the words around it."""
+        if not depth and _GROUP_ENDING.sub("", key) in self._qualifiers.keys() - {key}:
+            return None
         if unit := vocabulary.UNIT_TITLES.get(key):
             return "flow" if unit == "gpm" else "power", unit, frozenset()
         if found := self._quantities.find(key):
@@ -119,11 +136,21 @@ class Interpreter:
             return found[0].declared.name, found[1], frozenset()
         for word, role in self._qualifiers.items() if depth < _MOST_QUALIFIERS else ():
             for rest in {key.removeprefix(word), key.removesuffix(word)} - {key, ""}:
-                if inner := self._parse(rest, depth + 1):
+                # Pumpen is not the pump's n, nor DIN an Italian one.
+                is_chance = len(rest) < 3 and not (role or depth)
+                if (
+                    not is_chance
+                    and key not in self._qualifiers
+                    and (inner := self._parse(rest, depth + 1))
+                ):
                     return inner[0], inner[1], inner[2] | {role}
         # A qualifier may stand before a unit without brackets, as in `Q gemessen l/s`.
         for word, role in self._qualifiers.items() if not depth else ():
-            if role and word in key and (inner := self._parse(key.replace(word, "", 1), 1)):
+            if (
+                role in ("plate", "measured")
+                and word in key[1:]
+                and (inner := self._parse(key.replace(word, "", 1), 1))
+            ):
                 return inner[0], inner[1], inner[2] | {role}
         return None
 
@@ -131,7 +158,7 @@ class Interpreter:
         """The roles that a group's words have: `Typenschild Motor`, `Messung vom 3.4.2025`."""
         roles = set()
         for word in map(_key, re.findall(r"[^\W\d]+", text)):
-            stem = re.sub("(?:werte?|daten|punkt|angaben)$", "", word)
+            stem = _GROUP_ENDING.sub("", word)
             roles.add(self._qualifiers.get(word) or self._qualifiers.get(stem, ""))
         return roles - {""}
 

@@ -133,12 +133,11 @@ class ListReader:
         return bool(told.get(title_key(text))) or self.interpreter.is_title(text)
 
     def _meanings(self, table: Table) -> list[Meaning]:
-        meanings = self.interpreter.meanings(
-            table.sheet.columns, self.said.meanings, self.said.remembered
-        )
-        if table.sheet.is_turned:
-            return _with_names_on_top(meanings)
-        return meanings
+        told = self.said.meanings, self.said.remembered
+        if not table.sheet.is_turned:
+            return self.interpreter.meanings(table.sheet.columns, *told)
+        columns = self.interpreter.in_sections(table.sheet.columns)
+        return _with_names_on_top(self.interpreter.meanings(columns, *told))
 
     def _records(
         self, table: Table, meanings: list[Meaning], *, is_one_of_several: bool

@@ -16,7 +16,7 @@ MOST_LOAD = 1.25
 EFFICIENCIES = (0.62, 1.0)
 _LONGEST = 60
 _MARKS = re.compile(
-    r"star|stern|delta|dreieck|étoile|triangle|stella|triangolo|[δ∆△▲⅄λdyva()\[\]:]"
+    r"^3 ?[x×~]|~|star|stern|delta|dreieck|étoile|triangle|stella|triangolo|[δ∆△▲⅄λdyva()\[\]:]"
 )
 
 

@@ -92,11 +92,8 @@ def holds_groups(row: Sequence[Any], header: Sequence[Any]) -> bool:
     filled = {index: str(cell).strip() for index, cell in enumerate(row) if cell != ""}
     if not filled or any(text.endswith(":") for text in filled.values()):
         return False
-    return (
-        is_wordy(row) and (len(filled) > 1 or min(filled) > first or header[min(filled)] == "")
-        if max(filled) < len(header)
-        else False
-    )
+    stands_alone = max(filled) <= first
+    return is_wordy(row) and not stands_alone
 
 
 def titles_and_groups(

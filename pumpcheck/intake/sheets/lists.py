@@ -12,7 +12,13 @@ from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets import headers
 from pumpcheck.intake.sheets.grids import DITTO, Grid, grids_in
 from pumpcheck.intake.sheets.markup import column_letters
-from pumpcheck.intake.sheets.sheet import Sheet, refuse_more_rows, sheet_from, title_in
+from pumpcheck.intake.sheets.sheet import (
+    MOST_COLUMNS,
+    Sheet,
+    refuse_more_rows,
+    sheet_from,
+    title_in,
+)
 
 MOST_TABLES = 1000
 MOST_NAMED = 30
@@ -78,9 +84,7 @@ def find_tables(
 def _tables_in(
     grid: Grid, header_index: int, is_title: headers.IsTitle, most_rows: int
 ) -> Iterator[Table]:
-    filled = (
-        (number, row) for number, row in grid.rows() if any(str(cell).strip() for cell in row)
-    )
+    filled = ((number, row) for number, row in grid.rows() if any(map(str.strip, map(str, row))))
     lines = list(islice(filled, 2 * most_rows + 1))
     refuse_more_rows(len(lines) // 2 + len(lines) % 2, most_rows)
     starts = [
@@ -120,6 +124,7 @@ def _tables_in(
             upper, lines[end - 1][1], spans.get(lines[first][0], {})
         )
         _mark_merged(body, merged_down)
+        _pad_remarks(body, len(titles))
         sheet = sheet_from(titles, body, is_text=grid.is_text, most_rows=most_rows)
         table = Table(
             replace(_with_own_titles(sheet, groups), is_turned=grid.is_turned),
@@ -175,6 +180,13 @@ def _mark_merged(body: list[Line], merged_down: dict[int, dict[int, int]]) -> No
         for column, last in merged_down.get(number, {}).items():
             if column < len(row) and row[column] != "":
                 last_rows[column] = last
+
+
+def _pad_remarks(body: list[Line], width: int) -> None:
+    """A total or a footnote, typed into a CSV by hand, lacks the delimiters after it."""
+    for _number, row in body if width <= MOST_COLUMNS else ():
+        if len(row) < width and len(_filled(row)) <= max(1, width // 4):
+            row.extend([""] * (width - len(row)))
 
 
 def _with_own_titles(sheet: Sheet, groups: list[str]) -> Sheet:

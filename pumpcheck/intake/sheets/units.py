@@ -82,7 +82,11 @@ _SIZES: dict[str, dict[str, float]] = {
     "kg/kWh": {"kgkwh": 1, "gkwh": 0.001},
 }
 _MONEY = re.compile(r"(?P<currency>[A-Za-z]{2,5}\.?|[€$£¤¢])?\s*+(?P<per>/.+)?")
-_MONEY_PER = {"¤": ("",), "¤/kWh": ("kwh",), "¤/a": ("", "a", "year", "jahr", "yr", "an", "anno")}
+_MONEY_PER = {
+    "¤": ("",),
+    "¤/kWh": ("", "kwh"),
+    "¤/a": ("", "a", "year", "jahr", "yr", "an", "anno"),
+}
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "fr": "CHF", "sfr": "CHF", "frs": "CHF", "euro": "EUR"}
 _CENTS = {"rp": "CHF", **dict.fromkeys(("ct", "cts", "cent", "cents", "¢"), "")}
 
