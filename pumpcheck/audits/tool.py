@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.audits import status
 from pumpcheck.audits.layout import LAYOUT, layout_for
 from pumpcheck.audits.models import Audit, Photo
+from pumpcheck.audits.on_device import method_for_devices
 from pumpcheck.audits.photos import for_print
 from pumpcheck.audits.report import AuditReport
 from pumpcheck.audits.report.first_edition import FirstEditionReport
@@ -25,6 +26,7 @@ from pumpcheck.records.differences import differences
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed
 from pumpcheck.reports.report import Report, Text
+from pumpcheck.tables.models import TableVersion
 
 
 class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
@@ -77,6 +79,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     def form_context(self, record: Audit) -> dict[str, Any]:
         context: dict[str, Any] = {
             "largest_photo_bytes": LARGEST_IMAGE_BYTES,
+            "method": method_for_devices(TableVersion.active().load(AuditTables)),
             "place": place_of(record.pump),
             "last_readings": {} if record.corrects else last_readings(record.pump),
         }

@@ -18,13 +18,16 @@ from django.views.decorators.http import etag
 
 from pumpcheck import __version__
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
-from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.on_device import method_for_devices
 from pumpcheck.audits.start import first_entries, last_readings, place_of
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.paths import ASSETS
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.reports import vendor
+from pumpcheck.tables.models import TableVersion
 
 
 @functools.cache
@@ -79,8 +82,10 @@ def no_connection(request: Request) -> HttpResponse:
 
 @for_engineers
 def page(request: Request) -> HttpResponse:
+    tables = TableVersion.active().load(AuditTables)
     context = {
-        "form": EntryForm(LAYOUT, {}),
+        "form": EntryForm(AUDIT.layout(tables), {}),
+        "method": method_for_devices(tables),
         "largest_photo_bytes": LARGEST_IMAGE_BYTES,
         # This copy is cached, so it must neither show nor use up the user's messages.
         "messages": (),
@@ -127,5 +132,12 @@ def pumps(request: Request) -> JsonResponse:
         }
         for station in stations.prefetch_related(Prefetch("pumps", with_last_audit))
     ]
-    utilities = dict(utilities_of(request.user).values_list("pk", "name"))
-    return JsonResponse({"user": request.user.pk, "utilities": utilities, "stations": listed})
+    utilities = utilities_of(request.user)
+    return JsonResponse(
+        {
+            "user": request.user.pk,
+            "utilities": {utility.pk: utility.name for utility in utilities},
+            "currencies": {utility.pk: utility.currency for utility in utilities},
+            "stations": listed,
+        }
+    )

@@ -11,7 +11,7 @@ const deviceForm = (() => {
   }
 
   function fill(values) {
-    for (const control of entryForm.querySelectorAll(":is(.field, th) :is(input, select, textarea)")) {
+    for (const control of entryForm.querySelectorAll(":is(.field, th) :is(input, select, textarea)[name]")) {
       const value = values[control.name];
       if (control.type === "radio") {
         control.checked = value === undefined ? control.value === "" || control.defaultChecked : control.value === value;
@@ -21,7 +21,7 @@ const deviceForm = (() => {
         control.value = value ?? "";
       }
     }
-    showRelevantFields();
+    showFilledFields();
   }
 
   // Only the typing's own fields are written: the outbox may be noting an answer at the same time.

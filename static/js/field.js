@@ -17,7 +17,7 @@
     return { utilities: {}, stations: [] };
   }
 
-  const [{ utilities, stations }] = await Promise.all([knownPlants(), outbox.ready]);
+  const [{ utilities, currencies, stations }] = await Promise.all([knownPlants(), outbox.ready]);
   const pumps = stations.flatMap((station) => station.pumps);
 
   // One for each audit: unsent work first, else the copy that was used last.
@@ -67,6 +67,8 @@
 
     byId("overview").hidden = true;
     byId("audit").hidden = entryForm.hidden = false;
+    byId("content").classList.remove("narrow");
+    byId("provisional").dataset.currency = currencies?.[draft.place.utility_id] ?? "";
     byId("audit-title").textContent = draft.title;
     history.replaceState(null, "", `/field/?draft=${draft.id}`);
     Object.assign(outbox.open, { id: draft.id, editor: draft.editor });

@@ -45,6 +45,23 @@ def fill(page, values):
         page.locator(f"[name='{name}']").fill(text)
 
 
+def type_in(page, entries):
+    """Enter them as a user would: the choices first, since they bring up fields."""
+    page.wait_for_load_state()
+    controls = {name: page.locator(f"[name='{name}']").first for name in entries}
+    is_choice = {name: each.get_attribute("type") == "radio" for name, each in controls.items()}
+    for name in sorted(entries, key=lambda name: not is_choice[name]):
+        control = controls[name]
+        for fold in control.locator("xpath=ancestor::details[not(@open)]/summary").all():
+            fold.tap()
+        if is_choice[name]:
+            page.locator(f"[name='{name}'][value='{entries[name]}']").tap()
+        elif control.evaluate("control => control.matches('select')"):
+            control.select_option(entries[name])
+        elif control.is_visible():
+            control.fill(entries[name])
+
+
 def wait_until_saved(page):
     expect(page.locator("#save-state")).to_have_attribute("data-state", "saved")
 

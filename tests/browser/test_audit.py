@@ -1,5 +1,8 @@
+import pytest
 from playwright.sync_api import expect
 
+from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.intake.entries import entries_for
 from tests.browser.steps import (
     NAMEPLATE,
     READINGS,
@@ -7,9 +10,10 @@ from tests.browser.steps import (
     download_pdf,
     fill,
     press,
+    type_in,
     wait_until_saved,
 )
-from tests.support import draft_audit, picture
+from tests.support import case, draft_audit, picture
 
 
 def test_from_a_new_pump_to_the_managers_pdf(open_as, engineer, manager, station):
@@ -89,3 +93,22 @@ def test_the_admin_inserts_a_row_and_sees_the_curve_follow(open_as, admin):
     press(page, "Save")
     expect(page.get_by_text("Row added: 3 | 0.7")).to_be_visible()
     expect(page.get_by_text("Row removed")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "rare_part"),
+    [("sewage", "Sewage pump"), ("60hz", "60 Hz, magnet"), ("no-plate", None)],
+)
+def test_a_rare_pump_goes_through_the_form_to_its_pdf(open_as, engineer, pump, name, rare_part):
+    page = open_as(engineer)
+    page.goto(pump.get_absolute_url())
+    press(page, "Start a coarse check")
+    expect(page.locator(".rare[open]")).to_have_count(0)
+    if rare_part:
+        page.locator(".rare > summary", has_text=rare_part).tap()
+    type_in(page, entries_for(LAYOUT, case("audit/real", name)))
+    wait_until_saved(page)
+    press(page, "Review and issue")
+    press(page, "Issue the report")
+    expected = case("audit/real", "expected")[name]
+    assert f"{expected['e_factor']:.2f}" in download_pdf(page)[0]
