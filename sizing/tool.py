@@ -38,7 +38,7 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
         return SizingReport(calculation)
 
     def fixed_values(self, record: Sizing) -> dict[str, Any]:
-        return {"utility": record.utility.name, "currency": record.utility.currency}
+        return {"utility": record.utility.name, "currency": record.currency}
 
     def outcome(self, result: BoosterResult) -> tuple[object, Text]:
         parts = [str(VERDICTS[result.verdict].title)]

@@ -10,7 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
+from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
+from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.records.drafts import copy_as_draft
 from pumpcheck.records.views import record_or_404
 from sizing.core.result import BoosterResult
@@ -44,12 +46,17 @@ def start(request: Request) -> HttpResponse:
         )
     except forms.ValidationError:
         return redirect("sizing:list")
-    return redirect(Sizing.objects.create(utility=utility, changed_by=request.user).url("edit"))
+    electricity = electricity_of(utility)
+    entries = {"price_per_kwh": as_entry(electricity.mean_price_per_kwh)} if electricity else {}
+    sizing = Sizing.objects.create(utility=utility, changed_by=request.user, entries=entries)
+    return redirect(sizing.url("edit"))
 
 
 @for_engineers
 @require_POST
 def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
     original = record_or_404(request, SIZING, pk)
-    entries = original.entries | {"name": _("{name}, variant").format(name=str(original)[:85])}
+    entries = SIZING.entries_in(original.utility.currency, original) | {
+        "name": _("{name}, variant").format(name=str(original)[:85])
+    }
     return redirect(copy_as_draft(SIZING, original, request.user, entries=entries).url("edit"))

@@ -6,6 +6,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
+from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
@@ -36,6 +37,7 @@ def build_world(pump, engineer, admin):
     for audit in (draft, issued):
         add_photo(audit, picture())
     issue_quickly(issued, engineer)
+    add_data_sheet(pump, picture())
     versions.copy_version(TableVersion.active(), admin)
     Firm.objects.create(pk=1, logo=picture(kind="PNG"))
     sizings = [draft_sizing(pump.station.utility, engineer) for _ in range(2)]
@@ -59,6 +61,7 @@ def record_routes(tool, draft, issued):
     yield f"{tool}:show", [issued.pk], MEMBERS
     yield f"{tool}:pdf", [issued.pk, "en"], MEMBERS
     yield f"{tool}:revise", [issued.pk], OWN_ENGINEERS
+    yield f"{tool}:withdraw", [issued.pk], OWN_ENGINEERS
     for action in ("show", "edit", "issue", "delete"):
         yield f"{tool}:{action}", [draft.pk], OWN_ENGINEERS
 
@@ -82,6 +85,7 @@ def routes(world):
     """Return (name, URL, who may)."""
     pump, station, draft, issued = [world.pump.pk], [world.station.pk], world.draft, world.issued
     draft_photo = [draft.pk, draft.photos.get().pk]
+    data_sheet = [*pump, world.pump.data_sheets.get().pk]
     listed = [
         ("accounts:login", [], PUBLIC),
         ("accounts:forgotten", [], PUBLIC),
@@ -100,6 +104,16 @@ def routes(world):
         ("plants:new_pump", station, OWN_ENGINEERS),
         ("plants:edit_pump", pump, OWN_ENGINEERS),
         ("plants:delete_pump", pump, OWN_ENGINEERS),
+        ("plants:retire_station", station, OWN_ENGINEERS),
+        ("plants:retire_pump", pump, OWN_ENGINEERS),
+        ("plants:copy_pump", pump, OWN_ENGINEERS),
+        ("plants:add_data_sheets", pump, OWN_ENGINEERS),
+        ("plants:data_sheet", data_sheet, MEMBERS),
+        ("plants:delete_data_sheet", data_sheet, OWN_ENGINEERS),
+        ("plants:electricity", [world.station.utility_id], OWN_ENGINEERS),
+        ("station_report", station, MEMBERS),
+        ("station_pdf", station, MEMBERS),
+        ("audits:move", [draft.pk], OWN_ENGINEERS),
         ("start_audit", pump, OWN_ENGINEERS),
         *record_routes("audits", draft, issued),
         ("audits:photo", [issued.pk, issued.photos.get().pk], MEMBERS),

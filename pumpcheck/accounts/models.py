@@ -4,9 +4,11 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.accounts.names import NameField
+
 
 class Utility(models.Model):
-    name = models.CharField(_("Name"), max_length=100, unique=True)
+    name = NameField(_("Name"), max_length=100, unique=True)
     currency = models.CharField(
         _("Currency"),
         max_length=3,
@@ -14,7 +16,7 @@ class Utility(models.Model):
         validators=[RegexValidator("^[A-Z]{3}$", _("Enter three capitals, such as CHF or EUR."))],
         help_text=_("Issued reports keep their currency. Amounts in drafts are not converted."),
     )
-    # The fields of core.electricity.Electricity, in the utility's currency. Empty if unknown.
+    # The fields of core.electricity.Electricity, and the currency that they were typed in.
     electricity = models.JSONField(default=dict, blank=True)
 
     class Meta:
@@ -35,7 +37,7 @@ class User(AbstractBaseUser):
     username = models.CharField(
         _("User name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
-    name = models.CharField(
+    name = NameField(
         _("Full name"), max_length=100, help_text=_("Reports name their author by it.")
     )
     email = models.EmailField(_("Email"), blank=True)
@@ -68,8 +70,8 @@ class User(AbstractBaseUser):
 class Firm(models.Model):
     """The engineering firm that runs this installation and signs its reports. There is one."""
 
-    name = models.CharField(_("Name"), max_length=100, blank=True)
-    address = models.CharField(_("Address"), max_length=200, blank=True)
+    name = NameField(_("Name"), max_length=100, blank=True)
+    address = NameField(_("Address"), max_length=200, blank=True)
     # Issued reports point to the logo of their day, so an old file is never deleted.
     logo = models.FileField(upload_to="logos", blank=True)
 

@@ -18,6 +18,7 @@ from pumpcheck.core.audit.inputs import (
 )
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.typed_units import TypedUnit
+from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Pump
 from pumpcheck.reports.numbers import day
 
@@ -86,9 +87,11 @@ def first_entries(pump: Pump) -> Entries:
     carried = {name: last.get(name) for name in _CARRIED_OVER}
     if last.get("currency") != pump.station.utility.currency:
         carried |= dict.fromkeys(_AMOUNTS)
+    if electricity := electricity_of(pump.station.utility):
+        carried |= dict.fromkeys(_AMOUNTS) | {"price_per_kwh": electricity.mean_price_per_kwh}
     values = pump.nameplate | carried | {"measured_on": timezone.localdate()}
     # The switches stand as they did, so that the form asks for the same kind of readings.
-    as_last_time = entries_for(LAYOUT, last)
+    as_last_time = entries_for(LAYOUT, last | carried)
     switches = {name: text for name, text in as_last_time.items() if LAYOUT.is_switch(name)}
     return entries_for(LAYOUT, values, pump.units) | switches
 

@@ -1,7 +1,8 @@
 """Which audit speaks for a pump, and what a pump takes from it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
+from typing import Any
 
 from django.db import transaction
 from django.db.models import FloatField, QuerySet
@@ -50,11 +51,33 @@ def status_from(audit: Audit) -> PumpStatus:
 
 def nameplate_from(audit: Record) -> dict[str, object]:
     assert audit.inputs is not None
-    # A field that is newer than the audit had its default.
-    values = {
-        name: audit.inputs.get(name, each.default) for name, each in fields_of(Nameplate).items()
-    }
-    return {name: value for name, value in values.items() if value not in (None, "")}
+    return plate_in(audit.inputs)
+
+
+def plate_in(values: Mapping[str, Any]) -> dict[str, object]:
+    # A field that is newer than the values had its default.
+    plate = {name: values.get(name, each.default) for name, each in fields_of(Nameplate).items()}
+    return {name: value for name, value in plate.items() if value not in (None, "")}
+
+
+def refresh_status(pump_ids: Collection[int]) -> list[Audit]:
+    """Let the latest audit in force speak for each pump. Return those audits."""
+    issued = in_force(Audit.objects.filter(pump__in=pump_ids))
+    latest = {audit.pump_id: audit for audit in in_order_of_measuring(issued)}
+    PumpStatus.objects.filter(pump__in=pump_ids).delete()
+    PumpStatus.objects.bulk_create(map(status_from, latest.values()))
+    return list(latest.values())
+
+
+def pass_plate_on(audit: Audit, pump: Pump) -> None:
+    """In memory: give the pump the audit's plate and units, and the audit what they replace."""
+    before = {"nameplate": pump.nameplate, "units": pump.units}
+    pump.units = chosen_units(audit.entries)
+    # A correction that leaves the nameplate alone must not undo a later edit of the pump.
+    if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
+        pump.nameplate = nameplate_from(audit)
+    if before != {"nameplate": pump.nameplate, "units": pump.units}:
+        audit.pump_before = before
 
 
 @transaction.atomic
@@ -63,15 +86,8 @@ def note_issued(*audits: Audit) -> None:
     for start in range(0, len(audits), BATCH):
         batch = {audit.pk: audit for audit in audits[start : start + BATCH]}
         pumps = Pump.objects.select_for_update().in_bulk({each.pump_id for each in batch.values()})
-        issued = in_force(Audit.objects.filter(pump__in=pumps))
-        latest = {each.pump_id: each for each in in_order_of_measuring(issued)}
-        PumpStatus.objects.filter(pump__in=pumps).delete()
-        PumpStatus.objects.bulk_create(map(status_from, latest.values()))
-        for audit in latest.values():
-            if audit.pk not in batch:
-                continue
-            pumps[audit.pump_id].units = chosen_units(audit.entries)
-            # A correction that leaves the nameplate alone must not undo a later edit of the pump.
-            if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
-                pumps[audit.pump_id].nameplate = nameplate_from(audit)
+        newest = [audit for audit in refresh_status(pumps) if audit.pk in batch]
+        for audit in newest:
+            pass_plate_on(audit, pumps[audit.pump_id])
+        Audit.objects.bulk_update([audit for audit in newest if audit.pump_before], ["pump_before"])
         save_nameplates(list(pumps.values()))

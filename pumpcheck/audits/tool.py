@@ -1,9 +1,11 @@
 """The coarse check as a tool."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.audits import status
@@ -11,6 +13,7 @@ from pumpcheck.audits.layout import LAYOUT, layout_for
 from pumpcheck.audits.models import Audit, Photo
 from pumpcheck.audits.on_device import method_for_devices
 from pumpcheck.audits.photos import for_print
+from pumpcheck.audits.plates import plate_differences, restore_plate
 from pumpcheck.audits.report import AuditReport
 from pumpcheck.audits.report.first_edition import FirstEditionReport
 from pumpcheck.audits.report.wording import VERDICTS
@@ -22,6 +25,7 @@ from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
+from pumpcheck.plants.models import Pump
 from pumpcheck.records.differences import differences
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed
@@ -57,7 +61,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     def fixed_values(self, record: Audit) -> dict[str, Any]:
         return {
             "utility": record.utility.name,
-            "currency": record.utility.currency,
+            "currency": record.currency,
             "station": record.pump.station.name,
             "pump": record.pump.name,
         }
@@ -88,11 +92,23 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
             context |= {"rival": rival, "rival_differences": differences(mine, theirs)}
         return context
 
+    def show_context(
+        self, record: Audit, draft: Calculation[AuditInput, AuditTables, AuditResult] | None
+    ) -> dict[str, Any]:
+        return {"plate_differences": plate_differences(record, draft.inputs)} if draft else {}
+
     def complete(self, report: Report, record: Audit) -> None:
         report.photos = [for_print(photo) for photo in record.photos.all()]
 
     def on_issue(self, record: Audit) -> None:
         status.note_issued(record)
+
+    def on_withdraw(self, record: Audit) -> Sequence[Text]:
+        note = restore_plate(record)
+        status.refresh_status([record.pump_id])
+        # Devices show the last readings, and fetch them again only for a changed pump.
+        Pump.objects.filter(pk=record.pump_id).update(changed_at=timezone.now())
+        return [note] if note else []
 
 
 AUDIT = AuditTool()

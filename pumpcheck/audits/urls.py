@@ -3,11 +3,12 @@ from django.urls import include, path
 from pumpcheck.audits.exchange import views as exchange
 from pumpcheck.audits.portfolio import views as portfolio
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.audits.views import photos, plants
+from pumpcheck.audits.views import moving, photos, plants
 from pumpcheck.records.urls import record_urls
 
 audit_patterns = [
     *record_urls(AUDIT),
+    path("<uuid:pk>/move/", moving.move, name="move"),
     path("<uuid:pk>/photos/", photos.gallery, name="gallery"),
     path("<uuid:pk>/photos/<uuid:photo_id>.jpg", photos.show, name="photo"),
     path("<uuid:pk>/photos/<uuid:photo_id>/delete/", photos.remove, name="remove_photo"),
@@ -21,6 +22,8 @@ urlpatterns = [
     path("portfolio/import/template.<slug:kind>", exchange.template, name="import_template"),
     path("stations/", plants.stations, name="stations"),
     path("stations/<int:pk>/", plants.station, name="station"),
+    path("stations/<int:pk>/comparison/", plants.comparison, name="station_report"),
+    path("stations/<int:pk>/comparison.pdf", plants.comparison_pdf, name="station_pdf"),
     path("pumps/<int:pk>/", plants.pump, name="pump"),
     path("pumps/<int:pk>/audits/", plants.start, name="start_audit"),
     path("audits/", include((audit_patterns, "audits"))),

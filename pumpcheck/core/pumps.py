@@ -24,12 +24,15 @@ class DataSheetPoint:
     flow_l_s: Flow
     head_m: Annotated[float, Limits("m", 0.01, 1000)]
     power_kw: Annotated[float, Limits("kW", 0.01, 10_000)] | None = None
-    efficiency_pct: Annotated[float, Limits("%", 1, 100)] | None = None
+    efficiency_pct: Annotated[float, Limits("%", 0, 100)] | None = None
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         if "power_kw" in values and "efficiency_pct" in values:
             yield Problem("efficiency_pct", "power_twice")
+        # Data sheets begin at Q = 0, η = 0. With any flow, less than 1 % is a fraction.
+        elif values.get("flow_l_s") and values.get("efficiency_pct", 1) < 1:
+            yield Problem("efficiency_pct", "out_of_range", {"unit": "%", "low": 1, "high": 100})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +108,7 @@ def pump_from(given: PumpInput, *, part_load_losses: bool, field: str) -> Pump:
             "power_coefficients",
         )
     else:
-        curve, at = _fitted(given.curve, f"{field}.curve"), "curve"
+        curve, at = fitted_curve(given.curve, f"{field}.curve"), "curve"
     low = min(flow for flow in flows if flow) if given.min_flow_l_s is None else given.min_flow_l_s
     high = max(flows) if given.max_flow_l_s is None else given.max_flow_l_s
     if high <= low:
@@ -136,7 +139,7 @@ def pump_from(given: PumpInput, *, part_load_losses: bool, field: str) -> Pump:
     )
 
 
-def _fitted(points: tuple[DataSheetPoint, ...], field: str) -> PumpCurve:
+def fitted_curve(points: tuple[DataSheetPoint, ...], field: str) -> PumpCurve:
     powers_kw = {}
     for point in points:
         if point.power_kw:

@@ -1,7 +1,8 @@
 """Conversion factors, named so that a formula shows which way it converts."""
 
 DAYS_PER_YEAR = 365
-HOURS_PER_YEAR = 24.0 * DAYS_PER_YEAR
+HOURS_PER_DAY = 24.0
+HOURS_PER_YEAR = HOURS_PER_DAY * DAYS_PER_YEAR
 LITRES_PER_M3 = 1000.0
 M3_H_PER_L_S = 3.6
 MAINS_FREQUENCY_HZ = 50.0

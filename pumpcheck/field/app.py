@@ -112,10 +112,14 @@ def _state_of_plants(request: Request) -> str:
 @gzip_page
 @etag(_state_of_plants)
 def pumps(request: Request) -> JsonResponse:
-    with_last_audit = Pump.objects.select_related("status__audit").defer(
-        "status__audit__entries", "status__audit__results", "status__audit__letterhead"
+    with_last_audit = (
+        Pump.objects.filter(retired_on=None)
+        .select_related("status__audit")
+        .defer("status__audit__entries", "status__audit__results", "status__audit__letterhead")
     )
-    stations = within_reach(request.user, Station.objects.select_related("utility"))
+    stations = within_reach(
+        request.user, Station.objects.filter(retired_on=None).select_related("utility")
+    )
     listed = [
         {
             "id": station.pk,

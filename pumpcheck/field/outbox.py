@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.access import utilities_of, within_reach
 from pumpcheck.accounts.models import User, Utility
+from pumpcheck.accounts.names import clean_name
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import posted_entries
-from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import Register
 from pumpcheck.records.drafts import Edit, copy_as_draft, delete_draft, lock, save_draft
@@ -94,7 +94,7 @@ def _pump_at(place: Place, user: User) -> Pump:
         raise RefusedError(_("You no longer belong to this utility. Ask your admin."))
     if pump := Pump.objects.filter(pk=place.pump_id or 0, station__utility=utility).first():
         return pump
-    station, name = (clean_text(text).strip() or "?" for text in (place.station, place.pump))
+    station, name = (clean_name(text) or "?" for text in (place.station, place.pump))
     register = Register([Utility.objects.select_for_update().get(pk=utility.pk)])
     pump, _is_new = register.find_or_add(utility, station, name)
     register.save_new()

@@ -28,7 +28,7 @@ def input_grids(
             if not layout.is_switch(item.name)
             and item.shows(lambda name: _word(values.get(name)))
             and not (item.rare and values.get(item.name) == layout.declaration(item.name).default)
-            and (shown := _shown(layout, values, item.name, units))
+            and (shown := shown_value(layout, values, item.name, units))
         ]
         if rows:
             grids.append(Grid(section.title, rows))
@@ -46,7 +46,8 @@ def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid
     """It has all the rows, even beyond the form's, and only the columns in use."""
     count = len(_value_at(values, table.name) or ())
     lines = [
-        [_shown(layout, values, cell.name) for cell in table.cells(row)] for row in range(count)
+        [shown_value(layout, values, cell.name) for cell in table.cells(row)]
+        for row in range(count)
     ]
     used = [at for at in range(len(table.columns)) if any(line[at] for line in lines)]
     titles = [label.text for label in table.columns.values()]
@@ -55,7 +56,7 @@ def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid
     return Grid(table.title, rows, [titles[at] for at in used], widths=widths) if rows else None
 
 
-def _shown(
+def shown_value(
     layout: Layout, values: Mapping[str, Any], name: str, units: TypedUnits = AS_DECLARED
 ) -> Text:
     if layout.declaration(name).is_long_text:

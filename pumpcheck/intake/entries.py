@@ -9,6 +9,7 @@ from pumpcheck.intake.days import read_day
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
+from pumpcheck.reports.numbers import CURRENCY_SIGN
 
 Entries = dict[str, str]
 
@@ -62,6 +63,16 @@ def chosen_units(entries: Entries) -> dict[str, str]:
         for name, unit in entries.items()
         if name.endswith(UNIT_SUFFIX)
     }
+
+
+def without_amounts(layout: Layout, entries: Entries) -> Entries:
+    """Leave out every price and sum of money."""
+    amounts = {
+        item.name
+        for item in layout.items
+        if CURRENCY_SIGN in layout.declaration(item.name).limits.unit
+    }
+    return {name: text for name, text in entries.items() if name not in amounts}
 
 
 def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

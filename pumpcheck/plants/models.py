@@ -5,13 +5,14 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import Utility
+from pumpcheck.accounts.names import NameField
 
 
 class Station(models.Model):
     utility = models.ForeignKey(
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )
-    name = models.CharField(_("Name"), max_length=100)
+    name = NameField(_("Name"), max_length=100)
     retired_on = models.DateField(null=True)
     changed_at = models.DateTimeField(auto_now=True)
 
@@ -32,10 +33,10 @@ IN_SERVICE = models.Q(retired_on=None, station__retired_on=None)
 
 class Pump(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, related_name="pumps")
-    name = models.CharField(max_length=100)
+    name = NameField(max_length=100)
     year_built = models.PositiveSmallIntegerField(null=True, blank=True)
-    place = models.CharField(max_length=200, blank=True)
-    # Points of the data sheet at rated speed, with the keys of core.pumps.CurvePoint.
+    place = NameField(max_length=200, blank=True)
+    # Points of the data sheet at rated speed, with the keys of core.pumps.DataSheetPoint.
     curve = models.JSONField(default=list, blank=True)
     retired_on = models.DateField(null=True)
     # The fields of core.audit.inputs.Nameplate, as far as they are known.
@@ -64,7 +65,7 @@ class DataSheet(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     pump = models.ForeignKey(Pump, models.CASCADE, related_name="data_sheets")
-    name = models.CharField(max_length=200)
+    name = NameField(max_length=200)
     file = models.FileField()
     added_at = models.DateTimeField(auto_now_add=True)
 

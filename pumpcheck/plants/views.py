@@ -1,19 +1,23 @@
-"""Adding, changing and deleting stations and pumps."""
+"""Adding, changing, retiring and deleting stations and pumps, and what belongs to them."""
+
+import uuid
 
 from django.contrib import messages
 from django.db.models import ProtectedError
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, for_engineers, within_reach
+from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
 from pumpcheck.accounts.views import posted
-from pumpcheck.intake.entries import chosen_units, entries_for, posted_entries
-from pumpcheck.intake.form import EntryForm
-from pumpcheck.plants import nameplate
-from pumpcheck.plants.forms import PumpNameForm, StationForm
+from pumpcheck.intake.entries import entries_for, posted_entries
+from pumpcheck.intake.problems import FileError
+from pumpcheck.plants import details, electricity
+from pumpcheck.plants.data_sheets import add_data_sheet, share_data_sheets
+from pumpcheck.plants.forms import PumpNameForm, StationForm, next_name
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.removal import may_delete, set_retired
 
 
 def station_or_404(request: Request, pk: int) -> Station:
@@ -33,7 +37,8 @@ def edit_station(request: Request, pk: int | None = None) -> HttpResponse:
     title = station.name if station else _("New station")
     if form.is_valid():
         return redirect(form.save())
-    return render(request, "plants/station_form.html", {"form": form, "title": title})
+    context = {"form": form, "title": title, "may_delete": station and may_delete(station)}
+    return render(request, "plants/station_form.html", context)
 
 
 @for_engineers
@@ -47,24 +52,56 @@ def edit_pump(request: Request, pk: int) -> HttpResponse:
     return _pump_page(request, pump, str(pump))
 
 
+@for_engineers
+def copy_pump(request: Request, pk: int) -> HttpResponse:
+    original = pump_or_404(request, pk)
+    copy = Pump(
+        station=original.station,
+        name=next_name(original),
+        year_built=original.year_built,
+        place=original.place,
+        curve=original.curve,
+        nameplate=original.nameplate | {"serial_number": ""},
+        units=original.units,
+    )
+    response = _pump_page(request, copy, _("Copy of {pump}").format(pump=original.name))
+    if copy.pk:
+        share_data_sheets(original, copy)
+    return response
+
+
 def _pump_page(request: Request, pump: Pump, title: str) -> HttpResponse:
     name_form = PumpNameForm(posted(request), instance=pump)
     if name_form.is_bound:
-        entries = posted_entries(nameplate.LAYOUT, request.POST)
+        form = details.details_form(posted_entries(details.LAYOUT, request.POST))
     else:
-        entries = entries_for(nameplate.LAYOUT, pump.nameplate, pump.units)
-    plate = EntryForm(nameplate.LAYOUT, entries)
-    context = {"title": title, "pump": pump, "name_form": name_form, "form": plate}
+        form = details.details_form(details.entries_of(pump))
+    context = {"title": title, "pump": pump, "name_form": name_form, "form": form}
     if request.htmx:
         return render(request, "intake/field_notes.html", context)
-    if name_form.is_valid() and not plate.wrong:
-        pump.nameplate = plate.values
-        of_readings = {
-            name: unit for name, unit in pump.units.items() if name not in nameplate.LABELS
-        }
-        pump.units = of_readings | chosen_units(entries)
+    if name_form.is_valid() and not form.wrong:
+        details.fill_in(pump, form)
         return redirect(name_form.save())
-    return render(request, "plants/pump_form.html", context)
+    return render(
+        request, "plants/pump_form.html", context | {"may_delete": pump.pk and may_delete(pump)}
+    )
+
+
+@for_engineers
+@require_POST
+def retire_station(request: Request, pk: int) -> HttpResponse:
+    return _retire(request, station_or_404(request, pk))
+
+
+@for_engineers
+@require_POST
+def retire_pump(request: Request, pk: int) -> HttpResponse:
+    return _retire(request, pump_or_404(request, pk))
+
+
+def _retire(request: Request, plant: Station | Pump) -> HttpResponse:
+    set_retired(plant, retired="back_in_service" not in request.POST)
+    return redirect(plant)
 
 
 @for_engineers
@@ -89,3 +126,51 @@ def _delete(request: Request, plant: Station | Pump, then: str) -> HttpResponse:
         return redirect(plant)
     messages.success(request, _("Deleted."))
     return redirect(then)
+
+
+@for_engineers
+@require_POST
+def add_data_sheets(request: Request, pk: int) -> HttpResponse:
+    pump = pump_or_404(request, pk)
+    for upload in request.FILES.getlist("file"):
+        try:
+            add_data_sheet(pump, upload)
+        except FileError as error:
+            messages.error(request, f"{upload.name}: {error}")
+    return redirect(pump)
+
+
+def data_sheet(request: Request, pk: int, sheet_id: uuid.UUID) -> FileResponse:
+    """A PDF is someone else's file, so the browser saves it and does not run it as our page."""
+    sheet = get_object_or_404(pump_or_404(request, pk).data_sheets, pk=sheet_id)
+    is_pdf = sheet.name.endswith(".pdf")
+    return FileResponse(sheet.file.open(), as_attachment=is_pdf, filename=sheet.name)
+
+
+@for_engineers
+@require_POST
+def delete_data_sheet(request: Request, pk: int, sheet_id: uuid.UUID) -> HttpResponse:
+    pump = pump_or_404(request, pk)
+    pump.data_sheets.filter(pk=sheet_id).delete()
+    return redirect(pump)
+
+
+@for_engineers
+def edit_electricity(request: Request, pk: int) -> HttpResponse:
+    utility = get_object_or_404(utilities_of(request.user), pk=pk)
+    is_posted = request.method == "POST"
+    if is_posted:
+        entries = posted_entries(electricity.LAYOUT, request.POST)
+    else:
+        known = utility.electricity if electricity.electricity_of(utility) else {}
+        entries = entries_for(electricity.LAYOUT, known)
+    form = electricity.electricity_form(utility, entries, insist=is_posted and not request.htmx)
+    if request.htmx:
+        return render(request, "intake/field_notes.html", {"form": form})
+    if is_posted and (form.inputs or "forget" in request.POST):
+        is_forgotten = "forget" in request.POST
+        utility.electricity = {} if is_forgotten else form.values | {"currency": utility.currency}
+        utility.save(update_fields=["electricity"])
+        messages.success(request, _("Saved."))
+        return redirect("stations")
+    return render(request, "plants/electricity.html", {"form": form, "utility": utility})

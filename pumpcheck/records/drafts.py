@@ -66,6 +66,8 @@ def copy_as_draft(tool: AnyTool, original: Record, user: User, **values: Any) ->
     """Make a new draft beside the original. `values` sets fields of the copy."""
     place = {name: getattr(original, name) for name in tool.belongs_to}
     copy: Record = tool.model(**{"entries": original.entries, **place, **values}, changed_by=user)
+    if "entries" not in values:
+        copy.entries = tool.entries_in(copy.currency, original)
     copy.save(force_insert=True)
     copy_attachments(tool.attachments(original) or (), copy)
     return copy
@@ -79,11 +81,19 @@ def copy_attachments(attachments: Iterable[Any], record: Record) -> None:
 
 @transaction.atomic
 def revise(tool: AnyTool, issued: Record, user: User) -> Record:
-    """Return the draft that corrects an issued record. There is only ever one."""
+    """Return the draft that corrects an issued record. There is only ever one.
+
+    A withdrawn report has nothing left to correct, so its entries become a draft of their own.
+    """
     lock(issued)
     newest: Record = issued.revisions()[-1]
     if not newest.is_issued:
         return newest
+    if newest.is_withdrawn:
+        draft_id = uuid.uuid5(newest.pk, "again")  # so that a second click finds the same draft
+        return tool.records().filter(pk=draft_id).first() or copy_as_draft(
+            tool, newest, user, id=draft_id
+        )
     return copy_as_draft(tool, newest, user, corrects=newest, revision=newest.revision + 1)
 
 

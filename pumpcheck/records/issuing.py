@@ -95,7 +95,8 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
     with transaction.atomic():
         latest = record.stored.get()
         lock(latest)
-        if not latest.is_issued and fingerprint(tool, latest, TableVersion.active()) == seen:
+        is_as_seen = fingerprint(tool, latest, TableVersion.active()) == seen
+        if not latest.is_issued and is_as_seen and latest.corrects == record.corrects:
             for language, name in files.items():
                 setattr(record, f"pdf_{language}", name)
             record.save()

@@ -94,6 +94,13 @@ class Record(models.Model):
         return self.withdrawn_at is not None
 
     @property
+    def currency(self) -> str:
+        """A report's amounts, and those of its corrections, stay in the currency of their day."""
+        if self.is_issued and self.inputs:
+            return str(self.inputs.get("currency", self.utility.currency))
+        return self.corrects.currency if self.corrects else self.utility.currency
+
+    @property
     def issued_local(self) -> datetime | None:
         """The issuer's wall clock. It names no zone, so no later setting can shift it."""
         if self.issued_at is None:

@@ -1,7 +1,7 @@
 """What a tool must say about itself to get drafts, issuing, pages, PDFs and a command."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
-from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.entries import Entries, without_amounts
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.typed_units import TypedUnits
@@ -92,8 +92,25 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     def complete(self, report: Report, record: Stored) -> None:
         """Add what only a stored record has to a report that goes into a PDF."""
 
+    def show_context(
+        self, record: Stored, draft: Calculation[Input, Tables, Result] | None
+    ) -> dict[str, Any]:
+        """What this tool's report page needs beyond the report. An issued record has no `draft`."""
+        return {}
+
     def on_issue(self, record: Stored) -> None:
         """Runs inside the transaction that issues the record."""
+
+    def on_withdraw(self, record: Stored) -> Sequence[Text]:
+        """Runs inside the transaction that withdraws the record. Returns notes for the user."""
+        return ()
+
+    def entries_in(self, currency: str, record: Stored) -> Entries:
+        """A record's entries for another draft. Amounts in another currency do not carry over."""
+        if record.currency == currency:
+            return dict(record.entries)
+        layout = self.layout(TableVersion.active().load(self.tables_type))
+        return without_amounts(layout, record.entries)
 
     @property
     def name(self) -> str:
@@ -144,7 +161,9 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
     def effects_of(self, version: TableVersion) -> Iterator[Effect]:
         """Compare issued records as issued, and drafts as they stand, with another version."""
         active, tables = TableVersion.active(), version.load(self.tables_type)
-        for record in self.records().filter(correction__issued_at__isnull=True).iterator():
+        for record in (
+            self.records().filter(withdrawn_at=None, correction__issued_at=None).iterator()
+        ):
             if record.is_issued:
                 inputs = msgspec.convert(record.inputs, self.input_type)
                 result = msgspec.convert(record.results, self.result_type)

@@ -11,6 +11,7 @@ _ROUTES = {
     "<uuid:pk>/edit/": views.edit,
     "<uuid:pk>/issue/": views.issue,
     "<uuid:pk>/revise/": views.revise,
+    "<uuid:pk>/withdraw/": views.withdraw,
     "<uuid:pk>/delete/": views.delete,
     "<uuid:pk>/report-<slug:language>.pdf": views.pdf,
 }

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from pumpcheck.accounts.access import Request, for_engineers, visible_records
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.values import clean_text
-from pumpcheck.records import drafts, issuing
+from pumpcheck.records import drafts, issuing, withdrawal
 from pumpcheck.records.differences import differences
 from pumpcheck.records.models import LONGEST_REASON, Record
 from pumpcheck.records.revisions import revision_note
@@ -36,6 +36,7 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     if record.is_issued:
         report: Report = issued_report(tool, record, translation.get_language())
         context["result"] = record.results
+        context |= tool.show_context(record, None)
     else:
         version = TableVersion.active()
         _form, calculation = tool.evaluate(record, record.entries, version)
@@ -45,6 +46,7 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
         report.revision_note = revision_note(tool, record, version)
         context["result"] = calculation.result
         context["seen"] = issuing.fingerprint(tool, record, version)
+        context |= tool.show_context(record, calculation)
 
     revisions = [each for each in record.revisions() if each.is_issued or request.user.may_edit]
     newer = [each for each in revisions if each.is_issued and each.revision > record.revision]
@@ -52,6 +54,7 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
         "report": report,
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
+        "withdrawn": next((each for each in revisions if each.is_withdrawn), None),
     }
     return render(request, tool.templates("show"), context)
 
@@ -128,6 +131,20 @@ def revise(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 
 @for_engineers
 @require_POST
+def withdraw(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
+    record = record_or_404(request, tool, pk)
+    try:
+        notes = withdrawal.withdraw(tool, record, request.user, posted_reason(request))
+    except withdrawal.WithdrawalError as error:
+        messages.error(request, str(error))
+    else:
+        for note in notes:
+            messages.success(request, str(note))
+    return redirect(record)
+
+
+@for_engineers
+@require_POST
 def delete(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     record = record_or_404(request, tool, pk)
     parent_url = tool.breadcrumbs(record)[-1][1]
@@ -148,7 +165,8 @@ def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> FileRe
 
 def pdf_name(tool: AnyTool, record: Record, language: str) -> str:
     with translation.override(language):
-        words = re.sub(r"\W+", "-", f"{tool.title} {record}").strip("-")[:100]
+        mark = _("Withdrawn").upper() if record.revisions()[-1].is_withdrawn else ""
+        words = re.sub(r"\W+", "-", f"{mark} {tool.title} {record}").strip("-")[:100]
     return f"{words}_{record.issued_local:%Y-%m-%d}_r{record.revision}_{language}.pdf"
 
 
@@ -158,7 +176,8 @@ def _context(tool: AnyTool, record: Record) -> dict[str, Any]:
         "record": record,
         "breadcrumbs": tool.breadcrumbs(record),
         "urls": {
-            action: record.url(action) for action in ("show", "edit", "issue", "revise", "delete")
+            action: record.url(action)
+            for action in ("show", "edit", "issue", "revise", "withdraw", "delete")
         },
     }
 

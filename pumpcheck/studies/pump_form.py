@@ -6,30 +6,19 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.pumps import Pump
-from pumpcheck.intake.layout import Item, Label, Section, Table
+from pumpcheck.intake.layout import Item, Label, Section
+from pumpcheck.plants import curves
+from pumpcheck.plants.curves import MOST_POINTS as MOST_POINTS
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import percent
 from pumpcheck.reports.report import Step, Text
 
-MOST_POINTS = 8
-
-PROBLEM_TEXTS = {
+PROBLEM_TEXTS = curves.PROBLEM_TEXTS | {
     "curve_needed": gettext_lazy("Give three or more points of the data sheet."),
     "curve_twice": gettext_lazy("Give the points or the coefficients, not both."),
-    "curve_points_needed": gettext_lazy(
-        "Give three or more points with different flows, each with its power or efficiency."
-    ),
-    "power_twice": gettext_lazy("Give the power or the efficiency, not both."),
     "range_reversed": gettext_lazy("The upper end must lie above the lower end."),
     "rows_must_rise": gettext_lazy("The rows must rise."),
     "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
-    "curve_not_falling": gettext_lazy(
-        "The head must fall as the flow rises. Check whether flow and head are swapped."
-    ),
-    "efficiency_over_100": gettext_lazy(
-        "At {flow_l_s} l/s these curves imply an efficiency over 100 %. Check the units, and that "
-        "head and power belong to the same speed."
-    ),
 }
 PART_LOAD_OFF = gettext_lazy("Part-load losses are switched off, which flatters low speeds.")
 PART_LOAD = Label(
@@ -57,21 +46,9 @@ def pump_section(
     items = [Item(f"{prefix}.{name}", needed=name == "rated_speed_rpm") for name in labels]
     switch = f"power_as_{prefix.replace('.', '_')}"
     items.append(Item(switch, width="full"))
-    curve = Table(
-        f"{prefix}.curve",
-        _("Points of the data sheet"),
-        {
-            "flow_l_s": Label(_("Flow")),
-            "head_m": Label(_("Head")),
-            "power_kw": Label(_("Power")),
-            "efficiency_pct": Label(_("Efficiency")),
-        },
-        MOST_POINTS,
-        columns_when={"power_kw": {switch: "power"}, "efficiency_pct": {switch: "efficiency"}},
-    )
-    choices = {"power": _("Power"), "efficiency": _("Efficiency")}
+    curve = curves.curve_table(f"{prefix}.curve", switch)
     named = {f"{prefix}.{name}": label for name, label in labels.items()}
-    named[switch] = Label(_("The data sheet gives"), choices=choices)
+    named[switch] = curves.POWER_SWITCH
     return Section(prefix.replace(".", "-"), title, items, when=when, tables=[curve]), named
 
 

@@ -17,7 +17,9 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.layout import UNIT_SUFFIX
 from pumpcheck.intake.problems import FileError
+from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Station
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.records.tool import Calculation, Input, Result, Tool
@@ -25,6 +27,7 @@ from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.report import Figure, Text
 from pumpcheck.studies.models import Run, Study, StudyFile
 from pumpcheck.studies.runs import in_every_language, start_run
+from pumpcheck.studies.tariff_form import with_electricity
 from pumpcheck.tables.models import TableVersion
 
 
@@ -76,6 +79,8 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     slots: Mapping[str, Slot]
     # Views beyond those of every study, by route.
     routes: Mapping[str, Any] = {}
+    # Whether its form has a table of prices by time of day.
+    takes_tariff = False
     model = Study
     template_folders = ("studies",)
     tables_type = StudyTables
@@ -105,16 +110,27 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         """What a new study takes over from the station's last one of its kind."""
         return last
 
+    def pump_entries(self, station: Station) -> Entries:
+        """What the register knows of the station's pumps, as this form asks for it."""
+        return {}
+
     @property
     def name(self) -> str:
         return self.kind
 
     def latest(self, station: Station) -> Study | None:
-        return self.records().filter(station=station).order_by("changed_at").last()
+        studies = self.records().filter(station=station, withdrawn_at=None)
+        return studies.order_by("changed_at").last()
 
     def new_study(self, station: Station, user: User) -> Study:
         last = self.latest(station)
-        entries = self.starting_entries(last.entries if last else {})
+        entries = self.starting_entries(
+            self.entries_in(station.utility.currency, last) if last else {}
+        )
+        if not any(".curve." in name and not name.endswith(UNIT_SUFFIX) for name in entries):
+            entries |= self.pump_entries(station)
+        if electricity := electricity_of(station.utility):
+            entries = with_electricity(entries, electricity, by_time_of_day=self.takes_tariff)
         return Study.objects.create(
             station=station,
             utility=station.utility,
@@ -127,8 +143,11 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         return Study.objects.filter(kind=self.kind).select_related("utility", "station")
 
     def fixed_values(self, record: Study) -> dict[str, Any]:
-        utility = record.utility
-        return {"utility": utility.name, "currency": utility.currency, "name": record.station.name}
+        return {
+            "utility": record.utility.name,
+            "currency": record.currency,
+            "name": record.station.name,
+        }
 
     def breadcrumbs(self, record: Study) -> list[tuple[Text, str]]:
         station = record.station

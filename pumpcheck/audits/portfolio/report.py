@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.audits.portfolio.selection import FILTERS, Selection
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.core.units import PERCENT
-from pumpcheck.plants.models import Pump
+from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.reports.charts import Axis, Chart, Level, Series
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -57,6 +57,8 @@ class PortfolioReport(Report):
 
     def verdict(self) -> Verdict:
         total = self.selection.total
+        if self.selection.show == "retired":
+            return Verdict("good", _("Retired pumps count in no total"))
         if not total("checked"):
             return Verdict("warn", _("No pump has been checked yet"))
         title = _("Fine check recommended for {count} of {checked} checked pumps")
@@ -211,7 +213,7 @@ class PortfolioReport(Report):
 
     def _first(self) -> list[Pump]:
         worth = self.selection.ranked("saving").filter(
-            status__verdict="fine_check", status__saving_kwh_a__gt=0
+            IN_SERVICE, status__verdict="fine_check", status__saving_kwh_a__gt=0
         )
         return list(worth[:FIRST_NAMED])
 

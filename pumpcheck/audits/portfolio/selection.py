@@ -17,7 +17,7 @@ from pumpcheck.audits.models import PumpStatus
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.values import clean_text
-from pumpcheck.plants.models import Pump
+from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.tables.models import TableVersion
 
 FILTERS = {
@@ -25,6 +25,7 @@ FILTERS = {
     **{code: verdict.title for code, verdict in VERDICTS.items()},
     "never": _("Never checked"),
     "overdue": _("Overdue"),
+    "retired": _("Retired"),
 }
 SORTS = {
     "saving": (_("Largest saving first"), F("status__saving_cost_a").desc(nulls_last=True)),
@@ -73,7 +74,8 @@ class Selection:
 
     @property
     def statuses(self) -> QuerySet[PumpStatus]:
-        return PumpStatus.objects.filter(pump__in=self.pumps)
+        """Retired pumps can be listed, but count in no total."""
+        return PumpStatus.objects.filter(pump__in=self.pumps.filter(IN_SERVICE))
 
     @cached_property
     def count(self) -> int:
@@ -106,7 +108,7 @@ class Selection:
 
     @property
     def never_checked(self) -> int:
-        return self.count - int(self.total("checked"))
+        return 0 if self.show == "retired" else self.count - int(self.total("checked"))
 
     @property
     def overdue(self) -> int:
@@ -125,6 +127,9 @@ class Selection:
         for word in self.search.split():
             places = ("name", "station__name", "station__utility__name", "nameplate__model")
             condition &= reduce(or_, (Q(**{f"{place}__icontains": word}) for place in places))
+        if self.show == "retired":
+            return condition & ~IN_SERVICE
+        condition &= IN_SERVICE
         if self.show == "never":
             return condition & Q(status=None)
         if self.show == "overdue":

@@ -1,9 +1,12 @@
 """Stations and pumps, each with what its audits say."""
 
+from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Prefetch, Q, QuerySet
-from django.http import HttpResponse
+from django.db.models import F, Prefetch, Q, QuerySet
+from django.http import FileResponse, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import (
@@ -15,17 +18,19 @@ from pumpcheck.accounts.access import (
 )
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.portfolio.history import history_chart, history_notes, lives_of
+from pumpcheck.audits.portfolio.station import StationComparison
 from pumpcheck.audits.start import start_audit
-from pumpcheck.audits.status import in_force, in_order_of_measuring, status_from
+from pumpcheck.audits.status import in_force, in_order_of_measuring, measured_on, status_from
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.intake.echo import input_grids
 from pumpcheck.intake.values import clean_text
-from pumpcheck.plants import nameplate
+from pumpcheck.plants.details import grids_of
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
+from pumpcheck.records.overviews import todays_pdf
 
 STATIONS_PER_PAGE = 30
 MOST_DRAFTS_SHOWN = 10
+_IN_SERVICE_FIRST = (F("retired_on").desc(nulls_first=True), "name")
 
 
 def stations(request: Request) -> HttpResponse:
@@ -33,8 +38,8 @@ def stations(request: Request) -> HttpResponse:
     query = clean_text(request.GET.get("q", "")).strip()
     if query:
         found = found.filter(Q(name__icontains=query) | Q(utility__name__icontains=query))
-    pumps = Prefetch("pumps", Pump.objects.select_related("status"))
-    found = found.order_by("utility__name", "name").prefetch_related(pumps)
+    pumps = Prefetch("pumps", Pump.objects.select_related("status").order_by(*_IN_SERVICE_FIRST))
+    found = found.order_by("utility__name", *_IN_SERVICE_FIRST).prefetch_related(pumps)
     context = {
         "page": Paginator(found, STATIONS_PER_PAGE).get_page(request.GET.get("page")),
         "query": query,
@@ -48,7 +53,8 @@ def station(request: Request, pk: int) -> HttpResponse:
     found = station_or_404(request, pk)
     context = {
         "station": found,
-        "pumps": found.pumps.select_related("status"),
+        "pumps": found.pumps.select_related("status").order_by(*_IN_SERVICE_FIRST),
+        "may_compare": found.pumps.filter(retired_on=None, status__isnull=False).count() > 1,
         "drafts": _drafts(request).filter(pump__station=found),
     }
     return render(request, "audits/station.html", context)
@@ -64,9 +70,12 @@ def pump(request: Request, pk: int) -> HttpResponse:
         "pump": found,
         "history": [status_from(audit) for audit in reversed(issued)],
         "drafts": _drafts(request).filter(pump=found),
-        "nameplate": input_grids(
-            nameplate.LAYOUT, found.nameplate, nameplate.LAYOUT.typed(found.units)
-        ),
+        "open_draft": _open_draft(request, found),
+        "withdrawn": [
+            (audit, measured_on(audit))
+            for audit in found.audits.filter(withdrawn_at__isnull=False).order_by("-issued_at")
+        ],
+        "nameplate": grids_of(found),
     }
     return render(request, "audits/pump.html", context)
 
@@ -74,7 +83,33 @@ def pump(request: Request, pk: int) -> HttpResponse:
 @for_engineers
 @require_POST
 def start(request: Request, pk: int) -> HttpResponse:
-    return redirect(start_audit(pump_or_404(request, pk), request.user).url("edit"))
+    found = pump_or_404(request, pk)
+    if "unless_open" in request.POST and (draft := _open_draft(request, found)):
+        text = _("This pump has an open draft, last changed by {name}. Here it is.")
+        messages.success(request, text.format(name=draft.changed_by))
+        return redirect(draft.url("edit"))
+    return redirect(start_audit(found, request.user).url("edit"))
+
+
+def comparison(request: Request, pk: int) -> HttpResponse:
+    found = station_or_404(request, pk)
+    context = {
+        "report": StationComparison(found),
+        "breadcrumbs": [
+            (_("Stations"), reverse("stations")),
+            (found.name, found.get_absolute_url()),
+        ],
+        "pdf_url": reverse("station_pdf", args=[pk]),
+    }
+    return render(request, "reports/page.html", context)
+
+
+def comparison_pdf(request: Request, pk: int) -> FileResponse:
+    return todays_pdf(StationComparison(station_or_404(request, pk)))
+
+
+def _open_draft(request: Request, pump: Pump) -> Audit | None:
+    return _drafts(request).filter(pump=pump, corrects=None).first()
 
 
 def _drafts(request: Request) -> QuerySet[Audit]:

@@ -1,5 +1,6 @@
 """The outcome of a coarse check. Its field names are the keys of `pumpcheck audit --json`."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,3 +35,10 @@ class AuditResult(Figures):
     def is_plausible(self) -> bool:
         """There is an efficiency, and a pump could have it."""
         return self.efficiency is not None and self.verdict != "check_inputs"
+
+    @property
+    def specific_energy_uncertainty(self) -> float:
+        """Of kWh/m³, as a share. Release 1.0.0 kept no flow's error, so its wider E band serves."""
+        if not self.flow_uncertainty:
+            return self.e_factor_uncertainty or 0
+        return math.hypot(self.flow_uncertainty, self.power_uncertainty or 0)

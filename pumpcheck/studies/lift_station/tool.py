@@ -6,11 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.progress import Progress
 from pumpcheck.core.station.capacity import mismatches
-from pumpcheck.core.station.inputs import StationInput
+from pumpcheck.core.station.inputs import MOST_PUMP_TYPES, StationInput
 from pumpcheck.core.station.plant import plant_from
 from pumpcheck.core.station.result import StationResult
 from pumpcheck.core.station.study import study_station
+from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import Layout
+from pumpcheck.plants.curves import pump_types
+from pumpcheck.plants.models import Station
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.report import Report
 from pumpcheck.studies.files import log_of
@@ -29,6 +32,7 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
     purpose = _("How many pumps to run, and how fast, from the station’s own log.")
     input_type = StationInput
     result_type = StationResult
+    takes_tariff = True
     slots = {
         "log": Slot(
             _("The station’s log"),
@@ -46,6 +50,12 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
 
     def report(self, calculation: Calculation[StationInput, StudyTables, StationResult]) -> Report:
         return StationReport(calculation)
+
+    def pump_entries(self, station: Station) -> Entries:
+        types = pump_types(station)[:MOST_PUMP_TYPES]
+        if not types:
+            return {}
+        return entries_for(layout(), {"pumps": types}) | {"pump_types": str(len(types))}
 
     def preview(self, inputs: StationInput, files: Mapping[str, StudyFile]) -> Preview:
         plant = plant_from(inputs)

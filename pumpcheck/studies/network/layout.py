@@ -167,7 +167,7 @@ def _terms() -> list[Section]:
     )
     price = [
         Item("price_as", _SCHEDULE),
-        Item("price_per_kwh", {"price_as": "flat"}),
+        Item("price_per_kwh"),
         Item("demand_charge", _SCHEDULE),
         Item("investment"),
     ]
@@ -261,7 +261,7 @@ def _labels() -> dict[str, Label]:
         "price_as": Label(
             _("The price is"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
         ),
-        "price_per_kwh": Label(_("Price per kWh")),
+        "price_per_kwh": Label(_("Price per kWh"), _("It counts where no tariff does.")),
         "demand_charge": Label(
             _("Demand charge"), _("For each kW of the day’s peak: the monthly rate over 30.")
         ),

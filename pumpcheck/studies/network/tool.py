@@ -44,6 +44,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     purpose = _("Which pumps to run when, and how fast, in a supply zone.")
     input_type = NetworkInput
     result_type = NetworkResult
+    takes_tariff = True
     slots = {
         "model": Slot(_("The network"), _("An EPANET file, or a skeleton model as JSON.")),
         "pressures": Slot(

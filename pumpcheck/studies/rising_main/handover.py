@@ -30,7 +30,7 @@ def hand_over(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpRespon
         if study.is_issued
         else tool.evaluate(study, study.entries, TableVersion.active())[1]
     )
-    if calculation is None or calculation.result.safe_frequency_hz is None:
+    if study.is_withdrawn or calculation is None or calculation.result.safe_frequency_hz is None:
         raise Http404
     hertz = calculation.result.safe_frequency_hz
 

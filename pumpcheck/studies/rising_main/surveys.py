@@ -13,6 +13,7 @@ from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.records import read_records
 from pumpcheck.intake.sheets.titles import Wanted
 from pumpcheck.intake.values import build
+from pumpcheck.records.models import IN_FORCE
 from pumpcheck.studies.models import Study
 from pumpcheck.studies.rising_main.layout import POINT_LABELS, PROBLEM_TEXTS
 
@@ -61,9 +62,9 @@ def earlier_points(study: Study) -> list[dict[str, Any]]:
     Points pass on, and not heights, so that every survey is judged with today's roughness.
     """
     own_chain = [each.pk for each in study.revisions()]
-    issued = Study.objects.filter(
-        station=study.station, kind=study.kind, issued_at__isnull=False, correction__issued_at=None
-    ).exclude(pk__in=own_chain)
+    issued = Study.objects.filter(IN_FORCE, station=study.station, kind=study.kind).exclude(
+        pk__in=own_chain
+    )
     by_date = {
         survey["date"]: survey["points"]
         for results in issued.order_by("issued_at").values_list("results", flat=True)

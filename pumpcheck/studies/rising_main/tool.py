@@ -10,8 +10,10 @@ from pumpcheck.core.progress import Progress
 from pumpcheck.core.rising_main.inputs import RisingMainInput
 from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.rising_main.study import quick_parts, study_rising_main
-from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
+from pumpcheck.plants.curves import pump_types
+from pumpcheck.plants.models import Station
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Report, Text
@@ -67,6 +69,13 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         }
         return kept | {"surveyed_on": timezone.localdate().isoformat()}
 
+    def pump_entries(self, station: Station) -> Entries:
+        types = pump_types(station)
+        if not types:
+            return {}
+        one_pump = {name: value for name, value in types[0].items() if name != "count"}
+        return entries_for(layout(), {"pump": one_pump})
+
     def check_file(self, role: str, content: bytes) -> Sequence[Text]:
         return read_survey(content)[1] if role == "survey" else ()
 
@@ -74,6 +83,7 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         runs = Run.objects.filter(
             study__station=record.station,
             study__kind=LIFT_STATION.kind,
+            study__withdrawn_at=None,
             downloads__has_key="plan.csv",
         )
         run = runs.defer("results").order_by("heartbeat").last() if role == "flow" else None

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from pumpcheck.accounts.access import visible_records
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Station
+from pumpcheck.records.models import IN_FORCE
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
 
@@ -29,7 +30,7 @@ def studies_of(context: template.Context, station: Station) -> dict[str, Any]:
 
 @register.inclusion_tag("studies/latest.html", takes_context=True)
 def latest_studies(context: template.Context, utility: Utility | None) -> dict[str, Any]:
-    issued = _current(context).filter(issued_at__isnull=False).select_related("station")
+    issued = _current(context).filter(IN_FORCE, station__retired_on=None).select_related("station")
     chosen = issued.filter(utility=utility) if utility else issued
     return {
         "studies": _titled(chosen[:MOST_IN_PORTFOLIO]),

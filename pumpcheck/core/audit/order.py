@@ -1,0 +1,106 @@
+"""Which of a station's pumps should run first, and what that saves with no investment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.units import HOURS_PER_YEAR, M3_H_PER_L_S
+
+# Pumps whose needed heads differ by more may well serve other zones. An assumption.
+SAME_DUTY_HEAD_RATIO = 1.15
+# An hour a week keeps a standby pump ready and its water fresh. An assumption.
+STANDBY_HOURS = 52.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredPump:
+    name: str
+    flow_m3_h: float
+    needed_head_m: float
+    kwh_m3: float
+    # Of kWh/m³, as a share.
+    uncertainty: float
+    hours: float
+    is_sewage_pump: bool = False
+
+    @property
+    def power_kw(self) -> float:
+        return self.kwh_m3 * self.flow_m3_h
+
+
+@dataclass(frozen=True)
+class Order:
+    """Pumps that can stand in for each other, the best first, and the hours to give each."""
+
+    pumps: Sequence[MeasuredPump]
+    hours: Sequence[float]
+
+    @property
+    def saving_kwh_a(self) -> float:
+        return sum(self._savings_kwh_a)
+
+    @property
+    def uncertainty_kwh_a(self) -> float:
+        """Each pump's measuring error counts for the water that it gains or loses."""
+        parts = zip(self._savings_kwh_a, self.pumps, strict=True)
+        return math.hypot(*(saving * pump.uncertainty for saving, pump in parts))
+
+    @property
+    def is_certain(self) -> bool:
+        return self.saving_kwh_a > max(self.uncertainty_kwh_a, 1)
+
+    @property
+    def _savings_kwh_a(self) -> list[float]:
+        parts = zip(self.pumps, self.hours, strict=True)
+        return [pump.power_kw * (pump.hours - hours) for pump, hours in parts]
+
+
+def measured_pump(name: str, inputs: AuditInput, result: AuditResult) -> MeasuredPump | None:
+    """None where the readings are in doubt. Results of release 1.0.0 lack the flow."""
+    if not result.is_plausible or result.specific_energy_kwh_m3 is None:
+        return None
+    return MeasuredPump(
+        name=name,
+        flow_m3_h=(result.flow_l_s or inputs.flow_l_s or 0) * M3_H_PER_L_S,
+        needed_head_m=result.head_m - (inputs.throttle_loss_m or 0),
+        kwh_m3=result.specific_energy_kwh_m3,
+        uncertainty=result.specific_energy_uncertainty,
+        hours=inputs.hours_per_year,
+        is_sewage_pump=inputs.is_sewage_pump,
+    )
+
+
+def best_orders(pumps: Sequence[MeasuredPump]) -> list[Order]:
+    """One order for each group of pumps with the same duty. A lone pump keeps its hours."""
+    groups: list[list[MeasuredPump]] = []
+    for pump in sorted(pumps, key=lambda pump: (pump.is_sewage_pump, pump.needed_head_m)):
+        if groups and _has_same_duty(groups[-1][0], pump):
+            groups[-1].append(pump)
+        else:
+            groups.append([pump])
+    return [_best_order(sorted(group, key=lambda pump: pump.kwh_m3)) for group in groups]
+
+
+def _has_same_duty(lowest: MeasuredPump, pump: MeasuredPump) -> bool:
+    is_near = pump.needed_head_m <= SAME_DUTY_HEAD_RATIO * lowest.needed_head_m
+    return is_near and pump.is_sewage_pump == lowest.is_sewage_pump
+
+
+def _best_order(pumps: Sequence[MeasuredPump]) -> Order:
+    """Move the same water with the least energy, and with no more parallel running than today."""
+    from scipy.optimize import linprog
+
+    found = linprog(
+        [pump.power_kw for pump in pumps],
+        A_eq=[[pump.flow_m3_h for pump in pumps]],
+        b_eq=[sum(pump.flow_m3_h * pump.hours for pump in pumps)],
+        A_ub=[[1] * len(pumps)],
+        b_ub=[max(sum(pump.hours for pump in pumps), HOURS_PER_YEAR)],
+        bounds=[
+            (min(pump.hours, STANDBY_HOURS), max(pump.hours, HOURS_PER_YEAR)) for pump in pumps
+        ],
+    )
+    hours = map(float, found.x) if found.success else (pump.hours for pump in pumps)
+    return Order(pumps, list(hours))
