@@ -35,7 +35,7 @@ def add_data_sheet(pump: Pump, upload: UploadedFile) -> None:
         try:
             content, suffix = read_image(upload, longest_side=STORED_PIXELS, save_as="JPEG"), "jpg"
         except FileError as error:
-            raise FileError(f"{_('It is not a PDF.')} {error}") from None
+            raise FileError(_("It is not a PDF. {cause}").format(cause=error)) from None
     name = clean_name(PurePath(upload.name or "").stem)[:190] or _("Data sheet")
     sheet = DataSheet(pump=pump, name=f"{name}.{suffix}")
     sheet.file.save(f"data-sheets/{sheet.pk}.{suffix}", ContentFile(content))
