@@ -7,8 +7,9 @@ import types
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+Whole = TypeVar("Whole")
 Kind = Literal[
     "number", "integer", "flag", "choice", "text", "date", "rows", "counts", "object", "triple"
 ]
@@ -87,7 +88,27 @@ def fields_of(input_type: Any) -> dict[str, Field]:
 
 def values_of(instance: Any) -> dict[str, Any]:
     """Unlike `vars`, this has the defaults too, which a decoded record leaves on its class."""
-    return {each.name: getattr(instance, each.name) for each in dataclasses.fields(instance)}
+    return {name: getattr(instance, name) for name in names_of(instance.__class__)}
+
+
+@functools.cache
+def names_of(dataclass_type: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in dataclasses.fields(dataclass_type))
+
+
+def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
+    """Make a frozen dataclass of its parts' fields and of `values`, which together give them all.
+
+    Its own __init__ sets each field by a call, which takes a third of a long list's time.
+    """
+    whole = object.__new__(dataclass_type)
+    fields = vars(whole)
+    for part in parts:
+        fields.update(vars(part))
+    fields.update(values)
+    if len(fields) != len(names_of(whole.__class__)):
+        raise TypeError(f"These are not the fields of {dataclass_type.__name__}.")
+    return whole
 
 
 def value_problem(field: Field, value: Any) -> Problem | None:
@@ -123,7 +144,7 @@ def exactly_one(
     values: Mapping[str, Any], ways: Sequence[Sequence[str]], what: str
 ) -> Iterator[Problem]:
     """Demand one of several groups of fields, whole: codes `WHAT_needed` and `WHAT_twice`."""
-    begun = [way for way in ways if any(name in values for name in way)]
+    begun = [way for way in ways if not values.keys().isdisjoint(way)]
     if not begun:
         every = tuple(name for way in ways for name in way)
         yield Problem(ways[0][0], f"{what}_needed", {"unless": every})
@@ -138,20 +159,26 @@ def refusal(field: str, code: str, **values: Any) -> InvalidInputError:
 
 
 def _problems(inputs: Any) -> Iterator[Problem]:
-    values = {name: value for name, value in values_of(inputs).items() if value is not None}
+    values = {}
     for name, field in fields_of(inputs.__class__).items():
-        if name not in values:
+        value = getattr(inputs, name)
+        if value is None:
             if field.required or field.default is not None:
                 yield Problem(name, "required")
-        elif field.kind == "rows":
-            for index, row in enumerate(values[name]):
+            continue
+        values[name] = value
+        if field.kind == "number" and field.limits.low <= value <= field.limits.high:
+            continue
+        if field.kind == "rows":
+            for index, row in enumerate(value):
                 yield from (each.under(f"{name}.{index}") for each in _problems(row))
         elif field.kind == "object":
-            yield from (each.under(name) for each in _problems(values[name]))
-        else:
-            parts = values[name] if field.kind == "triple" else [values[name]]
-            parts = values[name].values() if field.kind == "counts" else parts
+            yield from (each.under(name) for each in _problems(value))
+        elif field.kind in ("triple", "counts"):
+            parts = value.values() if field.kind == "counts" else value
             yield from filter(None, (value_problem(field, part) for part in parts))
+        elif problem := value_problem(field, value):
+            yield problem
     yield from conflicts_in(type(inputs), values)
 
 

@@ -76,7 +76,7 @@ SAMPLES = {
     "totals-row.csv": (THREE[:2], "4 “Total”"),
     "totals-row-plates.csv": (
         [("Werk Nord", name, None, None) for name in ("P1", "P2")],
-        "4 “Total”",
+        "4 “Werk Nord Total”",
     ),
     "header-two-rows.xlsx": (THREE, ""),
     "header-two-rows-same-names.xlsx": (THREE[:2], ""),

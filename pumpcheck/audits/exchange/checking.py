@@ -12,12 +12,13 @@ from pumpcheck.core.audit.check import check_pump
 from pumpcheck.core.audit.inputs import AuditInput, Nameplate
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
-from pumpcheck.core.fields import InvalidInputError, Problem, fields_of
+from pumpcheck.core.fields import InvalidInputError, Problem, assembled, fields_of
 from pumpcheck.intake.values import is_blank, read, read_value
 
 _DETAILS = {column.declared.name: column.declared for column in DETAIL_COLUMNS}
 _FIELDS = fields_of(AuditInput)
 _NUMBERS = {name for name, declared in _FIELDS.items() if declared.kind == "number"}
+_DEFAULTS = {name: declared.default for name, declared in _FIELDS.items()}
 _REQUIRED = {name for name, declared in _FIELDS.items() if declared.required}
 
 
@@ -48,7 +49,7 @@ def check_row(raw: dict[str, Any], tables: AuditTables, needed: Sequence[str] = 
                 for name, cell in raw.items()
             }
             if all(values.get(name) for name in needed):
-                inputs = AuditInput(**values)
+                inputs = assembled(AuditInput, **(_DEFAULTS | values))
                 return CheckedRow(values, details, (inputs, check_pump(inputs, tables)))
 
     reading = read(AuditInput, raw)

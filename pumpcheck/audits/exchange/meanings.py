@@ -86,14 +86,15 @@ class Interpreter:
     ) -> list[Meaning]:
         """`said` and `remembered` give `FIELD`, `FIELD:UNIT` or "" by `title_key`."""
         meanings = list(map(self._by_title, columns))
-        plainly_titled = {each.name: each for each in meanings if each.basis == "title"}
+        untold = _Sides(meanings, self.wanted).settled() if remembered else []
+        plainly_titled = {each.name: each.column.title for each in untold if each.basis == "title"}
         for index, meaning in enumerate(meanings):
             key = title_key(meaning.column.title)
             # What was said of another file yields to a column that plainly is that field.
-            rival = plainly_titled.get(remembered.get(key, "-").partition(":")[0] or "-", meaning)
+            rival = plainly_titled.get(remembered.get(key, "").partition(":")[0])
             if key in said:
                 meanings[index] = self._as_told(meaning, said[key], "said")
-            elif key in remembered and rival is meaning:
+            elif key in remembered and rival in (None, meaning.column.title):
                 meanings[index] = self._as_told(meaning, remembered[key], "remembered")
         return self._with_names(_Sides(meanings, self.wanted).settled())
 

@@ -142,12 +142,16 @@ class _Rows:
         return [cells[index] for cells in self.columns if cells[index] != ""]
 
     def text(self, index: int) -> str:
-        return title_in(self.filled(index)[0])
+        filled = self.filled(index)[:2]
+        words = [str(cell) for cell in filled if rough_number(cell) is None]
+        return title_in(" ".join(words) or filled[0])
 
     def sort_out(self) -> None:
         heading = None
         for index in range(len(self.numbers)):
-            if self._is_total(index) or self._is_remark(index):
+            if heading is None and self._is_plainly_a_pump(index):
+                self.kept.append(index)
+            elif self._is_total(index) or self._is_remark(index):
                 self.left_out.append(index)
                 self._run_start = len(self.kept)
             elif self._is_heading(index):
@@ -161,6 +165,10 @@ class _Rows:
                 heading = None
                 self.kept.append(index)
         self.left_out = sorted(self.left_out + ([] if heading is None else [heading]))
+
+    def _is_plainly_a_pump(self, index: int) -> bool:
+        cells = [self.cell(name, index) for name in ("station", "pump", "installation")]
+        return "" not in cells and self._totals.isdisjoint(cells)
 
     def _is_total(self, index: int) -> bool:
         station, pump = self.cell("station", index), self.cell("pump", index)
@@ -191,8 +199,6 @@ class _Rows:
 
     def _is_remark(self, index: int) -> bool:
         station, pump = self.cell("station", index), self.cell("pump", index)
-        if station != "" and pump != "" and self.cell("installation", index) != "":
-            return False
         filled = self.filled(index)
         first = filled[0]
         if len(filled) > _MOST_CELLS_OF_A_REMARK:

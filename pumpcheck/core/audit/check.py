@@ -11,7 +11,7 @@ from pumpcheck.core.audit.saving import saving_at_best
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.audit.verdict import likely_causes, reasons_for_fine_check, verdict_for
 from pumpcheck.core.audit.warnings import warnings_for
-from pumpcheck.core.fields import require_valid
+from pumpcheck.core.fields import assembled, require_valid
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 
 
@@ -20,8 +20,9 @@ def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
     require_valid(inputs)
     figures = _figures(inputs, tables)
     reasons = reasons_for_fine_check(inputs, tables.audit_constants, figures)
-    return AuditResult(
-        **vars(figures),
+    return assembled(
+        AuditResult,
+        figures,
         verdict=verdict_for(figures.e_factor, reasons, figures.highest_e_factor),
         reasons=reasons,
         warnings=warnings_for(inputs, tables, figures),
@@ -49,8 +50,9 @@ def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:
     )
     motor_efficiency = _motor_efficiency(inputs, power)
     saving = saving_at_best(inputs, constants, today, best, motor_efficiency=motor_efficiency)
-    return Figures(
-        **(vars(flow) | vars(head) | vars(power) | vars(best) | vars(today) | vars(saving)),
+    return assembled(
+        Figures,
+        *(flow, head, power, best, today, saving),
         hydraulic_power_kw=hydraulic_power_kw,
         motor_efficiency=motor_efficiency,
         head_deviation=_deviation(head.head_m, inputs.design_head_m, best.speed_ratio**2),

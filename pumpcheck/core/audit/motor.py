@@ -1,5 +1,6 @@
 """What a motor's plate implies: its frequency and poles, and its power at a given current."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -26,10 +27,8 @@ def rated_frequency_hz(plate: Nameplate) -> float:
     """Return the plate's frequency, or 60 Hz where only that explains the speed, else 50 Hz."""
     if plate.rated_frequency_hz is not None:
         return plate.rated_frequency_hz
-    fits_50, fits_60 = (
-        _has_usual_slip(plate.rated_speed_rpm, frequency_hz)
-        for frequency_hz in (MAINS_FREQUENCY_HZ, HIGHEST_MAINS_FREQUENCY_HZ)
-    )
+    fits_50 = _has_usual_slip(plate.rated_speed_rpm, MAINS_FREQUENCY_HZ)
+    fits_60 = _has_usual_slip(plate.rated_speed_rpm, HIGHEST_MAINS_FREQUENCY_HZ)
     return HIGHEST_MAINS_FREQUENCY_HZ if fits_60 and not fits_50 else MAINS_FREQUENCY_HZ
 
 
@@ -81,6 +80,7 @@ def modelled_load(
     )
 
 
+@functools.lru_cache(maxsize=1024)
 def _has_usual_slip(speed_rpm: float, frequency_hz: float) -> bool:
     """Slip counts from the nearest synchronous speed at or above the rated one."""
     two_pole_rpm = SECONDS_PER_MINUTE * frequency_hz

@@ -1,7 +1,7 @@
 """The electrical power that the motor draws: metered, or estimated from its currents."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
@@ -10,6 +10,7 @@ from pumpcheck.core.audit.motor import modelled_load, rated_input_power_kw
 from pumpcheck.core.audit.motor import speed_ratio as speed_ratio
 from pumpcheck.core.audit.readings import PowerMeter, metered_power
 from pumpcheck.core.audit.tables import METHOD_CONSTANTS, AuditConstants
+from pumpcheck.core.fields import assembled
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import PERCENT
 
@@ -84,7 +85,8 @@ def electrical_power(inputs: AuditInput, constants: AuditConstants | None = None
     model_kw, tanner_kw = power.cross_check_power_kw, power.tanner_power_kw
 
     if metered := metered_power(inputs, constants):
-        return replace(
+        return assembled(
+            Power,
             power,
             power_source="measured",
             power_meter=metered.meter,
@@ -102,7 +104,8 @@ def electrical_power(inputs: AuditInput, constants: AuditConstants | None = None
     tanner_stands = insists_on_tanner or (
         gap is not None and not exceeds(gap, LARGEST_CONFIRMED_GAP)
     )
-    return replace(
+    return assembled(
+        Power,
         power,
         power_source="tanner" if tanner_stands else "motor_model",
         load_ratio=power.tanner_load_ratio if tanner_stands else power.cross_check_load_ratio,
@@ -149,7 +152,8 @@ def _estimates(inputs: AuditInput, power: Power) -> Power:
     offset, slope = tanner_coefficients(rated_kw)
     tanner_load = tanner_load_ratio(rated_power_kw=rated_kw, current_ratio=current_ratio)
     model_load = model.active / power_factor
-    return replace(
+    return assembled(
+        Power,
         power,
         tanner_offset=offset,
         tanner_slope=slope,

@@ -1,12 +1,14 @@
 """The efficiency tables and constants that the admin maintains."""
 
 import bisect
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
-from pumpcheck.core.fields import Limits, values_of
+from pumpcheck.core.fields import Limits, names_of
 from pumpcheck.core.water import Water
 
 Efficiency = Annotated[float, Limits("", 0.01, 1)]
@@ -112,20 +114,20 @@ class AuditTables:
 
 def look_up(rows: Sequence[Any], column: str, at: float) -> float:
     """Interpolate `column` linearly in the logarithm of the first column; the end values hold."""
-    keys = _keys(rows)
-    above = bisect.bisect_right(keys, at)
+    key = _first_column(rows[0].__class__)
+    above = bisect.bisect_right(rows, at, key=key)
     if above in (0, len(rows)):
         return float(getattr(rows[max(above - 1, 0)], column))
     low, high = getattr(rows[above - 1], column), getattr(rows[above], column)
-    share = math.log(at / keys[above - 1]) / math.log(keys[above] / keys[above - 1])
+    share = math.log(at / key(rows[above - 1])) / math.log(key(rows[above]) / key(rows[above - 1]))
     return float(low + share * (high - low))
 
 
 def covers(rows: Sequence[Any], at: float) -> bool:
-    keys = _keys(rows)
-    return keys[0] <= at <= keys[-1]
+    key = _first_column(rows[0].__class__)
+    return key(rows[0]) <= at <= key(rows[-1])
 
 
-def _keys(rows: Sequence[Any]) -> list[float]:
-    first_column = next(iter(values_of(rows[0])))
-    return [getattr(row, first_column) for row in rows]
+@functools.cache
+def _first_column(row_type: Any) -> Callable[[Any], float]:
+    return attrgetter(names_of(row_type)[0])

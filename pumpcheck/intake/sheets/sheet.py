@@ -114,12 +114,13 @@ def refuse_more_rows(rows: int, most: int) -> None:
 
 def refuse_unreadable(sheet: Sheet, column: Column) -> None:
     """Name the first cell that holds an error or is too long."""
-    for number, cell in zip(sheet.row_numbers, column.cells, strict=True):
+    for cell in dict.fromkeys(column.cells):
         if type(cell) is ErrorCell:
             message = _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it.")
             raise FileError(message.format(cell=cell.address))
         if type(cell) is str and len(cell) > LONGEST_CELL:
             message = _("The cell in {place} is too long: it has {count} characters.")
+            number = sheet.row_numbers[column.cells.index(cell)]
             place = place_of(number, column.title, is_turned=sheet.is_turned)
             raise FileError(message.format(place=place, count=exact(len(cell))))
 

@@ -1,6 +1,6 @@
+import codecs
 import gc
 import json
-import re
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from dataclasses import fields
@@ -27,6 +27,14 @@ from pumpcheck.records.command import AnyCalculation, CalculatingCommand
 from pumpcheck.records.tool import Calculation
 
 IDENTITY = ("utility", "station", "pump", "currency")
+
+
+def _json_escape(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+
+codecs.register_error("json_escape", _json_escape)
 
 
 class Command(CalculatingCommand):
@@ -58,6 +66,7 @@ class Command(CalculatingCommand):
         try:
             super().handle(*args, **options)
         finally:
+            gc.freeze()
             gc.enable()
 
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
@@ -129,9 +138,11 @@ class Command(CalculatingCommand):
         return super().describe(place, problem)
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
+        return msgspec.to_builtins(self._objects(calculations))
+
+    def _objects(self, calculations: Sequence[AnyCalculation]) -> list[dict[str, Any]]:
         audits = (
-            {name: getattr(each.inputs, name) for name in IDENTITY}
-            | msgspec.to_builtins(each.result)
+            {name: getattr(each.inputs, name) for name in IDENTITY} | vars(each.result)
             for each in calculations
         )
         return [
@@ -141,9 +152,9 @@ class Command(CalculatingCommand):
 
     def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
         """With an indent, the standard library's encoder is ten times slower."""
-        text = msgspec.json.format(msgspec.json.encode(self.as_json(calculations))).decode()
+        text = msgspec.json.format(msgspec.json.encode(self._objects(calculations))).decode()
         # Escaped, it is the same in every console's encoding.
-        return re.sub("[^\x00-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], text)
+        return text.encode("ascii", "json_escape").decode()
 
     def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
         lines = (
