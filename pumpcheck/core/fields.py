@@ -167,8 +167,6 @@ def _problems(inputs: Any) -> Iterator[Problem]:
                 yield Problem(name, "required")
             continue
         values[name] = value
-        if field.kind == "number" and field.limits.low <= value <= field.limits.high:
-            continue
         if field.kind == "rows":
             for index, row in enumerate(value):
                 yield from (each.under(f"{name}.{index}") for each in _problems(row))

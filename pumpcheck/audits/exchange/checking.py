@@ -2,23 +2,27 @@
 
 import functools
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 from pumpcheck.audits.exchange.columns import DETAIL_COLUMNS
 from pumpcheck.audits.start import READINGS
-from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.check import check_valid_pump
 from pumpcheck.core.audit.inputs import AuditInput, Nameplate
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
-from pumpcheck.core.fields import InvalidInputError, Problem, assembled, fields_of
+from pumpcheck.core.fields import InvalidInputError, Problem, assembled, conflicts_in, fields_of
 from pumpcheck.intake.values import is_blank, read, read_value
 
 _DETAILS = {column.declared.name: column.declared for column in DETAIL_COLUMNS}
 _FIELDS = fields_of(AuditInput)
-_NUMBERS = {name for name, declared in _FIELDS.items() if declared.kind == "number"}
-_DEFAULTS = {name: declared.default for name, declared in _FIELDS.items()}
+# Other kinds than numbers get a range that holds nothing.
+_RANGES = {
+    name: (declared.limits.low, declared.limits.high) if declared.kind == "number" else (1, 0)
+    for name, declared in _FIELDS.items()
+}
+_DEFAULTS = SimpleNamespace(**{name: declared.default for name, declared in _FIELDS.items()})
 _REQUIRED = {name for name, declared in _FIELDS.items() if declared.required}
 
 
@@ -40,18 +44,30 @@ def check_row(raw: dict[str, Any], tables: AuditTables, needed: Sequence[str] = 
         raw = {name: cell for name, cell in raw.items() if name not in details}
     is_audit = not raw.keys().isdisjoint(READINGS)
 
-    # The core checks each range and rule itself. Only a row that fails is read again, for all
-    # its problems in the file's own units.
-    if is_audit and raw.keys() >= _REQUIRED:
-        with suppress(InvalidInputError):
-            values = {
-                name: cell if type(cell) is float and name in _NUMBERS else _value(name, cell)
-                for name, cell in raw.items()
-            }
-            if all(values.get(name) for name in needed):
-                inputs = assembled(AuditInput, **(_DEFAULTS | values))
-                return CheckedRow(values, details, (inputs, check_pump(inputs, tables)))
+    values = _sound_audit(raw) if is_audit else None
+    if values is None or not all(values.get(name) for name in needed):
+        values = _values(raw, needed, is_audit=is_audit)
+    if not is_audit:
+        return CheckedRow(values, details, None)
+    inputs = assembled(AuditInput, _DEFAULTS, **values)
+    return CheckedRow(values, details, (inputs, check_valid_pump(inputs, tables)))
 
+
+def _sound_audit(raw: dict[str, Any]) -> dict[str, Any] | None:
+    """The quick way for a row with no fault, whose numbers the list's reader has parsed."""
+    values = dict(raw)
+    try:
+        for name, cell in raw.items():
+            low, high = _RANGES[name]
+            if type(cell) is not float or not low <= cell <= high:
+                values[name] = _value(name, cell)
+    except InvalidInputError:
+        return None
+    is_sound = values.keys() >= _REQUIRED and not conflicts_in(AuditInput, values)
+    return values if is_sound else None
+
+
+def _values(raw: dict[str, Any], needed: Sequence[str], *, is_audit: bool) -> dict[str, Any]:
     reading = read(AuditInput, raw)
     problems = [each for each in reading.problems if is_audit or each.field in raw]
     refused = {problem.field for problem in problems}
@@ -62,10 +78,7 @@ def check_row(raw: dict[str, Any], tables: AuditTables, needed: Sequence[str] = 
     ]
     if problems:
         raise InvalidInputError(problems)
-    if not is_audit:
-        return CheckedRow(reading.values, details, None)
-    inputs = AuditInput(**reading.values)
-    return CheckedRow(reading.values, details, (inputs, check_pump(inputs, tables)))
+    return reading.values
 
 
 @functools.lru_cache(maxsize=1024, typed=True)

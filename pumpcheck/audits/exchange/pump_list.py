@@ -111,9 +111,8 @@ class ListReader:
                     table, meanings, is_one_of_several=len(pumps.worksheets) > 1
                 )
             except FileError as error:
-                raise ListError(
-                    prefix.replace("”, ", "”: ").replace("», ", "»: ") + str(error), pumps
-                ) from None
+                message = _on_worksheet(table.worksheet, str(error)) if prefix else str(error)
+                raise ListError(message, pumps) from None
             _append(pumps, records, prefix)
             for note in records.notes:
                 notes.setdefault(note, []).append(table.worksheet)
@@ -123,8 +122,8 @@ class ListReader:
         # What holds for every worksheet is said once.
         read_sheets = {table.worksheet for table, _meanings in taken}
         for note, names in notes.items():
-            where = _("Worksheet “{name}”").format(name=listed(dict.fromkeys(names)))
-            pumps.notes.append(note if read_sheets == set(names) else f"{where}: {note}")
+            where = listed(dict.fromkeys(names))
+            pumps.notes.append(note if read_sheets == set(names) else _on_worksheet(where, note))
         pumps.notes += _notes_on_the_rest(tables, [table for table, _m in taken], worksheets)
         return pumps
 
@@ -175,7 +174,8 @@ class ListReader:
     def _notes_on_meanings(self, meanings: Sequence[Meaning]) -> Iterator[str]:
         def described(meaning: Meaning) -> str:
             wanted = self.interpreter.wanted.get(meaning.name)
-            return f"“{meaning.column.title}” → {label_of(wanted) if wanted else _('left out')}"
+            label = label_of(wanted) if wanted else _("left out")
+            return f"“{meaning.column.title}” → {label}"
 
         def with_unit(meaning: Meaning) -> str:
             unit = self.interpreter.wanted[meaning.name].declared.limits.unit
@@ -213,6 +213,10 @@ def label_of(wanted: Wanted) -> str:
     if wanted.declared.name in ("flow_l_s", "head_m"):
         return _("{quantity}, measured").format(quantity=wanted.label.text)
     return str(wanted.label.text)
+
+
+def _on_worksheet(name: str, text: str) -> str:
+    return _("Worksheet “{name}”: {text}").format(name=name, text=text)
 
 
 Found = list[tuple[Table, list[Meaning]]]
@@ -299,13 +303,9 @@ def _notes_on_the_rest(
     for table in tables:
         if table.worksheet in read and not any(table is other for other in taken):
             numbers = table.sheet.row_numbers
-            where = (
-                _("Worksheet “{name}”").format(name=table.worksheet) + ": " if worksheets else ""
-            )
-            message = _("Rows left out, since their table holds no pumps: {rows}")
-            yield where + message.format(
-                rows=f"{table.lines(numbers[:1])}–{table.lines(numbers[-1:])}"
-            )
+            rows = f"{table.lines(numbers[:1])}–{table.lines(numbers[-1:])}"
+            note = _("Rows left out, since their table holds no pumps: {rows}").format(rows=rows)
+            yield _on_worksheet(table.worksheet, note) if worksheets else note
     rest = [grid for grid in worksheets if grid.name not in read]
     if hidden := [f"“{grid.name}”" for grid in rest if grid.is_hidden]:
         yield _("Hidden worksheets left out: {names}").format(names=", ".join(hidden))

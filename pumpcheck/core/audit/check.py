@@ -18,6 +18,11 @@ from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
     """Run the coarse check. Raises InvalidInputError, with every problem, for bad inputs."""
     require_valid(inputs)
+    return check_valid_pump(inputs, tables)
+
+
+def check_valid_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
+    """For inputs whose ranges and conflicts the caller has just checked."""
     figures = _figures(inputs, tables)
     reasons = reasons_for_fine_check(inputs, tables.audit_constants, figures)
     return assembled(

@@ -170,7 +170,7 @@ class AuditInput(Nameplate):
         yield from Nameplate.conflicts(values)
         yield from exactly_one(values, [["price_per_kwh"], ["energy_cost_per_year"]], "price")
         yield from exactly_one(values, [["flow_l_s"], TANK_TEST, WATER_METER_TEST], "flow")
-        if any(name in values for name in TANK_TEST):
+        if not values.keys().isdisjoint(TANK_TEST):
             yield from exactly_one(values, [["tank_area_m2"], ["tank_diameter_m"]], "tank_size")
         yield from _head_conflicts(values)
         yield from _power_conflicts(values)
@@ -178,7 +178,7 @@ class AuditInput(Nameplate):
 
 
 def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-    if not any(name in values for name in GAUGE_FIELDS):
+    if values.keys().isdisjoint(GAUGE_FIELDS):
         if "head_m" not in values:
             yield Problem("head_m", "head_needed", {"unless": GAUGE_FIELDS})
         return
@@ -200,7 +200,7 @@ def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         needed.append("suction_pressure_bar")
         # One velocity head without the other would add an error, not remove one.
         diameters = ("suction_diameter_mm", "discharge_diameter_mm")
-        if any(name in values for name in diameters):
+        if not values.keys().isdisjoint(diameters):
             yield from (
                 Problem(name, "diameter_needed") for name in diameters if name not in values
             )
@@ -209,7 +209,7 @@ def _head_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
 
 def _power_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
     meters = tuple(name for way in _METERED_POWER for name in way)
-    is_metered = any(name in values for name in meters)
+    is_metered = not values.keys().isdisjoint(meters)
     is_magnet = values.get("motor_type") == "magnet"
     can_estimate = not is_magnet and values.get("phases", 3) == 3
     absent = [name for name in CURRENTS if name not in values]
@@ -242,5 +242,5 @@ def _stray_details(values: Mapping[str, Any]) -> Iterator[Problem]:
         "transformer_ratio": PULSE_TEST + ENERGY_METER_TEST,
     }
     for detail, test in tests.items():
-        if detail in values and not any(name in values for name in test):
+        if detail in values and values.keys().isdisjoint(test):
             yield Problem(detail, "test_needed", {"unless": test})

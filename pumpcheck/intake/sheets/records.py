@@ -157,12 +157,20 @@ def _take_column(
         cells = _words(wanted, cells, is_text)
 
     if name == "currency":
-        currencies = cells
-    for (number, row), cell, currency in zip(records.rows.items(), cells, currencies, strict=True):
+        _note_currencies(records, cells, cells)
+        return
+    if any(currencies):
+        _note_currencies(records, cells, currencies)
+    for row, cell in zip(records.rows.values(), cells, strict=True):
         if cell != "":
-            if currency and row.setdefault("currency", currency.upper()) != currency.upper():
-                raise FileError(_("Row {row} has amounts in two currencies.").format(row=number))
-            row.setdefault(name, cell)
+            row[name] = cell
+
+
+def _note_currencies(records: Records, cells: list[Any], currencies: list[str]) -> None:
+    for (number, row), cell, currency in zip(records.rows.items(), cells, currencies, strict=True):
+        code = currency.upper()
+        if cell != "" and code and row.setdefault("currency", code) != code:
+            raise FileError(_("Row {row} has amounts in two currencies.").format(row=number))
 
 
 def _dates(records: Records, column: Column, cells: list[Any]) -> list[Any]:

@@ -81,8 +81,12 @@ def sheet_from(
 
     numbers: list[int] = []
     body: list[list[Any]] = []
+    cells: list[Any]
     for number, row in rows:
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        if is_text:
+            cells = list(map(str.strip, row))
+        else:
+            cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
         if cells.count("") < len(cells):
             numbers.append(number)
             body.append(cells)

@@ -1,6 +1,7 @@
 """Which field a column's title names, and in which unit."""
 
 import difflib
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -34,6 +35,7 @@ class Wanted:
         return size_of(unit, self.declared.limits.unit)
 
 
+@functools.lru_cache(maxsize=4096)
 def word_key(text: str) -> str:
     """Förderhöhe, FOERDERHOEHE and forderhohe are one word."""
     return unit_key(text).replace("ae", "a").replace("oe", "o").replace("ue", "u")
