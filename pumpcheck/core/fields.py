@@ -101,13 +101,14 @@ def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
 
     Its own __init__ sets each field by a call, which takes a third of a long list's time.
     """
+    fields = vars(parts[0]).copy() if parts else {}
+    for part in parts[1:]:
+        fields |= vars(part)
+    fields |= values
     whole = object.__new__(dataclass_type)
-    fields = vars(whole)
-    for part in parts:
-        fields.update(vars(part))
-    fields.update(values)
     if len(fields) != len(names_of(whole.__class__)):
         raise TypeError(f"These are not the fields of {dataclass_type.__name__}.")
+    object.__setattr__(whole, "__dict__", fields)
     return whole
 
 

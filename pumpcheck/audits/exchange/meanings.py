@@ -79,6 +79,8 @@ class Interpreter:
 
     def is_title(self, text: str) -> bool:
         name = split_title(text)[0]
+        if not name or name[0].isdigit():
+            return False
         return bool(self._parse(_key(name)) or self._roles(name) or _key(name) in self._stand_ins)
 
     def meanings(

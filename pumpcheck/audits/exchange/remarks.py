@@ -54,7 +54,10 @@ def tidy(table: Table, meanings: Sequence[Meaning], *, is_one_of_several: bool) 
     rows.sort_out()
     tidied = Tidied(replace(table.sheet, row_numbers=[rows.numbers[i] for i in rows.kept]), [])
     for meaning in meanings:
-        cells = [meaning.column.cells[index] for index in rows.kept]
+        cells = meaning.column.cells
+        cells = (
+            cells.copy() if len(cells) == len(rows.kept) else [cells[index] for index in rows.kept]
+        )
         tidied.meanings.append(replace(meaning, column=replace(meaning.column, cells=cells)))
     if rows.left_out:
         message = _("Rows left out, since they hold totals or remarks: {rows}")

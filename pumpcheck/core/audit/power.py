@@ -78,6 +78,9 @@ def cross_check_load_ratio(*, current_ratio: float, rated_power_factor: float) -
     return math.sqrt(2 * surplus / (b + math.sqrt(b**2 + 4 * a * surplus)))
 
 
+_UNKNOWN = Power(rated_input_power_kw=None)
+
+
 def electrical_power(inputs: AuditInput, constants: AuditConstants | None = None) -> Power:
     """Take the meter's power, else Tanner's where the model confirms it, else the model's."""
     constants = constants or METHOD_CONSTANTS
@@ -121,7 +124,9 @@ def _currents(inputs: AuditInput) -> Power:
         return Power(rated_input_power_kw=rated_input_kw)
     mean_a = fmean(currents_a)
     imbalance = max(abs(current - mean_a) for current in currents_a) / mean_a
-    return Power(
+    return assembled(
+        Power,
+        _UNKNOWN,
         rated_input_power_kw=rated_input_kw,
         mean_current_a=mean_a,
         current_ratio=mean_a / inputs.rated_current_a if inputs.rated_current_a else None,

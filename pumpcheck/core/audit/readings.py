@@ -3,6 +3,7 @@
 Uncertainties are shares of the value. Independent ones add in quadrature.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -37,10 +38,14 @@ class MeteredPower:
     step_kwh: float | None = None
 
 
+# Each step of a check asks for the same flow.
+_given_flow = functools.lru_cache(maxsize=1, typed=True)(MeasuredFlow)
+
+
 def measured_flow(inputs: AuditInput, constants: AuditConstants) -> MeasuredFlow:
     if inputs.flow_l_s is not None:
         uncertainty = constants.flow_uncertainty_pct / PERCENT
-        return MeasuredFlow(flow_l_s=inputs.flow_l_s, flow_uncertainty=uncertainty)
+        return _given_flow(flow_l_s=inputs.flow_l_s, flow_uncertainty=uncertainty)
     if inputs.tank_time_s is not None:
         flow, last_field = _flow_from_tank(inputs, constants), "tank_time_s"
     else:

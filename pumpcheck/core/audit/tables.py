@@ -16,6 +16,10 @@ MotorPower = Annotated[float, Limits("kW", 0.01, 100_000)]
 Share = Annotated[float, Limits("%", 0, 100)]
 
 
+# Asked for several times with each pump, and the same each time.
+_water = functools.lru_cache(maxsize=8)(Water)
+
+
 @dataclass(frozen=True)
 class HydraulicEfficiencyRow:
     specific_speed: Annotated[float, Limits("", 1, 500)]
@@ -79,7 +83,7 @@ class AuditConstants:
 
     @property
     def water(self) -> Water:
-        return Water(self.density_kg_m3, self.gravity_m_s2)
+        return _water(self.density_kg_m3, self.gravity_m_s2)
 
 
 # For callers with no tables at hand. The product always passes its active ones.

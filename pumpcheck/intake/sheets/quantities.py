@@ -105,13 +105,14 @@ def read_quantities(
     if stated and (others := [unit.name for unit in own_units if unit.size != stated.size]):
         message = _("In the column “{title}”, cells in {units} were read in their own unit.")
         notes.append(message.format(title=column.title, units=", ".join(others[:5])))
-    currencies = {
-        cell: (unit and unit.currency) or usual.currency for cell, (_n, unit) in split.items()
-    }
+    currencies = [usual.currency] * len(column.cells)
+    if any(unit.currency for unit in own_units):
+        units = (split[cell][1] or usual for cell in column.cells)
+        currencies = [unit.currency or usual.currency for unit in units]
     return Quantities(
         # True equals 1 as a key, and must not become it.
-        [cell if cell is True or cell is False else values[cell] for cell in column.cells],
-        [currencies[cell] for cell in column.cells],
+        [cell if type(cell) is bool else values[cell] for cell in column.cells],
+        currencies,
         ", ".join(unit.name for unit in own_units[:5]),
         notes,
     )

@@ -18,7 +18,7 @@ from pumpcheck.audits.layout import PROBLEM_TEXTS
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
-from pumpcheck.core.fields import InvalidInputError, Problem, fields_of
+from pumpcheck.core.fields import InvalidInputError, Problem, fields_of, refusal
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import is_json, parse_json, read_file
 from pumpcheck.intake.typed_units import units_in
@@ -40,8 +40,9 @@ codecs.register_error("json_escape", _json_escape)
 class Command(CalculatingCommand):
     help = "Run the coarse check on the pumps in a JSON, CSV, XLSX, XLS or ODS file."
     tool = AUDIT
-    # A list's rows without readings, by their place among all its rows.
-    bare_pumps: dict[int, CheckedRow] = {}
+    # Of a list: the rows without readings, and each row's JSON, made at once to save memory.
+    bare_pumps: list[CheckedRow] = []
+    rows_as_json: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -97,22 +98,27 @@ class Command(CalculatingCommand):
             self.stderr.write(f"{file}: {note}", style_func=str)
 
         calculations: list[AnyCalculation] = []
-        errors, self.bare_pumps = [], {}
-        for index, (number, raw) in enumerate(self.records.rows.items()):
+        errors, self.bare_pumps, self.rows_as_json = [], [], []
+        makes_reports = self.options["pdf"] or not self.options["json"]
+        for number, raw in self.records.rows.items():
             try:
                 row = check_row(raw, self.tables)
+                if not row.audit and "pump" not in row.values:
+                    raise refusal("pump", "required")
             except InvalidInputError as error:
                 errors += [f"{file}, {self.describe(number, each)}" for each in error.problems]
                 continue
-            if row.audit:
+            if self.options["json"]:
+                self.rows_as_json.append(
+                    _json_entry(_audit_object(*row.audit) if row.audit else _pump_object(row))
+                )
+            if not row.audit:
+                self.bare_pumps.append(row)
+            elif makes_reports:
                 inputs, result = row.audit
                 calculations.append(
                     Calculation(inputs, self.tables, result, self.version, units_in(raw))
                 )
-            elif "pump" in raw:
-                self.bare_pumps[index] = row
-            else:
-                errors.append(f"{file}, {self.describe(number, Problem('pump', 'required'))}")
         self.refuse(errors)
         if self.bare_pumps:
             note = _("Pumps with no readings, and so with no coarse check: {count}")
@@ -138,35 +144,36 @@ class Command(CalculatingCommand):
         return super().describe(place, problem)
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
-        return msgspec.to_builtins(self._objects(calculations))
-
-    def _objects(self, calculations: Sequence[AnyCalculation]) -> list[dict[str, Any]]:
-        audits = (
-            {name: getattr(each.inputs, name) for name in IDENTITY} | vars(each.result)
-            for each in calculations
+        return msgspec.to_builtins(
+            [_audit_object(each.inputs, each.result) for each in calculations]
         )
-        return [
-            _as_object(self.bare_pumps[index]) if index in self.bare_pumps else next(audits)
-            for index in range(len(calculations) + len(self.bare_pumps))
-        ]
 
     def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
-        """With an indent, the standard library's encoder is ten times slower."""
-        text = msgspec.json.format(msgspec.json.encode(self._objects(calculations))).decode()
-        # Escaped, it is the same in every console's encoding.
-        return text.encode("ascii", "json_escape").decode()
+        if not self.rows_as_json:
+            return super().json_text(calculations)
+        return "[\n{}\n]\n".format(",\n".join(self.rows_as_json))
 
     def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
         lines = (
             " · ".join(filter(None, (row.values.get("station"), row.values["pump"])))
             + ": "
             + _("no readings, so no coarse check")
-            for row in self.bare_pumps.values()
+            for row in self.bare_pumps
         )
         return "\n\n".join(filter(None, (super().summary_text(calculations), "\n".join(lines))))
 
 
-def _as_object(pump: CheckedRow) -> dict[str, Any]:
+def _json_entry(content: dict[str, Any]) -> str:
+    """Write an entry of a list as json.dumps would, which with an indent is ten times slower."""
+    text = msgspec.json.format(msgspec.json.encode([content]))[2:-2].decode()
+    return text if text.isascii() else text.encode("ascii", "json_escape").decode()
+
+
+def _audit_object(inputs: AuditInput, result: AuditResult) -> dict[str, Any]:
+    return {name: getattr(inputs, name) for name in IDENTITY} | vars(result)
+
+
+def _pump_object(pump: CheckedRow) -> dict[str, Any]:
     """A pump with no readings has the keys of any other, with no figures."""
     return {
         **{name: pump.values.get(name, fields_of(AuditInput)[name].default) for name in IDENTITY},
