@@ -448,6 +448,7 @@ def test_what_is_left_out_or_assumed_is_named(audit, layout, note):
         # A motor of 2940 rpm is built for 50 Hz.
         ("Frequenz", "60", "vfd_frequency_hz", 60),
         ("η Motor", "91 %", "rated_efficiency_pct", 91),
+        ("Type de pompe", "Etanorm 80", "model", "Etanorm 80"),
         ("Standort", "Keller", "place", "Keller"),
         ("Baujahr", "ca. 1998", "year_built", 1998),
     ],
@@ -480,6 +481,13 @@ def test_units_are_converted(title, cell, name, value):
 )
 def test_a_pump_is_not_mistaken_for_a_total(row):
     assert len(read_pumps(f"Station;Pump;Pn\nWerk;P1;22\n{row}".encode()).rows) == 2
+
+
+@pytest.mark.parametrize("name", ["Pumpe {}", "Pumpe P{}", "P{}", "Test pump {} west"])
+def test_names_of_pumps_are_not_mistaken_for_titles(name):
+    names = [name.format(number) for number in range(1, 9)]
+    listed = lines("Station;Pump", *(f"Pumpwerk Nord;{name}" for name in names))
+    assert [row["pump"] for row in read_pumps(listed.encode()).rows.values()] == names
 
 
 def ods_with_an_error():

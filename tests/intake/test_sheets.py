@@ -14,6 +14,7 @@ from pumpcheck.audits.exchange.columns import read_pumps
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets import grids
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
+from pumpcheck.intake.sheets.sheet import read_sheet
 from pumpcheck.intake.sheets.titles import Titles
 from tests import fleet
 from tests.support import assert_agrees, case, run
@@ -101,6 +102,17 @@ def test_the_usual_spellings_of_a_date(cell):
     assert read_moments([cell]) == [datetime(2025, 4, 3)]
 
 
+def test_french_and_italian_months():
+    moments = read_moments(["3 juin 2025", "3 juillet 2025", "3 août 2025", "3 maggio 2025"])
+    assert [moment.month for moment in moments] == [6, 7, 8, 5]
+
+
+def test_a_log_names_a_cell_that_is_too_long():
+    content = f"time;level\n1.1.2025 1:00{' ' * 32_000}x;1".encode()
+    with pytest.raises(FileError, match="row 2, column “time” is too long"):
+        read_sheet(content, lambda title: title == "time", most_rows=9)
+
+
 def test_times_of_day():
     cells = [
         "31.12.2025 24:00",
@@ -149,6 +161,7 @@ def workbook_with(**cells):
         (b"Pumpe,Preis [EUR/kWh],currency\nA,0.2,CHF", "two currencies"),
         (b"foo,bar\n1,2", "No header"),
         (b"Pumpe,Q\n", "no rows"),
+        (b"Pumpe,Q\n,l/s", "no rows"),
         (b"Pumpe\n" + b"A1\n" * 50_001, "more than 50’000 rows"),
         (bytes(50 * 2**20 + 1), "larger than 50 MB"),
         (b"PK\x03\x04 broken", "damaged"),

@@ -11,7 +11,7 @@ from pumpcheck.audits.start import READINGS
 from pumpcheck.intake.sheets.quantities import rough_number, split_quantity
 from pumpcheck.intake.sheets.records import is_empty
 from pumpcheck.intake.sheets.sheet import Column, split_title
-from pumpcheck.intake.sheets.titles import Titles, Wanted, word_key
+from pumpcheck.intake.sheets.titles import Titles, Wanted, keys_in_every_language, word_key
 from pumpcheck.intake.values import clean_text
 
 # A quantity's field on the plate, and its field as a reading. "" is none.
@@ -81,7 +81,8 @@ class Interpreter:
         name = split_title(text)[0]
         if not name or name[0].isdigit():
             return False
-        return bool(self._parse(_key(name)) or self._roles(name) or _key(name) in self._stand_ins)
+        is_group = " " not in name and not self._roles(name).isdisjoint(("plate", "measured"))
+        return bool(self._parse(_key(name))) or is_group or _key(name) in self._stand_ins
 
     def meanings(
         self, columns: Sequence[Column], said: Mapping[str, str], remembered: Mapping[str, str]
@@ -218,6 +219,13 @@ class Interpreter:
             return meaning
         return replace(meaning, name=name, basis="title" if name else "no_use", quantity="")
 
+    def _has_no_choice(self, meaning: Meaning) -> bool:
+        wanted = self.wanted[meaning.name]
+        words = (*wanted.words, *wanted.declared.choices, *wanted.label.choices.values())
+        cells = {word_key(str(cell)) for cell in set(meaning.column.cells)}
+        is_open = meaning.basis == "title" and "_" not in meaning.column.name and meaning.is_filled
+        return is_open and cells.isdisjoint(keys_in_every_language(words))
+
     def _with_names(self, meanings: list[Meaning]) -> list[Meaning]:
         """Station and pump are needed, so a vaguer title may stand in for them."""
 
@@ -227,6 +235,11 @@ class Interpreter:
         def guess(index: int, name: str) -> None:
             meanings[index] = replace(meanings[index], name=name, basis="guess")
 
+        # Type de pompe mostly holds the model, and a French Installation the station.
+        for name, other in (("pump_type", "model"), ("installation", "station")):
+            index = first(name)
+            if index is not None and first(other) is None and self._has_no_choice(meanings[index]):
+                guess(index, other)
         stations = [i for i, each in enumerate(meanings) if each.name == "station"]
         places = [i for i in stations if _key(meanings[i].column.name) in ("standort", "site")]
         if (

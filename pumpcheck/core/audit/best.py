@@ -7,6 +7,7 @@ from pumpcheck.core.audit.inputs import AuditInput, Nameplate
 from pumpcheck.core.audit.motor import pole_pairs, rated_frequency_hz, speed_ratio
 from pumpcheck.core.audit.readings import measured_flow, metered_power
 from pumpcheck.core.audit.tables import AuditTables, look_up
+from pumpcheck.core.fields import assembled
 from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, PERCENT
 
 TWO_POLE_SPEED_RPM = 3000.0
@@ -79,7 +80,8 @@ def best_at_duty(
 
     pump_efficiency = clean_water_pump * (sewage_factor or 1)
     shaft_power_kw = hydraulic_power_kw / pump_efficiency
-    return Best(
+    return assembled(
+        Best,
         pole_pairs=pole_pairs(inputs),
         speed_rpm=speed_rpm,
         specific_speed=n_q,

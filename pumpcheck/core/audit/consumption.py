@@ -8,6 +8,7 @@ from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import Power
 from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.fields import assembled
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
 
 Measurement = Literal["flow", "head", "power"]
@@ -65,7 +66,8 @@ def consumption_today(
     least_certain = max(uncertainties, key=uncertainties.__getitem__)
     low, high = max(e_factor * (1 - uncertainty), 0.0), e_factor * (1 + uncertainty)
     lowest_good = 1 - constants.potential_limit_pct / PERCENT
-    return Consumption(
+    return assembled(
+        Consumption,
         efficiency=efficiency,
         e_factor=e_factor,
         energy_kwh_a=energy_kwh,

@@ -9,6 +9,7 @@ from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.economics import net_present_value, payback_years
+from pumpcheck.core.fields import assembled
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import PERCENT
 
@@ -87,7 +88,8 @@ def saving_at_best(
     def band_end(spread: float) -> float:
         return min(max(1 - e_factor + spread, 0.0), 1.0)
 
-    return Saving(
+    return assembled(
+        Saving,
         potential=potential,
         best_energy_kwh_a=best_share * energy_kwh,
         best_cost_a=best_share * cost,

@@ -1,6 +1,5 @@
 """Where a list's titles stand: in a row or in a column, alone or under group titles."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -26,8 +25,6 @@ IsTitle = Callable[[str], bool]
 COLUMNS_SEARCHED_FOR_HEADER = 4
 FEWEST_TITLES_TO_TURN = 3
 MOST_TURNED_CELLS = 1_000_000
-# P1 and L2 are titles, but also what pumps are called.
-_SHORT_NAME = re.compile(r"[A-Za-z][ .-]?\d")
 
 
 def known_titles(cells: Sequence[Any], is_title: IsTitle) -> set[str]:
@@ -36,7 +33,8 @@ def known_titles(cells: Sequence[Any], is_title: IsTitle) -> set[str]:
 
 
 def sure_titles(cells: Sequence[Any], is_title: IsTitle) -> int:
-    return sum(not _SHORT_NAME.fullmatch(text) for text in known_titles(cells, is_title))
+    """P1 and `Pump P2` may be titles, but are also what pumps are called."""
+    return sum(not text[-1].isdigit() for text in known_titles(cells, is_title))
 
 
 def is_wordy(cells: Sequence[Any]) -> bool:

@@ -96,7 +96,8 @@ def sheet_from(
     units = [""] * len(titles)
     if body and is_units_row(body[0]):
         numbers.pop(0)
-        units[: len(body[0])] = [title_in(cell).strip("[]() ") for cell in body.pop(0)]
+        stated = [title_in(cell).strip("[]() ") for cell in body.pop(0)]
+        units[: len(stated)] = stated
     refuse_more_rows(len(body), most_rows)
     if body:
         _even_out(body, numbers, titles)
