@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "pumpcheck.field",
     "pumpcheck.studies",
     "sizing",
+    "pumpcheck.pump_study",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

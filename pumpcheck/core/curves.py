@@ -52,6 +52,24 @@ class PumpCurve:
         root = math.sqrt(discriminant)
         return max((b + root) / (-2 * a) if b > 0 else 2 * c / (root - b), 0.0)
 
+    def speed_for(self, flow_l_s: float, head_m: float) -> float:
+        """Return the speed, or the diameter ratio, at which the curve passes through this point.
+
+        This is where the affinity parabola through the point meets the rated curve.
+        """
+        a0, a1, a2 = self.head_coefficients
+        b, c = a1 * flow_l_s, a0 * flow_l_s**2 - head_m
+        return (-b + math.sqrt(max(b * b - 4 * a2 * c, 0))) / (2 * a2)
+
+    def scaled(self, *, head: float = 1.0, power: float = 1.0, speed: float = 1.0) -> "PumpCurve":
+        """Return the curve with a factor on its head and its power, and another rated speed."""
+        a0, a1, a2 = self.head_coefficients
+        b0, b1, b2 = self.power_coefficients
+        return PumpCurve(
+            (head * a0, head * a1 * speed, head * a2 * speed**2),
+            (power * b0 * speed, power * b1 * speed**2, power * b2 * speed**3),
+        )
+
     @property
     def highest_head_m(self) -> float:
         """The shut-off head, or the top of the hump where the curve has one."""

@@ -10,7 +10,17 @@ from datetime import date
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 Kind = Literal[
-    "number", "integer", "flag", "choice", "text", "date", "rows", "counts", "object", "triple"
+    "number",
+    "integer",
+    "flag",
+    "choice",
+    "text",
+    "date",
+    "rows",
+    "counts",
+    "object",
+    "triple",
+    "words",
 ]
 
 _PLAIN_KINDS: dict[Any, Kind] = {
@@ -97,7 +107,7 @@ def value_problem(field: Field, value: Any) -> Problem | None:
             return Problem(field.name, "out_of_range", dataclasses.asdict(field.limits))
         if field.kind in ("integer", "counts") and value != int(value):
             return Problem(field.name, "not_whole")
-    if field.kind == "choice" and value not in field.choices:
+    if field.kind in ("choice", "words") and value not in field.choices:
         return Problem(field.name, "not_a_choice", {"text": value, "choices": field.choices})
     if field.kind == "text" and len(value) > field.max_length:
         return Problem(field.name, "too_long", {"most": field.max_length})
@@ -149,7 +159,7 @@ def _problems(inputs: Any) -> Iterator[Problem]:
         elif field.kind == "object":
             yield from (each.under(name) for each in _problems(values[name]))
         else:
-            parts = values[name] if field.kind == "triple" else [values[name]]
+            parts = values[name] if field.kind in ("triple", "words") else [values[name]]
             parts = values[name].values() if field.kind == "counts" else parts
             yield from filter(None, (value_problem(field, part) for part in parts))
     yield from conflicts_in(type(inputs), values)
@@ -171,6 +181,8 @@ def _describe(declared: dataclasses.Field[Any], hint: Any) -> Field:
         kind = "triple"
     elif dataclasses.is_dataclass(bare):
         kind, details["row_type"] = "object", bare
+    elif get_origin(bare) is tuple and get_origin(get_args(bare)[0]) is Literal:
+        kind, details["choices"] = "words", get_args(get_args(bare)[0])
     elif get_origin(bare) is tuple:
         kind, details["row_type"] = "rows", get_args(bare)[0]
     elif get_origin(bare) is dict:

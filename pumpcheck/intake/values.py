@@ -91,7 +91,9 @@ def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
 
 def read_value(declared: Field, raw: Any) -> Any:
     value = _READERS[declared.kind](declared, raw)
-    if declared.kind not in ("counts", "triple") and (problem := value_problem(declared, value)):
+    if declared.kind not in ("counts", "triple", "words") and (
+        problem := value_problem(declared, value)
+    ):
         raise InvalidInputError([problem])
     return int(value) if declared.kind == "integer" else value
 
@@ -129,6 +131,16 @@ def _choice(declared: Field, raw: Any) -> str:
     if isinstance(raw, bool):
         word = "yes" if raw else "no"
     return word if word in declared.choices else str(raw)
+
+
+def _words(declared: Field, raw: Any) -> tuple[str, ...]:
+    """Several of the choices: a list, or from a form one text with plus signs."""
+    words = [
+        _choice(declared, word) for word in (raw if isinstance(raw, list) else str(raw).split("+"))
+    ]
+    if problems := [problem for word in words if (problem := value_problem(declared, word))]:
+        raise InvalidInputError(problems[:1])
+    return tuple(dict.fromkeys(words))
 
 
 def _text(declared: Field, raw: Any) -> str:
@@ -208,6 +220,7 @@ _READERS: dict[str, Any] = {
     "integer": _number,
     "flag": _flag,
     "choice": _choice,
+    "words": _words,
     "text": _text,
     "date": _date,
     "rows": _rows,

@@ -83,6 +83,11 @@ def titled(title: str, unit: str, currency: str = "") -> str:
     return f"{title} [{unit_name(unit, currency)}]"
 
 
+def column_title(title: str, unit: str, currency: str = "") -> str:
+    """With the unit on a line of its own, since a narrow column would break it at its slash."""
+    return f"{title}\n[{unit_name(unit, currency)}]"
+
+
 def money(value: float | None, currency: str) -> str:
     return MISSING if value is None else f"{currency}{NO_BREAK_SPACE}{rough(value)}"
 

@@ -21,6 +21,7 @@ from pumpcheck.core.units import M3_H_PER_L_S
 from pumpcheck.plants.models import Station
 from pumpcheck.reports.charts import Axis, Bar, Chart
 from pumpcheck.reports.numbers import (
+    column_title,
     day,
     exact,
     fixed,
@@ -29,7 +30,6 @@ from pumpcheck.reports.numbers import (
     percent,
     rough,
     significant,
-    titled,
     unit_name,
 )
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
@@ -148,17 +148,21 @@ class StationComparison(Report):
             return None
         caption = _("The shorter the bar, the less the same water costs.")
         return Chart(
-            title=_("Energy per cubic metre"), caption=caption, x=Axis("kWh/m³"), bars=bars
+            title=_("Energy per cubic metre"),
+            caption=caption,
+            x=Axis("kWh/m³"),
+            bars=bars,
+            height_px=80 + 30 * len(bars),
         )
 
     def details(self) -> Sequence[Grid]:
         header = [
             _("Pump"),
             _("Measured on"),
-            titled(_("Flow"), "l/s"),
-            titled(_("Needed head"), "m"),
+            column_title(_("Flow"), "l/s"),
+            column_title(_("Needed head"), "m"),
             _("E-factor"),
-            titled(_("Energy"), "kWh/m³"),
+            column_title(_("Energy"), "kWh/m³"),
             _("Hours today"),
             _("Hours proposed"),
         ]

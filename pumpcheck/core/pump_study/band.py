@@ -1,0 +1,61 @@
+"""How far a measure's saving may be off, once it is carried out as proposed."""
+
+import math
+from dataclasses import replace
+
+from pumpcheck.core.pump_study.choice import system_for
+from pumpcheck.core.pump_study.equipment import Setting, equipped
+from pumpcheck.core.pump_study.inputs import MeasureInput
+from pumpcheck.core.pump_study.operation import energy_kwh_a, operate, operate_today
+from pumpcheck.core.pump_study.plant import Plant, Setup, fit_plant
+from pumpcheck.core.units import PERCENT
+
+STATIC_HEAD_UNCERTAINTY = 0.05
+SHUT_OFF_RATIOS = (1.15, 1.35)
+
+
+class Band:
+    """Fits today's plant again with each uncertain value at either end of its range."""
+
+    def __init__(self, setup: Setup) -> None:
+        measured = setup.measured
+        shares = {
+            "flow_l_s": setup.audit.flow_uncertainty,
+            "head_m": setup.tables.audit_constants.head_uncertainty_pct / PERCENT,
+            "power_kw": setup.audit.power_uncertainty or 0,
+            "static_head_m": STATIC_HEAD_UNCERTAINTY,
+        }
+        ends = {
+            name: (getattr(measured, name) / (1 + share), getattr(measured, name) * (1 + share))
+            for name, share in shares.items()
+        }
+        if not setup.sheet:
+            ends["shut_off_ratio"] = SHUT_OFF_RATIOS
+        plants = [
+            [fit_plant(setup, replace(measured, **{name: end})) for end in pair]
+            for name, pair in ends.items()
+        ]
+        self._pairs = [
+            [(plant, energy_kwh_a(operate_today(plant))) for plant in pair] for pair in plants
+        ]
+
+    def around(
+        self, saving_kwh_a: float, measure: MeasureInput, setting: Setting
+    ) -> tuple[float, float]:
+        """The causes are independent, so their effects add in squares, each side on its own."""
+        shifts = [
+            [
+                _saving_kwh_a(plant, today_kwh, measure, setting) - saving_kwh_a
+                for plant, today_kwh in pair
+            ]
+            for pair in self._pairs
+        ]
+        below = math.hypot(*(min(*pair, 0) for pair in shifts))
+        above = math.hypot(*(max(*pair, 0) for pair in shifts))
+        return saving_kwh_a - below, saving_kwh_a + above
+
+
+def _saving_kwh_a(plant: Plant, today_kwh: float, measure: MeasureInput, setting: Setting) -> float:
+    pump = equipped(plant, measure, setting)
+    duties = operate(plant, pump, system_for(plant, measure), setting.speed)
+    return today_kwh - energy_kwh_a(duties) if duties else 0.0

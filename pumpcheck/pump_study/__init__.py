@@ -1,0 +1,1 @@
+"""The pump study as a tool: its form, report and command."""
