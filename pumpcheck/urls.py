@@ -2,11 +2,14 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.i18n import set_language
 
-from pumpcheck.site import views
+from pumpcheck.site import first_steps, views
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("admin/", views.admin_home, name="admin"),
+    path("admin/first-steps/", first_steps.overview, name="first_steps"),
+    path("admin/first-steps/skip/", first_steps.skip, name="skip_first_steps"),
+    path("admin/first-steps/<key>/", first_steps.take_step, name="first_step"),
     path("health/", views.health, name="health"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("", include("pumpcheck.accounts.urls")),

@@ -6,6 +6,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.photos import add_photo
+from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
@@ -37,6 +38,7 @@ def build_world(pump, engineer, admin):
         add_photo(audit, picture())
     issue_quickly(issued, engineer)
     versions.copy_version(TableVersion.active(), admin)
+    FirstSteps.objects.create()
     Firm.objects.create(pk=1, logo=picture(kind="PNG"))
     sizings = [draft_sizing(pump.station.utility, engineer) for _ in range(2)]
     issue_quickly(sizings[1], engineer, SIZING)
@@ -126,6 +128,9 @@ def routes(world):
         ("tables:download", [2, "motor_dry", "csv"], ADMINS),
         *(route for kind, pair in world.studies.items() for route in study_routes(kind, *pair)),
         ("admin", [], ADMINS),
+        ("first_steps", [], ADMINS),
+        ("first_step", ["letterhead"], ADMINS),
+        ("skip_first_steps", [], ADMINS),
         ("accounts:people", [], ADMINS),
         ("accounts:new_user", [], ADMINS),
         ("accounts:user", [world.user.pk], ADMINS),

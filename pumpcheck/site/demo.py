@@ -15,6 +15,7 @@ from pumpcheck.intake.entries import entries_for
 from pumpcheck.paths import ASSETS
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
+from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_account
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
@@ -34,6 +35,7 @@ def add_demo() -> dict[str, str]:
     if Utility.objects.filter(name=UTILITY).exists():
         return {}
     utility = Utility.objects.create(name=UTILITY)
+    FirstSteps.objects.all().delete()
     # Real reports must not get an invented letterhead.
     if not Firm.objects.exists() and Utility.objects.count() == 1:
         Firm.objects.create(pk=1, name="Ingenieurbüro Musterau", address="Werkstrasse 1, Musterau")

@@ -12,6 +12,7 @@ from pumpcheck.accounts.models import Role, User
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.records.sealing import seal_earlier_records
 from pumpcheck.records.tool import AnyTool
+from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.setup import prepare_database
 from sizing.tool import SIZING
@@ -53,4 +54,5 @@ def create_first_admin() -> dict[str, str]:
     if User.objects.exists():
         return {}
     user, password = create_account("admin", "Administrator", Role.ADMIN)
+    FirstSteps.objects.create()
     return {user.username: password}

@@ -8,18 +8,21 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 
 from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.site import first_steps
 from pumpcheck.studies.models import Run
 
 logger = logging.getLogger(__name__)
 
 
 def home(request: Request) -> HttpResponse:
+    if first_steps.are_open(request.user):
+        return redirect("first_steps")
     return redirect("stations" if request.user.may_edit else "portfolio")
 
 
 @for_admins
 def admin_home(request: Request) -> HttpResponse:
-    return redirect("accounts:people")
+    return redirect("first_steps" if first_steps.are_open(request.user) else "accounts:people")
 
 
 @login_not_required

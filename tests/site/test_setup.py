@@ -4,6 +4,7 @@ from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import PumpStatus
 from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
+from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
@@ -21,6 +22,7 @@ def test_first_admin_and_demo_are_made_once_with_random_passwords(db, rf):
     }
     assert roles == {"admin", "engineer", "manager"}
     assert create_first_admin() == add_demo() == {}
+    assert not FirstSteps.objects.exists()
     assert (User.objects.count(), Pump.objects.count()) == (3, 12)
     assert all(study.is_issued and study.results for study in Study.objects.all())
     assert {study.kind for study in Study.objects.all()} == set(TOOLS)
