@@ -59,6 +59,7 @@ TABLES = (
         source=_FITTED,
         standing=_DERIVED,
         plots=_EFFICIENCY,
+        fractions=("efficiency",),
     ),
     TableDefinition(
         key="size_factor",
@@ -113,6 +114,7 @@ TABLES = (
         ),
         standing=_("Checked: all 108 cells agree with the regulation."),
         plots=_EFFICIENCY,
+        fractions=("poles_2", "poles_4", "poles_6", "poles_8"),
     ),
     TableDefinition(
         key="motor_submersible",
@@ -122,6 +124,7 @@ TABLES = (
         source=_("Default. Typical best induction motors for boreholes."),
         standing=_("Estimate, about 3 points either way."),
         plots=_EFFICIENCY,
+        fractions=("efficiency",),
     ),
     TableDefinition(
         key="audit_constants",

@@ -25,6 +25,8 @@ class TableDefinition:
     is_constants: bool = False
     # The title of the y axis, where the table is a curve over its key.
     plots: Text = ""
+    # The columns that are stored as fractions, but typed and shown in per cent.
+    fractions: tuple[str, ...] = ()
 
     @property
     def columns(self) -> dict[str, Field]:

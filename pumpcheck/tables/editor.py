@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -10,16 +11,19 @@ from pumpcheck.core.fields import Problem, values_of
 from pumpcheck.intake.entries import Entries, flattened, posted_entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Layout, Section
+from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.rows import field_id
 from pumpcheck.intake.values import is_blank, read
 from pumpcheck.reports.numbers import unit_name
 from pumpcheck.tables.definitions import TableDefinition
+from pumpcheck.tables.doubts import FRACTION_TEXT, Doubt, meant_per_cent
 
 MOST_ROWS = 200
 SPARE_ROWS = 3
 
 PROBLEM_TEXTS = {
+    "fraction_for_per_cent": FRACTION_TEXT,
     "key_must_rise": _("Keys must rise: enter more than {previous}."),
     "key_repeated": _("This name stands in the table twice."),
     "too_few_rows": _("This table needs at least {least} rows."),
@@ -54,7 +58,10 @@ def read_rows(
     for index, raw in enumerate(raw_rows):
         if not all(map(is_blank, raw.values())):
             reading = read(definition.row_type, raw)
-            problems += [problem.under(str(index)) for problem in reading.problems]
+            problems += [
+                _with_fraction_named(definition, problem, raw).under(str(index))
+                for problem in reading.problems
+            ]
             if not reading.problems:
                 rows[index] = reading.values
     problems += _key_problems(definition, rows)
@@ -65,6 +72,16 @@ def read_rows(
     if len(rows) > MOST_ROWS:
         problems.append(Problem("", "too_many_rows", {"most": MOST_ROWS}))
     return list(rows.values()), problems
+
+
+def _with_fraction_named(
+    definition: TableDefinition, problem: Problem, raw: Mapping[str, Any]
+) -> Problem:
+    if problem.code == "out_of_range":
+        for value in readings(str(raw.get(problem.field))):
+            if meant := meant_per_cent(definition.columns[problem.field], value):
+                return Problem(problem.field, "fraction_for_per_cent", {"meant": meant})
+    return problem
 
 
 def _key_problems(
@@ -96,6 +113,19 @@ class RowsEditor:
         self.content, problems = read_rows(definition, self._texts)
         self.errors = {problem.field: explain(problem, PROBLEM_TEXTS) for problem in problems}
 
+    def id_of(self, doubt: Doubt) -> str:
+        return field_id(f"{self._rows_read[doubt.row or 0]}.{doubt.column}")
+
+    @cached_property
+    def _rows_read(self) -> list[int]:
+        """The content lacks the rows that are empty or could not be read."""
+        return [
+            index
+            for index, row in enumerate(self._texts)
+            if not all(map(is_blank, row.values()))
+            and not read(self.definition.row_type, row).problems
+        ]
+
     @property
     def is_valid(self) -> bool:
         return not self.errors
@@ -124,12 +154,22 @@ class ConstantsEditor:
             "constants", definition.title, [Item(name) for name in definition.columns]
         )
         layout = Layout(
-            input_type=definition.row_type, sections=[section], labels=definition.labels
+            input_type=definition.row_type,
+            sections=[section],
+            labels=definition.labels,
+            problem_texts=PROBLEM_TEXTS,
         )
         self.form = EntryForm(layout, posted_entries(layout, entries), insist=True)
+        self.form.problems = {
+            name: _with_fraction_named(definition, problem, entries)
+            for name, problem in self.form.problems.items()
+        }
         constants = self.form.inputs
         self.content = values_of(constants) if constants else self.form.values
         self.is_valid = not self.form.problems
+
+    def id_of(self, doubt: Doubt) -> str:
+        return field_id(doubt.column)
 
 
 def editor_for(definition: TableDefinition, entries: Entries) -> RowsEditor | ConstantsEditor:

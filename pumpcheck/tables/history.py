@@ -9,9 +9,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import User
-from pumpcheck.reports.numbers import exact
+from pumpcheck.reports.numbers import exact, with_unit
 from pumpcheck.tables.definitions import TableDefinition
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.per_cent import PerCentView
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def events_of(version: TableVersion) -> list[Event]:
 
 
 def content_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator[str]:
+    view = PerCentView.of(definition)
+    definition, old, new = view.definition, view.shown(old), view.shown(new)
     if definition.is_constants:
         yield from _cell_changes(definition, old, new)
         return
@@ -50,23 +53,27 @@ def content_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator
     old_rows, new_rows = ({row[key]: row for row in rows} for rows in (old, new))
     for name in old_rows | new_rows:
         if name not in new_rows:
-            yield _("Row removed: {cells}").format(cells=_cells(old_rows[name]))
+            yield _("Row removed: {cells}").format(cells=_cells(definition, old_rows[name]))
         elif name not in old_rows:
-            yield _("Row added: {cells}").format(cells=_cells(new_rows[name]))
+            yield _("Row added: {cells}").format(cells=_cells(definition, new_rows[name]))
         else:
             for change in _cell_changes(definition, old_rows[name], new_rows[name]):
-                yield f"{definition.labels[key].text} {_shown(name)}, {change}"
+                yield f"{definition.labels[key].text} {_shown(definition, key, name)}, {change}"
 
 
 def _cell_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator[str]:
     for column, label in definition.labels.items():
         if old.get(column) != new.get(column):
-            yield f"{label.text}: {_shown(old.get(column))} → {_shown(new.get(column))}"
+            before, after = (_shown(definition, column, row.get(column)) for row in (old, new))
+            yield f"{label.text}: {before} → {after}"
 
 
-def _cells(row: dict[str, Any]) -> str:
-    return " | ".join(map(_shown, row.values()))
+def _cells(definition: TableDefinition, row: dict[str, Any]) -> str:
+    return " | ".join(_shown(definition, column, value) for column, value in row.items())
 
 
-def _shown(value: Any) -> str:
-    return value if isinstance(value, str) else exact(value)
+def _shown(definition: TableDefinition, column: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    is_per_cent = definition.columns[column].limits.unit == "%"
+    return with_unit(exact(value), "%" if is_per_cent else "")

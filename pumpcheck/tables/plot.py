@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Chart, Series
+from pumpcheck.reports.numbers import titled
 from pumpcheck.tables.definitions import TableDefinition
 from pumpcheck.tables.editor import column_titles
 
@@ -18,6 +19,7 @@ def table_chart(definition: TableDefinition, rows: Any, active_rows: Any) -> Cha
     def values(table: Any, column: str) -> list[float]:
         return [row[column] for row in table]
 
+    unit = definition.columns[columns[0]].limits.unit
     series = []
     if rows != active_rows:
         series = [
@@ -38,7 +40,7 @@ def table_chart(definition: TableDefinition, rows: Any, active_rows: Any) -> Cha
         title=str(definition.title),
         caption=_("Values between two rows lie on the straight line; beyond the ends they hold."),
         x=Axis(titles[key], logarithmic=True),
-        y=Axis(str(definition.plots)),
+        y=Axis(titled(str(definition.plots), unit) if unit else str(definition.plots)),
         series=series,
         height_px=340,
     )

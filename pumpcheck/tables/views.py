@@ -14,10 +14,12 @@ from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.intake.values import clean_text
 from pumpcheck.tables import exchange, versions
 from pumpcheck.tables.definitions import AFFECTED_TOOLS, Effect, TableDefinition
+from pumpcheck.tables.doubts import doubts_in, new_doubts
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.forms import CitationForm
 from pumpcheck.tables.history import content_changes, events_of
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.per_cent import PerCentView
 from pumpcheck.tables.plot import table_chart
 
 MOST_EFFECTS_SHOWN = 500
@@ -38,7 +40,12 @@ def version_page(request: Request, number: int) -> HttpResponse:
         (table, list(content_changes(table.definition, active[key].content, table.content)))
         for key, table in version.by_key.items()
     ]
-    context = {"version": version, "tables": tables, "events": events_of(version)}
+    context = {
+        "version": version,
+        "tables": tables,
+        "events": events_of(version),
+        "doubts": _doubts_of(version),
+    }
     return render(request, "tables/version.html", context)
 
 
@@ -80,6 +87,7 @@ def activate(request: Request, number: int) -> HttpResponse:
         "examined": len(effects),
         "changed": len(changed),
         "effects": changed[:MOST_EFFECTS_SHOWN],
+        "doubts": _doubts_of(version),
         "seen": versions.fingerprint(*version.by_key.values()),
     }
     return render(request, "tables/activate.html", context)
@@ -91,22 +99,25 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
     if key not in version.by_key:
         raise Http404
     table, is_post = version.by_key[key], request.method == "POST"
-    definition = table.definition
+    definition, view = table.definition, PerCentView.of(table.definition)
     entries = {name: request.POST.get(name, "") for name in request.POST}
     is_upload = "file" in request.FILES and not request.htmx and "load" in request.POST
     if is_upload:
         entries = _entries_from_upload(request, definition) or entries
-    editor = editor_for(definition, entries if is_post else stored_entries(table.content))
+    if not is_post:
+        entries = stored_entries(view.shown(table.content))
+    editor = editor_for(view.definition, entries)
+    content = view.stored(editor.content)
     citation = CitationForm(
         request.POST if is_post and not is_upload else None,
         initial={"source": table.source, "standing": table.standing},
-        is_default=editor.content == definition.default_content(),
+        is_default=content == definition.default_content(),
     )
     seen = request.POST.get("seen") or versions.fingerprint(table)
 
     if is_post and not request.htmx and editor.is_valid and citation.is_valid():
         try:
-            versions.save_table(table, content=editor.content, seen=seen, **citation.cleaned_data)
+            versions.save_table(table, content=content, seen=seen, **citation.cleaned_data)
         except versions.VersionError as error:
             messages.error(request, str(error))
             seen = versions.fingerprint(table)
@@ -114,14 +125,17 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect(version)
 
-    active_content = TableVersion.active().by_key[key].content
+    active_content = view.shown(TableVersion.active().by_key[key].content)
+    doubts = [(doubt.text, editor.id_of(doubt)) for doubt in doubts_in(view, editor.content)]
     context = {
         "version": version,
         "table": table,
         "editor": editor,
         "citation": citation,
         "seen": seen,
-        "chart": table_chart(definition, editor.content, active_content),
+        "doubts": [(text, f"#{cell}") for text, cell in doubts],
+        "doubted_cells": {cell for _text, cell in doubts},
+        "chart": table_chart(view.definition, editor.content, active_content),
     }
     return render(request, "tables/live.html" if request.htmx else "tables/table.html", context)
 
@@ -132,6 +146,15 @@ def download(request: Request, number: int, key: str, kind: str) -> HttpResponse
     if table is None or kind not in writing.FORMATS:
         raise Http404
     return writing.download(f"{key}_{number}", kind, *exchange.exported(table))
+
+
+def _doubts_of(version: TableVersion) -> list[tuple[str, str]]:
+    active = TableVersion.active().by_key
+    return [
+        (f"{table}: {text}", table.get_absolute_url())
+        for key, table in version.by_key.items()
+        for text in new_doubts(table, active[key])
+    ]
 
 
 def _entries_from_upload(request: Request, definition: TableDefinition) -> Entries | None:
@@ -149,4 +172,4 @@ def _entries_from_upload(request: Request, definition: TableDefinition) -> Entri
     messages.success(
         request, " ".join([_("The file was read. Check the values, then save."), *notes])
     )
-    return stored_entries(content)
+    return stored_entries(PerCentView.of(definition).shown(content))

@@ -1,32 +1,15 @@
 import re
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.tables import versions
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.editor import editor_for, stored_entries
-from pumpcheck.tables.models import Table, TableVersion
+from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.per_cent import PerCentView
 from tests.support import body, draft_audit, issued_audit
-
-CITATION = {"source": "Own tests", "standing": "Measured"}
-
-
-@pytest.fixture
-def copy(admin):
-    return versions.copy_version(TableVersion.active(), admin)
-
-
-def save(client, table, changes, citation=CITATION):
-    data = (
-        stored_entries(table.content) | changes | citation | {"seen": versions.fingerprint(table)}
-    )
-    return client.post(table.get_absolute_url(), data, follow=True)
-
-
-def content(table):
-    return Table.objects.get(pk=table.pk).content
+from tests.tables.support import content, load, save
 
 
 @pytest.mark.parametrize("key", DEFINITIONS)
@@ -124,11 +107,6 @@ def test_an_upgrade_adds_new_tables_and_constants_and_keeps_edits(copy):
     assert upgraded["audit_constants"].content == constants.content | {"co2_kg_kwh": 0.1}
 
 
-def load(client, table, content):
-    data = {"file": SimpleUploadedFile("a", content), "load": "1"}
-    return client.post(table.get_absolute_url(), stored_entries(table.content) | data)
-
-
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_every_table_exports_and_imports_unchanged(as_user, admin, copy, kind):
     client = as_user(admin, "de")
@@ -136,7 +114,8 @@ def test_every_table_exports_and_imports_unchanged(as_user, admin, copy, kind):
         export = body(client.get(f"/admin/tables/2/tables/{key}.{kind}"))
         response = load(client, table, export)
         assert "Die Datei ist eingelesen" in response.text, key
-        assert response.context["editor"].content == table.content
+        read = response.context["editor"].content
+        assert PerCentView.of(table.definition).stored(read) == table.content
 
 
 def test_a_file_fills_the_editor_or_names_its_errors(as_user, admin, copy):
