@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
@@ -39,6 +40,8 @@ _DROPPED_OPTIONS = ("HYDR", "MAP", "VERI")
 _NODES, _LINKS = ("JUNCTIONS", "RESERVOIRS", "TANKS"), ("PIPES", "PUMPS", "VALVES")
 _COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# Some transfers double the CR of CRLF. Only a run's first CR looks ahead for the LF.
+_LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
 _NO_NUMBER = re.compile(r"[+-]?(nan(\(.*\))?|inf(inity)?|[\d.]+e\+?\d{3,})", re.IGNORECASE)
 
 
@@ -65,7 +68,7 @@ def _refusal(number: int, cause: str) -> FileError:
 def _split(text: str) -> Sections:
     sections: Sections = {name: [] for name in _ID_COLUMNS}
     name = ""
-    for number, raw in enumerate(re.split(r"\r*\n|\r", text), start=1):
+    for number, raw in enumerate(_LINE_END.split(text), start=1):
         data, _mark, comment = clean_text(raw.replace("\ufeff", "").replace("\f", " ")).partition(
             ";"
         )
@@ -94,6 +97,8 @@ def _lines(section: str, found: Line) -> list[Line]:
         raise _refusal(found.number, _("EPANET takes no names with spaces or quotes."))
     lines = [found]
     if section == "PATTERNS" and len(found.tokens) > 1:
+        # Checked early, since each of the lines repeats the name.
+        _check_id(found.tokens[0], found.number)
         lines = pattern_lines(found.tokens[0], found.tokens[1:], found.number)
     if any(
         len(each.tokens) > MOST_TOKENS or len(each.text.encode()) > MOST_LINE_BYTES
@@ -107,12 +112,17 @@ def _check_ids(sections: Sections) -> None:
     for name in (*_NODES, *_LINKS, "PATTERNS", "CURVES", "RULES"):
         for each in sections[name]:
             ids = each.tokens[1:2] if name == "RULES" else each.tokens[: _ID_COLUMNS[name]]
-            if long := [one for one in ids if len(one.encode()) > MOST_ID_BYTES]:
-                cause = _(
-                    "“{name}” is longer than the {most} characters that EPANET takes. An umlaut "
-                    "counts as two."
-                )
-                raise _refusal(each.number, cause.format(name=long[0][:80], most=MOST_ID_BYTES))
+            for one in ids:
+                _check_id(one, each.number)
+
+
+def _check_id(name: str, line_number: int) -> None:
+    if len(name.encode()) > MOST_ID_BYTES:
+        cause = _(
+            "“{name}” is longer than the {most} characters that EPANET takes. An umlaut "
+            "counts as two."
+        )
+        raise _refusal(line_number, cause.format(name=name[:80], most=MOST_ID_BYTES))
 
 
 def _mend_numbers(sections: Sections) -> None:
@@ -183,11 +193,14 @@ def _check_tanks(sections: Sections) -> None:
 
 def _check_efficiencies(sections: Sections) -> None:
     """EPANET takes any efficiency in silence, and holds it between 1 and 100 %."""
+    curves = defaultdict(list)
+    for point in sections["CURVES"]:
+        curves[point.tokens[0]].append(point)
     for each in sections["ENERGY"]:
         if len(each.tokens) < 3 or not each.tokens[-2].upper().startswith("EFFI"):
             continue
-        curve = [point for point in sections["CURVES"] if point.tokens[0] == each.tokens[-1]]
-        stated = curve if each.starts_with("PUMP") else [each]
+        # Popped, so that a curve which many pumps share is checked once.
+        stated = curves.pop(each.tokens[-1], []) if each.starts_with("PUMP") else [each]
         values = [(_number(one.tokens[-1]), one.number) for one in stated]
         best, number = max(values, default=(math.nan, 0))
         if best <= 1 or best > 100:

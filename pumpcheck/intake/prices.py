@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.network.inputs import PriceRow
-from pumpcheck.intake.logs.columns import numbers
+from pumpcheck.intake.lengths import is_overlong
+from pumpcheck.intake.logs.columns import numbers, titled_sheet
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.sheet import read_sheet
 from pumpcheck.intake.sheets.times_of_day import hours_of_day
 from pumpcheck.intake.text_files import decode, first_letters, parse_json
 from pumpcheck.intake.values import build
@@ -63,7 +63,7 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
     lines = [] if content.startswith((b"PK", b"\xd0\xcf")) else decode(content).split()
     if lines and all(map(readings, lines)):
         content = "\n".join(["price", *(f'"{each}"' for each in lines)]).encode()
-    sheet = read_sheet(
+    sheet = titled_sheet(
         content,
         lambda title: bool(_PRICE.search(title) or _HOUR.search(title)),
         most_rows=MOST_ROWS,
@@ -84,7 +84,13 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
     )
     if times is None:
         return _over_the_day(values)
+    usable = ["" if is_overlong(cell) else cell for cell in times.cells]
+    # A cell that is too long stays as it is, to be refused by name.
+    hours = [
+        cell if is_overlong(cell) else hour
+        for cell, hour in zip(times.cells, hours_of_day(usable), strict=True)
+    ]
     return [
         {"from_hour": hour, "price_per_kwh": price}
-        for hour, price in zip(hours_of_day(times.cells), values, strict=True)
+        for hour, price in zip(hours, values, strict=True)
     ]

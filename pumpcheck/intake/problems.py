@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import Problem
+from pumpcheck.intake.lengths import shortened
 from pumpcheck.reports.numbers import exact, with_unit
 from pumpcheck.reports.report import Text
 
@@ -19,6 +20,7 @@ GENERAL: dict[str, Text] = {
     "not_yes_or_no": _("“{text}” is neither yes nor no."),
     "not_text": _("Enter a text."),
     "too_long": _("Shorten this to {most} characters."),
+    "overlong": _("“{text}” is too long: it has {length} characters."),
     "not_a_date": _("“{text}” is not a date. Write it like 31.12.2025 or 2025-12-31."),
     "date_out_of_range": _("Enter a date from {year} to today."),
     "not_rows": _("Give a list of objects with the keys {keys}."),
@@ -58,5 +60,4 @@ def _shown(value: Any) -> str:
         return ", ".join(map(_shown, value))
     if type(value) in (int, float) and abs(value) < 1e15:
         return exact(value, 5)
-    text = str(value)
-    return text if len(text) <= 80 else f"{text[:79]}…"
+    return shortened(str(value))

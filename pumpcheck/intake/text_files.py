@@ -9,10 +9,12 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
+from pumpcheck.intake.lengths import shortened
 from pumpcheck.intake.problems import FileError
 
 MEGABYTE = 1024 * 1024
 LARGEST_FILE_BYTES = 50 * MEGABYTE
+DEEPEST_JSON = 50
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -97,7 +99,8 @@ def parse_json(content: bytes) -> Any:
     if not text.strip():
         raise FileError(_("The file is empty."))
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
+        parsed = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
+        _limit_depth(parsed)
     except json.JSONDecodeError as error:
         message = _("This is not valid JSON at line {line}, column {column}: {cause}")
         raise FileError(
@@ -105,6 +108,21 @@ def parse_json(content: bytes) -> Any:
         ) from None
     except RecursionError:
         raise FileError(_("The JSON is nested too deeply.")) from None
+    return parsed
+
+
+def _limit_depth(parsed: Any) -> None:
+    """What the parser only just takes would overflow the stack later, as a message quotes it."""
+    level = [parsed]
+    for _depth in range(DEEPEST_JSON):
+        level = [
+            part
+            for holder in level
+            if isinstance(holder, (dict, list))
+            for part in (holder.values() if isinstance(holder, dict) else holder)
+        ]
+    if level:
+        raise RecursionError
 
 
 def _whole_number(digits: str) -> int | str:
@@ -116,5 +134,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     unique = dict(pairs)
     if len(unique) < len(pairs):
         repeated = Counter(key for key, _value in pairs).most_common(1)[0][0]
-        raise FileError(_("The key “{key}” stands twice in one object.").format(key=repeated))
+        message = _("The key “{key}” stands twice in one object.")
+        raise FileError(message.format(key=shortened(repeated)))
     return unique

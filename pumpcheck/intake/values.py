@@ -3,7 +3,6 @@
 import difflib
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date
@@ -20,6 +19,7 @@ from pumpcheck.core.fields import (
     value_problem,
 )
 from pumpcheck.intake.days import read_day
+from pumpcheck.intake.lengths import is_overlong, normalized, shortened
 from pumpcheck.intake.numbers import as_entry, readings
 
 Input = TypeVar("Input")
@@ -30,6 +30,8 @@ FLAGS = {
 }
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 EARLIEST_YEAR = 1950
+# Reading stops here, since finding the nearest key is slow.
+MOST_PROBLEMS = 2000
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
     """Read what can be read, and give one problem for each field that cannot."""
     fields = fields_of(input_type)
     raw = {f"{key}_" if iskeyword(key) and f"{key}_" in fields else key: raw[key] for key in raw}
-    reading = Reading(problems=[unknown_key(key, fields) for key in raw if key not in fields])
+    unknown = [key for key in raw if key not in fields][:MOST_PROBLEMS]
+    reading = Reading(problems=[unknown_key(key, fields) for key in unknown])
     for name, declared in fields.items():
         if not is_blank(raw.get(name)):
             try:
@@ -83,6 +86,7 @@ def read(input_type: Any, raw: Mapping[str, Any]) -> Reading:
 
 
 def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
+    key = shortened(key)
     nearest = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.5)
     if nearest:
         return Problem(key, "unknown_key_near", {"nearest": nearest[0].rstrip("_")})
@@ -90,6 +94,9 @@ def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
 
 
 def read_value(declared: Field, raw: Any) -> Any:
+    given = raw.raw if isinstance(raw, InUnit) else raw
+    if declared.kind != "text" and is_overlong(given):
+        raise refusal(declared.name, "overlong", text=shortened(given, 20), length=len(given))
     value = _READERS[declared.kind](declared, raw)
     if declared.kind not in ("counts", "triple") and (problem := value_problem(declared, value)):
         raise InvalidInputError([problem])
@@ -139,7 +146,7 @@ def _text(declared: Field, raw: Any) -> str:
 
 def clean_text(text: str) -> str:
     """Drop what no database, PDF or spreadsheet can hold, and join accents to their letters."""
-    return unicodedata.normalize("NFC", _CONTROL_CHARACTERS.sub("", text))
+    return normalized("NFC", _CONTROL_CHARACTERS.sub("", text))
 
 
 def _date(declared: Field, raw: Any) -> date:
@@ -161,15 +168,17 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
     numbered = dict(enumerate(raw)) if isinstance(raw, list) else raw
     if not isinstance(numbered, dict) or not all(isinstance(r, dict) for r in numbered.values()):
         raise refusal(declared.name, "not_rows", keys=_keys(declared))
-    rows = {index: read(declared.row_type, row) for index, row in numbered.items()}
-    problems = [
-        problem.under(f"{declared.name}.{index}")
-        for index, row in rows.items()
-        for problem in row.problems
-    ]
+    rows: list[Reading] = []
+    problems: list[Problem] = []
+    for index, row in numbered.items():
+        rows.append(read(declared.row_type, row))
+        place = f"{declared.name}.{shortened(str(index))}"
+        problems += [problem.under(place) for problem in rows[-1].problems]
+        if len(problems) >= MOST_PROBLEMS:
+            break
     if problems:
         raise InvalidInputError(problems)
-    return tuple(declared.row_type(**row.values) for row in rows.values())
+    return tuple(declared.row_type(**row.values) for row in rows)
 
 
 def _object(declared: Field, raw: Any) -> Any:
@@ -193,7 +202,8 @@ def _counts(declared: Field, raw: Any) -> dict[str, int]:
     counts: dict[str, int] = {}
     problems: list[Problem] = []
     for name, count in raw.items():
-        one = Field(f"{declared.name}.{name}", "integer", required=True, limits=declared.limits)
+        path = f"{declared.name}.{shortened(name, declared.max_length)}"
+        one = Field(path, "integer", required=True, limits=declared.limits)
         try:
             counts[name] = read_value(one, count)
         except InvalidInputError as error:

@@ -45,7 +45,7 @@ function cellsOf(row) {
 // Spreads a block copied from a spreadsheet over the cells. What does not fit is not pasted at all.
 function pasteBlock(event) {
   const row = event.target.closest(".entry-table tbody tr");
-  const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
+  const text = event.clipboardData.getData("text").replace(/(^|[^\r\n])[\r\n]+$/, "$1");
   if (!row || !/[\t\n]/.test(text)) return;
   event.preventDefault();
   const firstColumn = cellsOf(row).indexOf(event.target);

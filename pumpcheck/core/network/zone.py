@@ -8,7 +8,7 @@ import numpy as np
 
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.network.graph import reached
-from pumpcheck.core.network.inputs import Link, NetworkInput, Reservoir, Tank, ZonePump
+from pumpcheck.core.network.inputs import Link, NetworkInput, PumpPoint, Reservoir, Tank, ZonePump
 from pumpcheck.core.network.newton import Graph, Laws
 from pumpcheck.core.pumps import Pump, pump_from
 from pumpcheck.core.series import Array, Mask
@@ -137,12 +137,17 @@ def zone_from(inputs: NetworkInput, *, to_fit: bool = False) -> Zone:
                     raise refusal(f"{table}.{index}.{end}", "unknown_node", name=getattr(each, end))
             if each.from_ == each.to:
                 raise refusal(f"{table}.{index}.to", "link_to_itself")
+    points: dict[str, list[PumpPoint]] = {pump.id: [] for pump in inputs.pumps}
     for index, point in enumerate(inputs.pump_points):
-        if point.pump not in {each.id for each in inputs.pumps}:
+        if point.pump not in points:
             raise refusal(f"pump_points.{index}.pump", "unknown_pump", name=point.pump)
+        points[point.pump].append(point)
     if not to_fit:
         _check_hydraulics(inputs)
-    return Zone(inputs, tuple(_pump(inputs, index) for index in range(len(inputs.pumps))))
+    pumps = (
+        _pump(inputs, index, tuple(points[pump.id])) for index, pump in enumerate(inputs.pumps)
+    )
+    return Zone(inputs, tuple(pumps))
 
 
 def _check_hydraulics(inputs: NetworkInput) -> None:
@@ -152,12 +157,11 @@ def _check_hydraulics(inputs: NetworkInput) -> None:
             raise refusal(f"links.{index}.resistance_s2_m5", "resistance_needed")
         if link.kind == "reducer" and link.to in sources:
             raise refusal(f"links.{index}.to", "reducer_into_source")
-    tanks = [each.id for each in inputs.tanks]
+    tanks = {each.id for each in inputs.tanks}
+    if len(tanks) == 1:
+        tanks.add("")
     for index, pump in enumerate(inputs.pumps):
-        if pump.on_level_m is not None and pump.control_tank not in [
-            *tanks,
-            *[""] * (len(tanks) == 1),
-        ]:
+        if pump.on_level_m is not None and pump.control_tank not in tanks:
             raise refusal(f"pumps.{index}.control_tank", "control_tank_needed")
     every: list[Link | ZonePump] = [*inputs.links, *inputs.pumps]
     supplied = reached([(each.from_, each.to) for each in every], sources)
@@ -165,9 +169,8 @@ def _check_hydraulics(inputs: NetworkInput) -> None:
         raise refusal("nodes", "cut_off", names=", ".join(cut_off[:MOST_NAMED]))
 
 
-def _pump(inputs: NetworkInput, index: int) -> Pump:
+def _pump(inputs: NetworkInput, index: int, points: tuple[PumpPoint, ...]) -> Pump:
     given = inputs.pumps[index]
-    points = tuple(each for each in inputs.pump_points if each.pump == given.id)
     if points and (given.curve or given.head_coefficients):
         raise refusal(f"pumps.{index}.id", "curve_twice")
     given = replace(

@@ -1,6 +1,7 @@
 """What all logs share: their times and numbers, and the notes on what was left out."""
 
-from datetime import datetime
+from collections.abc import Callable
+from datetime import MAXYEAR, MINYEAR, datetime
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.core.fields import Limits
 from pumpcheck.core.series import Array, LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
+from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
 from pumpcheck.intake.logs.clock import clock_and_true_seconds
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
 from pumpcheck.intake.sheets.decimals import settled_numbers
-from pumpcheck.intake.sheets.sheet import Column
+from pumpcheck.intake.sheets.sheet import Column, Sheet, read_sheet
 from pumpcheck.intake.values import FLAGS
 from pumpcheck.reports.numbers import exact
 
@@ -28,6 +30,7 @@ NOTES = {
     "repeated": gettext_lazy("Rows left out, since they repeat a time: {count}."),
     "clock_change": gettext_lazy("Clock changes allowed for: {count}."),
     "unreadable": gettext_lazy("“{column}”: cells left out, since they are no numbers: {count}."),
+    "overlong": gettext_lazy("“{column}”: cells left out, since they are too long: {count}."),
     "impossible": gettext_lazy("“{column}”: impossible readings left out: {count}."),
     "drift": gettext_lazy("“{column}”: slightly negative readings taken as zero: {count}."),
     "taken_as_metres": gettext_lazy("Columns with no unit, taken as metres: {count}."),
@@ -40,15 +43,31 @@ def note_text(note: LogNote) -> str:
     return NOTES[note.code].format(column=note.column, count=exact(note.count))
 
 
+def titled_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
+    """Read a sheet whose titles are short enough to be searched for words."""
+    sheet = read_sheet(content, lambda text: is_title(text[:LONGEST_VALUE]), most_rows=most_rows)
+    for column in sheet.columns:
+        for text in filter(is_overlong, (column.title, column.unit)):
+            message = _("The column title “{text}” is too long: it has {length} characters.")
+            raise FileError(message.format(text=shortened(text, 20), length=exact(len(text))))
+    return sheet
+
+
+def _without_overlong(column: Column, notes: list[LogNote]) -> list[Any]:
+    if count := sum(map(is_overlong, column.cells)):
+        notes.append(LogNote("overlong", count, column.title))
+        return ["" if is_overlong(cell) else cell for cell in column.cells]
+    return column.cells
+
+
 def time_axis(
     columns: list[Column], day_first: bool | None, notes: list[LogNote]
 ) -> tuple[Any, Array, Array]:
     """Return the usable rows in order of time, with their clock seconds and true seconds."""
-    cells = columns[0].cells
-    if len(columns) == 2:
-        days, times = sorted(
-            (each.cells for each in columns), key=lambda each: ":" in str(each[0])[:3]
-        )
+    parts = [_without_overlong(column, notes) for column in columns]
+    cells = parts[0]
+    if len(parts) == 2:
+        days, times = sorted(parts, key=lambda part: ":" in str(part[0])[:3])
         cells = [
             f"{str(day).removesuffix(' 00:00:00')} {time}"
             for day, time in zip(days, times, strict=True)
@@ -61,6 +80,8 @@ def time_axis(
             "which."
         )
         raise FileError(message.format(text=cells[error.index])) from None
+    # Exports write the year 1 or 9999 for "no time", where the calendar has no room for a zone.
+    moments = [moment if moment and MINYEAR < moment.year < MAXYEAR else None for moment in moments]
     rows = np.flatnonzero([moment is not None for moment in moments])
     known: list[datetime] = list(filter(None, moments))
     if len(known) < max(2, len(cells) / 2):
@@ -95,9 +116,10 @@ def numbers(
     is_state: bool = False,
 ) -> Array:
     """Return NaN for each cell that is no number. `largest` helps to tell what 1.250 means."""
+    cells = _without_overlong(column, notes)
     values: dict[Any, float] = {"": np.nan}
-    values |= settled_numbers(column.cells, Limits("", -largest, largest), 1, file_marks)
-    for cell in set(column.cells) - values.keys():
+    values |= settled_numbers(cells, Limits("", -largest, largest), 1, file_marks)
+    for cell in set(cells) - values.keys():
         meanings = readings(str(cell))
         if len(meanings) == 2 and isinstance(cell, str):
             message = _(
@@ -107,7 +129,7 @@ def numbers(
             raise FileError(message.format(title=column.title, text=cell))
         state = _STATES.get(str(cell).lower(), np.nan) if is_state else np.nan
         values[cell] = meanings[0] if meanings else float(state)
-    found = np.array([values[cell] for cell in column.cells])
-    if unreadable := int(np.isnan(found).sum()) - column.cells.count(""):
+    found = np.array([values[cell] for cell in cells])
+    if unreadable := int(np.isnan(found).sum()) - cells.count(""):
         notes.append(LogNote("unreadable", unreadable, column.title))
     return found

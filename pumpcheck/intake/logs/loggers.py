@@ -1,7 +1,6 @@
 """Pressure loggers' files, as simultaneous readings at a skeleton model's nodes."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,11 +15,12 @@ from pumpcheck.core.series import Array, LogNote
 from pumpcheck.core.series import Readings as TimedValues
 from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
 from pumpcheck.core.water import Water
-from pumpcheck.intake.logs.columns import numbers, time_axis
+from pumpcheck.intake.lengths import normalized
+from pumpcheck.intake.logs.columns import numbers, time_axis, titled_sheet
 from pumpcheck.intake.logs.mapping import role_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.sheet import Column, read_sheet, split_title
+from pumpcheck.intake.sheets.sheet import Column, split_title
 from pumpcheck.intake.sheets.units import spellings_of, unit_key
 
 MOST_ROWS = 200_000
@@ -116,7 +116,7 @@ def _read_file(
             filter(None, (_meaning(name, rest, stated, pumps) for name, rest in named)), None
         )
 
-    sheet = read_sheet(
+    sheet = titled_sheet(
         content,
         lambda title: role_of(title) == "time" or (bool(meaning(title)) and not _is_decimal(title)),
         most_rows=MOST_ROWS,
@@ -158,7 +158,7 @@ def _is_decimal(title: str) -> bool:
 
 def _meaning(name: str, rest: str, stated_unit: str, pumps: set[str]) -> _Meaning | None:
     """Read what a title says beside the name of its node or pump."""
-    plain = unicodedata.normalize("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
+    plain = normalized("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
     words = [word for word in re.split(r"[\s_:-]+", plain) if word and word not in _FILLERS]
     quantity = "feed" if name in pumps else "pressure"
     # Only the first counts: "h" is a head in "H 13", and part of the unit in "flow_P2_m3_h".

@@ -1,13 +1,13 @@
 """What each column of a log holds: guessed from its title, and corrected by the user."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.intake.lengths import normalized
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.sheets.sheet import Column, split_title
 from pumpcheck.intake.sheets.units import unit_key
@@ -71,6 +71,7 @@ _ROLE_WORDS = {
     "flow": r"flow|fluss|menge|volum|forderstrom|\bq\b|\bm 3\b|\bl s\b",
     "on": r"\b(on|ein|run|running|status|state|betrieb|lauf|lauft)\b",
 }
+_MOST_WORDS_IN_A_UNIT = 8
 _UNIT_ENDINGS = {
     "m315min": "m3/15min",
     "m3per15min": "m3/15min",
@@ -99,7 +100,7 @@ class Meaning:
 
 
 def role_of(title: str) -> str:
-    letters = unicodedata.normalize("NFKD", title.casefold()).encode("ascii", "ignore").decode()
+    letters = normalized("NFKD", title.casefold()).encode("ascii", "ignore").decode()
     words = " ".join(re.findall(r"[a-z]+|\d+", letters))
     return next((role for role, pattern in _ROLE_WORDS.items() if re.search(pattern, words)), "")
 
@@ -122,9 +123,8 @@ def _unit(column: Column, role: str) -> str:
     if role in ("speed", "frequency"):
         return "" if "%" in column.title + column.unit else next(iter(units))
     words = re.split(r"[\s_]+", column.name)
-    stated = (
-        [column.unit] if column.unit else ["".join(words[start:]) for start in range(len(words))]
-    )
+    endings = ["".join(words[-count:]) for count in range(_MOST_WORDS_IN_A_UNIT, 0, -1)]
+    stated = [column.unit] if column.unit else endings
     unit = next(
         (_UNIT_ENDINGS[unit_key(each)] for each in stated if unit_key(each) in _UNIT_ENDINGS), ""
     )

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.series import Array, Log, LogNote, Readings
-from pumpcheck.intake.logs.columns import numbers, time_axis
+from pumpcheck.intake.logs.columns import numbers, time_axis, titled_sheet
 from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, STATION_ONLY, UNITS, Meaning, Unit, role_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.sheet import Column, Sheet, read_sheet
+from pumpcheck.intake.sheets.sheet import Column, Sheet
 
 MOST_ROWS = 1_100_000
 # A reading this far below zero, as a share of its column's peak, is a sensor's drift.
@@ -38,7 +38,7 @@ _NEEDS = {
 
 
 def log_sheet(content: bytes) -> Sheet:
-    return read_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
+    return titled_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
 
 
 def read_log(
