@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.fields import InvalidInputError, fields_of
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.core.network.zone import Zone, zone_from
 from pumpcheck.core.rising_main.inputs import RisingMainInput
@@ -64,7 +64,7 @@ def _json(content: bytes) -> None:
         zone_from(build(NetworkInput, raw))
         return
     input_types = (AuditInput, BoosterInput, StationInput, RisingMainInput)
-    build(max(input_types, key=lambda kind: len(raw.keys() & kind.__dataclass_fields__)), raw)
+    build(max(input_types, key=lambda kind: len(raw.keys() & fields_of(kind))), raw)
 
 
 def _log(content: bytes) -> None:

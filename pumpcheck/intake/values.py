@@ -96,7 +96,8 @@ def unknown_key(key: str, known: Mapping[str, Any]) -> Problem:
 def read_value(declared: Field, raw: Any) -> Any:
     given = raw.raw if isinstance(raw, InUnit) else raw
     if declared.kind != "text" and is_overlong(given):
-        raise refusal(declared.name, "overlong", text=shortened(given, 20), length=len(given))
+        text = str(given)
+        raise refusal(declared.name, "overlong", text=shortened(text, 20), length=len(text))
     value = _READERS[declared.kind](declared, raw)
     if declared.kind not in ("counts", "triple") and (problem := value_problem(declared, value)):
         raise InvalidInputError([problem])
