@@ -1,9 +1,9 @@
 """The units that a column's title may name."""
 
 import re
-import unicodedata
 
 from pumpcheck.core.units import BAR_PER_PSI, KW_PER_HP, KW_PER_PS, L_S_PER_US_GPM, M_PER_FT
+from pumpcheck.intake.lengths import normalized
 
 # For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
 _SIZES: dict[str, dict[str, float]] = {
@@ -101,7 +101,7 @@ KNOWN_UNITS = {key for sizes in _SIZES.values() for key in sizes} | {
 
 def unit_key(text: str) -> str:
     """Reduce a title or unit to its letters and digits: `Q [m³/h]` becomes `qm3h`."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("φ", "phi"))
+    letters = normalized("NFKD", text.casefold().replace("φ", "phi"))
     return re.sub(r"[^a-z0-9%]", "", letters)
 
 
