@@ -7,7 +7,17 @@ import types
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 Whole = TypeVar("Whole")
 Kind = Literal[
@@ -115,11 +125,11 @@ def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
     for part in parts[1:]:
         fields |= vars(part)
     fields |= values
-    whole = object.__new__(dataclass_type)
+    whole: Any = object.__new__(dataclass_type)
     if len(fields) != len(names_of(whole.__class__)):
         raise TypeError(f"These are not the fields of {dataclass_type.__name__}.")
     object.__setattr__(whole, "__dict__", fields)
-    return whole
+    return cast(Whole, whole)
 
 
 def value_problem(field: Field, value: Any) -> Problem | None:

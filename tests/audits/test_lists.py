@@ -490,6 +490,19 @@ def test_names_of_pumps_are_not_mistaken_for_titles(name):
     assert [row["pump"] for row in read_pumps(listed.encode()).rows.values()] == names
 
 
+def test_lone_quotation_marks_are_ditto_marks_also_in_pairs():
+    rows = read_pumps(b'Station;Pump;Make;Pn\nNord;A;X;22\n";B;";11').rows
+    assert rows[3] == {"station": "Nord", "pump": "B", "manufacturer": "X", "rated_power_kw": 11}
+
+
+def test_the_heading_of_a_turned_table_names_its_station():
+    rows = read_pumps(b"Pumpwerk Nord;;\n;A;B\nMake;X;X\nQn;32;30\nPn;22;22").rows
+    assert [(row["station"], row["pump"]) for row in rows.values()] == [
+        ("Pumpwerk Nord", "A"),
+        ("Pumpwerk Nord", "B"),
+    ]
+
+
 def ods_with_an_error():
     content = io.BytesIO()
     with zipfile.ZipFile(LISTS / "plain.ods") as plain, zipfile.ZipFile(content, "w") as changed:

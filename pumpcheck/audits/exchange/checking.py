@@ -17,9 +17,11 @@ from pumpcheck.intake.values import is_blank, read, read_value
 
 _DETAILS = {column.declared.name: column.declared for column in DETAIL_COLUMNS}
 _FIELDS = fields_of(AuditInput)
-# Other kinds than numbers get a range that holds nothing.
-_RANGES = {
-    name: (declared.limits.low, declared.limits.high) if declared.kind == "number" else (1, 0)
+# What needs no further reading: a number in its range, or a choice.
+_ALLOWED = {
+    name: (declared.limits.low, declared.limits.high, ())
+    if declared.kind == "number"
+    else (1, 0, declared.choices)
     for name, declared in _FIELDS.items()
 }
 _DEFAULTS = SimpleNamespace(**{name: declared.default for name, declared in _FIELDS.items()})
@@ -58,8 +60,8 @@ def _sound_audit(raw: dict[str, Any]) -> dict[str, Any] | None:
     values = dict(raw)
     try:
         for name, cell in raw.items():
-            low, high = _RANGES[name]
-            if type(cell) is not float or not low <= cell <= high:
+            low, high, choices = _ALLOWED[name]
+            if not (low <= cell <= high if type(cell) is float else cell in choices):
                 values[name] = _value(name, cell)
     except InvalidInputError:
         return None

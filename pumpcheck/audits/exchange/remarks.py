@@ -65,6 +65,10 @@ def tidy(table: Table, meanings: Sequence[Meaning], *, is_one_of_several: bool) 
         tidied.notes.append(message.format(rows=listed(names, len(rows.left_out))))
 
     headings = dict(table.headings)
+    # A turned table's heading has become its first title.
+    first = meanings[0]
+    if table.sheet.is_turned and not first.is_filled and _names_a_station(first.column.title):
+        headings[1] = first.column.title
     _fill_stations(
         tidied,
         table,

@@ -80,6 +80,7 @@ def best_at_duty(
 
     pump_efficiency = clean_water_pump * (sewage_factor or 1)
     shaft_power_kw = hydraulic_power_kw / pump_efficiency
+    motor_efficiency = best_motor_efficiency(inputs, tables, shaft_power_kw)
     return assembled(
         Best,
         pole_pairs=pole_pairs(inputs),
@@ -90,8 +91,8 @@ def best_at_duty(
         stage_factor=stage_factor,
         best_pump_efficiency=pump_efficiency,
         best_shaft_power_kw=shaft_power_kw,
-        best_motor_efficiency=best_motor_efficiency(inputs, tables, shaft_power_kw),
-        best_efficiency=overall(pump_efficiency),
+        best_motor_efficiency=motor_efficiency,
+        best_efficiency=pump_efficiency * motor_efficiency * (converter or 1),
         rated_frequency_hz=rated_frequency_hz(inputs),
         speed_ratio=speed,
         sewage_factor=sewage_factor,

@@ -84,15 +84,11 @@ def _text_rows(text: str, delimiter: str) -> Rows:
 
 def _with_ditto_marks(text: str, delimiter: str) -> str:
     """A lone quotation mark, typed for “as above”, would swallow the rows up to the next one."""
-
-    def quotes_pair_up(candidate: str) -> bool:
-        return all(line.count('"') % 2 == 0 for line in candidate.splitlines())
-
-    if '"' not in text or quotes_pair_up(text):
-        return text
     inside_cell = f"[^{re.escape(delimiter)}\r\n]"
-    marked = re.sub(f'(?<!{inside_cell})"(?!{inside_cell})', DITTO, text)
-    return marked if quotes_pair_up(marked) else text
+    marked, count = re.subn(f'"(?<!{inside_cell}")(?!{inside_cell})', DITTO, text)
+    # The others must then pair up, or these belonged to quoted cells after all.
+    is_sound = count and all(line.count('"') % 2 == 0 for line in marked.splitlines())
+    return marked if is_sound else text
 
 
 def _worksheets(content: bytes) -> list[Grid]:

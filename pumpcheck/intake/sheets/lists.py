@@ -1,5 +1,6 @@
 """Every table in a file that people keep by hand: on several worksheets, stacked or turned."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -85,6 +86,9 @@ def _tables_in(
     grid: Grid, header_index: int, is_title: headers.IsTitle, most_rows: int
 ) -> Iterator[Table]:
     filled = ((number, row) for number, row in grid.rows() if any(map(str.strip, map(str, row))))
+    if grid.is_text:
+        # Most cells repeat. Kept once each, they make every later pass faster.
+        filled = ((number, list(map(sys.intern, row))) for number, row in filled)
     lines = list(islice(filled, 2 * most_rows + 1))
     refuse_more_rows(len(lines) // 2 + len(lines) % 2, most_rows)
     starts = [

@@ -79,7 +79,8 @@ def read_quantities(
     if not stated and any(unit.size != 1 for unit in own_units):
         _refuse_bare_numbers(column, split)
 
-    values, notes = {}, []
+    values: dict[Any, Any] = {}
+    notes: list[str] = []
     texts = [number for number, _unit in split.values() if isinstance(number, str)]
     is_in_doubt = any(len(readings(text)) == 2 for text in texts)
     settled = {

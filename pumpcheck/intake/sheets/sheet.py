@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -105,7 +106,7 @@ def sheet_from(
     columns = []
     for index, (title, unit) in enumerate(zip(titles, units, strict=False)):
         name, own_unit = split_title(title)
-        cells = [row[index] for row in body]
+        cells = list(map(itemgetter(index), body))
         if title or any(cell != "" for cell in cells):
             columns.append(Column(title, name, own_unit or unit, cells, index, row_unit=unit))
     return Sheet(columns, numbers, is_text)
