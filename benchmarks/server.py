@@ -93,9 +93,19 @@ class Client:
         return self._send(Request(self.url + path))
 
     def post(self, path: str, data: Mapping[str, object] = {}, *, htmx: bool = False) -> bytes:
-        token = next(cookie.value or "" for cookie in self._cookies if cookie.name == "csrftoken")
-        headers = {"X-CSRFToken": token} | ({"HX-Request": "true"} if htmx else {})
+        headers = self._csrf_header() | ({"HX-Request": "true"} if htmx else {})
         return self._send(Request(self.url + path, urlencode(data).encode(), headers))
+
+    def upload(self, path: str, data: Mapping[str, object], file: Path) -> bytes:
+        boundary = uuid.uuid4().hex
+        start = f"--{boundary}\r\nContent-Disposition: form-data; name="
+        fields = "".join(f'{start}"{name}"\r\n\r\n{value}\r\n' for name, value in data.items())
+        body = f'{fields}{start}"file"; filename="{file.name}"\r\n\r\n'.encode()
+        body += file.read_bytes() + f"\r\n--{boundary}--\r\n".encode()
+        headers = self._csrf_header() | {
+            "Content-Type": f"multipart/form-data; boundary={boundary}"
+        }
+        return self._send(Request(self.url + path, body, headers))
 
     def filled_in(self, form: str) -> dict[str, str]:
         """Return what a draft's form would send as it stands."""
@@ -106,6 +116,10 @@ class Client:
             if "radio" not in tag or " checked" in tag
         )
         return {each["name"]: unescape(each["value"]) for each in inputs if each.get("value")}
+
+    def _csrf_header(self) -> dict[str, str]:
+        token = next(cookie.value or "" for cookie in self._cookies if cookie.name == "csrftoken")
+        return {"X-CSRFToken": token}
 
     def _send(self, request: Request) -> bytes:
         with self._opener.open(request, timeout=120) as response:

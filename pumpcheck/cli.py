@@ -14,7 +14,7 @@ COMMANDS = {
     "station": "Find the best staging for a lift station from its log",
     "rising-main": "Find a rising main's best frequency, and watch its sediment",
     "network": "Solve, fit, dispatch or schedule a supply network",
-    "worker": "Calculate studies in the background",
+    "worker": "Calculate studies and import long lists in the background",
     "backup": "Write the database and all files into one zip",
     "restore": "Fill an empty installation from a backup",
     "changepassword": "Set a new password for a user",

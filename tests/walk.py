@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
+from pumpcheck.audits.models import ImportJob
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
@@ -46,6 +47,7 @@ def build_world(pump, engineer, admin):
         issue_quickly(studies[kind][1], engineer, tool)
     return SimpleNamespace(
         studies=studies,
+        import_job=ImportJob.objects.create(user=engineer, chosen={}, state="interrupted"),
         sizings=sizings,
         pump=pump,
         station=pump.station,
@@ -122,6 +124,7 @@ def routes(world):
         ("portfolio_download", ["csv"], LOGGED_IN),
         ("import", [], ENGINEERS),
         ("import_confirm", [], ENGINEERS),
+        ("import_job", [world.import_job.pk], OWN_ENGINEERS),
         ("import_template", ["csv"], ENGINEERS),
         ("tables:download", [2, "motor_dry", "csv"], ADMINS),
         *(route for kind, pair in world.studies.items() for route in study_routes(kind, *pair)),

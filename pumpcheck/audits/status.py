@@ -75,3 +75,9 @@ def note_issued(*audits: Audit) -> None:
             if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
                 pumps[audit.pump_id].nameplate = nameplate_from(audit)
         save_nameplates(list(pumps.values()))
+
+
+def pass_to_pump(audit: Audit, pump: Pump) -> None:
+    pump.units = chosen_units(audit.entries)
+    if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
+        pump.nameplate = nameplate_from(audit)

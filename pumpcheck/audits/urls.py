@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from pumpcheck.audits.exchange import confirming
 from pumpcheck.audits.exchange import views as exchange
 from pumpcheck.audits.portfolio import views as portfolio
 from pumpcheck.audits.tool import AUDIT
@@ -18,6 +19,7 @@ urlpatterns = [
     path("portfolio/download.<slug:kind>", portfolio.download, name="portfolio_download"),
     path("portfolio/import/", exchange.upload, name="import"),
     path("portfolio/import/confirm/", exchange.confirm, name="import_confirm"),
+    path("portfolio/import/<uuid:pk>/", confirming.progress, name="import_job"),
     path("portfolio/import/template.<slug:kind>", exchange.template, name="import_template"),
     path("stations/", plants.stations, name="stations"),
     path("stations/<int:pk>/", plants.station, name="station"),

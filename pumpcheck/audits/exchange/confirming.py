@@ -1,25 +1,38 @@
 """The user has seen the preview and asks for the import."""
 
-from collections import Counter
-from typing import Any
+import uuid
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
 
 from pumpcheck.accounts.access import Request, for_engineers
-from pumpcheck.audits.exchange import importing
+from pumpcheck.audits.exchange import importing, jobs
+from pumpcheck.audits.exchange.outcome import ACTIONS as ACTIONS
+from pumpcheck.audits.exchange.outcome import Outcome, counts_in, left_out_notes, rows_by_action
+from pumpcheck.audits.exchange.outcome import counts_of as counts_of
 from pumpcheck.audits.exchange.uploads import kept, read_as_chosen
+from pumpcheck.audits.models import ImportJob
+from pumpcheck.reports.numbers import exact
 
-ACTIONS = {
-    "new_audit": gettext_lazy("New report"),
-    "correction": gettext_lazy("New revision of that day’s report"),
-    "new_pump": gettext_lazy("New pump, no report"),
-    "nameplate": gettext_lazy("Nameplate updated"),
-    "unchanged": gettext_lazy("Already there"),
+# A longer list goes to a worker. A larger file does so unread, since reading is slow too.
+MOST_ROWS_AT_ONCE = 500
+MOST_BYTES_AT_ONCE = 200_000
+
+_OUT_OF_DATE = gettext_lazy("This preview is out of date. Upload the file again.")
+_CAUSES: dict[str, object] = {
+    ImportJob.State.CANCELLED: gettext_lazy("The import was cancelled."),
+    ImportJob.State.INTERRUPTED: gettext_lazy(
+        "The import was interrupted, perhaps by a restart of the server."
+    ),
+    ImportJob.State.OUT_OF_DATE: _OUT_OF_DATE,
+    ImportJob.State.FAILED: gettext_lazy(
+        "The import failed through a fault of ours. Your admin finds it in the log."
+    ),
 }
 
 
@@ -29,16 +42,43 @@ def confirm(request: Request) -> HttpResponse:
     chosen = request.session.get("import", {})
     token = request.POST.get("token", "")
     content = kept(token) if chosen.get("token") == token else None
+    if content and len(content) > MOST_BYTES_AT_ONCE:
+        return redirect(jobs.start(request.user, token, chosen))
     read = read_as_chosen(request.user, content, chosen) if content else None
     if read is None or read.errors:
-        messages.error(request, _("This preview is out of date. Upload the file again."))
+        messages.error(request, _OUT_OF_DATE)
         return redirect("import")
-    steps = importing.carry_out(read.rows, request.user)
-    summary = ", ".join(f"{title}: {count}" for title, count in counts_of(steps))
+    if len(read.rows) > MOST_ROWS_AT_ONCE:
+        return redirect(jobs.start(request.user, token, chosen))
+    return _imported(request, rows_by_action(importing.carry_out(read.rows, request.user)))
+
+
+@for_engineers
+def progress(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """Show how far a job is, and go on to the portfolio once it is done. A POST cancels."""
+    jobs.notice_silence()
+    job = get_object_or_404(jobs.visible_to(request.user), pk=pk)
+    if request.method == "POST":
+        jobs.cancel(job)
+        job.refresh_from_db()
+    if not job.is_open and job.user == request.user:
+        ImportJob.objects.filter(pk=job.pk).update(end_was_seen=True)
+    if job.state == ImportJob.State.DONE:
+        response = _imported(request, job.outcome)
+        return HttpResponseClientRedirect(response["Location"]) if request.htmx else response
+    has_preview = request.session.get("import", {}).get("token") == job.token
+    context = {
+        "job": job,
+        "cause": _CAUSES.get(job.state),
+        "may_repeat": has_preview and job.state != ImportJob.State.OUT_OF_DATE,
+    }
+    template = "portfolio/import_progress.html" if request.htmx else "portfolio/import_job.html"
+    return render(request, template, context)
+
+
+def _imported(request: Request, outcome: Outcome) -> HttpResponse:
+    summary = ", ".join(f"{title}: {exact(count)}" for title, count in counts_in(outcome))
     messages.success(request, _("Imported. {counts}").format(counts=summary))
+    for note in left_out_notes(outcome):
+        messages.error(request, note)
     return redirect("portfolio")
-
-
-def counts_of(steps: list[importing.Step]) -> list[tuple[Any, int]]:
-    counts = Counter(step.action for step in steps)
-    return [(ACTIONS[action], count) for action, count in counts.most_common()]

@@ -1,144 +1,143 @@
-"""What a file's rows would change, and making those changes all at once."""
+"""Making all of a file's changes at once, while others go on working.
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+The slow work is done with no lock. One short transaction then writes it all, if the register is
+still as it was planned on. If not, the import is planned again, and keeps the reports it has built.
+"""
 
-import msgspec
-from django.db import transaction
+from dataclasses import replace
+from typing import Any
+
+from django.db import IntegrityError, connection, transaction
+from django.db.models import QuerySet
 
 from pumpcheck.accounts.models import User, Utility
-from pumpcheck.audits import status
+from pumpcheck.audits.exchange.changes import PUMP_FIELDS, Changes
+from pumpcheck.audits.exchange.planning import ISSUING, History
+from pumpcheck.audits.exchange.planning import Action as Action
+from pumpcheck.audits.exchange.planning import Step as Step
+from pumpcheck.audits.exchange.planning import plan as plan
 from pumpcheck.audits.exchange.reading import Row
 from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.entries import entries_for
-from pumpcheck.plants.models import Pump
-from pumpcheck.plants.register import Register, save_nameplates
-from pumpcheck.records.drafts import copy_attachments
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.register import Register
 from pumpcheck.records.issuing import current_letterhead, freeze
+from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import seal, store
-from pumpcheck.records.tool import Calculation
 
-Action = Literal["new_audit", "correction", "new_pump", "nameplate", "unchanged"]
-
-# Names may have changed since, and a file need not have a date.
-_NOT_COMPARED = ("utility", "station", "pump", "measured_on")
+# After these, the plan is made under the lock: slower for the others, but sure to end.
+TRIES_WITHOUT_LOCK = 5
+REPORTS_IN_A_BATCH = 100
 
 
-@dataclass(frozen=True)
-class Step:
-    row: Row
-    pump: Pump
-    action: Action
-    corrects: Audit | None = None
-
-
-def plan(rows: list[Row], register: Register) -> list[Step]:
-    """A row equal to a stored audit is no news. One that differs on the same day corrects it."""
-    stored: dict[int, list[Audit]] = defaultdict(list)
-    issued = Audit.objects.filter(utility__in=register.utilities, issued_at__isnull=False)
-    for audit in issued.defer("entries", "results", "letterhead"):
-        stored[audit.pump_id].append(audit)
-    corrected = set(Audit.objects.filter(corrects__in=issued).values_list("corrects", flat=True))
-
-    steps, in_file, claimed = [], set(), set()
-    for row in rows:
-        pump, is_new = register.find_or_add(row.utility, row.station, row.pump)
-        action: Action = "new_pump" if is_new else "unchanged"
-        if row.calculation:
-            inputs = msgspec.to_builtins(row.calculation.inputs)
-            key = (id(pump), inputs["measured_on"], _readings(inputs))
-            twins = [each.pk for each in stored[pump.pk] if _is_same(row, inputs, each.inputs)]
-            action = "unchanged" if twins or key in in_file else "new_audit"
-            in_file.add(key)
-            claimed.update(twins)
-        elif not is_new and not row.nameplate.items() <= pump.nameplate.items():
-            action = "nameplate"
-        steps.append(Step(row, pump, action))
-
-    # An audit that another row repeats, or that someone is correcting, is not up for correction.
-    for index, step in enumerate(steps):
-        if step.action == "new_audit" and step.row.has_own_date and step.row.calculation:
-            day = step.row.calculation.inputs.measured_on
-            rivals = [
-                each
-                for each in stored[step.pump.pk]
-                if status.measured_on(each) == day
-                and each.pk not in claimed
-                and each.pk not in corrected
-            ]
-            if len(rivals) == 1:
-                claimed.add(rivals[0].pk)
-                steps[index] = replace(step, action="correction", corrects=rivals[0])
-    return steps
-
-
-@transaction.atomic
 def carry_out(rows: list[Row], user: User) -> list[Step]:
-    # Planned again under the lock, so that a second click finds everything there already.
-    involved = Utility.objects.filter(pk__in={row.utility.pk for row in rows})
-    register = Register(list(involved.select_for_update()))
-    steps = plan(rows, register)
-    register.save_new()
-
-    letterhead, audits, sealed, plates = current_letterhead(user.name), [], [], {}
-    for step in steps:
-        if step.action in ("new_pump", "nameplate"):
-            step.pump.nameplate |= step.row.nameplate
-            plates[step.pump.pk] = step.pump
-        elif step.action != "unchanged":
-            audit, calculation = _audit_for(step, user, letterhead)
-            audits.append(audit)
-            sealed += seal(AUDIT, audit, calculation)
-    save_nameplates(list(plates.values()))
-    Audit.objects.bulk_create(audits, batch_size=500)
-    store(sealed)
-    _pass_photos_on(audits)
-    status.note_issued(*audits)
-    return steps
+    return Import(rows, user).carry_out() if rows else []
 
 
-def _audit_for(
-    step: Step, user: User, letterhead: dict[str, str]
-) -> tuple[Audit, Calculation[Any, Any, Any]]:
-    assert step.row.calculation is not None
-    inputs = replace(
-        step.row.calculation.inputs, station=step.pump.station.name, pump=step.pump.name
-    )
-    units = {name: unit.name for name, unit in step.row.calculation.units.items()}
-    audit = Audit(
-        pump=step.pump,
-        utility=step.row.utility,
-        changed_by=user,
-        entries=entries_for(LAYOUT, as_in_the_form(inputs), units),
-        corrects=step.corrects,
-        revision=step.corrects.revision + 1 if step.corrects else 1,
-    )
-    calculation = replace(step.row.calculation, inputs=inputs)
-    freeze(audit, calculation, user, letterhead)
-    return audit, calculation
+class Import:
+    def __init__(self, rows: list[Row], user: User) -> None:
+        self._rows, self._user = rows, user
+        self._utilities = list({row.utility for row in rows})
+        self._letterhead = current_letterhead(user.name)
+        self._built: dict[tuple[Any, ...], Audit] = {}
+        self._sealed: list[SealedReport] = []
+
+    def carry_out(self) -> list[Step]:
+        """A second click finds the register changed, plans again, and has nothing to add."""
+        for _try in range(TRIES_WITHOUT_LOCK):
+            planned_on = _state_of(self._utilities)
+            steps, audits, changes = self._prepare()
+            try:
+                with transaction.atomic():
+                    _lock(self._utilities)
+                    if _state_of(self._utilities) == planned_on:
+                        return self._write(steps, audits, changes)
+            except IntegrityError:
+                continue  # on PostgreSQL, the lock keeps nobody from adding a pump or a revision
+        with transaction.atomic():
+            _lock(self._utilities)
+            return self._write(*self._prepare())
+
+    def keep(self, sealed: list[SealedReport], share_built: float) -> None:
+        """Take a batch of reports, whose audits are not stored yet and may never be."""
+        self._sealed += sealed
+
+    def finish(self, steps: list[Step]) -> None:
+        """Called within the transaction that writes the import. An exception undoes it."""
+
+    def _prepare(self) -> tuple[list[Step], list[Audit], Changes]:
+        history = History(self._utilities)
+        steps = plan(self._rows, Register(self._utilities), history)
+        issuing = [step for step in steps if step.action in ISSUING]
+        missing = [step for step in issuing if _key_of(step) not in self._built]
+        for start in range(0, len(missing), REPORTS_IN_A_BATCH):
+            batch = missing[start : start + REPORTS_IN_A_BATCH]
+            sealed = [report for step in batch for report in self._build(step)]
+            self.keep(sealed, 1 - (len(missing) - start - len(batch)) / len(issuing))
+
+        audits = [self._built[_key_of(step)] for step in issuing]
+        for step, audit in zip(issuing, audits, strict=True):
+            audit.pump, audit.pump_before = step.pump, None  # an earlier try had its own
+        return steps, audits, Changes(steps, audits, history)
+
+    def _build(self, step: Step) -> list[SealedReport]:
+        assert step.row.calculation is not None
+        inputs = replace(
+            step.row.calculation.inputs, station=step.pump.station.name, pump=step.pump.name
+        )
+        units = {name: unit.name for name, unit in step.row.calculation.units.items()}
+        audit = self._built[_key_of(step)] = Audit(
+            pump=step.pump,
+            utility=step.row.utility,
+            changed_by=self._user,
+            entries=entries_for(LAYOUT, as_in_the_form(inputs), units),
+            corrects=step.corrects,
+            revision=step.corrects.revision + 1 if step.corrects else 1,
+        )
+        calculation = replace(step.row.calculation, inputs=inputs)
+        freeze(audit, calculation, self._user, self._letterhead)
+        return seal(AUDIT, audit, calculation)
+
+    def _write(self, steps: list[Step], audits: list[Audit], changes: Changes) -> list[Step]:
+        changes.write()
+        issued = {audit.pk for audit in audits}
+        store(report for report in self._sealed if report.record in issued)
+        self.finish(steps)
+        return steps
 
 
-def _pass_photos_on(audits: list[Audit]) -> None:
-    for audit in audits:
-        if isinstance(audit.corrects, Audit):
-            copy_attachments(audit.corrects.photos.all(), audit)
+def _key_of(step: Step) -> tuple[Any, ...]:
+    """All that a step's report depends on."""
+    return id(step.row), step.pump.station.name, step.pump.name, step.corrects
 
 
-def _readings(inputs: Any) -> tuple[Any, ...]:
-    """A file holds twelve digits, so the last ones of a converted flow must not count."""
-    kept = ((name, value) for name, value in sorted(inputs.items()) if name not in _NOT_COMPARED)
-    return tuple(
-        (name, f"{value:.9g}" if type(value) in (int, float) else value)
-        for name, value in kept
-        if value not in (None, "", fields_of(AuditInput)[name].default)
-    )
+def _lock(utilities: list[Utility]) -> None:
+    """SQLite has locked everything by now."""
+    if connection.features.has_select_for_update:
+        for rows in (
+            Utility.objects.filter(pk__in=[utility.pk for utility in utilities]),
+            Pump.objects.filter(station__in=Station.objects.filter(utility__in=utilities)),
+        ):
+            locking = rows.select_for_update(no_key=True)
+            list(locking.order_by("pk").values_list("pk"))
 
 
-def _is_same(row: Row, inputs: Any, stored: Any) -> bool:
-    same_day = not row.has_own_date or inputs["measured_on"] == stored["measured_on"]
-    return same_day and _readings(inputs) == _readings(stored)
+def _state_of(utilities: list[Utility]) -> list[set[Any]]:
+    """All that a plan rests on. Typing into a draft changes none of it."""
+    stations = Station.objects.filter(utility__in=utilities)
+    pumps = Pump.objects.filter(station__utility__in=utilities)
+    audits = Audit.objects.filter(utility__in=utilities).exclude(issued_at=None, corrects=None)
+    return [
+        _raw_rows(stations.values_list("pk", "utility", "name", "retired_on")),
+        _raw_rows(pumps.values_list("pk", "station", "name", "retired_on", *PUMP_FIELDS)),
+        _raw_rows(audits.values_list("pk", "pump", "issued_at", "withdrawn_at")),
+    ]
+
+
+def _raw_rows(rows: QuerySet[Any, Any]) -> set[Any]:
+    """They are only compared, and under the lock there is no time to convert them."""
+    with connection.cursor() as cursor:
+        cursor.execute(*rows.order_by().query.sql_with_params())
+        return set(cursor.fetchall())

@@ -29,7 +29,7 @@ class Command(BaseCommand):
             if options["parent"] and os.getppid() != options["parent"]:
                 break
             try:
-                revive_runs()
+                self.look_after_work()
             except DatabaseError as error:
                 self.stderr.write(f"Runs could not be checked: {error}")
                 connections.close_all()
@@ -37,3 +37,6 @@ class Command(BaseCommand):
         if options["parent"] and os.name == "posix":
             # Under `serve` this is a process group of its own. An unfinished run is redone.
             os.killpg(0, signal.SIGKILL)
+
+    def look_after_work(self) -> None:
+        revive_runs()

@@ -1,0 +1,119 @@
+"""All that a plan changes, worked out in memory so that writing it is quick."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TypeVar
+
+from django.db.models import Model
+from django.utils import timezone
+
+from pumpcheck.audits import status
+from pumpcheck.audits.exchange.planning import LEFT_OUT, History, Step
+from pumpcheck.audits.exchange.statements import inserting, updating
+from pumpcheck.audits.models import Audit, Photo, PumpStatus
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.register import BATCH
+from pumpcheck.records.drafts import copy_attachments
+
+Stored = TypeVar("Stored", bound=Model)
+
+PUMP_FIELDS = ("nameplate", "units", "year_built", "place", "changed_at")
+_STATUS_FIELDS = [field.name for field in PumpStatus._meta.fields if not field.primary_key]
+
+
+class Changes:
+    """Valid only for as long as the register stays as it was when the steps were planned."""
+
+    def __init__(self, steps: list[Step], audits: list[Audit], history: History) -> None:
+        changing = [step for step in steps if step.action not in ("unchanged", *LEFT_OUT)]
+        for step in changing:
+            _note_on_pump(step)
+        statuses = _follow_newest(audits, history)
+
+        pumps = _once_each(step.pump for step in changing)
+        self._new_pumps = [pump for pump in pumps if not pump.pk]
+        self._new_stations = _once_each(pump.station for pump in pumps if not pump.station.pk)
+        for plant in (*pumps, *self._new_stations):
+            plant.changed_at = timezone.now()  # by this, devices know to fetch it again
+        self._of_pumps: list[Audit | PumpStatus] = [*audits, *statuses]
+        self._photos = _photos_to_pass_on(audits)
+
+        known = set(PumpStatus.objects.values_list("pk", flat=True))
+        first_statuses = [each for each in statuses if each.pump_id not in known]
+        later_statuses = [each for each in statuses if each.pump_id in known]
+        self._add_stations = inserting(Station, self._new_stations)
+        self._add_pumps = inserting(Pump, self._new_pumps, late=["station"])
+        self._statements = [
+            updating(Pump, (pump for pump in pumps if pump.pk), PUMP_FIELDS),
+            inserting(Audit, audits, late=["pump"]),
+            inserting(PumpStatus, first_statuses, late=["pump"]),
+            updating(PumpStatus, later_statuses, _STATUS_FIELDS),
+        ]
+
+    def write(self) -> None:
+        """Call this in a transaction."""
+        self._add_stations.run()
+        _learn_keys(self._new_stations, "utility_id")
+        for pump in self._new_pumps:
+            pump.station = pump.station  # takes over the new key
+        self._add_pumps.run()
+        _learn_keys(self._new_pumps, "station_id")
+        for row in self._of_pumps:
+            row.pump = row.pump
+        for statement in self._statements:
+            statement.run()
+        for audit, photos in self._photos:
+            copy_attachments(photos, audit)
+
+
+def _note_on_pump(step: Step) -> None:
+    if step.action in ("new_pump", "nameplate"):
+        step.pump.nameplate |= step.row.nameplate
+    for name, value in step.details.items():
+        setattr(step.pump, name, value)
+
+
+def _follow_newest(audits: list[Audit], history: History) -> list[PumpStatus]:
+    """Return the status of each pump whose newest measurement is one of these audits."""
+    by_pump: dict[int, list[Audit]] = defaultdict(list)
+    for audit in audits:
+        by_pump[id(audit.pump)].append(audit)
+    statuses = []
+    for added in by_pump.values():
+        pump, replaced = added[0].pump, {audit.corrects_id for audit in added}
+        staying = [audit for audit in history.in_force(pump) if audit.pk not in replaced]
+        newest = status.in_order_of_measuring([*staying, *added])[-1]
+        if newest not in staying:
+            status.pass_to_pump(newest, pump)
+            statuses.append(status.status_from(newest))
+            statuses[-1].pump = pump
+    return statuses
+
+
+def _photos_to_pass_on(audits: list[Audit]) -> list[tuple[Audit, list[Photo]]]:
+    revisions = {audit.corrects_id: audit for audit in audits if audit.corrects_id}
+    corrected, photos = list(revisions), defaultdict(list)
+    for start in range(0, len(corrected), BATCH):
+        for photo in Photo.objects.filter(record__in=corrected[start : start + BATCH]):
+            photos[photo.record_id].append(photo)
+    return [(revisions[record], own) for record, own in photos.items()]
+
+
+def _once_each(rows: Iterable[Stored]) -> list[Stored]:
+    """Rows that are not saved yet cannot go into a set."""
+    return list({id(row): row for row in rows}.values())
+
+
+def _learn_keys(added: list[Station] | list[Pump], parent: str) -> None:
+    """A plant is known by its name within its parent."""
+    if not added:
+        return
+    parents = [getattr(plant, parent) for plant in added]
+    span = {f"{parent}__gte": min(parents), f"{parent}__lte": max(parents)}
+    nearby = type(added[0]).objects.filter(**span)
+    keys = {
+        (parent_key, name): key
+        for parent_key, name, key in nearby.order_by().values_list(parent, "name", "pk")
+    }
+    for plant, parent_key in zip(added, parents, strict=True):
+        plant.pk, plant._state.adding = keys[parent_key, plant.name], False
