@@ -1,0 +1,60 @@
+"""An import's process, killed with no warning. The real server then clears up and repeats it."""
+
+import signal
+import time
+
+import pytest
+
+from benchmarks.importing import confirm_and_wait, preview
+from benchmarks.portfolio import write_fleet
+from benchmarks.server import Client, serving, with_release_data
+from pumpcheck.audits.exchange.confirming import MOST_ROWS_AT_ONCE
+from tests.site.test_backup import command
+
+PUMPS = 20
+# By then the reports are stored, and all other rows are written but not committed.
+KILLED_AT_THE_LAST_MOMENT = """
+import os, signal
+from pumpcheck.audits.exchange import tasks
+tasks.StagedImport.finish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+tasks.execute(ImportJob.objects.get().pk)
+"""
+COUNT = """
+for model in (Station, Pump, Audit, PumpStatus, SealedReport, StagedReports):
+    print(model.objects.count())
+"""
+
+
+def long_list(path):
+    """Repeated rows make it long enough for a worker, and cost next to nothing."""
+    header, *rows = write_fleet(path, PUMPS).read_text("utf-8").splitlines()
+    path.write_text("\n".join([header, *rows * (MOST_ROWS_AT_ONCE // PUMPS + 1)]), "utf-8")
+    return path
+
+
+def counts(environment):
+    return [int(line) for line in command(environment, "shell", "-v0", "-c", COUNT).stdout.split()]
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs kill -9")
+def test_a_killed_import_leaves_nothing_and_can_be_repeated(installation, tmp_path):
+    environment = installation() | {"PUMPCHECK_RUN_SILENCE_S": "5"}
+    with_release_data(environment)
+    *visible, sealed, _staged = before = counts(environment)
+    with serving(environment, "--no-worker") as server:
+        client = Client(server.url, "engineer")
+        token = preview(client, long_list(tmp_path / "fleet.csv"))
+        client.post("/portfolio/import/confirm/", {"token": token})
+        job_page = client.last_path
+        killed = command(environment, "shell", "-c", KILLED_AT_THE_LAST_MOMENT)
+        assert killed.returncode == -signal.SIGKILL, killed.stderr
+    assert counts(environment)[:-1] == [*visible, sealed + 2 * PUMPS]
+
+    with serving(environment) as server:
+        client.url, patience = server.url, time.monotonic() + 120
+        while counts(environment) != before:
+            assert time.monotonic() < patience, "the leftovers were not cleared"
+            time.sleep(1)
+        assert b"The import was interrupted" in client.get(job_page)
+        assert f"New report: {PUMPS}" in confirm_and_wait(client, token)
+    assert counts(environment)[2] == before[2] + PUMPS
