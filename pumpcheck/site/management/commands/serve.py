@@ -1,5 +1,6 @@
 import contextlib
 import signal
+import sys
 import threading
 from argparse import ArgumentParser
 from typing import Any
@@ -16,6 +17,8 @@ from pumpcheck.site.workers import keep_a_worker_running
 
 # Some of them may be waiting for PDFs, and typing must go on meanwhile.
 THREADS = 16
+# While one thread calculates, as for a long list's preview, a save waits this long after each query.
+SWITCH_INTERVAL_S = 0.001
 
 
 class Command(BaseCommand):
@@ -64,6 +67,7 @@ class Command(BaseCommand):
             self.stdout.write(f"Public address: {settings.PUBLIC_URL}/")
         self.stdout.write(f"Pumpencheck is running at http://{host}:{port}/")
         self.stdout.flush()
+        sys.setswitchinterval(SWITCH_INTERVAL_S)
         print_in_another_process()
         if not options["no_worker"]:
             threading.Thread(target=keep_a_worker_running, daemon=True).start()
