@@ -91,9 +91,3 @@ def note_issued(*audits: Audit) -> None:
             pass_plate_on(audit, pumps[audit.pump_id])
         Audit.objects.bulk_update([audit for audit in newest if audit.pump_before], ["pump_before"])
         save_nameplates(list(pumps.values()))
-
-
-def pass_to_pump(audit: Audit, pump: Pump) -> None:
-    pump.units = chosen_units(audit.entries)
-    if not audit.corrects or nameplate_from(audit.corrects) != nameplate_from(audit):
-        pump.nameplate = nameplate_from(audit)

@@ -17,6 +17,7 @@ from pumpcheck.audits.exchange.reading import read_upload
 from pumpcheck.audits.models import Audit, ImportJob, PumpStatus, StagedReports
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.records import withdrawal
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import LANGUAGES, issued_report
@@ -49,8 +50,8 @@ def actions(engineer):
 
 
 def withdraw(audits):
-    audits.update(withdrawn_at=timezone.now())
-    PumpStatus.objects.filter(audit__in=audits).delete()
+    audit = audits.get()
+    withdrawal.withdraw(AUDIT, audit, audit.issued_by, "Wrong pump")
 
 
 def stored():
@@ -101,6 +102,14 @@ def test_a_withdrawn_report_is_neither_there_nor_up_for_correction(actions, rows
     assert PumpStatus.objects.get().audit == Audit.objects.get(withdrawn_at=None, corrects=None)
 
 
+def test_withdrawing_an_imported_report_brings_the_plate_back(actions, rows_of, pump):
+    Pump.objects.update(nameplate={"model": "Before"})
+    actions(rows_of())
+    assert Pump.objects.get().nameplate["model"] == "N 80-200"
+    withdraw(Audit.objects.all())
+    assert Pump.objects.get().nameplate == {"model": "Before"}
+
+
 def test_a_replaced_report_is_there_until_its_revision_is_withdrawn(actions, rows_of):
     actions(rows_of())
     actions(rows_of(flow_l_s="31"))
@@ -129,8 +138,8 @@ def test_francs_do_not_become_euros(actions, rows_of, utility):
     in_francs = rows_of(flow_l_s="31")
     utility.currency = "EUR"
     utility.save()
-    assert actions(rows_of()) == ["unchanged"]
-    assert actions(rows_of(flow_l_s="31")) == ["other_currency"]
+    assert actions(rows_of(currency="EUR")) == ["unchanged"]
+    assert actions(rows_of(currency="EUR", flow_l_s="31")) == ["other_currency"]
     assert actions(in_francs) == ["correction"]
     assert [audit.inputs["currency"] for audit in Audit.objects.all()] == ["CHF", "CHF"]
     assert PumpStatus.objects.get().currency == "CHF"

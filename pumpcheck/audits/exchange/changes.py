@@ -84,7 +84,7 @@ def _follow_newest(audits: list[Audit], history: History) -> list[PumpStatus]:
         staying = [audit for audit in history.in_force(pump) if audit.pk not in replaced]
         newest = status.in_order_of_measuring([*staying, *added])[-1]
         if newest not in staying:
-            status.pass_to_pump(newest, pump)
+            status.pass_plate_on(newest, pump)
             statuses.append(status.status_from(newest))
             statuses[-1].pump = pump
     return statuses

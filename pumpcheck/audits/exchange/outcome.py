@@ -23,7 +23,7 @@ ACTIONS = {
 _WHY_LEFT_OUT = {
     "retired": gettext_lazy(
         "Rows left out, since their pump or station is retired: {rows}. "
-        "To import them, put it back into service first."
+        "To import them, bring it back into service first."
     ),
     "other_currency": gettext_lazy(
         "Rows left out, since that day’s report is in another currency: {rows}. "
