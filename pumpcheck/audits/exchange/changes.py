@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TypeVar
 
-from django.db.models import Model
 from django.utils import timezone
 
 from pumpcheck.audits import status
@@ -15,7 +14,7 @@ from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import BATCH
 from pumpcheck.records.drafts import copy_attachments
 
-Stored = TypeVar("Stored", bound=Model)
+Plant = TypeVar("Plant", Station, Pump)
 
 PUMP_FIELDS = ("nameplate", "units", "year_built", "place", "changed_at")
 _STATUS_FIELDS = [field.name for field in PumpStatus._meta.fields if not field.primary_key]
@@ -33,7 +32,8 @@ class Changes:
         pumps = _once_each(step.pump for step in changing)
         self._new_pumps = [pump for pump in pumps if not pump.pk]
         self._new_stations = _once_each(pump.station for pump in pumps if not pump.station.pk)
-        for plant in (*pumps, *self._new_stations):
+        plants: list[Pump | Station] = [*pumps, *self._new_stations]
+        for plant in plants:
             plant.changed_at = timezone.now()  # by this, devices know to fetch it again
         self._of_pumps: list[Audit | PumpStatus] = [*audits, *statuses]
         self._photos = _photos_to_pass_on(audits)
@@ -55,11 +55,11 @@ class Changes:
         self._add_stations.run()
         _learn_keys(self._new_stations, "utility_id")
         for pump in self._new_pumps:
-            pump.station = pump.station  # takes over the new key
+            pump.station_id = pump.station.pk
         self._add_pumps.run()
         _learn_keys(self._new_pumps, "station_id")
         for row in self._of_pumps:
-            row.pump = row.pump
+            row.pump_id = row.pump.pk
         for statement in self._statements:
             statement.run()
         for audit, photos in self._photos:
@@ -99,12 +99,12 @@ def _photos_to_pass_on(audits: list[Audit]) -> list[tuple[Audit, list[Photo]]]:
     return [(revisions[record], own) for record, own in photos.items()]
 
 
-def _once_each(rows: Iterable[Stored]) -> list[Stored]:
-    """Rows that are not saved yet cannot go into a set."""
-    return list({id(row): row for row in rows}.values())
+def _once_each(plants: Iterable[Plant]) -> list[Plant]:
+    """Those that are not saved yet cannot go into a set."""
+    return list({id(plant): plant for plant in plants}.values())
 
 
-def _learn_keys(added: list[Station] | list[Pump], parent: str) -> None:
+def _learn_keys(added: list[Plant], parent: str) -> None:
     """A plant is known by its name within its parent."""
     if not added:
         return

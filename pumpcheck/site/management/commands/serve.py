@@ -17,7 +17,7 @@ from pumpcheck.site.workers import keep_a_worker_running
 
 # Some of them may be waiting for PDFs, and typing must go on meanwhile.
 THREADS = 16
-# While one thread calculates, as for a long list's preview, a save waits this long after each query.
+# While a thread calculates, as for a long list's preview, a save waits this long at each query.
 SWITCH_INTERVAL_S = 0.001
 
 
