@@ -8,6 +8,7 @@ from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.models import ImportJob
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.plants.data_sheets import add_data_sheet
+from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
@@ -40,6 +41,7 @@ def build_world(pump, engineer, admin):
     issue_quickly(issued, engineer)
     add_data_sheet(pump, picture())
     versions.copy_version(TableVersion.active(), admin)
+    FirstSteps.objects.create()
     Firm.objects.create(pk=1, logo=picture(kind="PNG"))
     sizings = [draft_sizing(pump.station.utility, engineer) for _ in range(2)]
     issue_quickly(sizings[1], engineer, SIZING)
@@ -143,6 +145,9 @@ def routes(world):
         ("tables:download", [2, "motor_dry", "csv"], ADMINS),
         *(route for kind, pair in world.studies.items() for route in study_routes(kind, *pair)),
         ("admin", [], ADMINS),
+        ("first_steps", [], ADMINS),
+        ("first_step", ["letterhead"], ADMINS),
+        ("skip_first_steps", [], ADMINS),
         ("accounts:people", [], ADMINS),
         ("accounts:new_user", [], ADMINS),
         ("accounts:user", [world.user.pk], ADMINS),
