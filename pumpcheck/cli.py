@@ -10,6 +10,7 @@ from pumpcheck.environment import mistakes
 COMMANDS = {
     "serve": "Set up and serve the web application",
     "audit": "Run the coarse check on the pumps in a file",
+    "pump": "Find which measure pays for one pump",
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",
     "rising-main": "Find a rising main's best frequency, and watch its sediment",

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "pumpcheck.studies",
     "sizing",
     "pumpcheck.pump_study",
+    "pumpcheck.plan",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

@@ -16,6 +16,8 @@ urlpatterns = [
     path("", include("pumpcheck.plants.urls")),
     path("", include("pumpcheck.audits.urls")),
     path("", include("pumpcheck.field.urls")),
+    path("studies/pump/", include("pumpcheck.pump_study.urls")),
+    path("", include("pumpcheck.plan.urls")),
     path("studies/", include("pumpcheck.studies.urls")),
     path("sizings/", include("sizing.urls")),
     path("admin/tables/", include("pumpcheck.tables.urls")),

@@ -7,6 +7,9 @@ from django.urls import URLResolver, get_resolver, reverse
 from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.models import ImportJob
 from pumpcheck.audits.photos import add_photo
+from pumpcheck.plan.deciding import decide
+from pumpcheck.plan.models import State
+from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
@@ -14,6 +17,7 @@ from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from sizing.tool import SIZING
+from tests.plan import support as plan_support
 from tests.studies.support import finished_study
 from tests.support import draft_audit, draft_sizing, issue_quickly, picture
 
@@ -49,7 +53,15 @@ def build_world(pump, engineer, admin):
     for kind, tool in TOOLS.items():
         studies[kind] = [finished_study(kind, pump.station, engineer) for _ in range(2)]
         issue_quickly(studies[kind][1], engineer, tool)
+    pump_studies = [plan_support.studied(pump, engineer)]
+    pump_studies.insert(0, plan_support.draft_study(pump_studies[0].audit, engineer))
+    measure = plan_support.measure_of(pump_studies[1], "trim")
+    decide(measure, State.APPROVED, engineer)
+    later = plan_support.checked(pump, engineer, measured_on="2025-04-01", **plan_support.TRIMMED)
+    verify(measure, Evidence(), later, engineer)
     return SimpleNamespace(
+        pump_studies=pump_studies,
+        measure=measure,
         studies=studies,
         import_job=ImportJob.objects.create(user=engineer, chosen={}, state="interrupted"),
         sizings=sizings,
@@ -125,6 +137,17 @@ def routes(world):
         ("audits:gallery", [draft.pk], OWN_ENGINEERS),
         ("audits:remove_photo", draft_photo, OWN_ENGINEERS),
         *record_routes("sizing", *world.sizings),
+        *record_routes("pump-study", *world.pump_studies),
+        ("pump-study:start", [issued.pk], OWN_ENGINEERS),
+        ("plan:first", [], LOGGED_IN),
+        ("plan:page", [world.station.utility_id], MEMBERS),
+        ("plan:download", [world.station.utility_id, "csv"], MEMBERS),
+        ("plan:add", [world.station.utility_id], OWN_ENGINEERS),
+        ("plan:verify", [world.measure.pk], OWN_ENGINEERS),
+        *(
+            (f"plan:{name}", [world.measure.pk], MEMBERS)
+            for name in ("measure", "edit", "decide", "verification", "verification_pdf")
+        ),
         ("sizing:list", [], LOGGED_IN),
         ("sizing:start", [], ENGINEERS),
         ("sizing:copy", [world.sizings[1].pk], OWN_ENGINEERS),

@@ -58,6 +58,8 @@ class PumpStatus(models.Model):
     saving_cost_a = models.FloatField(null=True)
     saving_co2_kg_a = models.FloatField(null=True)
     payback_years = models.FloatField(null=True)
+    throttle_kwh_a = models.FloatField(null=True)
+    throttle_cost_a = models.FloatField(null=True)
 
     def __str__(self) -> str:
         return str(self.pump)

@@ -4,12 +4,15 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
 from typing import Any
 
+import msgspec
 from django.db import transaction
 from django.db.models import FloatField, QuerySet
 
 from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.core.audit.inputs import Nameplate
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.fields import fields_of
+from pumpcheck.core.verification import PumpingState, checked_state
 from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import BATCH, save_nameplates
@@ -45,8 +48,14 @@ def status_from(audit: Audit) -> PumpStatus:
         currency=audit.inputs["currency"],
         verdict=audit.results["verdict"],
         has_warnings=bool(audit.results["warnings"]),
-        **{name: audit.results[name] for name in FIGURES},
+        **{name: audit.results.get(name) for name in FIGURES},
     )
+
+
+def pumping_state(audit: Audit) -> PumpingState | None:
+    assert audit.inputs is not None
+    result = msgspec.convert(audit.results, AuditResult)
+    return checked_state(result, throttle_loss_m=audit.inputs.get("throttle_loss_m"))
 
 
 def nameplate_from(audit: Record) -> dict[str, object]:

@@ -2,7 +2,6 @@ from django.urls import include, path
 
 from pumpcheck.audits.exchange import confirming
 from pumpcheck.audits.exchange import views as exchange
-from pumpcheck.audits.portfolio import views as portfolio
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.audits.views import moving, photos, plants
 from pumpcheck.records.urls import record_urls
@@ -16,8 +15,6 @@ audit_patterns = [
 ]
 
 urlpatterns = [
-    path("portfolio/", portfolio.page, name="portfolio"),
-    path("portfolio/download.<slug:kind>", portfolio.download, name="portfolio_download"),
     path("portfolio/import/", exchange.upload, name="import"),
     path("portfolio/import/confirm/", exchange.confirm, name="import_confirm"),
     path("portfolio/import/<uuid:pk>/", confirming.progress, name="import_job"),

@@ -27,7 +27,9 @@ def input_grids(
             for item in section.items
             if not layout.is_switch(item.name)
             and item.shows(lambda name: _word(values.get(name)))
-            and not (item.rare and values.get(item.name) == layout.declaration(item.name).default)
+            and not (
+                item.rare and _value_at(values, item.name) == layout.declaration(item.name).default
+            )
             and (shown := shown_value(layout, values, item.name, units))
         ]
         if rows:
@@ -69,6 +71,8 @@ def shown_value(
         return unit.write(
             value, _METER_DIGITS if unit.name in ("m³", "kWh") else 8, values.get("currency", "")
         )
+    if isinstance(value, tuple):
+        value = "+".join(value)
     return layout.choices(name).get(value, value) or ""
 
 

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.records import proposals
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.models import EDITION, Record
 from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
@@ -101,7 +102,7 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
                 setattr(record, f"pdf_{language}", name)
             record.save()
             store(sealed)
-            tool.on_issue(record)
+            _announce(tool, record)
             logger.info("%s issued %s %s.", user.username, tool.name, record.pk)
             return
     for name in files.values():
@@ -120,7 +121,12 @@ def issue_without_pdfs(tool: AnyTool, record: Record, user: User) -> None:
     freeze(record, calculation, user, current_letterhead(user.name))
     record.save()
     store(seal(tool, record, calculation))
+    _announce(tool, record)
+
+
+def _announce(tool: AnyTool, record: Record) -> None:
     tool.on_issue(record)
+    proposals.issued.send(sender=type(record), tool=tool, record=record)
 
 
 def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:

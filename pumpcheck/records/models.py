@@ -1,6 +1,6 @@
 import uuid
 from datetime import datetime
-from typing import Any
+from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -125,6 +125,11 @@ class Record(models.Model):
         while later := getattr(chain[-1], "correction", None):
             chain.append(later)
         return chain
+
+    def newest_issued(self) -> Self:
+        """The last issued revision of an issued record."""
+        newest: Self = [record for record in self.revisions() if record.is_issued][-1]
+        return newest
 
     def _refuse_if_stored_as_issued(self) -> None:
         if not self._state.adding and self.stored.filter(issued_at__isnull=False).exists():

@@ -15,6 +15,7 @@ from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.typed_units import TypedUnits
 from pumpcheck.records.models import Record
+from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Report, Text
 from pumpcheck.tables.definitions import Effect
@@ -98,6 +99,10 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """What this tool's report page needs beyond the report. An issued record has no `draft`."""
         return {}
 
+    def proposals(self, calculation: Calculation[Input, Tables, Result]) -> Sequence[Proposal]:
+        """The measures that a result proposes."""
+        return ()
+
     def on_issue(self, record: Stored) -> None:
         """Runs inside the transaction that issues the record."""
 
@@ -130,6 +135,7 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """Read a draft's entries, and calculate if they allow it."""
         tables = version.load(self.tables_type)
         form = EntryForm(self.layout(tables), entries, self.fixed_values(record), insist=insist)
+        form.currency = form.currency or record.currency
         if form.inputs is not None:
             try:
                 return form, self.calculation_for(record, form, tables, version)

@@ -108,6 +108,8 @@ class Chart:
     zones: Sequence[Zone] = ()
     levels: Sequence[Level] = ()
     height_px: int = 300
+    # On paper, where nothing can be hovered over, write the hover texts beside their dots.
+    names_dots: bool = False
 
     @property
     def has_legend(self) -> bool:

@@ -97,7 +97,7 @@ def _axis(axis: Axis) -> Json:
     if axis.years and axis.span:
         drawn |= {"tickformat": "d", "dtick": math.ceil((axis.span[1] - axis.span[0]) / 6)}
     if axis.logarithmic:
-        drawn |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+        drawn |= {"type": "log", "dtick": "D2", "minorloglabels": "complete", "tickangle": -45}
     if axis.span:
         drawn["range"] = [math.log10(end) for end in axis.span] if axis.logarithmic else axis.span
     return drawn

@@ -9,6 +9,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullLocator
+from matplotlib.transforms import Bbox
 
 from pumpcheck.reports.charts import (
     COLOURS,
@@ -26,6 +27,18 @@ from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 # The PDF's text width. Heights shrink from the screen's pixels by the same look.
 WIDTH_INCHES = 6.85
 PIXELS_PER_INCH = 125
+
+MOST_DOTS_NAMED = 25
+_SIDES = (
+    ((4, 0), "left", "center"),
+    ((-4, 0), "right", "center"),
+    ((0, 4), "center", "bottom"),
+    ((0, -4), "center", "top"),
+    ((3, 3), "left", "bottom"),
+    ((-3, -3), "right", "top"),
+    ((-3, 3), "right", "bottom"),
+    ((3, -3), "left", "top"),
+)
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
@@ -92,9 +105,48 @@ def svg_image(chart: Chart) -> bytes:
             place = {"loc": "center left", "bbox_to_anchor": (1.03, 0.5)}
         axes.legend(*zip(*named, strict=True), frameon=False, borderpad=0, **place)
 
+    if chart.names_dots:
+        _name_dots(figure, axes, chart)
     image = io.BytesIO()
     figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
     return image.getvalue()
+
+
+def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:
+    """The rightmost first, each on a side where it covers no dot and no other name."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    dots = sorted(
+        (
+            dot
+            for series in chart.series
+            if series.hover
+            for dot in zip(series.x, series.y, series.hover, strict=True)
+        ),
+        reverse=True,
+    )
+    pixels = axes.transData.transform([(x, y) for x, y, _name in dots])
+    taken = [Bbox([(x - 3, y - 3), (x + 3, y + 3)]) for x, y in pixels]
+    taken += [text.get_window_extent() for text in axes.texts]
+    frame = axes.get_window_extent().padded(8)
+    for x, y, name in dots[:MOST_DOTS_NAMED]:
+        for offset, across, along in _SIDES:
+            label = axes.annotate(
+                name[:40],
+                (x, y),
+                xytext=offset,
+                textcoords="offset points",
+                ha=across,
+                va=along,
+                fontsize=7,
+            )
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken) and all(
+                frame.contains(*corner) for corner in box.corners()
+            ):
+                taken.append(box)
+                break
+            label.remove()
 
 
 def _draw_series(axes: Axes, series: Series) -> Any:

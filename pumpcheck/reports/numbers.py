@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.utils import dateformat, timezone
-from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import get_language, gettext, gettext_lazy
 
 from pumpcheck.core.units import PERCENT
 
@@ -83,6 +83,10 @@ def titled(title: str, unit: str, currency: str = "") -> str:
     return f"{title} [{unit_name(unit, currency)}]"
 
 
+def band(low: str, high: str) -> str:
+    return gettext("band {low} to {high}").format(low=low, high=high)
+
+
 def column_title(title: str, unit: str, currency: str = "") -> str:
     """With the unit on a line of its own, since a narrow column would break it at its slash."""
     return f"{title}\n[{unit_name(unit, currency)}]"
@@ -90,6 +94,11 @@ def column_title(title: str, unit: str, currency: str = "") -> str:
 
 def money(value: float | None, currency: str) -> str:
     return MISSING if value is None else f"{currency}{NO_BREAK_SPACE}{rough(value)}"
+
+
+def cents(price: float | None) -> str:
+    """A price per kWh in hundredths of the currency."""
+    return fixed(None if price is None else 100 * price, 1)
 
 
 def day(value: date | None) -> str:

@@ -13,7 +13,11 @@ from pumpcheck.audits.start import start_audit
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.paths import ASSETS
+from pumpcheck.plan.deciding import decide
+from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.pump_study.layout import LAYOUT as PUMP_STUDY_LAYOUT
+from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_account
@@ -56,6 +60,8 @@ def add_demo() -> dict[str, str]:
             utility=utility, changed_by=users[Role.ENGINEER], entries=entries
         )
         issue_without_pdfs(SIZING, sizing, users[Role.ENGINEER])
+    for described in _fixture("pump-studies"):
+        _add_pump_study(utility, described, users[Role.ENGINEER], users[Role.MANAGER])
     for described in _fixture("studies"):
         _add_study(utility, described, users[Role.ENGINEER])
     return passwords
@@ -78,6 +84,19 @@ def _add_pump(utility: Utility, described: dict[str, Any], engineer: User) -> No
         audit.save()
         if not readings.get("draft"):
             issue_without_pdfs(AUDIT, audit, engineer)
+
+
+def _add_pump_study(
+    utility: Utility, described: dict[str, Any], engineer: User, manager: User
+) -> None:
+    pump = Pump.objects.get(
+        station__utility=utility, station__name=described["station"], name=described["pump"]
+    )
+    study = PUMP_STUDY.start(pump.status.audit, engineer)
+    study.entries = entries_for(PUMP_STUDY_LAYOUT, described["inputs"])
+    issue_without_pdfs(PUMP_STUDY, study, engineer)
+    for measure in pump.measures.filter(source_key=described.get("approved")):
+        decide(measure, State.APPROVED, manager)
 
 
 def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> None:

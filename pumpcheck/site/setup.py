@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
 from pumpcheck.audits.tool import AUDIT
+from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.records.sealing import seal_earlier_records
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.site.models import FirstSteps
@@ -37,6 +38,7 @@ def seal_earlier_reports() -> None:
     for tool in tools:
         if count := seal_earlier_records(tool):
             logger.info("Stored %d reports of an earlier release in full (%s).", count, tool.name)
+    propose_for_earlier_reports()
 
 
 def create_account(username: str, name: str, role: Role) -> tuple[User, str]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.series import LogNote
 from pumpcheck.intake.logs.columns import note_text
+from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation, Input, Result
 from pumpcheck.reports.numbers import (
@@ -37,7 +38,7 @@ def log_remarks(notes: Sequence[LogNote]) -> list[Notes]:
     return [Notes(_("What was left out of the log"), list(map(note_text, notes)))] if notes else []
 
 
-class StudyReport(CalculationReport[Input, StudyTables, Result]):
+class StudyReport(CalculationReport[Input, StudyTables, Result], ProposingReport):
     tables_first = True
     # The publication that the method follows.
     method: str

@@ -22,6 +22,7 @@ from pumpcheck.intake.problems import FileError
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Station
 from pumpcheck.records.issuing import fingerprint
+from pumpcheck.records.proposals import Proposal, ProposingReport
 from pumpcheck.records.tool import Calculation, Input, Result, Tool
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.report import Figure, Text
@@ -85,6 +86,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     template_folders = ("studies",)
     tables_type = StudyTables
     belongs_to = ("utility", "station", "kind")
+
+    @abstractmethod
+    def report(self, calculation: Calculation[Input, StudyTables, Result]) -> ProposingReport: ...
 
     @abstractmethod
     def preview(self, inputs: Input, files: Mapping[str, StudyFile]) -> Preview:
@@ -196,6 +200,10 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             for role, slot in self.slots.items()
             if role not in ready and (self.needs_file(record, role) or role in present)
         ]
+
+    def proposals(self, calculation: Calculation[Input, StudyTables, Result]) -> Sequence[Proposal]:
+        """A study's report knows when it advises a change, so the two cannot disagree."""
+        return self.report(calculation).proposals()
 
     def on_issue(self, record: Study) -> None:
         calculation = self.frozen(record)

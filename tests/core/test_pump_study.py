@@ -270,7 +270,7 @@ def test_slow_pumping_and_an_axial_impeller_are_warned_of():
         (
             "pressure-zone",
             {"duties": [{"flow_l_s": 70, "hours_per_year": 5000}]},
-            "duties.0.flow_l_s",
+            "duties",
             "duty_beyond_pump",
         ),
     ],

@@ -44,6 +44,13 @@ def tables_in(path):
         }
 
 
+def holds(now, then):
+    """A later release may add a column, or a constant to a table of constants."""
+    if "content" in then and isinstance(then["content"], dict) and isinstance(now["content"], dict):
+        now = now | {"content": {name: now["content"].get(name) for name in then["content"]}}
+    return then.items() <= now.items()
+
+
 def test_this_release_has_its_data_set():
     assert (RELEASES / f"{__version__}.zip").exists()
 
@@ -56,9 +63,7 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
     )
     for table, stored in then.items():
         assert stored, f"the data set has nothing in {table}"
-        assert all(any(row.items() <= other.items() for other in now[table]) for row in stored), (
-            table
-        )
+        assert all(any(holds(other, row) for other in now[table]) for row in stored), table
     files = {
         name.removeprefix("files/") for name in release.namelist() if name.startswith("files/")
     }

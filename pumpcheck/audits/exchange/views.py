@@ -16,6 +16,7 @@ from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
 from pumpcheck.audits.exchange.confirming import ACTIONS as ACTIONS
 from pumpcheck.audits.exchange.confirming import confirm as confirm
 from pumpcheck.audits.exchange.confirming import counts_of
+from pumpcheck.audits.exchange.outcome import left_out_notes, rows_by_action
 from pumpcheck.audits.exchange.pump_list import ListError
 from pumpcheck.audits.exchange.reading import Upload
 from pumpcheck.audits.exchange.uploads import FOLDER as FOLDER
@@ -119,6 +120,7 @@ def _preview(read: Upload) -> dict[str, Any]:
         "errors": read.errors[:MOST_LINES_SHOWN],
         "error_count": len(read.errors),
         "counts": counts_of(steps),
+        "left_out": left_out_notes(rows_by_action(steps)),
         "steps": [(step.row, ACTIONS[step.action]) for step in steps[:MOST_LINES_SHOWN]],
         "step_count": len(steps),
     }

@@ -14,8 +14,10 @@ from pumpcheck.core.audit.history import Change, change_between, was_replaced
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.reports.charts import Axis, Chart, Point, Series
-from pumpcheck.reports.numbers import day, fixed, money, percent, rough, year_number
+from pumpcheck.reports.numbers import day, fixed, money, rough, significant, year_number
 from pumpcheck.reports.report import Notes
+
+NOTABLE_HEAD_CHANGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,45 +76,51 @@ def history_notes(lives: list[list[Visit]]) -> Iterator[Notes]:
     for old, new in pairwise(lives):
         before, after = old[-1], new[0]
         if change := change_between(before.result, after.result):
-            if change.saving_kwh_a >= 0:
-                text = _("That saves {energy} kWh or {amount} a year.")
-            else:
-                text = _("That costs {energy} kWh or {amount} a year more.")
-            promise = _("The earlier report saw a potential of {energy} kWh.")
-            potential_kwh = before.result.saving_kwh_a
-            promised = "" if potential_kwh is None else promise.format(energy=rough(potential_kwh))
-            yield Notes(
-                _("What the replacement brought"),
-                [f"{_told(before, after, change, text)} {promised}"],
-            )
+            sentences = _told(before, after, change)
+            if (potential_kwh := before.result.saving_kwh_a) is not None:
+                promise = _("The earlier report saw a potential of {energy} kWh.")
+                sentences.append(promise.format(energy=rough(potential_kwh)))
+            yield Notes(_("What the replacement brought"), [" ".join(sentences)])
 
     trusted = [visit for visit in lives[-1] if visit.result.is_plausible] if lives else []
-    if len(trusted) > 1:
-        change = change_between(trusted[0].result, trusted[-1].result)
-        if change and change.saving_kwh_a < 0:
-            text = _("That costs {energy} kWh or {amount} a year more.")
-            yield Notes(
-                _("Wear, or a changed duty"), [_told(trusted[0], trusted[-1], change, text)]
-            )
+    if len(trusted) > 1 and (change := change_between(trusted[0].result, trusted[-1].result)):
+        title = (
+            _("Wear, or a changed duty") if change.saving_kwh_a < 0 else _("What has been saved")
+        )
+        if round(change.saving_kwh_a):
+            yield Notes(title, [" ".join(_told(trusted[0], trusted[-1], change))])
 
 
-def _told(before: Visit, after: Visit, change: Change, effect: str) -> str:
+def _told(before: Visit, after: Visit, change: Change) -> list[str]:
     energy_kwh = abs(change.saving_kwh_a)
     amount = money(energy_kwh * (after.result.price_per_kwh or 0), after.inputs.currency)
-    went = _("The efficiency went from {before} on {first} to {after} on {second}.").format(
-        before=percent(before.result.efficiency),
-        after=percent(after.result.efficiency),
+    went = _("A cubic metre took {before} kWh on {first}, and {after} kWh on {second}.").format(
+        before=significant(before.result.specific_energy_kwh_m3),
+        after=significant(after.result.specific_energy_kwh_m3),
         first=day(before.on),
         second=day(after.on),
     )
+    if change.saving_kwh_a >= 0:
+        effect = _("That saves {energy} kWh or {amount} a year.")
+    else:
+        effect = _("That costs {energy} kWh or {amount} a year more.")
     if change.is_certain:
         band = _("The measurements may be off by {energy} kWh.")
     else:
         band = _("The measurements may be off by {energy} kWh, so this is not certain.")
-    return " ".join(
-        [
-            went,
-            effect.format(energy=rough(energy_kwh), amount=amount),
-            band.format(energy=rough(change.uncertainty_kwh_a)),
-        ]
-    )
+    sentences = [
+        went,
+        effect.format(energy=rough(energy_kwh), amount=amount),
+        band.format(energy=rough(change.uncertainty_kwh_a)),
+    ]
+    if abs(after.result.head_m / before.result.head_m - 1) > NOTABLE_HEAD_CHANGE:
+        heads = _(
+            "The head went from {before} to {after} m. Where a water level did that by itself, it "
+            "is no merit or fault of the pump."
+        )
+        sentences.append(
+            heads.format(
+                before=significant(before.result.head_m), after=significant(after.result.head_m)
+            )
+        )
+    return sentences

@@ -7,8 +7,7 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.audits.portfolio.selection import FILTERS, Selection
 from pumpcheck.audits.report.wording import VERDICTS
-from pumpcheck.core.units import PERCENT
-from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.plants.models import Pump
 from pumpcheck.reports.charts import Axis, Chart, Level, Series
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -19,6 +18,7 @@ from pumpcheck.reports.numbers import (
     percent,
     rough,
     significant,
+    titled,
     unit_name,
     with_unit,
 )
@@ -27,19 +27,22 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Ve
 MOST_POINTS = 1000
 MOST_ROWS_PRINTED = 500
 FIRST_NAMED = 3
+KG_PER_TONNE = 1000
 
 
 class PortfolioReport(Report):
     kind = gettext_lazy("Portfolio")
     scope = gettext_lazy(
-        "Each pump counts once, with its latest issued coarse check. Savings are those of the best "
-        "new pump and motor at the measured duty; each report gives its band. A pump can pass and "
-        "still sit in a wasteful system."
+        "Each pump counts once, with its latest issued coarse check. Its possible saving is that "
+        "of the best "
+        "new pump and motor at the measured duty. Once it or its station has a fine check, that "
+        "check’s measures count instead. A pump can pass and still sit in a wasteful system."
     )
     has_revisions = False
 
     def __init__(self, selection: Selection) -> None:
         self.selection = selection
+        self._most_wasteful: list[Pump] | None = None
 
     def subject(self) -> str:
         utilities = [self.selection.utility] if self.selection.utility else self.selection.utilities
@@ -61,14 +64,16 @@ class PortfolioReport(Report):
             return Verdict("good", _("Retired pumps count in no total"))
         if not total("checked"):
             return Verdict("warn", _("No pump has been checked yet"))
-        title = _("Fine check recommended for {count} of {checked} checked pumps")
-        counts = {"count": exact(total("fine_checks")), "checked": exact(total("checked"))}
-        share = percent(total("saving_kwh") / (total("energy_kwh") or 1))
-        text = _("The best new pumps and motors would save {share} of the energy.")
+        if not total("open_count"):
+            return Verdict("good", _("No pump awaits a fine check for its energy"))
+        title = _("{count} of {checked} checked pumps waste energy, and await a fine check")
+        counts = {"count": exact(total("open_count")), "checked": exact(total("checked"))}
+        share = percent(total("open_kwh") / (total("energy_kwh") or 1))
+        text = _(
+            "The best new pumps and motors in their place would save {share} of all the energy."
+        )
         return Verdict(
-            "warn" if total("fine_checks") else "good",
-            title.format(**counts),
-            text.format(share=share),
+            "warn", title.format(**counts), text.format(share=share) if total("open_kwh") else ""
         )
 
     def figures(self) -> Sequence[Figure]:
@@ -76,34 +81,57 @@ class PortfolioReport(Report):
         if not total("checked"):
             return []
         of = _("of {amount} today")
-        savings = [
+        figures = [
             Figure(
                 _("Possible saving"),
-                rough(each.saving_cost),
+                rough(each.open_cost),
                 unit_name("¤/a", each.currency),
                 of.format(amount=money(each.cost, each.currency)),
             )
             for each in self.selection.totals
         ]
-        energy, co2 = (
-            with_unit(rough(total("energy_kwh")), "kWh"),
-            with_unit(significant(total("co2_kg") / 1000), "t"),
-        )
-        return [
-            *savings,
+        energy = with_unit(rough(total("energy_kwh")), "kWh")
+        co2 = with_unit(significant(total("co2_kg") / KG_PER_TONNE), "t")
+        figures += [
             Figure(
                 _("Energy to save"),
-                rough(total("saving_kwh")),
+                rough(total("open_kwh")),
                 unit_name("kWh/a"),
                 of.format(amount=energy),
             ),
             Figure(
                 _("CO₂ to save"),
-                significant(total("saving_co2_kg") / 1000),
+                significant(total("open_co2_kg") / KG_PER_TONNE),
                 _("t/year"),
                 of.format(amount=co2),
             ),
         ]
+        if throttle_kwh := total("open_throttle_kwh"):
+            figures.append(
+                Figure(_("Lost in the throttle"), rough(throttle_kwh), unit_name("kWh/a"))
+            )
+        return figures
+
+    def potential_in_words(self) -> str:
+        totals = [each for each in self.selection.totals if each.open_count]
+        if not totals:
+            return ""
+        return _(
+            "Pumps that await a fine check: {count}. Their coarse checks see a possible {amount} "
+            "a year."
+        ).format(
+            count=exact(self.selection.total("open_count")),
+            amount=" + ".join(money(each.open_cost, each.currency) for each in totals),
+        )
+
+    def _healthy_gaps(self) -> str:
+        totals = [each for each in self.selection.totals if round(each.healthy_kwh)]
+        if not totals:
+            return ""
+        return _(
+            "Healthy pumps fall short of the best by another {amount} a year. That pays for no "
+            "renewal, and is in no total."
+        ).format(amount=" + ".join(money(each.healthy_cost, each.currency) for each in totals))
 
     def warnings(self) -> Sequence[Text]:
         counted = {
@@ -120,12 +148,6 @@ class PortfolioReport(Report):
 
     def findings(self) -> Sequence[Notes]:
         chosen = self.selection
-        first = [
-            _("{pump}: {amount} a year").format(
-                pump=self._name(pump), amount=money(pump.status.saving_cost_a, pump.status.currency)
-            )
-            for pump in self._first()
-        ]
         due = _(
             "Never checked: {never}. Last checked more than {years} years ago: {overdue}."
         ).format(
@@ -133,10 +155,29 @@ class PortfolioReport(Report):
             years=chosen.constants.recheck_years,
             overdue=exact(chosen.overdue),
         )
-        notes = [Notes(_("These first"), first)] if first else []
-        if chosen.never_checked or chosen.overdue:
-            notes.append(Notes(_("Due for a check"), [due]))
-        return notes
+        notes = [
+            Notes(_("Study these first"), [self._waste_of(pump) for pump in self._first()]),
+            Notes(_("Healthy pumps"), list(filter(None, [self._healthy_gaps()]))),
+            Notes(_("Due for a check"), [due] if chosen.never_checked or chosen.overdue else []),
+        ]
+        return [note for note in notes if note.items]
+
+    def _waste_of(self, pump: Pump) -> str:
+        status, parts = pump.status, []
+        if (status.e_factor or 1) < self.selection.lowest_good_e_factor and status.saving_cost_a:
+            parts.append(
+                _("{amount} a year at E = {e_factor}").format(
+                    amount=money(status.saving_cost_a, status.currency),
+                    e_factor=fixed(status.e_factor, 2),
+                )
+            )
+        if status.throttle_cost_a:
+            parts.append(
+                _("{amount} a year in the throttle").format(
+                    amount=money(status.throttle_cost_a, status.currency)
+                )
+            )
+        return f"{self._name(pump)}: {', '.join(parts)}"
 
     def next_step(self) -> Text:
         if first := self._first():
@@ -166,15 +207,15 @@ class PortfolioReport(Report):
             caption += " " + _("Drawn are the {count} largest consumers.").format(
                 count=exact(MOST_POINTS)
             )
-        limit = 1 - self.selection.constants.potential_limit_pct / PERCENT
         return Chart(
             title=_("E-factor against yearly energy"),
             caption=caption,
-            x=Axis(unit_name("kWh/a"), logarithmic=True),
+            x=Axis(titled(_("Energy"), "kWh/a"), logarithmic=True),
             y=Axis(_("E-factor")),
             series=series,
-            levels=[Level(_("Limit"), limit)],
-            height_px=260,
+            levels=[Level(_("Limit"), self.selection.lowest_good_e_factor)],
+            names_dots=True,
+            height_px=300,
         )
 
     def details(self) -> Sequence[Grid]:
@@ -212,10 +253,12 @@ class PortfolioReport(Report):
         return ()
 
     def _first(self) -> list[Pump]:
-        worth = self.selection.ranked("saving").filter(
-            IN_SERVICE, status__verdict="fine_check", status__saving_kwh_a__gt=0
-        )
-        return list(worth[:FIRST_NAMED])
+        if self._most_wasteful is None:
+            awaiting = self.selection.awaiting_fine_check.values("pk")
+            self._most_wasteful = list(
+                self.selection.ranked("saving").filter(pk__in=awaiting)[:FIRST_NAMED]
+            )
+        return self._most_wasteful
 
     def _name(self, pump: Pump) -> str:
         is_plain = self.selection.utility or len(self.selection.utilities) == 1

@@ -6,7 +6,8 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
+from django.db.models.functions import Coalesce
 from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +17,7 @@ from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import PumpStatus
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.core.audit.tables import AuditTables
+from pumpcheck.core.units import PERCENT
 from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.tables.models import TableVersion
@@ -28,7 +30,7 @@ FILTERS = {
     "retired": _("Retired"),
 }
 SORTS = {
-    "saving": (_("Largest saving first"), F("status__saving_cost_a").desc(nulls_last=True)),
+    "saving": (_("Most waste first"), F("status__saving_cost_a").desc(nulls_last=True)),
     "payback": (_("Shortest payback first"), F("status__payback_years").asc(nulls_last=True)),
     "e_factor": (_("Lowest E-factor first"), F("status__e_factor").asc(nulls_last=True)),
     "energy": (_("Most energy first"), F("status__energy_kwh_a").desc(nulls_last=True)),
@@ -53,6 +55,14 @@ class Totals:
     without_saving: int
     with_warnings: int
     overdue: int
+    # The parts of the saving that are worth a fine check, and that lie within the limit.
+    open_count: int = 0
+    open_kwh: float = 0
+    open_cost: float = 0
+    open_co2_kg: float = 0
+    open_throttle_kwh: float = 0
+    healthy_kwh: float = 0
+    healthy_cost: float = 0
 
 
 class Selection:
@@ -77,12 +87,34 @@ class Selection:
         """Retired pumps can be listed, but count in no total."""
         return PumpStatus.objects.filter(pump__in=self.pumps.filter(IN_SERVICE))
 
+    @property
+    def lowest_good_e_factor(self) -> float:
+        return 1 - self.constants.potential_limit_pct / PERCENT
+
+    def has_fine_check(self) -> Q:
+        """Of pumps. The coarse check knows of no study, so the action plan fills this in."""
+        return Q(pk__in=[])
+
+    @property
+    def awaiting_fine_check(self) -> QuerySet[Pump]:
+        """Those that waste energy by a gap beyond the limit or by a throttle, and have no study."""
+        has_gap = Q(status__e_factor__lt=self.lowest_good_e_factor, status__saving_kwh_a__gt=0)
+        throttle_limit = F("status__energy_kwh_a") * (self.constants.throttle_limit_pct / PERCENT)
+        wasteful = self.pumps.filter(
+            IN_SERVICE,
+            has_gap | Q(status__throttle_kwh_a__gt=throttle_limit),
+            status__verdict="fine_check",
+        )
+        return wasteful.exclude(self.has_fine_check())
+
     @cached_property
     def count(self) -> int:
         return self.pumps.count()
 
     @cached_property
     def totals(self) -> list[Totals]:
+        is_open = Q(pump__in=self.awaiting_fine_check.values("pk"))
+        has_gap = Q(e_factor__lt=self.lowest_good_e_factor)
         sums = (
             self.statuses.values("currency")
             .order_by("currency")
@@ -98,6 +130,13 @@ class Selection:
                 without_saving=Count("pk", filter=Q(saving_kwh_a=None)),
                 with_warnings=Count("pk", filter=Q(has_warnings=True)),
                 overdue=Count("pk", filter=Q(measured_on__lt=self.due_before)),
+                open_count=Count("pk", filter=is_open),
+                open_kwh=Sum("saving_kwh_a", filter=is_open & has_gap, default=0),
+                open_cost=Sum("saving_cost_a", filter=is_open & has_gap, default=0),
+                open_co2_kg=Sum("saving_co2_kg_a", filter=is_open & has_gap, default=0),
+                open_throttle_kwh=Sum("throttle_kwh_a", filter=is_open, default=0),
+                healthy_kwh=Sum("saving_kwh_a", filter=~has_gap, default=0),
+                healthy_cost=Sum("saving_cost_a", filter=~has_gap, default=0),
             )
         )
         return [Totals(**row) for row in sums]
@@ -117,10 +156,17 @@ class Selection:
     def ranked(self, sort: str = "") -> QuerySet[Pump]:
         sort = sort or self.sort
         order = SORTS[sort][1]
-        if sort == "saving" and len(self.totals) > 1:  # francs and euros cannot be ranked together
-            order = F("status__saving_kwh_a").desc(nulls_last=True)
         pumps = self.pumps.select_related("station__utility", "status")
-        return pumps.order_by(order, "station__name", "name", "pk")
+        if sort != "saving":
+            return pumps.order_by(order, "station__name", "name", "pk")
+        # Francs and euros cannot be ranked together.
+        unit = "kwh_a" if len(self.totals) > 1 else "cost_a"
+        saving = F(f"status__saving_{unit}")
+        gap = Case(When(status__e_factor__lt=self.lowest_good_e_factor, then=saving), default=0.0)
+        waste = Coalesce(gap, 0.0) + Coalesce(F(f"status__throttle_{unit}"), 0.0)
+        return pumps.order_by(
+            waste.desc(), saving.desc(nulls_last=True), "station__name", "name", "pk"
+        )
 
     def _condition(self) -> Q:
         condition = Q(station__utility=self.utility) if self.utility else Q()

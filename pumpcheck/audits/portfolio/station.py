@@ -21,6 +21,7 @@ from pumpcheck.core.units import M3_H_PER_L_S
 from pumpcheck.plants.models import Station
 from pumpcheck.reports.charts import Axis, Bar, Chart
 from pumpcheck.reports.numbers import (
+    band,
     column_title,
     day,
     exact,
@@ -94,9 +95,11 @@ class StationComparison(Report):
 
         def figure(label: str, per_kwh: float, unit: str) -> Figure:
             low, high = (rough(per_kwh * (saving_kwh + sign * spread_kwh)) for sign in (-1, 1))
-            band = _("band {low} to {high}").format(low=low, high=high)
             return Figure(
-                label, rough(per_kwh * saving_kwh), unit_name(unit, newest.currency), band
+                label,
+                rough(per_kwh * saving_kwh),
+                unit_name(unit, newest.currency),
+                band(low, high),
             )
 
         return [figure(_("Possible saving"), price, "¤/a"), figure(_("Energy to save"), 1, "kWh/a")]

@@ -1,7 +1,8 @@
 import io
+from collections.abc import Callable
 
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
+from django.http import FileResponse, Http404, HttpResponse, QueryDict, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -10,6 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.access import Request
+from pumpcheck.accounts.models import User
 from pumpcheck.audits.exchange import export
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.portfolio.archive import zipped_reports
@@ -17,27 +19,41 @@ from pumpcheck.audits.portfolio.report import PortfolioReport
 from pumpcheck.audits.portfolio.selection import FILTERS, SORTS, Selection
 from pumpcheck.audits.status import in_force
 from pumpcheck.intake.sheets import writing
+from pumpcheck.plants.models import Pump
 from pumpcheck.records.issuing import current_letterhead, imprint_from
 from pumpcheck.reports.pdf import render_pdf
 
 PUMPS_PER_PAGE = 50
 
 
-def page(request: Request) -> HttpResponse:
-    selection = Selection(request.user, request.GET)
-    report = PortfolioReport(selection)
+def _coarse_report(user: User, query: QueryDict) -> PortfolioReport:
+    return PortfolioReport(Selection(user, query))
+
+
+# The action plan, which this package may not import, passes its own.
+ReportFor = Callable[[User, QueryDict], PortfolioReport]
+
+
+def page(request: Request, report_for: ReportFor = _coarse_report) -> HttpResponse:
+    report = report_for(request.user, request.GET)
+    selection = report.selection
+    pumps = Paginator(selection.ranked(), PUMPS_PER_PAGE).get_page(request.GET.get("page"))
+    listed = Pump.objects.filter(pk__in=[pump.pk for pump in pumps])
     context = {
+        "studied": set(listed.filter(selection.has_fine_check()).values_list("pk", flat=True)),
         "selection": selection,
         "report": report,
         "chart": report.lead_chart(),
-        "page": Paginator(selection.ranked(), PUMPS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": pumps,
         "filters": FILTERS,
         "sorts": {key: title for key, (title, _order) in SORTS.items()},
     }
     return render(request, "portfolio/page.html", context)
 
 
-def download(request: Request, kind: str) -> HttpResponseBase:
+def download(
+    request: Request, kind: str, report_for: ReportFor = _coarse_report
+) -> HttpResponseBase:
     """The pumps that the page shows with the same query, as PDF, zip, XLSX or CSV."""
     selection = Selection(request.user, request.GET)
     name = f"{_('Portfolio')}_{timezone.localdate()}"
@@ -45,7 +61,7 @@ def download(request: Request, kind: str) -> HttpResponseBase:
         return writing.download(name, kind, export.header(), export.rows(selection.ranked()))
     if kind == "pdf":
         imprint = imprint_from(current_letterhead(author=""), date=timezone.localdate())
-        pdf = render_pdf([PortfolioReport(selection)], imprint)
+        pdf = render_pdf([report_for(request.user, request.GET)], imprint)
         return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"{name}.pdf")
     if kind != "zip":
         raise Http404

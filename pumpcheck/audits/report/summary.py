@@ -18,7 +18,7 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import apart_from, day, fixed, money, percent, rough, unit_name
+from pumpcheck.reports.numbers import apart_from, band, day, fixed, money, percent, rough, unit_name
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 
 # With one of these the figures may be off by a factor, not by a few per cent.
@@ -85,7 +85,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         e_factor = Figure(
             _("E-factor"),
             self._e_factor,
-            note=_band(fixed(result.e_factor_low, 2), fixed(result.e_factor_high, 2)),
+            note=band(fixed(result.e_factor_low, 2), fixed(result.e_factor_high, 2)),
         )
         per_year = unit_name("¤/a", currency)
         today = Figure(
@@ -100,13 +100,13 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             _("Possible saving"),
             rough(result.saving_cost_a),
             per_year,
-            _band(rough(result.saving_cost_a_low), rough(result.saving_cost_a_high)),
+            band(rough(result.saving_cost_a_low), rough(result.saving_cost_a_high)),
         )
         energy = Figure(
             _("Energy to save"),
             rough(result.saving_kwh_a),
             unit_name("kWh/a"),
-            _band(rough(result.saving_kwh_a_low), rough(result.saving_kwh_a_high)),
+            band(rough(result.saving_kwh_a_low), rough(result.saving_kwh_a_high)),
         )
         if result.payback_years is None:
             return [e_factor, saving, energy, *(self._throttle_figures() or [today])]
@@ -222,7 +222,3 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     @cached_property
     def _placeholders(self) -> dict[str, str]:
         return wording.placeholders(self.given, self.result, self.tables, self.units)
-
-
-def _band(low: str, high: str) -> str:
-    return _("band {low} to {high}").format(low=low, high=high)

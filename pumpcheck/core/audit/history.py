@@ -1,15 +1,15 @@
 """What two audits of one pump say together."""
 
-import math
 from dataclasses import dataclass
 
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.verification import achieved, checked_state
 
 
 @dataclass(frozen=True)
 class Change:
-    """How much more today's pumping would take at the earlier efficiency, and its band."""
+    """How much more today's pumping would take at the earlier kWh/m³, and its band."""
 
     saving_kwh_a: float
     uncertainty_kwh_a: float
@@ -28,12 +28,9 @@ def was_replaced(before: AuditInput, after: AuditInput) -> bool:
 
 
 def change_between(before: AuditResult, after: AuditResult) -> Change | None:
-    """Compare at today's water and head, so that fewer hours do not pass for a saving."""
-    if not (before.is_plausible and after.is_plausible):
+    """Compare kWh/m³ at today's volume, so that fewer hours do not pass for a saving."""
+    earlier, later = checked_state(before), checked_state(after)
+    if earlier is None or later is None:
         return None
-    assert before.efficiency
-    assert after.efficiency
-    assert after.energy_kwh_a
-    formerly_kwh = after.energy_kwh_a * after.efficiency / before.efficiency
-    uncertainty = math.hypot(before.e_factor_uncertainty or 0, after.e_factor_uncertainty or 0)
-    return Change(formerly_kwh - after.energy_kwh_a, formerly_kwh * uncertainty)
+    found = achieved(earlier, later)
+    return Change(found.saving_kwh_a, found.uncertainty_kwh_a)

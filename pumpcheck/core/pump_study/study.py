@@ -66,8 +66,9 @@ def _todays_duties(plant: Plant) -> tuple[Duty, ...]:
     today = operate_today(plant)
     for duty in unreached(plant, today):
         raise refusal(
-            f"duties.{today.index(duty)}.flow_l_s",
+            "duties",
             "duty_beyond_pump",
+            flow_l_s=duty.flow_l_s,
             most_l_s=round(plant.open_system.flow_l_s(plant.pump.curve, plant.pump.max_speed), 1),
         )
     return today

@@ -10,7 +10,10 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant, plant_from
 from pumpcheck.core.station.result import Scenario, StationResult
+from pumpcheck.core.units import HOURS_PER_YEAR
+from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import fixed, outcome, percent, rough, significant
 from pumpcheck.reports.numbers import operand as n
@@ -81,6 +84,31 @@ class StationReport(StudyReport[StationInput, StationResult]):
         return self.saving_figures(
             rule.saving_kwh_a, rule.saving_cost_a, rule.saving_co2_kg_a, rule.payback_years
         )
+
+    def proposals(self) -> Sequence[Proposal]:
+        rule, today = self.result.scenarios["rule"], self._today
+        is_in_doubt = {"poor_fit", "power_mismatch"} & set(self.result.warnings)
+        if (
+            not (rule and rule.saving_kwh_a and today)
+            or is_in_doubt
+            or (self._share("rule") or 0) < WORTHWHILE_SHARE
+        ):
+            return ()
+        volume_m3 = self.result.volume_m3
+        before = PumpingState(
+            kwh_m3=(today.compared_energy_kwh or 0) / volume_m3,
+            volume_m3_a=volume_m3 * HOURS_PER_YEAR / self.result.duration_h,
+        )
+        proposal = Proposal(
+            key="rule",
+            title=_("Enter the new control rule"),
+            saving_kwh_a=rule.saving_kwh_a,
+            saving_cost_a=rule.saving_cost_a,
+            investment=self.given.investment,
+            before=before,
+            shifts_hours=bool(self.given.tariff),
+        )
+        return [proposal]
 
     def warnings(self) -> Sequence[Text]:
         codes = [code for code in self.result.warnings if code in wording.WARNINGS]

@@ -14,8 +14,8 @@ from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.curves import pump_types
 from pumpcheck.plants.models import Station
+from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.tool import Calculation
-from pumpcheck.reports.report import Report
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.lift_station import charts
 from pumpcheck.studies.lift_station.layout import layout
@@ -48,7 +48,9 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
     def layout(self, tables: StudyTables) -> Layout:
         return layout()
 
-    def report(self, calculation: Calculation[StationInput, StudyTables, StationResult]) -> Report:
+    def report(
+        self, calculation: Calculation[StationInput, StudyTables, StationResult]
+    ) -> ProposingReport:
         return StationReport(calculation)
 
     def pump_entries(self, station: Station) -> Entries:

@@ -18,9 +18,10 @@ from pumpcheck.intake.prices import read_prices
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import parse_json, starts_like_object
 from pumpcheck.intake.values import build
+from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.numbers import exact
-from pumpcheck.reports.report import Report, Text
+from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import contents_of
 from pumpcheck.studies.models import Study, StudyFile
 from pumpcheck.studies.network.layout import layout
@@ -64,7 +65,9 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     def layout(self, tables: StudyTables) -> Layout:
         return layout()
 
-    def report(self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]) -> Report:
+    def report(
+        self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
+    ) -> ProposingReport:
         return REPORTS[calculation.inputs.task](calculation)
 
     def needs_file(self, record: Study, role: str) -> bool:

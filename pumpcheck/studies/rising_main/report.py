@@ -9,7 +9,9 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.rising_main.inputs import RisingMainInput
 from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.units import SECONDS_PER_HOUR
+from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import exact, fixed, percent, rough, significant, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
@@ -64,6 +66,27 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             ),
             *own,
         ]
+
+    def proposals(self) -> Sequence[Proposal]:
+        result = self.result
+        is_threatened = self.verdict().tone == "bad"
+        if (
+            not (result.saving_kwh_a and result.rated)
+            or is_threatened
+            or self._share() < WORTHWHILE_SHARE
+        ):
+            return ()
+        proposal = Proposal(
+            key="frequency",
+            title=_("Pump at {hertz} Hz").format(hertz=fixed(result.recommended_frequency_hz, 1)),
+            saving_kwh_a=result.saving_kwh_a,
+            saving_cost_a=result.saving_cost_a,
+            investment=self.given.investment,
+            before=PumpingState(
+                kwh_m3=result.rated.specific_energy_kwh_m3, needed_head_m=result.rated.head_m
+            ),
+        )
+        return [proposal]
 
     def warnings(self) -> Sequence[Text]:
         return wording.warnings(self.result)

@@ -14,9 +14,10 @@ from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.plants.curves import pump_types
 from pumpcheck.plants.models import Station
+from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.numbers import day
-from pumpcheck.reports.report import Report, Text
+from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run, Study, StudyFile
@@ -53,7 +54,7 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
 
     def report(
         self, calculation: Calculation[RisingMainInput, StudyTables, RisingMainResult]
-    ) -> Report:
+    ) -> ProposingReport:
         return RisingMainReport(calculation)
 
     def fixed_values(self, record: Study) -> dict[str, Any]:

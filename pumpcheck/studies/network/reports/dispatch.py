@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.result import Dispatch, Lineup
+from pumpcheck.core.verification import PumpingState
+from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Axis, Chart, Colour, Series
 from pumpcheck.reports.numbers import (
     exact,
@@ -60,6 +62,25 @@ class DispatchReport(NetworkReport):
         return [
             Figure(pump, fixed(rpm), unit_name("rpm")) for pump, rpm in found.speeds_rpm.items()
         ]
+
+    def proposals(self) -> Sequence[Proposal]:
+        found = self._found
+        if not (found.saving_kwh_a and found.today_kwh_a) or self._share < WORTHWHILE_SHARE:
+            return ()
+        volume_m3 = sum(
+            stage.total_demand_m3_h * (stage.hours_per_year or 0)
+            for stage in found.staging
+            if stage.today and stage.optimum
+        )
+        proposal = Proposal(
+            key="dispatch",
+            title=_("Let pumps and speeds follow the demand"),
+            saving_kwh_a=found.saving_kwh_a,
+            saving_cost_a=found.saving_cost_a,
+            investment=self.given.investment,
+            before=PumpingState(kwh_m3=found.today_kwh_a / volume_m3, volume_m3_a=volume_m3),
+        )
+        return [proposal]
 
     def findings(self) -> Sequence[Notes]:
         found, items = self._found, []

@@ -9,6 +9,8 @@ from pumpcheck.core.network.result import Day, Schedule
 from pumpcheck.core.network.savings import supplied_share
 from pumpcheck.core.network.zone import MOST_NAMED
 from pumpcheck.core.units import DAYS_PER_YEAR
+from pumpcheck.core.verification import PumpingState
+from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -63,6 +65,28 @@ class ScheduleReport(NetworkReport):
             share=percent(self._share)
         )
         return Verdict("warn", _("A new schedule saves money"), text)
+
+    def proposals(self) -> Sequence[Proposal]:
+        found, today = self._found, self._found.baseline
+        if (
+            found.saving_kwh_a is None
+            or not (today and today.pumped_m3)
+            or self._share < WORTHWHILE_SHARE
+        ):
+            return ()
+        proposal = Proposal(
+            key="schedule",
+            title=_("Run the pumps by the new schedule"),
+            saving_kwh_a=found.saving_kwh_a,
+            saving_cost_a=found.saving_cost_a if found.prices_from == "tariff" else None,
+            investment=self.given.investment,
+            before=PumpingState(
+                kwh_m3=today.energy_kwh / today.pumped_m3,
+                volume_m3_a=DAYS_PER_YEAR * today.pumped_m3,
+            ),
+            shifts_hours=True,
+        )
+        return [proposal]
 
     def figures(self) -> Sequence[Figure]:
         found, figures = self._found, []

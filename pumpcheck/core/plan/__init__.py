@@ -1,0 +1,1 @@
+"""The action plan's arithmetic: which measures count, and which a budget should buy."""

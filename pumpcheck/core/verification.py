@@ -1,0 +1,108 @@
+"""What a measure really saved: kWh/m³ before and after, times the yearly volume after.
+
+Efficiency alone would miss every measure that removes head, such as a trim.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any
+
+from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.fields import Limits, Problem
+from pumpcheck.core.units import DAYS_PER_YEAR, PERCENT
+
+# For a figure before that comes from a model or from memory. An assumption.
+UNMEASURED_UNCERTAINTY = 0.05
+FEWEST_METERED_DAYS = 7
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpingState:
+    """This is a stored format. `uncertainty` is that of `kwh_m3`, as a share."""
+
+    kwh_m3: float
+    uncertainty: float = UNMEASURED_UNCERTAINTY
+    volume_m3_a: float | None = None
+    # The head without a throttle's loss.
+    needed_head_m: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Achieved:
+    """This is a stored format. `before_kwh_m3` is corrected for a lift that changed by itself."""
+
+    before_kwh_m3: float
+    saving_kwh_a: float
+    uncertainty_kwh_a: float
+
+    @property
+    def is_certain(self) -> bool:
+        return abs(self.saving_kwh_a) > self.uncertainty_kwh_a
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeterReadings:
+    first_on: date
+    first_kwh: Annotated[float, Limits("kWh", 0, 1e10)]
+    first_m3: Annotated[float, Limits("m³", 0, 1e10)]
+    second_on: date
+    second_kwh: Annotated[float, Limits("kWh", 0, 1e10)]
+    second_m3: Annotated[float, Limits("m³", 0, 1e10)]
+    yearly_volume_m3: Annotated[float, Limits("m³/a", 1, 1e9)] | None = None
+
+    @property
+    def days(self) -> int:
+        return (self.second_on - self.first_on).days
+
+    @staticmethod
+    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        for unit in ("kwh", "m3"):
+            if values.get(f"second_{unit}", math.inf) <= values.get(f"first_{unit}", -1):
+                yield Problem(f"second_{unit}", "meter_must_rise")
+        has_both = values.keys() >= {"first_on", "second_on"}
+        if has_both and (values["second_on"] - values["first_on"]).days < FEWEST_METERED_DAYS:
+            yield Problem("second_on", "period_too_short", {"days": FEWEST_METERED_DAYS})
+
+
+def checked_state(
+    result: AuditResult, *, throttle_loss_m: float | None = None
+) -> PumpingState | None:
+    """None where a coarse check's readings are in doubt."""
+    if not (result.is_plausible and result.specific_energy_kwh_m3 and result.energy_kwh_a):
+        return None
+    return PumpingState(
+        kwh_m3=result.specific_energy_kwh_m3,
+        uncertainty=result.specific_energy_uncertainty,
+        volume_m3_a=result.energy_kwh_a / result.specific_energy_kwh_m3,
+        needed_head_m=result.head_m - (throttle_loss_m or 0),
+    )
+
+
+def metered_state(readings: MeterReadings, constants: AuditConstants) -> PumpingState:
+    volume_m3 = readings.second_m3 - readings.first_m3
+    errors_pct = (constants.energy_meter_uncertainty_pct, constants.water_meter_uncertainty_pct)
+    return PumpingState(
+        kwh_m3=(readings.second_kwh - readings.first_kwh) / volume_m3,
+        uncertainty=math.hypot(*errors_pct) / PERCENT,
+        volume_m3_a=readings.yearly_volume_m3 or volume_m3 * DAYS_PER_YEAR / readings.days,
+    )
+
+
+def achieved(before: PumpingState, after: PumpingState, *, lift_change_m: float = 0.0) -> Achieved:
+    """Return ΔW = (e_before · H_now / H_before − e_after) · V_after.
+
+    `lift_change_m` is how far the lift has grown by itself, as in a well whose level has fallen.
+    """
+    before_kwh_m3 = before.kwh_m3
+    if lift_change_m and before.needed_head_m:
+        before_kwh_m3 *= 1 + lift_change_m / before.needed_head_m
+    volume_m3 = after.volume_m3_a or 0
+    spread = math.hypot(before_kwh_m3 * before.uncertainty, after.kwh_m3 * after.uncertainty)
+    return Achieved(
+        before_kwh_m3=before_kwh_m3,
+        saving_kwh_a=(before_kwh_m3 - after.kwh_m3) * volume_m3,
+        uncertainty_kwh_a=spread * volume_m3,
+    )

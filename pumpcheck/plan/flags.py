@@ -1,0 +1,50 @@
+"""Measures whose report has since been withdrawn or replaced.
+
+This is asked of the reports each time, so that no way of changing one can leave a flag unset.
+"""
+
+import uuid
+from typing import Any, Literal
+
+from django.db.models import Q, QuerySet
+
+from pumpcheck.audits.models import Audit
+from pumpcheck.plan.models import Measure
+from pumpcheck.plan.proposing import PROPOSING_TOOLS
+from pumpcheck.records.models import IN_FORCE
+
+Flag = Literal["withdrawn", "replaced"]
+
+
+class Flags:
+    def __init__(self, measures: QuerySet[Measure]) -> None:
+        is_named = Q(pk__in=measures.values("before_audit_id")) | Q(
+            pk__in=measures.values("after_audit_id")
+        )
+        reports: list[QuerySet[Any]] = [Audit.objects.filter(is_named)]
+        for model in {tool.model for tool in PROPOSING_TOOLS.values()}:
+            reports.append(model.objects.filter(pk__in=measures.values("source_id")))
+        self._by_report: dict[uuid.UUID | None, Flag] = {
+            report.pk: "withdrawn" if report.newest_issued().is_withdrawn else "replaced"
+            for found in reports
+            for report in found.filter(~IN_FORCE).defer("entries", "inputs", "results")
+        }
+
+    def of(self, measure: Measure) -> Flag | None:
+        """A study falls with the coarse check that it rests on."""
+        flags = {
+            self._by_report.get(report)
+            for report in (
+                measure.source_id,
+                measure.before_audit_id if measure.source_id else None,
+            )
+        }
+        if "withdrawn" in flags:
+            return "withdrawn"
+        return "replaced" if "replaced" in flags else None
+
+    def doubts_verification(self, measure: Measure) -> bool:
+        return (
+            measure.after_audit_id in self._by_report
+            or self._by_report.get(measure.before_audit_id) == "withdrawn"
+        )

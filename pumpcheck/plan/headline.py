@@ -1,0 +1,120 @@
+"""What a plan comes to: what to do first, what it costs, what it brings, and what is achieved."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.plan.listing import Line, Plan, sums_of
+from pumpcheck.plan.models import State
+from pumpcheck.plan.wording import APPLY_FIRST
+from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
+from pumpcheck.reports.report import Figure, Verdict
+
+_NOT_YET_SPENT = (State.PROPOSED, State.APPROVED, State.ORDERED)
+
+
+def has_news(plan: Plan) -> bool:
+    return any(line.group != "set_aside" for line in plan.lines)
+
+
+def verdict(plan: Plan) -> Verdict:
+    if to_decide := plan.group("to_decide"):
+        line = to_decide[0]
+        return Verdict(
+            "warn", _("Do this first: {measure}").format(measure=line.measure), in_a_sentence(line)
+        )
+    if unpriced := plan.group("needs_offer"):
+        line = unpriced[0]
+        return Verdict(
+            "warn",
+            _("Get an offer for {measure}").format(measure=line.measure),
+            in_a_sentence(line),
+        )
+    if plan.group("under_way"):
+        return Verdict("good", _("All that pays is under way"))
+    if plan.group("achieved"):
+        return Verdict("good", _("All that pays is done"))
+    if plan.lines:
+        return Verdict("good", _("No measure is open"))
+    return Verdict(
+        "warn",
+        _("No measures yet"),
+        _("Each issued pump study or other fine check proposes its own."),
+    )
+
+
+def in_a_sentence(line: Line) -> str:
+    measure, currency = line.measure, line.measure.currency
+    saving = (
+        with_unit(rough(line.saving_kwh_a), "kWh")
+        if line.saving_cost_a is None
+        else money(line.saving_cost_a, currency)
+    )
+    if measure.own_cost is None:
+        limit = _("It pays if it costs less than {amount}.").format(
+            amount=money(line.worth.max_investment, currency)
+        )
+        return " ".join(
+            [
+                _("It saves {saving} a year.").format(saving=saving),
+                *([limit] if line.worth.max_investment else []),
+            ]
+        )
+    if not measure.own_cost:
+        return _("It saves {saving} a year, and costs nothing.").format(saving=saving)
+    return _(
+        "It costs {cost}, saves {saving} a year, and has paid for itself in {years} years."
+    ).format(
+        cost=money(measure.own_cost, currency),
+        saving=saving,
+        years=fixed(line.worth.payback_years, 1),
+    )
+
+
+def figures(plan: Plan) -> list[Figure]:
+    planned = plan.group("to_decide", "under_way")
+    found = _savings(_("Planned saving"), planned)
+    for sums in sums_of(line for line in planned if line.measure.state in _NOT_YET_SPENT):
+        note = (
+            _("after subsidies")
+            if not sums.unpriced
+            else _("measures with no price yet: {count}").format(count=sums.unpriced)
+        )
+        found.append(Figure(_("Still to invest"), rough(sums.own_cost), sums.currency, note))
+    found += _savings(_("Achieved and verified"), plan.group("achieved"))
+    return found + _savings(_("Awaiting offers"), plan.group("needs_offer"))
+
+
+def _savings(label: str, lines: Sequence[Line]) -> list[Figure]:
+    return [
+        Figure(
+            label,
+            rough(sums.saving_cost_a),
+            unit_name("¤/a", sums.currency),
+            with_unit(rough(sums.saving_kwh_a), "kWh/a"),
+        )
+        if sums.saving_cost_a
+        else Figure(label, rough(sums.saving_kwh_a), unit_name("kWh/a"))
+        for sums in sums_of(lines)
+    ]
+
+
+def next_steps(plan: Plan) -> list[str]:
+    under_way = plan.group("under_way")
+    counts = {
+        _("Measures to decide on: {count}."): len(plan.group("to_decide")),
+        _("Offers to ask for: {count}."): len(plan.group("needs_offer")),
+        _("Approved, and still to order: {count}."): sum(
+            line.measure.state == State.APPROVED for line in under_way
+        ),
+        _("Carried out, and still to verify: {count}."): sum(
+            line.measure.state in (State.DONE, State.VERIFIED) for line in under_way
+        ),
+    }
+    sentences = [text.format(count=exact(count)) for text, count in counts.items() if count]
+    if any(
+        line.measure.investment and line.measure.state in (State.PROPOSED, State.APPROVED)
+        for line in plan.group("to_decide", "under_way")
+    ):
+        sentences.append(str(APPLY_FIRST))
+    return sentences

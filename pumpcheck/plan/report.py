@@ -1,0 +1,161 @@
+"""A utility's action plan as a report, for its page and for a council."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from pumpcheck.accounts.models import Utility
+from pumpcheck.plan import grids, headline
+from pumpcheck.plan.listing import Line, Plan, sums_of
+from pumpcheck.plan.wording import GROUPS, attention_for
+from pumpcheck.plants.electricity import electricity_of
+from pumpcheck.reports.charts import Axis, Bar, Chart
+from pumpcheck.reports.numbers import cents, exact, money, titled, with_unit
+from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
+
+MOST_BARS = 10
+MOST_NAMED = 3
+LONGEST_LABEL = 52
+
+
+class PlanReport(Report):
+    kind = gettext_lazy("Action plan")
+    has_revisions = False
+
+    def __init__(self, utility: Utility, budget: float | None = None) -> None:
+        self.utility, self.budget = utility, budget
+        self.plan = Plan(utility.measures.all())
+        self.for_budget = () if budget is None else self.plan.within(budget, utility.currency)
+        self.scope = _(
+            "No kilowatt-hour counts twice: of the alternatives for a pump one counts, and where "
+            "a station’s "
+            "measures overlap, only the larger saving does. Measures rank by net present value: "
+            "all that they "
+            "save over their life, discounted at {rate}, less their own cost."
+        ).format(rate=with_unit(exact(self.plan.constants.discount_rate_pct), "%"))
+
+    def subject(self) -> str:
+        return self.utility.name
+
+    def client(self) -> str:
+        return ""
+
+    def verdict(self) -> Verdict:
+        return headline.verdict(self.plan)
+
+    def figures(self) -> Sequence[Figure]:
+        return headline.figures(self.plan)
+
+    def next_step(self) -> Text:
+        return " ".join(headline.next_steps(self.plan)) or _("Nothing is due.")
+
+    def warnings(self) -> Sequence[Text]:
+        flagged = (line for line in self.plan.lines if line.needs_attention)
+        return [f"{line.measure}. {' '.join(attention_for(line))}" for line in flagged]
+
+    def findings(self) -> Sequence[Notes]:
+        then = [
+            f"{line.measure}. {headline.in_a_sentence(line)}"
+            for line in self.plan.group("to_decide")[1:MOST_NAMED]
+        ]
+        notes = [Notes(_("And then"), then)] if then else []
+        if self.budget is not None:
+            notes.append(Notes(self.budget_title, [self.budget_summary]))
+        return notes
+
+    @property
+    def budget_title(self) -> str:
+        return _("The best use of {amount}").format(
+            amount=f"{self.utility.currency} {exact(self.budget)}"
+        )
+
+    @property
+    def budget_summary(self) -> str:
+        for sums in sums_of(self.for_budget):
+            value = sum(
+                line.standing.net_present_value or 0 for line in self.for_budget if line.standing
+            )
+            return _(
+                "These measures ({count}) cost {cost} after subsidies and save {saving} a year. "
+                "Their net present value is {value}."
+            ).format(
+                count=sums.count,
+                cost=money(sums.own_cost, sums.currency),
+                saving=money(sums.saving_cost_a, sums.currency),
+                value=money(value, sums.currency),
+            )
+        return _("No proposed measure that pays fits into this budget.")
+
+    def lead_chart(self) -> Chart | None:
+        currency = self.utility.currency
+        lines = [
+            line
+            for line in self.plan.lines
+            if (
+                line.group != "set_aside"
+                or (line.standing and line.standing.kind == "does_not_pay")
+            )
+            and line.measure.currency == currency
+            and line.worth.cost_per_saved_kwh is not None
+        ][:MOST_BARS]
+        price = self._price_per_kwh(lines)
+        if not lines or price is None:
+            return None
+        bars = [_bar(line, price) for line in lines]
+        bars.append(Bar(_("A kWh bought"), 0, 100 * price, cents(price), "ink"))
+        return Chart(
+            title=_("What a saved kWh costs"),
+            caption=_(
+                "Own cost over all the kWh saved in the measure’s life, discounted. What stands "
+                "above the bought kWh is cheaper than buying."
+            ),
+            x=Axis(titled(_("Cost"), "¢/kWh", currency)),
+            bars=sorted(bars, key=lambda bar: bar.end),
+            height_px=70 + 24 * len(bars),
+        )
+
+    def _price_per_kwh(self, lines: Sequence[Line]) -> float | None:
+        """The price that the measures were reckoned with, so that chart and ranking agree."""
+        priced = [line for line in lines if line.saving_cost_a and not line.measure.shifts_hours]
+        if priced:
+            return sum(line.saving_cost_a or 0 for line in priced) / sum(
+                line.saving_kwh_a for line in priced
+            )
+        electricity = electricity_of(self.utility)
+        return electricity.mean_price_per_kwh if electricity else None
+
+    def details(self) -> Sequence[Grid]:
+        found = [grids.measures(self.budget_title, self.for_budget)] if self.for_budget else []
+        found += [
+            grids.measures(GROUPS[group], self.plan.group(group))
+            for group in GROUPS
+            if group != "set_aside"
+        ]
+        found.append(grids.for_funders(self.plan.group("to_decide", "under_way")))
+        found.append(grids.set_aside(self.plan.group("set_aside")))
+        return [grid for grid in found if grid.rows]
+
+    def inputs(self) -> Sequence[Grid]:
+        return ()
+
+    def steps(self) -> Sequence[Step]:
+        return ()
+
+
+def _bar(line: Line, price: float) -> Bar:
+    cost, name = line.worth.cost_per_saved_kwh or 0, str(line.measure)
+    label = (
+        name
+        if len(name) <= LONGEST_LABEL
+        else f"{name[: LONGEST_LABEL // 2]}…{name[-LONGEST_LABEL // 2 :]}"
+    )
+    # One dear measure must not squeeze the others into slivers.
+    drawn = min(cost, 3 * price)
+    return Bar(
+        label,
+        0,
+        100 * drawn,
+        cents(cost),
+        "good" if (line.worth.net_present_value or 0) > 0 else "warn",
+    )

@@ -1,0 +1,232 @@
+"""One measure: its page, its form, its decisions and its verification."""
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.intake.day_field import DayField
+from pumpcheck.intake.entries import posted_entries
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.plan import deciding, editing, grids
+from pumpcheck.plan.changes import changes_to
+from pumpcheck.plan.listing import plan_around
+from pumpcheck.plan.models import DECIDED, Measure, State
+from pumpcheck.plan.verification import making
+from pumpcheck.plan.verification.report import VerificationReport
+from pumpcheck.plan.wording import APPLY_FIRST, STEPS, attention_for
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.records.overviews import todays_pdf
+from pumpcheck.reports.numbers import band, rough
+from pumpcheck.reports.report import Text
+
+
+class DoneForm(forms.Form):
+    done_on = DayField(
+        label=gettext_lazy("Carried out on"), initial=timezone.localdate, required=False
+    )
+
+
+def measure_or_404(request: Request, pk: int) -> Measure:
+    measures = Measure.objects.select_related("utility", "pump__station", "station")
+    return get_object_or_404(within_reach(request.user, measures), pk=pk)
+
+
+def show(request: Request, pk: int) -> HttpResponse:
+    measure = measure_or_404(request, pk)
+    plan = plan_around(measure)
+    line = plan.line(measure)
+    states = deciding.NEXT_STATES[measure.state]
+    is_to_order = measure.state in (State.PROPOSED, State.APPROVED) and measure.investment != 0
+    context = {
+        "measure": measure,
+        "line": line,
+        "breadcrumbs": _breadcrumbs(measure)[:1],
+        "band": band(rough(measure.saving_kwh_a_low), rough(measure.saving_kwh_a_high))
+        if measure.saving_kwh_a_high
+        else "",
+        "attention": attention_for(line),
+        "steps": [
+            (state, STEPS[state]) for state in states if line.takes_part or state != State.APPROVED
+        ],
+        "done_form": DoneForm() if State.DONE in states else None,
+        "may_verify": measure.state in DECIDED,
+        "successor": line.needs_attention
+        and measure.state != State.VERIFIED
+        and deciding.successor_of(measure),
+        "reminder": APPLY_FIRST if is_to_order else "",
+        "funding": grids.funding_grid(line),
+        "alternatives": plan.alternatives_to(measure),
+        "changes": changes_to(measure),
+    }
+    return render(request, "plan/measure.html", context)
+
+
+@require_POST
+def decide(request: Request, pk: int) -> HttpResponse:
+    """Open to managers too."""
+    measure, state, form = (
+        measure_or_404(request, pk),
+        request.POST.get("state", ""),
+        DoneForm(request.POST),
+    )
+    try:
+        if "take_new_figures" in request.POST:
+            deciding.take_new_figures(measure, request.user)
+        elif state == State.DONE and not form.is_valid():
+            raise deciding.DecisionError(" ".join(map(str, form.errors["done_on"])))
+        else:
+            done_on = form.cleaned_data["done_on"] if state == State.DONE else None
+            deciding.decide(measure, state, request.user, done_on=done_on)
+    except deciding.DecisionError as error:
+        messages.error(request, str(error))
+    return redirect(measure)
+
+
+def edit(request: Request, pk: int) -> HttpResponse:
+    """Open to managers too, who get the planning fields alone."""
+    measure = measure_or_404(request, pk)
+    with transaction.atomic():
+        if request.method == "POST" and not request.htmx:
+            deciding.lock(measure)
+        form = _form(request, measure)
+        version = measure.changed_at.isoformat()
+        if request.method == "POST" and not request.htmx and form.inputs:
+            if request.POST.get("seen") == version:
+                editing.fill_in(measure, form)
+                measure.save_by(request.user)
+                return redirect(measure)
+            messages.error(
+                request,
+                _(
+                    "Someone else has changed this measure meanwhile. Save again to replace their "
+                    "change."
+                ),
+            )
+    context = {
+        "title": measure,
+        "seen": version,
+        "breadcrumbs": _breadcrumbs(measure),
+        "back": measure.get_absolute_url(),
+    }
+    return _form_page(request, form, context)
+
+
+@for_engineers
+def add(request: Request, pk: int) -> HttpResponse:
+    utility = get_object_or_404(utilities_of(request.user), pk=pk)
+    plants: dict[str, Pump | Station] = {}
+    for station in utility.stations.filter(retired_on=None).prefetch_related("pumps"):
+        plants[f"station-{station.pk}"] = station
+        plants |= {f"pump-{pump.pk}": pump for pump in station.pumps.all() if not pump.retired_on}
+    if not plants:
+        messages.error(request, _("No stations yet. Add one, then its pumps."))
+        return redirect("plan:page", pk)
+    chosen = request.POST.get("plant") or request.GET.get("plant") or next(iter(plants))
+    if chosen not in plants:
+        raise Http404
+    measure = editing.blank_measure(plants[chosen])
+    form = _form(request, measure)
+    if request.method == "POST" and not request.htmx and form.inputs:
+        editing.fill_in(measure, form)
+        measure.save_by(request.user)
+        return redirect(measure)
+    context = {
+        "title": _("Add a measure"),
+        "plants": plants,
+        "chosen": chosen,
+        "back": reverse("plan:page", args=[pk]),
+    }
+    return _form_page(request, form, context)
+
+
+def _form(request: Request, measure: Measure) -> EntryForm:
+    layout, is_posted = editing.layout_for(measure, request.user), request.method == "POST"
+    entries = (
+        posted_entries(layout, request.POST) if is_posted else editing.entries_of(measure, layout)
+    )
+    return editing.measure_form(measure, layout, entries, insist=is_posted and not request.htmx)
+
+
+def _form_page(request: Request, form: EntryForm, context: dict[str, object]) -> HttpResponse:
+    return render(
+        request,
+        "intake/field_notes.html" if request.htmx else "plan/form.html",
+        context | {"form": form},
+    )
+
+
+@for_engineers
+def verify(request: Request, pk: int) -> HttpResponse:
+    measure = measure_or_404(request, pk)
+    checks = making.later_checks(measure)
+    layout, is_sent = (
+        making.layout_for(measure, checks),
+        request.method == "POST" and not request.htmx,
+    )
+    entries = posted_entries(layout, request.POST)
+    form = EntryForm(layout, entries, insist=is_sent)
+    if is_sent and form.inputs:
+        check = next((audit for audit in checks if str(audit.pk) == entries.get("way")), None)
+        try:
+            making.verify(measure, form.inputs, check, request.user)
+        except InvalidInputError as error:
+            form.add_problems(error.problems)
+        else:
+            return redirect("plan:verification", pk)
+    if not measure.one_duty_tells:
+        lead = _(
+            "Only meter readings can tell the year’s kWh/m³ of this measure. Take both after it "
+            "was carried out."
+        )
+    elif not checks:
+        lead = _(
+            "Issue a new coarse check of the pump and come back, or enter two meter readings from "
+            "after the measure."
+        )
+    else:
+        lead = ""
+    context = {
+        "title": _("Verify the saving"),
+        "lead": lead,
+        "breadcrumbs": _breadcrumbs(measure),
+        "back": measure.get_absolute_url(),
+        "button": _("Verify"),
+    }
+    return _form_page(request, form, context)
+
+
+def verification(request: Request, pk: int) -> HttpResponse:
+    report = _verification_report(request, pk)
+    context = {
+        "report": report,
+        "breadcrumbs": _breadcrumbs(report.measure),
+        "pdf_url": reverse("plan:verification_pdf", args=[pk]),
+    }
+    return render(request, "reports/page.html", context)
+
+
+def verification_pdf(request: Request, pk: int) -> FileResponse:
+    return todays_pdf(_verification_report(request, pk))
+
+
+def _verification_report(request: Request, pk: int) -> VerificationReport:
+    measure = measure_or_404(request, pk)
+    if not measure.verification:
+        raise Http404
+    return VerificationReport(plan_around(measure).line(measure))
+
+
+def _breadcrumbs(measure: Measure) -> list[tuple[Text, str]]:
+    return [
+        (_("Action plan"), reverse("plan:page", args=[measure.utility_id])),
+        (measure.title, measure.get_absolute_url()),
+    ]

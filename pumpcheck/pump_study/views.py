@@ -1,0 +1,19 @@
+import uuid
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import Request, for_engineers
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.pump_study.tool import PUMP_STUDY
+from pumpcheck.records.views import record_or_404
+
+
+@for_engineers
+@require_POST
+def start(request: Request, pk: uuid.UUID) -> HttpResponse:
+    audit = record_or_404(request, AUDIT, pk)
+    if not audit.is_issued:
+        raise Http404
+    return redirect(PUMP_STUDY.start(audit, request.user).url("edit"))
