@@ -28,7 +28,7 @@ def is_taken(name: str, siblings: models.QuerySet[Any]) -> bool:
     return name_key(name) in map(name_key, siblings.values_list("name", flat=True))
 
 
-class NameField(models.CharField):  # type: ignore[type-arg]
+class NameField(models.CharField[str, str]):
     """Cleans its text on the way in, whether from a form, a list, a device or a script."""
 
     def to_python(self, value: Any) -> Any:

@@ -78,9 +78,8 @@ def _pump_before(audit: Audit, others: list[Audit]) -> Plate | None:
         kept: Plate | None = audit.pump_before
         return kept
     earlier = [other for other in others if not _took_over_from(other, audit)]
-    if audit.corrects or not earlier:
-        return audit.corrects and {"nameplate": nameplate_from(audit.corrects), "units": {}}
-    return {"nameplate": nameplate_from(earlier[-1]), "units": {}}
+    source = audit.corrects or (earlier[-1] if earlier else None)
+    return {"nameplate": nameplate_from(source), "units": {}} if source else None
 
 
 def _took_over_from(later: Audit, audit: Audit) -> bool:

@@ -97,7 +97,9 @@ class _Place:
             standing = Standing(kind="overlapped", net_present_value=value, rival=overlapper.key)
         elif value is not None:
             standing = Standing(
-                kind="does_not_pay", net_present_value=value, rival=overlapper and overlapper.key
+                kind="does_not_pay",
+                net_present_value=value,
+                rival=overlapper.key if overlapper else None,
             )
         else:
             self._count(entry, "needs_offer")

@@ -1,5 +1,7 @@
 """One measure: its page, its form, its decisions and its verification."""
 
+from collections.abc import Mapping
+
 from django import forms
 from django.contrib import messages
 from django.db import transaction
@@ -156,11 +158,11 @@ def _form(request: Request, measure: Measure) -> EntryForm:
     return editing.measure_form(measure, layout, entries, insist=is_posted and not request.htmx)
 
 
-def _form_page(request: Request, form: EntryForm, context: dict[str, object]) -> HttpResponse:
+def _form_page(request: Request, form: EntryForm, context: Mapping[str, object]) -> HttpResponse:
     return render(
         request,
         "intake/field_notes.html" if request.htmx else "plan/form.html",
-        context | {"form": form},
+        {**context, "form": form},
     )
 
 

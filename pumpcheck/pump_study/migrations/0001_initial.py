@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0002_electricity"),
-        ("audits", "0005_pumpstatus_throttle_cost_a_pumpstatus_throttle_kwh_a"),
+        ("audits", "0006_import_jobs"),
         ("plants", "0003_register_details"),
         ("tables", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
