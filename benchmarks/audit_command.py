@@ -50,6 +50,9 @@ def main() -> bool:
         # As the product sets it for itself. Idle threads would count as pandas' processor time.
         environment["OPENBLAS_NUM_THREADS"] = "1"
         folder = Path(environment["PUMPCHECK_HOME"]).parent
+        # Installing compiles a package, so neither side is to do that anew in each run.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        environment["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
         write_list(file := folder / "pumps.csv")
         commands = {
             "pumpcheck": [*MANAGE, "audit", str(file), "--json"],

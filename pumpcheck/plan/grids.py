@@ -48,7 +48,7 @@ def measures(title: Text, lines: Sequence[Line]) -> Grid:
         column_title(_("Saving"), "kWh/a"),
         _("Saving a year"),
         _("Own cost"),
-        column_title(_("Payback"), "a"),
+        column_title(_("Pays in"), "a"),
         _("Net present value"),
     ]
     rows = [_row(line) for line in lines]
@@ -65,7 +65,7 @@ def measures(title: Text, lines: Sequence[Line]) -> Grid:
             ]
             for sums in sums_of(lines)
         ]
-    return Grid(title, rows, header, numbers_from=2, widths=(31, 14, 10, 11, 12, 10, 12))
+    return Grid(title, rows, header, numbers_from=2, widths=(28, 13, 11, 11, 12, 12, 13))
 
 
 def _total_cost(sums: Sums) -> str:
@@ -96,7 +96,7 @@ def for_funders(lines: Sequence[Line]) -> Grid:
         _("Subsidy per saved kWh"),
     ]
     rows = [[str(line.measure), *_funding_cells(line)] for line in lines if line.measure.investment]
-    return Grid(_("What funders ask for"), rows, header, widths=(31, 13, 12, 15, 15, 14))
+    return Grid(_("What funders ask for"), rows, header, widths=(25, 12, 13, 18, 18, 14))
 
 
 def funding_grid(line: Line) -> Grid:

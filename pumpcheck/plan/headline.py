@@ -21,13 +21,15 @@ def verdict(plan: Plan) -> Verdict:
     if to_decide := plan.group("to_decide"):
         line = to_decide[0]
         return Verdict(
-            "warn", _("Do this first: {measure}").format(measure=line.measure), in_a_sentence(line)
+            "warn",
+            _("Do this first: {measure}").format(measure=line.measure.title),
+            f"{line.measure.where}. {in_a_sentence(line)}",
         )
     if unpriced := plan.group("needs_offer"):
         line = unpriced[0]
         return Verdict(
             "warn",
-            _("Get an offer for {measure}").format(measure=line.measure),
+            _("Get an offer: {measure}").format(measure=line.measure.title),
             in_a_sentence(line),
         )
     if plan.group("under_way"):
@@ -81,7 +83,7 @@ def figures(plan: Plan) -> list[Figure]:
             else _("measures with no price yet: {count}").format(count=sums.unpriced)
         )
         found.append(Figure(_("Still to invest"), rough(sums.own_cost), sums.currency, note))
-    found += _savings(_("Achieved and verified"), plan.group("achieved"))
+    found += _savings(_("Achieved"), plan.group("achieved"))
     return found + _savings(_("Awaiting offers"), plan.group("needs_offer"))
 
 

@@ -59,7 +59,7 @@ class PlannedPortfolio(PortfolioReport):
         steps = headline.next_steps(self.plan)
         if not steps or self._first():
             steps.append(str(super().next_step()))
-        return " ".join(steps)
+        return "\n".join(steps)
 
     def warnings(self) -> Sequence[Text]:
         count = sum(line.needs_attention for line in self.plan.lines)

@@ -16,7 +16,7 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Ve
 
 MOST_BARS = 10
 MOST_NAMED = 3
-LONGEST_LABEL = 52
+LONGEST_LABEL = 42
 
 
 class PlanReport(Report):
@@ -48,7 +48,7 @@ class PlanReport(Report):
         return headline.figures(self.plan)
 
     def next_step(self) -> Text:
-        return " ".join(headline.next_steps(self.plan)) or _("Nothing is due.")
+        return "\n".join(headline.next_steps(self.plan)) or _("Nothing is due.")
 
     def warnings(self) -> Sequence[Text]:
         flagged = (line for line in self.plan.lines if line.needs_attention)
@@ -144,12 +144,9 @@ class PlanReport(Report):
 
 
 def _bar(line: Line, price: float) -> Bar:
-    cost, name = line.worth.cost_per_saved_kwh or 0, str(line.measure)
-    label = (
-        name
-        if len(name) <= LONGEST_LABEL
-        else f"{name[: LONGEST_LABEL // 2]}…{name[-LONGEST_LABEL // 2 :]}"
-    )
+    cost, title = line.worth.cost_per_saved_kwh or 0, line.measure.title.partition(" (")[0]
+    place = _shortened(str(line.measure.where), max(LONGEST_LABEL - len(title), LONGEST_LABEL // 2))
+    label = f"{place}: {_shortened(title, LONGEST_LABEL - len(place))}"
     # One dear measure must not squeeze the others into slivers.
     drawn = min(cost, 3 * price)
     return Bar(
@@ -159,3 +156,9 @@ def _bar(line: Line, price: float) -> Bar:
         cents(cost),
         "good" if (line.worth.net_present_value or 0) > 0 else "warn",
     )
+
+
+def _shortened(text: str, most: int) -> str:
+    """Its middle goes, since a name's end tells P1 from P2."""
+    end = (most - 1) // 2
+    return text if len(text) <= most else f"{text[:end]}…{text[-end:]}"

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import Audit
+from pumpcheck.audits.status import measured_on
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.pump_study.inputs import PumpStudyInput
@@ -79,7 +80,7 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
         return AUDIT.breadcrumbs(record.audit)
 
     def form_context(self, record: PumpStudy) -> dict[str, Any]:
-        return {"basis": record.basis}
+        return {"basis": record.basis, "measured_on": measured_on(record.basis)}
 
     def show_context(self, record: PumpStudy, draft: StudyCalculation | None) -> dict[str, Any]:
         newest = record.audit.newest_issued()
@@ -103,7 +104,7 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
         return [
             Proposal(
                 key=measure.name,
-                title=wording.title_of(measure),
+                title=wording.full_title_of(measure),
                 instruction=wording.instruction(measure, given, result),
                 saving_kwh_a=measure.saving_kwh_a or 0,
                 band_kwh_a=(measure.saving_kwh_a_low or 0, measure.saving_kwh_a_high or 0),

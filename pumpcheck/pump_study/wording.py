@@ -138,6 +138,11 @@ def title_of(measure: MeasureResult) -> str:
     return measure.name
 
 
+def full_title_of(measure: MeasureResult) -> str:
+    """Away from its study, an offer's name alone would not say what it is."""
+    return f"{CHANGES['new_pump']} ({title_of(measure)})" if measure.is_offer else title_of(measure)
+
+
 def reason_for(measure: MeasureResult) -> str:
     return str(REASONS[measure.reason or ""]).format(
         flow=significant(measure.flow_l_s),

@@ -114,6 +114,7 @@ def svg_image(chart: Chart) -> bytes:
 
 def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:
     """The rightmost first, each on a side where it covers no dot and no other name."""
+    axes.margins(y=0.12)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     dots = sorted(
@@ -128,7 +129,7 @@ def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:
     pixels = axes.transData.transform([(x, y) for x, y, _name in dots])
     taken = [Bbox([(x - 3, y - 3), (x + 3, y + 3)]) for x, y in pixels]
     taken += [text.get_window_extent() for text in axes.texts]
-    frame = axes.get_window_extent().padded(8)
+    frame = axes.get_window_extent()
     for x, y, name in dots[:MOST_DOTS_NAMED]:
         for offset, across, along in _SIDES:
             label = axes.annotate(

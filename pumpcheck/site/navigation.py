@@ -17,7 +17,7 @@ class Link:
 def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
         (_("Portfolio"), "portfolio", ("/portfolio/",)),
-        (_("Action plan"), "plan:first", ("/plan/",)),
+        (_("Measures"), "plan:first", ("/plan/",)),
         (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/")),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]

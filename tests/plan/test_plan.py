@@ -209,9 +209,7 @@ def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
     assert large.audits.get().results["saving_cost_a"] > 4 * 4280
 
     report = client.get("/portfolio/").context["report"]
-    assert (
-        str(report.verdict().title) == "Do this first: Stufenpumpwerk Rüti · P1: Trimmed impeller"
-    )
+    assert str(report.verdict().title) == "Do this first: Trimmed impeller"
     assert report.next_step().endswith("Begin with a fine check of Stufenpumpwerk Rüti · Worn.")
     (totals,) = report.selection.totals
     assert (totals.open_count, round(totals.open_cost, -1)) == (1, 4280)

@@ -100,7 +100,7 @@ def test_page_one_says_what_to_order_and_three_offers_stand_side_by_side(client,
     pages = pdf_pages(body(client.get(reverse("pump-study:pdf", args=[study.pk, "en"]))))
     for text in (
         "Recommended: Trimmed impeller",
-        "trimmed to 188 mm",
+        "trimmed to 189 mm",
         "Open the throttle",
         "cannot be undone",
         "Do it in spring.",

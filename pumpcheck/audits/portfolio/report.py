@@ -215,7 +215,7 @@ class PortfolioReport(Report):
             series=series,
             levels=[Level(_("Limit"), self.selection.lowest_good_e_factor)],
             names_dots=True,
-            height_px=300,
+            height_px=360,
         )
 
     def details(self) -> Sequence[Grid]:

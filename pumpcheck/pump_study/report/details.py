@@ -80,7 +80,7 @@ def _money(
         column_title(_("Saving"), "¤/a", currency),
         column_title(_("May cost at most"), "¤", currency),
         column_title(_("Own cost"), "¤", currency),
-        column_title(_("Payback"), "a"),
+        column_title(_("Pays in"), "a"),
         column_title(_("Net present value"), "¤", currency),
         column_title(_("Cost of a saved kWh"), "¢/kWh", currency),
     ]
@@ -106,7 +106,13 @@ def _money(
         rate=with_unit(exact(tables.audit_constants.discount_rate_pct), "%"),
         years=tables.audit_constants.pump_life_years,
     )
-    return Grid(_("What each measure brings"), rows, header, caption)
+    return Grid(
+        _("What each measure brings"),
+        rows,
+        header,
+        caption,
+        widths=(17, 16, 11, 12, 11, 12, 10, 11),
+    )
 
 
 def _duties(measures: list[MeasureResult], given: PumpStudyInput, result: PumpStudyResult) -> Grid:

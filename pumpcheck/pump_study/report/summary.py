@@ -79,7 +79,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         )
         return Verdict(
             "warn",
-            title.format(measure=wording.title_of(leading)),
+            title.format(measure=wording.full_title_of(leading)),
             wording.instruction(leading, self.given, result),
         )
 
