@@ -2,14 +2,14 @@ from typing import Any
 
 from django.apps import AppConfig
 
-from pumpcheck.records import proposals
+from pumpcheck.records import signals
 
 
 class PlanConfig(AppConfig):
     name = "pumpcheck.plan"
 
     def ready(self) -> None:
-        proposals.issued.connect(_propose)
+        signals.issued.connect(_propose)
 
 
 def _propose(tool: Any, record: Any, **_signal: Any) -> None:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
-from pumpcheck.records import proposals
+from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.models import EDITION, Record
 from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
@@ -126,7 +126,7 @@ def issue_without_pdfs(tool: AnyTool, record: Record, user: User) -> None:
 
 def _announce(tool: AnyTool, record: Record) -> None:
     tool.on_issue(record)
-    proposals.issued.send(sender=type(record), tool=tool, record=record)
+    signals.issued.send(sender=type(record), tool=tool, record=record)
 
 
 def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:

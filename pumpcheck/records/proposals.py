@@ -4,13 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.dispatch import Signal
-
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.reports.report import Report
-
-# Sent with `tool` and `record`, inside the transaction that issues one record.
-issued = Signal()
 
 
 @dataclass(frozen=True, kw_only=True)
