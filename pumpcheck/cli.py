@@ -14,7 +14,7 @@ COMMANDS = {
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",
     "rising-main": "Find a rising main's best frequency, and watch its sediment",
-    "network": "Solve, fit, dispatch or schedule a supply network",
+    "network": "Solve, fit, dispatch, control or schedule a supply network",
     "worker": "Calculate studies and import long lists in the background",
     "backup": "Write the database and all files into one zip",
     "restore": "Fill an empty installation from a backup",

@@ -1,16 +1,17 @@
 """The child process: a job comes on standard input, and answers go to standard output."""
 
 import os
+import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import msgspec
 
 from pumpcheck.core.network.schedule.problem import Candidate
 from pumpcheck.engine.errors import EngineError
-from pumpcheck.engine.messages import Answer, Job
+from pumpcheck.engine.messages import Answer, Errand, Job
 from pumpcheck.engine.project import opened
 from pumpcheck.engine.snapshot import snapshot
 
@@ -31,28 +32,51 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (cpu_s, cpu_s))
         resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
         os.nice(5)  # people who are typing come first
-    others: list[Candidate] = []
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    work = _work_for(job, inbox)
 
     def listen() -> None:
         for text in sys.stdin.buffer:
-            others.append(msgspec.json.decode(text, type=Candidate))
+            inbox.put(text)
         os._exit(0)  # the parent has gone
 
+    # Only after the imports: on Windows, loading a library waits for a thread that reads stdin.
     threading.Thread(target=listen, daemon=True).start()
-    for answer in _answers(job, lambda: min(others, default=None)):
+    for answer in _or_its_error(work):
         answers.write(msgspec.json.encode(answer) + b"\n")
         answers.flush()
     os._exit(0)
 
 
-def _answers(job: Job, best_known: Callable[[], Candidate | None]) -> Iterator[Answer]:
-    try:
-        if job.terms is None:
-            with opened(job.sections) as project:
-                yield Answer(solution=snapshot(project))
-        else:
-            from pumpcheck.engine.scheduling import schedule
+def _work_for(job: Job, inbox: queue.SimpleQueue[bytes]) -> Iterator[Answer]:
+    """Import what the job needs. The work itself begins with the first answer that is asked for."""
+    if job.terms is None:
+        return _solved(job)
+    if job.serves_trials:
+        from pumpcheck.engine.trying import serve_trials
 
-            yield from schedule(job, job.terms, best_known)
+        errands = (msgspec.json.decode(text, type=Errand) for text in iter(inbox.get, b""))
+        return serve_trials(job, job.terms, errands)
+
+    from pumpcheck.engine.scheduling import schedule
+
+    others: list[Candidate] = []
+
+    def best_known() -> Candidate | None:
+        while not inbox.empty():
+            others.append(msgspec.json.decode(inbox.get(), type=Candidate))
+        return min(others, default=None)
+
+    return schedule(job, job.terms, best_known)
+
+
+def _solved(job: Job) -> Iterator[Answer]:
+    with opened(job.sections) as project:
+        yield Answer(solution=snapshot(project))
+
+
+def _or_its_error(work: Iterator[Answer]) -> Iterator[Answer]:
+    try:
+        yield from work
     except EngineError as error:
         yield Answer(error=(error.code, error.values))

@@ -80,9 +80,16 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
 
 
 def without_pump_controls(sections: Sections, pumps: Collection[str]) -> Sections:
-    """Controls on pipes and valves stay. A speed pattern would override our controls."""
+    """Controls on pipes and valves stay."""
+    return without_controls(sections, pumps)
+
+
+def without_controls(sections: Sections, links: Collection[str]) -> Sections:
+    """They lose status, controls and rules, and a pump the speed pattern that overrides ours."""
 
     def bare(pump: Line) -> Line:
+        if pump.tokens[0] not in links:
+            return pump
         pairs = zip(pump.tokens[3::2], pump.tokens[4::2], strict=False)
         kept = (
             token
@@ -94,9 +101,9 @@ def without_pump_controls(sections: Sections, pumps: Collection[str]) -> Section
 
     return sections | {
         "PUMPS": list(map(bare, sections["PUMPS"])),
-        "STATUS": [each for each in sections.get("STATUS", []) if each.tokens[0] not in pumps],
-        "CONTROLS": [each for each in sections.get("CONTROLS", []) if each.tokens[1] not in pumps],
-        "RULES": _rules_without(sections.get("RULES", []), pumps),
+        "STATUS": [each for each in sections.get("STATUS", []) if each.tokens[0] not in links],
+        "CONTROLS": [each for each in sections.get("CONTROLS", []) if each.tokens[1] not in links],
+        "RULES": _rules_without(sections.get("RULES", []), links),
     }
 
 

@@ -13,11 +13,12 @@ from pathlib import Path
 
 import msgspec
 
+from pumpcheck.core.network.control.problem import Levels, Outcome, Trial
 from pumpcheck.core.network.result import Day, Solution
 from pumpcheck.core.network.schedule.problem import Candidate
 from pumpcheck.engine.errors import EngineError
 from pumpcheck.engine.inp import Sections
-from pumpcheck.engine.messages import Answer, Found, Job, Terms
+from pumpcheck.engine.messages import Answer, Errand, Found, Job, Terms
 from pumpcheck.paths import python_running
 
 SOLVE_LIMIT_S = 20.0
@@ -25,9 +26,16 @@ SOLVE_LIMIT_S = 20.0
 GRACE_S = 1.0
 # One that has none, as on a very large network, gets this long for its first.
 LONG_GRACE_S = 30.0
+# Judging switching levels comes on top of their search, and may take this long.
+MOST_JUDGING_S = 1800.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 logger = logging.getLogger(__name__)
+
+
+def core_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
 
 
 def solve(sections: Sections, limit_s: float = SOLVE_LIMIT_S) -> Solution:
@@ -46,10 +54,9 @@ def schedule(
 ) -> tuple[Day, Found]:
     """Return the file's own day and the best schedule. All cores search, and share the best."""
     until = time.time() + seconds
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     jobs = [
         Job(sections=sections, terms=terms, until=until - GRACE_S / 2, seed=seed)
-        for seed in range(cores or 1)
+        for seed in range(core_count())
     ]
     baseline, best, code = None, None, "crashed"
     with _children(jobs) as children:
@@ -65,6 +72,56 @@ def schedule(
     if baseline is None or best is None:
         raise EngineError(code)
     return baseline, best
+
+
+@contextlib.contextmanager
+def trial_runners(
+    sections: Sections, terms: Terms, seconds: float, on_waiting: Callable[[], None]
+) -> Iterator["TrialRunners"]:
+    """A child on each core. `on_waiting` is called while they work, and may raise to stop them."""
+    job = Job(
+        sections=sections,
+        terms=terms,
+        until=time.time() + seconds + MOST_JUDGING_S,
+        serves_trials=True,
+    )
+    with _children([job] * core_count()) as children:
+        yield TrialRunners(children, job.until, on_waiting)
+
+
+class TrialRunners:
+    def __init__(self, children: "_Children", until: float, on_waiting: Callable[[], None]) -> None:
+        self._processes, self._answers = children.processes, children.answers(while_all_live=True)
+        self._until, self._on_waiting = until, on_waiting
+        self.count = len(self._processes)
+        surveys = [self._next().survey for _process in self._processes]
+        assert surveys[0] is not None
+        self.survey = surveys[0]
+
+    def run(self, trials: Sequence[Trial]) -> list[Outcome]:
+        answers = self._carry_out(
+            [Errand(number=number, trial=trial) for number, trial in enumerate(trials)]
+        )
+        return [answer.outcome for answer in answers if answer.outcome]
+
+    def file_for(self, levels: Levels) -> str:
+        return self._carry_out([Errand(number=0, trial=Trial(levels=levels), wants_file=True)])[
+            0
+        ].inp_text
+
+    def _carry_out(self, errands: Sequence[Errand]) -> list[Answer]:
+        for errand in errands:
+            _send(self._processes[errand.number % self.count], errand)
+        return sorted((self._next() for _errand in errands), key=lambda answer: answer.errand or 0)
+
+    def _next(self) -> Answer:
+        for answer in self._answers:
+            if answer:
+                return answer
+            if time.time() > self._until:
+                raise EngineError("too_slow")
+            self._on_waiting()
+        raise EngineError("crashed")
 
 
 class _Children:
@@ -90,9 +147,9 @@ class _Children:
         for process in self.processes:
             _send(process, best)
 
-    def answers(self) -> Iterator[Answer | None]:
+    def answers(self, *, while_all_live: bool = False) -> Iterator[Answer | None]:
         """Yield answers until all children have ended, and None now and then while they work."""
-        working = len(self.processes)
+        working = 1 if while_all_live else len(self.processes)
         while working:
             try:
                 text = self._lines.get(timeout=0.2)

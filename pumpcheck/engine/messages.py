@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from pumpcheck.core.network.control.problem import Outcome, Survey, Trial
 from pumpcheck.core.network.result import Day, Solution
 from pumpcheck.core.network.schedule.problem import Candidate
 from pumpcheck.engine.inp import Sections
@@ -35,6 +36,15 @@ class Job:
     # By the wall clock, which parent and child share.
     until: float = 0.0
     seed: int = 0
+    # It then runs errands, and searches nothing by itself.
+    serves_trials: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errand:
+    number: int
+    trial: Trial
+    wants_file: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,4 +72,8 @@ class Answer:
     solution: Solution | None = None
     baseline: Day | None = None
     found: Found | None = None
+    survey: Survey | None = None
+    errand: int | None = None
+    outcome: Outcome | None = None
+    inp_text: str = ""
     error: tuple[str, dict[str, str | float]] | None = None

@@ -162,6 +162,15 @@ class NodePressure:
     pressure_m: Pressure
 
 
+Reserve = Annotated[float, Limits("%", 0, 90)]
+
+
+@dataclass(frozen=True)
+class TankReserve:
+    tank: Id
+    reserve_pct: Reserve
+
+
 @dataclass(frozen=True)
 class VariableSpeed:
     pump: Id
@@ -179,7 +188,7 @@ class NetworkInput:
     name: Name = ""
     utility: Name = ""
     currency: Annotated[str, MaxLength(3)] = "CHF"
-    task: Literal["schedule", "dispatch", "fit", "solve"] = "schedule"
+    task: Literal["control", "schedule", "dispatch", "fit", "solve"] = "schedule"
 
     reservoirs: tuple[Reservoir, ...] = ()
     tanks: tuple[Tank, ...] = ()
@@ -204,6 +213,8 @@ class NetworkInput:
     node_pressures: tuple[NodePressure, ...] = ()
     variable_speeds: tuple[VariableSpeed, ...] = ()
     daily_volumes: tuple[DailyVolume, ...] = ()
+    reserve_pct: Reserve = 25.0
+    tank_reserves: tuple[TankReserve, ...] = ()
     interval_min: Annotated[int, Limits("min", 10, 720)] = 60
     check_step_s: Annotated[int, Limits("s", 0, 3600)] = 60
     time_limit_s: Annotated[float, Limits("s", 1, 3600)] = 45.0
@@ -213,6 +224,7 @@ class NetworkInput:
     demand_charge: Annotated[float, Limits("¤/kW", 0, 1e6)] | None = None
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
     notes: Note = ""
+    recommendation: Annotated[str, MaxLength(600)] = ""
 
     @property
     def places(self) -> tuple[Node | Reservoir | Tank, ...]:

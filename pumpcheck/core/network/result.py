@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pumpcheck.core.network.control.result import Control
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.core.series import LogNote
 
@@ -170,10 +171,11 @@ class NetworkResult:
     fit: Fit | None = None
     dispatch: Dispatch | None = None
     schedule: Schedule | None = None
+    control: Control | None = None
     # The skeleton model and the tariff as used, which may have come from files.
     used: NetworkInput
     log_notes: tuple[LogNote, ...] = ()
 
     @property
-    def answer(self) -> Schedule | Dispatch | Fit | Solution:
-        return self.schedule or self.dispatch or self.fit or self.network
+    def answer(self) -> Control | Schedule | Dispatch | Fit | Solution:
+        return self.control or self.schedule or self.dispatch or self.fit or self.network

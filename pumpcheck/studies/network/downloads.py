@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pumpcheck.core.fields import fields_of, values_of
+from pumpcheck.core.network.control.result import Control
 from pumpcheck.core.network.inputs import MODEL_KEYS, NetworkInput
 from pumpcheck.core.network.result import Dispatch, Fit, Schedule, Solution
 from pumpcheck.intake.sheets.writing import csv_file
@@ -20,6 +21,16 @@ def schedule_csv(found: Schedule) -> bytes:
         ["from", *found.schedule],
         ([clock(start_s + at * found.interval_s), *row] for at, row in enumerate(speeds)),
     )
+
+
+def levels_csv(found: Control) -> bytes:
+    rows = (
+        [name, pump.tank, clock(start_s), clock(end_s), on_m, off_m, pump.speed]
+        for name, pump in found.levels.items()
+        for period, on_m, off_m in zip(found.periods, pump.on_m, pump.off_m, strict=True)
+        for start_s, end_s in period.on_the_clock
+    )
+    return csv_file(["pump", "tank", "from", "until", "on_below_m", "off_above_m", "speed"], rows)
 
 
 def staging_csv(found: Dispatch, pumps: Sequence[str]) -> bytes:

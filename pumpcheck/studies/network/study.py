@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from pumpcheck.core.fields import refusal, require_valid
+from pumpcheck.core.network.control.study import find_levels, wishes_in
+from pumpcheck.core.network.control.summary import summarised
 from pumpcheck.core.network.dispatch import Dispatcher
 from pumpcheck.core.network.fit import estimate_demands, fit_zone
 from pumpcheck.core.network.inputs import NetworkInput
@@ -70,7 +72,7 @@ def checked(inputs: NetworkInput, epanet: EpanetModel | None) -> tuple[Zone | No
     if inputs.task == "dispatch" and zone:
         Dispatcher(zone)
         hold_of(zone)
-    if inputs.task == "schedule":
+    if inputs.task in ("control", "schedule"):
         _check_terms(inputs, network)
     return zone, network
 
@@ -81,14 +83,14 @@ def study_network(
     begun = time.monotonic()
     zone, network = checked(inputs, materials.epanet)
     result = NetworkResult(network=network, used=inputs)
-    if inputs.task == "schedule":
+    if inputs.task in ("control", "schedule"):
         sections = (
             as_sections(zone, as_a_day=True)
             if zone
             else materials.epanet and materials.epanet.sections
         )
         assert isinstance(sections, dict)
-        return _scheduled(
+        return (_controlled if inputs.task == "control" else _scheduled)(
             result,
             zone,
             sections,
@@ -163,6 +165,49 @@ def _scheduled(
     return Output(replace(result, schedule=found), made)
 
 
+def _controlled(
+    result: NetworkResult,
+    zone: Zone | None,
+    sections: Sections,
+    materials: Materials,
+    seconds: float,
+    progress: Progress,
+) -> Output[NetworkResult]:
+    inputs, until = result.used, time.monotonic() + seconds
+    shown: list[tuple[float, float | None]] = [(0, None)]
+
+    def watch(share: float, best_cost: float | None = None) -> None:
+        shown[0] = (share, best_cost)
+        progress(share, best_cost)
+
+    with (
+        _engine(),
+        jobs.trial_runners(
+            sections, terms_for(inputs, zone), seconds, lambda: progress(*shown[0])
+        ) as runners,
+    ):
+        survey = runners.survey
+        wishes = wishes_in(inputs, survey)
+        left_s = max(until - time.monotonic(), 0.5)
+        found = find_levels(
+            survey, wishes, runners.run, cores=runners.count, seconds=left_s, progress=watch
+        )
+        inp_text = runners.file_for(found.best.levels)
+    control = summarised(
+        inputs,
+        survey,
+        wishes,
+        found,
+        pumps=result.network.pumps,
+        knows_today=zone is None or any(pump.on_level_m is not None for pump in inputs.pumps),
+        co2_kg_kwh=materials.co2_kg_kwh,
+    )
+    made = {"control.inp": inp_text.encode()}
+    if control.levels:
+        made["levels.csv"] = downloads.levels_csv(control)
+    return Output(replace(result, control=control), made)
+
+
 def _check_terms(inputs: NetworkInput, network: Solution) -> None:
     def of_kind(kind: str) -> list[str]:
         return [name for name, place in network.places.items() if place.kind == kind]
@@ -171,6 +216,7 @@ def _check_terms(inputs: NetworkInput, network: Solution) -> None:
         raise refusal("task", "no_tank" if network.pumps else "no_pump")
     for table, key, known, code in (
         ("node_pressures", "node", of_kind("node"), "unknown_node"),
+        ("tank_reserves", "tank", of_kind("tank"), "unknown_tank"),
         ("variable_speeds", "pump", network.pumps, "unknown_pump"),
         ("daily_volumes", "reservoir", of_kind("reservoir"), "unknown_reservoir"),
     ):

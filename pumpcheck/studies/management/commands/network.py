@@ -30,6 +30,8 @@ _OPTIONS = {
     "max_starts": "--max-starts",
     "min_pressure_m": "--min-pressure",
     "node_pressures": "--min-pressure",
+    "reserve_pct": "--reserve",
+    "tank_reserves": "--reserve",
     "variable_speeds": "--variable-speed",
     "daily_volumes": "--daily-volume",
     "interval_min": "--interval",
@@ -37,11 +39,16 @@ _OPTIONS = {
     "check_step_s": "--check-step",
     "time_limit_s": "--time-limit",
 }
-_WRITTEN = {"solve": "network.inp", "fit": "fitted.json", "schedule": "schedule.inp"}
+_WRITTEN = {
+    "solve": "network.inp",
+    "fit": "fitted.json",
+    "control": "control.inp",
+    "schedule": "schedule.inp",
+}
 
 
 class Command(StudyCommand):
-    help = "Solve, fit, dispatch or schedule a supply network."
+    help = "Solve, fit, dispatch, control or schedule a supply network."
     tool = NETWORK
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -87,6 +94,18 @@ class Command(StudyCommand):
         )
         for each in (fit, dispatch):
             self.add_dates_argument(each)
+
+        control = task(
+            "control",
+            "switching levels for each tariff period, in a zone with tanks",
+            max_starts="N",
+            demand_charge="X",
+            time_limit_s="S",
+        )
+        control.add_argument("--reserve", action="append", metavar="[TANK=]PCT")
+        control.add_argument("--min-pressure", action="append", metavar="[NODE=]M")
+        control.add_argument("--tariff", type=Path, metavar="FILE")
+        control.add_argument("--out", type=Path, metavar="OUT.inp")
 
         schedule = task(
             "schedule",
@@ -173,7 +192,11 @@ def _inputs_in(options: dict[str, Any]) -> dict[str, Any]:
     pressures = pairs("min_pressure", "node", "pressure_m")
     if everywhere := [each["pressure_m"] for each in pressures if not each["node"]]:
         inputs["min_pressure_m"] = everywhere[-1]
+    reserves = pairs("reserve", "tank", "reserve_pct")
+    if everywhere := [each["reserve_pct"] for each in reserves if not each["tank"]]:
+        inputs["reserve_pct"] = everywhere[-1]
     lists = {
+        "tank_reserves": [each for each in reserves if each["tank"]],
         "node_pressures": [each for each in pressures if each["node"]],
         "variable_speeds": pairs("variable_speed", "pump", "min_speed"),
         "daily_volumes": pairs("daily_volume", "reservoir", "volume_m3"),

@@ -1,0 +1,1 @@
+"""Switching levels for a zone with tanks, as a PLC runs them. `study.find_levels` is the entry."""

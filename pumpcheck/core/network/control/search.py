@@ -1,0 +1,161 @@
+"""A hill-climb over switching levels, on trials as quick as the time limit demands."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pumpcheck.core.network.control.blame import blamed_tanks, pumps_cheaper
+from pumpcheck.core.network.control.limits import Breach, Limits, Margins, Wishes
+from pumpcheck.core.network.control.moves import OPENING, Change, Moves, applied
+from pumpcheck.core.network.control.problem import Levels, Outcome, RunTrials, Survey, Trial
+
+# From the most faithful to the quickest.
+QUICK_TRIALS = (
+    Trial(step_s=900),
+    Trial(step_s=3600),
+    Trial(days=9, step_s=3600),
+    Trial(days=6, step_s=3600),
+    Trial(days=4, settling_days=1, step_s=3600),
+    Trial(days=3, settling_days=1, step_s=3600),
+)
+TRIALS_WANTED_A_BAND = 60
+FIRST_LEVEL_MARGIN = 0.015
+# A breach of 1 % of a tank's range outweighs a saving of this many per cent.
+BREACH_WEIGHT = 10
+MOST_RETRIES = 2
+
+
+@dataclass(frozen=True)
+class Tried:
+    levels: Levels
+    outcome: Outcome
+    breaches: Sequence[Breach]
+    score: float
+
+
+@dataclass(frozen=True)
+class Idea:
+    change: Change
+    retries: int = 0
+
+
+class Search:
+    def __init__(
+        self, survey: Survey, wishes: Wishes, run: RunTrials, *, cores: int, seconds: float
+    ) -> None:
+        self.survey, self.run, self.cores = survey, run, cores
+        self.trial, today = self._quick_trial(seconds)
+        self.margins = Margins(dict.fromkeys(survey.tanks, FIRST_LEVEL_MARGIN))
+        self.limits = Limits(survey, wishes, today, self.margins)
+        # A pump that never runs today is a spare, and may be out of order.
+        pumps = [
+            name for name, pump in survey.pumps.items() if pump.today or today.pumps[name].ever_runs
+        ]
+        self.moves = Moves(survey, pumps, self.limits.floor)
+        self.best = self._scored({}, today)
+        self.accepted = [self.best]
+        self.ideas = deque(Idea(self.moves.everywhere(shift)) for shift in OPENING if pumps)
+        self.trial_count = 0
+        # Where trials are few, each must try several tanks at once.
+        trials = cores * seconds / today.seconds
+        self.tanks_a_trial = max(
+            1, min(round(20 * len(pumps) / trials), len(self.moves.pumps_of) // 3)
+        )
+
+    @property
+    def can_move(self) -> bool:
+        return bool(self.moves.pumps_of)
+
+    @property
+    def is_past_opening(self) -> bool:
+        return self.trial_count >= len(OPENING)
+
+    def step(self) -> None:
+        """Try a change on each core, keep the best, and note what the others suggest."""
+        start = self.best
+        ideas = [self._next_idea() for _core in range(self.cores)]
+        candidates = [applied(idea.change, start.levels, self.survey) for idea in ideas]
+        outcomes = self.run([replace(self.trial, levels=levels) for levels in candidates])
+        self.trial_count += len(ideas)
+        tried = list(map(self._scored, candidates, outcomes))
+        winner = min(tried, key=lambda found: found.score)
+        if winner.score < start.score:
+            self.best = winner
+            self.accepted.append(winner)
+        for idea, found in zip(ideas, tried, strict=True):
+            if found is not self.best:
+                self._learn_from(idea, found, start)
+
+    def tighten(self, breaches: Sequence[Breach]) -> None:
+        """A judged trial has failed where the quick ones passed. Keep further from those limits."""
+        self.margins.widen(breaches)
+        self.accepted = [self._scored(found.levels, found.outcome) for found in self.accepted]
+        failed, self.best = self.best, min(self.accepted, key=lambda found: found.score)
+        if self.best.levels != failed.levels:
+            self._learn_from(
+                Idea(self._difference(self.best.levels, failed.levels)),
+                self._scored(failed.levels, failed.outcome),
+                self.best,
+            )
+
+    def _quick_trial(self, seconds: float) -> tuple[Trial, Outcome]:
+        """The most faithful kind of which enough fit into the time, with today's outcome in it."""
+        quickest = QUICK_TRIALS[-1]
+        (timed,) = self.run([quickest])
+        wanted = TRIALS_WANTED_A_BAND * len(self.survey.pumps) * len(self.survey.periods)
+
+        def fits(trial: Trial) -> bool:
+            effort = trial.days / quickest.days * (quickest.step_s / trial.step_s) ** 0.5
+            return wanted * effort * timed.seconds <= self.cores * seconds
+
+        trial = next(filter(fits, QUICK_TRIALS), quickest)
+        return trial, timed if trial is quickest else self.run([trial])[0]
+
+    def _scored(self, levels: Levels, outcome: Outcome) -> Tried:
+        breaches, today = self.limits.breaches(outcome), self.limits.today
+        cost = outcome.lasting_cost_per_day / (abs(today.lasting_cost_per_day) or 1)
+        return Tried(
+            levels,
+            outcome,
+            breaches,
+            cost + BREACH_WEIGHT * sum(breach.amount for breach in breaches),
+        )
+
+    def _next_idea(self) -> Idea:
+        return (
+            self.ideas.popleft()
+            if self.ideas
+            else Idea(self.moves.at_random(self.best.levels, self.tanks_a_trial))
+        )
+
+    def _learn_from(self, idea: Idea, found: Tried, start: Tried) -> None:
+        """Of a change that lost, try again what was good, and half of what went too far."""
+        blamed = blamed_tanks(self.survey, found.breaches, idea.change)
+        gaining = [
+            tank
+            for tank in idea.change
+            if pumps_cheaper(self.survey, tank, start.outcome, found.outcome)
+        ]
+        sound = {tank: idea.change[tank] for tank in gaining if tank not in blamed}
+        if found.score < start.score and len(idea.change) == 1:
+            sound = idea.change  # it lost only to another winner, and may add to that
+        if (
+            sound
+            and (len(sound) < len(idea.change) or found.score < start.score)
+            and idea.retries <= MOST_RETRIES
+        ):
+            self.ideas.append(Idea(sound, idea.retries + 1))
+        halved = {
+            tank: self.moves.halfway(tank, start.levels, idea.change[tank])
+            for tank in gaining
+            if tank in blamed
+        }
+        if halved and idea.retries < MOST_RETRIES and len(idea.change) > 1:
+            self.ideas.append(Idea(halved, idea.retries + 1))
+
+    def _difference(self, before: Levels, after: Levels) -> Change:
+        return {
+            tank: {pump: after[pump] for pump in pumps if pump in after}
+            for tank, pumps in self.moves.pumps_of.items()
+            if any(before.get(pump) != after.get(pump) for pump in pumps)
+        }

@@ -1,0 +1,210 @@
+"""Runs a file for many days, and sums up those after the first ones, in which it settles."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import epanet
+import numpy as np
+
+from pumpcheck.core.network.control.periods import DAY_S, Period
+from pumpcheck.core.network.control.problem import Outcome, PumpOutcome, TankOutcome, Trial
+from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.units import SECONDS_PER_HOUR
+from pumpcheck.engine.inp import Sections
+from pumpcheck.engine.level_rules import for_trial
+from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project, opened
+
+# A cut-off node's pressure is minus millions of metres, which would only confuse.
+VACUUM_M = -10.0
+HOURS_PER_WEEK = 168
+# Heads and demands of all nodes are reduced after this many steps, to bound the memory.
+_CHUNK = 256
+_LEAST_RUNNING_KW = 1e-6
+
+
+@dataclass(frozen=True)
+class _Record:
+    """A row for each of EPANET's steps, in the file's units."""
+
+    times_s: Array
+    is_unbalanced: Mask
+    powers_kw: Array
+    flows: Array
+    volumes: Array
+    tank_heads: Array
+    consumption: Array
+    lowest_heads: Array
+
+
+def run_days(
+    sections: Sections,
+    trial: Trial,
+    *,
+    hydraulic_step_s: int,
+    consumers: Sequence[str] = (),
+    periods: Sequence[Period] = (),
+) -> Outcome:
+    """`sections` hold their tariff and controls already, so `trial.levels` plays no part here."""
+    begun = time.process_time()
+    with opened(for_trial(sections, trial, hydraulic_step_s=hydraulic_step_s)) as project:
+        project.call(
+            "setoption",
+            EN.EN_DEMANDMULT,
+            trial.demand_factor * project.call("getoption", EN.EN_DEMANDMULT),
+        )
+        record = _record(project, trial.settling_days * DAY_S)
+        return _Summary(project, record, trial).outcome(consumers, periods, begun)
+
+
+def _record(project: Project, settled_s: int) -> _Record:
+    handle, pumps, tanks = (
+        project.handle,
+        [link + 1 for link in project.pumps],
+        [node + 1 for node in project.tanks],
+    )
+    link_value, node_value, node_values = (
+        epanet.EN_getlinkvalue,
+        epanet.EN_getnodevalue,
+        epanet.EN_getnodevalues,
+    )
+    rows, heads, demands = [], [], []
+    tank_heads, consumption = [], []
+    lowest_heads = np.full(len(project.node_ids), np.inf)
+    project.call("initH", EN.EN_INITFLOW)
+    goes_on = True
+    while goes_on:
+        code, now_s = epanet.EN_runH(handle)
+        heads.append(node_values(handle, EN.EN_HEAD)[1])
+        demands.append(node_values(handle, EN.EN_DEMAND)[1])
+        powers_kw = [link_value(handle, pump, EN.EN_ENERGY)[1] for pump in pumps]
+        flows = [link_value(handle, pump, EN.EN_FLOW)[1] for pump in pumps]
+        volumes = [node_value(handle, tank, EN.EN_TANKVOLUME)[1] for tank in tanks]
+        rows.append((now_s, code == UNBALANCED or code >= FIRST_ERROR, powers_kw, flows, volumes))
+        goes_on = code < FIRST_ERROR and epanet.EN_nextH(handle)[1] > 0
+        if len(heads) == _CHUNK or not goes_on:
+            chunk = np.array(heads)
+            counts = np.array(
+                [
+                    time_s >= settled_s and not is_unbalanced
+                    for time_s, is_unbalanced, *_rest in rows[-len(heads) :]
+                ]
+            )
+            lowest_heads = np.minimum(lowest_heads, chunk[counts].min(axis=0, initial=np.inf))
+            tank_heads.append(chunk[:, project.tanks])
+            consumption.append(np.array(demands)[:, project.junctions].clip(0).sum(axis=1))
+            heads, demands = [], []
+    columns = (np.nan_to_num(np.array(column)) for column in zip(*rows, strict=True))
+    times_s, is_unbalanced, all_powers_kw, all_flows, all_volumes = columns
+    return _Record(
+        times_s,
+        is_unbalanced,
+        all_powers_kw,
+        all_flows,
+        all_volumes,
+        np.vstack(tank_heads),
+        np.concatenate(consumption),
+        lowest_heads,
+    )
+
+
+class _Summary:
+    def __init__(self, project: Project, record: _Record, trial: Trial) -> None:
+        self.project, self.record, self.trial = project, record, trial
+        self.times_s, self.settled_s = record.times_s, trial.settling_days * DAY_S
+        self.days = trial.days - trial.settling_days
+        self.is_settled = self.times_s >= self.settled_s
+        # What each step counts for in a mean day.
+        self.hours = np.diff(
+            np.maximum(self.times_s, self.settled_s), append=max(self.times_s[-1], self.settled_s)
+        )
+        self.hours = self.hours / SECONDS_PER_HOUR / self.days
+
+    def outcome(self, consumers: Sequence[str], periods: Sequence[Period], begun: float) -> Outcome:
+        project, record = self.project, self.record
+        pumps, power_kw = self._pumps(), record.powers_kw.sum(axis=1)
+        peak_charge = project.call("getoption", EN.EN_DEMANDCHARGE) * float(
+            power_kw[self.hours > 0].max(initial=0)
+        )
+        stored = record.volumes.sum(axis=1)
+        number = {name: node for node, name in enumerate(project.node_ids)}
+        pressures_m = np.nan_to_num(
+            record.lowest_heads * project.length_m - project.elevations_m, posinf=VACUUM_M
+        )
+        # Days that EPANET never reached count as unbalanced.
+        missing_share = 1 - self.times_s[-1] / (self.trial.days * DAY_S)
+        return Outcome(
+            cost_per_day=sum(pump.cost_per_day for pump in pumps.values()) + peak_charge,
+            energy_kwh_per_day=float(self.hours @ power_kw),
+            energy_kwh_by_period=tuple(
+                float(self.hours @ (power_kw * self._is_in(period))) for period in periods
+            ),
+            consumed_m3_per_day=float(self.hours @ record.consumption) * project.flow_m3_h,
+            stored_m3_per_day=float(stored[-1] - np.interp(self.settled_s, self.times_s, stored))
+            * project.length_m**3
+            / self.days,
+            unbalanced_share=float(self.hours @ record.is_unbalanced / 24 + missing_share),
+            tanks={
+                project.node_ids[node]: self._tank(column, node)
+                for column, node in enumerate(project.tanks)
+            },
+            pumps=pumps,
+            lowest_pressures_m=tuple(
+                np.maximum(pressures_m[[number[name] for name in consumers]], VACUUM_M)
+                .round(3)
+                .tolist()
+            ),
+            seconds=max(time.process_time() - begun, 1e-3),
+        )
+
+    def _pumps(self) -> dict[str, PumpOutcome]:
+        project, record = self.project, self.record
+        pattern_steps = (self.times_s + project.time_s(EN.EN_PATTERNSTART)) // project.time_s(
+            EN.EN_PATTERNSTEP
+        )
+        runs = record.powers_kw > _LEAST_RUNNING_KW
+        starts = np.diff(runs.astype(int), axis=0, prepend=runs[:1]) > 0
+        days = self.times_s // DAY_S
+        return {
+            project.link_ids[link]: PumpOutcome(
+                cost_per_day=float(
+                    self.hours
+                    @ (
+                        record.powers_kw[:, column]
+                        * np.take(project.prices(link), pattern_steps, mode="wrap")
+                    )
+                ),
+                volume_m3_per_day=float(self.hours @ record.flows[:, column]) * project.flow_m3_h,
+                most_starts_a_day=int(
+                    np.bincount(days[starts[:, column] & self.is_settled], minlength=1).max()
+                ),
+                ever_runs=bool(runs[:, column].any()),
+            )
+            for column, link in enumerate(project.pumps)
+        }
+
+    def _tank(self, column: int, node: int) -> TankOutcome:
+        levels_m = (
+            self.record.tank_heads[:, column] * self.project.length_m
+            - self.project.elevations_m[node]
+        )
+        volumes = self.record.volumes[:, column]
+        outflow_per_day = float(-np.diff(volumes[self.is_settled]).clip(max=0).sum()) / self.days
+        week_s = self.settled_s + SECONDS_PER_HOUR * np.arange(HOURS_PER_WEEK + 1)
+        return TankOutcome(
+            lowest_m=float(levels_m[self.is_settled].min(initial=levels_m[-1])),
+            lowest_while_settling_m=float(levels_m[~self.is_settled].min(initial=levels_m[0])),
+            # Its mean content over what leaves it in an hour, as if it were well mixed.
+            mean_stay_h=float(self.hours @ volumes) / outflow_per_day
+            if outflow_per_day > 1e-4 * volumes.max()
+            else None,
+            week_m=tuple(np.interp(week_s, self.times_s, levels_m).round(2).tolist())
+            if self.trial.is_judged
+            else (),
+        )
+
+    def _is_in(self, period: Period) -> Mask:
+        clock_s = (self.times_s + self.project.time_s(EN.EN_STARTTIME)) % DAY_S
+        return np.array(
+            [(start_s <= clock_s) & (clock_s < end_s) for start_s, end_s in period.windows]
+        ).any(axis=0)
