@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from pumpcheck.studies import tasks
@@ -91,7 +92,19 @@ def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
     assert "The bed is 153 mm high" in pages[0]
 
 
-def test_a_network_from_upload_to_pdf(open_as, engineer, station):
+@pytest.mark.parametrize(
+    ("task", "limits", "verdict", "page_two"),
+    [
+        ("control", {}, "Enter the switching levels", "Switching levels to enter"),
+        (
+            "schedule",
+            {"max_starts": "2", "interval_min": "120"},
+            "A new schedule saves money",
+            "When each pump runs",
+        ),
+    ],
+)
+def test_a_network_from_upload_to_pdf(open_as, engineer, station, task, limits, verdict, page_two):
     page = open_as(engineer)
     page.goto(station.get_absolute_url())
     press(page, "+ Fine check: supply network")
@@ -106,7 +119,9 @@ def test_a_network_from_upload_to_pdf(open_as, engineer, station):
         expect(page.locator("main")).to_contain_text(answer)
     expect(page.locator("#live .plot-container")).to_be_visible()
     page.get_by_label("By time of day").tap()
-    fill(page, {"max_starts": "2", "interval_min": "120", "time_limit_s": "3"})
+    expect(page.locator("[name=task]")).to_have_value("control")
+    page.locator("[name=task]").select_option(task)
+    fill(page, {"time_limit_s": "3"} | limits)
     fill(
         page,
         {
@@ -118,6 +133,6 @@ def test_a_network_from_upload_to_pdf(open_as, engineer, station):
     )
 
     pages = calculate_and_issue(page)
-    assert "A new schedule saves money" in pages[0]
-    assert "When each pump runs" in pages[1]
-    expect(page.get_by_role("link", name="schedule.inp")).to_be_visible()
+    assert verdict in pages[0]
+    assert page_two in pages[1]
+    expect(page.get_by_role("link", name=f"{task}.inp")).to_be_visible()

@@ -9,6 +9,7 @@ from pumpcheck.studies.network.wording import PROBLEM_TEXTS
 from pumpcheck.studies.tariff_form import tariff_table
 
 _SCHEDULE, _DISPATCH = {"task": "schedule"}, {"task": "dispatch"}
+_CONTROL, _WITH_TANKS = {"task": "control"}, {"task": "control|schedule"}
 _TABLES = {"model_from": "tables"}
 MODEL_SECTIONS = ("nodes", "links", "pumps")
 
@@ -17,7 +18,12 @@ def layout() -> Layout:
     task = Section(
         "task", _("Task"), [Item("task", width="full"), Item("model_from", width="full")]
     )
-    notes = Section("notes", _("Remarks"), [Item("notes", width="full")], folds="empty")
+    notes = Section(
+        "notes",
+        _("Remarks"),
+        [Item("recommendation", width="full"), Item("notes", width="full")],
+        folds="empty",
+    )
     return Layout(
         input_type=NetworkInput,
         labels=_labels(),
@@ -66,7 +72,7 @@ def _model() -> list[Section]:
             _("Demand over the day"),
             _columns(from_hour=_("From the hour"), factor=_("Factor")),
             24,
-            when={"task": "schedule|dispatch"},
+            when={"task": "control|schedule|dispatch"},
         ),
     ]
     kinds = {
@@ -145,17 +151,27 @@ def _terms() -> list[Section]:
             20,
         ),
         Table(
+            "tank_reserves",
+            _("Reserves of single tanks"),
+            _columns(tank=_("Tank"), reserve_pct=_("Reserve")),
+            20,
+            _("Such as a fire reserve, as a share of the tank’s range."),
+            _CONTROL,
+        ),
+        Table(
             "variable_speeds",
             _("Pumps with a converter"),
             _columns(pump=_("Pump"), min_speed=_("Lowest speed")),
             20,
             _("As a share of the rated speed, such as 0.7."),
+            _SCHEDULE,
         ),
         Table(
             "daily_volumes",
             _("Limits of the works"),
             _columns(reservoir=_("Reservoir"), volume_m3=_("Volume a day")),
             8,
+            when=_SCHEDULE,
         ),
     ]
     hours = Table(
@@ -166,9 +182,9 @@ def _terms() -> list[Section]:
         _("Empty to take it from the demand over the day."),
     )
     price = [
-        Item("price_as", _SCHEDULE),
+        Item("price_as", _WITH_TANKS),
         Item("price_per_kwh"),
-        Item("demand_charge", _SCHEDULE),
+        Item("demand_charge", _WITH_TANKS),
         Item("investment"),
     ]
     return [
@@ -182,26 +198,22 @@ def _terms() -> list[Section]:
         ),
         Section(
             "schedule",
-            _("Schedule"),
-            list(
-                map(
-                    Item,
-                    (
-                        "max_starts",
-                        "min_pressure_m",
-                        "interval_min",
-                        "check_step_s",
-                        "time_limit_s",
-                    ),
-                )
-            ),
-            when=_SCHEDULE,
+            _("Limits"),
+            [
+                Item("reserve_pct", _CONTROL),
+                Item("max_starts"),
+                Item("min_pressure_m"),
+                Item("interval_min", _SCHEDULE),
+                Item("check_step_s", _SCHEDULE),
+                Item("time_limit_s"),
+            ],
+            when=_WITH_TANKS,
         ),
         Section(
             "limits",
             _("Single nodes, pumps and works"),
             [],
-            when=_SCHEDULE,
+            when=_WITH_TANKS,
             folds="empty",
             tables=limits,
         ),
@@ -210,8 +222,8 @@ def _terms() -> list[Section]:
             _("Electricity price"),
             price,
             _("Uploaded prices go first. With none at all, those of the EPANET file count."),
-            when={"task": "schedule|dispatch"},
-            tables=[tariff_table({"price_as": "tariff", **_SCHEDULE})],
+            when={"task": "control|schedule|dispatch"},
+            tables=[tariff_table({"price_as": "tariff", **_WITH_TANKS})],
         ),
     ]
 
@@ -221,10 +233,13 @@ def _labels() -> dict[str, Label]:
         "task": Label(
             _("What to find"),
             _(
-                "A schedule is for a zone with tanks, and a dispatch for one without. A fit finds "
-                "a skeleton model’s resistances from pressure loggers."
+                "Switching levels are for a zone with tanks, and a dispatch for one without. A "
+                "schedule is a "
+                "timetable for one day. A fit finds a skeleton model’s resistances from pressure "
+                "loggers."
             ),
             {
+                "control": _("Switching levels"),
                 "schedule": _("Schedule"),
                 "dispatch": _("Dispatch"),
                 "fit": _("Fit"),
@@ -253,6 +268,8 @@ def _labels() -> dict[str, Label]:
         ),
         "max_starts": Label(_("Most starts a day"), _("For each pump.")),
         "min_pressure_m": Label(_("Least pressure"), _("Wherever there is demand.")),
+        "reserve_pct": Label(_("Reserve in each tank"), _("As a share of its range.")),
+        "recommendation": Label(_("Your own recommendation"), _("It stands on page one.")),
         "interval_min": Label(_("Interval")),
         "check_step_s": Label(
             _("Step of the check"), _("The schedule must hold at this step too. 0 for none.")

@@ -70,6 +70,9 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     ) -> ProposingReport:
         return REPORTS[calculation.inputs.task](calculation)
 
+    def starting_entries(self, last: Entries) -> Entries:
+        return last or {"task": "control"}
+
     def needs_file(self, record: Study, role: str) -> bool:
         entries: Entries = record.entries
         return {
@@ -114,7 +117,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
 def _with_files(
     inputs: NetworkInput, files: Mapping[str, StudyFile]
 ) -> tuple[NetworkInput, EpanetModel | None]:
-    if "prices" in files and inputs.task == "schedule":
+    if "prices" in files and inputs.task in ("control", "schedule"):
         inputs = replace(inputs, tariff=read_prices(files["prices"].content()), price_per_kwh=None)
     if inputs.nodes or "model" not in files:
         return inputs, None

@@ -17,6 +17,7 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "too_many_nodes": _("A skeleton model has at most {most} nodes. Use an EPANET file."),
     "id_twice": _("The name “{name}” stands twice. Give each its own."),
     "id_unfit": _("A name takes no spaces, quotes or semicolons, and at most 31 characters."),
+    "unknown_tank": _("There is no tank “{name}”."),
     "unknown_node": _("There is no node “{name}”."),
     "unknown_pump": _("There is no pump “{name}”."),
     "unknown_reservoir": _("There is no reservoir “{name}”."),

@@ -11,7 +11,8 @@ from pumpcheck.core.network.control.problem import Band, Levels, Survey
 LEAST_GAP_M = 0.1
 # These are shares of a tank's range.
 LEAST_GAP, LOWEST_ON, HIGHEST_OFF, STAGGER = 0.02, 0.02, 0.985, 0.04
-USUAL_BAND = (0.6, 0.9)
+USUAL_BAND = (0.8, 0.95)
+HIGH_ON = 0.8
 
 # By tank, new levels for its pumps. Where they are empty, its pumps go back to today's controls.
 Change = dict[str, Levels]
@@ -50,7 +51,37 @@ class Moves:
             self.pumps_of.setdefault(survey.pumps[pump].tank, []).append(pump)
 
     def everywhere(self, shift: LoadShift) -> Change:
-        return {tank: self._shifted(tank, shift) for tank in self.pumps_of}
+        """Only pumps that have levels today. Giving one its first is too bold to do all at once."""
+        shifted = {tank: self._shifted(tank, shift) for tank in self.pumps_of}
+        change = {
+            tank: {pump: bands for pump, bands in levels.items() if self.survey.pumps[pump].today}
+            for tank, levels in shifted.items()
+        }
+        return {tank: levels for tank, levels in change.items() if levels}
+
+    def first_levels(self) -> list[Change]:
+        """For each tank with pumps that have no level control, a cautious one."""
+        tanks = [
+            tank
+            for tank, pumps in self.pumps_of.items()
+            if not all(self.survey.pumps[pump].today for pump in pumps)
+        ]
+        return [{tank: self._shifted(tank, LoadShift(headroom=0.3))} for tank in tanks]
+
+    def sooner(self, tank: str, levels: Levels, shortfall: float) -> Levels:
+        """A tank fell too low, so all its pumps start sooner."""
+        lowest_on = self.floor_of(tank) + STAGGER
+        raised = {
+            pump: [
+                (max(on + shortfall + STAGGER / 2, lowest_on), off + shortfall)
+                if on < HIGH_ON
+                else (on, off)
+                for on, off in bands
+            ]
+            for pump, bands in self._shares(tank, levels).items()
+            if pump in levels or self.survey.pumps[pump].today
+        }
+        return self._written(tank, raised)
 
     def at_random(self, levels: Levels, tank_count: int) -> Change:
         """A tank with more pumps has more to find, and is picked more often."""
@@ -66,20 +97,6 @@ class Moves:
         )
         weights = (1.5 * tank_count, 4, 3, 2, 0.7)
         return {tank: self.chance.choices(kinds, weights)[0](tank, levels) for tank in tanks}
-
-    def halfway(self, tank: str, before: Levels, after: Levels) -> Levels:
-        old, new = self._shares(tank, before), self._shares(tank, after)
-        return self._written(
-            tank,
-            {
-                pump: [
-                    ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2)
-                    for a, b in zip(old[pump], new[pump], strict=True)
-                ]
-                for pump in old
-                if pump in before or pump in after
-            },
-        )
 
     def _load_shift(self, tank: str, _levels: Levels) -> Levels:
         uniform = self.chance.uniform

@@ -59,7 +59,7 @@ class NodePressure:
 
 @dataclass(frozen=True, kw_only=True)
 class Control:
-    """Daily figures are means of days 3 to 14. With nothing better than today, `levels` is empty."""
+    """Daily figures are means of days 3 to 14. If today is best, `levels` is empty."""
 
     improves: bool
     cost_per_day: float

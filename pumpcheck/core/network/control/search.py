@@ -23,6 +23,7 @@ FIRST_LEVEL_MARGIN = 0.015
 # A breach of 1 % of a tank's range outweighs a saving of this many per cent.
 BREACH_WEIGHT = 10
 MOST_RETRIES = 2
+MOST_REPEATS = 20
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,9 @@ class Search:
         self.moves = Moves(survey, pumps, self.limits.floor)
         self.best = self._scored({}, today)
         self.accepted = [self.best]
-        self.ideas = deque(Idea(self.moves.everywhere(shift)) for shift in OPENING if pumps)
+        opening = (*map(self.moves.everywhere, OPENING), *self.moves.first_levels())
+        self.ideas = deque(map(Idea, filter(None, opening)))
+        self._seen = {self._key({})}
         self.trial_count = 0
         # Where trials are few, each must try several tanks at once.
         trials = cores * seconds / today.seconds
@@ -73,7 +76,7 @@ class Search:
     def step(self) -> None:
         """Try a change on each core, keep the best, and note what the others suggest."""
         start = self.best
-        ideas = [self._next_idea() for _core in range(self.cores)]
+        ideas = [self._new_idea() for _core in range(self.cores)]
         candidates = [applied(idea.change, start.levels, self.survey) for idea in ideas]
         outcomes = self.run([replace(self.trial, levels=levels) for levels in candidates])
         self.trial_count += len(ideas)
@@ -121,6 +124,21 @@ class Search:
             cost + BREACH_WEIGHT * sum(breach.amount for breach in breaches),
         )
 
+    def _new_idea(self) -> Idea:
+        """Pass over levels that have been tried, unless nothing else comes up."""
+        for _attempt in range(MOST_REPEATS):
+            idea = self._next_idea()
+            if (
+                key := self._key(applied(idea.change, self.best.levels, self.survey))
+            ) not in self._seen:
+                self._seen.add(key)
+                break
+        return idea
+
+    @staticmethod
+    def _key(levels: Levels) -> int:
+        return hash(frozenset(levels.items()))
+
     def _next_idea(self) -> Idea:
         return (
             self.ideas.popleft()
@@ -129,7 +147,7 @@ class Search:
         )
 
     def _learn_from(self, idea: Idea, found: Tried, start: Tried) -> None:
-        """Of a change that lost, try again what was good, and half of what went too far."""
+        """Of a change that lost, try again what was good, and mend what went too far."""
         blamed = blamed_tanks(self.survey, found.breaches, idea.change)
         gaining = [
             tank
@@ -145,13 +163,18 @@ class Search:
             and idea.retries <= MOST_RETRIES
         ):
             self.ideas.append(Idea(sound, idea.retries + 1))
-        halved = {
-            tank: self.moves.halfway(tank, start.levels, idea.change[tank])
-            for tank in gaining
-            if tank in blamed
-        }
-        if halved and idea.retries < MOST_RETRIES and len(idea.change) > 1:
-            self.ideas.append(Idea(halved, idea.retries + 1))
+        is_promising = found.outcome.lasting_cost_per_day < start.outcome.lasting_cost_per_day
+        too_low = [
+            breach
+            for breach in found.breaches
+            if breach.limit == "reserve" and breach.where in self.moves.pumps_of
+        ]
+        if is_promising and too_low and idea.retries < MOST_RETRIES:
+            mended = {
+                breach.where: self.moves.sooner(breach.where, found.levels, breach.amount)
+                for breach in too_low
+            }
+            self.ideas.append(Idea(idea.change | mended, idea.retries + 1))
 
     def _difference(self, before: Levels, after: Levels) -> Change:
         return {

@@ -1,4 +1,4 @@
-"""What the four reports on a network share."""
+"""What the reports on a network share."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -52,7 +52,13 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         return self._echo(of_model=False)
 
     def remarks(self) -> Sequence[Notes]:
-        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
+        return [
+            *remarks_in(layout(), {"notes": self.given.notes}),
+            *log_remarks(self.result.log_notes),
+        ]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def wide_inputs(self) -> Sequence[Grid]:
         return self._echo(of_model=True) if self.result.used.nodes else []
@@ -85,8 +91,10 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
 
     def _echo(self, *, of_model: bool) -> list[Grid]:
         whole = layout()
+        # The form's one section of limits serves two tasks.
+        titles = {"schedule": _("Schedule")} if self.given.task == "schedule" else {}
         sections = [
-            each
+            replace(each, title=titles.get(each.key, each.title))
             for each in whole.sections
             if (each.key in MODEL_SECTIONS) == of_model and each.key != "task"
         ]

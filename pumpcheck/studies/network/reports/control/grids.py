@@ -1,0 +1,143 @@
+"""The table for the electrician, the tanks, and the tests at other demands."""
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.network.control.periods import DAY_S, Period
+from pumpcheck.core.network.control.result import Control, PumpLevels
+from pumpcheck.reports.numbers import MISSING, column_title, fixed, percent, rough, significant
+from pumpcheck.reports.report import Grid
+from pumpcheck.studies.network.wording import clock
+
+
+def of(found: Control) -> list[Grid]:
+    return [
+        grid
+        for grid in (_levels(found), _followers(found), _tanks(found), _tests(found))
+        if grid.rows
+    ]
+
+
+def _times(period: Period) -> str:
+    if period.windows == ((0, DAY_S),):
+        return _("All day")
+    return "\n".join(f"{clock(start_s)}–{clock(end_s)}" for start_s, end_s in period.on_the_clock)
+
+
+def _levels(found: Control) -> Grid:
+    header = [
+        _("Pump"),
+        _("By the level of"),
+        _("Time of day"),
+        column_title(_("On below"), "m"),
+        column_title(_("Off above"), "m"),
+        column_title(_("Today: on, off"), "m"),
+    ]
+    rows = [
+        [
+            _named(name, pump),
+            pump.tank,
+            _times(period),
+            fixed(on_m, 2),
+            fixed(off_m, 2),
+            _today(pump),
+        ]
+        for name, pump in found.levels.items()
+        for period, on_m, off_m in zip(found.periods, pump.on_m, pump.off_m, strict=True)
+    ]
+    caption = _(
+        "Levels count from the tank’s floor. Between its two levels a pump stays as it is, also "
+        "when the time of day changes. "
+        "These replace all of a pump’s present level controls and timers."
+    )
+    if found.unchanged_pumps:
+        caption += " " + _("These pumps keep today’s controls: {names}.").format(
+            names=", ".join(found.unchanged_pumps)
+        )
+    return Grid(
+        _("Switching levels to enter"),
+        rows,
+        header,
+        caption,
+        numbers_from=3,
+        widths=(20, 18, 18, 13, 13, 18),
+    )
+
+
+def _named(name: str, pump: PumpLevels) -> str:
+    return (
+        name
+        if pump.speed == 1
+        else _("{pump}, at {share} speed").format(pump=name, share=percent(pump.speed))
+    )
+
+
+def _today(pump: PumpLevels) -> str:
+    return f"{fixed(pump.today.on_m, 2)}, {fixed(pump.today.off_m, 2)}" if pump.today else MISSING
+
+
+def _followers(found: Control) -> Grid:
+    words = {"OPEN": _("open"), "CLOSED": _("closed")}
+    rows = [
+        [
+            follower.link,
+            name,
+            *(
+                words.get(setting, setting)
+                for setting in (follower.while_running, follower.while_standing)
+            ),
+        ]
+        for name, pump in found.levels.items()
+        for follower in pump.followers
+    ]
+    header = [_("Valve"), _("Pump"), _("While it runs"), _("While it stands")]
+    return Grid(_("Valves that switch with a pump"), rows, header, numbers_from=4)
+
+
+def _tanks(found: Control) -> Grid:
+    header = [
+        _("Tank"),
+        column_title(_("Usable volume"), "m³"),
+        _("Reserve"),
+        _("Lowest today"),
+        _("Lowest proposed"),
+        column_title(_("Mean stay today"), "h"),
+        column_title(_("Mean stay proposed"), "h"),
+    ]
+    rows = [
+        [
+            name,
+            rough(tank.usable_m3),
+            percent(tank.reserve_share),
+            *(percent(week.lowest_share) for week in (tank.today, tank.proposed)),
+            *(rough(week.mean_stay_h) for week in (tank.today, tank.proposed)),
+        ]
+        for name, tank in found.tanks.items()
+    ]
+    caption = _(
+        "Shares are of a tank’s range. The water’s mean stay is the mean content over the outflow."
+    )
+    return Grid(_("Tanks"), rows, header, caption, widths=(18, 14, 12, 14, 14, 14, 14))
+
+
+def _tests(found: Control) -> Grid:
+    header = [
+        _("Demand"),
+        _("Cost a day today"),
+        _("Cost a day proposed"),
+        _("Lowest today"),
+        _("Lowest proposed"),
+        _("Tanks that run empty"),
+    ]
+    rows = [
+        [
+            percent(test.demand_factor),
+            significant(test.baseline_cost_per_day, 4),
+            significant(test.cost_per_day, 4),
+            percent(test.baseline_lowest_share),
+            percent(test.lowest_share),
+            ", ".join(test.empty_tanks) or _("none"),
+        ]
+        for test in found.tests
+    ]
+    caption = _("The lowest is that of the emptiest tank, leaving out any that runs empty today.")
+    return Grid(_("At other demands"), rows, header, caption, widths=(12, 16, 16, 15, 15, 26))
