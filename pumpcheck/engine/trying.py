@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pumpcheck.core.network.control.problem import Trial
 from pumpcheck.engine.editing import priced_day
 from pumpcheck.engine.fortnight import run_days
-from pumpcheck.engine.inp import as_text
+from pumpcheck.engine.inp import as_text, clock, line
 from pumpcheck.engine.level_rules import for_trial, with_levels
 from pumpcheck.engine.messages import Answer, Errand, Job, Terms
 from pumpcheck.engine.project import EN, opened
@@ -20,6 +20,8 @@ def serve_trials(job: Job, terms: Terms, errands: Iterable[Errand]) -> Iterator[
         priced = priced_day(job.sections, project, terms)
         has_prices = any(any(project.prices(pump)) for pump in project.pumps)
         length_m, step_s = project.length_m, project.time_s(EN.EN_HYDSTEP)
+        # Left unsaid, it would shrink with our shorter steps and so change today's rules.
+        priced["TIMES"].append(line("Rule Timestep", clock(project.time_s(EN.EN_RULESTEP))))
     lean = {name: lines for name, lines in priced.items() if name not in _DRAWING}
     survey = survey_of(lean, terms, has_prices=has_prices)
     yield Answer(survey=survey)

@@ -60,13 +60,14 @@ class Moves:
         return {tank: levels for tank, levels in change.items() if levels}
 
     def first_levels(self) -> list[Change]:
-        """For each tank with pumps that have no level control, a cautious one."""
+        """For each tank with pumps that have no level control, a bold one and a cautious one."""
         tanks = [
             tank
             for tank, pumps in self.pumps_of.items()
             if not all(self.survey.pumps[pump].today for pump in pumps)
         ]
-        return [{tank: self._shifted(tank, LoadShift(headroom=0.3))} for tank in tanks]
+        shifts = (OPENING[0], LoadShift(headroom=0.4))
+        return [{tank: self._shifted(tank, shift)} for shift in shifts for tank in tanks]
 
     def sooner(self, tank: str, levels: Levels, shortfall: float) -> Levels:
         """A tank fell too low, so all its pumps start sooner."""
