@@ -18,15 +18,19 @@ def input_grids(
     layout: Layout, values: Mapping[str, Any], units: TypedUnits = AS_DECLARED
 ) -> list[Grid]:
     """`values` may also hold the switches, to leave out the fields that they hide."""
+
+    def word_for(name: str) -> Any:
+        return _word(values.get(name))
+
     grids = []
     for section in layout.sections:
-        if not Item(section.key, section.when).shows(values.get):
+        if not Item(section.key, section.when).shows(word_for):
             continue
         rows = [
             (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items
             if not layout.is_switch(item.name)
-            and item.shows(lambda name: _word(values.get(name)))
+            and item.shows(word_for)
             and not (
                 item.rare and _value_at(values, item.name) == layout.declaration(item.name).default
             )

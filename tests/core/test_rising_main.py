@@ -181,6 +181,8 @@ def test_a_run_up_pumps_its_share_at_the_rated_cost():
         ({"critical_shear_pa": 15}, "never_safe"),
         ({"annual_volume_m3": 5e6}, "volume_beyond_pump"),
         ({"length_m": 50}, "rated_outside_range"),
+        ({"frequency_today_hz": 20}, "today_outside_range"),
+        ({"frequency_today_hz": 25.5}, "volume_beyond_today"),
     ],
 )
 def test_no_saving_is_claimed_where_the_pump_does_not_fit(changes, cause):
@@ -191,13 +193,47 @@ def test_no_saving_is_claimed_where_the_pump_does_not_fit(changes, cause):
 
 @pytest.mark.parametrize(
     ("flow_m3_h", "growing"),
-    [(40, [True] * 4), (70, [False, False, False, True]), (200, [False] * 4)],
+    [(40, [True] * 5), (70, [False, False, False, True, True]), (200, [False] * 5)],
 )
 def test_the_deposit_levels_off_only_where_the_flow_sweeps_it(flow_m3_h, growing):
     cycle = [{"minutes": 20, "flow_m3_h": flow_m3_h}, {"minutes": 17, "flow_m3_h": 0}]
     found = study_rising_main(main(length_m=500, days=3, flow_cycle=cycle), co2_kg_kwh=0).transport
     assert [each.grows for each in found.variants.values()] == growing
     assert max(each.balance_error for each in found.variants.values()) < 1e-9
+
+
+def test_harsher_assumptions_can_grow_a_deposit_together_that_none_grows_alone():
+    cycle = [{"minutes": 60, "flow_m3_h": 40}, {"minutes": 3, "flow_m3_h": 110}]
+    result = study_rising_main(main(length_m=500, days=3, flow_cycle=cycle), co2_kg_kwh=0)
+    assert [key for key, found in result.transport.variants.items() if found.grows] == [
+        "all_together"
+    ]
+    assert "deposit_may_grow" in result.warnings
+
+
+def test_the_saving_counts_against_todays_frequency():
+    result = quick("already-at-37hz")
+    assert result.saving_kwh_a == pytest.approx(8500, rel=0.01)
+    assert result.rated_specific_energy_kwh_m3 == quick().rated_specific_energy_kwh_m3
+    assert result.payback_years == pytest.approx(4000 / (0.15 * 8500), rel=0.01)
+    assert result.recommended_velocity_m_s == pytest.approx(
+        91.7278 / 3600 / (np.pi * 0.15**2), rel=0.01
+    )
+    low, high = result.saving_band_kwh_a
+    assert low < quick("already-at-37hz", roughness_mm=0.5).saving_kwh_a < high
+
+
+def test_a_converter_and_a_run_up_that_are_there_today_count_on_both_sides():
+    terms = {"part_load_losses": True, "run_up_s": 30}
+    best_hz = quick(**terms).recommended_frequency_hz
+    assert quick(**terms, frequency_today_hz=best_hz).saving_kwh_a == pytest.approx(0, abs=1e-6)
+    assert quick(**terms, frequency_today_hz=50).saving_kwh_a > quick(**terms).saving_kwh_a
+
+
+def test_a_motor_efficiency_of_100_is_pointed_out():
+    pump = case("rising-main", "best-frequency")["pump"] | {"motor_efficiency_pct": 91}
+    assert "motor_efficiency_assumed" in quick().warnings
+    assert "motor_efficiency_assumed" not in quick(pump=pump).warnings
 
 
 def test_a_daily_flush_clears_what_a_slow_day_leaves():

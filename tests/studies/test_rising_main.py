@@ -11,7 +11,7 @@ from pumpcheck.studies.models import Study
 from pumpcheck.studies.rising_main.surveys import earlier_points
 from pumpcheck.studies.rising_main.tool import RISING_MAIN
 from tests.core.test_rising_main import erosion_test, settling_test
-from tests.studies.support import INPUTS, draft_study, finished_study
+from tests.studies.support import INPUTS, draft_study, finished_study, inflow_log
 from tests.support import CASES, case, issue_quickly, pdf_pages, run
 
 FOLDER = CASES / "rising-main"
@@ -61,6 +61,51 @@ def test_every_part_fits_one_german_pdf(utility, tmp_path):
     pages = pdf_pages((tmp_path / "out.pdf").read_bytes())
     assert "Feincheck: Druckleitung" in pages[0]
     assert all(title in " ".join(pages) for title in ("Absetzversuch", "Erosionsversuch", "0.14"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "title", "saving_kwh_a"),
+    [
+        ({}, "Fit a converter and run the pump at 27.3 Hz", 29_453),
+        ({"frequency_today_hz": 37}, "Run the pump at 27.3 Hz", 8500),
+        ({"frequency_today_hz": 28}, "Stay at 28.0 Hz", None),
+        ({"frequency_today_hz": 20}, "No saving can be given", None),
+        # Too slow today: the advice costs energy, so it is no measure for the plan.
+        ({"frequency_today_hz": 27.3, "critical_shear_pa": 0.5}, "Run the pump at 28.9 Hz", None),
+    ],
+)
+def test_the_plan_gets_what_the_verdict_advises(station, engineer, changes, title, saving_kwh_a):
+    study = finished_study("rising-main", station, engineer, {}, **changes)
+    report = RISING_MAIN.report(RISING_MAIN.frozen(issue_quickly(study, engineer, RISING_MAIN)))
+    assert report.verdict().title == title
+    proposed = [(measure.title, measure.saving_kwh_a) for measure in report.proposals()]
+    assert proposed == ([(title, pytest.approx(saving_kwh_a, rel=0.01))] if saving_kwh_a else [])
+    for measure in report.proposals():
+        assert measure.before.kwh_m3 == study.results["today_specific_energy_kwh_m3"]
+
+
+@pytest.mark.parametrize(("minutes", "grows"), [(1, True), (15, None), (60, None)])
+def test_mean_flows_give_no_verdict_of_growth(utility, tmp_path, minutes, grows):
+    log = inflow_log([8] * 96, minutes).replace(b"inflow", b"flow")
+    (tmp_path / "flow.csv").write_bytes(log)
+    (tmp_path / "main.json").write_text(json.dumps({"length_m": 500, "diameter_m": 0.3, "days": 3}))
+    arguments = ("rising_main", tmp_path / "main.json", "--flow", tmp_path / "flow.csv")
+    result = json.loads(run(*arguments, "--json"))
+    assert {variant["grows"] for variant in result["transport"]["variants"].values()} == {grows}
+    assert result["warnings"] == ["deposit_grows" if grows else "flow_log_too_coarse"]
+    assert "levels off" not in run(*arguments)
+
+
+def test_page_one_holds_the_advice_down_to_the_engineers_own(utility, tmp_path):
+    values = case(
+        "rising-main", "already-at-37hz", days=3, run_up_s=30, recommendation="Erst im Mai."
+    )
+    (tmp_path / "main.json").write_text(json.dumps(values))
+    run("rising_main", tmp_path / "main.json", "--pdf", tmp_path / "out.pdf")
+    first, *others = pdf_pages((tmp_path / "out.pdf").read_bytes())
+    parts = ("27.3 Hz", "band", "4’000", "30 s", "100 %", "given up", "assumed", "Erst im Mai.")
+    assert [part for part in parts if part not in first] == []
+    assert "Erst im Mai." not in " ".join(others)
 
 
 def test_earlier_studies_of_the_station_form_the_trend(station, engineer):

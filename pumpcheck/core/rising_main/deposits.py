@@ -1,4 +1,4 @@
-"""Whether the deposit levels off or grows, as given and under three harsher assumptions."""
+"""Whether the deposit levels off or grows, as given and under harsher assumptions."""
 
 import math
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ VARIANTS = {
     "weak_erosion": (0.25, 1, 1),
     "fast_settling": (1, 5, 1),
     "sticky_bed": (1, 1, 3),
+    "all_together": (0.25, 5, 3),
 }
 # A deposit grows if this share of the solids that come in stays for good.
 GROWING_SHARE = 0.001
@@ -31,7 +32,7 @@ PLACE_POINTS = 100
 class Variant:
     """Growth is that of the part of the deposit which a whole round never sweeps away."""
 
-    grows: bool
+    grows: bool | None
     growth_kg_d: float
     deposit_kg: float
     peak_deposit_kg_m: float
@@ -51,14 +52,20 @@ class Profile:
 
 @dataclass(frozen=True, kw_only=True)
 class Deposits:
+    """`grows` is None where the flow series cannot tell."""
+
     flow_source: str
-    grows: bool
+    grows: bool | None
     cell_m: float
     peak_shear_pa: float
     times_d: tuple[float, ...]
     places_m: tuple[float, ...]
     profiles: tuple[Profile, ...]
     variants: dict[str, Variant]
+
+    def without_verdict(self) -> "Deposits":
+        variants = {key: replace(variant, grows=None) for key, variant in self.variants.items()}
+        return replace(self, grows=None, variants=variants)
 
 
 def simulate_deposits(

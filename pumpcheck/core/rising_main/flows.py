@@ -7,17 +7,18 @@ import numpy as np
 from pumpcheck.core.rising_main.frequency import Duty, Recommendation
 from pumpcheck.core.rising_main.inputs import FlowStep, RisingMainInput
 from pumpcheck.core.rising_main.transport import FlowSeries
-from pumpcheck.core.series import STEP_S, Log
+from pumpcheck.core.series import STEP_S, Log, Readings
 from pumpcheck.core.units import DAYS_PER_YEAR, LITRES_PER_M3, SECONDS_PER_DAY, SECONDS_PER_HOUR
 
 # The series is run three times over, since only equal rounds can be compared.
 LONGEST_SERIES_DAYS = 21
+# Means over a quarter of an hour hide the shear of short runs. Loggers' clocks jitter a little.
+TOO_COARSE_INTERVAL_S = 0.98 * 900
 
 
 def logged_flow(log: Log) -> FlowSeries:
-    """Take the station's pumped flow, or else the sum of its pumps'. Gaps are closed up."""
-    columns = {pump: each for (quantity, pump), each in log.columns.items() if quantity == "flow"}
-    parts = [columns[0]] if 0 in columns else list(columns.values())
+    """Gaps are closed up."""
+    parts = _flow_columns(log)
     # Means over a minute would hide how hard a short run sweeps.
     step_s = min(max(min(each.interval_s for each in parts), 10), STEP_S)
     starts_s = np.arange(
@@ -26,6 +27,16 @@ def logged_flow(log: Log) -> FlowSeries:
     flows_l_s = np.sum([each.means(starts_s, step_s) for each in parts], axis=0)
     known = flows_l_s[~np.isnan(flows_l_s)]
     return FlowSeries(np.full(len(known), step_s), known / LITRES_PER_M3)
+
+
+def hides_short_runs(log: Log) -> bool:
+    return any(column.interval_s >= TOO_COARSE_INTERVAL_S for column in _flow_columns(log))
+
+
+def _flow_columns(log: Log) -> list[Readings]:
+    """The station's pumped flow, or else those of its pumps."""
+    columns = {pump: flows for (quantity, pump), flows in log.columns.items() if quantity == "flow"}
+    return [columns[0]] if 0 in columns else list(columns.values())
 
 
 def typed_flow(steps: Sequence[FlowStep]) -> FlowSeries:

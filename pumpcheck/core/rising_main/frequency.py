@@ -33,11 +33,15 @@ class Duty:
     power_kw: float
     shear_pa: float
     specific_energy_kwh_m3: float
+    velocity_m_s: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recommendation:
-    """A flushing run moves the main's volume once. Shares are those of the yearly volume."""
+    """A way to run through the year. Shares are those of the yearly volume.
+
+    A flushing run moves the main's volume once.
+    """
 
     duty: Duty
     flush: Duty | None = None
@@ -57,6 +61,13 @@ class Frequencies:
     best: Duty | None
     recommendation: Recommendation | None
     warnings: tuple[str, ...]
+    today: Recommendation | None = None
+
+    @property
+    def saving_kwh_m3(self) -> float | None:
+        if not (self.today and self.recommendation):
+            return None
+        return self.today.specific_energy_kwh_m3 - self.recommendation.specific_energy_kwh_m3
 
 
 def critical_velocity_m_s(pipe: Pipe, shear_pa: float) -> float:
@@ -98,7 +109,11 @@ class Sweep:
             "power_kw": power_kw,
             "shear_pa": self._pipe.wall_shear_pa(flows / LITRES_PER_M3),
             "specific_energy_kwh_m3": power_kw / (flows * M3_H_PER_L_S),
+            "velocity_m_s": flows / LITRES_PER_M3 / self._pipe.area_m2,
         }
+
+    def duty_at(self, hertz: float, pump: Pump | None = None) -> Duty | None:
+        return _cheapest(self.duties(np.array([hertz]), pump))
 
 
 def study_frequencies(
@@ -110,9 +125,12 @@ def study_frequencies(
         round(each * MAINS_FREQUENCY_HZ / STEP_HZ) for each in (pump.min_speed, pump.max_speed)
     )
     table = sweep.duties((np.arange(low, high + 1, dtype=np.float64) * STEP_HZ).round(2))
-    # Today's pump runs on the mains, so the converter's own loss counts against the saving.
-    today = pump.without_converter()
-    rated = _cheapest(sweep.duties(np.array([today.max_speed * MAINS_FREQUENCY_HZ]), today))
+    # Rated speed needs no converter, so a new converter's own loss counts against the saving.
+    on_mains = pump.without_converter()
+    rated = sweep.duty_at(on_mains.max_speed * MAINS_FREQUENCY_HZ, on_mains)
+    today_hz = inputs.frequency_today_hz
+    today = sweep.duty_at(today_hz) if today_hz else rated
+    today_copes = bool(today and today.flow_m3_h * HOURS_PER_YEAR >= (inputs.annual_volume_m3 or 0))
 
     copes = table["flow_m3_h"] * HOURS_PER_YEAR >= (inputs.annual_volume_m3 or 0)
     best = _cheapest(table, copes)
@@ -135,7 +153,10 @@ def study_frequencies(
         "no_operating_point": not count,
         "volume_beyond_pump": bool(count) and not best,
         "never_safe": bool(best) and not chosen,
-        "rated_outside_range": bool(count) and not rated,
+        "rated_outside_range": bool(count) and not rated and not today_hz,
+        "today_outside_range": bool(count and today_hz) and not today,
+        "volume_beyond_today": bool(best and today) and not today_copes,
+        "today_too_slow": bool(chosen and today and today.shear_pa < critical_shear_pa),
         "long_running": bool(chosen and (chosen.hours_per_year or 0) > HOURS_PER_YEAR / 2),
         "run_up_not_counted": bool(chosen and inputs.run_up_s and not chosen.run_up_share),
     }
@@ -147,6 +168,7 @@ def study_frequencies(
         rated=rated,
         best=best,
         recommendation=chosen,
+        today=_recommendation(inputs, rated, today) if today and today_copes else None,
         warnings=tuple(code for code in holds if holds[code]),
     )
 

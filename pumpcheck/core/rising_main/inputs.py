@@ -118,6 +118,8 @@ class RisingMainInput:
 
     pump: PumpInput | None = None
     part_load_losses: bool = True
+    # With none, the pump runs at rated speed today, and has no converter.
+    frequency_today_hz: Annotated[float, Limits("Hz", 5, 70)] | None = None
     annual_volume_m3: Annotated[float, Limits("m³/a", 1, 1e9)] | None = None
     price_per_kwh: Annotated[float, Limits("¤/kWh", 0.001, 100)] | None = None
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
@@ -136,6 +138,7 @@ class RisingMainInput:
     settling_test: SettlingTest | None = None
     erosion_test: ErosionTest | None = None
     notes: Note = ""
+    recommendation: Annotated[str, MaxLength(600)] = ""
 
     @property
     def pipe(self) -> Pipe:

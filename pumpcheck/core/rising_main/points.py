@@ -25,6 +25,7 @@ class OperatingPoint:
     head_m: float | None
     is_flow_from_power: bool = False
     refusal: str | None = None
+    power_kw: float | None = None
 
 
 def flow_from_power_l_s(pump: Pump, power_kw: float, speed: float) -> float | str:
@@ -79,4 +80,5 @@ def operating_point(
         head_m=head_m,
         is_flow_from_power=given.flow_m3_h is None,
         refusal=refusal,
+        power_kw=given.power_kw,
     )

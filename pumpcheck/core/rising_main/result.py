@@ -31,10 +31,15 @@ class RisingMainResult:
     best_specific_energy_kwh_m3: float | None = None
     rated_specific_energy_kwh_m3: float | None = None
     recommended_frequency_hz: float | None = None
+    recommended_velocity_m_s: float | None = None
     recommendation: Recommendation | None = None
+    # What the saving counts against.
+    today: Recommendation | None = None
+    today_specific_energy_kwh_m3: float | None = None
     rated: Duty | None = None
     frequency_curve: tuple[Duty, ...] = ()
     saving_kwh_a: float | None = None
+    saving_band_kwh_a: tuple[float, float] | None = None
     saving_cost_a: float | None = None
     saving_co2_kg_a: float | None = None
     payback_years: float | None = None

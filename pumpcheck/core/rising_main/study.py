@@ -3,7 +3,7 @@
 import datetime
 import math
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.fields import require_valid
@@ -26,6 +26,9 @@ ASSUMED_LOWEST_SPEED = 0.5
 STATIC_HEAD_SLACK_M = 1.0
 LOWEST_HZ = 5.0
 FASTEST_FLOW_M_S = 10
+# The saving's band allows for these errors in the main's curve.
+BAND_STATIC_HEAD_M = 0.5
+BAND_FRICTION_SHARE = 0.2
 
 
 def study_rising_main(
@@ -53,7 +56,15 @@ def quick_parts(inputs: RisingMainInput, *, co2_kg_kwh: float) -> RisingMainResu
     )
     pump = pump_of(inputs)
     result = _with_surveys(result, inputs, pump)
-    return _with_frequencies(result, inputs, pump, co2_kg_kwh) if pump else result
+    if pump is None:
+        return result
+    result = _with_frequencies(result, inputs, pump, co2_kg_kwh)
+    uses_power_curve = result.frequency_curve or any(
+        point.is_flow_from_power for survey in result.surveys for point in survey.points
+    )
+    return _warned(
+        result, {"motor_efficiency_assumed": uses_power_curve and pump.motor_efficiency == 1}
+    )
 
 
 def pump_of(inputs: RisingMainInput) -> Pump | None:
@@ -147,9 +158,11 @@ def _with_frequencies(
         return _warned(result, {"static_head_unknown": True})
     found = study_frequencies(inputs, pump, static_m, result.critical_shear_pa)
     best, rated, way = found.best, found.rated, found.recommendation
-    kwh = cost = payback = None
-    if way and rated and inputs.annual_volume_m3:
-        kwh = (rated.specific_energy_kwh_m3 - way.specific_energy_kwh_m3) * inputs.annual_volume_m3
+    kwh = band = cost = payback = None
+    if found.saving_kwh_m3 is not None and inputs.annual_volume_m3:
+        kwh = found.saving_kwh_m3 * inputs.annual_volume_m3
+        others = _savings_on_other_mains_kwh_a(inputs, pump, static_m, result.critical_shear_pa)
+        band = min([kwh, *others]), max([kwh, *others])
         cost = inputs.price_per_kwh and kwh * inputs.price_per_kwh
         if cost and inputs.investment:
             payback = payback_years(investment=inputs.investment, saving_per_year=cost)
@@ -164,10 +177,14 @@ def _with_frequencies(
         best_specific_energy_kwh_m3=best.specific_energy_kwh_m3 if best else None,
         rated_specific_energy_kwh_m3=rated.specific_energy_kwh_m3 if rated else None,
         recommended_frequency_hz=way.duty.frequency_hz if way else None,
+        recommended_velocity_m_s=way.duty.velocity_m_s if way else None,
         recommendation=way,
+        today=found.today,
+        today_specific_energy_kwh_m3=found.today.specific_energy_kwh_m3 if found.today else None,
         rated=rated,
         frequency_curve=found.curve,
         saving_kwh_a=kwh,
+        saving_band_kwh_a=band,
         saving_cost_a=cost,
         saving_co2_kg_a=kwh and kwh * co2_kg_kwh,
         payback_years=payback,
@@ -181,6 +198,26 @@ def _with_frequencies(
             "part_load_losses_off": way and not inputs.part_load_losses,
         },
     )
+
+
+def _savings_on_other_mains_kwh_a(
+    inputs: RisingMainInput, pump: Pump, static_head_m: float, critical_shear_pa: float
+) -> list[float]:
+    """Repeat the search with more and less friction, and a higher and a lower static head."""
+    savings = []
+    for friction, shift_m in product(
+        (1 - BAND_FRICTION_SHARE, 1 + BAND_FRICTION_SHARE),
+        (-BAND_STATIC_HEAD_M, BAND_STATIC_HEAD_M),
+    ):
+        other = replace(
+            inputs,
+            length_m=friction * inputs.length_m,
+            loss_coefficient=friction * inputs.loss_coefficient,
+        )
+        found = study_frequencies(other, pump, max(static_head_m + shift_m, 0), critical_shear_pa)
+        if found.saving_kwh_m3 is not None:
+            savings.append(found.saving_kwh_m3 * (inputs.annual_volume_m3 or 0))
+    return savings
 
 
 def _with_transport(
@@ -209,9 +246,13 @@ def _with_transport(
         flow_source=source,
         progress=progress,
     )
+    is_too_coarse = log is not None and flows.hides_short_runs(log)
+    if is_too_coarse:
+        deposits = deposits.without_verdict()
     return _warned(
         replace(result, transport=deposits),
         {
+            "flow_log_too_coarse": is_too_coarse,
             "deposit_grows": deposits.grows,
             "deposit_may_grow": not deposits.grows
             and any(each.grows for each in deposits.variants.values()),

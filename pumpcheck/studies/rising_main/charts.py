@@ -5,6 +5,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.rising_main.deposits import Deposits
+from pumpcheck.core.rising_main.frequency import Duty
 from pumpcheck.core.rising_main.inputs import (
     EROSION_COMPLETE_PA,
     GRAVITY_SEWER_PA,
@@ -12,71 +13,118 @@ from pumpcheck.core.rising_main.inputs import (
 )
 from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.units import MM_PER_M, SECONDS_PER_HOUR
-from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Chart, Colour, Level, Point, Series, Zone
+from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Chart, Colour, Point, Series, Zone
 from pumpcheck.reports.numbers import (
     day,
+    exact,
     fixed,
     percent,
     significant,
     titled,
     unit_name,
+    with_unit,
     year_number,
 )
-from pumpcheck.studies.rising_main.wording import FLOW_SOURCES, VARIANTS, millimetres
+from pumpcheck.studies.rising_main.wording import (
+    FLOW_SOURCES,
+    VARIANTS,
+    frequency_to_set,
+    millimetres,
+)
 
 _EARLY_TO_LATE: tuple[Colour, ...] = ("sky", "water", "ink")
 
 
 def frequencies(result: RisingMainResult) -> Chart | None:
-    curve, way = result.frequency_curve, result.recommendation
+    curve = result.frequency_curve
     if len(curve) < 2:
         return None
-    hertz = [each.frequency_hz for each in curve]
-    energies, shears = (
-        [each.specific_energy_kwh_m3 for each in curve],
-        [each.shear_pa for each in curve],
+    energies = [duty.specific_energy_kwh_m3 for duty in curve]
+    marked = _marked_duties(result)
+    # Near the check valve's opening the energy soars, which would flatten the rest.
+    highest = max(
+        [2 * min(energies), 2 * energies[-1]]
+        + [duty.specific_energy_kwh_m3 for _name, duty, _colour in marked]
     )
-    safe_hz = max(result.critical_frequency_hz or hertz[-1], hertz[0])
+    shown = [duty for duty in curve if duty.specific_energy_kwh_m3 <= highest]
+    hertz = [duty.frequency_hz for duty in shown]
+    energies = [duty.specific_energy_kwh_m3 for duty in shown]
+    safe_hz = min(max(result.critical_frequency_hz or hertz[-1], hertz[0]), hertz[-1])
     zones = [
         Zone(_("Silts up"), hertz[0], safe_hz, "bad"),
         Zone(_("Safe"), safe_hz, hertz[-1], "good"),
     ]
-    marks = (
-        (_("Erosion starts"), result.critical_shear_pa),
-        (_("Erosion complete"), EROSION_COMPLETE_PA),
-        (_("Rule for gravity sewers"), GRAVITY_SEWER_PA),
-    )
-    points = []
-    if way:
-        duty = way.duty
-        points.append(
-            Point(
-                f"{fixed(duty.frequency_hz, 1)} Hz", duty.frequency_hz, duty.specific_energy_kwh_m3
-            )
-        )
-    width_hz = hertz[-1] - hertz[0]
     return Chart(
-        title=_("Energy and wall shear over frequency"),
+        title=_("Energy over frequency"),
         x=Axis(titled(_("Frequency"), "Hz")),
-        y=Axis("kWh/m³", span=(0, 1.15 * min(max(energies), 2 * max(energies[-1], min(energies))))),
-        right=Axis(
-            "N/m²",
-            span=(0.5 * min(*shears, result.critical_shear_pa), 3 * max(*shears, GRAVITY_SEWER_PA)),
-            logarithmic=True,
-        ),
+        # The zones' labels stand in the room above the curve.
+        y=Axis(titled(_("Energy"), "kWh/m³"), span=(0, 1.3 * max(energies))),
         series=[
             Series(_("Energy"), hertz, energies),
-            Series(_("Wall shear"), hertz, shears, "warn", "dashed", on_right=True),
+            *(
+                Series(name, [duty.frequency_hz], [duty.specific_energy_kwh_m3], colour, "dots")
+                for name, duty, colour in marked
+            ),
         ],
-        points=points,
-        zones=[
-            zone if zone.end - zone.start > 0.15 * width_hz else replace(zone, label="")
-            for zone in zones
-            if zone.end > zone.start
+        points=[
+            Point("", duty.frequency_hz, duty.specific_energy_kwh_m3, colour)
+            for _name, duty, colour in marked
         ],
-        levels=[Level(label, shear_pa, "warn", on_right=True) for label, shear_pa in marks],
-        height_px=280,
+        zones=labelled_if_wide(zones),
+        height_px=250,
     )
+
+
+def shears(result: RisingMainResult) -> Chart | None:
+    curve = result.frequency_curve
+    if len(curve) < 2:
+        return None
+    hertz, marked = [duty.frequency_hz for duty in curve], _marked_duties(result)
+    limits: tuple[tuple[str, float, Colour], ...] = (
+        (_("Erosion starts"), result.critical_shear_pa, "bad"),
+        (_("Erosion complete"), EROSION_COMPLETE_PA, "sky"),
+        (_("Rule for gravity sewers"), GRAVITY_SEWER_PA, "grey"),
+    )
+    return Chart(
+        title=_("Wall shear over frequency"),
+        x=Axis(titled(_("Frequency"), "Hz")),
+        y=Axis(titled(_("Wall shear"), "N/m²"), logarithmic=True),
+        series=[
+            Series(_("Wall shear"), hertz, [duty.shear_pa for duty in curve]),
+            *(
+                Series(name, [duty.frequency_hz], [duty.shear_pa], colour, "dots")
+                for name, duty, colour in marked
+            ),
+            *(
+                Series(f"{name}: {exact(pa, 2)}", [hertz[0], hertz[-1]], [pa, pa], colour, "dashed")
+                for name, pa, colour in limits
+            ),
+        ],
+        points=[
+            Point("", duty.frequency_hz, duty.shear_pa, colour) for _name, duty, colour in marked
+        ],
+    )
+
+
+def labelled_if_wide(zones: list[Zone]) -> list[Zone]:
+    width = zones[-1].end - zones[0].start
+    return [
+        zone if zone.end - zone.start > 0.15 * width else replace(zone, label="")
+        for zone in zones
+        if zone.end > zone.start
+    ]
+
+
+def _marked_duties(result: RisingMainResult) -> list[tuple[str, Duty, Colour]]:
+    """They are named in the legend, where no curve can cross their names."""
+    marked: list[tuple[str, Duty, Colour]] = []
+    if today := result.today:
+        marked.append(
+            (_("Today") + f": {fixed(today.duty.frequency_hz, 1)} Hz", today.duty, "warn")
+        )
+    if way := result.recommendation:
+        marked.append((_("Recommended") + f": {frequency_to_set(result)} Hz", way.duty, "ink"))
+    return marked
 
 
 def cross_section(given: RisingMainInput, result: RisingMainResult) -> Chart | None:
@@ -264,9 +312,10 @@ def laboratory(given: RisingMainInput, result: RisingMainResult) -> list[Chart]:
                     Series("", along.tolist(), erosion.turbidity(along).tolist(), "grey"),
                     Series("", speeds, turbidities, style="dots"),
                 ],
-                points=[
-                    Point(significant(start_rpm), start_rpm, float(erosion.turbidity(start_rpm)))
-                ],
+                points=[Point("", start_rpm, float(erosion.turbidity(start_rpm)))],
+                caption=_("Erosion starts at the large dot, at {speed}.").format(
+                    speed=with_unit(significant(start_rpm), "rpm")
+                ),
                 height_px=250,
             )
         )

@@ -2,10 +2,13 @@
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.rising_main.frequency import Duty
+from pumpcheck.core.rising_main.points import OperatingPoint
 from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.units import MM_PER_M
 from pumpcheck.reports.numbers import (
     MISSING,
+    column_title,
     day,
     exact,
     fixed,
@@ -19,35 +22,32 @@ from pumpcheck.studies.rising_main.wording import SHORT_CAUSES, VARIANTS, millim
 
 
 def grids(result: RisingMainResult) -> list[Grid]:
-    tables = (
-        _duties(result),
-        _variants(result),
-        _surveys(result),
-        _points(result),
-        _classes(result),
-    )
+    tables = (duties(result), variants(result), surveys(result), classes(result))
     return [grid for grid in tables if grid.rows]
 
 
-def _duties(result: RisingMainResult) -> Grid:
-    way = result.recommendation
-    duties = {
-        _("Rated speed"): result.rated,
+def duties(result: RisingMainResult) -> Grid:
+    way, today = result.recommendation, result.today and result.today.duty
+    named = {
+        _("Today"): today,
+        _("Rated speed"): None if result.rated == today else result.rated,
         _("Recommended"): way and way.duty,
         _("Flushing run"): way and way.flush,
     }
     rows = [
-        [
-            name,
-            fixed(each.frequency_hz, 1),
-            significant(each.flow_m3_h),
-            significant(each.head_m),
-            significant(each.power_kw),
-            significant(each.specific_energy_kwh_m3),
-            significant(each.shear_pa, 2),
-        ]
-        for name, each in duties.items()
-        if each
+        [name, *duty_cells(duty), fixed(duty.velocity_m_s, 2)]
+        for name, duty in named.items()
+        if duty
+    ]
+    header = [
+        "",
+        column_title(_("Frequency"), "Hz"),
+        column_title(_("Flow"), "m³/h"),
+        column_title(_("Head"), "m"),
+        column_title(_("Power"), "kW"),
+        column_title(_("Energy"), "kWh/m³"),
+        column_title(_("Wall shear"), "N/m²"),
+        column_title(_("Velocity"), "m/s"),
     ]
     caption = _("The check valve opens at {hertz} Hz.").format(
         hertz=fixed(result.opening_frequency_hz, 1)
@@ -60,18 +60,24 @@ def _duties(result: RisingMainResult) -> Grid:
         caption += " " + _("The energy is least at {hertz} Hz.").format(
             hertz=fixed(result.best_frequency_hz, 1)
         )
-    return Grid(_("Ways to run"), rows, ["", "Hz", "m³/h", "m", "kW", "kWh/m³", "N/m²"], caption)
+    return Grid(_("Ways to run"), rows, header, caption)
 
 
-def _variants(result: RisingMainResult) -> Grid:
-    variants = result.transport.variants if result.transport else {}
+def duty_cells(duty: Duty) -> list[str]:
+    amounts = (duty.flow_m3_h, duty.head_m, duty.power_kw, duty.specific_energy_kwh_m3)
+    return [fixed(duty.frequency_hz, 1), *map(significant, amounts), significant(duty.shear_pa, 2)]
+
+
+def variants(result: RisingMainResult) -> Grid:
+    simulated = result.transport.variants if result.transport else {}
     rows = [
         [
             str(VARIANTS[key]),
-            _("Grows") if each.grows else _("Levels off"),
-            *map(rough, (each.growth_kg_d, each.entered_kg, each.left_kg, each.stored_change_kg)),
+            {True: _("Grows"), False: _("Levels off"), None: _("Cannot be told")}[each.grows],
+            MISSING if each.grows is None else rough(each.growth_kg_d),
+            *map(rough, (each.entered_kg, each.left_kg, each.stored_change_kg)),
         ]
-        for key, each in variants.items()
+        for key, each in simulated.items()
     ]
     header = ["", _("The deposit"), _("Growth, kg a day"), _("In, kg"), _("Out, kg"), _("Kept, kg")]
     caption = _(
@@ -81,7 +87,7 @@ def _variants(result: RisingMainResult) -> Grid:
     return Grid(_("Does the deposit grow?"), rows, header, caption)
 
 
-def _surveys(result: RisingMainResult) -> Grid:
+def surveys(result: RisingMainResult) -> Grid:
     rows = [
         [
             day(each.date),
@@ -106,33 +112,46 @@ def _surveys(result: RisingMainResult) -> Grid:
     return Grid(_("Surveys"), rows, header, caption)
 
 
-def _points(result: RisingMainResult) -> Grid:
-    points = [each for survey in result.surveys[-1:] for each in survey.points]
+def points(result: RisingMainResult) -> Grid:
+    """Those of every survey: typed, uploaded or taken from earlier studies."""
+    measured = [point for survey in result.surveys for point in survey.points]
     rows = [
         [
-            str(number),
-            exact(each.frequency_hz),
-            significant(each.flow_m3_h, 4),
-            fixed(each.head_m, 2),
-            str(SHORT_CAUSES[each.refusal])
-            if each.refusal
-            else _("Power")
-            if each.is_flow_from_power
-            else _("Meter"),
+            day(point.date),
+            exact(point.frequency_hz),
+            exact(point.power_kw),
+            exact(point.flow_m3_h, 5),
+            exact(point.head_m, 5),
+            flow_origin(point),
         ]
-        for number, each in enumerate(points, start=1)
+        for point in measured
     ]
-    caption = ""
-    if result.flow_factor and any(each.is_flow_from_power for each in points):
-        caption = _("Flows from power are multiplied by {factor}.").format(
-            factor=fixed(result.flow_factor, 3)
-        )
-    return Grid(
-        _("The latest survey’s points"), rows, ["", "Hz", "m³/h", "m", _("Flow from")], caption
+    header = [
+        _("Date"),
+        titled(_("Frequency"), "Hz"),
+        titled(_("Power"), "kW"),
+        titled(_("Flow"), "m³/h"),
+        titled(_("Head"), "m"),
+        _("Flow from"),
+    ]
+    return Grid(_("Operating points"), rows, header, calibration(result, measured))
+
+
+def flow_origin(point: OperatingPoint) -> str:
+    if point.refusal:
+        return str(SHORT_CAUSES[point.refusal])
+    return _("Power") if point.is_flow_from_power else _("Meter")
+
+
+def calibration(result: RisingMainResult, measured: list[OperatingPoint]) -> str:
+    if not (result.flow_factor and any(point.is_flow_from_power for point in measured)):
+        return ""
+    return _("Flows from power are multiplied by {factor}.").format(
+        factor=fixed(result.flow_factor, 3)
     )
 
 
-def _classes(result: RisingMainResult) -> Grid:
+def classes(result: RisingMainResult) -> Grid:
     rows = [
         [
             percent(each.share, 1),

@@ -55,6 +55,7 @@ def layout() -> Layout:
         "with_pump",
     )
     costs = (
+        "frequency_today_hz",
         "annual_volume_m3",
         "price_per_kwh",
         "investment",
@@ -70,7 +71,12 @@ def layout() -> Layout:
         Section("costs", _("Operation and costs"), list(map(Item, costs)), when=with_pump),
         _transport(),
         *_laboratory(),
-        Section("notes", _("Remarks"), [Item("notes", width="full")], folds="empty"),
+        Section(
+            "notes",
+            _("Remarks"),
+            [Item("recommendation", width="full"), Item("notes", width="full")],
+            folds="empty",
+        ),
     ]
     return Layout(
         input_type=RisingMainInput,
@@ -189,6 +195,9 @@ def _labels() -> dict[str, Label]:
             _("Factor on flow from power"),
             _("Empty to take it from points that have both flow and power."),
         ),
+        "frequency_today_hz": Label(
+            _("Frequency today"), _("Empty if the pump runs at rated speed, with no converter.")
+        ),
         "annual_volume_m3": Label(_("Yearly volume")),
         "price_per_kwh": Label(_("Price per kWh")),
         "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),
@@ -213,5 +222,8 @@ def _labels() -> dict[str, Label]:
         ),
         "erosion_test.shear_factor": Label(_("Factor")),
         "erosion_test.shear_exponent": Label(_("Exponent")),
+        "recommendation": Label(
+            _("Recommendation"), _("In your own words. It stands on page one.")
+        ),
         "notes": Label(_("Remarks"), _("They appear in the report.")),
     }

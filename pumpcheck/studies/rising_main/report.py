@@ -1,6 +1,7 @@
 """The rising-main study's answer: how slowly to pump, and whether the main stays clear."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -11,12 +12,13 @@ from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.intake.layout import Layout
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import exact, fixed, percent, rough, significant, with_unit
+from pumpcheck.reports.numbers import band, exact, fixed, rough, significant, unit_name, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE, StudyReport, log_remarks
-from pumpcheck.studies.rising_main import charts, details, wording, working
+from pumpcheck.studies.rising_main import advice, charts, details, wording, working
 from pumpcheck.studies.rising_main.layout import layout
 from pumpcheck.studies.rising_main.wording import millimetres
 
@@ -24,7 +26,7 @@ from pumpcheck.studies.rising_main.wording import millimetres
 def main_figures(result: RisingMainResult) -> list[Figure]:
     figures = []
     if result.recommended_frequency_hz:
-        figures.append(Figure(_("Recommended"), fixed(result.recommended_frequency_hz, 1), "Hz"))
+        figures.append(Figure(_("Recommended"), wording.frequency_to_set(result), "Hz"))
     if result.sediment_height_m is not None:
         band = _("{low} to {high} mm").format(
             low=millimetres(result.sediment_low_m), high=millimetres(result.sediment_high_m)
@@ -43,6 +45,10 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         "grease, hardened deposits, clogging of the pump and water hammer are not covered."
     )
 
+    _robust_text = gettext_lazy(
+        "The simulated deposit levels off, even under three harsher assumptions at once."
+    )
+
     def facts(self) -> Sequence[Figure]:
         length, diameter = exact(self.given.length_m), millimetres(self.given.diameter_m)
         return [Figure(_("The main"), f"{with_unit(length, 'm')}, Ø {with_unit(diameter, 'mm')}")]
@@ -54,36 +60,43 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         return self._answer()[1]
 
     def figures(self) -> Sequence[Figure]:
-        result, own = self.result, main_figures(self.result)
-        if result.saving_kwh_a is None or self._share() < WORTHWHILE_SHARE:
-            return own
+        result = self.result
+        if result.saving_kwh_a is None or not self._advises_change():
+            return main_figures(result)
+        if result.saving_kwh_a < 0:
+            extra = Figure(_("Extra energy"), rough(-result.saving_kwh_a), unit_name("kWh/a"))
+            return [*main_figures(result), extra]
+        figures = self.saving_figures(
+            result.saving_kwh_a, result.saving_cost_a, result.saving_co2_kg_a, result.payback_years
+        )
+        per_kwh = {unit_name("kWh/a"): 1.0}
+        if self.given.price_per_kwh:
+            per_kwh[unit_name("¤/a", self.given.currency)] = self.given.price_per_kwh
+        low, high = result.saving_band_kwh_a or (0, 0)
         return [
-            *self.saving_figures(
-                result.saving_kwh_a,
-                result.saving_cost_a,
-                result.saving_co2_kg_a,
-                result.payback_years,
-            ),
-            *own,
+            replace(figure, note=band(rough(low * factor), rough(high * factor)))
+            if low < high and (factor := per_kwh.get(figure.unit))
+            else figure
+            for figure in figures
         ]
 
     def proposals(self) -> Sequence[Proposal]:
-        result = self.result
-        is_threatened = self.verdict().tone == "bad"
-        if (
-            not (result.saving_kwh_a and result.rated)
-            or is_threatened
-            or self._share() < WORTHWHILE_SHARE
+        result, today = self.result, self.result.today
+        saving_kwh_a = result.saving_kwh_a or 0
+        if not (
+            today and self._advises_change() and self._share() >= WORTHWHILE_SHARE and saving_kwh_a
         ):
             return ()
         proposal = Proposal(
             key="frequency",
-            title=_("Pump at {hertz} Hz").format(hertz=fixed(result.recommended_frequency_hz, 1)),
-            saving_kwh_a=result.saving_kwh_a,
+            title=advice.title(self.given, result),
+            instruction=advice.instruction(self.given, result),
+            saving_kwh_a=saving_kwh_a,
+            band_kwh_a=result.saving_band_kwh_a,
             saving_cost_a=result.saving_cost_a,
             investment=self.given.investment,
             before=PumpingState(
-                kwh_m3=result.rated.specific_energy_kwh_m3, needed_head_m=result.rated.head_m
+                kwh_m3=today.specific_energy_kwh_m3, needed_head_m=today.duty.head_m
             ),
         )
         return [proposal]
@@ -92,8 +105,18 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         return wording.warnings(self.result)
 
     def findings(self) -> Sequence[Notes]:
-        items = list(filter(None, (self._flushing(), self._transport(), self._bed())))
-        return [Notes(_("Does the main stay clear?"), items)] if items else []
+        given, result, advises = self.given, self.result, self._advises_change()
+        notes = (
+            Notes(
+                _("What changes, and what is given up"), advice.changes(result) if advises else []
+            ),
+            self._clearness(),
+            Notes(_("What was assumed"), advice.assumptions(given, result, advises_change=advises)),
+        )
+        return [section for section in notes if section.items]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def lead_chart(self) -> Chart | None:
         return next(iter(self._pictures()), None)
@@ -119,18 +142,28 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                 "start_deposit_kg_m",
                 "days",
             ]
-        return input_grids(layout(), values | dict.fromkeys(unused))
+        return input_grids(self._layout(), values | dict.fromkeys(unused))
+
+    def wide_inputs(self) -> Sequence[Grid]:
+        return [details.points(self.result)] if self.result.surveys else []
 
     def remarks(self) -> Sequence[Notes]:
-        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
+        return [
+            *remarks_in(layout(), {"notes": self.given.notes}),
+            *log_remarks(self.result.log_notes),
+        ]
 
     def steps(self) -> Sequence[Step]:
         return working.steps(self.given, self.result)
+
+    def _layout(self) -> Layout:
+        return layout()
 
     def _pictures(self) -> list[Chart]:
         given, result = self.given, self.result
         first = (
             charts.frequencies(result),
+            charts.shears(result),
             charts.cross_section(given, result),
             charts.trend(result),
             charts.heads(given, result),
@@ -142,14 +175,16 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         ]
 
     def _share(self) -> float:
-        way, rated = self.result.recommendation, self.result.rated
-        return 1 - way.specific_energy_kwh_m3 / rated.specific_energy_kwh_m3 if way and rated else 0
+        return advice.saved_share(self.result)
+
+    def _advises_change(self) -> bool:
+        return self.verdict().tone != "bad" and advice.is_change_due(self.result)
 
     def _answer(self) -> tuple[Verdict, str]:
         """The verdict with its next step. A threat to the main comes before any saving."""
         result, found = self.result, self.result.transport
         check = _("See the warnings, mend the inputs, and calculate again.")
-        watch = _("Repeat the survey every three months, and watch the trend.")
+        watch = str(advice.WATCH)
         if "sediment_rising" in result.warnings:
             text = _("It stands at {height} mm. Do not slow the pump before the cause is known.")
             return (
@@ -180,24 +215,8 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             return Verdict("bad", _("The pump cannot keep the main clear"), text), _(
                 "Do not slow the pump. Plan to clean the main, or to flush it with two pumps."
             )
-        if result.recommendation and result.rated:
-            hertz = fixed(result.recommended_frequency_hz, 1)
-            if self._share() < WORTHWHILE_SHARE:
-                return Verdict(
-                    "good",
-                    _("Pumping more slowly brings little"),
-                    _("No safe frequency saves as much as 3 %."),
-                ), _("Keep the pump’s speed as it is.")
-            text = _("At {hertz} Hz the pump needs {share} less energy than at rated speed.")
-            step = _("Set the converter to {hertz} Hz, and let it speed up when the sump fills.")
-            return (
-                Verdict(
-                    "warn",
-                    _("Pumping more slowly saves energy"),
-                    text.format(hertz=hertz, share=percent(self._share())),
-                ),
-                f"{step.format(hertz=hertz)} {watch}",
-            )
+        if answer := self._frequency_answer():
+            return answer
         if result.sediment_low_m:
             return Verdict(
                 "warn",
@@ -210,7 +229,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                 _("The main is clean"),
                 _("The survey finds no more friction than a clean pipe has."),
             ), watch
-        if found:
+        if found and found.grows is not None:
             return Verdict(
                 "good", _("The deposit levels off"), _("What settles is swept away again.")
             ), watch
@@ -227,6 +246,13 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         return Verdict("warn", _("Only the main is known"), text), _(
             "Add the pump for the best frequency, or a survey for the sediment."
         )
+
+    def _frequency_answer(self) -> tuple[Verdict, str] | None:
+        return advice.answer(self.given, self.result)
+
+    def _clearness(self) -> Notes:
+        items = list(filter(None, (self._flushing(), self._transport(), self._bed())))
+        return Notes(_("Does the main stay clear?"), items)
 
     def _flushing(self) -> str:
         way = self.result.recommendation
@@ -255,14 +281,16 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         if found is None:
             return ""
         growing = [str(wording.VARIANTS[key]) for key, each in found.variants.items() if each.grows]
-        if found.grows:
+        if found.grows is None:
+            text = _("The log is too coarse to tell whether the deposit grows.")
+        elif found.grows:
             text = _("The simulated deposit keeps growing.")
         elif growing:
             text = _(
                 "The simulated deposit levels off, but grows under harsher assumptions ({names})."
             ).format(names="; ".join(growing))
         else:
-            text = _("The simulated deposit levels off, under all three harsher assumptions too.")
+            text = str(self._robust_text)
         return f"{text} {wording.FLOW_SOURCES[found.flow_source]}"
 
     def _bed(self) -> str:

@@ -23,6 +23,7 @@ from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run, Study, StudyFile
 from pumpcheck.studies.rising_main import charts, wording
 from pumpcheck.studies.rising_main.export import deposit_csv
+from pumpcheck.studies.rising_main.first_edition import FirstEditionReport
 from pumpcheck.studies.rising_main.handover import hand_over
 from pumpcheck.studies.rising_main.layout import layout
 from pumpcheck.studies.rising_main.report import RisingMainReport, main_figures
@@ -57,6 +58,11 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
     ) -> ProposingReport:
         return RisingMainReport(calculation)
 
+    def first_edition_report(
+        self, calculation: Calculation[RisingMainInput, StudyTables, RisingMainResult]
+    ) -> ProposingReport:
+        return FirstEditionReport(calculation)
+
     def fixed_values(self, record: Study) -> dict[str, Any]:
         is_wanted = record.entries.get("with_earlier") != "no"
         earlier = earlier_points(record) if is_wanted else []
@@ -66,7 +72,8 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         kept = {
             name: text
             for name, text in last.items()
-            if name.endswith(UNIT_SUFFIX) or not name.startswith("measurements.")
+            if name.endswith(UNIT_SUFFIX)
+            or not name.startswith(("measurements.", "recommendation"))
         }
         return kept | {"surveyed_on": timezone.localdate().isoformat()}
 

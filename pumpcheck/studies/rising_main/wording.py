@@ -13,6 +13,7 @@ VARIANTS = {
     "weak_erosion": _("A quarter of the erosion"),
     "fast_settling": _("Five times the settling"),
     "sticky_bed": _("Three times the critical shear"),
+    "all_together": _("All three together"),
 }
 FLOW_SOURCES = {
     "log": _("Under the flow from the file."),
@@ -89,6 +90,22 @@ WARNINGS = {
         "At rated speed the pump runs outside its flow range, where its curves do not hold. No "
         "saving is given."
     ),
+    "today_outside_range": _(
+        "At today’s frequency the pump would not deliver, or run outside its flow range. No "
+        "saving is given. Check the frequency, the curves and the static head."
+    ),
+    "volume_beyond_today": _(
+        "At today’s frequency the pump could not move the yearly volume. No saving is given. "
+        "Check both."
+    ),
+    "motor_efficiency_assumed": _(
+        "The motor’s efficiency is taken as 100 %. That is right only if the curves give "
+        "electrical power. If they give shaft power, enter it from the nameplate."
+    ),
+    "flow_log_too_coarse": _(
+        "The log has one flow every 15 minutes or less often. Such means hide how hard short runs "
+        "sweep the main, so they cannot tell whether the deposit grows. Export a value a minute."
+    ),
     "long_running": _(
         "The pump would run {hours} hours a year. Peaks of inflow will need a higher frequency, "
         "so the saving is an upper bound."
@@ -112,6 +129,14 @@ WARNINGS = {
 
 def millimetres(metres: float | None) -> str:
     return fixed(None if metres is None else metres * MM_PER_M)
+
+
+def frequency_to_set(result: RisingMainResult) -> str:
+    """In a converter's tenths of a hertz, and never rounded down to where the main silts up."""
+    way = result.recommendation
+    if way is None or way.flush:
+        return fixed(result.recommended_frequency_hz, 1)
+    return fixed(max(way.duty.frequency_hz, result.safe_frequency_hz or 0), 1)
 
 
 def warnings(result: RisingMainResult) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.rising_main.frequency import Duty, Recommendation
 from pumpcheck.core.rising_main.inputs import RisingMainInput
 from pumpcheck.core.rising_main.result import RisingMainResult
 from pumpcheck.core.rising_main.study import pump_of
@@ -118,11 +119,12 @@ def _bed(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
 
 
 def _energy(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
-    pump, way, rated = pump_of(given), result.recommendation, result.rated
+    pump, way, today = pump_of(given), result.recommendation, result.today
     found = pump_steps(pump, _("Pump")) if pump else []
-    if not (way and rated):
+    if not (way and today):
         return found
-    for title, duty in ((_("Rated speed"), rated), (_("Recommended"), way.duty)):
+    today_title = _("Today") if given.frequency_today_hz else _("Rated speed")
+    for title, duty in ((today_title, today.duty), (_("Recommended"), way.duty)):
         found.append(
             Step(
                 title,
@@ -131,6 +133,19 @@ def _energy(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
                 outcome(duty.specific_energy_kwh_m3, "kWh/m³"),
             )
         )
+    if given.frequency_today_hz:
+        found += _mixed(_("Today, with run-ups"), today, result.rated)
+    found += _mixed(_("With run-ups and flushing"), way, result.rated)
+    if result.saving_kwh_a is not None:
+        difference = f"({n(today.specific_energy_kwh_m3)} − {n(way.specific_energy_kwh_m3)})"
+        numbers = f"{difference} · {n(given.annual_volume_m3, 9)}"
+        found.append(
+            Step(_("Energy to save"), "(e_0 − e) · V", numbers, outcome(result.saving_kwh_a, "kWh"))
+        )
+    return found + pricing_steps(result.saving_kwh_a, given.price_per_kwh, given.currency)
+
+
+def _mixed(title: str, way: Recommendation, rated: Duty | None) -> list[Step]:
     parts = [
         (1 - way.run_up_share - way.flush_share, way.duty),
         (way.run_up_share, rated),
@@ -141,19 +156,5 @@ def _energy(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
         for share, duty in parts
         if duty and share
     ]
-    if len(terms) > 1:
-        found.append(
-            Step(
-                _("With run-ups and flushing"),
-                "e = Σ x_i · e_i",
-                " + ".join(terms),
-                outcome(way.specific_energy_kwh_m3, "kWh/m³"),
-            )
-        )
-    if result.saving_kwh_a is not None:
-        difference = f"({n(rated.specific_energy_kwh_m3)} − {n(way.specific_energy_kwh_m3)})"
-        numbers = f"{difference} · {n(given.annual_volume_m3, 9)}"
-        found.append(
-            Step(_("Energy to save"), "(e_0 − e) · V", numbers, outcome(result.saving_kwh_a, "kWh"))
-        )
-    return found + pricing_steps(result.saving_kwh_a, given.price_per_kwh, given.currency)
+    energy = outcome(way.specific_energy_kwh_m3, "kWh/m³")
+    return [Step(title, "e = Σ x_i · e_i", " + ".join(terms), energy)] if len(terms) > 1 else []
