@@ -28,7 +28,7 @@ CASES = ROOT / "tests" / "cases"
 PASSWORD = "correct horse battery"
 
 
-def case(folder, name, **changes):
+def case(folder, name, /, **changes):
     values = json.loads((CASES / folder / f"{name}.json").read_text("utf-8")) | changes
     return {key: value for key, value in values.items() if value is not None}
 

@@ -77,6 +77,9 @@ class FirstEditionReport(RisingMainReport):
             pictures[-1] = replace(pictures[-1], caption="", points=[labelled])
         return pictures
 
+    def _step_against_growth(self) -> str:
+        return _("Pump faster or flush more often, and simulate that.")
+
     def _frequency_answer(self) -> tuple[Verdict, str] | None:
         result = self.result
         if not (result.recommendation and result.rated):

@@ -61,6 +61,8 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
 
     def figures(self) -> Sequence[Figure]:
         result = self.result
+        if self.verdict().tone == "bad":
+            return main_figures(replace(result, recommended_frequency_hz=None))
         if result.saving_kwh_a is None or not self._advises_change():
             return main_figures(result)
         if result.saving_kwh_a < 0:
@@ -206,7 +208,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                     _("The deposit grows"),
                     text.format(mass=significant(found.variants["as_given"].growth_kg_d, 2)),
                 ),
-                _("Pump faster or flush more often, and simulate that."),
+                self._step_against_growth(),
             )
         if "never_safe" in result.warnings:
             text = _("It would need {velocity} m/s.").format(
@@ -249,6 +251,15 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
 
     def _frequency_answer(self) -> tuple[Verdict, str] | None:
         return advice.answer(self.given, self.result)
+
+    def _step_against_growth(self) -> str:
+        found = self.result.transport
+        if not found or found.flow_source != "recommendation":
+            return _("Pump faster or flush more often, and simulate that.")
+        return _(
+            "Do not set {hertz} Hz: it saves most, but sweeps too weakly. Enter a faster flow or "
+            "more flushing as a cycle of flows, and calculate again."
+        ).format(hertz=wording.frequency_to_set(self.result))
 
     def _clearness(self) -> Notes:
         items = list(filter(None, (self._flushing(), self._transport(), self._bed())))

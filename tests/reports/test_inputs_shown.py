@@ -1,0 +1,195 @@
+"""Each input that a tool used stands in its PDF, so that a reader can check the answer."""
+
+import datetime
+import html
+import itertools
+import json
+import re
+from dataclasses import dataclass, field
+
+import pytest
+
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.core.fields import fields_of, values_of
+from pumpcheck.intake.layout import YES_NO
+from pumpcheck.intake.values import build
+from pumpcheck.pump_study.tool import PUMP_STUDY
+from pumpcheck.records import command
+from pumpcheck.reports import pdf
+from pumpcheck.reports.numbers import day, exact
+from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.tables.models import TableVersion
+from sizing.tool import SIZING
+from tests.reports import input_samples as samples
+from tests.studies.support import inflow_log
+from tests.support import plain, run
+
+PRESSURES = b"time,pressure_Town_m,pressure_Farm_m,flow_Pu1_m3_h\n" + b"".join(
+    b"2025-05-01 %02d:00,455,%.3f,%d\n" % (hour, 455 - (hour + 5) ** 2 / 200, 8 * (hour + 5))
+    for hour in range(12)
+)
+
+
+@dataclass
+class Subject:
+    tool: object
+    # Each is the command's words, the input, and the content of a log that follows it.
+    runs: list
+    # The fields that no PDF needs, by the end of their path, and why.
+    exempt: dict = field(default_factory=dict)
+
+
+SUBJECTS = {
+    "coarse check": Subject(AUDIT, [(["audit"], raw, None) for raw in samples.AUDITS]),
+    "pump study": Subject(
+        PUMP_STUDY,
+        [(["pump"], raw, None) for raw in samples.PUMP_STUDIES],
+        {"offers.motor_speed_rpm": "refused: an offer is a whole new set"},
+    ),
+    "booster": Subject(SIZING, [(["size"], raw, None) for raw in samples.BOOSTERS]),
+    "lift station": Subject(
+        TOOLS["lift-station"],
+        [(["station"], raw, inflow_log([20] * 40)) for raw in samples.LIFT_STATIONS],
+    ),
+    "rising main": Subject(
+        TOOLS["rising-main"],
+        [(["rising_main"], raw, None) for raw in samples.RISING_MAINS],
+        {"pump.count": "always one"},
+    ),
+    "network": Subject(
+        TOOLS["network"],
+        [
+            (["network", task], raw, PRESSURES if task == "fit" else None)
+            for task, raws in samples.NETWORKS.items()
+            for raw in raws
+        ],
+        {
+            "pumps.count": "always one",
+            "task": "it decides which report is made",
+            ".x": "only places a dot on the map",
+            ".y": "only places a dot on the map",
+        },
+    ),
+}
+
+
+def distinctive(input_type, raw, counter):
+    """Move each number by a share of its own, so that no two are alike and none is round."""
+
+    def moved(number, limits):
+        share = next(counter) / 50_000
+        tries = (float(f"{number * (1 + sign * share):.5g}") for sign in (1, -1))
+        return next(value for value in tries if value in limits)
+
+    values = {}
+    for name, declared in fields_of(input_type).items():
+        key = name.rstrip("_")
+        value = raw.get(key)
+        if value is None and declared.kind == "number":
+            value = declared.default or None
+        if value is None:
+            continue
+        if declared.kind == "number":
+            value = moved(value, declared.limits)
+        elif declared.kind == "triple":
+            value = [moved(number, declared.limits) for number in value]
+        elif declared.kind == "object":
+            value = distinctive(declared.row_type, value, counter)
+        elif declared.kind == "rows":
+            value = [distinctive(declared.row_type, row, counter) for row in value]
+        values[key] = value
+    return values
+
+
+def declared_paths(input_type, prefix=""):
+    for name, declared in fields_of(input_type).items():
+        if declared.kind in ("object", "rows"):
+            yield from declared_paths(declared.row_type, f"{prefix}{name}.")
+        else:
+            yield prefix + name
+
+
+def leaves(inputs, raw, prefix=""):
+    """Yield the path of each value, the value, and whether the sample itself gives it."""
+    for name, value in values_of(inputs).items():
+        kind, given = fields_of(type(inputs))[name].kind, raw.get(name.rstrip("_"))
+        if value in (None, "", ()):
+            continue
+        if kind == "object":
+            yield from leaves(value, given or {}, f"{prefix}{name}.")
+        elif kind == "rows":
+            for index, row in enumerate(value):
+                yield from leaves(row, given[index], f"{prefix}{name}.{index}.")
+        else:
+            yield prefix + name, value, bool(given)
+
+
+def patterns(path, value, layout):
+    """What a reader would look for. A word or a whole number counts only beside its label."""
+    if isinstance(value, tuple) and isinstance(value[0], float):
+        return [pattern for number in value for pattern in patterns(path, number, layout)]
+    if isinstance(value, dict):
+        return [f"{name}[^|]*\\| {count} " for name, count in value.items()]
+    if isinstance(value, datetime.date):
+        return [day(value)]
+    if isinstance(value, float) and value:
+        return [rf"(?<![\d.’]){re.escape(exact(value))}0*(?![\d’])"]
+    is_asked = any(item.name == path for item in layout.items)
+    if isinstance(value, str) and not (is_asked and layout.choices(path)):
+        return [re.escape(value)]
+    if not is_asked:
+        return [re.escape(path)]
+    if isinstance(value, bool):
+        word = YES_NO["yes" if value else "no"]
+    elif isinstance(value, int | float):
+        word = exact(value)
+    else:
+        word = layout.choices(path)["+".join(value) if isinstance(value, tuple) else value]
+    if path in layout.labels:
+        return [re.escape(plain(f"{layout.labels[path].text} | {word}")) + " "]
+    column = str(layout.label(path).text).partition(": ")[2].rpartition(" ")[0]
+    return [rf"{re.escape(column)} \|.*\| {re.escape(str(word))} "]
+
+
+@pytest.fixture
+def printed(utility, tmp_path, monkeypatch):
+    """Run a command, and return the text that it sends to the printer, with | between cells."""
+
+    def as_html(reports, imprint):
+        return pdf._html(reports[0], imprint).encode()
+
+    def text_of(words, raw, log):
+        files = [tmp_path / "input.json", *([tmp_path / "log.csv"] if log else [])]
+        for path, content in zip(files, (json.dumps(raw).encode(), log), strict=False):
+            path.write_bytes(content)
+        run(*words, *files, "--pdf", tmp_path / "out.html")
+        page = re.sub("</t[dh]>", " | ", (tmp_path / "out.html").read_text("utf-8"))
+        return plain(html.unescape(re.sub("<[^>]*>", " ", page)))
+
+    monkeypatch.setattr(command, "render_pdf", as_html)
+    return text_of
+
+
+@pytest.mark.parametrize("name", SUBJECTS)
+def test_each_input_stands_in_the_pdf(printed, name):
+    subject, tables = SUBJECTS[name], TableVersion.active()
+    tool, seen, left_out = subject.tool, set(), []
+    layout = tool.layout(tables.load(tool.tables_type))
+    audit_layout = AUDIT.layout(tables.load(AUDIT.tables_type))
+    for number, (words, sample, log) in enumerate(subject.runs):
+        raw = distinctive(tool.input_type, sample, itertools.count(11))
+        text = printed(words, raw, log)
+        for path, value, is_given in leaves(build(tool.input_type, raw), sample):
+            own_path = path.removeprefix("audit.")
+            wanted = patterns(own_path, value, layout if own_path == path else audit_layout)
+            if all(re.search(pattern, text) for pattern in wanted):
+                seen.add(re.sub(r"\.\d+", "", path))
+            elif is_given:
+                left_out.append(f"{' '.join(words)}, sample {number}: {path} = {value}")
+    never_seen = [
+        path
+        for path in declared_paths(tool.input_type)
+        if path not in seen and not path.endswith(tuple(subject.exempt))
+    ]
+    assert not left_out, "The PDF leaves out:\n" + "\n".join(left_out)+str(never_seen)
+    assert not never_seen, f"No PDF shows {never_seen}. Are they in input_samples.py?"
