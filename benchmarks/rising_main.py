@@ -27,7 +27,7 @@ def main() -> bool:
 
     met = [
         report("A day in 900 cells", a_day(1), 1, "s"),
-        report("... with the three harsher variants beside it", a_day(4), 1, "s"),
+        report("... with the four harsher variants beside it", a_day(5), 1, "s"),
     ]
     return all(met)
 

@@ -37,6 +37,13 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
     ) -> Report:
         return SizingReport(calculation)
 
+    def first_edition_report(
+        self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
+    ) -> Report:
+        report = SizingReport(calculation)
+        report.is_first_edition = True
+        return report
+
     def fixed_values(self, record: Sizing) -> dict[str, Any]:
         return {"utility": record.utility.name, "currency": record.currency}
 

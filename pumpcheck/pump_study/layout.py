@@ -140,6 +140,7 @@ def _offer(index: int) -> tuple[Section, dict[str, Label]]:
             _PUMP_EFFICIENCY, _("Of the pump alone, at its duty.")
         ),
         f"{prefix}.flow_l_s": Label(_("Flow"), _("Empty for the best one for this system.")),
+        f"{prefix}.life_years": Label(_("Life")),
         curve_gives: curves.POWER_SWITCH,
     }
     items = [
@@ -147,6 +148,7 @@ def _offer(index: int) -> tuple[Section, dict[str, Label]]:
         Item(f"{prefix}.investment", needed=True),
         Item(f"{prefix}.motor_efficiency_pct"),
         Item(f"{prefix}.subsidy"),
+        Item(f"{prefix}.life_years", rare=True),
         Item(given_as, width="full"),
         Item(f"{prefix}.pump_efficiency_pct", by_efficiency, needed=True),
         Item(f"{prefix}.flow_l_s", by_efficiency),
@@ -156,6 +158,7 @@ def _offer(index: int) -> tuple[Section, dict[str, Label]]:
         f"offer-{index}",
         format_lazy(_("Offer {number}"), number=index + 1),
         items,
+        rare_title=_("Life"),
         when={"offer_count": "|".join(map(str, range(index + 1, MOST_OFFERS + 1)))},
         tables=[curves.curve_table(f"{prefix}.curve", curve_gives, by_curve)],
     )
@@ -183,6 +186,7 @@ _OWN_MEASURES = Table(
         "pump_efficiency_pct": Label(_PUMP_EFFICIENCY),
         "motor_efficiency_pct": Label(_MOTOR_EFFICIENCY),
         "motor_speed_rpm": Label(_("Motor speed")),
+        "flow_l_s": Label(_("Flow")),
         "life_years": Label(_("Life")),
     },
     4,

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
-from pumpcheck.intake.layout import OTHER_UNITS
+from pumpcheck.intake.layout import OTHER_UNITS, Item, Section
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import exact, fixed, significant, with_unit
@@ -31,6 +31,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         "This sizes pump and tank for the peak flow, from the stated heights and losses. It does "
         "not cover pipe sizes, water hammer, fire fighting, hygiene or the utility’s consent."
     )
+    is_first_edition = False
 
     def uses_table(self, key: str) -> bool:
         used = {
@@ -144,7 +145,20 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         }
         if self.given.loading_units is None:
             del values["largest_outlet_lu"]
-        return input_grids(layout_for(self.tables), values)
+        layout = layout_for(self.tables)
+        if (
+            self.given.control == "variable_speed"
+            and self.result.energy
+            and not self.is_first_edition
+        ):
+            # The comparison of controls uses a field that the form hides here.
+            compared = Section(
+                "compared",
+                _("For the comparison of controls"),
+                [Item("switching_differential_bar"), Item("cut_out_bar")],
+            )
+            layout = replace(layout, sections=[*layout.sections, compared])
+        return input_grids(layout, values)
 
     def remarks(self) -> Sequence[Notes]:
         return remarks_in(layout_for(self.tables), values_of(self.given))

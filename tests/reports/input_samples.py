@@ -129,7 +129,14 @@ BOOSTERS = [
         price_per_kwh=0.2,
         pump_curve=[{"flow_l_s": q, "head_m": h} for q, h in ((0.2, 70), (1, 60), (2, 35))],
     ),
-    case("booster", "hotel-variable-speed", set_point="follows_losses"),
+    case(
+        "booster",
+        "hotel-variable-speed",
+        set_point="follows_losses",
+        starts_per_hour=None,
+        vessel_rating_bar=None,
+        yearly_volume_m3=9000,
+    ),
     case("booster", "textbook-suction", inlet_pressure_bar=1.2, static_inlet_pressure_bar=2),
     case(
         "booster",
@@ -205,6 +212,7 @@ RISING_MAINS = [
         "best-frequency",
         **_SHORT_MAIN,
         pump={"rated_speed_rpm": 1470, "curve": BY_EFFICIENCY},
+        static_head_m=45,
         critical_shear_pa=None,
         settling_test=settling_test(),
         erosion_test=erosion_test(),
@@ -213,6 +221,7 @@ RISING_MAINS = [
 
 _ZONE_PUMP = {"id": "Pu1", "from": "Well", "to": "Town", "rated_speed_rpm": 1450} | MOTOR
 _ZONE = NAMES | {
+    "currency": None,
     "reservoirs": [{"id": "Well", "head_m": 400}],
     "nodes": [
         {"id": "Town", "elevation_m": 410, "demand_m3_h": 60, "min_head_m": 440, "max_head_m": 480},
@@ -227,6 +236,7 @@ _WITH_TANK = _ZONE | {
     "links": [*_ZONE["links"], {"from": "Town", "to": "Hill", "resistance_s2_m5": 3000}],
 }
 _DAY = PRICES | {
+    "currency": "EUR",
     "min_head_m": 435,
     "max_head_m": 485,
     "demand_pattern": [{"from_hour": 7, "factor": 1.3}, {"from_hour": 21, "factor": 0.8}],

@@ -44,7 +44,10 @@ SUBJECTS = {
     "pump study": Subject(
         PUMP_STUDY,
         [(["pump"], raw, None) for raw in samples.PUMP_STUDIES],
-        {"offers.motor_speed_rpm": "refused: an offer is a whole new set"},
+        {
+            "offers.motor_speed_rpm": "refused: an offer is a whole new set",
+            "with_standard_measures": "the list of measures shows it",
+        },
     ),
     "booster": Subject(SIZING, [(["size"], raw, None) for raw in samples.BOOSTERS]),
     "lift station": Subject(
@@ -73,13 +76,15 @@ SUBJECTS = {
 }
 
 
-def distinctive(input_type, raw, counter):
-    """Move each number by a share of its own, so that no two are alike and none is round."""
+def distinctive(input_type, raw, taken):
+    """Move each number a little, so that no two are alike and none is round."""
 
     def moved(number, limits):
-        share = next(counter) / 50_000
-        tries = (float(f"{number * (1 + sign * share):.5g}") for sign in (1, -1))
-        return next(value for value in tries if value in limits)
+        factors = (1 + sign * step / 20_000 for step in itertools.count(11) for sign in (1, -1))
+        tries = (float(f"{number * factor:.5g}") for factor in factors)
+        value = number and next(value for value in tries if value in limits and value not in taken)
+        taken.add(value)
+        return value
 
     values = {}
     for name, declared in fields_of(input_type).items():
@@ -94,9 +99,9 @@ def distinctive(input_type, raw, counter):
         elif declared.kind == "triple":
             value = [moved(number, declared.limits) for number in value]
         elif declared.kind == "object":
-            value = distinctive(declared.row_type, value, counter)
+            value = distinctive(declared.row_type, value, taken)
         elif declared.kind == "rows":
-            value = [distinctive(declared.row_type, row, counter) for row in value]
+            value = [distinctive(declared.row_type, row, taken) for row in value]
         values[key] = value
     return values
 
@@ -132,13 +137,13 @@ def patterns(path, value, layout):
         return [f"{name}[^|]*\\| {count} " for name, count in value.items()]
     if isinstance(value, datetime.date):
         return [day(value)]
-    if isinstance(value, float) and value:
-        return [rf"(?<![\d.’]){re.escape(exact(value))}0*(?![\d’])"]
     is_asked = any(item.name == path for item in layout.items)
+    if isinstance(value, float) and (value or not is_asked):
+        return [rf"(?<![\d.’]){re.escape(exact(value))}0*(?![\d’])"]
     if isinstance(value, str) and not (is_asked and layout.choices(path)):
         return [re.escape(value)]
     if not is_asked:
-        return [re.escape(path)]
+        raise AssertionError(f"No form asks for {path}, so no PDF lists it.")
     if isinstance(value, bool):
         word = YES_NO["yes" if value else "no"]
     elif isinstance(value, int | float):
@@ -177,9 +182,11 @@ def test_each_input_stands_in_the_pdf(printed, name):
     layout = tool.layout(tables.load(tool.tables_type))
     audit_layout = AUDIT.layout(tables.load(AUDIT.tables_type))
     for number, (words, sample, log) in enumerate(subject.runs):
-        raw = distinctive(tool.input_type, sample, itertools.count(11))
+        raw = distinctive(tool.input_type, sample, set())
         text = printed(words, raw, log)
         for path, value, is_given in leaves(build(tool.input_type, raw), sample):
+            if re.sub(r"\.\d+", "", path).endswith(tuple(subject.exempt)):
+                continue
             own_path = path.removeprefix("audit.")
             wanted = patterns(own_path, value, layout if own_path == path else audit_layout)
             if all(re.search(pattern, text) for pattern in wanted):
@@ -191,5 +198,5 @@ def test_each_input_stands_in_the_pdf(printed, name):
         for path in declared_paths(tool.input_type)
         if path not in seen and not path.endswith(tuple(subject.exempt))
     ]
-    assert not left_out, "The PDF leaves out:\n" + "\n".join(left_out)+str(never_seen)
+    assert not left_out, "The PDF leaves out:\n" + "\n".join(left_out)
     assert not never_seen, f"No PDF shows {never_seen}. Are they in input_samples.py?"

@@ -1,6 +1,7 @@
 """The pump study's answer: what to do, what it brings and costs, and what is given up."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -11,6 +12,8 @@ from pumpcheck.core.pump_study.inputs import PumpStudyInput
 from pumpcheck.core.pump_study.result import MeasureResult, PumpStudyResult
 from pumpcheck.core.pump_study.tables import PumpStudyTables
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.intake.layout import Section
+from pumpcheck.plants.curves import curve_table
 from pumpcheck.pump_study import wording
 from pumpcheck.pump_study.layout import LAYOUT
 from pumpcheck.pump_study.report import charts, details, findings
@@ -193,12 +196,27 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         return [grid for grid in self._own_inputs() if grid.header]
 
     def _own_inputs(self) -> list[Grid]:
+        # Only a file can give an own measure a curve.
+        tables = [
+            replace(
+                curve_table(f"measures.{index}.curve", ""),
+                title=measure.name or wording.changes_in_words(measure.changes),
+            )
+            for index, measure in enumerate(self.given.measures)
+        ]
+        layout = replace(
+            LAYOUT, sections=[*LAYOUT.sections, Section("curves", "", [], tables=tables)]
+        )
         return input_grids(
-            LAYOUT, values_of(self.given) | {"currency": self.given.currency}, self.units
+            layout, values_of(self.given) | {"currency": self.given.currency}, self.units
         )
 
     def remarks(self) -> Sequence[Notes]:
-        return remarks_in(LAYOUT, {"notes": self.given.notes})
+        of_audit = [
+            replace(notes, title=_("Coarse check") + f": {notes.title}")
+            for notes in remarks_in(audit_layout.LAYOUT, values_of(self.given.audit))
+        ]
+        return [*remarks_in(LAYOUT, {"notes": self.given.notes}), *of_audit]
 
     def steps(self) -> Sequence[Step]:
         return working(self.given, self.result, self.tables)

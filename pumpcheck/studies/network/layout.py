@@ -1,9 +1,12 @@
 """The form of a network study: the task, its terms, and a skeleton model as tables."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.intake.layout import Item, Label, Layout, Section, Table
+from pumpcheck.plants.curves import curve_table
 from pumpcheck.studies import pump_form
 from pumpcheck.studies.network.wording import PROBLEM_TEXTS
 from pumpcheck.studies.tariff_form import tariff_table
@@ -24,6 +27,27 @@ def layout() -> Layout:
         problem_texts=PROBLEM_TEXTS,
         sections=[task, *_model(), *_terms(), notes],
     )
+
+
+def beyond_the_form(given: NetworkInput) -> Layout:
+    """What only a file or an option can give, for the report's list of inputs."""
+    pump, tables = _("Pump"), []
+    if any(own.max_speed_rpm or own.min_flow_l_s or own.max_flow_l_s for own in given.pumps):
+        columns = _columns(
+            id=pump,
+            max_speed_rpm=_("Highest speed"),
+            min_flow_l_s=_("Least flow"),
+            max_flow_l_s=_("Largest flow"),
+        )
+        tables.append(Table("pumps", _("The pumps’ ranges"), columns, 0))
+    if any(point.efficiency_pct for point in given.pump_points):
+        columns = _columns(pump=pump, flow_l_s=_("Flow"), efficiency_pct=_("Efficiency"))
+        tables.append(Table("pump_points", _("Efficiencies of the data sheet"), columns, 0))
+    for index, own in enumerate(given.pumps):
+        curve = curve_table(f"pumps.{index}.curve", "")
+        tables.append(replace(curve, title=f"{own.id}: {curve.title}"))
+    demand = Item("total_demand_m3_h", {"task": "solve"})
+    return replace(layout(), sections=[Section("file", _("Demand"), [demand], tables=tables)])
 
 
 def _columns(**titles: str) -> dict[str, Label]:

@@ -70,6 +70,13 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     ) -> ProposingReport:
         return REPORTS[calculation.inputs.task](calculation)
 
+    def first_edition_report(
+        self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
+    ) -> ProposingReport:
+        report = REPORTS[calculation.inputs.task](calculation)
+        report.is_first_edition = True
+        return report
+
     def needs_file(self, record: Study, role: str) -> bool:
         entries: Entries = record.entries
         return {

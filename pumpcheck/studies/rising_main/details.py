@@ -60,6 +60,10 @@ def duties(result: RisingMainResult) -> Grid:
         caption += " " + _("The energy is least at {hertz} Hz.").format(
             hertz=fixed(result.best_frequency_hz, 1)
         )
+    if way and today and (way.run_up_share or way.flush):
+        caption += " " + _("With run-ups and flushing, the advice needs {energy} kWh/m³.").format(
+            energy=significant(way.specific_energy_kwh_m3)
+        )
     return Grid(_("Ways to run"), rows, header, caption)
 
 

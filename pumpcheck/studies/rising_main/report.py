@@ -112,7 +112,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             Notes(
                 _("What changes, and what is given up"), advice.changes(result) if advises else []
             ),
-            self._clearness(),
+            self._clearness(self._bed_height() if advises else ""),
             Notes(_("What was assumed"), advice.assumptions(given, result, advises_change=advises)),
         )
         return [section for section in notes if section.items]
@@ -261,8 +261,9 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             "more flushing as a cycle of flows, and calculate again."
         ).format(hertz=wording.frequency_to_set(self.result))
 
-    def _clearness(self) -> Notes:
-        items = list(filter(None, (self._flushing(), self._transport(), self._bed())))
+    def _clearness(self, bed_height: str = "") -> Notes:
+        bed = f"{bed_height} {self._bed()}".strip()
+        items = list(filter(None, (self._flushing(), self._transport(), bed)))
         return Notes(_("Does the main stay clear?"), items)
 
     def _flushing(self) -> str:
@@ -303,6 +304,14 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         else:
             text = str(self._robust_text)
         return f"{text} {wording.FLOW_SOURCES[found.flow_source]}"
+
+    def _bed_height(self) -> str:
+        """Where the saving has taken its place among the figures."""
+        if not self.result.sediment_low_m:
+            return ""
+        return _("The sediment is {height} mm high.").format(
+            height=millimetres(self.result.sediment_height_m)
+        )
 
     def _bed(self) -> str:
         result = self.result

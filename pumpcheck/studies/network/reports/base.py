@@ -14,7 +14,7 @@ from pumpcheck.core.network.zone import zone_from
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text
-from pumpcheck.studies.network.layout import MODEL_SECTIONS, layout
+from pumpcheck.studies.network.layout import MODEL_SECTIONS, beyond_the_form, layout
 from pumpcheck.studies.network.wording import WARNINGS
 from pumpcheck.studies.pump_form import pump_steps
 from pumpcheck.studies.report import StudyReport, log_remarks
@@ -39,6 +39,7 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         "The study is as good as the model and its demands. Fire flows, failures, the water’s age "
         "and water hammer are not covered."
     )
+    is_first_edition = False
 
     def facts(self) -> Sequence[Figure]:
         return counts(self.result.network)
@@ -55,7 +56,11 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
 
     def wide_inputs(self) -> Sequence[Grid]:
-        return self._echo(of_model=True) if self.result.used.nodes else []
+        used = self.result.used
+        if not used.nodes:
+            return []
+        rest = [] if self.is_first_edition else input_grids(beyond_the_form(used), values_of(used))
+        return [*self._echo(of_model=True), *rest]
 
     def hydraulic_steps(self) -> list[Step]:
         used = self.result.used
