@@ -148,7 +148,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         layout = layout_for(self.tables)
         if (
             self.given.control == "variable_speed"
-            and self.result.energy
+            and self.result.controls
             and not self.is_first_edition
         ):
             # The comparison of controls uses a field that the form hides here.

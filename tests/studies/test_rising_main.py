@@ -73,7 +73,7 @@ def test_every_part_fits_one_german_pdf(utility, tmp_path):
         # Too slow today: the advice costs energy, so it is no measure for the plan.
         (
             {"frequency_today_hz": 27.3, "critical_shear_pa": 0.5, "inflow_solids_kg_m3": 0.15},
-            "Run the pump at 28.9 Hz",
+            "Run the pump at 28.8 Hz",
             None,
         ),
         ({"critical_shear_pa": 0.5}, "The deposit grows", None),

@@ -31,10 +31,11 @@ class FirstEditionReport(RisingMainReport):
     ) -> None:
         super().__init__(calculation)
         # That release compared with rated speed, and did not round up to the safe frequency.
-        rated = self.result.rated
-        today = rated and Recommendation(
-            duty=rated, specific_energy_kwh_m3=rated.specific_energy_kwh_m3, hours_per_year=None
-        )
+        today = None
+        if rated := self.result.rated:
+            today = Recommendation(
+                duty=rated, specific_energy_kwh_m3=rated.specific_energy_kwh_m3, hours_per_year=None
+            )
         self.result = replace(self.result, today=today, safe_frequency_hz=None)
 
     def figures(self) -> Sequence[Figure]:
