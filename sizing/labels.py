@@ -18,13 +18,20 @@ LABELS = {
     "name": Label(_("Project")),
     "demand": Label(
         _("Peak flow from"),
-        choices={"sum": _("W3, sum"), "fixtures": _("W3, fixtures"), "din": "DIN 1988-300"},
+        choices={
+            "sum": _("W3, sum"),
+            "fixtures": _("W3, fixtures"),
+            "din": "DIN 1988-300",
+            "known": _("A known flow"),
+        },
     ),
     "loading_units": Label(_("Loading units"), _("Cold and warm together. 1 LU is 0.1 l/s.")),
-    "largest_outlet_lu": Label(_("Largest outlet"), _("A bath has 3, a garden tap 5.")),
+    "largest_outlet_lu": Label(
+        _("Largest outlet"), _("A bath has 3, a garden tap 5, a WC flush valve 15.")
+    ),
     "total_flow_l_s": Label(_("Total flow"), _("The sum of all outlets’ design flows.")),
     "special_flow_l_s": Label(
-        _("Special flow"), _("Continuous or simultaneous draws, added in full.")
+        _("Special flow"), _("Continuous or simultaneous draws, added in full. Or the known flow.")
     ),
     "height_m": Label(_("Highest tap above the pump"), mark="A"),
     "flow_pressure_bar": Label(_("Flow pressure at that tap"), _("At least 1 bar."), mark="B"),
@@ -33,6 +40,8 @@ LABELS = {
         _("Loss in appliances"), _("Softener, water heater, sub-meter."), mark="D"
     ),
     "loss_reducer_bar": Label(_("Loss in the reducer"), _("0 if there is none."), mark="E"),
+    "lowest_tap_m": Label(_("Lowest tap above the pump"), _("Negative if it is lower.")),
+    "pressure_zones": Label(_("Pressure zones"), _("Leave it empty for a proposal.")),
     "supply": Label(
         _("Water comes from"),
         choices={
@@ -78,6 +87,15 @@ LABELS = {
     "starts_per_hour": Label(_("Most starts an hour"), _("10 to 30. Fewer spare the motor.")),
     "vessel_rating_bar": Label(_("Rating of the tank")),
     "installation_rating_bar": Label(_("Rating of the installation")),
+    "duty_pumps": Label(_("Duty pumps"), _("They share the flow equally.")),
+    "standby_pumps": Label(_("Standby pumps"), _("Of the same type.")),
+    "cascade_step_bar": Label(
+        _("Step between the pumps"), _("Each switches this much lower than the one before.")
+    ),
+    "pump_name": Label(_("Type of the pump")),
+    "second_pump_name": Label(_("Type of the second pump")),
+    "third_pump_name": Label(_("Type of the third pump")),
+    "recommendation": Label(_("Recommendation"), _("In your own words. It stands on page one.")),
     "cut_in_bar": Label(_("Cut-in or set point")),
     "cut_out_bar": Label(_("Cut-out")),
     "precharge_bar": Label(_("Precharge")),
@@ -93,12 +111,16 @@ LABELS = {
 }
 
 PROBLEM_TEXTS = {
-    "demand_needed": _("Give loading units, fixtures, or a building with its total flow."),
+    "demand_needed": _(
+        "Give loading units, fixtures, a building with its total flow, or a known flow as the "
+        "special flow."
+    ),
     "demand_twice": _("Give only one: loading units, fixtures, or a building with its total flow."),
     "supply_needed": _("Give the levels of reservoir and meter, the inlet pressure, or the lift."),
     "supply_twice": _(
         "Give only one: the levels of reservoir and meter, the inlet pressure, or the lift."
     ),
+    "known_flow_needed": _("Enter the known flow here. It must be above zero."),
     "no_fixtures": _("Count at least one fixture."),
     "beyond_w3": _(
         "{units} loading units are beyond the W3 curve, which ends at {most}. "
@@ -132,6 +154,15 @@ PROBLEM_TEXTS = {
         "A precharge of {precharge_bar} bar is not below cut-in at {cut_in_bar} bar, so the tank "
         "would run empty before the pump starts. Set it about 0.5 bar below cut-in."
     ),
+    "lowest_above_highest": _(
+        "The lowest tap cannot lie above the highest, at {height_m} m. "
+        "Count both from the pump, and check whether they are swapped."
+    ),
+    "too_many_zones": _(
+        "So many zones make no sense for taps that span {span_m} m: each adds a reducer and pipes. "
+        "Enter {most} at most, or leave it empty for a proposal."
+    ),
+    "no_first_curve": _("There is no pump to compare this with. Enter the first pump’s curve."),
     "curve_too_short": _(
         "A curve needs three points with different flows. Add more, or clear all."
     ),

@@ -28,7 +28,7 @@ def layout_for(tables: BoosterTables) -> Layout:
             row.name_de if get_language() == "de" else row.name_en,
             _("{count} LU each").format(count=row.cold_lu + row.warm_lu),
         )
-        for row in tables.fixtures_w3
+        for row in tables.all_fixtures
     }
     buildings = {
         row.building: BUILDINGS.get(row.building, row.building)
@@ -51,7 +51,8 @@ def _demand(fixtures: list[str]) -> Section:
         *(Item(name, {"demand": "fixtures"}) for name in fixtures),
         Item("building", {"demand": "din"}, needed=True),
         Item("total_flow_l_s", {"demand": "din"}, needed=True),
-        Item("special_flow_l_s"),
+        # It shows for every kind of demand. Where it stands alone, that is a known flow.
+        Item("special_flow_l_s", {"demand": "known|sum|fixtures|din"}),
     ]
     return Section("demand", _("Demand"), items)
 
@@ -76,27 +77,34 @@ def _pressures() -> list[Section]:
         Item("starts_per_hour", _SWITCHED),
         Item("vessel_rating_bar", _SWITCHED),
         Item("installation_rating_bar"),
+        Item("duty_pumps", rare=True),
+        Item("standby_pumps", rare=True),
+        Item("cascade_step_bar", _SWITCHED, rare=True),
     ]
     return [
         Section(
             "building",
             _("From the pump to the tap"),
-            [Item(name) for name in ("height_m", "flow_pressure_bar", *losses)],
+            [
+                *map(Item, ("height_m", "flow_pressure_bar", *losses)),
+                Item("lowest_tap_m", rare=True),
+                Item("pressure_zones", rare=True),
+            ],
+            rare_title=_("Lowest tap and pressure zones"),
             intro=_("Grey values are typical ones. They count until you type your own."),
             drawing_template="sizing/drawing_building.html",
         ),
         Section("supply", _("Supply"), supply, drawing_template="sizing/drawing_supply.html"),
-        Section("control", _("Control and tank"), control),
+        Section("control", _("Control and tank"), control, rare_title=_("Several pumps")),
     ]
 
 
+def _curve(name: str, title: str) -> Table:
+    columns = {"flow_l_s": Label(_("Flow")), "head_m": Label(_("Head"))}
+    return Table(name, title, columns, CURVE_POINTS)
+
+
 def _options() -> list[Section]:
-    curve = Table(
-        "pump_curve",
-        _("Points of the data sheet"),
-        {"flow_l_s": Label(_("Flow")), "head_m": Label(_("Head"))},
-        CURVE_POINTS,
-    )
     overrides = ("cut_out_bar", "precharge_bar", "useful_volume_l")
     energy = ("pump_efficiency_pct", "motor_efficiency_pct", "yearly_volume_m3", "price_per_kwh")
     return [
@@ -110,9 +118,23 @@ def _options() -> list[Section]:
         Section(
             "curve",
             _("Pump curve"),
-            [],
-            intro=_("Three or more points from the data sheet, best with the head at zero flow."),
-            tables=[curve],
+            [Item("pump_name", width="full")],
+            intro=_(
+                "Three or more points from the data sheet, best with the head at zero flow. For a "
+                "set, those of one pump."
+            ),
+            tables=[_curve("pump_curve", _("Points of the data sheet"))],
+            folds="empty",
+        ),
+        Section(
+            "other_pumps",
+            _("Other pumps to compare"),
+            [Item("second_pump_name"), Item("third_pump_name")],
+            intro=_("Each is tried in place of the pump above, which remains the one to order."),
+            tables=[
+                _curve("second_pump_curve", _("Curve of the second pump")),
+                _curve("third_pump_curve", _("Curve of the third pump")),
+            ],
             folds="empty",
         ),
         Section(
@@ -124,7 +146,7 @@ def _options() -> list[Section]:
         Section(
             "energy",
             _("Energy and remarks"),
-            [*map(Item, energy), Item("notes", width="full")],
+            [*map(Item, energy), Item("recommendation", width="full"), Item("notes", width="full")],
             folds="empty",
         ),
     ]

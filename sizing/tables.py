@@ -43,4 +43,25 @@ TABLES = (
         source=_("Default. Common trade sizes."),
         standing=_("Estimate."),
     ),
+    TableDefinition(
+        key="flush_valves",
+        title=_("Flush valves"),
+        row_type=tables.FlushValveRow,
+        labels={
+            "name_en": Label(_("English name")),
+            "name_de": Label(_("German name")),
+            "cold_lu": Label(_("Cold")),
+        },
+        source=_("Default. Loading units of EN 806-3, table 2."),
+        standing=_SECONDARY,
+    ),
+    TableDefinition(
+        key="booster_constants",
+        title=_("Constants of the booster"),
+        row_type=tables.BoosterConstants,
+        labels={"rest_pressure_limit_bar": Label(_("Highest pressure at rest at a tap"))},
+        source=_("Default. EN 806-2, 16.1: above 5 bar at rest, taps need a pressure reducer."),
+        standing=_SECONDARY,
+        is_constants=True,
+    ),
 )

@@ -5,10 +5,14 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.core.fields import Problem
+from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import significant, with_unit
 from pumpcheck.reports.report import Report, Text
+from pumpcheck.tables.models import TableVersion
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
 from sizing.core.size import size_booster
@@ -16,6 +20,7 @@ from sizing.core.tables import BoosterTables
 from sizing.layout import layout_for
 from sizing.models import Sizing
 from sizing.report import SizingReport
+from sizing.report.first_edition import FirstEditionReport
 from sizing.report.wording import VERDICTS, vessels_text
 
 
@@ -40,9 +45,15 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
     def first_edition_report(
         self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
     ) -> Report:
-        report = SizingReport(calculation)
-        report.is_first_edition = True
-        return report
+        return FirstEditionReport(calculation)
+
+    def evaluate(
+        self, record: Sizing, entries: Entries, version: TableVersion, *, insist: bool = False
+    ) -> tuple[EntryForm, Calculation[BoosterInput, BoosterTables, BoosterResult] | None]:
+        form, calculation = super().evaluate(record, entries, version, insist=insist)
+        if entries.get("demand") == "known" and not form.values.get("special_flow_l_s"):
+            form.add_problems([Problem("special_flow_l_s", "known_flow_needed")])
+        return form, calculation
 
     def fixed_values(self, record: Sizing) -> dict[str, Any]:
         return {"utility": record.utility.name, "currency": record.currency}

@@ -9,5 +9,6 @@ urlpatterns = [
     path("", views.sizings, name="list"),
     path("new/", views.start, name="start"),
     path("<uuid:pk>/copy/", views.copy, name="copy"),
+    path("<uuid:pk>/compare/", views.compare, name="compare"),
     *record_urls(SIZING),
 ]

@@ -18,6 +18,7 @@ from pumpcheck.records.views import record_or_404
 from sizing.core.result import BoosterResult
 from sizing.models import Sizing
 from sizing.tool import SIZING
+from sizing.variants import MOST_VARIANTS, side_by_side
 
 SIZINGS_PER_PAGE = 50
 
@@ -60,3 +61,26 @@ def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
         "name": _("{name}, variant").format(name=str(original)[:85])
     }
     return redirect(copy_as_draft(SIZING, original, request.user, entries=entries).url("edit"))
+
+
+def compare(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """This sizing beside others of its utility. Until some are chosen, the latest stands there."""
+    sizing = record_or_404(request, SIZING, pk)
+    others = list(
+        visible_records(request.user, SIZING.records())
+        .filter(utility=sizing.utility, correction__issued_at=None, withdrawn_at=None)
+        .exclude(pk=sizing.pk)
+        .order_by("-changed_at")[:SIZINGS_PER_PAGE]
+    )
+    wanted = request.GET.getlist("with")
+    chosen = [other for other in others if str(other.pk) in wanted] if request.GET else others[:1]
+    shown = chosen[: MOST_VARIANTS - 1]
+    context = {
+        "breadcrumbs": [*SIZING.breadcrumbs(sizing), (str(sizing), sizing.get_absolute_url())],
+        "others": others,
+        "shown": shown,
+        "has_too_many": len(chosen) > len(shown),
+        "most": MOST_VARIANTS,
+        "grids": side_by_side([sizing, *shown]),
+    }
+    return render(request, "sizing/compare.html", context)

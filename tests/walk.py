@@ -149,6 +149,7 @@ def routes(world):
             for name in ("measure", "edit", "decide", "verification", "verification_pdf")
         ),
         ("sizing:list", [], LOGGED_IN),
+        ("sizing:compare", [world.sizings[1].pk], MEMBERS),
         ("sizing:start", [], ENGINEERS),
         ("sizing:copy", [world.sizings[1].pk], OWN_ENGINEERS),
         ("field:manifest", [], PUBLIC),

@@ -16,7 +16,7 @@ from pumpcheck.core.fields import InvalidInputError, Problem
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.text_files import parse_json, read_file
 from pumpcheck.intake.typed_units import units_in
-from pumpcheck.intake.values import build
+from pumpcheck.intake.values import build, is_blank
 from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
 from pumpcheck.reports.pdf import render_pdf
@@ -119,8 +119,9 @@ class CalculatingCommand(BaseCommand):
             except InvalidInputError as error:
                 errors += [f"{file}, {self.describe(place, each)}" for each in error.problems]
             else:
+                typed = frozenset(name for name in raw if not is_blank(raw[name]))
                 calculations.append(
-                    Calculation(inputs, self.tables, result, self.version, units_in(raw))
+                    Calculation(inputs, self.tables, result, self.version, units_in(raw), typed)
                 )
         self.refuse(errors)
         return calculations

@@ -34,6 +34,8 @@ class Calculation(Generic[Input, Tables, Result]):
     result: Result
     version: TableVersion
     units: TypedUnits = field(default_factory=dict)
+    # The inputs that somebody gave, as against defaults. None where that is not known.
+    typed: frozenset[str] | None = None
 
 
 class Tool(ABC, Generic[Stored, Input, Tables, Result]):
@@ -190,7 +192,8 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
     ) -> Calculation[Input, Tables, Result]:
         result = self.calculate(form.inputs, tables)
-        return Calculation(form.inputs, tables, result, version, form.typed_units)
+        typed = frozenset(form.values)
+        return Calculation(form.inputs, tables, result, version, form.typed_units, typed)
 
 
 AnyTool = Tool[Any, Any, Any, Any]

@@ -1,8 +1,9 @@
 """Faults, with which an installation must not be built, and cautions."""
 
 from pumpcheck.core.thresholds import exceeds
+from sizing.core.flow import W3_LARGEST_OUTLET_LU
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import NPSH_MARGIN_M
+from sizing.core.pressures import NPSH_MARGIN_M, highest_cut_out_bar
 from sizing.core.result import Figures
 
 LEAST_FLOW_PRESSURE_BAR = 1.0
@@ -24,7 +25,7 @@ LOWEST_PRECHARGE_SHARE = 0.7
 def highest_pressure_bar(figures: Figures) -> float:
     return max(
         figures.shut_off_pressure_bar or 0,
-        figures.cut_out_bar or figures.cut_in_bar or 0,
+        highest_cut_out_bar(figures) or figures.cut_in_bar or 0,
         figures.static_inlet_pressure_bar,
     )
 
@@ -42,7 +43,7 @@ def faults(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
         and not exceeds(inputs.vessel_rating_bar, highest_bar),
         "cut_in_too_low": exceeds(figures.operating_pressure_bar, figures.cut_in_bar),
         "pump_too_weak": delivered_l_s is not None
-        and exceeds(figures.pump_flow_l_s, delivered_l_s),
+        and exceeds(figures.pump_flow_l_s, inputs.duty_pumps * delivered_l_s),
         "npsh_too_low": inputs.pump_npsh_m is not None
         and exceeds(inputs.pump_npsh_m + NPSH_MARGIN_M, figures.npsh_available_m),
         "mains_vacuum": meter_bar is not None and min(meter_bar, figures.inlet_pressure_bar) < 0,
@@ -51,11 +52,13 @@ def faults(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
 
 def cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     found = {"flow_pressure_low": exceeds(LEAST_FLOW_PRESSURE_BAR, inputs.flow_pressure_bar)}
+    found |= _zone_cautions(inputs, figures)
     if figures.cut_in_bar is None:
         return found
     margin_bar = figures.cut_in_bar - figures.operating_pressure_bar
     found |= {
         "margin_low": not exceeds(0, margin_bar) and exceeds(LEAST_MARGIN_BAR, margin_bar),
+        "flush_valves": (figures.largest_outlet_lu or 0) > W3_LARGEST_OUTLET_LU,
         "npsh_tight": inputs.pump_npsh_m is None
         and figures.npsh_available_m < TYPICAL_PUMP_NPSH_M + NPSH_MARGIN_M,
     }
@@ -66,6 +69,18 @@ def cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     else:
         found |= _tank_cautions(inputs, figures)
     return found | (_curve_cautions(inputs, figures) if inputs.pump_curve else {})
+
+
+def _zone_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+    """Zones that were asked for are part of the design. Proposed ones leave the warning on."""
+    limit_bar = figures.rest_pressure_limit_bar or 0
+    is_too_high = figures.reducer_up_to_m is not None
+    zones_hold = not any(exceeds(zone.rest_pressure_bar, limit_bar) for zone in figures.zones)
+    return {
+        "tap_pressure_high": is_too_high and not (inputs.pressure_zones and zones_hold),
+        "zones_too_few": not zones_hold and figures.zones_needed is not None,
+        "zones_cannot_help": is_too_high and figures.zones_needed is None,
+    }
 
 
 def _tank_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
@@ -83,7 +98,7 @@ def _tank_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
         "outside_usual_range": _outside(figures.pump_flow_l_s, COMPACT_FLOW_L_S)
         or _outside(figures.motor_power_kw, COMPACT_POWER_KW)
         or _outside(cut_in, COMPACT_CUT_IN_BAR)
-        or _outside(cut_out, COMPACT_CUT_OUT_BAR),
+        or _outside(highest_cut_out_bar(figures), COMPACT_CUT_OUT_BAR),
     }
 
 
@@ -94,6 +109,8 @@ def _curve_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     return {
         "curve_fit_poor": (figures.curve_error_m or 0) > LARGEST_CURVE_ERROR * top_m,
         "curve_extrapolated": any(_outside(flow, (min(flows), max(flows))) for flow in used),
+        "beyond_curve_at_high_inlet": figures.static_inlet_pressure_bar > figures.inlet_pressure_bar
+        and (figures.high_inlet_cut_in_flow_l_s or 0) > (1 + LARGEST_CURVE_ERROR) * max(flows),
         "static_pressure_unknown": (inputs.inlet_pressure_bar or 0) > 0
         and inputs.static_inlet_pressure_bar is None,
     }

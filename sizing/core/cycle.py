@@ -50,15 +50,31 @@ class Cycle:
 
 def worst_cycle(cushion: Cushion, volume_l: float, delivery: Delivery) -> Cycle:
     """Try steady draws, and return the cycle of the one that starts the pump most often."""
+    cycle = worst_stage_cycle(cushion, volume_l, delivery, running=0)
+    assert cycle is not None
+    return cycle
+
+
+def worst_stage_cycle(
+    cushion: Cushion, volume_l: float, delivery: Delivery, *, running: int
+) -> Cycle | None:
+    """The same for a pump that starts and stops while `running` equal ones run on.
+
+    None where no steady draw does that: it stays off, or once started it stays on.
+    """
     ends = (cushion.water_share(cushion.cut_in_bar), cushion.water_share(cushion.cut_out_bar))
     shares = np.linspace(*ends, SLICES + 1)
     slice_l = volume_l * cushion.useful_share / SLICES
     flows = delivery(cushion.pressures_bar((shares[:-1] + shares[1:]) / 2))
 
-    # At a draw above the pump's least flow, it never reaches cut-out and runs on.
-    draws = np.linspace(0, flows.min(), TRIED_DRAWS + 2)[1:-1, None]
-    filling_s = slice_l / (flows - draws)
-    durations_s = np.hstack([filling_s, np.broadcast_to(slice_l / draws, filling_s.shape)])
+    # At a smaller draw the others hold the pressure. At a larger one it never reaches cut-out.
+    least_l_s, most_l_s = running * flows.max(), (running + 1) * flows.min()
+    if running and most_l_s - least_l_s < 1e-9 * most_l_s:
+        return None
+    draws = np.linspace(least_l_s, most_l_s, TRIED_DRAWS + 2)[1:-1, None]
+    filling_s = slice_l / ((running + 1) * flows - draws)
+    emptying_s = slice_l / (draws - running * flows[::-1])
+    durations_s = np.hstack([filling_s, emptying_s])
     worst = durations_s.sum(axis=1).argmin()
     pressures = cushion.pressures_bar(np.concatenate([shares, shares[-2::-1]]))
     return Cycle(

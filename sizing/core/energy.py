@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pumpcheck.core.units import PA_PER_BAR, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import Pressures, Settings
+from sizing.core.pressures import Pressures, Settings, Stage
 
 # Most water is drawn well below the peak. Pipe losses go with the square of this share.
 TYPICAL_FLOW_SHARE = 0.5
@@ -26,8 +26,10 @@ def compare_controls(
     if cut_in is None or inputs.yearly_volume_m3 is None:
         return ()
     cut_out = settings.cut_out_bar or cut_in + inputs.switching_differential_bar
+    # In a cascade the first pump, which is set highest, delivers most of the water.
+    first = settings.stages[0] if settings.stages else Stage(cut_in, cut_out)
     mean_pressures_bar = {
-        "pressure_switch": (cut_in + cut_out) / 2,
+        "pressure_switch": (first.cut_in_bar + first.cut_out_bar) / 2,
         "constant": cut_in,
         "follows_losses": cut_in - inputs.loss_pipes_bar * (1 - TYPICAL_FLOW_SHARE**2),
     }

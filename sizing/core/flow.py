@@ -12,6 +12,7 @@ W3_MOST_LOADING_UNITS = 3000
 W3_CURVE = (0.459, 0.353)
 W3_LARGE_OUTLET_CURVE = (0.598, 0.257)
 W3_LARGEST_SMALL_OUTLET_LU = 3
+W3_LARGEST_OUTLET_LU = 5
 DIN_RANGE_L_S = (0.2, 500.0)
 
 
@@ -22,6 +23,7 @@ class Flow:
     total_flow_l_s: float
     peak_flow_l_s: float
     pump_flow_l_s: float
+    flow_per_pump_l_s: float | None = None
 
 
 def w3_curve(*, total_flow_l_s: float, largest_outlet_lu: int) -> tuple[float, float]:
@@ -34,21 +36,28 @@ def w3_curve(*, total_flow_l_s: float, largest_outlet_lu: int) -> tuple[float, f
 
 def design_flow(inputs: BoosterInput, tables: BoosterTables) -> Flow:
     units, largest_lu = None, None
-    if inputs.total_flow_l_s is None:
+    if inputs.total_flow_l_s is None and inputs.loading_units is None and inputs.fixtures is None:
+        total_l_s = peak_l_s = 0.0
+    elif inputs.total_flow_l_s is None:
         units, largest_lu = _loading_units(inputs, tables)
         total_l_s = units * L_S_PER_LOADING_UNIT
         a, b = w3_curve(total_flow_l_s=total_l_s, largest_outlet_lu=largest_lu)
         peak_l_s = a * math.pow(total_l_s, b)
+        if largest_lu > W3_LARGEST_OUTLET_LU:
+            # W3 has no curve for a flush valve, which needs its whole flow at once.
+            peak_l_s = max(peak_l_s, largest_lu * L_S_PER_LOADING_UNIT)
     else:
         total_l_s = inputs.total_flow_l_s
         peak_l_s = _din_peak_flow_l_s(inputs.building, total_l_s, tables)
     peak_l_s = min(peak_l_s, total_l_s)
+    pump_flow_l_s = peak_l_s + inputs.special_flow_l_s
     return Flow(
         loading_units=units,
         largest_outlet_lu=largest_lu,
         total_flow_l_s=total_l_s,
         peak_flow_l_s=peak_l_s,
-        pump_flow_l_s=peak_l_s + inputs.special_flow_l_s,
+        pump_flow_l_s=pump_flow_l_s,
+        flow_per_pump_l_s=pump_flow_l_s / inputs.duty_pumps,
     )
 
 
@@ -61,7 +70,7 @@ def _loading_units(inputs: BoosterInput, tables: BoosterTables) -> tuple[float, 
         for name, count in (inputs.fixtures or {}).items():
             fixture = tables.fixture(name)
             if fixture is None:
-                known = tuple(row.name_en for row in tables.fixtures_w3)
+                known = tuple(row.name_en for row in tables.all_fixtures)
                 raise refusal(f"fixtures.{name}", "not_a_choice", text=name, choices=known)
             if count:
                 units += count * (fixture.cold_lu + fixture.warm_lu)

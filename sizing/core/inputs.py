@@ -11,6 +11,13 @@ Pressure = Annotated[float, Limits("bar", 0.1, 60)]
 Level = Annotated[float, Limits("m", -400, 5000)]
 Efficiency = Annotated[float, Limits("%", 10, 98)]
 
+# The name and the curve of each pump on offer. The first is the one that is sized.
+PUMP_FIELDS = (
+    ("pump_name", "pump_curve"),
+    ("second_pump_name", "second_pump_curve"),
+    ("third_pump_name", "third_pump_curve"),
+)
+
 
 @dataclass(frozen=True)
 class CurvePoint:
@@ -26,7 +33,7 @@ class BoosterInput:
 
     # Wider than the peak-flow curves, so that going beyond them gets its own message.
     loading_units: Annotated[float, Limits("LU", 1, 1e6)] | None = None
-    largest_outlet_lu: Annotated[int, Limits("LU", 1, 5)] = 3
+    largest_outlet_lu: Annotated[int, Limits("LU", 1, 15)] = 3
     fixtures: Annotated[dict[str, int], Limits("", 0, 10_000)] | None = None
     building: Name | None = None
     total_flow_l_s: Annotated[float, Limits("l/s", 0.01, 1e5)] | None = None
@@ -37,6 +44,9 @@ class BoosterInput:
     loss_pipes_bar: Loss = 1.5
     loss_appliances_bar: Loss = 0.0
     loss_reducer_bar: Loss = 0.4
+    lowest_tap_m: Annotated[float, Limits("m", -100, 400)] = 0.0
+    # Wider than any building needs, so that too many get their own message.
+    pressure_zones: Annotated[int, Limits("", 1, 1000)] | None = None
 
     reservoir_level_m: Level | None = None
     meter_level_m: Level | None = None
@@ -58,13 +68,21 @@ class BoosterInput:
     starts_per_hour: Annotated[float, Limits("", 1, 200)] = 20.0
     vessel_rating_bar: Pressure = 10.0
     installation_rating_bar: Pressure = 10.0
+    duty_pumps: Annotated[int, Limits("", 1, 6)] = 1
+    standby_pumps: Annotated[int, Limits("", 0, 3)] = 0
+    cascade_step_bar: Annotated[float, Limits("bar", 0.1, 1)] = 0.3
 
     cut_in_bar: Pressure | None = None
     cut_out_bar: Pressure | None = None
     precharge_bar: Pressure | None = None
     useful_volume_l: Annotated[float, Limits("l", 0.1, 50_000)] | None = None
 
+    pump_name: Name = ""
     pump_curve: tuple[CurvePoint, ...] = ()
+    second_pump_name: Name = ""
+    second_pump_curve: tuple[CurvePoint, ...] = ()
+    third_pump_name: Name = ""
+    third_pump_curve: tuple[CurvePoint, ...] = ()
     pump_npsh_m: Annotated[float, Limits("m", 0.1, 30)] | None = None
     altitude_m: Level = 500.0
     water_temperature_c: Annotated[float, Limits("°C", 1, 60)] = 10.0
@@ -74,6 +92,7 @@ class BoosterInput:
     yearly_volume_m3: Annotated[float, Limits("m³/a", 1, 1e7)] | None = None
     price_per_kwh: Annotated[float, Limits("¤/kWh", 0.001, 100)] | None = None
     notes: Note = ""
+    recommendation: Note = ""
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -83,8 +102,16 @@ class BoosterInput:
             ("inlet_pressure_bar",),
             ("suction_lift_m",),
         )
-        yield from exactly_one(values, demands, "demand")
+        for problem in exactly_one(values, demands, "demand"):
+            # A known flow may stand alone, as the special flow.
+            if not (problem.code == "demand_needed" and values.get("special_flow_l_s")):
+                yield problem
         yield from exactly_one(values, supplies, "supply")
-        points = values.get("pump_curve")
-        if points and len({round(point.flow_l_s, 3) for point in points}) < 3:
-            yield Problem("pump_curve", "curve_too_short")
+        if "height_m" in values and values.get("lowest_tap_m", 0) > values["height_m"]:
+            yield Problem("lowest_tap_m", "lowest_above_highest", {"height_m": values["height_m"]})
+        for _name, curve in PUMP_FIELDS:
+            points = values.get(curve)
+            if points and len({round(point.flow_l_s, 3) for point in points}) < 3:
+                yield Problem(curve, "curve_too_short")
+            elif points and not values.get("pump_curve"):
+                yield Problem(curve, "no_first_curve", {"unless": ("pump_curve",)})

@@ -23,14 +23,30 @@ class Pressures:
     npsh_available_m: float
 
 
+@dataclass(frozen=True)
+class Stage:
+    """The pressure switch of one duty pump."""
+
+    cut_in_bar: float
+    cut_out_bar: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """All None where no booster is needed. Under speed control, cut-in is the set point."""
+    """All None where no booster is needed. Under speed control, cut-in is the set point.
+
+    `stages` are in the order of starting. Cut-in and cut-out are those of the last.
+    """
 
     cut_in_bar: float | None = None
     pump_head_m: float | None = None
     cut_out_bar: float | None = None
     precharge_bar: float | None = None
+    stages: tuple[Stage, ...] = ()
+
+
+def highest_cut_out_bar(settings: Settings) -> float | None:
+    return settings.stages[0].cut_out_bar if settings.stages else settings.cut_out_bar
 
 
 def npsh_available_m(
@@ -114,6 +130,12 @@ def switch_settings(inputs: BoosterInput, pressures: Pressures) -> Settings:
         raise refusal(
             "precharge_bar", "precharge_too_high", cut_in_bar=cut_in, precharge_bar=precharge
         )
+    # The last pump starts at cut-in, so that the highest tap is served at peak flow.
+    raises_bar = [step * inputs.cascade_step_bar for step in reversed(range(inputs.duty_pumps))]
     return Settings(
-        cut_in_bar=cut_in, pump_head_m=head_m, cut_out_bar=cut_out, precharge_bar=precharge
+        cut_in_bar=cut_in,
+        pump_head_m=head_m,
+        cut_out_bar=cut_out,
+        precharge_bar=precharge,
+        stages=tuple(Stage(round(cut_in + up, 9), round(cut_out + up, 9)) for up in raises_bar),
     )

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pumpcheck.core.curves import Coefficients, PumpCurve, fit_head
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 from pumpcheck.core.water import Water
+from sizing.core.cycle import Array
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import BAR_PER_M, Pressures, Settings, head_for
+from sizing.core.pressures import BAR_PER_M, Pressures, Settings, head_for, highest_cut_out_bar
 
 MOTOR_RESERVE = 1.15
 MOTOR_SIZES_KW = (
@@ -19,7 +22,10 @@ MOTOR_SIZES_KW = (
 
 @dataclass(frozen=True, kw_only=True)
 class PumpPoints:
-    """All None without a curve. B0 is at shut-off, B1 at cut-in, B2 at cut-out."""
+    """All None without a curve. B0 is at shut-off, B1 at cut-in, B2 at cut-out.
+
+    Flows are those of one pump, at the lowest inlet pressure unless their name says otherwise.
+    """
 
     head_coefficients: Coefficients | None = None
     curve_error_m: float | None = None
@@ -28,12 +34,28 @@ class PumpPoints:
     cut_in_flow_l_s: float | None = None
     cut_out_flow_l_s: float | None = None
     mean_flow_l_s: float | None = None
+    high_inlet_cut_in_flow_l_s: float | None = None
+    high_inlet_cut_out_flow_l_s: float | None = None
+    high_inlet_mean_flow_l_s: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Motor:
     shaft_power_kw: float | None = None
     motor_power_kw: float | None = None
+
+
+def highest_starting_inlet_bar(pressures: Pressures, cut_in_bar: float) -> float:
+    """Where the mains rise above cut-in, the pump no longer starts."""
+    return min(pressures.static_inlet_pressure_bar, cut_in_bar)
+
+
+def delivered_l_s(coefficients: Coefficients, rises_bar: Array) -> Array:
+    """Return the flow at each rise in pressure. A curve that flattens out ends at its low point."""
+    a0, a1, a2 = coefficients
+    lowest_m = a2 - a1**2 / (4 * a0) * (1 - 1e-9) if a0 > 0 else -np.inf
+    heads_m = np.maximum(rises_bar / BAR_PER_M, lowest_m)
+    return np.asarray(PumpCurve(coefficients).flow_l_s(heads_m))
 
 
 def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) -> PumpPoints:
@@ -46,14 +68,18 @@ def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) 
     curve = PumpCurve(coefficients)
 
     shut_off_m, cut_in_l_s = curve.head_m(0), float(curve.flow_l_s(settings.pump_head_m))
-    cut_out_l_s = mean_l_s = None
-    if settings.cut_out_bar is not None:
-        cut_out_m = head_for(settings.cut_out_bar, pressures)
+    cut_out_l_s = mean_l_s = high_cut_in_l_s = high_cut_out_l_s = high_mean_l_s = None
+    if settings.cut_in_bar is not None and settings.cut_out_bar is not None:
+        cut_out_m = head_for(highest_cut_out_bar(settings) or 0, pressures)
         if not exceeds(shut_off_m, cut_out_m):
             heads = {"shut_off_m": round(shut_off_m, 1), "cut_out_m": round(cut_out_m, 1)}
             raise refusal("pump_curve", "curve_below_cut_out", **heads)
-        cut_out_l_s = float(curve.flow_l_s(cut_out_m))
+        cut_out_l_s = float(curve.flow_l_s(head_for(settings.cut_out_bar, pressures)))
         mean_l_s = (cut_in_l_s + cut_out_l_s) / 2
+        high_inlet_bar = highest_starting_inlet_bar(pressures, settings.cut_in_bar)
+        rises_bar = np.array([settings.cut_in_bar, settings.cut_out_bar]) - high_inlet_bar
+        high_cut_in_l_s, high_cut_out_l_s = map(float, delivered_l_s(coefficients, rises_bar))
+        high_mean_l_s = (high_cut_in_l_s + high_cut_out_l_s) / 2
     return PumpPoints(
         head_coefficients=coefficients,
         curve_error_m=max(abs(curve.head_m(each.flow_l_s) - each.head_m) for each in points),
@@ -63,13 +89,16 @@ def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) 
         cut_in_flow_l_s=cut_in_l_s,
         cut_out_flow_l_s=cut_out_l_s,
         mean_flow_l_s=mean_l_s,
+        high_inlet_cut_in_flow_l_s=high_cut_in_l_s,
+        high_inlet_cut_out_flow_l_s=high_cut_out_l_s,
+        high_inlet_mean_flow_l_s=high_mean_l_s,
     )
 
 
 def motor_flow_l_s(inputs: BoosterInput, pump_flow_l_s: float, points: PumpPoints) -> float:
-    """A pump on a pressure switch runs out to B1, however little was asked of it."""
+    """One pump's share. On a pressure switch it runs out to B1, however little was asked of it."""
     runs_out = inputs.control == "pressure_switch"
-    return max(pump_flow_l_s, (points.cut_in_flow_l_s or 0) if runs_out else 0)
+    return max(pump_flow_l_s / inputs.duty_pumps, (points.cut_in_flow_l_s or 0) if runs_out else 0)
 
 
 def motor_for(inputs: BoosterInput, *, flow_l_s: float, head_m: float | None) -> Motor:

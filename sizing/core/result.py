@@ -3,21 +3,39 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pumpcheck.core.curves import Coefficients
 from sizing.core.energy import ControlEnergy
 from sizing.core.flow import Flow
 from sizing.core.pressures import Pressures, Settings
 from sizing.core.pump import Motor, PumpPoints
-from sizing.core.tank import Tank
+from sizing.core.tank import Tank, VesselSet
+from sizing.core.zones import Zoning
 
 Verdict = Literal["sized", "no_booster_needed", "does_not_work"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures(Tank, Motor, PumpPoints, Settings, Pressures, Flow):
+class Figures(Zoning, Tank, Motor, PumpPoints, Settings, Pressures, Flow):
     controls: tuple[ControlEnergy, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparedPump:
+    """What the building would get with one of the pumps on offer. `number` counts from 1."""
+
+    number: int
+    name: str
+    verdict: Verdict
+    warnings: tuple[str, ...]
+    head_coefficients: Coefficients
+    cut_in_flow_l_s: float | None = None
+    shut_off_pressure_bar: float | None = None
+    motor_power_kw: float | None = None
+    vessel_set: VesselSet | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class BoosterResult(Figures):
     verdict: Verdict
     warnings: tuple[str, ...]
+    compared_pumps: tuple[ComparedPump, ...] = ()

@@ -1,20 +1,67 @@
 """A sizing from inputs to verdict."""
 
-from pumpcheck.core.fields import require_valid
+from dataclasses import replace
+
+from pumpcheck.core.curves import fit_head
+from pumpcheck.core.fields import InvalidInputError, refusal, require_valid
 from sizing.core.checks import cautions, faults
 from sizing.core.energy import compare_controls
 from sizing.core.flow import design_flow
-from sizing.core.inputs import BoosterInput
+from sizing.core.inputs import PUMP_FIELDS, BoosterInput
 from sizing.core.pressures import pressure_chain, switch_settings
 from sizing.core.pump import motor_flow_l_s, motor_for, pump_points
-from sizing.core.result import BoosterResult, Figures, Verdict
+from sizing.core.result import BoosterResult, ComparedPump, Figures, Verdict
 from sizing.core.tables import BoosterTables
 from sizing.core.tank import size_tank
+from sizing.core.zones import plan_zones
 
 
 def size_booster(inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
     """Size pump and tank. Raises InvalidInputError where the inputs allow no installation."""
     require_valid(inputs)
+    result = _size_with_one_curve(inputs, tables)
+    offered = [
+        number
+        for number, (_name, curve) in enumerate(PUMP_FIELDS, start=1)
+        if getattr(inputs, curve)
+    ]
+    if len(offered) < 2 or result.pump_head_m is None:
+        return result
+    compared = tuple(_compared_pump(inputs, tables, number) for number in offered)
+    return replace(result, compared_pumps=compared)
+
+
+def _compared_pump(inputs: BoosterInput, tables: BoosterTables, number: int) -> ComparedPump:
+    name_field, curve_field = PUMP_FIELDS[number - 1]
+    points = getattr(inputs, curve_field)
+    coefficients = fit_head([each.flow_l_s for each in points], [each.head_m for each in points])
+    if coefficients is None:
+        raise refusal(curve_field, "curve_not_falling")
+    unfit = ComparedPump(
+        number=number,
+        name=getattr(inputs, name_field),
+        verdict="does_not_work",
+        warnings=(),
+        head_coefficients=coefficients,
+    )
+    # The NPSH that was given is the first pump's.
+    npsh_m = inputs.pump_npsh_m if number == 1 else None
+    try:
+        sized = _size_with_one_curve(replace(inputs, pump_curve=points, pump_npsh_m=npsh_m), tables)
+    except InvalidInputError as error:
+        return replace(unfit, warnings=tuple(problem.code for problem in error.problems))
+    return replace(
+        unfit,
+        verdict=sized.verdict,
+        warnings=sized.warnings,
+        cut_in_flow_l_s=sized.cut_in_flow_l_s,
+        shut_off_pressure_bar=sized.shut_off_pressure_bar,
+        motor_power_kw=sized.motor_power_kw,
+        vessel_set=sized.vessel_sets[0] if sized.vessel_sets else None,
+    )
+
+
+def _size_with_one_curve(inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
     flow = design_flow(inputs, tables)
     pressures = pressure_chain(inputs)
     settings = switch_settings(inputs, pressures)
@@ -26,8 +73,11 @@ def size_booster(inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
     )
     sizes_l = [row.volume_l for row in tables.vessel_sizes]
     tank = size_tank(inputs, sizes_l, flow.pump_flow_l_s, pressures, settings, points)
+    limit_bar = tables.booster_constants.rest_pressure_limit_bar
+    zoning = plan_zones(inputs, pressures, settings, limit_bar)
     figures = Figures(
         **(vars(flow) | vars(pressures) | vars(settings) | vars(points) | vars(motor) | vars(tank)),
+        **vars(zoning),
         controls=compare_controls(inputs, pressures, settings),
     )
 

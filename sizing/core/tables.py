@@ -1,4 +1,4 @@
-"""The fixtures, peak-flow coefficients and tank sizes that the admin maintains."""
+"""The fixtures, peak-flow coefficients, tank sizes and limits that the admin maintains."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -14,6 +14,24 @@ class FixtureRow:
     name_de: Name
     cold_lu: LoadingUnits
     warm_lu: LoadingUnits
+
+
+@dataclass(frozen=True)
+class FlushValveRow:
+    """A fixture that is larger than any in W3's list."""
+
+    name_en: Name
+    name_de: Name
+    cold_lu: Annotated[int, Limits("LU", 1, 30)]
+
+    @property
+    def warm_lu(self) -> int:
+        return 0
+
+
+@dataclass(frozen=True)
+class BoosterConstants:
+    rest_pressure_limit_bar: Annotated[float, Limits("bar", 3, 16)]
 
 
 @dataclass(frozen=True)
@@ -34,12 +52,21 @@ class BoosterTables:
     fixtures_w3: tuple[FixtureRow, ...]
     peak_flow_din_1988_300: tuple[PeakFlowRow, ...]
     vessel_sizes: tuple[VesselRow, ...]
+    flush_valves: tuple[FlushValveRow, ...] = ()
+    booster_constants: BoosterConstants = BoosterConstants(rest_pressure_limit_bar=5.0)
 
-    def fixture(self, name: str) -> FixtureRow | None:
+    @property
+    def all_fixtures(self) -> tuple[FixtureRow | FlushValveRow, ...]:
+        """Where a name stands in both tables, the admin's row among the fixtures counts."""
+        names = {row.name_en.casefold() for row in self.fixtures_w3}
+        valves = (row for row in self.flush_valves if row.name_en.casefold() not in names)
+        return (*self.fixtures_w3, *valves)
+
+    def fixture(self, name: str) -> FixtureRow | FlushValveRow | None:
         """Find a fixture by its name in either language."""
         rows = (
             row
-            for row in self.fixtures_w3
+            for row in self.all_fixtures
             if name.casefold() in (row.name_en.casefold(), row.name_de.casefold())
         )
         return next(rows, None)

@@ -5,14 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
-
-from pumpcheck.core.curves import PumpCurve
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import SECONDS_PER_HOUR
-from sizing.core.cycle import Array, Cushion, Cycle, worst_cycle
+from sizing.core.cascade import StageCycle, simulate_stages
+from sizing.core.cycle import Cushion, Cycle
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import BAR_PER_M, Pressures, Settings
+from sizing.core.pressures import Pressures, Settings, Stage
 from sizing.core.pump import PumpPoints
 
 INSPECTION_LIMIT_BAR_L = 3000
@@ -47,6 +45,10 @@ class Tank:
     vessel_sets: tuple[VesselSet, ...] = ()
     simulated_starts_per_hour: float | None = None
     cycle: Cycle | None = None
+    # Where `cycle`, the worst of all, occurs. Pumps count from 1.
+    cycle_pump: int | None = None
+    cycle_inlet_pressure_bar: float | None = None
+    stage_starts_per_hour: tuple[float, ...] = ()
 
 
 def useful_volume_l(*, flow_l_s: float, starts_per_hour: float) -> float:
@@ -64,22 +66,23 @@ def size_tank(
 ) -> Tank:
     if not (settings.cut_in_bar and settings.cut_out_bar and settings.precharge_bar):
         return Tank()
-    cushion = Cushion(settings.precharge_bar, settings.cut_in_bar, settings.cut_out_bar)
+    precharge_bar, share_l_s = settings.precharge_bar, pump_flow_l_s / inputs.duty_pumps
+    stages = settings.stages or (Stage(settings.cut_in_bar, settings.cut_out_bar),)
+    # The first pump switches at the highest pressures, between which the tank stores least.
+    cushion = Cushion(precharge_bar, stages[0].cut_in_bar, stages[0].cut_out_bar)
 
-    def delivery(tank_bar: Array) -> Array:
-        if points.head_coefficients is None:
-            return np.full_like(tank_bar, pump_flow_l_s)
-        heads_m = (tank_bar - pressures.inlet_pressure_bar) / BAR_PER_M
-        return np.asarray(PumpCurve(points.head_coefficients).flow_l_s(heads_m))
+    def simulated(volume_l: float) -> list[StageCycle]:
+        pump = points.head_coefficients or share_l_s
+        return simulate_stages(stages, pump, pressures, precharge_bar, volume_l)
 
     # Starts fall in proportion to the volume, so those of a one-litre tank give them all.
-    flow_l_s = points.mean_flow_l_s or pump_flow_l_s
+    flow_l_s = points.high_inlet_mean_flow_l_s or points.mean_flow_l_s or share_l_s
     starts_of_a_litre = max(
         useful_volume_l(flow_l_s=flow_l_s, starts_per_hour=1) / cushion.useful_share,
-        worst_cycle(cushion, 1, delivery).starts_per_hour,
+        *(stage.starts_per_hour for stage in simulated(1)),
     )
     useful_l = inputs.useful_volume_l or useful_volume_l(
-        flow_l_s=pump_flow_l_s, starts_per_hour=inputs.starts_per_hour
+        flow_l_s=share_l_s, starts_per_hour=inputs.starts_per_hour
     )
     required_l = useful_l / cushion.useful_share
     curve_required_l = starts_of_a_litre / inputs.starts_per_hour if points.mean_flow_l_s else None
@@ -99,7 +102,8 @@ def size_tank(
         for parts in dict.fromkeys(_combinations(wanted_l, sizes_l, exempt_l))
     ]
     chosen = sets[0]
-    cycle = worst_cycle(cushion, chosen.volume_l, delivery)
+    cycles = simulated(chosen.volume_l)
+    worst = max(cycles, key=lambda stage: stage.starts_per_hour)
     return Tank(
         useful_volume_l=useful_l,
         required_volume_l=required_l,
@@ -107,8 +111,11 @@ def size_tank(
         vessel_volume_l=chosen.volume_l if chosen.vessels[0].count == 1 else None,
         inspection_required=chosen.inspection_required,
         vessel_sets=tuple(sets),
-        simulated_starts_per_hour=cycle.starts_per_hour,
-        cycle=cycle,
+        simulated_starts_per_hour=worst.starts_per_hour,
+        cycle=worst.cycle,
+        cycle_pump=cycles.index(worst) + 1,
+        cycle_inlet_pressure_bar=worst.inlet_pressure_bar,
+        stage_starts_per_hour=tuple(stage.starts_per_hour for stage in cycles),
     )
 
 

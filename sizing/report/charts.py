@@ -2,11 +2,12 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.curves import PumpCurve
-from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Level, Point, Series
+from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Bar, Chart, Colour, Level, Point, Series
 from pumpcheck.reports.numbers import fixed, significant, titled, with_unit
-from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import BAR_PER_M, head_for
+from sizing.core.inputs import PUMP_FIELDS, BoosterInput
+from sizing.core.pressures import BAR_PER_M, head_for, highest_cut_out_bar
 from sizing.core.result import BoosterResult
+from sizing.report.wording import bar, pump_label
 
 CYCLES_DRAWN = 3
 
@@ -52,33 +53,93 @@ def pressure_budget(given: BoosterInput, result: BoosterResult) -> Chart:
 def pump_diagram(given: BoosterInput, result: BoosterResult) -> Chart | None:
     if result.head_coefficients is None or result.pump_head_m is None:
         return None
-    curve = PumpCurve(result.head_coefficients)
+    curve, count = PumpCurve(result.head_coefficients), given.duty_pumps
     flows = [point.flow_l_s for point in given.pump_curve]
-    drawn = np.linspace(0, max(*flows, result.cut_in_flow_l_s or 0), 40)
+    reached = (result.cut_in_flow_l_s or 0, result.high_inlet_cut_in_flow_l_s or 0)
+    drawn = np.linspace(0, max(*flows, *reached), 40)
+    heads_m = curve.head_m(drawn).tolist()
+    series = [Series(_("Fitted curve"), drawn.tolist(), heads_m)]
+    caption = _("B0 is shut-off, B1 cut-in, B2 cut-out, and B3 the calculated duty.")
+    if count > 1:
+        series = [
+            Series(
+                _("{count} running").format(count=running),
+                (running * drawn).tolist(),
+                heads_m,
+                colour,
+            )
+            for running, colour in enumerate(SERIES_COLOURS[:count], start=1)
+        ]
+        caption += " " + _("B1 and B2 are those of the last pump to start, with all running.")
+    series.append(
+        Series(_("Data sheet"), flows, [each.head_m for each in given.pump_curve], "sky", "dots")
+    )
+
     points = [
         Point("B0", 0, result.shut_off_head_m or 0),
         Point("B3", result.pump_flow_l_s, result.pump_head_m, "warn", label_below=True),
     ]
     if result.cut_in_flow_l_s:
-        points.append(Point("B1", result.cut_in_flow_l_s, result.pump_head_m))
+        points.append(Point("B1", count * result.cut_in_flow_l_s, result.pump_head_m))
     levels = [Level(_("Cut-in") if result.cut_out_bar else _("Set point"), result.pump_head_m)]
     if result.cut_out_bar and result.cut_out_flow_l_s:
         cut_out_m = head_for(result.cut_out_bar, result)
-        points.append(Point("B2", result.cut_out_flow_l_s, cut_out_m))
+        points.append(Point("B2", count * result.cut_out_flow_l_s, cut_out_m))
         levels.append(Level(_("Cut-out"), cut_out_m))
+    if len(result.stages) > 1:
+        series.append(_switching_ranges(curve, result))
+    high_l_s = result.high_inlet_cut_in_flow_l_s
+    if high_l_s and result.static_inlet_pressure_bar > result.inlet_pressure_bar:
+        points.append(Point("B1′", count * high_l_s, curve.head_m(high_l_s), "violet"))
+        caption += " " + _("B1′ is cut-in at the highest inlet pressure.")
     top_m = max(curve.highest_head_m, result.pump_head_m)
+    widest_l_s = max(count * drawn[-1], result.pump_flow_l_s)
     return Chart(
         title=_("The pump diagram"),
-        caption=_("B0 is shut-off, B1 cut-in, B2 cut-out, and B3 the calculated duty."),
-        x=Axis(titled(_("Flow"), "l/s"), span=(0, 1.15 * max(drawn[-1], result.pump_flow_l_s))),
+        caption=caption,
+        x=Axis(titled(_("Flow"), "l/s"), span=(0, 1.15 * widest_l_s)),
         y=Axis(titled(_("Head"), "m"), span=(0, 1.15 * top_m)),
-        series=[
-            Series(_("Fitted curve"), drawn.tolist(), curve.head_m(drawn).tolist()),
-            Series(
-                _("Data sheet"), flows, [each.head_m for each in given.pump_curve], "sky", "dots"
-            ),
-        ],
+        series=series,
         points=points,
+        levels=levels,
+        height_px=320,
+    )
+
+
+def _switching_ranges(curve: PumpCurve, result: BoosterResult) -> Series:
+    """Where each pump starts and stops, on the curve of all that run with it."""
+    switch_points = [
+        (running, head_for(pressure_bar, result))
+        for running, stage in enumerate(result.stages, start=1)
+        for pressure_bar in (stage.cut_in_bar, stage.cut_out_bar)
+    ]
+    flows = [running * float(curve.flow_l_s(head_m)) for running, head_m in switch_points]
+    heads_m = [head_m for _running, head_m in switch_points]
+    return Series(_("Each pump’s switch points"), flows, heads_m, "ink", "dots")
+
+
+def pumps_compared(given: BoosterInput, result: BoosterResult) -> Chart | None:
+    if not result.compared_pumps or result.pump_head_m is None:
+        return None
+    series = []
+    for pump, colour in zip(result.compared_pumps, SERIES_COLOURS, strict=False):
+        flows = [point.flow_l_s for point in getattr(given, PUMP_FIELDS[pump.number - 1][1])]
+        drawn = np.linspace(min(flows), max(flows), 40)
+        heads_m = PumpCurve(pump.head_coefficients).head_m(drawn)
+        series.append(Series(pump_label(pump), drawn.tolist(), heads_m.tolist(), colour))
+    levels = [Level(_("Cut-in") if result.cut_out_bar else _("Set point"), result.pump_head_m)]
+    if cut_out_bar := highest_cut_out_bar(result):
+        levels.append(Level(_("Highest cut-out"), head_for(cut_out_bar, result)))
+    share_l_s = result.pump_flow_l_s / given.duty_pumps
+    widest_l_s = max(share_l_s, *(max(line.x) for line in series))
+    top_m = max(levels[-1].y, *(max(line.y) for line in series))
+    return Chart(
+        title=_("The pumps’ curves compared"),
+        caption=_("Each curve is that of one pump. It must pass above B3, its share of the duty."),
+        x=Axis(titled(_("Flow"), "l/s"), span=(0, 1.15 * widest_l_s)),
+        y=Axis(titled(_("Head"), "m"), span=(0, 1.15 * top_m)),
+        series=series,
+        points=[Point("B3", share_l_s, result.pump_head_m, label_below=True)],
         levels=levels,
         height_px=320,
     )
@@ -88,6 +149,19 @@ def tank_cycle(result: BoosterResult) -> Chart | None:
     cycle, cut_in, cut_out = result.cycle, result.cut_in_bar, result.cut_out_bar
     if cycle is None or cut_in is None or cut_out is None:
         return None
+    caption = _(
+        "Simulated at the worst steady draw, {flow} l/s: the pump starts {starts} times an hour."
+    ).format(flow=significant(cycle.draw_l_s, 2), starts=fixed(cycle.starts_per_hour, 1))
+    if result.cycle_pump and len(result.stages) > 1:
+        stage = result.stages[result.cycle_pump - 1]
+        cut_in, cut_out = stage.cut_in_bar, stage.cut_out_bar
+        caption += " " + _("This is pump {number}, which starts most often.").format(
+            number=result.cycle_pump
+        )
+    if result.cycle_inlet_pressure_bar is not None and result.head_coefficients:
+        caption += " " + _("The worst inlet pressure is {pressure} bar.").format(
+            pressure=bar(result.cycle_inlet_pressure_bar)
+        )
     period_s = cycle.times_s[-1]
     minutes = [
         (turn * period_s + time) / 60 for turn in range(CYCLES_DRAWN) for time in cycle.times_s
@@ -95,10 +169,7 @@ def tank_cycle(result: BoosterResult) -> Chart | None:
     room_bar = 0.25 * (cut_out - cut_in)
     return Chart(
         title=_("The tank’s pressure cycle"),
-        caption=_(
-            "Simulated at the worst steady draw, {flow} l/s: the pump starts {starts} times an "
-            "hour."
-        ).format(flow=significant(cycle.draw_l_s, 2), starts=fixed(cycle.starts_per_hour, 1)),
+        caption=caption,
         x=Axis(_("Minutes"), span=(0, 1.15 * minutes[-1])),
         y=Axis("bar", span=(cut_in - room_bar, cut_out + room_bar)),
         series=[Series("", minutes, cycle.pressures_bar * CYCLES_DRAWN)],

@@ -10,10 +10,10 @@ from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
 from pumpcheck.reports.report import Step
 from sizing.core.cycle import ATMOSPHERE_BAR
-from sizing.core.flow import w3_curve
+from sizing.core.flow import W3_LARGEST_OUTLET_LU, w3_curve
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import head_for
-from sizing.core.pump import MOTOR_RESERVE, motor_flow_l_s
+from sizing.core.pressures import Stage, head_for
+from sizing.core.pump import MOTOR_RESERVE, highest_starting_inlet_bar, motor_flow_l_s
 from sizing.core.result import BoosterResult
 from sizing.core.tables import BoosterTables
 from sizing.report.wording import CONTROLS
@@ -24,7 +24,7 @@ def working(given: BoosterInput, result: BoosterResult, tables: BoosterTables) -
     if result.pump_head_m is not None:
         for part in (_settings, _curve, _tank, _power):
             steps += part(given, result)
-    return steps
+    return [*steps, *_rest_pressure(given, result)]
 
 
 def _setting(title: str, formula: str, numbers: str, value: str, override: float | None) -> Step:
@@ -34,6 +34,24 @@ def _setting(title: str, formula: str, numbers: str, value: str, override: float
 
 
 def _flow(given: BoosterInput, result: BoosterResult, tables: BoosterTables) -> Iterator[Step]:
+    if result.total_flow_l_s:
+        yield from _peak_flow(given, result, tables)
+    yield Step(
+        _("Pump flow"),
+        "V_P = Q_D + Q_S",
+        f"{n(result.peak_flow_l_s)} + {n(given.special_flow_l_s)}",
+        outcome(result.pump_flow_l_s, "l/s"),
+    )
+    if given.duty_pumps > 1:
+        yield Step(
+            _("Flow of one pump"),
+            "V_1 = V_P / n",
+            f"{n(result.pump_flow_l_s)} / {given.duty_pumps}",
+            outcome(result.flow_per_pump_l_s, "l/s"),
+        )
+
+
+def _peak_flow(given: BoosterInput, result: BoosterResult, tables: BoosterTables) -> Iterator[Step]:
     total = n(result.total_flow_l_s)
     if din := tables.coefficients(given.building):
         formula, numbers = "Q_D = a · Q_T^b − c", f"{n(din.a)} · {total}^{n(din.b)} − {n(din.c)}"
@@ -48,14 +66,11 @@ def _flow(given: BoosterInput, result: BoosterResult, tables: BoosterTables) -> 
             total_flow_l_s=result.total_flow_l_s, largest_outlet_lu=result.largest_outlet_lu or 0
         )
         formula, numbers = f"Q_D = {a} · Q_T^{b}", f"{a} · {total}^{b}"
+        if (largest_lu := result.largest_outlet_lu or 0) > W3_LARGEST_OUTLET_LU:
+            formula = f"Q_D = max({a} · Q_T^{b}; 0.1 · LU_max)"
+            numbers = f"max({numbers}; 0.1 · {largest_lu})"
     yield Step(
         _("Peak flow"), f"{formula};  Q_D ≤ Q_T", numbers, outcome(result.peak_flow_l_s, "l/s")
-    )
-    yield Step(
-        _("Pump flow"),
-        "V_P = Q_D + Q_S",
-        f"{n(result.peak_flow_l_s)} + {n(given.special_flow_l_s)}",
-        outcome(result.pump_flow_l_s, "l/s"),
     )
 
 
@@ -116,6 +131,13 @@ def _settings(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
             outcome(result.cut_out_bar, "bar"),
             given.cut_out_bar,
         )
+        if len(result.stages) > 1:
+            yield Step(
+                _("Cut-in of the first pump"),
+                "p_E + (n − 1) · Δp_n",
+                f"{n(result.cut_in_bar)} + {given.duty_pumps - 1} · {n(given.cascade_step_bar)}",
+                outcome(result.stages[0].cut_in_bar, "bar"),
+            )
         precharge = outcome(result.precharge_bar, "bar")
         yield _setting(_("Precharge"), "p_0 = p_max", "", precharge, given.precharge_bar)
     yield Step(
@@ -147,6 +169,34 @@ def _curve(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
             f"H(q_2) = {n(head_for(result.cut_out_bar, result))} m",
             outcome(result.cut_out_flow_l_s, "l/s"),
         )
+    if result.high_inlet_mean_flow_l_s and result.cut_in_bar:
+        inlet_bar = highest_starting_inlet_bar(result, result.cut_in_bar)
+        yield Step(
+            _("Mean flow at the highest inlet pressure"),
+            "q_m = (q_1 + q_2) / 2",
+            f"p_V = {n(inlet_bar)} bar;  ({n(result.high_inlet_cut_in_flow_l_s)} + "
+            f"{n(result.high_inlet_cut_out_flow_l_s)}) / 2",
+            outcome(result.high_inlet_mean_flow_l_s, "l/s"),
+        )
+
+
+def _rest_pressure(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
+    if result.lowest_tap_pressure_bar is None:
+        return
+    outlet = n(result.outlet_rest_pressure_bar)
+    yield Step(
+        _("Pressure at rest at the lowest tap"),
+        "p_R − 0.0981 · h",
+        f"{outlet} − 0.0981 · {n(given.lowest_tap_m)}",
+        outcome(result.lowest_tap_pressure_bar, "bar"),
+    )
+    if result.reducer_up_to_m is not None:
+        yield Step(
+            _("Height up to which taps need a reducer"),
+            "min((p_R − p_lim) / 0.0981; A)",
+            f"min(({outlet} − {n(result.rest_pressure_limit_bar)}) / 0.0981; {n(given.height_m)})",
+            outcome(result.reducer_up_to_m, "m"),
+        )
 
 
 def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
@@ -154,12 +204,13 @@ def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
         return
     yield _setting(
         _("Useful volume"),
-        "V_N = 3’600 · V_P / (4 · Z)",
-        f"3’600 · {n(result.pump_flow_l_s)} / (4 · {n(given.starts_per_hour)})",
+        f"V_N = 3’600 · {'V_1' if given.duty_pumps > 1 else 'V_P'} / (4 · Z)",
+        f"3’600 · {n(result.pump_flow_l_s / given.duty_pumps)} / (4 · {n(given.starts_per_hour)})",
         outcome(result.useful_volume_l, "l"),
         given.useful_volume_l,
     )
-    gauge = (result.cut_out_bar, result.cut_in_bar, result.precharge_bar)
+    first = result.stages[0] if result.stages else Stage(result.cut_in_bar, result.cut_out_bar)
+    gauge = (first.cut_out_bar, first.cut_in_bar, result.precharge_bar)
     cut_out, cut_in, precharge = (n(each + ATMOSPHERE_BAR) for each in gauge)
     yield Step(
         _("Tank volume, from absolute pressures"),
@@ -171,9 +222,9 @@ def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
     if result.mean_flow_l_s:
         yield Step(
             _("Tank volume for this pump"),
-            "V_P = (q_1 + q_2) / 2",
+            "V_P = q_m" if result.high_inlet_mean_flow_l_s else "V_P = (q_1 + q_2) / 2",
             _("As above with {flow} l/s, or more if the simulation asks for it.").format(
-                flow=n(result.mean_flow_l_s)
+                flow=n(result.high_inlet_mean_flow_l_s or result.mean_flow_l_s)
             ),
             outcome(result.curve_required_volume_l, "l"),
         )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -12,17 +11,23 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import OTHER_UNITS, Item, Section
 from pumpcheck.records.report import CalculationReport
+from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import exact, fixed, significant, with_unit
+from pumpcheck.reports.numbers import exact, money, rough, significant, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import NPSH_MARGIN_M
 from sizing.core.result import BoosterResult
-from sizing.core.tables import BoosterTables
+from sizing.core.tables import BoosterTables, FlushValveRow
 from sizing.layout import layout_for
-from sizing.report import charts, details, wording
+from sizing.report import charts, defaults, details, notes, wording
+from sizing.report.drawing import drawing
 from sizing.report.steps import working
 from sizing.report.wording import bar, vessels_text
+
+# With these warnings the figures may still change.
+_HOLD_THE_ORDER = frozenset(
+    ("beyond_curve_at_high_inlet", "static_pressure_unknown", "zones_too_few", "starts_too_often")
+)
 
 
 class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]):
@@ -31,13 +36,24 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         "This sizes pump and tank for the peak flow, from the stated heights and losses. It does "
         "not cover pipe sizes, water hammer, fire fighting, hygiene or the utility’s consent."
     )
-    is_first_edition = False
+
+    def __init__(
+        self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
+    ) -> None:
+        super().__init__(calculation)
+        self._untyped = defaults.untyped_numbers(self.given, calculation.typed)
+        self._defaults_in_head = defaults.defaults_in_head(self.given, self.result, self._untyped)
 
     def uses_table(self, key: str) -> bool:
+        counted = (name for name, count in (self.given.fixtures or {}).items() if count)
         used = {
             "fixtures_w3": self.given.fixtures,
+            "flush_valves": any(
+                isinstance(self.tables.fixture(name), FlushValveRow) for name in counted
+            ),
             "peak_flow_din_1988_300": self.given.building,
             "vessel_sizes": self.result.vessel_sets,
+            "booster_constants": self.result.rest_pressure_limit_bar,
         }
         return bool(used[key])
 
@@ -50,18 +66,19 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
     def client(self) -> str:
         return self.given.utility
 
+    def facts(self) -> Sequence[Figure]:
+        return [Figure(_("Peak flow from"), wording.standard_text(self.given, self.result))]
+
     def verdict(self) -> Verdict:
-        texts = {
-            "sized": _(
-                "The highest tap needs {operating} at the pump, and the supply gives {inlet}."
-            ),
-            "no_booster_needed": _(
-                "The supply gives {inlet}, which covers the {operating} that the highest tap needs."
-            ),
-            "does_not_work": _("A check has failed. The first warning says why, and what helps."),
-        }
-        [text] = self.worded(texts, [self.result.verdict])
-        return replace(wording.VERDICTS[self.result.verdict], text=text)
+        verdict = replace(wording.VERDICTS[self.result.verdict], text=self._supply_and_need())
+        if self.result.verdict != "sized":
+            return verdict
+        caveat = defaults.caveat(self.result, self._defaults_in_head)
+        sentences = (caveat, notes.order(self.given, self.result), str(verdict.text))
+        is_in_doubt = caveat or not _HOLD_THE_ORDER.isdisjoint(self.result.warnings)
+        return Verdict(
+            "warn" if is_in_doubt else "good", verdict.title, " ".join(sentences).strip()
+        )
 
     def figures(self) -> Sequence[Figure]:
         result = self.result
@@ -70,24 +87,33 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
                 Figure(_("Inlet pressure"), bar(result.inlet_pressure_bar), "bar"),
                 Figure(_("Operating pressure"), bar(result.operating_pressure_bar), "bar"),
             ]
-        flow_m3_h = significant(result.pump_flow_l_s / OTHER_UNITS["l/s"]["m³/h"])
-        pump = [
-            Figure(
-                _("Flow"), significant(result.pump_flow_l_s), "l/s", with_unit(flow_m3_h, "m³/h")
-            ),
-            Figure(_("Head"), significant(result.pump_head_m), "m", _("at that flow")),
-            Figure(_("Motor"), exact(result.motor_power_kw), "kW", _("an estimate")),
-        ]
+        given, pump = self.given, self._duty_figures()
+        if given.duty_pumps + given.standby_pumps > 1:
+            count = f"{given.duty_pumps} + {given.standby_pumps}"
+            pump.insert(0, Figure(_("Pumps"), count, "", _("duty + standby")))
         if not result.vessel_sets:
             return [*pump, Figure(_("Set point"), bar(result.cut_in_bar), "bar")]
         chosen = result.vessel_sets[0]
-        rating = _("rated {pressure} bar").format(pressure=exact(self.given.vessel_rating_bar))
+        rating = _("rated {pressure} bar").format(pressure=exact(given.vessel_rating_bar))
         duty = _("Required") if chosen.inspection_required else _("Not required")
+        switches = [
+            Figure(_("Cut-in"), bar(result.cut_in_bar), "bar"),
+            Figure(_("Cut-out"), bar(result.cut_out_bar), "bar"),
+        ]
+        if len(result.stages) > 1:
+            switches = [
+                Figure(
+                    wording.pump_number(number),
+                    wording.stage_text(stage, ""),
+                    "bar",
+                    _("cut-in to cut-out"),
+                )
+                for number, stage in enumerate(result.stages, start=1)
+            ]
         return [
             *pump,
             Figure(_("Tank"), vessels_text(chosen, ""), "l", rating),
-            Figure(_("Cut-in"), bar(result.cut_in_bar), "bar"),
-            Figure(_("Cut-out"), bar(result.cut_out_bar), "bar"),
+            *switches,
             Figure(_("Precharge"), bar(result.precharge_bar), "bar", _("with the tank drained")),
             Figure(_("SVTI inspection"), "", duty),
         ]
@@ -96,16 +122,16 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         return self.worded(wording.WARNINGS, self.result.warnings)
 
     def findings(self) -> Sequence[Notes]:
-        notes = [*self._tank_notes(), *self._speed_notes()]
-        if self.result.pump_head_m is not None and self.result.inlet_pressure_bar < 0:
-            most_m = fixed(self.result.npsh_available_m - NPSH_MARGIN_M, 1)
-            notes.append(
-                _(
-                    "The pump may need an NPSH of {npsh} m at most. The suction pipe must be "
-                    "airtight, and rise steadily with no air pockets."
-                ).format(npsh=most_m)
-            )
-        return [Notes(_("To keep in mind"), notes)] if notes else []
+        given, result = self.given, self.result
+        items = [
+            *notes.set_notes(given, result),
+            *notes.zone_notes(given, result),
+            *self._running_notes(),
+            *notes.cautions(given, result),
+        ]
+        if self._defaults_in_head:
+            items.append(defaults.listed(self._defaults_in_head))
+        return [Notes(_("To keep in mind"), items)] if items else []
 
     def next_step(self) -> Text:
         if self.result.verdict == "no_booster_needed":
@@ -114,54 +140,56 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             )
         if self.result.verdict == "does_not_work":
             return _("Order nothing yet. Change the design until the check holds.")
-        if self.given.pump_curve:
-            return _("Order pump and tank as above, and set these pressures when commissioning.")
-        return _(
-            "Ask for a pump of {pump_flow} at {head}. Enter its curve here before ordering, "
-            "to check it against these settings."
-        ).format(**self.placeholders())
+        if not self.given.pump_curve:
+            return _(
+                "Ask for offers, and enter the pump’s curve here before ordering. A real pump can "
+                "need a larger tank or a higher rating."
+            )
+        if not _HOLD_THE_ORDER.isdisjoint(self.result.warnings):
+            return _("Settle the warnings below before you order.")
+        if defaults.caveat(self.result, self._defaults_in_head):
+            return _(
+                "Confirm the defaults. Then order as above, and set these pressures when "
+                "commissioning."
+            )
+        return _("Order as above, and set these pressures when commissioning.")
 
     def lead_chart(self) -> Chart | None:
         return charts.pressure_budget(self.given, self.result)
 
     def charts(self) -> Sequence[Chart]:
-        drawn = (charts.pump_diagram(self.given, self.result), charts.tank_cycle(self.result))
+        drawn = (
+            charts.pump_diagram(self.given, self.result),
+            charts.pumps_compared(self.given, self.result),
+            charts.tank_cycle(self.result),
+        )
         return list(filter(None, drawn))
 
     def details(self) -> Sequence[Grid]:
         return details.grids(self.given, self.result)
 
     def drawing(self) -> str:
-        return render_to_string("sizing/drawing.html", {"supply": self._supply})
+        return drawing(self.given, self.result, self._supply)
 
     def inputs(self) -> Sequence[Grid]:
-        counts: dict[str, int] = {}
-        for name, count in (self.given.fixtures or {}).items():
-            if fixture := self.tables.fixture(name):
-                counts[fixture.name_en] = counts.get(fixture.name_en, 0) + count
-        values: dict[str, Any] = values_of(self.given) | {
-            "supply": self._supply,
-            "fixtures": counts,
-        }
-        if self.given.loading_units is None:
-            del values["largest_outlet_lu"]
         layout = layout_for(self.tables)
-        if (
-            self.given.control == "variable_speed"
-            and self.result.controls
-            and not self.is_first_edition
-        ):
+        # What the form folds away counts all the same, so its defaults are shown.
+        sections = [
+            replace(section, items=[replace(item, rare=False) for item in section.items])
+            for section in layout.sections
+        ]
+        if self.given.control == "variable_speed" and self.result.controls:
             # The comparison of controls uses a field that the form hides here.
-            compared = Section(
-                "compared",
-                _("For the comparison of controls"),
-                [Item("switching_differential_bar"), Item("cut_out_bar")],
-            )
-            layout = replace(layout, sections=[*layout.sections, compared])
-        return input_grids(layout, values)
+            items = [Item("switching_differential_bar"), Item("cut_out_bar")]
+            sections.append(Section("compared", _("For the comparison of controls"), items))
+        grids = input_grids(replace(layout, sections=sections), self._input_values())
+        return [defaults.marked(grid, layout, self._untyped) for grid in grids]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def remarks(self) -> Sequence[Notes]:
-        return remarks_in(layout_for(self.tables), values_of(self.given))
+        return remarks_in(layout_for(self.tables), values_of(self.given) | {"recommendation": ""})
 
     def steps(self) -> Sequence[Step]:
         return working(self.given, self.result, self.tables)
@@ -172,28 +200,53 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             return "suction"
         return "mains" if self.given.inlet_pressure_bar is None else "known"
 
-    def _tank_notes(self) -> list[str]:
-        if not self.result.inspection_required:
-            return []
-        notes = [
-            _("Above 3’000 bar·litres, the SVTI must approve a tank and inspect it regularly.")
-        ]
-        for each in self.result.vessel_sets:
-            if not each.inspection_required:
-                exempt = _("{tanks} in parallel stay below that.").format(tanks=vessels_text(each))
-                return [f"{notes[0]} {exempt}"]
-        return notes
+    def _input_values(self) -> dict[str, Any]:
+        counts: dict[str, int] = {}
+        for name, count in (self.given.fixtures or {}).items():
+            if fixture := self.tables.fixture(name):
+                counts[fixture.name_en] = counts.get(fixture.name_en, 0) + count
+        values = values_of(self.given) | {"supply": self._supply, "fixtures": counts}
+        if self.given.loading_units is None:
+            del values["largest_outlet_lu"]
+        if self.given.duty_pumps == 1:
+            del values["cascade_step_bar"]
+        return values
 
-    def _speed_notes(self) -> list[str]:
+    def _supply_and_need(self) -> str:
+        texts = {
+            "sized": _(
+                "The highest tap needs {operating} at the pump, and the supply gives {inlet}."
+            ),
+            "no_booster_needed": _(
+                "The supply gives {inlet}, which covers the {operating} that the highest tap needs."
+            ),
+            "does_not_work": _("A check has failed. The first warning says why, and what helps."),
+        }
+        return self.worded(texts, [self.result.verdict])[0]
+
+    def _duty_figures(self) -> list[Figure]:
         result = self.result
-        if self.given.control != "variable_speed" or result.cut_in_bar is None:
-            return []
-        notes = [_("Fit a small surge tank, so that small draws do not start the pump.")]
-        if self.given.set_point == "follows_losses":
-            lowest = bar(max(result.cut_in_bar - self.given.loss_pipes_bar, 0))
-            notes.append(
-                _(
-                    "The set point holds at peak flow, and falls to {pressure} bar at no flow."
-                ).format(pressure=lowest)
-            )
-        return notes
+        flow_l_s = result.pump_flow_l_s
+        note = with_unit(significant(flow_l_s / OTHER_UNITS["l/s"]["m³/h"]), "m³/h")
+        motor_note = _("an estimate")
+        if self.given.duty_pumps > 1:
+            note = _("{flow_per_pump} for each pump").format(**self.placeholders())
+            motor_note = _("for each pump, an estimate")
+        return [
+            Figure(_("Flow"), significant(flow_l_s), "l/s", note),
+            Figure(_("Head"), significant(result.pump_head_m), "m", _("at that flow")),
+            Figure(_("Motor"), exact(result.motor_power_kw), "kW", motor_note),
+        ]
+
+    def _running_notes(self) -> list[str]:
+        control = self.given.set_point if self.result.cut_out_bar is None else "pressure_switch"
+        for energy in self.result.controls:
+            if energy.control == control:
+                amount = with_unit(rough(energy.energy_kwh_a), "kWh")
+                if energy.cost_a is not None:
+                    amount += f" ({money(energy.cost_a, self.given.currency)})"
+                text = _("It uses about {amount} a year, at a pump efficiency of {efficiency} %.")
+                return [
+                    text.format(amount=amount, efficiency=exact(self.given.pump_efficiency_pct))
+                ]
+        return []

@@ -148,6 +148,21 @@ BOOSTERS = [
         suction_lift_m=3,
         pump_npsh_m=2.5,
     ),
+    case(
+        "booster",
+        "planner/cascade",
+        **ADVICE,
+        control="pressure_switch",
+        height_m=25,
+        lowest_tap_m=2,
+        pressure_zones=2,
+        cascade_step_bar=0.2,
+        pump_name="Typ A",
+        second_pump_name="Typ B",
+        second_pump_curve=[{"flow_l_s": q, "head_m": h} for q, h in ((1, 66), (3, 55), (5, 30))],
+        third_pump_name="Typ C",
+        third_pump_curve=[{"flow_l_s": q, "head_m": h} for q, h in ((1, 45), (2, 40), (4, 20))],
+    ),
 ]
 
 _PW61_PUMP = case("lift-station", "pw61")["pumps"][0] | {"max_speed_rpm": 1480}

@@ -10,7 +10,7 @@ from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts_plotly import plotly_figure
 from pumpcheck.reports.text import summary
 from pumpcheck.tables import versions
-from pumpcheck.tables.models import TableVersion
+from pumpcheck.tables.models import Table, TableVersion
 from sizing.core.inputs import BoosterInput, CurvePoint
 from sizing.core.result import BoosterResult
 from sizing.core.size import size_booster
@@ -19,7 +19,16 @@ from sizing.labels import PROBLEM_TEXTS
 from sizing.models import Sizing
 from sizing.tool import SIZING
 from tests.strategies import values_of
-from tests.support import CASES, assert_agrees, case, draft_sizing, issue_quickly, pdf_pages, run
+from tests.support import (
+    CASES,
+    assert_agrees,
+    case,
+    draft_sizing,
+    issue_quickly,
+    pdf_pages,
+    plain,
+    run,
+)
 
 
 def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
@@ -27,6 +36,7 @@ def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
     tables = version.load(BoosterTables)
     optional = ("control", "special_flow_l_s", "cut_in_bar", "cut_out_bar", "precharge_bar")
     optional += ("useful_volume_l", "starts_per_hour", "yearly_volume_m3", "vessel_rating_bar")
+    optional += ("duty_pumps", "standby_pumps", "cascade_step_bar", "static_inlet_pressure_bar")
     points = st.builds(CurvePoint, st.floats(0, 20), st.floats(0, 700))
 
     @given(
@@ -52,7 +62,13 @@ def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
             report = SIZING.report(Calculation(inputs, tables, result, version))
             for chart in (report.lead_chart(), *report.charts()):
                 json.dumps(plotly_figure(chart), allow_nan=False)
-            texts = [summary(report), str(report.steps()), str(report.inputs())]
+            texts = [
+                summary(report),
+                str(report.steps()),
+                str(report.inputs()),
+                str(report.details()),
+                report.drawing(),
+            ]
         assert "{" not in "".join(texts)
 
     check()
@@ -105,3 +121,70 @@ def test_the_admins_tables_reach_drafts_and_not_issued_sizings(as_user, admin, u
     versions.activate(version, seen=versions.fingerprint(*version.tables.all()))
     assert "<strong>300</strong>" in client.get(issued.url("show")).text
     assert "“Bath” (9) is no longer in the tables" in client.get(counted.url("edit")).text
+
+
+def report_of(utility, user, name, **changes):
+    draft = draft_sizing(utility, user, f"planner/{name}", **changes)
+    return SIZING.report(SIZING.evaluate(draft, draft.entries, TableVersion.active())[1])
+
+
+def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
+    report = report_of(utility, engineer, "tower", loss_pipes_bar=1.5)
+    shown = {str(label): plain(text) for grid in report.inputs() for label, text in grid.rows}
+    assert shown["C Loss in the pipes"] == "1.5 bar"
+    assert shown["E Loss in the reducer"] == "0.4 bar (default)"
+    assert shown["Lowest tap above the pump"] == "0 m (default)"
+    assert [fact.value for fact in report.facts()] == ["DIN 1988-300"]
+
+
+def test_the_command_knows_what_was_typed(db, tmp_path):
+    file = tmp_path / "house.json"
+    file.write_text(json.dumps(case("booster", "planner/known-flow", loss_pipes_bar=1.5)))
+    assert "they add 19.4 m" in plain(run("size", file))
+
+
+def test_page_one_names_the_defaults_before_the_order(utility, engineer):
+    text = plain(report_of(utility, engineer, "cascade").verdict().text)
+    assert text.index("they add 34.7 m") < text.index("To order: 4 pumps, each of 2.28 l/s")
+    typed = report_of(utility, engineer, "cascade", loss_pipes_bar=1.5, flow_pressure_bar=1)
+    assert typed.verdict().text.startswith("To order")
+
+
+def test_a_pump_beyond_its_curve_is_not_to_be_ordered_yet(utility, engineer):
+    report = report_of(utility, engineer, "inlet-swing", static_inlet_pressure_bar=4.6)
+    assert any(
+        "ends at 2.30 l/s" in plain(text) and "speed control" in text for text in report.warnings()
+    )
+    assert report.next_step().startswith("Settle the warnings")
+
+
+def test_the_form_takes_a_known_flow_and_asks_for_it(utility, engineer):
+    draft = draft_sizing(utility, engineer, "planner/known-flow")
+    assert draft.entries["demand"] == "known"
+    version = TableVersion.active()
+    assert SIZING.evaluate(draft, draft.entries, version)[1].result.pump_flow_l_s == 4.44
+    form, _ = SIZING.evaluate(draft, draft.entries | {"special_flow_l_s": ""}, version)
+    assert [row.item.name for row in form.missing] == ["special_flow_l_s"]
+
+
+def test_an_earlier_installation_gets_the_flush_valves_with_their_source(utility, engineer):
+    Table.objects.filter(key__in=("flush_valves", "booster_constants")).delete()
+    versions.load_defaults()
+    report = report_of(utility, engineer, "known-flow", fixtures={"WC flush valve DN 20": 2})
+    sources = " ".join(str(source.source) for source in report.sources)
+    assert "EN 806-3" in sources
+    assert "EN 806-2" in sources
+
+
+def test_variants_side_by_side_show_a_manager_no_draft(as_user, engineer, manager, utility):
+    issued = issue_quickly(draft_sizing(utility, engineer), engineer, SIZING)
+    draft = draft_sizing(utility, engineer, name="textbook", starts_per_hour=10)
+    unfinished = draft_sizing(utility, engineer, height_m=None)
+    url = f"{issued.url('compare')}?with={draft.pk}&with={unfinished.pk}&with=nonsense"
+    results, inputs = as_user(engineer).get(url).context["grids"]
+    rows = {row[0]: list(map(plain, row[1:])) for row in (*results.rows, *inputs.rows)}
+    assert rows["Tank"] == ["300 l", "–", "800 l"]
+    assert rows["Verdict"][1] == "Cannot be calculated"
+    _, inputs = as_user(engineer).get(f"{issued.url('compare')}?with={draft.pk}").context["grids"]
+    assert inputs.rows == [["Most starts an hour", "30", "10"]]
+    assert as_user(manager).get(url).context["shown"] == []

@@ -107,10 +107,11 @@ def test_at_the_worst_draw_the_chosen_tank_stays_within_its_starts(name):
 def test_a_larger_pump_gets_a_larger_tank():
     result = size(pump_curve=curve(steepness=5, flows=(0, 1.5, 3)))
     assert "tank_enlarged" in result.warnings
-    assert result.vessel_volume_l == 600
+    # At the static 2.4525 bar it delivers 2.75 and 2.35 l/s, for which the formula asks 630 l.
+    assert result.vessel_volume_l == 800
 
     def flow_at(pressure):
-        return ((70 - (pressure - 1.4025) / 0.0981) / 5) ** 0.5
+        return ((70 - (pressure - 2.4525) / 0.0981) / 5) ** 0.5
 
     stepped = starts_by_stepping_time(result, result.cycle.draw_l_s, flow_at)
     assert result.simulated_starts_per_hour == pytest.approx(stepped, rel=2e-3)

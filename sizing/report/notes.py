@@ -1,0 +1,107 @@
+"""What page one says beside its figures: the order, the settings, the zones and the cautions."""
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.reports.numbers import fixed, with_unit
+from sizing.core.inputs import BoosterInput
+from sizing.core.pressures import NPSH_MARGIN_M
+from sizing.core.result import BoosterResult
+from sizing.report import wording
+from sizing.report.wording import bar, vessels_text
+
+
+def order(given: BoosterInput, result: BoosterResult) -> str:
+    count = given.duty_pumps + given.standby_pumps
+    values = wording.placeholders(given, result) | {"count": str(count)}
+    if count == 1:
+        values["pumps"] = _("one pump of {flow_per_pump} at {head}").format(**values)
+    else:
+        values["pumps"] = _("{count} pumps, each of {flow_per_pump} at {head}").format(**values)
+    if given.pump_name:
+        values["pumps"] += f" ({given.pump_name})"
+    if not result.vessel_sets:
+        return _("To order: {pumps}, with speed control.").format(**values)
+    tank = vessels_text(result.vessel_sets[0])
+    return _("To order: {pumps}, and a tank of {tank}.").format(**values, tank=tank)
+
+
+def set_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
+    if result.cut_in_bar is None:
+        return []
+    notes = []
+    if given.duty_pumps > 1 and not result.stages:
+        notes.append(
+            _(
+                "Set every pump to {pressure} bar. The next one starts when those that run reach "
+                "full speed."
+            ).format(pressure=bar(result.cut_in_bar))
+        )
+    if given.standby_pumps:
+        notes.append(
+            _(
+                "A standby pump takes the settings of the one that it replaces. Let all take "
+                "turns, so that no water stagnates."
+            )
+        )
+    elif given.duty_pumps > 1:
+        notes.append(_("No pump stands by: if one fails, the peak flow is not assured."))
+    return notes
+
+
+def zone_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
+    """The zones in one paragraph, from the bottom up."""
+    sentences = []
+    for zone in result.zones:
+        feed = _("no reducer")
+        if zone.reducer_bar is not None:
+            feed = _("reducer set to {pressure}").format(
+                pressure=with_unit(bar(zone.reducer_bar), "bar")
+            )
+        sentences.append(f"{wording.heights_text(zone)}: {feed}")
+    if not sentences:
+        return []
+    text = _("Pressure zones: {zones}.") if given.pressure_zones else _("Proposed zones: {zones}.")
+    text = text.format(zones="; ".join(sentences))
+    from_mains = [zone.to_m for zone in result.zones if zone.mains_suffice]
+    if from_mains and result.cut_in_bar is not None:
+        saving = _("Up to {height} m the mains would do, and the pumps could then be smaller.")
+        text += " " + saving.format(height=fixed(max(from_mains), 1))
+    return [text]
+
+
+def cautions(given: BoosterInput, result: BoosterResult) -> list[str]:
+    notes = [*_tank_notes(result), *_speed_notes(given, result)]
+    if result.pump_head_m is not None and result.inlet_pressure_bar < 0:
+        most_m = fixed(result.npsh_available_m - NPSH_MARGIN_M, 1)
+        notes.append(
+            _(
+                "The pump may need an NPSH of {npsh} m at most. The suction pipe must be "
+                "airtight, and rise steadily with no air pockets."
+            ).format(npsh=most_m)
+        )
+    return notes
+
+
+def _tank_notes(result: BoosterResult) -> list[str]:
+    if not result.inspection_required:
+        return []
+    notes = [_("Above 3’000 bar·litres, the SVTI must approve a tank and inspect it regularly.")]
+    for each in result.vessel_sets:
+        if not each.inspection_required:
+            exempt = _("{tanks} in parallel stay below that.").format(tanks=vessels_text(each))
+            return [f"{notes[0]} {exempt}"]
+    return notes
+
+
+def _speed_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
+    if given.control != "variable_speed" or result.cut_in_bar is None:
+        return []
+    notes = [_("Fit a small surge tank, so that small draws do not start the pump.")]
+    if given.set_point == "follows_losses":
+        lowest = bar(max(result.cut_in_bar - given.loss_pipes_bar, 0))
+        notes.append(
+            _("The set point holds at peak flow, and falls to {pressure} bar at no flow.").format(
+                pressure=lowest
+            )
+        )
+    return notes
