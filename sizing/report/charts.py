@@ -90,10 +90,14 @@ def pump_diagram(given: BoosterInput, result: BoosterResult) -> Chart | None:
         series.append(_switching_ranges(curve, result))
     high_l_s = result.high_inlet_cut_in_flow_l_s
     if high_l_s and result.static_inlet_pressure_bar > result.inlet_pressure_bar:
-        points.append(Point("B1′", count * high_l_s, curve.head_m(high_l_s), "violet"))
+        points.append(
+            Point("B1′", count * high_l_s, curve.head_m(high_l_s), "violet", label_below=True)
+        )
         caption += " " + _("B1′ is cut-in at the highest inlet pressure.")
     top_m = max(curve.highest_head_m, result.pump_head_m)
     widest_l_s = max(count * drawn[-1], result.pump_flow_l_s)
+    if high_l_s or count > 1:
+        widest_l_s *= 1.12  # room for the levels' names beside the last point
     return Chart(
         title=_("The pump diagram"),
         caption=caption,
@@ -102,7 +106,7 @@ def pump_diagram(given: BoosterInput, result: BoosterResult) -> Chart | None:
         series=series,
         points=points,
         levels=levels,
-        height_px=320,
+        height_px=400 if count > 1 else 320,
     )
 
 

@@ -13,7 +13,6 @@ from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import BAR_PER_M
 from sizing.core.result import BoosterResult
 from sizing.labels import LABELS
-from sizing.report.wording import bar
 
 MUCH_OF_THE_HEAD = 1 / 3
 _TO_THE_TAP = ("flow_pressure_bar", "loss_pipes_bar", "loss_appliances_bar", "loss_reducer_bar")
@@ -55,23 +54,11 @@ def caveat(result: BoosterResult, in_head: dict[str, float]) -> str:
     assumed_m = sum(in_head.values()) / BAR_PER_M
     if result.pump_head_m is None or assumed_m < MUCH_OF_THE_HEAD * result.pump_head_m:
         return ""
+    largest = next(iter(in_head))
     return _(
-        "Much of this rests on defaults: they add {assumed} to the need, and the pump’s head is "
-        "{head}. Check them first."
-    ).format(
-        assumed=with_unit(significant(assumed_m), "m"),
-        head=with_unit(significant(result.pump_head_m), "m"),
-    )
-
-
-def listed(in_head: dict[str, float], most: int = 3) -> str:
-    largest = list(in_head.items())[:most]
-    values = ", ".join(
-        f"{LABELS[name].text} {with_unit(bar(value), 'bar')}" for name, value in largest
-    )
-    return _("The largest defaults: {values}. All are marked among the inputs.").format(
-        values=values
-    )
+        "Check the defaults first, above all “{largest}”: they add up to {assumed}, and the head "
+        "changes with them metre for metre."
+    ).format(largest=LABELS[largest].text, assumed=with_unit(significant(assumed_m), "m"))
 
 
 def marked(grid: Grid, layout: Layout, untyped: Collection[str]) -> Grid:

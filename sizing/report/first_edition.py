@@ -39,6 +39,9 @@ class FirstEditionReport(SizingReport):
     def verdict(self) -> Verdict:
         return replace(wording.VERDICTS[self.result.verdict], text=self._supply_and_need())
 
+    def figures(self) -> Sequence[Figure]:
+        return self._design_figures()
+
     def warnings(self) -> Sequence[Text]:
         return self.worded(WARNINGS, self.result.warnings)
 

@@ -38,10 +38,7 @@ def set_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
         )
     if given.standby_pumps:
         notes.append(
-            _(
-                "A standby pump takes the settings of the one that it replaces. Let all take "
-                "turns, so that no water stagnates."
-            )
+            _("Let the standby take its turn at the same settings, so that no water stagnates.")
         )
     elif given.duty_pumps > 1:
         notes.append(_("No pump stands by: if one fails, the peak flow is not assured."))
@@ -50,6 +47,11 @@ def set_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
 
 def zone_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
     """The zones in one paragraph, from the bottom up."""
+    if len(result.zones) == 1 and result.zones_needed == 1 and result.zones[0].reducer_bar:
+        text = _(
+            "One reducer at the height of the lowest tap, set to {pressure} bar, serves all taps."
+        )
+        return [text.format(pressure=bar(result.zones[0].reducer_bar))]
     sentences = []
     for zone in result.zones:
         feed = _("no reducer")

@@ -81,6 +81,9 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         )
 
     def figures(self) -> Sequence[Figure]:
+        return [*self._design_figures(), *self._energy_figures()]
+
+    def _design_figures(self) -> list[Figure]:
         result = self.result
         if result.pump_head_m is None:
             return [
@@ -119,18 +122,18 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         ]
 
     def warnings(self) -> Sequence[Text]:
-        return self.worded(wording.WARNINGS, self.result.warnings)
+        codes = list(self.result.warnings)
+        if {"beyond_curve_at_high_inlet", "curve_extrapolated"} <= set(codes):
+            codes.remove("curve_extrapolated")  # the other says the same, with figures
+        return self.worded(wording.WARNINGS, codes)
 
     def findings(self) -> Sequence[Notes]:
         given, result = self.given, self.result
         items = [
             *notes.set_notes(given, result),
             *notes.zone_notes(given, result),
-            *self._running_notes(),
             *notes.cautions(given, result),
         ]
-        if self._defaults_in_head:
-            items.append(defaults.listed(self._defaults_in_head))
         return [Notes(_("To keep in mind"), items)] if items else []
 
     def next_step(self) -> Text:
@@ -238,15 +241,17 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             Figure(_("Motor"), exact(result.motor_power_kw), "kW", motor_note),
         ]
 
-    def _running_notes(self) -> list[str]:
+    def _energy_figures(self) -> list[Figure]:
         control = self.given.set_point if self.result.cut_out_bar is None else "pressure_switch"
-        for energy in self.result.controls:
-            if energy.control == control:
-                amount = with_unit(rough(energy.energy_kwh_a), "kWh")
-                if energy.cost_a is not None:
-                    amount += f" ({money(energy.cost_a, self.given.currency)})"
-                text = _("It uses about {amount} a year, at a pump efficiency of {efficiency} %.")
-                return [
-                    text.format(amount=amount, efficiency=exact(self.given.pump_efficiency_pct))
-                ]
-        return []
+        return [
+            Figure(
+                _("Energy a year"),
+                rough(energy.energy_kwh_a),
+                "kWh",
+                _("an estimate")
+                if energy.cost_a is None
+                else _("about {cost}").format(cost=money(energy.cost_a, self.given.currency)),
+            )
+            for energy in self.result.controls
+            if energy.control == control
+        ]

@@ -125,7 +125,8 @@ def test_the_admins_tables_reach_drafts_and_not_issued_sizings(as_user, admin, u
 
 def report_of(utility, user, name, **changes):
     draft = draft_sizing(utility, user, f"planner/{name}", **changes)
-    return SIZING.report(SIZING.evaluate(draft, draft.entries, TableVersion.active())[1])
+    entries = draft.entries | {"name": name}
+    return SIZING.report(SIZING.evaluate(draft, entries, TableVersion.active())[1])
 
 
 def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
@@ -140,12 +141,12 @@ def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
 def test_the_command_knows_what_was_typed(db, tmp_path):
     file = tmp_path / "house.json"
     file.write_text(json.dumps(case("booster", "planner/known-flow", loss_pipes_bar=1.5)))
-    assert "they add 19.4 m" in plain(run("size", file))
+    assert "they add up to 19.4 m" in plain(run("size", file))
 
 
 def test_page_one_names_the_defaults_before_the_order(utility, engineer):
     text = plain(report_of(utility, engineer, "cascade").verdict().text)
-    assert text.index("they add 34.7 m") < text.index("To order: 4 pumps, each of 2.28 l/s")
+    assert text.index("they add up to 34.7 m") < text.index("To order: 4 pumps, each of 2.28 l/s")
     typed = report_of(utility, engineer, "cascade", loss_pipes_bar=1.5, flow_pressure_bar=1)
     assert typed.verdict().text.startswith("To order")
 
@@ -160,6 +161,7 @@ def test_a_pump_beyond_its_curve_is_not_to_be_ordered_yet(utility, engineer):
 
 def test_the_form_takes_a_known_flow_and_asks_for_it(utility, engineer):
     draft = draft_sizing(utility, engineer, "planner/known-flow")
+    draft.entries["name"] = "Hall"
     assert draft.entries["demand"] == "known"
     version = TableVersion.active()
     assert SIZING.evaluate(draft, draft.entries, version)[1].result.pump_flow_l_s == 4.44

@@ -28,7 +28,7 @@ def scaled(points, flow=1, head=1):
 
 
 def stepped_starts(result, inlet_bar, draws_l_s, step_s=0.1):
-    """An independent set with every switch live, for many draws at once: each pump's most starts."""
+    """An independent set with all switches live, under many draws: each pump's most starts."""
     volume, charge = result.vessel_sets[0].volume_l, result.precharge_bar + 1
     cut_in, cut_out = np.array([[s.cut_in_bar, s.cut_out_bar] for s in result.stages]).T[..., None]
     a, b, c = result.head_coefficients
