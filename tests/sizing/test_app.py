@@ -131,7 +131,7 @@ def report_of(utility, user, name, **changes):
 
 def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
     report = report_of(utility, engineer, "tower", loss_pipes_bar=1.5)
-    shown = {str(label): plain(text) for grid in report.inputs() for label, text in grid.rows}
+    shown = {str(label): plain(str(text)) for grid in report.inputs() for label, text in grid.rows}
     assert shown["C Loss in the pipes"] == "1.5 bar"
     assert shown["E Loss in the reducer"] == "0.4 bar (default)"
     assert shown["Lowest tap above the pump"] == "0 m (default)"
