@@ -280,6 +280,19 @@ NETWORKS = {
             "demand_hours": [{"total_demand_m3_h": 100, "hours_per_year": 5000}],
         }
     ],
+    "control": [
+        _WITH_TANK
+        | _DAY
+        | {
+            "pumps": [
+                _ZONE["pumps"][0] | {"on_level_m": 2, "off_level_m": 3, "control_tank": "Hill"}
+            ],
+            "reserve_pct": 20,
+            "tank_reserves": [{"tank": "Hill", "reserve_pct": 30}],
+            "recommendation": "Begin in May.",
+            "time_limit_s": 1,
+        }
+    ],
     "schedule": [
         _WITH_TANK
         | _DAY
