@@ -65,8 +65,8 @@ def serving(environment: Mapping[str, str], *options: str) -> Iterator[Server]:
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             for line in process.stdout or ():
-                if address := re.search(r"running at (\S+)/", line):
-                    yield Server(address[1], process)
+                if address := re.search(r"(?:running at http://|proxy on )([^/\s]+)", line):
+                    yield Server(f"http://{address[1]}", process)
                     return
             raise RuntimeError("The server did not start.")
         finally:

@@ -5,6 +5,7 @@ import os
 import secrets
 import sys
 
+from pumpcheck.console import spell_out_what_cannot_be_encoded
 from pumpcheck.environment import mistakes
 
 COMMANDS = {
@@ -18,11 +19,12 @@ COMMANDS = {
     "worker": "Calculate studies and import long lists in the background",
     "backup": "Write the database and all files into one zip",
     "restore": "Fill an empty installation from a backup",
-    "changepassword": "Set a new password for a user",
+    "changepassword": "Set a new password for a user, and end their lockout",
 }
 
 
 def main() -> None:
+    spell_out_what_cannot_be_encoded()
     arguments = sys.argv[1:]
     if not arguments or arguments[0] in ("-h", "--help"):
         print("usage: pumpcheck COMMAND [--help] ...\n")
@@ -38,8 +40,8 @@ def main() -> None:
     if found := mistakes(os.environ):
         print(*found, sep="\n", file=sys.stderr)
         sys.exit(2)
-    if arguments[0] == "restore":
-        # It signs nothing, and must leave the home as it is until the archive has proved sound.
+    if arguments[0] in ("backup", "restore"):
+        # They sign nothing, and must not make a data folder where there is none.
         os.environ.setdefault("PUMPCHECK_SECRET_KEY", secrets.token_urlsafe(50))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
     # Our matrices are small: more threads only spin, and take time from the one that works.

@@ -30,6 +30,7 @@ _ESCAPED = ", with signs such as # and / in the password written as %23 and %2F"
 _RULES: dict[str, tuple[Callable[[str], object], str]] = {
     "PUMPCHECK_HOME": _FOLDER,
     "PUMPCHECK_FILES": _FOLDER,
+    "PUMPCHECK_BACKUPS_KEPT": (lambda text: int(text) > 0, "a whole number above 0"),
     "PUMPCHECK_URL": (_is_origin, "an address with no path, such as https://pumpen.example.org"),
     "PUMPCHECK_PROXY": (ip_address, "an IP address, such as 127.0.0.1"),
     "DATABASE_URL": (
@@ -41,7 +42,7 @@ _RULES: dict[str, tuple[Callable[[str], object], str]] = {
         "like redis://HOST:6379",
     ),
     "PUMPCHECK_MAIL_URL": (
-        partial(_is_address, ("smtp", "smtps")),
+        partial(_is_address, ("smtp", "smtp+starttls", "smtps")),
         f"like smtp://USER:PASSWORD@HOST{_ESCAPED}",
     ),
     "PUMPCHECK_RUN_SILENCE_S": (lambda text: 0 < float(text) < 1e6, "a number of seconds above 0"),

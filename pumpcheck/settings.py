@@ -64,6 +64,8 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "pumpcheck.site.middleware.refuse_huge_requests",
+    "pumpcheck.site.middleware.clear_files_of_failed_requests",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -143,13 +145,14 @@ _mail = urlsplit(os.environ.get("PUMPCHECK_MAIL_URL", ""))
 # A link in a mail must not rest on the host that a request claims.
 SENDS_MAIL = bool(_mail.hostname and PUBLIC_URL)
 if SENDS_MAIL:
+    EMAIL_BACKEND = "pumpcheck.accounts.mail.EmailBackend"
     EMAIL_HOST, EMAIL_TIMEOUT = _mail.hostname, 20
     EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = (
         unquote(_mail.username or ""),
         unquote(_mail.password or ""),
     )
     EMAIL_USE_SSL = _mail.scheme == "smtps"
-    EMAIL_USE_TLS = bool(_mail.password) and not EMAIL_USE_SSL
+    EMAIL_USE_TLS = _mail.scheme == "smtp+starttls" or (bool(_mail.password) and not EMAIL_USE_SSL)
     EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
     DEFAULT_FROM_EMAIL = os.environ.get("PUMPCHECK_MAIL_FROM") or f"pumpencheck@{ALLOWED_HOSTS[0]}"
 
@@ -184,10 +187,13 @@ STORAGES = {
     "default": {"BACKEND": "pumpcheck.site.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "pumpcheck.site.storage.GzipStaticStorage"},
 }
+_backups = os.environ.get("PUMPCHECK_BACKUPS")
+BACKUP_FOLDER = Path(_backups).expanduser().resolve() if _backups else None
+BACKUPS_KEPT = int(os.environ.get("PUMPCHECK_BACKUPS_KEPT") or 14)
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
 DATA_UPLOAD_MAX_NUMBER_FILES = 300  # a logger for each node of a skeleton model
 
-# A run's own heartbeat decides when it is redone, so the queue never retries.
+# The queue only carries messages: studies.worker_pool does the work.
 _redis = os.environ.get("REDIS_URL")
 Q_CLUSTER = {
     "name": "pumpcheck",
@@ -195,12 +201,7 @@ Q_CLUSTER = {
     "workers": 2,
     "timeout": 6 * 3600,
     "retry": 7 * 3600,
-    "max_attempts": 1,
-    "ack_failures": True,
-    "save_limit": -1,
-    "recycle": 1,  # a year's log leaves a worker large
     "poll": 0.5,
-    "scheduler": False,
     "log_level": "WARNING",
 }
 RUN_SILENCE_S = float(os.environ.get("PUMPCHECK_RUN_SILENCE_S") or 60)
@@ -213,6 +214,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "pumpcheck": {"level": "INFO"},
+        "axes": {"level": "ERROR"},  # it masks the name; accounts.locking logs lockouts
         "fontTools": {"level": "ERROR"},
         "matplotlib": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

@@ -2,7 +2,9 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.i18n import set_language
 
-from pumpcheck.site import first_steps, views
+from pumpcheck.site import first_steps, operation, views
+
+handler500 = views.server_error
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -10,6 +12,9 @@ urlpatterns = [
     path("admin/first-steps/", first_steps.overview, name="first_steps"),
     path("admin/first-steps/skip/", first_steps.skip, name="skip_first_steps"),
     path("admin/first-steps/<key>/", first_steps.take_step, name="first_step"),
+    path("admin/operation/", operation.overview, name="operation"),
+    path("admin/backups/new/", operation.fresh_backup, name="fresh_backup"),
+    path("admin/backups/<name>", operation.kept_backup, name="kept_backup"),
     path("health/", views.health, name="health"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("", include("pumpcheck.accounts.urls")),

@@ -5,7 +5,6 @@ import logging
 import os
 import queue
 import subprocess
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +19,7 @@ from pumpcheck.engine.errors import EngineError
 from pumpcheck.engine.inp import Sections
 from pumpcheck.engine.messages import Answer, Errand, Found, Job, Terms
 from pumpcheck.paths import python_running
+from pumpcheck.scratch import scratch_folder
 
 SOLVE_LIMIT_S = 20.0
 # Past its limit, a search that has a schedule gets this long to hand in a better one.
@@ -182,7 +182,7 @@ def _send(process: subprocess.Popen[bytes], message: object) -> None:
 @contextlib.contextmanager
 def _children(jobs: Sequence[Job]) -> Iterator[_Children]:
     children = _Children()
-    with tempfile.TemporaryDirectory(prefix="pumpcheck-") as scratch:
+    with scratch_folder() as scratch:
         folders = [Path(scratch, str(number)) for number in range(len(jobs))]
         try:
             for job, folder in zip(jobs, folders, strict=True):

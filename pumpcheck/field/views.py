@@ -5,12 +5,14 @@ Any other failure tells a device to try again soon.
 """
 
 import functools
+import logging
 import uuid
 from collections.abc import Callable
 
 import msgspec
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db import DatabaseError
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
@@ -22,13 +24,16 @@ from pumpcheck.audits.photos import TooManyPhotosError, add_photo
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.field import outbox
 from pumpcheck.intake.problems import FileError
+from pumpcheck.outages import DISK_IS_FULL, is_disk_full
 from pumpcheck.records.views import posted_count, record_or_404
 
 Endpoint = Callable[[Request], HttpResponse]
 
+logger = logging.getLogger(__name__)
+
 
 def _explaining_denial(view: Endpoint) -> Endpoint:
-    """A device takes a bare 403 for an expired login."""
+    """A device takes a bare 403 for an expired login, and a bare 507 for a passing fault."""
 
     @functools.wraps(view)
     def explained(request: Request) -> HttpResponse:
@@ -38,6 +43,11 @@ def _explaining_denial(view: Endpoint) -> Endpoint:
             reason = _("Your role no longer lets you enter audits. Ask your admin.")
             refusal = {"error": reason, "retry": True, "user": request.user.pk}
             return JsonResponse(refusal, status=403)
+        except (OSError, DatabaseError) as error:
+            if not is_disk_full(error):
+                raise
+            logger.error("The disk is full: %s", error)
+            return _refusal(str(DISK_IS_FULL), retry=True)
 
     return explained
 
@@ -48,7 +58,7 @@ def _explaining_denial(view: Endpoint) -> Endpoint:
 def receive_draft(request: Request) -> HttpResponse:
     try:
         message = msgspec.json.decode(request.body, type=outbox.Message)
-    except (msgspec.MsgspecError, UnicodeDecodeError):
+    except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError):
         return _refusal(
             _("The server cannot read this. Open it, and copy its values by hand."), retry=True
         )

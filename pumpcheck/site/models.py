@@ -6,3 +6,14 @@ class FirstSteps(models.Model):
 
     def __str__(self) -> str:
         return "first steps"
+
+
+class Worker(models.Model):
+    """A worker's last sign of life."""
+
+    name = models.CharField(max_length=100, unique=True)
+    seen_at = models.DateTimeField()
+    processes_lost = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,17 +1,15 @@
-import logging
-import tempfile
+import sys
 
-from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.views import defaults
 
 from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.outages import DISK_IS_FULL, is_disk_full
 from pumpcheck.site import first_steps
-from pumpcheck.studies.models import Run
-
-logger = logging.getLogger(__name__)
+from pumpcheck.site.health import MONITOR
 
 
 def home(request: Request) -> HttpResponse:
@@ -27,22 +25,21 @@ def admin_home(request: Request) -> HttpResponse:
 
 @login_not_required
 def health(request: HttpRequest) -> JsonResponse:
-    """For a monitor: 200 if the database answers and files can be written, else 503."""
-    waiting, has_files = None, False
-    try:
-        waiting = Run.objects.filter(state=Run.State.WAITING).count()
-    except DatabaseError as error:
-        logger.error("The database does not answer: %s", error)
-    try:
-        with tempfile.TemporaryFile(dir=settings.MEDIA_ROOT, buffering=0) as file:
-            has_files = bool(file.write(b"."))
-    except OSError as error:
-        logger.error("Files cannot be written: %s", error)
-    is_well = waiting is not None and has_files
-    found = {
-        "status": "ok" if is_well else "failing",
-        "database": waiting is not None,
-        "files": has_files,
-        "studies_waiting": waiting,
+    """For a monitor: 200 if all is well, else 503."""
+    found = MONITOR.health()
+    work = found.work
+    answer = {
+        "status": "ok" if found.is_well else "failing",
+        "database": work is not None,
+        "files": found.has_files,
+        "studies_waiting": work and work.studies_waiting,
+        "workers": work and work.workers,
+        "processes_lost": work and work.processes_lost,
     }
-    return JsonResponse(found, status=200 if is_well else 503)
+    return JsonResponse(answer, status=200 if found.is_well else 503)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if is_disk_full(sys.exception()):
+        return HttpResponse(render_to_string("507.html", {"cause": DISK_IS_FULL}), status=507)
+    return defaults.server_error(request)

@@ -9,6 +9,7 @@ import time
 from functools import partial
 
 from pumpcheck.paths import python_running
+from pumpcheck.processes import kill_with_children
 
 RESTART_PAUSE_S = 3
 
@@ -35,5 +36,5 @@ def _end(worker: subprocess.Popen[bytes]) -> None:
     if os.name == "posix":
         with contextlib.suppress(ProcessLookupError):
             os.killpg(worker.pid, signal.SIGKILL)
-    else:
-        worker.kill()
+    elif worker.poll() is None:
+        kill_with_children(worker.pid)

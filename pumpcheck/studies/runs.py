@@ -12,6 +12,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 from django_q.tasks import async_task
 
+from pumpcheck.outages import silent_before
 from pumpcheck.records.drafts import lock
 from pumpcheck.studies.models import Run, Study
 
@@ -41,8 +42,9 @@ def cancel_run(study: Study) -> None:
 
 def revive_runs() -> None:
     """Redo a run whose worker has gone silent, once, and then mark it failed."""
-    now = timezone.now()
-    silent = now - timedelta(seconds=settings.RUN_SILENCE_S)
+    now, silent = timezone.now(), silent_before()
+    if silent is None:
+        return
     for run in _open_runs().filter(heartbeat__lt=silent):
         unchanged = Run.objects.filter(pk=run.pk, state=run.state, heartbeat=run.heartbeat)
         if run.state == Run.State.WAITING:

@@ -2,14 +2,14 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import msgspec
 from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, InterfaceError, connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.outages import DISK_IS_FULL, drop_connection, is_disk_full, patiently
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
@@ -52,8 +53,9 @@ class Heartbeat(threading.Thread):
                     heartbeat=timezone.now(), progress=self.share, best_cost=self.best_cost
                 ):
                     self.finished.set()
-            except DatabaseError:
-                logger.exception("A run's heartbeat could not be written.")
+            except (DatabaseError, InterfaceError) as error:
+                logger.warning("A run's heartbeat could not be written: %s", error)
+                drop_connection()
         connection.close()
 
 
@@ -70,10 +72,10 @@ def execute(run_id: str) -> None:
     heartbeat.start()
     try:
         outcome = _outcome(run, heartbeat.progress)
-        mine.update(**outcome)
+        patiently(lambda: mine.update(**outcome))
         logger.info("The run of study %s is %s.", run.study_id, outcome["state"])
     except StoppedError:
-        mine.update(state=Run.State.CANCELLED)
+        patiently(lambda: mine.update(state=Run.State.CANCELLED))
     finally:
         heartbeat.finished.set()
 
@@ -105,6 +107,7 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
 
     try:
         output = tool.run(inputs, tables, files, progress)
+        downloads = _stored(run, output.downloads)
     except StoppedError:
         raise
     except InvalidInputError as error:
@@ -114,16 +117,27 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
         )
     except FileError:
         return failed(lambda: _file_errors(lambda: tool.run(inputs, tables, files, progress)))
-    except Exception:
+    except Exception as error:
         logger.exception("The run of study %s failed.", study.pk)
+        if is_disk_full(error):
+            return failed(lambda: [str(DISK_IS_FULL)])
         return failed(
             lambda: [
                 _("The calculation failed through a fault of ours. Your admin finds it in the log.")
             ]
         )
-    downloads = {
-        name: default_storage.save(f"studies/{run.pk}/{name}", ContentFile(content))
-        for name, content in output.downloads.items()
-    }
     results = msgspec.to_builtins(output.result)
     return {"state": Run.State.DONE, "progress": 1, "results": results, "downloads": downloads}
+
+
+def _stored(run: Run, downloads: Mapping[str, bytes]) -> dict[str, str]:
+    """Store all of them, or none."""
+    stored: dict[str, str] = {}
+    try:
+        for name, content in downloads.items():
+            stored[name] = default_storage.save(f"studies/{run.pk}/{name}", ContentFile(content))
+    except OSError:
+        for name in stored.values():
+            default_storage.delete(name)
+        raise
+    return stored

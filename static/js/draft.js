@@ -4,7 +4,7 @@
 (async () => {
   const TYPING_PAUSE_MS = 200;
   const RETRY_MS = 4000;
-  const FAILURES = { 401: "logged-out", 403: "logged-out", 404: "gone" };
+  const FAILURES = { 401: "logged-out", 403: "logged-out", 404: "gone", 507: "disk-full" };
   const { editor, sequence } = entryForm.elements;
   const saveState = document.getElementById("save-state");
   const seenCount = () => Number(entryForm.elements.seen_count.value);
@@ -26,7 +26,7 @@
   }
 
   function show(state) {
-    const isStale = ["failed", "logged-out", "gone"].includes(state);
+    const isStale = ["failed", ...Object.values(FAILURES)].includes(state);
     stateOfEntries = state;
     showState();
     document.body.classList.toggle("stale", isStale);

@@ -9,6 +9,7 @@ from typing import IO
 import msgspec
 
 from pumpcheck import __version__
+from pumpcheck.outages import is_disk_full
 
 FORMAT = 1
 MANIFEST, DATABASE, FILES = "manifest.json", "pumpcheck.sqlite3", "files/"
@@ -17,6 +18,12 @@ _BLOCK = 1 << 20
 
 class BackupError(Exception):
     """The message is for the operator."""
+
+
+def cause_of(error: Exception) -> str:
+    if is_disk_full(error):
+        return "The disk is full."
+    return " ".join(str(getattr(error, "strerror", None) or error).split())
 
 
 class Manifest(msgspec.Struct):

@@ -1,7 +1,7 @@
 """Filling an empty installation from a backup. Every refusal comes before any change."""
 
+import logging
 import shutil
-import tempfile
 import zipfile
 from pathlib import Path
 
@@ -11,12 +11,15 @@ from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
 
 from pumpcheck.accounts.models import User, Utility
-from pumpcheck.site.backup import rows
+from pumpcheck.audits.exchange import uploads
+from pumpcheck.scratch import scratch_folder
+from pumpcheck.site.backup import moving, rows
 from pumpcheck.site.backup.archive import (
     DATABASE,
     FILES,
     BackupError,
     Manifest,
+    cause_of,
     sha256_of,
     verified,
 )
@@ -25,27 +28,40 @@ from pumpcheck.tables.setup import alone, migrate
 from pumpcheck.tables.versions import load_defaults
 
 _UNFINISHED = ".unfinished"
+_PASSING_FOLDERS = (f"{uploads.FOLDER}/",)
+_REFUSAL = "This installation holds users' data, and nothing was changed. Restore into an empty"
+
+logger = logging.getLogger(__name__)
 
 
-def restore_backup(path: Path) -> int:
-    """Return the number of files. The rows come last and at once, so a failure can be retried."""
+def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
+    """Return the number of files. The rows come last and at once, so a failure can be retried.
+
+    `sets_aside` lets an SQLite installation give way. Its file is renamed, and nothing deleted.
+    """
     manifest = verified(path)
-    _refuse_if_in_use(manifest)
+    gives_way = (sets_aside and connection.vendor == "sqlite") or moving.is_left_from_a_move()
+    if not gives_way:
+        _refuse_if_in_use()
+    _refuse_other_files(manifest, spares_unknown=sets_aside or gives_way)
     names = [name for name in manifest.sha256 if name != DATABASE]
-    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
+    with zipfile.ZipFile(path) as archive, scratch_folder() as scratch:
         try:
             with rows.attached(Path(archive.extract(DATABASE, scratch))):
                 connections[rows.COPY].check_constraints()
+                if gives_way and (aside := moving.set_aside()):
+                    logger.info("The former database is kept as %s.", aside)
                 with alone():
-                    _refuse_if_in_use(manifest)
+                    _refuse_if_in_use()
                     migrate(connection)
                     for name in names:
                         _put(archive, name)
                     with transaction.atomic():
                         rows.copy_rows(rows.COPY, DEFAULT_DB_ALIAS)
                         load_defaults()
-        except DatabaseError as error:
-            raise BackupError(f"No record was restored: {error}") from None
+        except (DatabaseError, OSError) as error:
+            raise BackupError(f"No record was restored: {cause_of(error)}") from None
+    moving.note_the_move()
     seal_earlier_reports()
     return len(names)
 
@@ -59,23 +75,34 @@ def _put(archive: zipfile.ZipFile, name: str) -> None:
         shutil.move(default_storage.path(unfinished), default_storage.path(stored))
 
 
-def _refuse_if_in_use(manifest: Manifest) -> None:
+def _refuse_if_in_use() -> None:
+    try:
+        is_in_use = rows.holds_any(User, Utility)
+    except DatabaseError as error:
+        raise BackupError(f"The database cannot be reached: {error}") from None
+    if is_in_use:
+        way_out = (
+            " Or stop the server, and add --set-aside to keep its database under another name."
+        )
+        raise BackupError(
+            f"{_REFUSAL} PUMPCHECK_HOME or database."
+            + (way_out if connection.vendor == "sqlite" else "")
+        )
+
+
+def _refuse_other_files(manifest: Manifest, *, spares_unknown: bool) -> None:
     """Files that equal the backup's are no obstacle, as after a move to another database."""
-    refusal = "This installation holds users' data, and nothing was changed. Restore into an empty"
-    if connection.vendor != "sqlite" or Path(connection.settings_dict["NAME"]).exists():
-        try:
-            tables = connection.introspection.table_names()
-        except DatabaseError as error:
-            raise BackupError(f"The database cannot be reached: {error}") from None
-        if any(
-            each._meta.db_table in tables and each._default_manager.exists()
-            for each in (User, Utility)
-        ):
-            raise BackupError(f"{refusal} PUMPCHECK_HOME or database.")
     folder = Path(settings.MEDIA_ROOT)
-    for path in (
-        each for each in folder.rglob("*") if each.is_file() and each.suffix != _UNFINISHED
-    ):
+    for path in folder.rglob("*"):
+        name = path.relative_to(folder).as_posix()
+        if not path.is_file() or path.suffix == _UNFINISHED or name.startswith(_PASSING_FOLDERS):
+            continue
+        if (expected := manifest.sha256.get(FILES + name)) is None:
+            if spares_unknown:
+                continue
+            raise BackupError(
+                f"{_REFUSAL} folder: {path} is not from this backup. Or add --set-aside."
+            )
         with path.open("rb") as file:
-            if manifest.sha256.get(FILES + path.relative_to(folder).as_posix()) != sha256_of(file):
-                raise BackupError(f"{refusal} folder: {path} is not from this backup.")
+            if sha256_of(file) != expected:
+                raise BackupError(f"{_REFUSAL} folder: {path} is not from this backup.")

@@ -25,6 +25,16 @@ def own_models() -> list[Any]:
     return [each for each in every if each.__module__.partition(".")[0] in ("pumpcheck", "sizing")]
 
 
+def holds_any(*wanted: type[models.Model]) -> bool:
+    """Look without making a database, or bringing it up to date."""
+    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists():
+        return False
+    tables = connection.introspection.table_names()
+    return any(
+        model._meta.db_table in tables and model._default_manager.exists() for model in wanted
+    )
+
+
 @contextmanager
 def attached(path: Path) -> Iterator[None]:
     """Make an SQLite file the database `COPY`, at this release's schema."""

@@ -1,16 +1,29 @@
 """Writing a backup while people work."""
 
 import os
-import tempfile
+import sqlite3
 import zipfile
 from pathlib import Path
 
+from django.conf import settings
 from django.core.files.storage import default_storage
+from django.db import DatabaseError
 
+from pumpcheck.accounts.models import User
+from pumpcheck.scratch import scratch_folder
 from pumpcheck.site.backup import rows
-from pumpcheck.site.backup.archive import DATABASE, FILES, BackupError, Writer
+from pumpcheck.site.backup.archive import DATABASE, FILES, BackupError, Writer, cause_of
 
 MOST_SNAPSHOTS = 10
+
+
+def refuse_if_nothing_is_installed() -> None:
+    """A wrong PUMPCHECK_HOME must not put an empty backup in the place of the last good one."""
+    if not rows.holds_any(User):
+        raise BackupError(
+            f"There is no installation with a user in {settings.HOME}."
+            " Set PUMPCHECK_HOME and DATABASE_URL as they are for the server."
+        )
 
 
 def write_backup(path: Path) -> tuple[int, set[str]]:
@@ -20,13 +33,20 @@ def write_backup(path: Path) -> tuple[int, set[str]]:
     """
     if path.exists() and not zipfile.is_zipfile(path) and (path.is_dir() or path.stat().st_size):
         raise BackupError("Something other than a backup has this name.")
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as scratch:
+    try:
+        return _write(path)
+    except (OSError, DatabaseError, sqlite3.Error) as error:
+        raise BackupError(cause_of(error)) from None
+
+
+def _write(path: Path) -> tuple[int, set[str]]:
+    with scratch_folder(inside=path.parent) as scratch:
         unfinished = Path(scratch, "backup.zip")
         unfinished.touch(mode=0o600)
         with unfinished.open("r+b") as file:
             with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
                 writer = Writer(archive)
-                snapshot, lost = _snapshot_with_files(writer, Path(scratch))
+                snapshot, lost = _snapshot_with_files(writer, scratch)
                 with snapshot.open("rb") as database:
                     writer.add(DATABASE, database)
                 writer.finish()
@@ -50,6 +70,11 @@ def _snapshot_with_files(writer: Writer, scratch: Path) -> tuple[Path, set[str]]
                     writer.add(FILES + name, file)
             except FileNotFoundError:
                 missed.add(name)
+        if missed and not Path(settings.MEDIA_ROOT).is_dir():
+            raise BackupError(
+                f"The folder of files, {settings.MEDIA_ROOT}, is missing."
+                " Set PUMPCHECK_HOME and PUMPCHECK_FILES as they are for the server."
+            )
         if missed <= missed_before:
             return snapshot, missed
         missed_before = missed

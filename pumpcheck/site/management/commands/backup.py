@@ -5,9 +5,12 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from pumpcheck.accounts.models import User
-from pumpcheck.site.backup.archive import BackupError
-from pumpcheck.site.backup.writing import write_backup
+from pumpcheck.processes import yield_to_users
+from pumpcheck.site.backup.archive import cause_of
+from pumpcheck.site.backup.writing import refuse_if_nothing_is_installed, write_backup
 from pumpcheck.tables.setup import prepare_database
+
+WRITTEN_WITHOUT_LOST_FILES, NOT_WRITTEN = 1, 2
 
 
 class Command(BaseCommand):
@@ -18,15 +21,17 @@ class Command(BaseCommand):
         parser.add_argument("out", type=Path, metavar="OUT")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        prepare_database()
         path = options["out"]
+        yield_to_users()
         try:
-            count, lost = write_backup(path)
-        except (BackupError, OSError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise CommandError(f"{path}: no backup was written: {cause}", returncode=2) from None
-        self.stdout.write(
-            f"{path} holds the work of {User.objects.count()} users, with {count} files."
-        )
+            refuse_if_nothing_is_installed()
+            prepare_database()
+            user_count = User.objects.count()
+            file_count, lost = write_backup(path)
+        except Exception as error:  # Python's own exit code, 1, would say that it is written
+            message = f"{path}: no backup was written: {cause_of(error)}"
+            raise CommandError(message, returncode=NOT_WRITTEN) from error
+        self.stdout.write(f"{path} holds the work of {user_count} users, with {file_count} files.")
         if lost:
-            raise CommandError(f"These files were already lost: {', '.join(sorted(lost))}")
+            message = f"These files were already lost: {', '.join(sorted(lost))}"
+            raise CommandError(message, returncode=WRITTEN_WITHOUT_LOST_FILES)

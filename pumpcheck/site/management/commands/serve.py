@@ -7,16 +7,16 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
-from waitress.server import create_server
 
-from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE
 from pumpcheck.reports.pdf import print_in_another_process
 from pumpcheck.site.demo import add_demo
+from pumpcheck.site.health import MONITOR
+from pumpcheck.site.housekeeping import keep_house
+from pumpcheck.site.serving import THREADS as THREADS
+from pumpcheck.site.serving import listen
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.site.workers import keep_a_worker_running
 
-# Some of them may be waiting for PDFs, and typing must go on meanwhile.
-THREADS = 16
 # While a thread calculates, as for a long list's preview, a save waits this long at each query.
 SWITCH_INTERVAL_S = 0.001
 
@@ -36,45 +36,39 @@ class Command(BaseCommand):
         from pumpcheck.wsgi import application
 
         host, port = options["host"], options["port"]
-        behind_proxy: dict[str, Any] = {}
-        if settings.IS_BEHIND_HTTPS:
-            behind_proxy = {
-                "url_scheme": "https",
-                "trusted_proxy": settings.PROXY_ADDRESS,
-                "trusted_proxy_headers": {"x-forwarded-for"},
-            }
         # The port comes first: passwords are shown once, and must not be lost in a failed start.
         try:
-            server = create_server(
-                application,
-                host=host,
-                port=port,
-                threads=THREADS,
-                ident="Pumpencheck",
-                # Twice the largest upload, so that a file somewhat too large gets our own message.
-                max_request_body_size=2 * LARGEST_FILE_BYTES + MEGABYTE,
-                **behind_proxy,
-            )
+            server = listen(application, host, port)
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}", returncode=2) from None
 
         self._show_passwords(create_first_admin())
         if options["demo"]:
             self._show_passwords(add_demo())
-        port = getattr(server, "effective_port", port)
-        self.stdout.write(f"Data folder: {settings.HOME}")
-        if settings.PUBLIC_URL:
-            self.stdout.write(f"Public address: {settings.PUBLIC_URL}/")
-        self.stdout.write(f"Pumpencheck is running at http://{host}:{port}/")
-        self.stdout.flush()
+        self._show_addresses(f"{host}:{getattr(server, 'effective_port', port)}")
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         print_in_another_process()
+        threading.Thread(target=keep_house, daemon=True).start()
         if not options["no_worker"]:
+            MONITOR.has_own_worker = True
             threading.Thread(target=keep_a_worker_running, daemon=True).start()
         # A service manager's stop ends it as Ctrl-C does: requests under way get to finish.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):
             server.run()
+
+    def _show_addresses(self, listening: str) -> None:
+        self.stdout.write(f"Data folder: {settings.HOME}")
+        if settings.BACKUP_FOLDER:
+            self.stdout.write(f"Daily backups: {settings.BACKUP_FOLDER}")
+        if settings.IS_BEHIND_HTTPS:
+            self.stdout.write(f"Listening for the proxy on {listening}")
+            self.stdout.write(f"Pumpencheck is running at {settings.PUBLIC_URL}/")
+        else:
+            if settings.PUBLIC_URL:
+                self.stdout.write(f"Public address: {settings.PUBLIC_URL}/")
+            self.stdout.write(f"Pumpencheck is running at http://{listening}/")
+        self.stdout.flush()
 
     def _show_passwords(self, passwords: dict[str, str]) -> None:
         for username, password in passwords.items():

@@ -1,15 +1,22 @@
-import os
+import logging
 import signal
 import time
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from django.core.management.base import BaseCommand
-from django.db import DatabaseError, connections
-from django_q.cluster import Cluster
+from django.db import DatabaseError, InterfaceError
+from redis import RedisError
 
+from pumpcheck.outages import drop_connection
+from pumpcheck.processes import Watched, yield_to_users
 from pumpcheck.studies.runs import revive_runs
+from pumpcheck.studies.worker_pool import WorkerPool
 from pumpcheck.tables.setup import prepare_database
+
+PAUSE_S = 1
+
+logger = logging.getLogger(__name__)
 
 
 class Command(BaseCommand):
@@ -19,24 +26,48 @@ class Command(BaseCommand):
         parser.add_argument("--parent", type=int, help=SUPPRESS)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        server = Watched(options["parent"]) if options["parent"] else None
+        yield_to_users()
         prepare_database()
-        connections.close_all()
-        if os.name == "posix":
-            os.nice(5)  # people who are typing come first
-        cluster = Cluster()
-        cluster.start()
-        while cluster.sentinel and cluster.sentinel.is_alive():
-            if options["parent"] and os.getppid() != options["parent"]:
-                break
-            try:
-                self.look_after_work()
-            except DatabaseError as error:
-                self.stderr.write(f"Runs could not be checked: {error}")
-                connections.close_all()
-            time.sleep(1)
-        if options["parent"] and os.name == "posix":
-            # Under `serve` this is a process group of its own. An unfinished run is redone.
-            os.killpg(0, signal.SIGKILL)
+        self.pool, self._waits_for, self._is_stopping = WorkerPool(), "", False
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, self._stop_once_idle)
+        try:
+            while (server is None or server.is_alive) and not self._has_stopped:
+                self._take_a_turn()
+        finally:
+            self.pool.kill()  # an unfinished run is redone
 
     def look_after_work(self) -> None:
         revive_runs()
+
+    @property
+    def _has_stopped(self) -> bool:
+        return self._is_stopping and self.pool.is_idle
+
+    def _stop_once_idle(self, *_signal: Any) -> None:
+        self._is_stopping = True
+
+    def _take_a_turn(self) -> None:
+        self.pool.collect_ended()
+        if self._is_stopping:
+            time.sleep(PAUSE_S)
+            return
+        try:
+            self.pool.take_work()
+            self.look_after_work()
+        except RedisError as error:
+            self._wait_for("Redis", error)
+        except (DatabaseError, InterfaceError) as error:
+            drop_connection()
+            self._wait_for("the database", error)
+        else:
+            if self._waits_for:
+                logger.info("The worker goes on.")
+            self._waits_for = ""
+
+    def _wait_for(self, service: str, error: Exception) -> None:
+        if service != self._waits_for:
+            logger.warning("The worker waits for %s: %s", service, " ".join(str(error).split()))
+        self._waits_for = service
+        time.sleep(PAUSE_S)

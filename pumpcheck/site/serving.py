@@ -1,0 +1,101 @@
+"""waitress, set up for many idle browsers, for monitors and for uploads of any size."""
+
+import sys
+from typing import Any
+
+from django.conf import settings
+from waitress.buffers import OverflowableBuffer
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.server import BaseWSGIServer, create_server
+from waitress.task import ThreadedTaskDispatcher
+
+from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
+
+# Some of them may be waiting for PDFs, and typing must go on meanwhile.
+THREADS = 16
+# A browser keeps up to six connections open.
+MOST_CONNECTIONS = 3000
+# Python on Windows watches at most 512 sockets, so idle ones are closed sooner there.
+ON_WINDOWS = {"connection_limit": 480, "channel_timeout": 15, "cleanup_interval": 5}
+# A connection may hold a file for its request and another for its response.
+_FILES_PER_CONNECTION = 3
+_LARGEST_DISCARDED_BYTES = 1 << 40
+
+
+def listen(application: Any, host: str, port: int) -> Any:
+    """Return a server that has its port, and answers once it is `run`."""
+    options = _connection_options()
+    if settings.IS_BEHIND_HTTPS:
+        options |= {
+            "url_scheme": "https",
+            "trusted_proxy": settings.PROXY_ADDRESS,
+            "trusted_proxy_headers": {"x-forwarded-for"},
+        }
+    sockets: dict[int, Any] = {}
+    server = create_server(
+        application,
+        map=sockets,
+        host=host,
+        port=port,
+        threads=THREADS,
+        ident="Pumpencheck",
+        max_request_body_size=_LARGEST_DISCARDED_BYTES,
+        **options,
+    )
+    for listener in sockets.values():
+        if isinstance(listener, BaseWSGIServer):
+            listener.channel_class = _Channel
+            listener.task_dispatcher = _WithLaneForHealth(listener.task_dispatcher)
+    return server
+
+
+def _connection_options() -> dict[str, Any]:
+    if sys.platform == "win32":
+        return dict(ON_WINDOWS)
+    import resource
+
+    allowed, most_allowed = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = MOST_CONNECTIONS * _FILES_PER_CONNECTION
+    if most_allowed != resource.RLIM_INFINITY:
+        wanted = min(wanted, most_allowed)
+    if allowed != resource.RLIM_INFINITY and allowed < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most_allowed))
+    return {"connection_limit": wanted // _FILES_PER_CONNECTION, "asyncore_use_poll": True}
+
+
+class _WithLaneForHealth:
+    """When the database hangs, every usual thread soon waits for it."""
+
+    def __init__(self, usual: Any) -> None:
+        self._usual, self._for_health = usual, ThreadedTaskDispatcher()
+        self._for_health.set_thread_count(2)
+
+    def add_task(self, channel: Any) -> None:
+        is_health = getattr(channel.requests[0], "path", "") == "/health/"
+        (self._for_health if is_health else self._usual).add_task(channel)
+
+    def shutdown(self) -> None:
+        self._for_health.shutdown()
+        self._usual.shutdown()
+
+
+class _CappedBuffer(OverflowableBuffer):
+    """Keeps just enough of a body to show that it is too large."""
+
+    def append(self, s: bytes) -> None:
+        if len(self) <= LARGEST_REQUEST_BYTES:
+            super().append(s)
+
+
+class _Parser(HTTPRequestParser):
+    """Reads a body that is too large to its end: a browser shows no answer that comes sooner."""
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if self.body_rcv is not None:
+            self.body_rcv.buf = _CappedBuffer(self.adj.inbuf_overflow)
+
+
+class _Channel(HTTPChannel):
+    parser_class = _Parser
