@@ -1,6 +1,6 @@
 """A pump as users describe it, and as the fine checks calculate with it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -99,8 +99,11 @@ class Pump:
         return np.where(speed > 0, power_kw, 0.0)[()]
 
 
-def pump_from(given: PumpInput, *, part_load_losses: bool, field: str) -> Pump:
-    """Fit and check a pump. `field` is where its problems stand."""
+def pump_from(given: PumpInput, *, part_load_losses: bool, field: str, read_as: Callable[[PumpCurve], PumpCurve] | None = None) -> Pump:
+    """Fit and check a pump. `field` is where its problems stand.
+
+    `read_as` is for a curve that was not taken at rated speed.
+    """
     flows = [point.flow_l_s for point in given.curve]
     if given.head_coefficients and given.power_coefficients:
         curve, at = (
@@ -109,6 +112,7 @@ def pump_from(given: PumpInput, *, part_load_losses: bool, field: str) -> Pump:
         )
     else:
         curve, at = fitted_curve(given.curve, f"{field}.curve"), "curve"
+    curve = read_as(curve) if read_as else curve
     low = min(flow for flow in flows if flow) if given.min_flow_l_s is None else given.min_flow_l_s
     high = max(flows) if given.max_flow_l_s is None else given.max_flow_l_s
     if high <= low:

@@ -1,5 +1,6 @@
 """An EPANET input file as sections of tokens. EPANET only ever sees what `as_text` writes."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,6 +9,9 @@ MOST_TOKENS = 40
 MOST_LINE_BYTES = 1000
 MOST_ID_BYTES = 31
 _FACTORS_A_LINE = 12
+# Windows-1252 with its five gaps filled, so that any code page's bytes are written back as they came.
+_SINGLE_BYTES = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_SINGLE_BYTE_OF = {letter: byte for byte, letter in enumerate(_SINGLE_BYTES)}
 
 
 @dataclass(frozen=True)
@@ -55,3 +59,36 @@ def as_text(sections: Sections) -> str:
         if lines
     )
     return "".join(parts) + "[END]\n"
+
+
+def overlong_words(text: str) -> set[str]:
+    """Return the words that fit an id in Windows-1252, but not in UTF-8."""
+    words = () if text.isascii() else text.split()
+    return {word for word in words if len(word) <= MOST_ID_BYTES < len(word.encode())}
+
+
+def decoded(content: bytes) -> str:
+    """Read each word as UTF-8, or else as Windows-1252: files that were patched together mix them."""
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return "".join(map(_decoded_word, re.split(rb"([\s;]+)", content)))
+
+
+def encoded(text: str) -> bytes:
+    """Return a file for the user's EPANET: in UTF-8, unless an id would then be too long."""
+    if not overlong_words(text):
+        return text.encode()
+    return b"".join(
+        bytes(map(_SINGLE_BYTE_OF.__getitem__, word))
+        if _SINGLE_BYTE_OF.keys() >= set(word)
+        else word.encode()
+        for word in re.split(r"(\s+)", text)
+    )
+
+
+def _decoded_word(word: bytes) -> str:
+    try:
+        return word.decode()
+    except UnicodeDecodeError:
+        return "".join(_SINGLE_BYTES[byte] for byte in word)

@@ -15,7 +15,7 @@ from epanet_plus import EpanetConstants
 from pumpcheck.core.network.graph import reached
 from pumpcheck.core.series import Array
 from pumpcheck.engine.errors import EngineError
-from pumpcheck.engine.inp import Sections, as_text
+from pumpcheck.engine.inp import Sections, as_text, overlong_words
 
 EN = EpanetConstants
 UNBALANCED = 1
@@ -43,7 +43,11 @@ class Project:
 
     def __init__(self, sections: Sections) -> None:
         path = Path(f"model-{next(_serial)}.inp")
-        path.write_text(as_text(sections), "utf-8")
+        text = as_text(sections)
+        # epanet-plus takes only UTF-8, in which an id with umlauts can be too long.
+        aliases = {word: f"~long{number}~" for number, word in enumerate(overlong_words(text))}
+        names = {alias: word for word, alias in aliases.items()}
+        path.write_text(_renamed(text, aliases), "utf-8")
         self._report = path.with_suffix(".txt")
         self.handle = epanet.EN_createproject()[1]
         code = epanet.EN_open(self.handle, str(path), str(self._report), "")[0]
@@ -52,7 +56,8 @@ class Project:
             code = epanet.EN_openH(self.handle)[0]
         if code >= FIRST_ERROR:
             epanet.EN_close(self.handle)
-            raise _refusal(code, self._report.read_text("utf-8", "replace"), sections)
+            report = _renamed(self._report.read_text("utf-8", "replace"), names)
+            raise _refusal(code, report, sections)
         self._files = (path, self._report)
 
         units = self.call("getflowunits")
@@ -62,6 +67,8 @@ class Project:
             self._each(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
         )
         self.link_ids = self._each("getlinkid", EN.EN_LINKCOUNT)
+        for ids in (self.node_ids, self.link_ids):
+            ids[:] = [names.get(name, name) for name in ids]
         self.link_kinds = self._each("getlinktype", EN.EN_LINKCOUNT)
         self.junctions, self.reservoirs, self.tanks = (
             [at for at, kind in enumerate(kinds) if kind == wanted]
@@ -152,6 +159,10 @@ def opened(sections: Sections) -> Iterator[Project]:
         yield project
     finally:
         project.close()
+
+
+def _renamed(text: str, names: dict[str, str]) -> str:
+    return re.sub(r"\S+", lambda word: names.get(word[0], word[0]), text) if names else text
 
 
 def _cause(code: int) -> str:

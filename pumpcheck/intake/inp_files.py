@@ -1,26 +1,27 @@
 """EPANET files as people bring them, made safe and plain for EPANET to read."""
 
-import math
 import re
-from collections import defaultdict
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.network.graph import reached
 from pumpcheck.engine.inp import (
     MOST_ID_BYTES,
     MOST_LINE_BYTES,
     MOST_TOKENS,
     Line,
     Sections,
+    decoded,
     pattern_lines,
 )
+from pumpcheck.intake import inp_checks
+from pumpcheck.intake.inp_checks import LINKS, NODES, check_network, line_refusal
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import MEGABYTE, decode, refuse_if_larger
 from pumpcheck.intake.values import clean_text
 
 LARGEST_BYTES = 20 * MEGABYTE
-MOST_NAMED = 10
+MOST_NAMED = inp_checks.MOST_NAMED
 
 # How many columns of a section hold ids. None is for sentences, where an id can stand anywhere.
 # In this order each thing is declared before it is used.
@@ -37,51 +38,63 @@ _ID_COLUMNS: dict[str, int | None] = {
 # These can name files for EPANET to read or write, or only adorn its map.
 _DROPPED_SECTIONS = ("REPORT", "BACKDROP", "LABELS")
 _DROPPED_OPTIONS = ("HYDR", "MAP", "VERI")
-_NODES, _LINKS = ("JUNCTIONS", "RESERVOIRS", "TANKS"), ("PIPES", "PUMPS", "VALVES")
+# No head or flow depends on these, so a line that is unfit is left out, not refused.
+_SIDE_SECTIONS = ("TAGS", "COORDINATES", "VERTICES", "QUALITY", "SOURCES", "MIXING", "REACTIONS")
+_NODE_HEADING = re.compile(rb"\[(JUNC|RESE|TANK)", re.IGNORECASE)
+_NO_NAME = '""'
 _COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # Some transfers double the CR of CRLF. Only a run's first CR looks ahead for the LF.
 _LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
-_NO_NUMBER = re.compile(r"[+-]?(nan(\(.*\))?|inf(inity)?|[\d.]+e\+?\d{3,})", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"[+-]?(nan(\(.*\))?|inf(inity)?|[\d.]+e\+?0*[1-9]\d{2,})", re.IGNORECASE)
 
 
 def read_inp(content: bytes) -> Sections:
     refuse_if_larger(len(content), LARGEST_BYTES)
-    text = decode(content)
+    # EPANET reads bytes, so no encoding and no padding stops it. UTF-16 has no such heading.
+    is_bytewise = bool(_NODE_HEADING.search(content))
+    text = decoded(content) if is_bytewise else decode(content)
     if not text.strip():
         raise FileError(_("The file is empty."))
-    sections = _split(text)
+    is_single_byte = is_bytewise and text.encode() != content
+    sections = _split(text, is_single_byte=is_single_byte)
     if not sections["JUNCTIONS"]:
         raise FileError(_("This is no EPANET file: it has no lines under [JUNCTIONS]."))
-    _check_ids(sections)
+    _check_ids(sections, is_single_byte=is_single_byte)
+    _drop_stray_tags(sections)
     _mend_numbers(sections)
-    _check_joined(sections)
-    _check_tanks(sections)
-    _check_efficiencies(sections)
+    check_network(sections)
     return sections
 
 
-def _refusal(number: int, cause: str) -> FileError:
-    return FileError(_("Line {line}: {cause}").format(line=number, cause=cause))
-
-
-def _split(text: str) -> Sections:
+def _split(text: str, *, is_single_byte: bool) -> Sections:
     sections: Sections = {name: [] for name in _ID_COLUMNS}
     name = ""
     for number, raw in enumerate(_LINE_END.split(text), start=1):
-        data, _mark, comment = clean_text(raw.replace("\ufeff", "").replace("\f", " ")).partition(
-            ";"
-        )
+        # As in EPANET, a line ends at a NUL.
+        plain = raw.partition("\0")[0].replace("\ufeff", "").replace("\f", " ")
+        data, _mark, comment = clean_text(plain).partition(";")
         tokens = tuple(re.sub(r'^"([^"]+)"$', r"\1", token) for token in data.split())
         if tokens and tokens[0].lstrip('"').startswith("["):
-            name = "".join(tokens).upper().strip("[").partition("]")[0]
+            name = _section_named("".join(tokens).upper().strip("[").partition("]")[0], number)
             if name == "END":
                 break
-            if name not in sections and name not in _DROPPED_SECTIONS:
-                raise _refusal(number, _("EPANET has no section [{name}].").format(name=name[:40]))
+        elif tokens and name == "PATTERNS" and len(tokens) > 1:
+            # Checked early, since each of the lines repeats the name.
+            _check_id(tokens[0], number, is_single_byte=is_single_byte)
+            for part in pattern_lines(tokens[0], tokens[1:], number):
+                sections[name] += _lines(name, part)
         elif tokens and name in sections:
             sections[name] += _lines(name, Line(tokens, " ".join(comment.split())[:60], number))
     return sections
+
+
+def _section_named(heading: str, line_number: int) -> str:
+    """EPANET 2.0 knew a section by four letters, so older files have [TANK] or [JUNC]."""
+    for name in (*_ID_COLUMNS, *_DROPPED_SECTIONS, "END"):
+        if name.startswith(heading) and heading[:4] == name[:4]:
+            return name
+    raise line_refusal(line_number, _("EPANET has no section [{name}].").format(name=heading[:40]))
 
 
 def _lines(section: str, found: Line) -> list[Line]:
@@ -91,127 +104,104 @@ def _lines(section: str, found: Line) -> list[Line]:
         Line((found.tokens[0].lstrip('"'),)).starts_with(word) for word in _DROPPED_OPTIONS
     ):
         return []
-    if any('"' in token for token in found.tokens):
-        if section == "TAGS":
+    # What follows a demand's pattern is the name of its category.
+    tokens = found.tokens[: 3 if section == "DEMANDS" else MOST_TOKENS]
+    if _NO_NAME in tokens:
+        tokens = _without_empty_names(section, tokens)
+    if tokens != found.tokens:
+        found = replace(found, tokens=tokens)
+    is_quoted = any(token.startswith('"') for token in tokens)
+    is_too_long = len(found.text.encode()) > MOST_LINE_BYTES
+    if section in _SIDE_SECTIONS or (section == "OPTIONS" and found.starts_with("QUAL")):
+        if is_quoted or is_too_long or any(map(_NO_NUMBER.fullmatch, tokens[1:])):
             return []
-        raise _refusal(found.number, _("EPANET takes no names with spaces or quotes."))
-    lines = [found]
-    if section == "PATTERNS" and len(found.tokens) > 1:
-        # Checked early, since each of the lines repeats the name.
-        _check_id(found.tokens[0], found.number)
-        lines = pattern_lines(found.tokens[0], found.tokens[1:], found.number)
-    if any(
-        len(each.tokens) > MOST_TOKENS or len(each.text.encode()) > MOST_LINE_BYTES
-        for each in lines
-    ):
-        raise _refusal(found.number, _("The line is too long for EPANET."))
-    return lines
+    elif is_quoted:
+        raise line_refusal(found.number, _("EPANET takes no names with spaces or quotes."))
+    elif is_too_long:
+        raise line_refusal(found.number, _("The line is too long for EPANET."))
+    return [found] if tokens else []
 
 
-def _check_ids(sections: Sections) -> None:
-    for name in (*_NODES, *_LINKS, "PATTERNS", "CURVES", "RULES"):
-        for each in sections[name]:
-            ids = each.tokens[1:2] if name == "RULES" else each.tokens[: _ID_COLUMNS[name]]
-            for one in ids:
-                _check_id(one, each.number)
+def _without_empty_names(section: str, tokens: tuple[str, ...]) -> tuple[str, ...]:
+    """Some programs write "" for no pattern or no curve."""
+    column = tokens.index(_NO_NAME)
+    before, after = tokens[:column], tokens[column + 1 :]
+    if not before:
+        return tokens
+    if section in ("JUNCTIONS", "RESERVOIRS", "DEMANDS", "SOURCES"):
+        return before
+    if section in ("TANKS", "OPTIONS"):
+        return (*before, "*", *after)
+    if section == "PUMPS":
+        return (*before[:-1], *after)
+    return () if section == "ENERGY" else tokens
 
 
-def _check_id(name: str, line_number: int) -> None:
-    if len(name.encode()) > MOST_ID_BYTES:
+def _check_ids(sections: Sections, *, is_single_byte: bool) -> None:
+    for section in (*NODES, *LINKS, "PATTERNS", "CURVES"):
+        for line in sections[section]:
+            for name in line.tokens[: _ID_COLUMNS[section]]:
+                _check_id(name, line.number, is_single_byte=is_single_byte)
+
+
+def _check_id(name: str, line_number: int, *, is_single_byte: bool) -> None:
+    if len(name if is_single_byte else name.encode()) > MOST_ID_BYTES:
         cause = _(
             "“{name}” is longer than the {most} characters that EPANET takes. An umlaut "
             "counts as two."
         )
-        raise _refusal(line_number, cause.format(name=name[:80], most=MOST_ID_BYTES))
+        raise line_refusal(line_number, cause.format(name=name[:80], most=MOST_ID_BYTES))
+
+
+def _drop_stray_tags(sections: Sections) -> None:
+    """Up to 2.2, EPANET passed over the tags of things that were deleted."""
+    known = {
+        (kind, line.tokens[0])
+        for kind, names in (("NODE", NODES), ("LINK", LINKS))
+        for name in names
+        for line in sections[name]
+    }
+    sections["TAGS"] = [
+        tag
+        for tag in sections["TAGS"]
+        if len(tag.tokens) > 2 and (tag.tokens[0].upper(), tag.tokens[1]) in known
+    ]
 
 
 def _mend_numbers(sections: Sections) -> None:
     """Read decimal commas, unless 1,250 is all that the file has to show for them."""
     ids = {
         each.tokens[0]
-        for name in (*_NODES, *_LINKS, "PATTERNS", "CURVES")
+        for name in (*NODES, *LINKS, "PATTERNS", "CURVES")
         for each in sections[name]
     }
     commas = []
     for name, lines in sections.items():
         for at, each in enumerate(lines):
+            if name in ("TITLE", "TAGS") or (name == "RULES" and each.starts_with("RULE")):
+                continue
             numeric = [
                 (column, token)
                 for column, token in enumerate(each.tokens)
                 if column >= (_ID_COLUMNS[name] or 0) and token not in ids
             ]
             if odd := [token for _column, token in numeric if _NO_NUMBER.fullmatch(token)]:
-                raise _refusal(
+                raise line_refusal(
                     each.number, _("“{text}” is no usable number.").format(text=odd[0][:40])
                 )
             mended = {column: token for column, token in numeric if _COMMA_NUMBER.fullmatch(token)}
             if mended:
-                commas += [(each.number, token) for token in mended.values()]
+                commas += [(name, each.number, token) for token in mended.values()]
                 tokens = (
                     token.replace(",", ".") if column in mended else token
                     for column, token in enumerate(each.tokens)
                 )
                 lines[at] = Line(tuple(tokens), each.comment, each.number)
-    if commas and all(_THOUSANDS.fullmatch(token) for _number, token in commas):
-        number, token = commas[0]
+    hydraulic = [(number, token) for name, number, token in commas if name not in _SIDE_SECTIONS]
+    if hydraulic and all(_THOUSANDS.fullmatch(token) for _name, _number, token in commas):
+        number, token = hydraulic[0]
         cause = _("“{text}” can be read in two ways. Write {large} or {small}.")
-        raise _refusal(
+        raise line_refusal(
             number,
             cause.format(text=token, large=token.replace(",", ""), small=token.replace(",", ".")),
         )
-
-
-def _check_joined(sections: Sections) -> None:
-    nodes = {each.tokens[0] for name in _NODES for each in sections[name]}
-    links = [each for name in _LINKS for each in sections[name]]
-    for each in links:
-        if len(each.tokens) < 3:
-            raise _refusal(each.number, _("A link needs its name and both of its nodes."))
-        if unknown := [name for name in each.tokens[1:3] if name not in nodes]:
-            raise _refusal(each.number, _("There is no node “{name}”.").format(name=unknown[0]))
-    sources = (each.tokens[0] for name in _NODES[1:] for each in sections[name])
-    supplied = reached(((each.tokens[1], each.tokens[2]) for each in links), sources)
-    if cut_off := [
-        each.tokens[0] for each in sections["JUNCTIONS"] if each.tokens[0] not in supplied
-    ]:
-        raise FileError(
-            _("These nodes are cut off from every source: {names}.").format(
-                names=", ".join(cut_off[:MOST_NAMED])
-            )
-        )
-
-
-def _check_tanks(sections: Sections) -> None:
-    for each in sections["TANKS"]:
-        if len(each.tokens) > 5 and _number(each.tokens[5]) == 0:
-            cause = _(
-                "With a diameter of 0, EPANET lets tank “{name}” supply water without end. Give "
-                "its diameter, even beside a volume curve, or move it to [RESERVOIRS]."
-            )
-            raise _refusal(each.number, cause.format(name=each.tokens[0]))
-
-
-def _check_efficiencies(sections: Sections) -> None:
-    """EPANET takes any efficiency in silence, and holds it between 1 and 100 %."""
-    curves = defaultdict(list)
-    for point in sections["CURVES"]:
-        curves[point.tokens[0]].append(point)
-    for each in sections["ENERGY"]:
-        if len(each.tokens) < 3 or not each.tokens[-2].upper().startswith("EFFI"):
-            continue
-        # Popped, so that a curve which many pumps share is checked once.
-        stated = curves.pop(each.tokens[-1], []) if each.starts_with("PUMP") else [each]
-        values = [(_number(one.tokens[-1]), one.number) for one in stated]
-        best, number = max(values, default=(math.nan, 0))
-        if best <= 1 or best > 100:
-            raise _refusal(
-                number, _("A pump’s efficiency counts in per cent, such as 75, and is at most 100.")
-            )
-
-
-def _number(token: str) -> float:
-    """What is no number is left for EPANET to refuse."""
-    try:
-        return float(token)
-    except ValueError:
-        return math.nan

@@ -9,7 +9,7 @@ import pytest
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.fields import InvalidInputError, fields_of
 from pumpcheck.core.network.inputs import NetworkInput
-from pumpcheck.intake import inp_files, values
+from pumpcheck.intake import inp_checks, inp_files, values
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import guess
 from pumpcheck.intake.logs.reading import log_sheet, read_log
@@ -117,7 +117,7 @@ def test_lines_of_an_inp_file_are_counted_whatever_ends_them(ending, line):
 
 def test_a_shared_efficiency_curve_is_checked_once():
     text = NETWORK + "[CURVES]\n" + "c 1 50\n" * 30 + "[ENERGY]\n" + "PUMP p EFFIC c\n" * 30
-    with patch.object(inp_files, "_number", wraps=inp_files._number) as number:
+    with patch.object(inp_checks, "_value", wraps=inp_checks._value) as number:
         inp_files.read_inp(text.encode())
     assert number.call_count == 30
 

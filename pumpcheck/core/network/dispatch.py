@@ -5,7 +5,7 @@ come near the runners-up.
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -13,10 +13,11 @@ import numpy as np
 
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.network.modes import Mode, Response
-from pumpcheck.core.network.result import Lineup
+from pumpcheck.core.network.result import Lineup, Throttling
 from pumpcheck.core.network.works import Teams, works_of
 from pumpcheck.core.network.zone import Zone
 from pumpcheck.core.series import Array
+from pumpcheck.core.units import M3_H_PER_L_S
 
 MOST_TEAMS = 20_000
 MOST_STEERED = 4
@@ -118,7 +119,8 @@ class Dispatcher:
             )
             pattern[cases // 2] = 0
             unknowns = np.clip(best + reach * pattern, mode.lows, mode.highs)
-            power_kw, excess_m, speeds = _totals(mode, mode.respond(unknowns), teams)
+            response = mode.respond(unknowns)
+            power_kw, excess_m, speeds = _totals(mode, response, teams)
             at = int(((power_kw + 1) * (1 + HARSH_PENALTY * excess_m)).argmin())
             best, reach = unknowns[at], reach * narrowing
         if excess_m.flat[at] > TOLERANCE_M * 10 ** (len(best) > 1):
@@ -133,9 +135,26 @@ class Dispatcher:
             for kind, count, speed in running
             for member in kind.members[:count]
         }
+        ids = [pump.id for pump in self._zone.given.pumps]
         return Lineup(
-            float(power_kw.flat[at]), {self._zone.given.pumps[at].id: rpm[at] for at in sorted(rpm)}
+            float(power_kw.flat[at]),
+            {ids[member]: rpm[member] for member in sorted(rpm)},
+            {ids[member]: valve for member, valve in _valves(prospect, response, at)},
         )
+
+
+def _valves(prospect: _Prospect, response: Response, case: int) -> Iterator[tuple[int, Throttling]]:
+    """Yield each throttled pump that runs, with what its control valve does."""
+    for column, (works, team) in enumerate(zip(prospect.mode.steered, prospect.teams, strict=True)):
+        if not any(kind.is_throttled for kind in works.kinds):
+            continue
+        total_l_s, lift_m = response.flows_l_s[[case], column], response.lifts_m[[case], column]
+        flows_l_s = works.split(np.array([team]), total_l_s, lift_m)[0][0, 0].tolist()
+        for kind, count, flow_l_s in zip(works.kinds, team, flows_l_s, strict=True):
+            if kind.is_throttled:
+                loss_m = kind.surplus_head_m(flow_l_s, lift_m[0])
+                valve = Throttling(flow_l_s * M3_H_PER_L_S, loss_m)
+                yield from ((member, valve) for member in kind.members[:count])
 
 
 def _totals(

@@ -25,6 +25,7 @@ MODEL_KEYS = (
     "max_head_m",
     "part_load_losses",
 )
+_STAGE_LIST = re.compile(r"(([1-9]|[1-4][0-9]|50)([ ,;+]+|$))+")
 
 Id = Annotated[str, MaxLength(31)]
 Head = Annotated[float, Limits("m", -500, 5000)]
@@ -105,7 +106,10 @@ class Link:
 
 @dataclass(frozen=True, kw_only=True)
 class ZonePump(PumpInput):
-    """`speed_rpm` is how it runs for `solve`. Today's control starts pumps by rising `stage`."""
+    """`speed_rpm` is how it runs for `solve`. Today's control starts pumps by rising `stage`.
+
+    A pump that a later stage stops again lists all of its `stages` instead, such as "1+3".
+    """
 
     id: Id
     from_: Id
@@ -119,6 +123,18 @@ class ZonePump(PumpInput):
     off_level_m: Level | None = None
     # The power curve was measured at the mains, so it has every loss in it.
     measured_power: bool = False
+    # The power curve was logged at this one lift, over all speeds. It counts as measured.
+    power_at_lift_m: Annotated[float, Limits("m", 1, 1000)] | None = None
+    # It runs at rated speed, behind a control valve that takes the surplus head.
+    throttled: bool | None = None
+    stages: Annotated[str, MaxLength(60)] = ""
+
+    @property
+    def listed_stages(self) -> set[int]:
+        return set(map(int, re.findall("[0-9]+", self.stages)))
+
+    def runs_in(self, stage: int) -> bool:
+        return stage >= self.stage if self.stage else stage in self.listed_stages
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -126,6 +142,10 @@ class ZonePump(PumpInput):
         yield from (each for each in PumpInput.conflicts(values) if each.code != "curve_needed")
         if values.get("count", 1) > 1:
             yield Problem("count", "one_row_a_pump")
+        if values.get("stages") and "stage" in values:
+            yield Problem("stages", "stage_twice")
+        elif values.get("stages") and not _STAGE_LIST.fullmatch(values["stages"]):
+            yield Problem("stages", "stages_unfit")
         levels = ("on_level_m", "off_level_m")
         if any(name in values for name in levels):
             yield from (Problem(name, "required") for name in levels if name not in values)
@@ -148,6 +168,8 @@ class DemandFactor:
 class DemandHours:
     total_demand_m3_h: Annotated[float, Limits("m³/h", 0.1, 200_000)]
     hours_per_year: Annotated[float, Limits("h/a", 0, 8784)]
+    # Of all pumps together, at the mains. It then stands for today.
+    measured_power_kw: Annotated[float, Limits("kW", 0.01, 100_000)] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the network's studies find. Field names are the keys of `pumpcheck network … --json`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.core.series import LogNote
@@ -29,7 +29,18 @@ class Solution:
     pumps: tuple[str, ...]
     # Nodes that need water and get none.
     cut_off: tuple[str, ...] = ()
+    # Valves or pipes that cannot pass the demand behind them. There are no heads then.
+    blocking_links: tuple[str, ...] = ()
+    # Pumps whose efficiency curve is all zeros, and which get the file's global efficiency.
+    efficiency_assumed: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def supply_pressures_m(self) -> dict[str, float]:
+        """Those of nodes with demand, if any has one. Before a pump, any pressure will do."""
+        nodes = [name for name, place in self.places.items() if place.kind == "node"]
+        judged = [name for name in nodes if self.places[name].has_demand] or nodes
+        return {name: value for name in judged if (value := self.pressures_m.get(name)) is not None}
 
 
 @dataclass(frozen=True)
@@ -108,9 +119,31 @@ class Schedule:
 
 
 @dataclass(frozen=True)
+class Throttling:
+    """What passes a throttled pump's control valve, and the head that it takes."""
+
+    flow_m3_h: float
+    loss_m: float
+
+
+@dataclass(frozen=True)
 class Lineup:
+    """A metered one has only its power."""
+
     power_kw: float
     speeds_rpm: dict[str, float]
+    throttled: dict[str, Throttling] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PressureChange:
+    """The optimum's lowest pressure, and where it lies furthest below today's, if that is known."""
+
+    lowest_node: str
+    lowest_m: float
+    today_lowest_m: float | None = None
+    drop_node: str = ""
+    drop_m: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +154,18 @@ class Stage:
     held: Lineup | None
     today: Lineup | None
     works_heads_m: dict[str, float | None]
+    is_metered: bool = False
+    pressure: PressureChange | None = None
+    # The optimum if each throttled pump had a converter in place of its valve.
+    with_converters: Lineup | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class YearlySaving:
+    kwh: float
+    cost: float | None
+    co2_kg: float
+    payback_years: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,12 +179,15 @@ class Dispatch:
     optimum: Lineup | None
     today: Lineup | None
     demands_m3_h: dict[str, float]
+    throttled: dict[str, Throttling] = field(default_factory=dict)
     staging: tuple[Stage, ...] = ()
     today_kwh_a: float | None = None
     saving_kwh_a: float | None = None
     saving_cost_a: float | None = None
     saving_co2_kg_a: float | None = None
     payback_years: float | None = None
+    # Against today, with converters in place of the control valves.
+    converter_saving: YearlySaving | None = None
     warnings: tuple[str, ...] = ()
 
 

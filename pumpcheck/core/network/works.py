@@ -27,8 +27,20 @@ class Kind:
     pump: Pump
     members: tuple[int, ...]
     resistance: float  # for l/s
+    is_throttled: bool = False
+
+    @property
+    def is_steered(self) -> bool:
+        return self.pump.has_converter or self.is_throttled
+
+    def surplus_head_m(self, flow_l_s: float, lift_m: float) -> float:
+        """What the control valve of a throttled pump takes."""
+        own_m = self.pump.curve.head_m(flow_l_s) - self.resistance * flow_l_s**2
+        return max(float(own_m - lift_m), 0.0)
 
     def speed(self, flow_l_s: Array, lift_m: Array) -> Array:
+        if self.is_throttled:
+            return np.ones_like(flow_l_s)
         a0, a1, a2 = self.pump.curve.head_coefficients
         rest = (a0 - self.resistance) * flow_l_s**2 - lift_m
         return np.asarray(
@@ -39,6 +51,10 @@ class Kind:
     def flow_range_l_s(self, lift_m: Array) -> tuple[Array, Array]:
         """The least can be above the most: then the pump cannot work against this lift."""
         pump = self.pump
+        least_rated_l_s = max(pump.min_flow_l_s, 0.01 * pump.max_flow_l_s)
+        if self.is_throttled:
+            wide_open = pump.curve.flow_l_s(lift_m, 1.0, self.resistance)
+            return np.full_like(lift_m, least_rated_l_s), np.minimum(wide_open, pump.max_flow_l_s)
 
         def at_range_end(rated_l_s: float) -> Array:
             net_m = pump.curve.head_m(rated_l_s) - self.resistance * rated_l_s**2
@@ -48,7 +64,7 @@ class Kind:
             pump.curve.flow_l_s(lift_m, each, self.resistance)
             for each in (pump.min_speed, pump.max_speed)
         )
-        least = np.maximum(slowest, at_range_end(max(pump.min_flow_l_s, 0.01 * pump.max_flow_l_s)))
+        least = np.maximum(slowest, at_range_end(least_rated_l_s))
         return least, np.minimum(fastest, at_range_end(pump.max_flow_l_s))
 
 
@@ -62,19 +78,33 @@ class Works:
 
     @cached_property
     def teams(self) -> tuple[list[tuple[int, ...]], Teams]:
-        """How many of each kind run: the teams with no converter, and those with one."""
+        """How many of each kind run: the teams that nothing steers, and the others."""
         every = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
         steered = [
             team
             for team in every
-            if any(n and kind.pump.has_converter for n, kind in zip(team, self.kinds, strict=True))
+            if any(n and kind.is_steered for n, kind in zip(team, self.kinds, strict=True))
         ]
         return sorted(set(every) - set(steered)), np.array(steered, dtype=np.int64).reshape(
             -1, len(self.kinds)
         )
 
     def share(self, teams: Teams, flow_l_s: Array, lift_m: Array) -> tuple[Array, Array, Array]:
-        """Return power, excess over the limits in metres, and each kind's speed, as [case, team].
+        """Return power, excess over the limits in metres, and each kind's speed, as [case, team]."""
+        flows, outside_l_s = self.split(teams, flow_l_s, lift_m)
+        speeds = np.stack(
+            [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],
+            axis=2,
+        )
+        power_kw = sum(
+            teams[:, at] * kind.pump.electrical_power_kw(flows[:, :, at], speeds[:, :, at])
+            for at, kind in enumerate(self.kinds)
+        )
+        capacity = teams @ [kind.pump.max_flow_l_s for kind in self.kinds]
+        return np.asarray(power_kw), RANGE_WEIGHT_M * outside_l_s / capacity, speeds
+
+    def split(self, teams: Teams, flow_l_s: Array, lift_m: Array) -> tuple[Array, Array]:
+        """Return one pump's flow as [case, team, kind], and the flow outside the team's range.
 
         From their least flows up, each further litre goes to the kind that pumps it cheapest.
         """
@@ -104,27 +134,19 @@ class Works:
         below, above = (totals[cases, each, np.arange(len(teams))] for each in (full - 1, full))
         part = np.clip((wanted - below) / np.maximum(above - below, 1e-12), 0, 1)[:, :, None]
         flows = least[:, None, :] + taken[cases, full - 1] * (1 - part) + taken[cases, full] * part
-
-        speeds = np.stack(
-            [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],
-            axis=2,
-        )
-        power_kw = sum(
-            teams[:, at] * kind.pump.electrical_power_kw(flows[:, :, at], speeds[:, :, at])
-            for at, kind in enumerate(self.kinds)
-        )
         outside = (
             np.maximum(np.maximum(-wanted, wanted - totals[:, -1]), 0)
             + np.maximum(least - most, 0) @ teams.T
         )
-        capacity = teams @ [kind.pump.max_flow_l_s for kind in self.kinds]
-        return np.asarray(power_kw), RANGE_WEIGHT_M * outside / capacity, speeds
+        return flows, outside
 
 
 def works_of(zone: Zone) -> list[Works]:
-    by_ends: dict[tuple[str, str], dict[tuple[Pump, float], Kind]] = {}
-    for at, (given, pump) in enumerate(zip(zone.given.pumps, zone.pumps, strict=True)):
-        kinds, key = by_ends.setdefault((given.from_, given.to), {}), (pump, given.resistance_s2_m5)
-        kind = kinds.get(key) or Kind(pump, (), given.resistance_s2_m5 / LITRES_PER_M3**2)
-        kinds[key] = replace(kind, members=(*kind.members, at))
-    return [Works(tuple(kinds.values())) for kinds in by_ends.values()]
+    by_ends: dict[tuple[str, str], dict[Kind, list[int]]] = {}
+    for index, (given, pump) in enumerate(zip(zone.given.pumps, zone.pumps, strict=True)):
+        kind = Kind(pump, (), given.resistance_s2_m5 / LITRES_PER_M3**2, bool(given.throttled))
+        by_ends.setdefault((given.from_, given.to), {}).setdefault(kind, []).append(index)
+    return [
+        Works(tuple(replace(kind, members=tuple(members)) for kind, members in kinds.items()))
+        for kinds in by_ends.values()
+    ]

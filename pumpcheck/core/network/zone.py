@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from pumpcheck.core.curves import PumpCurve
+from pumpcheck.core.network.lift_curve import CurveAtLift
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.network.graph import reached
 from pumpcheck.core.network.inputs import Link, NetworkInput, PumpPoint, Reservoir, Tank, ZonePump
@@ -173,13 +175,28 @@ def _pump(inputs: NetworkInput, index: int, points: tuple[PumpPoint, ...]) -> Pu
     given = inputs.pumps[index]
     if points and (given.curve or given.head_coefficients):
         raise refusal(f"pumps.{index}.id", "curve_twice")
+    is_measured = given.measured_power or given.power_at_lift_m is not None
     given = replace(
         given,
         curve=given.curve or points,
-        motor_efficiency_pct=100 if given.measured_power else given.motor_efficiency_pct,
+        motor_efficiency_pct=100 if is_measured else given.motor_efficiency_pct,
     )
+    if given.throttled:
+        given = replace(given, min_speed_rpm=None, max_speed_rpm=None)
+
+    def at_its_lift(curve: PumpCurve) -> PumpCurve:
+        if given.power_at_lift_m is None:
+            return curve
+        return CurveAtLift(
+            curve.head_coefficients,
+            curve.power_coefficients,
+            lift_m=given.power_at_lift_m,
+            resistance=given.resistance_s2_m5 / LITRES_PER_M3**2,
+        )
+
     return pump_from(
         given,
-        part_load_losses=inputs.part_load_losses and not given.measured_power,
+        part_load_losses=inputs.part_load_losses and not is_measured,
         field=f"pumps.{index}",
+        read_as=at_its_lift,
     )

@@ -99,15 +99,18 @@ def _model() -> list[Section]:
             resistance_s2_m5=_("Resistance"),
             speed_rpm=_("Speed now"),
             stage=_("Stage today"),
+            stages=_("Or only in stages"),
             on_level_m=_("Switch-on level"),
             off_level_m=_("Switch-off level"),
             control_tank=_("Tank"),
         )
-        | {"measured_power": Label(_("Power as measured"))},
+        | {"measured_power": Label(_("Power as measured"))}
+        | _columns(power_at_lift_m=_("Power logged at a lift of"), throttled=_("Throttled")),
         12,
         _("Leave the lowest speed empty where there is no converter."),
         columns_when={
             "speed_rpm": {"task": "solve"},
+            **dict.fromkeys(("stages", "power_at_lift_m", "throttled"), _DISPATCH | {"with_habits": "yes"}),
             "stage": _DISPATCH,
             **dict.fromkeys(("on_level_m", "off_level_m", "control_tank"), _SCHEDULE),
         },
@@ -131,7 +134,7 @@ def _model() -> list[Section]:
         ),
         Section("links", _("Links"), [Item("with_valves")], when=_TABLES, tables=[links]),
         Section(
-            "pumps", _("Pumping"), [Item("part_load_losses")], when=_TABLES, tables=[pumps, points]
+            "pumps", _("Pumping"), [Item("part_load_losses"), Item("with_habits", _DISPATCH)], when=_TABLES, tables=[pumps, points]
         ),
     ]
 
@@ -161,9 +164,9 @@ def _terms() -> list[Section]:
     hours = Table(
         "demand_hours",
         _("How often each demand occurs"),
-        _columns(total_demand_m3_h=_("Total demand"), hours_per_year=_("Hours")),
+        _columns(total_demand_m3_h=_("Total demand"), hours_per_year=_("Hours"), measured_power_kw=_("Metered power")),
         24,
-        _("Empty to take it from the demand over the day."),
+        _("Empty to take it from the demand over the day. A metered power stands for today."),
     )
     price = [
         Item("price_as", _SCHEDULE),
@@ -238,6 +241,11 @@ def _labels() -> dict[str, Label]:
         "max_head_m": Label(_("Highest head")),
         "with_valves": Label(
             _("Valves or parallel links"), choices={"no": _("No"), "yes": _("Yes")}
+        ),
+        "with_habits": Label(
+            _("Swapped, throttled or logged pumps"),
+            _("For a pump that runs only in some stages, such as 1+3, one behind a control valve, or power logged at one lift."),
+            {"no": _("No"), "yes": _("Yes")},
         ),
         "part_load_losses": pump_form.PART_LOAD,
         "demands": Label(

@@ -17,8 +17,9 @@ from pumpcheck.core.network.zone import MOST_NAMED, Zone, zone_from
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.engine import jobs
 from pumpcheck.engine.errors import EngineError
-from pumpcheck.engine.inp import Sections, as_text
+from pumpcheck.engine.inp import Sections, as_text, encoded
 from pumpcheck.engine.messages import Found
+from pumpcheck.intake.inp_checks import without_blank_efficiencies
 from pumpcheck.intake.logs.loggers import read_loggers
 from pumpcheck.intake.problems import FileError
 from pumpcheck.studies.network import downloads
@@ -46,7 +47,10 @@ class Materials:
 
 def epanet_model(sections: Sections) -> EpanetModel:
     with _engine():
-        return EpanetModel(sections, jobs.solve(sections))
+        sections, assumed = without_blank_efficiencies(sections)
+        start = jobs.solve(sections)
+    warnings = (*start.warnings, "efficiency_assumed") if assumed else start.warnings
+    return EpanetModel(sections, replace(start, efficiency_assumed=assumed, warnings=warnings))
 
 
 def checked(inputs: NetworkInput, epanet: EpanetModel | None) -> tuple[Zone | None, Solution]:
@@ -63,10 +67,8 @@ def checked(inputs: NetworkInput, epanet: EpanetModel | None) -> tuple[Zone | No
             if inputs.task == "solve"
             else outline(zone)
         )
-    if inputs.task == "solve" and network.cut_off:
-        raise refusal("task", "cut_off", names=", ".join(network.cut_off[:MOST_NAMED]))
-    if inputs.task == "solve" and "unbalanced" in network.warnings:
-        raise refusal("task", "unbalanced")
+    if inputs.task == "solve":
+        _check_solved(network)
     if inputs.task == "dispatch" and zone:
         Dispatcher(zone)
         hold_of(zone)
@@ -156,11 +158,21 @@ def _scheduled(
         co2_kg_kwh=materials.co2_kg_kwh,
     )
     made = (
-        {"schedule.inp": best.inp_text.encode(), "schedule.csv": downloads.schedule_csv(found)}
+        {"schedule.inp": encoded(best.inp_text), "schedule.csv": downloads.schedule_csv(found)}
         if found.feasible
         else {}
     )
     return Output(replace(result, schedule=found), made)
+
+
+def _check_solved(network: Solution) -> None:
+    consumers = {name for name, place in network.places.items() if place.has_demand}
+    if network.cut_off and consumers <= set(network.cut_off):
+        raise refusal("task", "cut_off", names=", ".join(network.cut_off[:MOST_NAMED]))
+    if network.blocking_links:
+        raise refusal("task", "blocked", names=", ".join(network.blocking_links[:MOST_NAMED]))
+    if "unbalanced" in network.warnings:
+        raise refusal("task", "unbalanced")
 
 
 def _check_terms(inputs: NetworkInput, network: Solution) -> None:

@@ -31,6 +31,12 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
         "The network does not balance. Look for valves that work against each other, and for "
         "wrong units."
     ),
+    "blocked": _(
+        "The network could not be solved: these valves or pipes cannot pass the demand behind "
+        "them: {names}. Check their settings and diameters."
+    ),
+    "stages_unfit": _("Give the stages as numbers from 1 to 50, such as 1+3."),
+    "stage_twice": _("Give the first stage or the list of stages, not both."),
     "no_demands": _("The nodes have no demands to scale."),
     "demand_twice": _("Give the total demand or pressure readings, not both."),
     "has_tank": _("This zone has a tank, so it needs a schedule, not a dispatch."),
@@ -56,6 +62,10 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
 WARNINGS = {
     "unbalanced": PROBLEM_TEXTS["unbalanced"],
     "negative_pressure": _("Where there is demand, the pressure falls below zero."),
+    "efficiency_near_zero": _(
+        "A pump runs where its efficiency curve gives 1 % or less, so its power is far too high. "
+        "Check the curve."
+    ),
     "head_outside_limits": _("Some heads lie outside their limits."),
     "pump_off_curve": _(
         "At times a pump runs off its curve, or against a head that it cannot reach."
@@ -90,6 +100,18 @@ WARNINGS = {
         "At some demands no pumps keep the limits. Those hours are not in the saving."
     ),
     "no_habit": _("To get a saving, give the head that today’s control holds."),
+    "partly_metered": _(
+        "Some demands have no metered power, and are not in the saving. Give it, or the head that "
+        "today’s control holds."
+    ),
+    "metered_below_optimum": _(
+        "At some demands the metered power is below the model’s optimum. Either today’s pressure "
+        "is below the limits, or the curves or the readings are wrong."
+    ),
+    "metered_far_above_optimum": _(
+        "At some demands the metered power is over three times the optimum. Check its unit, and "
+        "that the meter counts the pumps alone."
+    ),
     "no_demand_hours": _("To get a yearly saving, say how often each demand occurs."),
     "part_load_losses_off": pump_form.PART_LOAD_OFF,
     "baseline_breaks_limits": _("Today’s controls break a limit. The details say which."),

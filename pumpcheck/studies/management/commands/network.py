@@ -131,12 +131,15 @@ class Command(StudyCommand):
         for path in paths:
             with self.reading(path):
                 loggers.append((path.name, read_file(path)))
+        # Metered power is there to be compared over the year, unless one demand is asked for.
+        is_metered = any(row.measured_power_kw for row in inputs.demand_hours)
+        wants_year = is_metered and not paths and "total_demand_m3_h" not in self._from_options
         materials = Materials(
             epanet=self._epanet,
             loggers=loggers,
             day_first=self.day_first,
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
-            with_staging=bool(options.get("staging") or options["pdf"]),
+            with_staging=bool(options.get("staging") or options["pdf"] or wants_year),
         )
         source = paths[0].parent if len(paths) > 1 else paths[0] if paths else options["file"]
         with self.reading(source):

@@ -15,7 +15,7 @@ from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text
 from pumpcheck.studies.network.layout import MODEL_SECTIONS, layout
-from pumpcheck.studies.network.wording import WARNINGS
+from pumpcheck.studies.network.wording import WARNINGS, listed
 from pumpcheck.studies.pump_form import pump_steps
 from pumpcheck.studies.report import StudyReport, log_remarks
 
@@ -44,9 +44,15 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         return counts(self.result.network)
 
     def warnings(self) -> Sequence[Text]:
-        return self.worded(
-            WARNINGS, [code for code in self.result.answer.warnings if code in WARNINGS]
-        )
+        codes = [code for code in self.result.answer.warnings if code in WARNINGS]
+        texts = self.worded(WARNINGS, codes)
+        if pumps := self.result.network.efficiency_assumed:
+            text = _(
+                "The efficiency curve of these pumps is all zeros: {pumps}. They are given the "
+                "file’s global efficiency, where EPANET would take 1 %."
+            )
+            texts.append(text.format(pumps=listed(pumps)))
+        return texts
 
     def inputs(self) -> Sequence[Grid]:
         return self._echo(of_model=False)

@@ -9,6 +9,7 @@ from pumpcheck.reports.numbers import fixed, significant, titled
 from pumpcheck.reports.report import Figure, Grid, Step, Text, Verdict
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports.base import NetworkReport
+from pumpcheck.studies.network.wording import listed
 
 MOST_ROWS = 40
 
@@ -22,7 +23,14 @@ class SolutionReport(NetworkReport):
             )
             for value, name in lowest
         )
-        if self.result.network.warnings:
+        network = self.result.network
+        if network.cut_off:
+            cause = _(
+                "No open link leads to these nodes: {names}. The rest is solved without their "
+                "demand."
+            ).format(names=listed(network.cut_off))
+            return Verdict("warn", _("Some nodes get no water"), f"{cause} {text}")
+        if set(network.warnings) - {"efficiency_assumed", "efficiency_near_zero"}:
             return Verdict("warn", _("The network breaks a limit"), text)
         return Verdict("good", _("Every node is supplied"), text)
 
@@ -71,9 +79,5 @@ class SolutionReport(NetworkReport):
 
     @property
     def _lowest(self) -> list[tuple[float, str]]:
-        network = self.result.network
-        nodes = [name for name, each in network.places.items() if each.kind == "node"]
-        judged = [name for name in nodes if network.places[name].has_demand] or nodes
-        return sorted(
-            (value, name) for name in judged if (value := network.pressures_m[name]) is not None
-        )
+        pressures_m = self.result.network.supply_pressures_m
+        return sorted((value, name) for name, value in pressures_m.items())
