@@ -99,7 +99,13 @@ class Pump:
         return np.where(speed > 0, power_kw, 0.0)[()]
 
 
-def pump_from(given: PumpInput, *, part_load_losses: bool, field: str, read_as: Callable[[PumpCurve], PumpCurve] | None = None) -> Pump:
+def pump_from(
+    given: PumpInput,
+    *,
+    part_load_losses: bool,
+    field: str,
+    read_as: Callable[[PumpCurve], PumpCurve] | None = None,
+) -> Pump:
     """Fit and check a pump. `field` is where its problems stand.
 
     `read_as` is for a curve that was not taken at rated speed.

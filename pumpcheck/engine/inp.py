@@ -10,7 +10,9 @@ MOST_LINE_BYTES = 1000
 MOST_ID_BYTES = 31
 _FACTORS_A_LINE = 12
 # Windows-1252 with its five gaps filled, so that any code page's bytes are written back as they came.
-_SINGLE_BYTES = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_SINGLE_BYTES = "".join(
+    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
+)
 _SINGLE_BYTE_OF = {letter: byte for byte, letter in enumerate(_SINGLE_BYTES)}
 
 

@@ -36,10 +36,15 @@ def snapshot(project: Project) -> Solution:
     states = project.links(EN.EN_PUMP_STATE)[project.pumps]
     efficiencies = project.links(EN.EN_PUMP_EFFIC)[project.pumps]
     holds = {
-        "unbalanced": code == UNBALANCED or code >= FIRST_ERROR or not np.isfinite(heads_m).all() or blocking,
+        "unbalanced": code == UNBALANCED
+        or code >= FIRST_ERROR
+        or not np.isfinite(heads_m).all()
+        or blocking,
         "nodes_cut_off": dry,
         "negative_pressure": (pressures_m[supplied] < 0).any(),
-        "efficiency_near_zero": ((powers_kw[project.pumps] > 0) & (efficiencies < LEAST_EFFICIENCY)).any(),
+        "efficiency_near_zero": (
+            (powers_kw[project.pumps] > 0) & (efficiencies < LEAST_EFFICIENCY)
+        ).any(),
         "pump_off_curve": np.isin(states, (EN.EN_PUMP_XHEAD, EN.EN_PUMP_XFLOW)).any(),
     }
 

@@ -171,9 +171,7 @@ def _drop_stray_tags(sections: Sections) -> None:
 def _mend_numbers(sections: Sections) -> None:
     """Read decimal commas, unless 1,250 is all that the file has to show for them."""
     ids = {
-        each.tokens[0]
-        for name in (*NODES, *LINKS, "PATTERNS", "CURVES")
-        for each in sections[name]
+        each.tokens[0] for name in (*NODES, *LINKS, "PATTERNS", "CURVES") for each in sections[name]
     }
     commas = []
     for name, lines in sections.items():

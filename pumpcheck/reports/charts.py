@@ -6,6 +6,7 @@ from typing import Literal
 
 Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
 Style = Literal["line", "dashed", "dots", "line_and_dots", "steps", "filled"]
+Symbol = Literal["", "square", "diamond", "triangle", "ring"]
 
 # The same values as in static/css/pumpcheck.css.
 COLOURS: dict[Colour, str] = {
@@ -48,6 +49,18 @@ class Series:
     style: Style = "line"
     hover: Sequence[str] = ()
     on_right: bool = False
+    # Dots with a symbol are landmarks, which stay large in a crowded chart.
+    symbol: Symbol = ""
+
+
+@dataclass(frozen=True)
+class Name:
+    """Written near its place with a line to it, where it covers no other. With no room, it is not."""
+
+    text: str
+    x: float
+    y: float
+    colour: Colour = "ink"
 
 
 @dataclass(frozen=True)
@@ -107,6 +120,8 @@ class Chart:
     bars: Sequence[Bar] = ()
     zones: Sequence[Zone] = ()
     levels: Sequence[Level] = ()
+    # The most important first.
+    names: Sequence[Name] = ()
     height_px: int = 300
     # On paper, where nothing can be hovered over, write the hover texts beside their dots.
     names_dots: bool = False

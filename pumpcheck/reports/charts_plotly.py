@@ -19,6 +19,12 @@ from pumpcheck.reports.vendor import FONT_FAMILY
 Json = dict[str, Any]
 
 BAR_WIDTH = 0.4
+_SYMBOLS = {
+    "square": "square",
+    "diamond": "diamond",
+    "triangle": "triangle-up",
+    "ring": "circle-open",
+}
 _MODES = {"dots": "markers", "line_and_dots": "lines+markers"}
 
 
@@ -64,6 +70,14 @@ def plotly_figure(chart: Chart) -> Json:
             }
             for row, bar in enumerate(chart.bars)
         ]
+    if chart.names:
+        # Only the browser knows the chart's size, so static/js/charts.js places these.
+        layout["meta"] = {
+            "names": [
+                {"text": _text(name.text), "x": name.x, "y": name.y, "colour": COLOURS[name.colour]}
+                for name in chart.names
+            ]
+        }
     return {"data": data, "layout": layout}
 
 
@@ -124,6 +138,13 @@ def _series(series: Series, dot_px: int) -> Json:
     if series.style == "filled":
         trace |= {"fill": "toself", "fillcolor": _faded(colour, FILL_OPACITY), "hoverinfo": "skip"}
         trace["line"]["width"] = 0
+    if series.symbol:
+        is_ring = series.symbol == "ring"
+        trace["marker"] |= {
+            "symbol": _SYMBOLS[series.symbol],
+            "size": 15 if is_ring else 11,
+            "line": {"width": 2.5 if is_ring else 1, "color": "white"},
+        }
     if series.hover:
         trace |= {"hovertext": [_text(text) for text in series.hover], "hoverinfo": "text"}
     return trace

@@ -1,6 +1,7 @@
 """A Chart as SVG for the PDF."""
 
 import io
+from itertools import product
 from typing import Any
 
 import matplotlib
@@ -40,6 +41,15 @@ _SIDES = (
     ((3, -3), "left", "top"),
 )
 
+# A name tries these distances from its place, in points, and each in twelve directions.
+_NAME_DISTANCES = (7, 16, 28, 42, 60)
+_SYMBOLS: dict[str, dict[str, Any]] = {
+    "square": {"marker": "s", "markersize": 6, "markeredgecolor": "white"},
+    "diamond": {"marker": "D", "markersize": 6, "markeredgecolor": "white"},
+    "triangle": {"marker": "^", "markersize": 7, "markeredgecolor": "white"},
+    "ring": {"marker": "o", "markersize": 9, "fillstyle": "none", "markeredgewidth": 1.6},
+}
+
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},
@@ -76,7 +86,11 @@ def svg_image(chart: Chart) -> bytes:
     axes = figure.add_subplot()
     right = axes.twinx() if chart.right else axes
     drawn = [_draw_series(right if each.on_right else axes, each) for each in chart.series]
-    for dots in (each for each in axes.lines if chart.is_crowded):
+    for dots in (
+        line
+        for line in axes.lines
+        if chart.is_crowded and line.get_marker() == "o" and line.get_fillstyle() != "none"
+    ):
         dots.set_markersize(2)
     for point in chart.points:
         _draw_point(axes, point)
@@ -107,6 +121,8 @@ def svg_image(chart: Chart) -> bytes:
 
     if chart.names_dots:
         _name_dots(figure, axes, chart)
+    if chart.names:
+        _write_names(figure, axes, chart)
     image = io.BytesIO()
     figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
     return image.getvalue()
@@ -150,6 +166,47 @@ def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:
             label.remove()
 
 
+def _write_names(figure: Figure, axes: Axes, chart: Chart) -> None:
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    pixels_a_point = figure.dpi / 72
+    spots = axes.transData.transform([(name.x, name.y) for name in chart.names])
+    taken = [Bbox([spot, spot]).padded(3 * pixels_a_point) for spot in spots]
+    if legend := axes.get_legend():
+        taken.append(legend.get_window_extent())
+    for name, spot in zip(chart.names, spots, strict=True):
+        style: dict[str, Any] = {"fontsize": 7, "fontweight": 600, "color": COLOURS[name.colour]}
+        sample = figure.text(0, 0, name.text, **style)
+        half_size = sample.get_window_extent().size / 2 + 1.5 * pixels_a_point
+        sample.remove()
+        for distance, turn in product(_NAME_DISTANCES, range(12)):
+            direction = np.array([np.sin(turn * np.pi / 6), np.cos(turn * np.pi / 6)])
+            offset = direction * distance * pixels_a_point + np.sign(direction.round(3)) * half_size
+            box = Bbox([spot + offset - half_size, spot + offset + half_size])
+            if box.count_overlaps(taken) or not all(
+                figure.bbox.contains(*corner) for corner in box.corners()
+            ):
+                continue
+            taken.append(box)
+            axes.annotate(
+                name.text,
+                (name.x, name.y),
+                xytext=tuple(offset / pixels_a_point),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1},
+                arrowprops={
+                    "arrowstyle": "-",
+                    "linewidth": 0.5,
+                    "color": style["color"],
+                    "shrinkA": 0,
+                },
+                **style,
+            )
+            break
+
+
 def _draw_series(axes: Axes, series: Series) -> Any:
     colour = COLOURS[series.colour]
     if series.style == "filled":
@@ -160,6 +217,7 @@ def _draw_series(axes: Axes, series: Series) -> Any:
         sides = [side for shape in corners if shape.size for side in shape]
         return axes.fill(*sides, color=colour, alpha=FILL_OPACITY, linewidth=0)[0]
     style = _STYLES[series.style] | {"linewidth": 1.4 if len(series.x) < 200 else 0.8}
+    style |= _SYMBOLS.get(series.symbol, {})
     return axes.plot(series.x, series.y, color=colour, **style)[0]
 
 

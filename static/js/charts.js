@@ -9,6 +9,71 @@ const plotlyLoaded = new Promise((resolve) => {
   document.head.append(script);
 });
 
+// A name tries these distances from its place, in pixels, and each in twelve directions.
+const NAME_DISTANCES = [9, 20, 36, 56];
+const NAME_SIZE = 12;
+
+function overlap(one, other) {
+  return (
+    Math.abs(one.x - other.x) < one.halfWidth + other.halfWidth &&
+    Math.abs(one.y - other.y) < one.halfHeight + other.halfHeight
+  );
+}
+
+function freeBox(spot, halfWidth, halfHeight, taken, frame) {
+  for (const distance of NAME_DISTANCES) {
+    for (let turn = 0; turn < 12; turn++) {
+      const [across, down] = [Math.sin((turn * Math.PI) / 6), -Math.cos((turn * Math.PI) / 6)];
+      const x = spot.x + across * distance + Math.sign(Math.round(across * 10)) * halfWidth;
+      const y = spot.y + down * distance + Math.sign(Math.round(down * 10)) * halfHeight;
+      const box = { x, y, halfWidth, halfHeight };
+      const isInside =
+        x > halfWidth && x < frame.width - halfWidth && y > halfHeight && y < frame.height - halfHeight;
+      if (isInside && !taken.some((other) => overlap(box, other))) return box;
+    }
+  }
+  return null;
+}
+
+// Writes each name where it covers no other. One that finds no room still shows on a tap.
+function writeNames(element, names) {
+  const { xaxis, yaxis, font } = element._fullLayout;
+  const frame = { width: xaxis._length, height: yaxis._length };
+  const layoutKey = [frame.width, frame.height, ...xaxis.range].join();
+  if (element.dataset.namedAt === layoutKey) return;
+  element.dataset.namedAt = layoutKey;
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `${NAME_SIZE}px ${font.family}`;
+  const spots = names.map(({ x, y }) => ({ x: xaxis.l2p(x), y: yaxis.l2p(y), halfWidth: 5, halfHeight: 5 }));
+  const taken = [...spots];
+  const annotations = names.flatMap(({ text, colour }, index) => {
+    const spot = spots[index];
+    const box = freeBox(spot, ruler.measureText(text).width / 2 + 3, NAME_SIZE / 2 + 3, taken, frame);
+    if (!box) return [];
+    taken.push(box);
+    return {
+      text,
+      // Placed against the frame, a name does not stretch the axes.
+      xref: "paper",
+      yref: "paper",
+      x: spot.x / frame.width,
+      y: 1 - spot.y / frame.height,
+      xanchor: "center",
+      yanchor: "middle",
+      ax: box.x - spot.x,
+      ay: box.y - spot.y,
+      font: { size: NAME_SIZE, color: colour },
+      bgcolor: "rgba(255,255,255,0.85)",
+      borderpad: 0,
+      arrowhead: 0,
+      arrowwidth: 1,
+      arrowcolor: colour,
+      standoff: 4,
+    };
+  });
+  Plotly.relayout(element, { annotations });
+}
+
 async function drawCharts() {
   await Promise.all([plotlyLoaded, document.fonts.ready]);
   for (const element of document.querySelectorAll("[data-chart]:empty")) {
@@ -17,6 +82,11 @@ async function drawCharts() {
       responsive: true,
       displayModeBar: false,
       showSendToCloud: false,
+    }).then(() => {
+      const names = layout.meta?.names;
+      if (!names || !element._fullLayout) return;
+      writeNames(element, names);
+      element.on("plotly_afterplot", () => writeNames(element, names));
     });
   }
 }

@@ -158,6 +158,7 @@ class Stage:
     pressure: PressureChange | None = None
     # The optimum if each throttled pump had a converter in place of its valve.
     with_converters: Lineup | None = None
+    converter_pressure: PressureChange | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

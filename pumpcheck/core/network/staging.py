@@ -11,10 +11,17 @@ from pumpcheck.core.economics import payback_years
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.network.dispatch import Dispatcher
 from pumpcheck.core.network.inputs import DemandFactor, NetworkInput
-from pumpcheck.core.network.result import Dispatch, Lineup, PressureChange, Solution, Stage, YearlySaving
+from pumpcheck.core.network.result import (
+    Dispatch,
+    Lineup,
+    PressureChange,
+    Solution,
+    Stage,
+    YearlySaving,
+)
 from pumpcheck.core.network.solve import solve_zone
-from pumpcheck.core.network.zone import Zone, zone_from
 from pumpcheck.core.network.today import metered, modelled
+from pumpcheck.core.network.zone import Zone, zone_from
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.core.series import Array
 from pumpcheck.core.units import DAYS_PER_YEAR, SECONDS_PER_HOUR
@@ -73,7 +80,9 @@ def with_staging(
         if stage.today and stage.optimum and stage.hours_per_year:
             today_kwh += stage.hours_per_year * stage.today.power_kw
             best_kwh += stage.hours_per_year * stage.optimum.power_kw
-            converted_kwh += stage.hours_per_year * (stage.with_converters or stage.optimum).power_kw
+            converted_kwh += (
+                stage.hours_per_year * (stage.with_converters or stage.optimum).power_kw
+            )
     warnings = (*found.warnings, *_warnings(given, stages))
     found = replace(found, staging=tuple(stages), warnings=warnings)
     if not today_kwh:
@@ -86,7 +95,9 @@ def with_staging(
         saving_cost_a=saving.cost,
         saving_co2_kg_a=saving.co2_kg,
         payback_years=saving.payback_years,
-        converter_saving=_priced(today_kwh - converted_kwh, given, co2_kg_kwh) if converted else None,
+        converter_saving=_priced(today_kwh - converted_kwh, given, co2_kg_kwh)
+        if converted
+        else None,
     )
 
 
@@ -114,7 +125,11 @@ def _first(lineups: list[Lineup]) -> Lineup | None:
 
 
 def _stage(
-    zone: Zone, dispatcher: Dispatcher, converted: Dispatcher | None, total_m3_h: float, hours: float | None
+    zone: Zone,
+    dispatcher: Dispatcher,
+    converted: Zone | None,
+    total_m3_h: float,
+    hours: float | None,
 ) -> Stage:
     demands, hold = zone.scaled_demands(total_m3_h), hold_of(zone)
     best = _first(dispatcher.best(demands))
@@ -126,6 +141,7 @@ def _stage(
     solution = _solved(zone, demands, best) if best else None
     before = _solved(zone, demands, lineup) if (lineup := staged or held) else None
     heads_m = solution.heads_m if solution else {}
+    unthrottled = _first(Dispatcher(converted).best(demands)) if converted else None
     return Stage(
         total_demand_m3_h=total_m3_h,
         hours_per_year=hours,
@@ -135,7 +151,10 @@ def _stage(
         works_heads_m={pump.to: heads_m.get(pump.to) for pump in zone.given.pumps},
         is_metered=reading is not None,
         pressure=_pressure_change(solution, before) if solution else None,
-        with_converters=_first(converted.best(demands)) if converted else None,
+        with_converters=unthrottled,
+        converter_pressure=_pressure_change(_solved(converted, demands, unthrottled), before)
+        if converted and unthrottled
+        else None,
     )
 
 
@@ -154,7 +173,7 @@ def _solved(zone: Zone, demands: Array, lineup: Lineup) -> Solution:
     return solve_zone(zone, demands, lineup.speeds_rpm)
 
 
-def _with_converters(zone: Zone) -> Dispatcher | None:
+def _with_converters(zone: Zone) -> Zone | None:
     if not any(pump.throttled for pump in zone.given.pumps):
         return None
     pumps = tuple(
@@ -168,7 +187,7 @@ def _with_converters(zone: Zone) -> Dispatcher | None:
         else pump
         for pump in zone.given.pumps
     )
-    return Dispatcher(zone_from(replace(zone.given, pumps=pumps)))
+    return zone_from(replace(zone.given, pumps=pumps))
 
 
 def _pressure_change(after: Solution, before: Solution | None) -> PressureChange | None:

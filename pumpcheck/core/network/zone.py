@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from pumpcheck.core.curves import PumpCurve
-from pumpcheck.core.network.lift_curve import CurveAtLift
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.network.graph import reached
 from pumpcheck.core.network.inputs import Link, NetworkInput, PumpPoint, Reservoir, Tank, ZonePump
+from pumpcheck.core.network.lift_curve import CurveAtLift
 from pumpcheck.core.network.newton import Graph, Laws
 from pumpcheck.core.pumps import Pump, pump_from
 from pumpcheck.core.series import Array, Mask

@@ -110,7 +110,9 @@ def _model() -> list[Section]:
         _("Leave the lowest speed empty where there is no converter."),
         columns_when={
             "speed_rpm": {"task": "solve"},
-            **dict.fromkeys(("stages", "power_at_lift_m", "throttled"), _DISPATCH | {"with_habits": "yes"}),
+            **dict.fromkeys(
+                ("stages", "power_at_lift_m", "throttled"), _DISPATCH | {"with_habits": "yes"}
+            ),
             "stage": _DISPATCH,
             **dict.fromkeys(("on_level_m", "off_level_m", "control_tank"), _SCHEDULE),
         },
@@ -134,7 +136,11 @@ def _model() -> list[Section]:
         ),
         Section("links", _("Links"), [Item("with_valves")], when=_TABLES, tables=[links]),
         Section(
-            "pumps", _("Pumping"), [Item("part_load_losses"), Item("with_habits", _DISPATCH)], when=_TABLES, tables=[pumps, points]
+            "pumps",
+            _("Pumping"),
+            [Item("part_load_losses"), Item("with_habits", _DISPATCH)],
+            when=_TABLES,
+            tables=[pumps, points],
         ),
     ]
 
@@ -164,7 +170,11 @@ def _terms() -> list[Section]:
     hours = Table(
         "demand_hours",
         _("How often each demand occurs"),
-        _columns(total_demand_m3_h=_("Total demand"), hours_per_year=_("Hours"), measured_power_kw=_("Metered power")),
+        _columns(
+            total_demand_m3_h=_("Total demand"),
+            hours_per_year=_("Hours"),
+            measured_power_kw=_("Metered power"),
+        ),
         24,
         _("Empty to take it from the demand over the day. A metered power stands for today."),
     )
@@ -244,7 +254,10 @@ def _labels() -> dict[str, Label]:
         ),
         "with_habits": Label(
             _("Swapped, throttled or logged pumps"),
-            _("For a pump that runs only in some stages, such as 1+3, one behind a control valve, or power logged at one lift."),
+            _(
+                "For a pump that runs only in some stages, such as 1+3, one behind a control "
+                "valve, or power logged at one lift."
+            ),
             {"no": _("No"), "yes": _("Yes")},
         ),
         "part_load_losses": pump_form.PART_LOAD,

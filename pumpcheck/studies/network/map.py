@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,11 +10,16 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.network import placing
 from pumpcheck.core.network.result import Solution
-from pumpcheck.reports.charts import Axis, Chart, Colour, Point, Series
+from pumpcheck.reports.charts import Axis, Chart, Colour, Name, Point, Series, Symbol
 from pumpcheck.reports.numbers import exact, fixed
 
 MOST_DRAWN = 20_000
 MOST_LABELS = 12
+MOST_NAMES = 80
+LONGEST_LIST = 24
+HEIGHT_PX, TALL_HEIGHT_PX = 420, 620
+# Pumps within this share of the map's extent are one station.
+STATION_SHARE = 0.03
 _LOW_TO_HIGH: tuple[Colour, ...] = ("warn", "good", "sky", "water", "violet")
 
 Spot = tuple[float, float]
@@ -57,19 +63,77 @@ def pressure_map(
         dots([name for name in nodes if name not in known], "", "grey"),
         *(dots(*band) for band in _bands(known)),
     ]
-    sources = [name for name in spots if network.places[name].kind != "node"]
+    landmarks, names = _landmarks(network, spots, known)
     return Chart(
         title=_("Pressure in the network") if known else _("The network"),
         caption=caption,
         x=Axis(hidden=True),
         y=Axis(hidden=True),
         to_scale=True,
-        series=[each for each in series if each.x],
+        series=[each for each in (*series, *landmarks) if each.x],
+        names=names[:MOST_NAMES],
+        height_px=TALL_HEIGHT_PX if len(names) > 2 * MOST_LABELS else HEIGHT_PX,
+    )
+
+
+def with_sources_only(chart: Chart, network: Solution) -> Chart:
+    """Return the map as release 1.0.0 drew it."""
+    spots = _spots(network)
+    sources = [name for name in spots if network.places[name].kind != "node"]
+    return replace(
+        chart,
+        series=[series for series in chart.series if not series.symbol],
         points=[
             Point(name if len(sources) <= MOST_LABELS else "", *spots[name]) for name in sources
         ],
-        height_px=420,
+        names=(),
+        height_px=HEIGHT_PX,
     )
+
+
+def _landmarks(
+    network: Solution, spots: Mapping[str, Spot], pressures_m: Mapping[str, float]
+) -> tuple[list[Series], list[Name]]:
+    """Mark and name the lowest pressure, what is cut off, the tanks, pumps and reservoirs."""
+
+    def of_kind(kind: str) -> dict[str, Spot]:
+        return {name: spot for name, spot in spots.items() if network.places[name].kind == kind}
+
+    lowest = {
+        f"{name}: {fixed(pressures_m[name], 1)} m": spots[name]
+        for name in sorted(pressures_m, key=pressures_m.__getitem__)[:1]
+    }
+    cut_off = {name: spots[name] for name in network.cut_off[:MOST_LABELS] if name in spots}
+    kinds: list[tuple[str, dict[str, Spot], Colour, Symbol]] = [
+        (_("Lowest pressure"), lowest, "bad", "ring"),
+        (_("Cut off"), cut_off, "ink", "ring"),
+        (_("Tanks"), of_kind("tank"), "ink", "square"),
+        (_("Pumps"), _stations(network, spots), "ink", "triangle"),
+        (_("Reservoirs"), of_kind("reservoir"), "ink", "diamond"),
+    ]
+    series, names = [], []
+    for title, marked, colour, symbol in kinds:
+        xs, ys = [x for x, _y in marked.values()], [y for _x, y in marked.values()]
+        series.append(Series(title, xs, ys, colour, "dots", list(marked), symbol=symbol))
+        names += [Name(text, *spot, colour) for text, spot in marked.items()]
+    return series, names
+
+
+def _stations(network: Solution, spots: Mapping[str, Spot]) -> dict[str, Spot]:
+    """Pumps that stand close together get one mark, named like "P1, P2" or "P1 +4"."""
+    reach = STATION_SHARE * float(np.ptp(list(spots.values()), axis=0).max())
+    stations: dict[Spot, list[str]] = {}
+    for pump in network.pumps:
+        if ends := [spots[node] for node in network.ends[pump] if node in spots]:
+            x, y = np.mean(ends, axis=0).tolist()
+            near = (spot for spot in stations if math.dist(spot, (x, y)) <= reach)
+            stations.setdefault(next(near, (x, y)), []).append(pump)
+    named = {}
+    for spot, pumps in stations.items():
+        text = ", ".join(pumps)
+        is_short = len(pumps) == 1 or len(text) <= LONGEST_LIST
+        named[text if is_short else f"{pumps[0]} +{len(pumps) - 1}"] = spot
+    return named
 
 
 def _bands(pressures_m: Mapping[str, float]) -> list[tuple[list[str], str, Colour]]:

@@ -28,6 +28,7 @@ from pumpcheck.studies.network.layout import layout
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports import REPORTS
 from pumpcheck.studies.network.reports.base import NetworkReport, counts
+from pumpcheck.studies.network.reports.first_edition import FIRST_EDITIONS
 from pumpcheck.studies.network.study import (
     EpanetModel,
     Materials,
@@ -69,6 +70,11 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
     ) -> ProposingReport:
         return REPORTS[calculation.inputs.task](calculation)
+
+    def first_edition_report(
+        self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
+    ) -> ProposingReport:
+        return FIRST_EDITIONS[calculation.inputs.task](calculation)
 
     def needs_file(self, record: Study, role: str) -> bool:
         entries: Entries = record.entries
