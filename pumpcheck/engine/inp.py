@@ -9,7 +9,7 @@ MOST_TOKENS = 40
 MOST_LINE_BYTES = 1000
 MOST_ID_BYTES = 31
 _FACTORS_A_LINE = 12
-# Windows-1252 with its five gaps filled, so that any code page's bytes are written back as they came.
+# Windows-1252 with its five gaps filled, so that any code page is written back as it came.
 _SINGLE_BYTES = "".join(
     bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
 )
@@ -70,7 +70,7 @@ def overlong_words(text: str) -> set[str]:
 
 
 def decoded(content: bytes) -> str:
-    """Read each word as UTF-8, or else as Windows-1252: files that were patched together mix them."""
+    """Read each word as UTF-8, or else as Windows-1252: patched files mix them."""
     try:
         return content.decode()
     except UnicodeDecodeError:

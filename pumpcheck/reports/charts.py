@@ -55,7 +55,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Name:
-    """Written near its place with a line to it, where it covers no other. With no room, it is not."""
+    """Written near its place with a line to it, if there is room where it covers no other."""
 
     text: str
     x: float

@@ -90,7 +90,7 @@ class Works:
         )
 
     def share(self, teams: Teams, flow_l_s: Array, lift_m: Array) -> tuple[Array, Array, Array]:
-        """Return power, excess over the limits in metres, and each kind's speed, as [case, team]."""
+        """Return power, excess over the limits in m, and each kind's speed, as [case, team]."""
         flows, outside_l_s = self.split(teams, flow_l_s, lift_m)
         speeds = np.stack(
             [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],

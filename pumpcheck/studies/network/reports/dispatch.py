@@ -99,7 +99,7 @@ class DispatchReport(NetworkReport):
                 *origins(found, with_converters=with_converters),
                 *pressure_given_up(found, used, with_converters=with_converters),
             ]
-            notes.insert(0, Notes(_("Where it comes from, and what is given up"), items))
+            notes.insert(0, Notes(_("Where the saving comes from, and what is given up"), items))
         elif self.given.hold_node and found.power_kw is not None:
             text = _(
                 "At the held head, today’s pumps need {today} kW, and the best choice {held}. "
@@ -128,6 +128,9 @@ class DispatchReport(NetworkReport):
             "Try these pumps and speeds while you log the pressure at the weakest node. Then put "
             "them into the control."
         )
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def lead_chart(self) -> Chart | None:
         return next(iter(self._pictures()), None)
