@@ -101,7 +101,8 @@ def svg_image(chart: Chart) -> bytes:
         _set_axis(right, "y", chart.right, grid=False)
         right.spines["bottom"].set_visible(False)
     if chart.to_scale:
-        axes.set_aspect("equal")
+        # Names need the room around a map, also where its nodes lie in one line.
+        axes.set_aspect("equal", adjustable="datalim" if chart.names else "box")
     if chart.x.logarithmic and axes.get_xlim()[1] > 300 * axes.get_xlim()[0]:
         axes.xaxis.set_major_locator(LogLocator())
     if chart.bars:

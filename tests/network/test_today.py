@@ -1,5 +1,7 @@
 """Today as works really run: metered, logged at one lift, throttled, or with pumps swapped."""
 
+import json
+
 import pytest
 from django.core.management import CommandError
 
@@ -89,7 +91,7 @@ def test_a_throttled_pump_shares_a_works_with_a_converter():
 
 
 @pytest.mark.parametrize(
-    ("demand", "running"), [(200, ["P4"]), (900, ["P2"]), (1400, ["P2", "P4"])]
+    ("demand", "running"), [(200, ["P4"]), (900, ["P2"]), (1300, ["P2", "P4"])]
 )
 def test_listed_stages_swap_pumps_and_bring_them_back(demand, running):
     model = staged("stages", P4="1+3", P2="2, 3")
@@ -151,3 +153,12 @@ def test_the_proposal_follows_the_verdict(station, engineer, name, hold_m, keys)
         keys
     )
     assert (report.verdict().tone == "good") == (not keys)
+
+
+def test_an_uploaded_model_brings_its_metered_hours(station, engineer):
+    raw = case("network", "measured-curve", demand_hours=[row(692.1, 1000, 150)])
+    study = finished_study(
+        "network", station, engineer, {"model": json.dumps(raw).encode()}, task="dispatch"
+    )
+    issue_quickly(study, engineer, TOOLS["network"])
+    assert TOOLS["network"].frozen(study).result.dispatch.today_kwh_a == pytest.approx(150_000)

@@ -17,7 +17,7 @@ MOST_DRAWN = 20_000
 MOST_LABELS = 12
 MOST_NAMES = 80
 LONGEST_LIST = 24
-HEIGHT_PX, TALL_HEIGHT_PX = 420, 620
+HEIGHT_PX, TALL_HEIGHT_PX = 420, 560
 # Pumps within this share of the map's extent are one station.
 STATION_SHARE = 0.03
 _LOW_TO_HIGH: tuple[Colour, ...] = ("warn", "good", "sky", "water", "violet")
@@ -114,7 +114,8 @@ def _landmarks(
     series, names = [], []
     for title, marked, colour, symbol in kinds:
         xs, ys = [x for x, _y in marked.values()], [y for _x, y in marked.values()]
-        series.append(Series(title, xs, ys, colour, "dots", list(marked), symbol=symbol))
+        # The first is drawn last, on top.
+        series.insert(0, Series(title, xs, ys, colour, "dots", list(marked), symbol=symbol))
         names += [Name(text, *spot, colour) for text, spot in marked.items()]
     return series, names
 

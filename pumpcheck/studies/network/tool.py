@@ -127,6 +127,8 @@ def _with_files(
     model = _stored_model(files["model"])
     if isinstance(model, EpanetModel):
         return inputs, model
+    if inputs.task == "dispatch" and not inputs.demand_hours:
+        inputs = replace(inputs, demand_hours=model.demand_hours)
     return replace(inputs, **{key: getattr(model, key) for key in MODEL_KEYS}), None
 
 

@@ -34,7 +34,7 @@ def origins(found: Dispatch, *, with_converters: bool) -> list[str]:
     if not all(stage.held for stage in stages) or min(at_held_kwh, from_pressure_kwh) < -1:
         return [_("Each demand gets its best pumps, at no more pressure than the limits ask.")]
     if at_held_kwh < 1:
-        return [_("All of it comes from lower pressure when the demand is low.")]
+        return [_("All of it comes from lower pressure.")]
     text = _(
         "The best pumps at today’s head save {pumps} kWh a year, and lower pressure saves "
         "{pressure} kWh."
