@@ -129,9 +129,6 @@ class DispatchReport(NetworkReport):
             "them into the control."
         )
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def lead_chart(self) -> Chart | None:
         return next(iter(self._pictures()), None)
 
