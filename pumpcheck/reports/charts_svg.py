@@ -178,7 +178,7 @@ def _write_names(figure: Figure, axes: Axes, chart: Chart) -> None:
     for name, spot in zip(chart.names, spots, strict=True):
         style: dict[str, Any] = {"fontsize": 7, "fontweight": 600, "color": COLOURS[name.colour]}
         sample = figure.text(0, 0, name.text, **style)
-        half_size = sample.get_window_extent().size / 2 + 1.5 * pixels_a_point
+        half_size = np.array(sample.get_window_extent().size) / 2 + 1.5 * pixels_a_point
         sample.remove()
         for distance, turn in product(_NAME_DISTANCES, range(12)):
             direction = np.array([np.sin(turn * np.pi / 6), np.cos(turn * np.pi / 6)])

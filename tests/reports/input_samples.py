@@ -278,7 +278,18 @@ NETWORKS = {
             "hold_head_m": 455,
             "total_demand_m3_h": 90,
             "demand_hours": [{"total_demand_m3_h": 100, "hours_per_year": 5000}],
-        }
+        },
+        _ZONE
+        | _DAY
+        | {
+            "pumps": [
+                _ZONE_PUMP | _BY_COEFFICIENTS | {"stages": "1+3", "throttled": True},
+                _ZONE_PUMP | _SPEEDS | _BY_COEFFICIENTS | {"id": "Pu2", "power_at_lift_m": 42},
+            ],
+            "demand_hours": [
+                {"total_demand_m3_h": 100, "hours_per_year": 5000, "measured_power_kw": 31}
+            ],
+        },
     ],
     "control": [
         _WITH_TANK

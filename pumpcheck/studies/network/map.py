@@ -111,7 +111,8 @@ def _landmarks(
         (_("Pumps"), _stations(network, spots), "ink", "triangle"),
         (_("Reservoirs"), of_kind("reservoir"), "ink", "diamond"),
     ]
-    series, names = [], []
+    series: list[Series] = []
+    names: list[Name] = []
     for title, marked, colour, symbol in kinds:
         xs, ys = [x for x, _y in marked.values()], [y for _x, y in marked.values()]
         # The first is drawn last, on top.
