@@ -28,6 +28,7 @@ from pumpcheck.studies.network.layout import layout
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports import REPORTS
 from pumpcheck.studies.network.reports.base import NetworkReport, counts
+from pumpcheck.studies.network.reports.first_edition import FIRST_EDITIONS
 from pumpcheck.studies.network.study import (
     EpanetModel,
     Materials,
@@ -76,7 +77,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     def first_edition_report(
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
     ) -> ProposingReport:
-        report = REPORTS[calculation.inputs.task](calculation)
+        report = FIRST_EDITIONS[calculation.inputs.task](calculation)
         report.is_first_edition = True
         return report
 
@@ -131,6 +132,8 @@ def _with_files(
     model = _stored_model(files["model"])
     if isinstance(model, EpanetModel):
         return inputs, model
+    if inputs.task == "dispatch" and not inputs.demand_hours:
+        inputs = replace(inputs, demand_hours=model.demand_hours)
     return replace(inputs, **{key: getattr(model, key) for key in MODEL_KEYS}), None
 
 
