@@ -1,6 +1,6 @@
 """Logged readings, put on one even time axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on"]
+Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on", "price"]
 
 STEP_S = 60.0
 # A reading holds until the next, unless that is this much later than usual: then it is a gap.
@@ -73,12 +73,14 @@ def clock_text(clock_s: float) -> str:
 
 @dataclass(frozen=True)
 class Log:
-    """Columns by quantity and pump number; 0 is the whole station. Flows are in l/s."""
+    """Columns by quantity and pump number; 0 is the whole station. Flows are in l/s, prices per kWh."""
 
     columns: dict[tuple[Quantity, int], Readings]
     # What to add to true seconds to get the local clock, as seconds since 1970, from when on.
     clock_offsets: Readings
     notes: tuple[LogNote, ...] = ()
+    # What the log calls each pump, such as 2.3 or P-12, by its number.
+    pump_names: dict[int, str] = field(default_factory=dict)
 
     def steps_s(self) -> Array:
         start = min(float(each.seconds[0]) for each in self.columns.values())

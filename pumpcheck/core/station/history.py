@@ -1,13 +1,13 @@
 """The station's log in steps of a minute, and what it tells with no model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.series import STEP_S, Array, Log, Quantity
+from pumpcheck.core.series import STEP_S, Array, Log, Quantity, Readings
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, SECONDS_PER_HOUR
 
@@ -33,6 +33,10 @@ class History:
     has_speeds: bool
     pump_flows_l_s: Array
     pump_powers_kw: Array
+    # None where the log has no prices. Its gaps are filled.
+    price_per_kwh: Array | None = None
+    # By the pump's number in the station, counted from 1.
+    pump_names: dict[int, str] = field(default_factory=dict)
 
     @property
     def running(self) -> Any:
@@ -51,6 +55,9 @@ class PumpFacts:
     energy_kwh: float | None
     specific_energy_kwh_m3: float | None
     efficiency: float | None
+    name: str = ""
+    # By month, such as "2025-06". A month in which the pump hardly ran is absent.
+    monthly_kwh_m3: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +67,7 @@ class LogFacts:
     pumps: tuple[PumpFacts, ...]
 
 
-def history_from(log: Log, plant: Plant) -> History:
+def history_from(log: Log, plant: Plant, *, sump_floor_m: float | None = None) -> History:
     numbers = range(1, len(plant.type_of) + 1)
     if (highest := max(pump for _quantity, pump in log.columns)) > len(numbers):
         raise refusal("pumps", "log_has_more_pumps", logged=highest, described=len(numbers))
@@ -93,6 +100,8 @@ def history_from(log: Log, plant: Plant) -> History:
         on[:, np.isnan(on).all(axis=0)] = 0
 
     levels = log.columns.get(("level", 0))
+    if levels and sump_floor_m:
+        levels = Readings(levels.seconds, levels.values - sump_floor_m)
     level_m, flow_l_s = levels.at(steps_s) if levels else unknown, total("flow", flows)
     inflow_l_s = column("inflow")
     is_derived = bool(np.isnan(inflow_l_s).all())
@@ -121,7 +130,14 @@ def history_from(log: Log, plant: Plant) -> History:
         has_speeds=not is_unlogged.all(),
         pump_flows_l_s=flows[kept],
         pump_powers_kw=powers[kept],
+        price_per_kwh=_prices(column("price")[kept]),
+        pump_names=log.pump_names,
     )
+
+
+def _prices(logged: Array) -> Array | None:
+    is_known = ~np.isnan(logged)
+    return np.where(is_known, logged, logged[is_known].mean()) if is_known.any() else None
 
 
 def _first_known(*candidates: Array) -> Array:
@@ -159,6 +175,7 @@ def log_facts(history: History, plant: Plant) -> LogFacts:
     def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Any = True) -> float | None:
         return ratio(power_kw, flow_l_s * SECONDS_PER_HOUR / LITRES_PER_M3, where)
 
+    months = history.clock_s.astype("datetime64[s]").astype("datetime64[M]")
     pumps = []
     for number, on in enumerate(history.on.T):
         running, is_known = history.running[:, number], not np.isnan(on).all()
@@ -179,6 +196,12 @@ def log_facts(history: History, plant: Plant) -> LogFacts:
                 energy_kwh=energy_kwh(history.pump_powers_kw[:, number]),
                 specific_energy_kwh_m3=kwh_per_m3(power, flow, running),
                 efficiency=ratio(hydraulic_kw, power, running),
+                name=history.pump_names.get(number + 1, ""),
+                monthly_kwh_m3={
+                    str(month): value
+                    for month in np.unique(months)
+                    if (value := kwh_per_m3(power, flow, running & (months == month)))
+                },
             )
         )
     return LogFacts(

@@ -74,6 +74,8 @@ class StationInput:
     tariff: tuple[TariffRow, ...] = ()
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
     calibrate: bool = False
+    # The floor's height above the datum from which the log's levels count.
+    sump_floor_m: Annotated[float, Limits("m", -500, 5000)] | None = None
     notes: Note = ""
 
     @staticmethod

@@ -51,7 +51,7 @@ def study_station(
 ) -> Study:
     require_valid(inputs)
     plant = plant_from(inputs)
-    history = history_from(log, plant)
+    history = history_from(log, plant, sump_floor_m=inputs.sump_floor_m)
     plant, fit = fit_model(plant, history, calibrate=inputs.calibrate)
     prices = _prices(inputs, history.clock_s)
     task = task_for(inputs, plant, history, prices)

@@ -76,6 +76,7 @@ def layout() -> Layout:
         Item("max_level_m"),
         Item("area_as"),
         Item("sump_area_m2", {"area_as": "constant"}, needed=True),
+        Item("sump_floor_m"),
     ]
     pipes = [
         Item("static_head_m"),
@@ -136,6 +137,9 @@ def _labels() -> dict[str, Label]:
             _("The area is"), choices={"constant": _("Constant"), "table": _("A table")}
         ),
         "sump_area_m2": Label(_("Area")),
+        "sump_floor_m": Label(
+            _("Floor in the log’s datum"), _("Only if the log’s levels count from sea level.")
+        ),
         "static_head_m": Label(_("Static head"), _("The height of the outlet.")),
         "pipes_as": Label(
             _("Losses from"), choices={"pipes": _("Dimensions"), "resistances": _("Resistances")}
