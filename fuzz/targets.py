@@ -15,8 +15,8 @@ from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.engine.inp import as_text
 from pumpcheck.intake.days import read_day
 from pumpcheck.intake.inp_files import read_inp
+from pumpcheck.intake.logs.guessing import guess_all
 from pumpcheck.intake.logs.loggers import read_loggers
-from pumpcheck.intake.logs.mapping import guess
 from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.intake.numbers import as_entry, readings
 from pumpcheck.intake.prices import read_prices
@@ -69,7 +69,7 @@ def _json(content: bytes) -> None:
 
 def _log(content: bytes) -> None:
     sheet = log_sheet(content)
-    read_log(sheet, [guess(column) for column in sheet.columns])
+    read_log(sheet, guess_all(sheet), guessed=[column.title for column in sheet.columns])
 
 
 @cache
@@ -110,6 +110,12 @@ TARGETS = {
             b"Datum;Zeit;Niveau [cm];Menge P1 [m3];P1 ein\n30.03.2025;01:30;1,5;10;ein\n"
             b"30.03.2025;01:45;1,6;12;aus\n30.03.2025;03:00;1,7;15;ein\n",
             b"time,inflow_l_s\n2025-10-26T02:00:00+02:00,1.250\n2025-10-26T02:00:00+01:00,2.5\n",
+            b"Tag;Time;Value;Validity\nLevel [m];1.5.2025 0:00;1,0;1\nP1 run;1.5.2025 0:00;on;1\n"
+            b"Level [m];1.5.2025 0:01;1,1;1\nP1 run;1.5.2025 0:01;off;0\n",
+            b"Logger 7\nTime;Level;Pump 1.1;Price\n;ft;Hz;ct/kWh\n2025-05-01 00:00;3;50;-2\n"
+            b"// set\n2025-05-01 00:01;4;;3\nEnd",
+            b"Pump,Start,Stop\nP1,2025-05-01 00:00,2025-05-01 00:05\n"
+            b"P2,2025-05-01 01:00,2025-05-01 01:05\n",
             b"time,inflow_l_s\n0001-01-01 00:00,1\n0001-01-01 00:01,1\n0001-01-01 00:02,1\n",
             b"time,inflow_l_s\n9999-12-31 20:00Z,1\n9999-12-31 21:00Z,1\n",
         ],

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on", "price"]
+# A quantity and its pump's number; 0 is the whole station.
+Key = tuple[Quantity, int]
 
 STEP_S = 60.0
 # A reading holds until the next, unless that is this much later than usual: then it is a gap.
@@ -22,6 +24,8 @@ class Readings:
 
     seconds: Array
     values: Array
+    # How long each reading holds, in a column that is written on change.
+    held_s: Array | None = None
 
     @property
     def interval_s(self) -> float:
@@ -29,13 +33,19 @@ class Readings:
 
     @property
     def end_s(self) -> float:
-        return float(self.seconds[-1]) + self.interval_s
+        last_s = self.interval_s if self.held_s is None else self.held_s[-1]
+        return float(self.seconds[-1] + last_s)
+
+    def durations_s(self) -> Array:
+        if self.held_s is not None:
+            return self.held_s
+        until_next_s = np.diff(self.seconds, append=self.end_s)
+        longest_s = max(GAP_FACTOR * self.interval_s, SHORTEST_GAP_S)
+        return np.where(until_next_s > longest_s, self.interval_s, until_next_s)
 
     def means(self, starts_s: Array, step_s: float = STEP_S) -> Array:
         """Return the mean over each step, or NaN in a gap. This conserves volume and energy."""
-        held_s = np.diff(self.seconds, append=self.end_s)
-        longest_s = max(GAP_FACTOR * self.interval_s, SHORTEST_GAP_S)
-        held_s = np.where(held_s > longest_s, self.interval_s, held_s)
+        held_s = self.durations_s()
         edges = np.column_stack([self.seconds, self.seconds + held_s]).ravel()
 
         def per_step(rates: Array) -> Any:
@@ -53,9 +63,12 @@ class Readings:
         )
 
     def as_rate(self) -> "Readings":
-        """Turn a counter into its rise per second. A reset is left out."""
-        rates = np.diff(self.values) / np.diff(self.seconds)
-        return Readings(self.seconds[:-1][rates >= 0], rates[rates >= 0])
+        """Turn a counter into its rise per second. A reset is left out, and so is a dropout."""
+        before, after = self.values[:-2], self.values[2:]
+        is_dropout = (self.values[1:-1] < before) & (after >= before)
+        kept = np.delete(np.arange(len(self.values)), np.flatnonzero(is_dropout) + 1)
+        rates = np.diff(self.values[kept]) / np.diff(self.seconds[kept])
+        return Readings(self.seconds[kept][:-1][rates >= 0], rates[rates >= 0])
 
 
 @dataclass(frozen=True)
@@ -73,20 +86,23 @@ def clock_text(clock_s: float) -> str:
 
 @dataclass(frozen=True)
 class Log:
-    """Columns by quantity and pump number; 0 is the whole station. Flows are in l/s, prices per kWh."""
+    """Levels are in m, flows in l/s, powers in kW and prices per kWh."""
 
-    columns: dict[tuple[Quantity, int], Readings]
+    columns: dict[Key, Readings]
     # What to add to true seconds to get the local clock, as seconds since 1970, from when on.
     clock_offsets: Readings
     notes: tuple[LogNote, ...] = ()
     # What the log calls each pump, such as 2.3 or P-12, by its number.
     pump_names: dict[int, str] = field(default_factory=dict)
+    # Whether the pumps' numbers are a guess, so that their types may be told from the readings.
+    is_pump_order_open: bool = False
+    is_level_in_percent: bool = False
 
     def steps_s(self) -> Array:
-        start = min(float(each.seconds[0]) for each in self.columns.values())
-        return np.arange(
-            start, max(each.end_s for each in self.columns.values()) - STEP_S / 2, STEP_S
-        )
+        """Prices may reach far beyond the station's own readings."""
+        signals = [readings for key, readings in self.columns.items() if key[0] != "price"]
+        start_s = min(float(readings.seconds[0]) for readings in signals)
+        return np.arange(start_s, max(readings.end_s for readings in signals) - STEP_S / 2, STEP_S)
 
     def clock_s(self, seconds: Array) -> Array:
         since = np.searchsorted(self.clock_offsets.seconds, seconds, side="right") - 1

@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log
 from pumpcheck.intake.logs.columns import note_text
-from pumpcheck.intake.logs.mapping import ROLES, Meaning, guess
-from pumpcheck.intake.logs.reading import log_sheet, read_log
+from pumpcheck.intake.logs.guessing import guess_all
+from pumpcheck.intake.logs.mapping import ROLES, Meaning
+from pumpcheck.intake.logs.reading import log_sheet, read_log, sheet_of_files
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import read_file
 from pumpcheck.records.command import CalculatingCommand
@@ -33,6 +34,11 @@ class StudyCommand(CalculatingCommand):
             metavar="TITLE=ROLE[:PUMP][:UNIT]",
             help=f"correct a guess. Roles: {', '.join(filter(None, ROLES))}, or none",
         )
+        parser.add_argument(
+            "--keep-pump-order",
+            action="store_true",
+            help="count the log's pumps type by type, whatever their flow and power",
+        )
         self.add_dates_argument(parser)
 
     def add_dates_argument(self, parser: ArgumentParser) -> None:
@@ -42,20 +48,34 @@ class StudyCommand(CalculatingCommand):
     def day_first(self) -> bool | None:
         return {"day-first": True, "month-first": False}.get(self.options.get("dates") or "")
 
-    def read_log(self, path: Path, options: dict[str, Any], needs: str) -> Log:
-        with self.reading(path):
-            sheet = log_sheet(read_file(path))
-            meanings = {column.title: guess(column) for column in sheet.columns}
-            meanings |= dict(self._corrections(options["column"], list(meanings)))
+    def read_log(
+        self, path: Path, options: dict[str, Any], needs: str, *, more: Sequence[Path] = ()
+    ) -> Log:
+        """`more` are further files of the same log."""
+        files = []
+        for each in (path, *more):
+            with self.reading(each):
+                files.append((str(each), read_file(each)))
+        with self.reading(path.parent if more else path):
+            sheet = sheet_of_files(files) if more else log_sheet(files[0][1])
+            titles = [column.title for column in sheet.columns]
+            guesses = list(zip(titles, guess_all(sheet), strict=True))
+            told = dict(self._corrections(options["column"], titles))
+            meanings = [told.get(title, guess) for title, guess in guesses]
+            has_moved_a_pump = any(
+                0 != told.get(title, guess).pump != guess.pump != 0 for title, guess in guesses
+            )
             log = read_log(
                 sheet,
-                [meanings[column.title] for column in sheet.columns],
+                meanings,
                 needs=needs,
                 day_first=self.day_first,
+                guessed=set(titles) - told.keys(),
+                is_pump_order_open=not (has_moved_a_pump or options.get("keep_pump_order")),
             )
         read = (
             f"{title} = {':'.join(str(part) for part in values_of(each).values() if part)}"
-            for title, each in meanings.items()
+            for title, each in zip(titles, meanings, strict=True)
             if each.role
         )
         self.tell(path, ["; ".join(read), *map(note_text, log.notes)])

@@ -2,6 +2,7 @@
 
 import uuid
 from datetime import datetime
+from typing import Any
 
 from django.contrib import messages
 from django.core.files.storage import default_storage
@@ -14,7 +15,9 @@ from django_htmx.http import HttpResponseClientRedirect
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.core.series import LogNote
 from pumpcheck.intake.logs.columns import note_text
-from pumpcheck.intake.logs.mapping import ROLES, UNITS, Meaning
+from pumpcheck.intake.logs.mapping import ROLES, STATION_ONLY, UNITS, Meaning
+from pumpcheck.intake.logs.pump_names import pump_key, pump_name
+from pumpcheck.intake.logs.reading import key_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.plants.views import station_or_404
@@ -47,17 +50,18 @@ def upload(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> Ht
             with default_storage.open(offer.stored_name) as offered:
                 files.add_file(study, role, offer.name, offered.read(), log_needs=log_needs)
         sent = request.FILES.getlist("file")
-        if len(sent) > 1 and tool.slots[role].takes_many:
+        if len(sent) > 1 and (tool.slots[role].takes_many or log_needs):
             refuse_if_larger(sum(each.size or 0 for each in sent), LARGEST_FILE_BYTES)
-            files.add_bundle(study, role, [(each.name or role, each.read()) for each in sent])
+            contents = [(each.name or role, each.read()) for each in sent]
+            files.add_bundle(study, role, contents, log_needs=log_needs)
         elif sent:
             content = read_upload_bytes(sent[0])
             notes = tool.check_file(role, content)
             files.add_file(study, role, sent[0].name or role, content, log_needs=log_needs)
             for note in notes:
                 messages.info(request, str(note))
-            if log_needs:
-                return redirect(f"{tool.name}:mapping", pk, role)
+        if sent and log_needs:
+            return redirect(f"{tool.name}:mapping", pk, role)
     except FileError as error:
         messages.error(request, str(error))
     return redirect(study.url("edit"))
@@ -73,11 +77,17 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
         for index in range(len(options["columns"])):
             chosen, _colon, unit = request.POST.get(f"meaning-{index}", "").partition(":")
             pump = min(posted_count(request, f"pump-{index}"), MOST_PUMPS)
+            pump = 0 if chosen in STATION_ONLY else pump
             meanings.append(
                 Meaning(chosen, pump, unit) if chosen and chosen in ROLES else Meaning()
             )
         try:
-            files.remap(file, meanings, DAY_ORDERS.get(request.POST.get("order", "")))
+            files.remap(
+                file,
+                meanings,
+                DAY_ORDERS.get(request.POST.get("order", "")),
+                is_pump_order_open="match_pumps" in request.POST,
+            )
         except FileError as error:
             messages.error(request, str(error))
         return redirect(request.path)
@@ -92,11 +102,14 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
             column
             | {
                 "chosen": f"{column['role']}:{column['unit']}",
-                "read_in": _base_unit(column["role"]),
+                "read_in": _base_unit(Meaning(column["role"], column["pump"], column["unit"])),
+                "lacks_unit": column["role"] in UNITS and not column["unit"],
             }
             for column in options["columns"]
         ],
-        "pumps": range(1, MOST_PUMPS + 1),
+        "pumps": _pump_choices(options["columns"]),
+        "has_pumps": options["needs"] == "inflow"
+        and any(each["pump"] for each in options["columns"]),
         "period": [
             datetime.fromisoformat(options[end]) for end in ("start", "end") if end in options
         ],
@@ -114,8 +127,20 @@ def _meaning_choices() -> list[tuple[str, str]]:
     return choices
 
 
-def _base_unit(role: str) -> str:
-    return str(next((unit.label for unit in UNITS.get(role, {}).values()), ""))
+def _pump_choices(columns: list[dict[str, Any]]) -> list[tuple[int, str]]:
+    """Each number, with the log's own name where that is another."""
+    names = {column["pump"]: pump_name(column["title"]) for column in reversed(columns)}
+    choices = []
+    for number in range(1, MOST_PUMPS + 1):
+        name = names.get(number, "")
+        choices.append((number, "" if pump_key(name) == (number,) else name))
+    return choices
+
+
+def _base_unit(meaning: Meaning) -> str:
+    if meaning == Meaning("level", 0, "%"):
+        return "%"
+    return str(next((unit.label for unit in UNITS.get(key_of(meaning)[0], {}).values()), ""))
 
 
 @for_engineers

@@ -32,7 +32,7 @@ def notes(log):
         ("PW61 P1 Leistung kW", ("power", 1, "kW")),
         ("P2 [Hz]", ("frequency", 2, "Hz")),
         ("speed_4_rpm", ("speed", 4, "rpm")),
-        ("P1 Drehzahl [%]", ("speed", 1, "")),
+        ("P1 Drehzahl [%]", ("speed", 1, "%")),
         ("on_5", ("on", 5)),
         ("Niveau Sollwert [m]", ()),
         ("Betriebsstunden P1", ()),

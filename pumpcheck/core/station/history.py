@@ -1,19 +1,32 @@
-"""The station's log in steps of a minute, and what it tells with no model."""
+"""The station's log in steps of a minute."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.series import STEP_S, Array, Log, Quantity, Readings
+from pumpcheck.core.series import STEP_S, Array, Log, LogNote, Quantity, Readings
+from pumpcheck.core.station import balance
+from pumpcheck.core.station.inputs import StationInput
+from pumpcheck.core.station.log_facts import HOURS_PER_STEP, LogFacts, PumpFacts, log_facts
+from pumpcheck.core.station.log_levels import with_sump_levels
 from pumpcheck.core.station.plant import Plant
-from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, SECONDS_PER_HOUR
+from pumpcheck.core.station.pump_order import with_pumps_in_order
+from pumpcheck.core.station.running import IDLE_SHARE, Operation, operation_from, placed_runs
 
-HOURS_PER_STEP = STEP_S / SECONDS_PER_HOUR
-# Sensors idle at a little above zero.
-IDLE_SHARE = 0.1
+__all__ = [
+    "HOURS_PER_STEP",
+    "IDLE_SHARE",
+    "History",
+    "LogFacts",
+    "PumpFacts",
+    "history_from",
+    "log_facts",
+]
+
 LEAST_STEPS = 10
 
 
@@ -37,10 +50,13 @@ class History:
     price_per_kwh: Array | None = None
     # By the pump's number in the station, counted from 1.
     pump_names: dict[int, str] = field(default_factory=dict)
+    # The log's own notes, and those of fitting it to the station.
+    notes: tuple[LogNote, ...] = ()
 
-    @property
+    @cached_property
     def running(self) -> Any:
-        return self.on >= 0.5
+        """`on` is the share of its interval that a pump ran. This is that in whole steps."""
+        return placed_runs(self.on)
 
     @property
     def shows_operation(self) -> Any:
@@ -48,75 +64,51 @@ class History:
         return ~np.isnan(self.level_m + self.on.sum(axis=1) + self.speeds.sum(axis=1))
 
 
-@dataclass(frozen=True, kw_only=True)
-class PumpFacts:
-    hours: float | None
-    starts: int | None
-    energy_kwh: float | None
-    specific_energy_kwh_m3: float | None
-    efficiency: float | None
-    name: str = ""
-    # By month, such as "2025-06". A month in which the pump hardly ran is absent.
-    monthly_kwh_m3: dict[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, kw_only=True)
-class LogFacts:
-    metered_energy_kwh: float | None
-    specific_energy_kwh_m3: float | None
-    pumps: tuple[PumpFacts, ...]
-
-
-def history_from(log: Log, plant: Plant, *, sump_floor_m: float | None = None) -> History:
-    numbers = range(1, len(plant.type_of) + 1)
-    if (highest := max(pump for _quantity, pump in log.columns)) > len(numbers):
-        raise refusal("pumps", "log_has_more_pumps", logged=highest, described=len(numbers))
+def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> History:
+    """With `inputs`, the levels are counted from the sump's floor, and checked against the sump."""
+    log = with_pumps_in_order(with_sump_levels(log, inputs) if inputs else log, plant)
     steps_s = log.steps_s()
     unknown = np.full(len(steps_s), np.nan)
+    logged_pumps = {pump for _quantity, pump in log.columns if pump}
 
     def column(quantity: Quantity, pump: int = 0) -> Array:
         readings = log.columns.get((quantity, pump))
         return readings.means(steps_s) if readings else unknown
 
     def by_pump(quantity: Quantity) -> Array:
-        return np.column_stack([column(quantity, number) for number in numbers])
+        return np.column_stack([column(quantity, pump + 1) for pump in range(len(plant.type_of))])
 
     def total(quantity: Quantity, parts: Array) -> Array:
         """The pumps' sum counts where each pump that is logged at all has this column."""
-        logged = {pump for _quantity, pump in log.columns if pump}
-        if (quantity, 0) in log.columns or any(
-            (quantity, pump) not in log.columns for pump in logged
-        ):
+        is_whole = logged_pumps and all((quantity, pump) in log.columns for pump in logged_pumps)
+        if (quantity, 0) in log.columns or not is_whole:
             return column(quantity)
-        return (
-            np.asarray(parts[:, [pump - 1 for pump in logged]].sum(axis=1)) if logged else unknown
-        )
+        return np.asarray(parts[:, [pump - 1 for pump in logged_pumps]].sum(axis=1))
 
+    operation = operation_from(log, plant, steps_s)
+    notes = [*log.notes, *operation.notes]
+    levels = _levels(log, are_means=LogNote("interval_means", 1) in operation.notes)
+    level_m = levels.at(steps_s) if levels else unknown
     flows, powers = by_pump("flow"), by_pump("power")
-    rated_rpm = np.array([plant.pumps[index].rated_speed_rpm for index in plant.type_of])
-    speeds = _first_known(by_pump("speed") / rated_rpm, by_pump("frequency") / MAINS_FREQUENCY_HZ)
-    on = _first_known(by_pump("on"), _is_active(speeds, 1.0), _is_active(powers), _is_active(flows))
-    if not np.isnan(on).all():  # a pump with no column at all never ran
-        on[:, np.isnan(on).all(axis=0)] = 0
-
-    levels = log.columns.get(("level", 0))
-    if levels and sump_floor_m:
-        levels = Readings(levels.seconds, levels.values - sump_floor_m)
-    level_m, flow_l_s = levels.at(steps_s) if levels else unknown, total("flow", flows)
-    inflow_l_s = column("inflow")
+    flow_l_s, inflow_l_s = total("flow", flows), column("inflow")
     is_derived = bool(np.isnan(inflow_l_s).all())
     if is_derived and levels:
-        later_m = np.interp(steps_s + STEP_S, levels.seconds, levels.values)
-        stored_m3 = plant.sump.volume_m3(later_m) - plant.sump.volume_m3(level_m)
-        inflow_l_s = _smoothed(flow_l_s + stored_m3 * LITRES_PER_M3 / STEP_S)
+        stored_l_s = balance.stored_l_s(plant, levels, steps_s)
+        row_steps = math.ceil(levels.interval_s / STEP_S)
+        smoothed_steps = max(balance.LEAST_SMOOTHED_STEPS, 2 * row_steps + 1)
+        if np.isnan(flow_l_s).all():
+            model_l_s = _model_flow_l_s(plant, operation, level_m)
+            stands = (operation.on == 0).all(axis=1)
+            flow_l_s = balance.flow_from_fall(stored_l_s, model_l_s, stands, row_steps)
+            notes.append(LogNote("flow_from_fall", 1))
+            # A late state would show as a burst of inflow at each stop.
+            smoothed_steps *= 5
+        inflow_l_s = balance.smoothed(flow_l_s + stored_l_s, smoothed_steps)
     kept = ~np.isnan(inflow_l_s)
     if kept.sum() < LEAST_STEPS or not inflow_l_s[kept].any():
         raise refusal("log", "no_inflow")
+    _refuse_water_running_downhill(plant, level_m, flow_l_s)
 
-    is_unlogged = np.isnan(speeds).all(axis=0)
-    full_speed = [plant.pumps[index].without_converter().max_speed for index in plant.type_of]
-    # A pump that ran for part of a minute shows that part of its speed.
-    while_on = np.where(is_unlogged, full_speed, speeds / np.clip(on, 0.5, 1))
     return History(
         clock_s=log.clock_s(steps_s[kept]),
         left_out_h=float((~kept).sum() * HOURS_PER_STEP),
@@ -125,87 +117,45 @@ def history_from(log: Log, plant: Plant, *, sump_floor_m: float | None = None) -
         level_m=level_m[kept],
         flow_l_s=flow_l_s[kept],
         power_kw=total("power", powers)[kept],
-        on=on[kept],
-        speeds=np.where(on < 0.5, 0, while_on)[kept],
-        has_speeds=not is_unlogged.all(),
+        on=operation.on[kept],
+        speeds=operation.speeds[kept],
+        has_speeds=operation.has_speeds,
         pump_flows_l_s=flows[kept],
         pump_powers_kw=powers[kept],
         price_per_kwh=_prices(column("price")[kept]),
         pump_names=log.pump_names,
+        notes=tuple(notes),
     )
+
+
+def _levels(log: Log, *, are_means: bool) -> Readings | None:
+    """A mean level is that of its interval's middle."""
+    levels = log.columns.get(("level", 0))
+    if levels is None or not are_means or levels.held_s is not None:
+        return levels
+    middles_s = levels.seconds + levels.interval_s / 2
+    return Readings(levels.seconds, np.interp(levels.seconds, middles_s, levels.values))
+
+
+def _model_flow_l_s(plant: Plant, operation: Operation, level_m: Array) -> Array:
+    running, speeds = (operation.on > 0).T, np.nan_to_num(operation.speeds).T
+    flows = plant.flows_l_s(list(running), list(speeds), np.nan_to_num(level_m), plant.type_of)
+    return np.asarray((np.column_stack(flows) * operation.on).sum(axis=1))
+
+
+def _refuse_water_running_downhill(plant: Plant, level_m: Array, flow_l_s: Array) -> None:
+    """With no head to overcome, every efficiency would be below zero."""
+    is_pumping = (flow_l_s > 0) & ~np.isnan(level_m)
+    flow, level = flow_l_s[is_pumping], level_m[is_pumping]
+    if is_pumping.any() and flow @ plant.head_m(level, flow, flow) < 0:
+        raise refusal(
+            "static_head_m",
+            "efficiency_below_zero",
+            level=round(float(np.median(level)), 2),
+            outlet=plant.static_head_m,
+        )
 
 
 def _prices(logged: Array) -> Array | None:
     is_known = ~np.isnan(logged)
     return np.where(is_known, logged, logged[is_known].mean()) if is_known.any() else None
-
-
-def _first_known(*candidates: Array) -> Array:
-    known = candidates[0].copy()
-    for candidate in candidates[1:]:
-        known = np.where(np.isnan(known), candidate, known)
-    return known
-
-
-def _is_active(values: Array, full: float | None = None) -> Array:
-    """Compare with the whole station's peak, since a pump that never runs has only noise."""
-    full = full or float(np.nan_to_num(values).max())
-    return np.where(np.isnan(values), np.nan, values > IDLE_SHARE * full)
-
-
-def _smoothed(inflow_l_s: Array) -> Array:
-    """A level sensor's noise makes the balance jump. Smooth it, and keep the volume."""
-    is_known, window = ~np.isnan(inflow_l_s), np.ones(min(5, len(inflow_l_s)))
-    sums = np.convolve(np.nan_to_num(inflow_l_s), window, "same")
-    smooth = np.maximum(sums / np.maximum(np.convolve(is_known, window, "same"), 1), 0) * is_known
-    scale = max(np.nansum(inflow_l_s), 0) / max(smooth.sum(), 1e-9)
-    return np.where(is_known, smooth * scale, np.nan)
-
-
-def log_facts(history: History, plant: Plant) -> LogFacts:
-    """An efficiency needs a head, which comes from the system curve."""
-
-    def energy_kwh(power_kw: Array) -> float | None:
-        return None if np.isnan(power_kw).all() else float(np.nansum(power_kw) * HOURS_PER_STEP)
-
-    def ratio(above: Array, below: Array, where: Any = True) -> float | None:
-        both = ~np.isnan(above + below) & where
-        return float(above[both].sum() / below[both].sum()) if below[both].sum() > 0 else None
-
-    def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Any = True) -> float | None:
-        return ratio(power_kw, flow_l_s * SECONDS_PER_HOUR / LITRES_PER_M3, where)
-
-    months = history.clock_s.astype("datetime64[s]").astype("datetime64[M]")
-    pumps = []
-    for number, on in enumerate(history.on.T):
-        running, is_known = history.running[:, number], not np.isnan(on).all()
-        is_alone = running & (history.running.sum(axis=1) == 1)
-        flow = _first_known(
-            history.pump_flows_l_s[:, number], np.where(is_alone, history.flow_l_s, np.nan)
-        )
-        power = _first_known(
-            history.pump_powers_kw[:, number], np.where(is_alone, history.power_kw, np.nan)
-        )
-        hydraulic_kw = (
-            KW_PER_L_S_AND_M * flow * plant.head_m(history.level_m, flow, history.flow_l_s)
-        )
-        pumps.append(
-            PumpFacts(
-                hours=float(np.nansum(on) * HOURS_PER_STEP) if is_known else None,
-                starts=int((running[1:] & ~running[:-1]).sum()) if is_known else None,
-                energy_kwh=energy_kwh(history.pump_powers_kw[:, number]),
-                specific_energy_kwh_m3=kwh_per_m3(power, flow, running),
-                efficiency=ratio(hydraulic_kw, power, running),
-                name=history.pump_names.get(number + 1, ""),
-                monthly_kwh_m3={
-                    str(month): value
-                    for month in np.unique(months)
-                    if (value := kwh_per_m3(power, flow, running & (months == month)))
-                },
-            )
-        )
-    return LogFacts(
-        metered_energy_kwh=energy_kwh(history.power_kw),
-        specific_energy_kwh_m3=kwh_per_m3(history.power_kw, history.flow_l_s),
-        pumps=tuple(pumps),
-    )

@@ -76,6 +76,7 @@ class StationInput:
     calibrate: bool = False
     # The floor's height above the datum from which the log's levels count.
     sump_floor_m: Annotated[float, Limits("m", -500, 5000)] | None = None
+    level_span_m: Annotated[float, Limits("m", 0.1, 100)] | None = None
     notes: Note = ""
 
     @staticmethod

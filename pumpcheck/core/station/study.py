@@ -51,7 +51,7 @@ def study_station(
 ) -> Study:
     require_valid(inputs)
     plant = plant_from(inputs)
-    history = history_from(log, plant, sump_floor_m=inputs.sump_floor_m)
+    history = history_from(log, plant, inputs)
     plant, fit = fit_model(plant, history, calibrate=inputs.calibrate)
     prices = _prices(inputs, history.clock_s)
     task = task_for(inputs, plant, history, prices)
@@ -96,7 +96,7 @@ def study_station(
         rule_step_s=STEP_S / RULE_PARTS,
         trade_off=_trade_off(task) if plan and len(wanted) == len(SCENARIOS) else (),
         warnings=(),
-        log_notes=log.notes,
+        log_notes=history.notes,
     )
     warnings = _warnings(inputs, result, history, fit, is_whole=len(wanted) == len(SCENARIOS))
     return Study(replace(result, warnings=warnings), plan, history.clock_s)

@@ -1,7 +1,6 @@
 """What all logs share: their times and numbers, and the notes on what was left out."""
 
 from collections.abc import Callable
-from datetime import MAXYEAR, MINYEAR, datetime
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,18 @@ from pumpcheck.core.fields import Limits
 from pumpcheck.core.series import Array, LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
 from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
-from pumpcheck.intake.logs.clock import clock_and_true_seconds
+from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
+from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds
+from pumpcheck.intake.logs.table import LogSheet, read_table
+from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
+from pumpcheck.intake.sheets.dates import AmbiguousDatesError
 from pumpcheck.intake.sheets.decimals import settled_numbers
 from pumpcheck.intake.sheets.sheet import Column, Sheet, read_sheet
-from pumpcheck.intake.values import FLAGS
 from pumpcheck.reports.numbers import exact
 
 LONGEST_S = 2.1 * SECONDS_PER_YEAR
-_STATES = FLAGS | {"on": True, "ein": True, "an": True, "off": False, "aus": False}
 
 NOTES = {
     "unused": gettext_lazy("The column “{column}” is not used."),
@@ -36,6 +36,41 @@ NOTES = {
     "taken_as_metres": gettext_lazy("Columns with no unit, taken as metres: {count}."),
     "taken_as_m3_h": gettext_lazy("Columns with no unit, taken as m³/h: {count}."),
     "empty": gettext_lazy("“{column}” has no usable readings."),
+    "remarks": gettext_lazy("Lines skipped above, between or below the readings: {count}."),
+    "marked_bad": gettext_lazy("Readings left out, since the log marks them as bad: {count}."),
+    "on_change": gettext_lazy(
+        "Columns written on change, in which a reading holds until the next: {count}."
+    ),
+    "counter_reset": gettext_lazy("“{column}”: resets of the counter allowed for: {count}."),
+    "prices_used": gettext_lazy("The prices come from “{column}”. No currency is converted."),
+    "prices_in_cents": gettext_lazy(
+        "The prices in “{column}” are too high for their unit, and are taken as cents."
+    ),
+    "prices_too_high": gettext_lazy(
+        "The prices in “{column}” are too high for their unit, and are not used. Choose the unit."
+    ),
+    "runs_without_effect": gettext_lazy(
+        "By “{column}” a pump runs, but mostly with no power or flow. It may be another signal, "
+        "another pump’s, or the wrong way round."
+    ),
+    "does_not_empty": gettext_lazy(
+        "The level does not fall when “{column}” is high. It may be the inflow, and not the "
+        "pumped flow."
+    ),
+    "interval_means": gettext_lazy(
+        "The rows are means over their interval. A pump that shows less than its lowest speed ran "
+        "for a part of it, and short runs may hide starts."
+    ),
+    "sixty_hertz": gettext_lazy("The log’s frequencies reach 60 Hz, which is taken as full speed."),
+    "pump_retyped": gettext_lazy("By its flow and power, pump {column} is of type {count}."),
+    "flow_from_fall": gettext_lazy(
+        "With no flow meter, the inflow comes from the rise while all pumps stand, and the pumped "
+        "flow from the fall. Both rest on the sump’s area."
+    ),
+    "level_just_outside": gettext_lazy(
+        "Levels below the floor or above the highest level, which are kept: {count}."
+    ),
+    "level_far_outside": gettext_lazy("Levels far outside the sump, left out: {count}."),
 }
 
 
@@ -46,65 +81,82 @@ def note_text(note: LogNote) -> str:
 def titled_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
     """Read a sheet whose titles are short enough to be searched for words."""
     sheet = read_sheet(content, lambda text: is_title(text[:LONGEST_VALUE]), most_rows=most_rows)
+    _refuse_long_titles(sheet)
+    return sheet
+
+
+def logged_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> LogSheet:
+    """As `titled_sheet`, for a logger's file with its preamble and footer."""
+    sheet = read_table(content, is_title, most_rows=most_rows)
+    _refuse_long_titles(sheet)
+    return sheet
+
+
+def _refuse_long_titles(sheet: Sheet) -> None:
     for column in sheet.columns:
         for text in filter(is_overlong, (column.title, column.unit)):
             message = _("The column title “{text}” is too long: it has {length} characters.")
             raise FileError(message.format(text=shortened(text, 20), length=exact(len(text))))
-    return sheet
 
 
 def _without_overlong(column: Column, notes: list[LogNote]) -> list[Any]:
-    if count := sum(map(is_overlong, column.cells)):
+    if any(map(is_overlong, set(column.cells))):
+        count = sum(map(is_overlong, column.cells))
         notes.append(LogNote("overlong", count, column.title))
         return ["" if is_overlong(cell) else cell for cell in column.cells]
     return column.cells
 
 
 def time_axis(
-    columns: list[Column], day_first: bool | None, notes: list[LogNote]
+    columns: list[Column], day_first: bool | None, notes: list[LogNote], *, least_rows: int = 2
 ) -> tuple[Any, Array, Array]:
     """Return the usable rows in order of time, with their clock seconds and true seconds."""
     parts = [_without_overlong(column, notes) for column in columns]
     cells = parts[0]
     if len(parts) == 2:
-        days, times = sorted(parts, key=lambda part: ":" in str(part[0])[:3])
+        days, times = sorted(parts, key=lambda part: any(map(is_time_of_day, first_filled(part))))
         cells = [
             f"{str(day).removesuffix(' 00:00:00')} {time}"
             for day, time in zip(days, times, strict=True)
         ]
     try:
-        moments = read_moments(cells, day_first=day_first)
+        seconds, is_true = read_seconds(cells, day_first)
     except AmbiguousDatesError as error:
         message = _(
             "“{text}” may have the day or the month first, and the other rows do not tell. Say "
             "which."
         )
         raise FileError(message.format(text=cells[error.index])) from None
-    # Exports write the year 1 or 9999 for "no time", where the calendar has no room for a zone.
-    moments = [moment if moment and MINYEAR < moment.year < MAXYEAR else None for moment in moments]
-    rows = np.flatnonzero([moment is not None for moment in moments])
-    known: list[datetime] = list(filter(None, moments))
-    if len(known) < max(2, len(cells) / 2):
+    rows = np.flatnonzero(~np.isnan(seconds))
+    if len(rows) < max(least_rows, len(cells) / 2):
         raise FileError(
             _("The column “{title}” does not hold dates with times.").format(title=columns[0].title)
         )
-    if known[0].replace(tzinfo=None) > known[-1].replace(tzinfo=None):
-        rows, known = rows[::-1], known[::-1]
+    if (np.diff(seconds[rows]) < 0).sum() > (np.diff(seconds[rows]) > 0).sum():
+        rows = rows[::-1]
 
-    clock_s, true_s = clock_and_true_seconds(known)
+    clock_s, true_s = on_both_clocks(seconds[rows], is_true=is_true)
     true_s, first = np.unique(true_s, return_index=True)
-    if len(true_s) < max(2, len(known) / 10) or np.ptp(true_s) > LONGEST_S:
-        message = _(
-            "The times in “{title}” must differ from row to row, and span at most two years."
-        )
-        raise FileError(message.format(title=columns[0].title))
+    if len(true_s) < max(least_rows, len(rows) / 15):
+        raise _odd_times(columns[0].title)
+    refuse_long_span(true_s, columns[0].title)
     for code, count in (
-        ("no_time", len(cells) - len(known)),
-        ("repeated", len(known) - len(first)),
+        ("no_time", len(cells) - len(rows)),
+        ("repeated", len(rows) - len(first)),
     ):
         if count:
             notes.append(LogNote(code, count))
     return rows[first], clock_s[first], true_s
+
+
+def refuse_long_span(seconds: Array, title: str) -> None:
+    if np.ptp(seconds) > LONGEST_S:
+        raise _odd_times(title)
+
+
+def _odd_times(title: str) -> FileError:
+    message = _("The times in “{title}” must differ from row to row, and span at most two years.")
+    return FileError(message.format(title=title))
 
 
 def numbers(
@@ -127,8 +179,8 @@ def numbers(
                 "tells which."
             )
             raise FileError(message.format(title=column.title, text=cell))
-        state = _STATES.get(str(cell).lower(), np.nan) if is_state else np.nan
-        values[cell] = meanings[0] if meanings else float(state)
+        state = state_in(cell) if is_state and not meanings else None
+        values[cell] = meanings[0] if meanings else np.nan if state is None else float(state)
     found = np.array([values[cell] for cell in cells])
     if unreadable := int(np.isnan(found).sum()) - cells.count(""):
         notes.append(LogNote("unreadable", unreadable, column.title))

@@ -16,7 +16,7 @@ from pumpcheck.core.series import Readings as TimedValues
 from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
 from pumpcheck.core.water import Water
 from pumpcheck.intake.lengths import normalized
-from pumpcheck.intake.logs.columns import numbers, time_axis, titled_sheet
+from pumpcheck.intake.logs.columns import logged_sheet, numbers, time_axis
 from pumpcheck.intake.logs.mapping import role_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.decimals import decimal_marks
@@ -116,11 +116,12 @@ def _read_file(
             filter(None, (_meaning(name, rest, stated, pumps) for name, rest in named)), None
         )
 
-    sheet = titled_sheet(
+    sheet = logged_sheet(
         content,
         lambda title: role_of(title) == "time" or (bool(meaning(title)) and not _is_decimal(title)),
         most_rows=MOST_ROWS,
     )
+    notes += sheet.notes
     clocks = [each for each in sheet.columns if role_of(each.title) == "time"][:2]
     rows, times = (
         np.arange(len(sheet.row_numbers)),

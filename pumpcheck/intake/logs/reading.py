@@ -1,44 +1,106 @@
 """A log file with its mapping, read into readings. What is mended or left out is counted."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.core.series import Array, Log, LogNote, Readings
-from pumpcheck.intake.logs.columns import numbers, time_axis, titled_sheet
+from pumpcheck.core.series import Array, Key, Log, LogNote, Readings
+from pumpcheck.intake.lengths import shortened
+from pumpcheck.intake.logs.clock import aligned
+from pumpcheck.intake.logs.columns import (
+    logged_sheet,
+    note_text,
+    numbers,
+    refuse_long_span,
+    time_axis,
+)
+from pumpcheck.intake.logs.doubts import doubts
+from pumpcheck.intake.logs.holding import held_until_changed
 from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, STATION_ONLY, UNITS, Meaning, Unit, role_of
+from pumpcheck.intake.logs.pump_names import pump_name
+from pumpcheck.intake.logs.signals import MOST_FILES, Signal, files_in, joined, widened
+from pumpcheck.intake.logs.table import LogSheet
+from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.sheet import Column, Sheet
+from pumpcheck.intake.sheets.sheet import Column, Sheet, refuse_more_rows
 
 MOST_ROWS = 1_100_000
 # A reading this far below zero, as a share of its column's peak, is a sensor's drift.
 DRIFT = 0.05
 
-_LARGEST = {
-    "level": 100,
+# A motor that draws less than this share of its peak current stands.
+IDLE_CURRENT = 0.2
+# The highest usual price of a kWh, in francs, euros, pounds or dollars, and in their cents.
+HIGHEST_PRICE, HIGHEST_CENTS = 1.5, 30
+
+_LARGEST: dict[str, float] = {
+    "level": 999,
     "inflow": 1e5,
     "flow": 1e5,
     "power": 5e4,
     "speed": 6000,
     "frequency": 120,
     "on": 1,
+    "current": 5000,
+    "price": 999,
 }
+# Levels may count from the sea, and prices fall below zero.
+_SIGNED_RANGES: dict[str, tuple[float, float]] = {"level": (-500, 5000), "price": (-100, 999)}
 # For each use of a log, the sets of columns of which it needs one.
 _NEEDS = {
     "inflow": (
-        [{"inflow"}, {"level", "flow"}],
-        gettext_lazy("A log needs the inflow, or else the level and the pumped flow."),
+        [
+            {"inflow"},
+            *({"level", other} for other in ("flow", "on", "speed", "frequency", "power")),
+        ],
+        gettext_lazy(
+            "A log needs the inflow, or else the level with the pumped flow or the pumps’ states."
+        ),
     ),
     "flow": ([{"flow"}], gettext_lazy("This log needs the pumped flow.")),
 }
 
+# The usable rows in order of time, with their clock seconds and true seconds.
+Axis = tuple[Any, Array, Array]
+
 
 def log_sheet(content: bytes) -> Sheet:
-    return titled_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
+    """Read a table of any shape, or a zip archive of them, as one column for each signal."""
+    files = files_in(content)
+    return _one_sheet(content) if files is None else sheet_of_files(files)
+
+
+def sheet_of_files(files: Sequence[tuple[str, bytes]]) -> Sheet:
+    if not 0 < len(files) <= MOST_FILES:
+        raise FileError(_("A log has 1 to {most} files.").format(most=MOST_FILES))
+    sheets = []
+    for name, content in sorted(files):
+        try:
+            sheets.append((name, _one_sheet(content)))
+        except FileError as error:
+            raise FileError(f"{shortened(name)}: {error}") from None
+    sheet = joined(sheets)
+    refuse_more_rows(max(len(column.cells) for column in sheet.columns), MOST_ROWS)
+    return sheet
+
+
+def _one_sheet(content: bytes) -> LogSheet:
+    return widened(logged_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS))
+
+
+def key_of(meaning: Meaning) -> Key:
+    """Where a log keeps such a column: per cent of speed as Hz, and a current as a state."""
+    is_percent = meaning.role == "speed" and meaning.unit == "%"
+    quantity = "frequency" if is_percent else {"current": "on"}.get(meaning.role, meaning.role)
+    return cast(Key, (quantity, meaning.pump))
 
 
 def read_log(
@@ -47,42 +109,107 @@ def read_log(
     *,
     needs: str = "inflow",
     day_first: bool | None = None,
+    guessed: Collection[str] = (),
+    is_pump_order_open: bool = False,
 ) -> Log:
+    """`guessed` are the titles that no user has confirmed. A doubt about one of them is an error."""
     mapped = list(zip(sheet.columns, meanings, strict=True))
     _check_mapping(mapped)
-    notes = [LogNote("unused", 1, column.title) for column, meaning in mapped if not meaning.role]
-    rows, clock_s, true_s = time_axis([c for c, m in mapped if m.role == "time"], day_first, notes)
-
+    notes = list(sheet.notes) if isinstance(sheet, LogSheet) else []
+    notes += [LogNote("unused", 1, column.title) for column, meaning in mapped if not meaning.role]
     numeric = [(column, meaning) for column, meaning in mapped if meaning.role not in ("", "time")]
-    file_marks = decimal_marks(cell for column, _meaning in numeric for cell in column.cells)
-    columns: dict[Any, Readings] = {}
-    for column, meaning in numeric:
-        unit = UNITS.get(meaning.role, {}).get(meaning.unit, Unit("", 1))
-        largest = _LARGEST[meaning.role] if unit.kind == "rate" else np.inf
-        values = numbers(
-            column, largest / unit.size, file_marks, notes, is_state=meaning.role == "on"
-        )[rows]
-        found = _as_readings(true_s, values, unit)
-        if found := found and _plausible(found, meaning.role, column.title, notes):
-            columns[meaning.role, meaning.pump] = found
-        else:
-            notes.append(LogNote("empty", 1, column.title))
+    clock = [column for column, meaning in mapped if meaning.role == "time"]
+    axes, leading = _axes([column for column, _meaning in numeric], clock, day_first, notes)
 
-    roles = {role for role, _pump in columns}
+    file_marks = decimal_marks(cell for column, _meaning in numeric for cell in set(column.cells))
+    columns: dict[Key, Readings] = {}
+    for (column, meaning), axis in zip(numeric, axes, strict=True):
+        found = _read_column(column, meaning, axis, file_marks, notes)
+        if found and meaning.role == "price":
+            found = _checked_prices(found, column, notes, is_guessed=column.title in guessed)
+        if found:
+            columns[key_of(meaning)] = found
+    if held := held_until_changed(columns):
+        notes += [LogNote("on_change", len(held))] * _bridges_gaps(held, columns)
+    titles = {key_of(meaning): column.title for column, meaning in numeric}
+    columns = {key: each for key, each in columns.items() if len(each.seconds) > 1} | held
+    notes += [LogNote("empty", 1, title) for key, title in titles.items() if key not in columns]
+
     ways, lack = _NEEDS[needs]
-    if not any(way <= roles for way in ways):
-        titles = ", ".join(f"“{column.title}”" for column in sheet.columns[:12])
-        raise FileError(f"{lack} " + _("Its columns are: {titles}.").format(titles=titles))
-    changes = np.flatnonzero(np.diff(clock_s - true_s, prepend=np.inf))
+    if not any(way <= {quantity for quantity, _pump in columns} for way in ways):
+        shown = ", ".join(f"“{column.title}”" for column in sheet.columns[:12])
+        raise FileError(f"{lack} " + _("Its columns are: {titles}.").format(titles=shown))
+    log = Log(
+        columns,
+        _clock_offsets(leading, notes),
+        pump_names={
+            meaning.pump: name
+            for column, meaning in reversed(numeric)
+            if meaning.pump and (name := pump_name(column.title))
+        },
+        is_pump_order_open=is_pump_order_open,
+        is_level_in_percent=Meaning("level", 0, "%") in meanings,
+    )
+    for key, code in doubts(log):
+        notes.append(LogNote(code, 1, titles[key]))
+        if titles[key] in guessed:
+            raise FileError(
+                f"{note_text(notes[-1])} "
+                + _("Correct its meaning, or confirm it: with “Read again”, or with --column.")
+            )
+    return replace(log, notes=_summed(notes))
+
+
+def _axes(
+    columns: list[Column], clock: list[Column], day_first: bool | None, notes: list[LogNote]
+) -> tuple[list[Axis], Axis]:
+    """Return each column's axis, and the fullest one, by which all count their seconds."""
+    clocks = [column.clock if isinstance(column, Signal) else tuple(clock) for column in columns]
+    distinct = {id(each[0].cells): list(each) for each in clocks or [tuple(clock)]}
+    if day_first is None and len(distinct) > 1:
+        with suppress(AmbiguousDatesError):  # each axis then asks for itself
+            parts = [column for each in distinct.values() for column in each]
+            day_first = day_order([cell for part in parts for cell in part.cells[::7]])
+    least_rows = 2 if len(distinct) == 1 else 1
+    axes = {
+        key: time_axis(each, day_first, notes, least_rows=least_rows)
+        for key, each in distinct.items()
+    }
+    leading = max(axes.values(), key=lambda axis: len(axis[0]))
+    refuse_long_span(np.concatenate([axis[1][[0, -1]] for axis in axes.values()]), clock[0].title)
+    for key, axis in axes.items():
+        if axis is not leading:
+            axes[key] = (axis[0], axis[1], aligned(axis[1:], leading[1:]))
+    return [axes[id(each[0].cells)] for each in clocks], leading
+
+
+def _clock_offsets(axis: Axis, notes: list[LogNote]) -> Readings:
+    _rows, clock_s, true_s = axis
+    offsets_s = np.round(clock_s - true_s)
+    changes = np.flatnonzero(np.diff(offsets_s, prepend=np.inf))
     if len(changes) > 1:
         notes.append(LogNote("clock_change", len(changes) - 1))
-    return Log(columns, Readings(true_s[changes], (clock_s - true_s)[changes]), tuple(notes))
+    return Readings(true_s[changes], offsets_s[changes])
+
+
+def _bridges_gaps(held: dict[Key, Readings], columns: dict[Key, Readings]) -> bool:
+    return any(
+        each.durations_s().sum() > 1.01 * columns[key].durations_s().sum()
+        for key, each in held.items()
+    )
+
+
+def _summed(notes: list[LogNote]) -> tuple[LogNote, ...]:
+    counts = Counter[tuple[str, str]]()
+    for note in notes:
+        counts[note.code, note.column] += note.count
+    return tuple(LogNote(code, count, title) for (code, title), count in counts.items())
 
 
 def _check_mapping(mapped: list[tuple[Column, Meaning]]) -> None:
-    taken: dict[tuple[str, int], str] = {}
+    taken: dict[Key, str] = {}
     for column, meaning in mapped:
-        key = (meaning.role, meaning.pump)
+        key = key_of(meaning)
         if meaning.role in UNITS and meaning.unit not in UNITS[meaning.role]:
             message = _("The column “{title}” needs one of these units: {units}.")
             raise FileError(
@@ -95,34 +222,67 @@ def _check_mapping(mapped: list[tuple[Column, Meaning]]) -> None:
             )
             raise FileError(message.format(title=column.title))
         if key in taken and meaning.role not in ("", "time"):
-            message = _("The columns “{one}” and “{other}” mean the same. Remove one.")
+            message = _("The columns “{one}” and “{other}” mean the same. Use only one.")
             raise FileError(message.format(one=taken[key], other=column.title))
         taken[key] = column.title
     if not 1 <= sum(meaning.role == "time" for _column, meaning in mapped) <= 2:
         raise FileError(_("A log needs one column with date and time, or one for each."))
 
 
-def _as_readings(seconds: Array, values: Array, unit: Unit) -> Readings | None:
-    known = ~np.isnan(values)
-    if known.sum() < 2:
+def _read_column(
+    column: Column, meaning: Meaning, axis: Axis, file_marks: set[str], notes: list[LogNote]
+) -> Readings | None:
+    rows, _clock_s, true_s = axis
+    quantity = "current" if meaning.role == "current" else key_of(meaning)[0]
+    unit = UNITS.get(meaning.role, {}).get(meaning.unit, Unit("", 1))
+    largest = _LARGEST[quantity] if unit.kind == "rate" else np.inf
+    values = numbers(column, largest / unit.size, file_marks, notes, is_state=quantity == "on")
+    values = values[rows]
+    is_known = ~np.isnan(values)
+    if not is_known.any():
         return None
-    found = Readings(seconds[known], values[known] * unit.size)
+    found = Readings(true_s[is_known], values[is_known] * unit.size)
     if unit.kind == "per_row":
-        return Readings(found.seconds, found.values / found.interval_s)
-    return found.as_rate() if unit.kind == "counter" else found
+        found = Readings(found.seconds, found.values / found.interval_s)
+    elif unit.kind == "counter":
+        if resets := int((np.diff(found.values) < 0).sum()):
+            notes.append(LogNote("counter_reset", resets, column.title))
+        found = found.as_rate()
+    found = _plausible(found, quantity, column.title, notes)
+    if not len(found.seconds):
+        return None
+    if quantity == "current":
+        least_a = max(IDLE_CURRENT * np.percentile(found.values, 99.5), 0.5)
+        return Readings(found.seconds, (found.values > least_a).astype(float))
+    return found
 
 
-def _plausible(found: Readings, role: str, title: str, notes: list[LogNote]) -> Readings | None:
+def _plausible(found: Readings, quantity: str, title: str, notes: list[LogNote]) -> Readings:
     values = found.values
-    below_top = values <= _LARGEST[role]
-    # A pump that never runs has no peak to measure its drift by.
-    peak = max(values[below_top].max(initial=0), 0.01 * min(_LARGEST[role], 2000))
-    is_kept = below_top & (values >= -DRIFT * peak)
-    for code, count in (("impossible", (~is_kept).sum()), ("drift", (values[is_kept] < 0).sum())):
-        if count:
-            notes.append(LogNote(code, int(count), title))
-    return (
-        Readings(found.seconds[is_kept], np.maximum(values[is_kept], 0))
-        if is_kept.sum() > 1
-        else None
-    )
+    if quantity in _SIGNED_RANGES:
+        lowest, highest = _SIGNED_RANGES[quantity]
+        floor = lowest
+    else:
+        highest, floor = _LARGEST[quantity], 0
+        # A pump that never runs has no peak to measure its drift by.
+        lowest = -DRIFT * max(values[values <= highest].max(initial=0), 0.01 * min(highest, 2000))
+    is_kept = (lowest <= values) & (values <= highest)
+    for code, faults in (("impossible", ~is_kept), ("drift", values[is_kept] < floor)):
+        if faults.any():
+            notes.append(LogNote(code, int(faults.sum()), title))
+    return Readings(found.seconds[is_kept], np.maximum(values[is_kept], floor))
+
+
+def _checked_prices(
+    prices: Readings, column: Column, notes: list[LogNote], *, is_guessed: bool
+) -> Readings | None:
+    """Exports label cents as whole units. Crowns are worth too little to tell."""
+    usual = float(np.median(prices.values))
+    if is_guessed and usual > HIGHEST_PRICE and not says(r"\b([sn][eo]k|dkk|kr)\b", column.unit):
+        if usual > HIGHEST_CENTS:
+            notes.append(LogNote("prices_too_high", 1, column.title))
+            return None
+        notes.append(LogNote("prices_in_cents", 1, column.title))
+        prices = Readings(prices.seconds, prices.values / 100)
+    notes.append(LogNote("prices_used", 1, column.title))
+    return prices

@@ -52,18 +52,18 @@ class AmbiguousDatesError(ValueError):
 
 def read_moments(cells: Sequence[Any], *, day_first: bool | None = None) -> list[datetime | None]:
     """Return None for each cell that is no date. Dotted dates always have the day first."""
-
-    def matches() -> Iterator[re.Match[str] | None]:
-        for cell in cells:
-            is_short_text = isinstance(cell, str) and len(cell) <= LONGEST_MOMENT
-            yield _MOMENT.fullmatch(cell) if is_short_text else None
-
     if day_first is None:
-        day_first = _day_is_first(matches())
+        day_first = day_order(cells) is not False
     return [
         _from_text(match, day_first) if match else _from_value(cell)
-        for cell, match in zip(cells, matches(), strict=True)
+        for cell, match in zip(cells, _matches(cells), strict=True)
     ]
+
+
+def _matches(cells: Iterable[Any]) -> Iterator[re.Match[str] | None]:
+    for cell in cells:
+        is_short_text = isinstance(cell, str) and len(cell) <= LONGEST_MOMENT
+        yield _MOMENT.fullmatch(cell) if is_short_text else None
 
 
 def _could_swap(match: re.Match[str]) -> bool:
@@ -71,9 +71,10 @@ def _could_swap(match: re.Match[str]) -> bool:
     return match["mark"] != "." and len(first) <= 2 and first.isdecimal() and second.isdecimal()
 
 
-def _day_is_first(matches: Iterable[re.Match[str] | None]) -> bool:
+def day_order(cells: Iterable[Any]) -> bool | None:
+    """Return whether the day stands first, or None where no cell shows it and none needs it."""
     verdicts, doubtful = set(), None
-    for index, match in enumerate(matches):
+    for index, match in enumerate(_matches(cells)):
         if match and _could_swap(match):
             first, second = int(match["first"]), int(match["second"])
             if max(first, second) > 12:
@@ -82,7 +83,7 @@ def _day_is_first(matches: Iterable[re.Match[str] | None]) -> bool:
                 doubtful = index
     if doubtful is not None and len(verdicts) != 1:
         raise AmbiguousDatesError(doubtful)
-    return verdicts != {False}
+    return verdicts != {False} if verdicts else None
 
 
 def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:

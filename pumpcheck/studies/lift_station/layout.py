@@ -30,8 +30,27 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
         "Correct the columns, or the number of pumps."
     ),
     "no_inflow": gettext_lazy(
-        "The log gives less than ten minutes of inflow. It needs the inflow, or else the level and "
-        "the flow of every pump."
+        "The log gives less than ten minutes of inflow. It needs the inflow, or else the level "
+        "with every pump’s flow, or with their states and times at which all stand."
+    ),
+    "level_span_needed": gettext_lazy("The log’s levels are in per cent. Give the level at 100 %."),
+    "level_span_wrong": gettext_lazy(
+        "The log’s levels come to {low} to {high} m, but the highest level is {top} m. Check the "
+        "level at 100 %."
+    ),
+    "level_unit_wrong": gettext_lazy(
+        "The log’s levels come to {low} to {high} m, but the highest level is {top} m. The unit of "
+        "their column is probably wrong: m, cm, mm, feet or per cent."
+    ),
+    "level_datum_wrong": gettext_lazy(
+        "The log’s levels come to {low} to {high} m above the floor, but the highest level is "
+        "{top} m. They probably count from another datum, such as sea level. Give the floor’s "
+        "height in the log’s datum, or correct it."
+    ),
+    "efficiency_below_zero": gettext_lazy(
+        "The logged level of about {level} m lies above the outlet at {outlet} m, which gives "
+        "efficiencies below zero. Check the datum and unit of the levels. The outlet counts from "
+        "the sump’s floor."
     ),
 }
 
@@ -77,6 +96,7 @@ def layout() -> Layout:
         Item("area_as"),
         Item("sump_area_m2", {"area_as": "constant"}, needed=True),
         Item("sump_floor_m"),
+        Item("level_span_m"),
     ]
     pipes = [
         Item("static_head_m"),
@@ -140,6 +160,7 @@ def _labels() -> dict[str, Label]:
         "sump_floor_m": Label(
             _("Floor in the log’s datum"), _("Only if the log’s levels count from sea level.")
         ),
+        "level_span_m": Label(_("Level at 100 %"), _("Only if the log’s levels are in per cent.")),
         "static_head_m": Label(_("Static head"), _("The height of the outlet.")),
         "pipes_as": Label(
             _("Losses from"), choices={"pipes": _("Dimensions"), "resistances": _("Resistances")}

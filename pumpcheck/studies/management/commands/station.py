@@ -21,7 +21,8 @@ class Command(StudyCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("log", type=Path, metavar="LOG")
+        parser.add_argument("log", type=Path, metavar="LOG", help="a table, or a zip of several")
+        parser.add_argument("more", type=Path, nargs="*", metavar="LOG", help="further signals")
         parser.add_argument("--calibrate", action="store_true", help="fit the model to the log")
         parser.add_argument("--plan", type=Path, metavar="OUT.csv", help="write the optimum's plan")
         parser.add_argument("--scenario", action="append", choices=SCENARIOS, help="only these")
@@ -34,7 +35,7 @@ class Command(StudyCommand):
         options = self.options
         study = study_station(
             inputs,
-            self.read_log(options["log"], options, "inflow"),
+            self.read_log(options["log"], options, "inflow", more=options["more"]),
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
             wanted=[key for key in SCENARIOS if key in (options["scenario"] or SCENARIOS)],
             progress=self.progress,
