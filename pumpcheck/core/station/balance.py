@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from pumpcheck.core.series import STEP_S, Array, Mask, Readings
+from pumpcheck.core.series import STEP_S, Array, Readings
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import LITRES_PER_M3
 
 LEAST_SMOOTHED_STEPS = 5
 # Across a longer run, the inflow before and after it says little.
 LONGEST_BRIDGED_STEPS = 45
+# A single run's length is known only to a row, so this many of one pump count together.
+POOLED_RUNS = 9
 
 
 def stored_l_s(plant: Plant, levels: Readings, steps_s: Array) -> Array:
@@ -32,13 +34,14 @@ def _moving_mean(values: Array, steps: int) -> Array:
     return np.asarray(sums / np.maximum(np.convolve(~np.isnan(values), window, "same"), 1))
 
 
-def flow_from_fall(stored: Array, model_l_s: Array, stands: Mask, margin_steps: int) -> Array:
+def flow_from_fall(stored: Array, model_l_s: Array, on: Array, margin_steps: int) -> Array:
     """Return the pumped flow of a station with no meter, or NaN if its pumps never stand.
 
     While all pumps stand, the rise is the inflow. Carried across a short run, that inflow and the
     fall give the run's volume. A long run gets the curves' flow, scaled as the short ones were.
     A state may be logged up to `margin_steps` late, so the steps beside a run count to it.
     """
+    stands = (on == 0).all(axis=1)
     is_run = np.convolve(~stands, np.ones(min(2 * margin_steps + 1, len(stands))), "same") > 0
     is_rise = ~is_run & ~np.isnan(stored)
     if not is_rise.any():
@@ -53,5 +56,11 @@ def flow_from_fall(stored: Array, model_l_s: Array, stands: Mask, margin_steps: 
     is_short = np.bincount(runs) <= LONGEST_BRIDGED_STEPS + 2 * margin_steps
     is_told = is_short & (pumped > 0) & (modelled > 0)
     usual_scale = pumped[is_told].sum() / modelled[is_told].sum() if is_told.any() else 1.0
-    scales = np.where(is_told, pumped / np.where(is_told, modelled, 1), usual_scale)
+    scales = np.full(len(pumped), usual_scale)
+    leaders = np.argmax([np.bincount(runs, share) for share in np.nan_to_num(on).T], axis=0)
+    for pump in np.unique(leaders[is_told]):
+        own = is_told & (leaders == pump)
+        scales[own] = _moving_mean(pumped[own], POOLED_RUNS) / _moving_mean(
+            modelled[own], POOLED_RUNS
+        )
     return np.asarray(model_l_s * scales[runs])

@@ -56,10 +56,9 @@ def logged_trace(history: History, task: Task) -> Trace | None:
 
 def fit_model(plant: Plant, history: History, *, calibrate: bool) -> tuple[Plant, Fit | None]:
     """Compare flows where pumps ran for the whole minute. To calibrate, fit the model to them."""
-    is_steady = (np.abs(history.on - history.running) < 0.01).all(axis=1) & history.running.any(
-        axis=1
+    steps = np.flatnonzero(
+        history.shows_operation & history.is_steady & ~np.isnan(history.flow_l_s)
     )
-    steps = np.flatnonzero(history.shows_operation & is_steady & ~np.isnan(history.flow_l_s))
     steps = steps[:: max(len(steps) // MOST_FITTED_STEPS, 1)]
     if len(steps) < 10 or not history.flow_l_s[steps].any():
         return plant, None

@@ -52,11 +52,26 @@ class History:
     pump_names: dict[int, str] = field(default_factory=dict)
     # The log's own notes, and those of fitting it to the station.
     notes: tuple[LogNote, ...] = ()
+    # For how many steps a reading of the flow stands.
+    steps_per_flow: int = 1
 
     @cached_property
     def running(self) -> Any:
         """`on` is the share of its interval that a pump ran. This is that in whole steps."""
         return placed_runs(self.on)
+
+    @property
+    def is_steady(self) -> Any:
+        """The steps that pumps ran right through, so that the logged flow is their full one."""
+        switches = (self.running[1:] != self.running[:-1]).any(axis=1)
+        is_whole = (np.abs(self.on - self.running) < 0.01).all(axis=1) & self.running.any(axis=1)
+        # Flow before a start shows that states are read at a moment, and flows as means.
+        before_starts = np.flatnonzero(switches & (self.on[:-1] == 0).all(axis=1))
+        is_early = self.flow_l_s[before_starts] > IDLE_SHARE * self.flow_l_s[before_starts + 1]
+        if is_early.sum() > len(is_early) / 2:
+            for step in np.flatnonzero(switches):
+                is_whole[max(step + 1 - self.steps_per_flow, 0) : step + 1] = False
+        return is_whole
 
     @property
     def shows_operation(self) -> Any:
@@ -98,8 +113,7 @@ def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> 
         smoothed_steps = max(balance.LEAST_SMOOTHED_STEPS, 2 * row_steps + 1)
         if np.isnan(flow_l_s).all():
             model_l_s = _model_flow_l_s(plant, operation, level_m)
-            stands = (operation.on == 0).all(axis=1)
-            flow_l_s = balance.flow_from_fall(stored_l_s, model_l_s, stands, row_steps)
+            flow_l_s = balance.flow_from_fall(stored_l_s, model_l_s, operation.on, row_steps)
             notes.append(LogNote("flow_from_fall", 1))
             # A late state would show as a burst of inflow at each stop.
             smoothed_steps *= 5
@@ -108,6 +122,7 @@ def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> 
     if kept.sum() < LEAST_STEPS or not inflow_l_s[kept].any():
         raise refusal("log", "no_inflow")
     _refuse_water_running_downhill(plant, level_m, flow_l_s)
+    flow_intervals_s = [each.interval_s for key, each in log.columns.items() if key[0] == "flow"]
 
     return History(
         clock_s=log.clock_s(steps_s[kept]),
@@ -125,6 +140,7 @@ def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> 
         price_per_kwh=_prices(column("price")[kept]),
         pump_names=log.pump_names,
         notes=tuple(notes),
+        steps_per_flow=math.ceil(min(flow_intervals_s, default=STEP_S) / STEP_S),
     )
 
 

@@ -17,8 +17,9 @@ CLEAR_LEAD = 0.1
 
 def with_pumps_in_order(log: Log, plant: Plant) -> Log:
     """Unless the user has placed the pumps, match each to a type by its own flow and power."""
-    logged = sorted({pump for _quantity, pump in log.columns if pump})
     count = len(plant.type_of)
+    log = _without_spare_places(log, count)
+    logged = sorted({pump for _quantity, pump in log.columns if pump})
     if logged and (len(logged) if log.is_pump_order_open else logged[-1]) > count:
         raise refusal("pumps", "log_has_more_pumps", logged=logged[-1], described=count)
     if not logged or not log.is_pump_order_open:
@@ -45,6 +46,20 @@ def with_pumps_in_order(log: Log, plant: Plant) -> Log:
         pump_names={numbers[pump]: log.pump_names.get(pump, str(pump)) for pump in logged},
         notes=(*log.notes, *notes),
         is_pump_order_open=False,
+    )
+
+
+def _without_spare_places(log: Log, count: int) -> Log:
+    """A control system may have columns for a pump that was never fitted."""
+    logged = {pump for _quantity, pump in log.columns if pump}
+    used = {pump for (_quantity, pump), readings in log.columns.items() if readings.values.any()}
+    spare = sorted(logged - used)[::-1][: max(len(logged) - count, 0)]
+    notes = [LogNote("pump_spare", 1, log.pump_names.get(pump, str(pump))) for pump in spare]
+    return replace(
+        log,
+        columns={key: readings for key, readings in log.columns.items() if key[1] not in spare},
+        pump_names={pump: name for pump, name in log.pump_names.items() if pump not in spare},
+        notes=(*log.notes, *notes),
     )
 
 

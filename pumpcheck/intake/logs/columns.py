@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.core.fields import Limits
 from pumpcheck.core.series import Array, LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
-from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
+from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
 from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds
-from pumpcheck.intake.logs.table import LogSheet, read_table
+from pumpcheck.intake.logs.table import refuse_long_titles
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError
@@ -63,6 +63,9 @@ NOTES = {
     ),
     "sixty_hertz": gettext_lazy("The log’s frequencies reach 60 Hz, which is taken as full speed."),
     "pump_retyped": gettext_lazy("By its flow and power, pump {column} is of type {count}."),
+    "pump_spare": gettext_lazy(
+        "Pump {column} never ran and is left out, since the station has fewer pumps than the log."
+    ),
     "flow_from_fall": gettext_lazy(
         "With no flow meter, the inflow comes from the rise while all pumps stand, and the pumped "
         "flow from the fall. Both rest on the sump’s area."
@@ -81,22 +84,8 @@ def note_text(note: LogNote) -> str:
 def titled_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
     """Read a sheet whose titles are short enough to be searched for words."""
     sheet = read_sheet(content, lambda text: is_title(text[:LONGEST_VALUE]), most_rows=most_rows)
-    _refuse_long_titles(sheet)
+    refuse_long_titles(text for column in sheet.columns for text in (column.title, column.unit))
     return sheet
-
-
-def logged_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> LogSheet:
-    """As `titled_sheet`, for a logger's file with its preamble and footer."""
-    sheet = read_table(content, is_title, most_rows=most_rows)
-    _refuse_long_titles(sheet)
-    return sheet
-
-
-def _refuse_long_titles(sheet: Sheet) -> None:
-    for column in sheet.columns:
-        for text in filter(is_overlong, (column.title, column.unit)):
-            message = _("The column title “{text}” is too long: it has {length} characters.")
-            raise FileError(message.format(text=shortened(text, 20), length=exact(len(text))))
 
 
 def _without_overlong(column: Column, notes: list[LogNote]) -> list[Any]:

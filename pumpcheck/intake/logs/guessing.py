@@ -50,10 +50,12 @@ def _follows_the_level(column: Column, columns: list[Column], meanings: list[Mea
     """A volume that rises and falls with the level is stored, and no flow."""
     volumes = sampled_numbers(column.cells)
     for other, meaning in zip(columns, meanings, strict=True):
-        if meaning.role == "level" and len(levels := sampled_numbers(other.cells)) == len(volumes):
-            if len(levels) > 10 and np.ptp(levels) and np.ptp(volumes):
-                ranks = [each.argsort(kind="stable").argsort() for each in (levels, volumes)]
-                return bool(np.corrcoef(ranks)[0, 1] > 0.99)
+        if meaning.role != "level":
+            continue
+        levels = sampled_numbers(other.cells)
+        if len(levels) == len(volumes) > 10 and np.ptp(levels) and np.ptp(volumes):
+            ranks = [each.argsort(kind="stable").argsort() for each in (levels, volumes)]
+            return bool(np.corrcoef(ranks)[0, 1] > 0.99)
     return False
 
 

@@ -16,8 +16,9 @@ from pumpcheck.core.series import Readings as TimedValues
 from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
 from pumpcheck.core.water import Water
 from pumpcheck.intake.lengths import normalized
-from pumpcheck.intake.logs.columns import logged_sheet, numbers, time_axis
+from pumpcheck.intake.logs.columns import numbers, time_axis
 from pumpcheck.intake.logs.mapping import role_of
+from pumpcheck.intake.logs.table import read_table
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.sheet import Column, split_title
@@ -116,7 +117,7 @@ def _read_file(
             filter(None, (_meaning(name, rest, stated, pumps) for name, rest in named)), None
         )
 
-    sheet = logged_sheet(
+    sheet = read_table(
         content,
         lambda title: role_of(title) == "time" or (bool(meaning(title)) and not _is_decimal(title)),
         most_rows=MOST_ROWS,

@@ -117,9 +117,8 @@ _SPELLINGS = {
 }
 _AMOUNTS = {"m3": ("inflow", "flow"), "kWh": ("power",)}
 _CENTS = r"c|ct|cts|cents?|rp|rappen|snt|ore|re|p"
-_PRICE_UNIT = re.compile(
-    rf"(?:\b(?P<cents>{_CENTS})|\b(?:eur|euro|chf|fr|usd|gbp|sek|nok|dkk|kr|per)|^) ?(?P<per>[km])wh$"
-)
+_MONEY = r"eur|euro|chf|fr|usd|gbp|sek|nok|dkk|kr|per"
+_PRICE_UNIT = re.compile(rf"(?:\b(?P<cents>{_CENTS})|\b(?:{_MONEY})|^) ?(?P<per>[km])wh$")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from pumpcheck.core.series import Array, Key, Log, LogNote, Readings
 from pumpcheck.intake.lengths import shortened
 from pumpcheck.intake.logs.clock import aligned
 from pumpcheck.intake.logs.columns import (
-    logged_sheet,
     note_text,
     numbers,
     refuse_long_span,
@@ -25,7 +24,7 @@ from pumpcheck.intake.logs.holding import held_until_changed
 from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, STATION_ONLY, UNITS, Meaning, Unit, role_of
 from pumpcheck.intake.logs.pump_names import pump_name
 from pumpcheck.intake.logs.signals import MOST_FILES, Signal, files_in, joined, widened
-from pumpcheck.intake.logs.table import LogSheet
+from pumpcheck.intake.logs.table import LogSheet, read_table
 from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
@@ -93,7 +92,7 @@ def sheet_of_files(files: Sequence[tuple[str, bytes]]) -> Sheet:
 
 
 def _one_sheet(content: bytes) -> LogSheet:
-    return widened(logged_sheet(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS))
+    return widened(read_table(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS))
 
 
 def key_of(meaning: Meaning) -> Key:
@@ -112,7 +111,7 @@ def read_log(
     guessed: Collection[str] = (),
     is_pump_order_open: bool = False,
 ) -> Log:
-    """`guessed` are the titles that no user has confirmed. A doubt about one of them is an error."""
+    """`guessed` are the titles that no user has confirmed. A doubt about one is an error."""
     mapped = list(zip(sheet.columns, meanings, strict=True))
     _check_mapping(mapped)
     notes = list(sheet.notes) if isinstance(sheet, LogSheet) else []

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.series import LogNote
-from pumpcheck.intake.lengths import LONGEST_VALUE
+from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
 from pumpcheck.intake.logs.cells import is_date
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError
@@ -22,12 +22,12 @@ from pumpcheck.intake.sheets.sheet import (
     Sheet,
     could_be_title,
     read_sheet,
-    refuse_unreadable,
     sheet_from,
     split_title,
     title_in,
 )
 from pumpcheck.intake.sheets.units import is_unit
+from pumpcheck.reports.numbers import exact
 
 LONGEST_PREAMBLE = 200
 MOST_HEADER_ROWS = 5
@@ -74,11 +74,15 @@ def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
     if not sheet.row_numbers:
         raise FileError(_("The table has a header but no rows."))
     columns = [_with_unit(column, units[column.index], head) for column in sheet.columns]
-    for column in columns:
-        refuse_unreadable(sheet, column)
     skipped = len(remarks) + sum(any(row) for row in head.rows[: head.title_row or 0])
     notes = (LogNote("remarks", skipped),) if skipped else ()
     return LogSheet(_told_apart(columns), sheet.row_numbers, sheet.is_text, notes=notes)
+
+
+def refuse_long_titles(titles: Iterable[Any]) -> None:
+    for text in filter(is_overlong, titles):
+        message = _("The column title “{text}” is too long: it has {length} characters.")
+        raise FileError(message.format(text=shortened(text, 20), length=exact(len(text))))
 
 
 def _date_position(row: list[Any]) -> int | None:
@@ -132,6 +136,7 @@ def _is_bare_unit(text: str) -> bool:
 def _titles_and_units(head: _Head) -> tuple[list[str], list[str]]:
     if head.title_row is None:
         return [f"#{number + 1}" for number in range(head.width)], [""] * head.width
+    refuse_long_titles(head.rows[head.title_row])
     titles = list(map(title_in, head.rows[head.title_row]))
 
     def padded(row: list[Any]) -> list[str]:
