@@ -46,9 +46,6 @@ NOTES = {
     "prices_in_cents": gettext_lazy(
         "The prices in “{column}” are too high for their unit, and are taken as cents."
     ),
-    "prices_too_high": gettext_lazy(
-        "The prices in “{column}” are too high for their unit, and are not used. Choose the unit."
-    ),
     "runs_without_effect": gettext_lazy(
         "By “{column}” a pump runs, but mostly with no power or flow. It may be another signal, "
         "another pump’s, or the wrong way round."

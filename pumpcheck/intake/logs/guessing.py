@@ -15,6 +15,8 @@ from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.sheets.sheet import Column, Sheet
 
 _USUAL_PRICE = r"normal|spot|actual|effektiv"
+# The highest usual price of a kWh, in francs, euros, pounds or dollars, and in their cents.
+HIGHEST_PRICE, HIGHEST_CENTS = 1.5, 30
 
 
 def guess_all(sheet: Sheet) -> list[Meaning]:
@@ -33,7 +35,18 @@ def guess_all(sheet: Sheet) -> list[Meaning]:
             or (meaning.unit == "m3/row" and _follows_the_level(column, columns, meanings))
         ):
             meanings[index] = Meaning()
+        elif meaning == Meaning("price", 0, "/kWh"):
+            meanings[index] = _checked_price(column, meaning)
     return _without_spares(columns, _with_pumps_numbered(columns, meanings))
+
+
+def _checked_price(column: Column, stated: Meaning) -> Meaning:
+    """Exports label cents as whole units. Crowns are worth too little to tell."""
+    prices = sampled_numbers(column.cells)
+    usual = float(np.median(prices)) if len(prices) else 0
+    if usual <= HIGHEST_PRICE or says(r"\b(sek|nok|dkk|kr)\b", f"{column.name} {column.unit}"):
+        return stated
+    return replace(stated, unit="ct/kWh") if usual <= HIGHEST_CENTS else Meaning()
 
 
 def _could_be_a_pumps(column: Column, meaning: Meaning) -> bool:

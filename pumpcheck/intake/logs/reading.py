@@ -21,11 +21,18 @@ from pumpcheck.intake.logs.columns import (
 )
 from pumpcheck.intake.logs.doubts import doubts
 from pumpcheck.intake.logs.holding import held_until_changed
-from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, STATION_ONLY, UNITS, Meaning, Unit, role_of
+from pumpcheck.intake.logs.mapping import (
+    PER_PUMP_ONLY,
+    STATION_ONLY,
+    UNITS,
+    Meaning,
+    Unit,
+    guess,
+    role_of,
+)
 from pumpcheck.intake.logs.pump_names import pump_name
 from pumpcheck.intake.logs.signals import MOST_FILES, Signal, files_in, joined, widened
 from pumpcheck.intake.logs.table import LogSheet, read_table
-from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
 from pumpcheck.intake.sheets.decimals import decimal_marks
@@ -37,8 +44,6 @@ DRIFT = 0.05
 
 # A motor that draws less than this share of its peak current stands.
 IDLE_CURRENT = 0.2
-# The highest usual price of a kWh, in francs, euros, pounds or dollars, and in their cents.
-HIGHEST_PRICE, HIGHEST_CENTS = 1.5, 30
 
 _LARGEST: dict[str, float] = {
     "level": 999,
@@ -125,7 +130,9 @@ def read_log(
     for (column, meaning), axis in zip(numeric, axes, strict=True):
         found = _read_column(column, meaning, axis, file_marks, notes)
         if found and meaning.role == "price":
-            found = _checked_prices(found, column, notes, is_guessed=column.title in guessed)
+            notes.append(LogNote("prices_used", 1, column.title))
+            if meaning.unit == "ct/kWh" and guess(column).unit == "/kWh":
+                notes.append(LogNote("prices_in_cents", 1, column.title))
         if found:
             columns[key_of(meaning)] = found
     if held := held_until_changed(columns):
@@ -270,18 +277,3 @@ def _plausible(found: Readings, quantity: str, title: str, notes: list[LogNote])
         if faults.any():
             notes.append(LogNote(code, int(faults.sum()), title))
     return Readings(found.seconds[is_kept], np.maximum(values[is_kept], floor))
-
-
-def _checked_prices(
-    prices: Readings, column: Column, notes: list[LogNote], *, is_guessed: bool
-) -> Readings | None:
-    """Exports label cents as whole units. Crowns are worth too little to tell."""
-    usual = float(np.median(prices.values))
-    if is_guessed and usual > HIGHEST_PRICE and not says(r"\b([sn][eo]k|dkk|kr)\b", column.unit):
-        if usual > HIGHEST_CENTS:
-            notes.append(LogNote("prices_too_high", 1, column.title))
-            return None
-        notes.append(LogNote("prices_in_cents", 1, column.title))
-        prices = Readings(prices.seconds, prices.values / 100)
-    notes.append(LogNote("prices_used", 1, column.title))
-    return prices
