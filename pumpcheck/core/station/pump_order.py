@@ -53,7 +53,7 @@ def _without_spare_places(log: Log, count: int) -> Log:
     """A control system may have columns for a pump that was never fitted."""
     logged = {pump for _quantity, pump in log.columns if pump}
     used = {pump for (_quantity, pump), readings in log.columns.items() if readings.values.any()}
-    spare = sorted(logged - used)[::-1][: max(len(logged) - count, 0)]
+    spare = [pump for pump in sorted(logged)[count:] if pump not in used]
     notes = [LogNote("pump_spare", 1, log.pump_names.get(pump, str(pump))) for pump in spare]
     return replace(
         log,

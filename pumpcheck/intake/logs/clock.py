@@ -32,7 +32,7 @@ def read_seconds(cells: Sequence[Any], day_first: bool | None) -> tuple[Array, b
         stamps = (_UNIX_TIME.fullmatch(str(cell)) for cell in cells)
         return np.array([float(stamp[1]) if stamp else np.nan for stamp in stamps]), True
     seconds = _plainly_spelt(cells)
-    others = np.flatnonzero(np.isnan(seconds))
+    others = np.flatnonzero(np.isnan(seconds)).tolist()
     is_whole = len(others) == len(cells)
     moments = read_moments(
         cells if is_whole else [cells[row] for row in others],
@@ -41,7 +41,7 @@ def read_seconds(cells: Sequence[Any], day_first: bool | None) -> tuple[Array, b
     # Exports write the year 1 or 9999 for "no time", where the calendar has no room for a zone.
     known = {
         row: moment
-        for row, moment in zip(others.tolist(), moments, strict=True)
+        for row, moment in zip(others, moments, strict=True)
         if moment and MINYEAR < moment.year < MAXYEAR
     }
     is_true = is_whole and all(moment.tzinfo for moment in known.values())

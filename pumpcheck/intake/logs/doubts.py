@@ -19,7 +19,7 @@ def doubts(log: Log) -> Iterator[tuple[Key, str]]:
         key: values for key, values in means.items() if key[0] in ("speed", "frequency", "on")
     }
     for key, values in drives.items():
-        witnesses = [("power", key[1]), ("flow", key[1]), ("power", 0), ("flow", 0)]
+        witnesses: list[Key] = [("power", key[1]), ("flow", key[1]), ("power", 0), ("flow", 0)]
         verdicts = [
             _works_when_active(values, means[witness]) for witness in witnesses if witness in means
         ]
