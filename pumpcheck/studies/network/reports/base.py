@@ -1,4 +1,4 @@
-"""What the four reports on a network share."""
+"""What the reports on a network share."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from pumpcheck.core.network.zone import zone_from
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text
-from pumpcheck.studies.network.layout import MODEL_SECTIONS, layout
+from pumpcheck.studies.network.layout import MODEL_SECTIONS, beyond_the_form, layout
 from pumpcheck.studies.network.wording import WARNINGS
 from pumpcheck.studies.pump_form import pump_steps
 from pumpcheck.studies.report import StudyReport, log_remarks
@@ -39,6 +39,7 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         "The study is as good as the model and its demands. Fire flows, failures, the water’s age "
         "and water hammer are not covered."
     )
+    is_first_edition = False
 
     def facts(self) -> Sequence[Figure]:
         return counts(self.result.network)
@@ -52,10 +53,20 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         return self._echo(of_model=False)
 
     def remarks(self) -> Sequence[Notes]:
-        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
+        return [
+            *remarks_in(layout(), {"notes": self.given.notes}),
+            *log_remarks(self.result.log_notes),
+        ]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def wide_inputs(self) -> Sequence[Grid]:
-        return self._echo(of_model=True) if self.result.used.nodes else []
+        used = self.result.used
+        if not used.nodes:
+            return []
+        rest = [] if self.is_first_edition else input_grids(beyond_the_form(used), values_of(used))
+        return [*self._echo(of_model=True), *rest]
 
     def hydraulic_steps(self) -> list[Step]:
         used = self.result.used
@@ -85,8 +96,10 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
 
     def _echo(self, *, of_model: bool) -> list[Grid]:
         whole = layout()
+        # The form's one section of limits serves two tasks.
+        titles = {"schedule": _("Schedule")} if self.given.task == "schedule" else {}
         sections = [
-            each
+            replace(each, title=titles.get(each.key, each.title))
             for each in whole.sections
             if (each.key in MODEL_SECTIONS) == of_model and each.key != "task"
         ]
