@@ -14,7 +14,7 @@ from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.log_facts import HOURS_PER_STEP, LogFacts, PumpFacts, log_facts
 from pumpcheck.core.station.log_levels import with_sump_levels
 from pumpcheck.core.station.plant import Plant
-from pumpcheck.core.station.pump_order import with_pumps_in_order
+from pumpcheck.core.station.pump_order import with_pumps_in_order, within_pump_count
 from pumpcheck.core.station.running import IDLE_SHARE, Operation, operation_from, placed_runs
 
 __all__ = [
@@ -81,6 +81,7 @@ class History:
 
 def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> History:
     """With `inputs`, the levels are counted from the sump's floor, and checked against the sump."""
+    log = within_pump_count(log, len(plant.type_of))
     log = with_pumps_in_order(with_sump_levels(log, inputs) if inputs else log, plant)
     steps_s = log.steps_s()
     unknown = np.full(len(steps_s), np.nan)

@@ -15,13 +15,18 @@ LEAST_STEPS = 5
 CLEAR_LEAD = 0.1
 
 
-def with_pumps_in_order(log: Log, plant: Plant) -> Log:
-    """Unless the user has placed the pumps, match each to a type by its own flow and power."""
-    count = len(plant.type_of)
+def within_pump_count(log: Log, count: int) -> Log:
     log = _without_spare_places(log, count)
     logged = sorted({pump for _quantity, pump in log.columns if pump})
     if logged and (len(logged) if log.is_pump_order_open else logged[-1]) > count:
         raise refusal("pumps", "log_has_more_pumps", logged=logged[-1], described=count)
+    return log
+
+
+def with_pumps_in_order(log: Log, plant: Plant) -> Log:
+    """Unless the user has placed the pumps, match each to a type by its own flow and power."""
+    count = len(plant.type_of)
+    logged = sorted({pump for _quantity, pump in log.columns if pump})
     if not logged or not log.is_pump_order_open:
         return log
 
