@@ -14,6 +14,7 @@ MOST_PUMPS = 12
 Level = Annotated[float, Limits("m", 0, 100)]
 Area = Annotated[float, Limits("m²", 0.2, 100_000)]
 Resistance = Annotated[float, Limits("s²/m⁵", 0, 1e8)]
+Distance = Annotated[float, Limits("m", 0, 5)]
 Price = Annotated[float, Limits("¤/kWh", 0.001, 100)]
 
 
@@ -21,6 +22,12 @@ Price = Annotated[float, Limits("¤/kWh", 0.001, 100)]
 class AreaRow:
     level_m: Level
     area_m2: Area
+
+
+@dataclass(frozen=True)
+class VolumeRow:
+    level_m: Level
+    volume_m3: Annotated[float, Limits("m³", 0, 1e7)]
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,7 @@ class StationInput:
 
     sump_area_m2: Area | None = None
     sump_areas: tuple[AreaRow, ...] = ()
+    sump_volumes: tuple[VolumeRow, ...] = ()
     min_level_m: Level
     max_level_m: Level
     start_level_m: Level | None = None
@@ -69,17 +77,28 @@ class StationInput:
     two_point_on_m: Level | None = None
     two_point_off_m: Level | None = None
 
+    rule_hysteresis_m: Distance = 0.10
+    rule_stage_gap_m: Distance = 0.05
+    rule_ramp_m: Distance = 0.15
+    rule_headroom_m: Distance = 0.10
+    rule_delay_s: Annotated[float, Limits("s", 0, 3600)] = 60.0
+    storm_reserve_m3: Annotated[float, Limits("m³", 0, 1e7)] | None = None
+    empty_daily_at_h: Annotated[float, Limits("h", 0, 23.99)] | None = None
+
     start_cost_kwh: Annotated[float, Limits("kWh", 0, 1000)] = 0.1
     price_per_kwh: Price | None = None
     tariff: tuple[TariffRow, ...] = ()
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
     calibrate: bool = False
     notes: Note = ""
+    recommendation: Annotated[str, MaxLength(600)] = ""
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         given = {name: value for name, value in values.items() if value != ()}
-        yield from exactly_one(given, [["sump_area_m2"], ["sump_areas"]], "area")
+        sizes = [["sump_area_m2"], ["sump_areas"], ["sump_volumes"]]
+        yield from exactly_one(given, sizes, "area")
+        yield from _volume_conflicts(given)
         for part in ("single", "common"):
             yield from exactly_one(given, [[f"{part}_resistance_s2_m5"], [f"{part}_pipe"]], "pipe")
         yield from _level_conflicts(given)
@@ -96,6 +115,19 @@ class StationInput:
                 )
             if given.get("start_running", 0) > min(given.get("max_running", count), count):
                 yield Problem("start_running", "more_than_may_run")
+
+
+def _volume_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+    rows, low, high = (values.get(name) for name in ("sump_volumes", "min_level_m", "max_level_m"))
+    if not rows:
+        return
+    if rows[0].volume_m3 >= rows[-1].volume_m3 or any(
+        lower.level_m >= upper.level_m or lower.volume_m3 > upper.volume_m3
+        for lower, upper in pairwise(rows)
+    ):
+        yield Problem("sump_volumes", "volumes_must_rise")
+    elif low is not None and high is not None and (rows[0].level_m > low or rows[-1].level_m < high):
+        yield Problem("sump_volumes", "volumes_miss_band", {"low": low, "high": high})
 
 
 def _level_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:

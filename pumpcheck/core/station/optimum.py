@@ -26,6 +26,9 @@ PENALTY = 300.0
 # The forward pass keeps this share of a cell off each limit, for its interpolation's error.
 CLEARANCE = 0.01
 RETRIES = 3
+# Beyond this many steps times running sets, a large sump's costs to go take longer steps.
+MOST_WORK = 30_000
+LONGEST_STRIDES = (15, 10, 5, 3, 2)
 _NEVER = 1e15
 
 
@@ -45,6 +48,14 @@ def optimum(task: Task, progress: Progress = unwatched) -> Trace:
     return replace(trace, task=task)
 
 
+def _stride(task: Task) -> int:
+    """Return how many steps the backward pass joins: too few for a pump to move the level far."""
+    largest_l_s = max(pump.max_flow_l_s for pump in task.plant.pumps)
+    harmless = np.ptp(task.volume_grid_m3(1)) / (3 * largest_l_s * task.m3_per_l_s)
+    wanted = task.steps * len(task.running_sets) / MOST_WORK
+    return next((stride for stride in LONGEST_STRIDES if stride <= min(harmless, wanted)), 1)
+
+
 class _Solver:
     def __init__(self, task: Task) -> None:
         self.task, sump, sets = task, task.plant.sump, task.running_sets
@@ -60,17 +71,21 @@ class _Solver:
         self.drop = np.stack([each.flow_l_s for each in points], axis=2) * cells_per_l_s
         kwh = np.stack([each.power_kw for each in points], axis=2) * task.step_s / SECONDS_PER_HOUR
         is_possible = np.isfinite(kwh)
-        self.kwh = np.where(is_possible, kwh, _NEVER)
+        # Kept apart from the energy, which a price of zero or less would make attractive.
+        self.barrier = np.where(is_possible, 0, _NEVER)
+        self.kwh = np.where(is_possible, kwh, 0)
 
         pumping = is_possible & (self.drop > 0)
         kwh_per_cell = float(np.median(kwh[pumping] / self.drop[pumping])) if pumping.any() else 1.0
-        self.penalty = PENALTY * (kwh_per_cell * task.weights.max() + task.start_cost_kwh / CELLS)
+        dearest = max(np.abs(task.weights).max(), 1.0)
+        self.penalty = PENALTY * (kwh_per_cell * dearest + task.start_cost_kwh / CELLS)
         starts = np.array([[starts_between(old, new) for new in sets] for old in sets], dtype=float)
         self.start_kwh = np.where(np.isnan(starts), _NEVER, starts * task.start_cost_kwh)
 
         self.rises = task.inflow_l_s * cells_per_l_s
+        self.stride = _stride(task)
         # Rows of costs are padded on both sides, so that no look-up needs a check.
-        self.pad = math.ceil(self.drop.max()) + 2
+        self.pad = math.ceil(self.drop.max() * self.stride) + 2
         self.ramp = self.penalty * np.arange(1, self.pad + 1)
         self.width = CELLS + 1 + 2 * self.pad
         self.row_starts = np.arange(len(sets))[:, None] * self.width + self.pad
@@ -96,8 +111,9 @@ class _Solver:
         return recorder.trace(), was_held_back
 
     def _costs_to_go(self, first: int, at_end: Array) -> Array:
-        """Return [step, running set, node] for one stretch, with one more step for its end."""
-        steps = min(STRETCH, self.task.steps - first)
+        """Return [stride, running set, node] for one stretch, with one more for its end."""
+        stretch = self.task.excerpt(first, STRETCH).coarser(self.stride)
+        steps = stretch.steps
         costs = np.empty((steps + 1, *at_end.shape))
         costs[steps] = at_end
 
@@ -107,20 +123,21 @@ class _Solver:
                 np.concatenate([values[0], values[1, -1:]]).transpose(2, 1, 0)
             )
 
-        drop, kwh = by_node(self.drop), by_node(self.kwh)
+        drop, kwh = by_node(self.drop) * self.stride, by_node(self.kwh) * self.stride
+        barrier, steepest = by_node(self.barrier), self.steepest * self.stride
         base = self.row_starts + np.arange(CELLS + 1) - drop
         padded, pad = np.empty((len(at_end), self.width)), self.pad
         flat, switching = padded.ravel(), self.start_kwh[:, :, None]
-        weight, weighted = 1.0, kwh
-        rises = np.minimum(self.rises[first : first + steps], pad - 1).tolist()
-        weights = self.task.weights[first : first + steps].tolist()
+        weight, weighted = 1.0, kwh + barrier
+        rises = np.minimum(stretch.inflow_l_s * stretch.m3_per_l_s / self.cell_m3, pad - 1).tolist()
+        weights = stretch.weights.tolist()
         for step in range(steps - 1, -1, -1):
             later = costs[step + 1]
             padded[:, pad:-pad] = later
             padded[:, :pad] = later[:, :1] + self.ramp[::-1]
             padded[:, -pad:] = later[:, -1:] + self.ramp
             if weights[step] != weight:
-                weight, weighted = weights[step], kwh * weights[step]
+                weight, weighted = weights[step], kwh * weights[step] + barrier
             total = base + rises[step]
             node = total.astype(np.intp)
             total -= node
@@ -128,7 +145,7 @@ class _Solver:
             total += flat.take(node)
             total += weighted
             if self.steepest < math.inf:
-                total += self.penalty * np.maximum(np.abs(rises[step] - drop) - self.steepest, 0)
+                total += self.penalty * np.maximum(np.abs(rises[step] - drop) - steepest, 0)
             (total.min(axis=0) + switching).min(axis=1, out=costs[step])
         return costs
 
@@ -140,7 +157,9 @@ class _Solver:
         nodes = np.arange(len(sets) * (CELLS + 1), dtype=float)
         row_starts = nodes[:: CELLS + 1, None]
 
-        for step in range(first, first + len(costs) - 1):
+        barrier = self.barrier.max(axis=0)
+
+        for step in range(first, min(first + STRETCH, task.steps)):
             position = (recorder.volume_m3 - self.empty_m3) / self.cell_m3
             cell = min(max(int(position), 0), CELLS - 1)
             within = min(max(position - cell, 0.0), 1.0)
@@ -155,9 +174,10 @@ class _Solver:
             if self.steepest < math.inf:
                 beyond += np.maximum(np.abs(change) - self.steepest, 0)
             total = (self.kwh[0, cell] + within * kwh_slope[cell]) * task.weights[step]
-            total += beyond * (1e4 * self.penalty) + self.start_kwh[now, :, None]
+            total += beyond * (1e4 * self.penalty) + self.start_kwh[now, :, None] + barrier[cell]
             if step < task.steps - 1:
-                total += np.interp(row_starts + kept, nodes, costs[step - first + 1].ravel())
+                later = costs[(step - first) // self.stride + 1]
+                total += np.interp(row_starts + kept, nodes, later.ravel())
 
             chosen, choice = divmod(int(total.argmin()), total.shape[1])
             due = rotation.due(step)

@@ -1,6 +1,7 @@
 """The station's hydraulics: H = static head − level + R_single·q² + R_common·(Σq)²."""
 
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,9 @@ from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, MM_PER_M
 # How many pumps of each type run.
 Counts = tuple[int, ...]
 
-_HALVINGS = 32
+_MOST_TRIES = 40
+_FLOW_TOLERANCE_L_S = 1e-7
+_LEAST_AREA_M2 = 0.2
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,17 @@ class Sump:
     def level_m(self, volume_m3: Any) -> Any:
         return np.interp(volume_m3, self.volumes_m3, self.levels_m)
 
+    def one_level_m(self, volume_m3: float) -> float:
+        """`level_m` for a plain number. Step-by-step simulations need its speed."""
+        volumes, levels = self._as_lists
+        row = bisect(volumes, volume_m3, 1, len(volumes) - 1)
+        share = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
+        return levels[row - 1] + share * (levels[row] - levels[row - 1])
+
+    @cached_property
+    def _as_lists(self) -> tuple[list[float], list[float]]:
+        return self.volumes_m3.tolist(), self.levels_m.tolist()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plant:
@@ -47,6 +61,11 @@ class Plant:
     def type_of(self) -> list[int]:
         """The type of each single pump, in the order of their numbers."""
         return [index for index, pump in enumerate(self.pumps) for _ in range(pump.count)]
+
+    @cached_property
+    def known_points(self) -> dict[Any, Any]:
+        """Operating points that were worked out before. A study asks for the same ones often."""
+        return {}
 
     def without_converters(self) -> "Plant":
         return replace(self, pumps=tuple(pump.without_converter() for pump in self.pumps))
@@ -75,13 +94,9 @@ class Plant:
             ]
             return flows, sum(count * flow for count, flow in zip(counts, flows, strict=True))
 
-        low: Any = 0.0
-        high = against(0.0)[1]
-        for _ in range(_HALVINGS if common else 0):
-            middle = (low + high) / 2
-            is_more = against(middle)[1] > middle
-            low, high = np.where(is_more, middle, low), np.where(is_more, high, middle)
-        return against(high)[0]
+        if not common:
+            return against(0.0)[0]
+        return against(_balanced_totals_l_s(lambda total_l_s: against(total_l_s)[1]))[0]
 
     def one_step_flows_l_s(
         self, counts: Counts, speeds: Sequence[float], level_m: float
@@ -102,10 +117,10 @@ class Plant:
                 flows[at] = self.pumps[at].curve.one_flow_l_s(head_m, speeds[at], single)
             return sum(counts[at] * flows[at] for at in running)
 
-        low, high = 0.0, against(0.0)
-        for _ in range(_HALVINGS if common and running else 0):
-            middle = (low + high) / 2
-            low, high = (middle, high) if against(middle) > middle else (low, middle)
+        if running and common:
+            against(_balanced_total_l_s(against))
+        else:
+            against(0.0)
         return flows
 
     def power_kw(
@@ -126,6 +141,46 @@ class Plant:
         """Both for flows in l/s."""
         scale = LITRES_PER_M3**2
         return self.single_resistance_s2_m5 / scale, self.common_resistance_s2_m5 / scale
+
+
+def _balanced_total_l_s(delivered: Callable[[float], float]) -> float:
+    """Return the flow in the common pipe against which the pumps deliver just that flow.
+
+    By the Illinois method: a secant that keeps the root between its two points.
+    """
+    kept, kept_surplus = 0.0, delivered(0.0)
+    latest = kept_surplus
+    surplus = delivered(latest) - latest
+    for _ in range(_MOST_TRIES):
+        if abs(surplus) < _FLOW_TOLERANCE_L_S:
+            break
+        guess = latest - surplus * (latest - kept) / (surplus - kept_surplus)
+        guess_surplus = delivered(guess) - guess
+        if guess_surplus * surplus < 0:
+            kept, kept_surplus = latest, surplus
+        else:
+            kept_surplus /= 2
+        latest, surplus = guess, guess_surplus
+    return latest
+
+
+def _balanced_totals_l_s(delivered: Callable[[Any], Any]) -> Any:
+    """`_balanced_total_l_s` for arrays."""
+    kept: Any = 0.0
+    latest = kept_surplus = delivered(0.0)
+    surplus = delivered(latest) - latest
+    for _ in range(_MOST_TRIES):
+        is_open = np.abs(surplus) >= _FLOW_TOLERANCE_L_S
+        if not is_open.any():
+            break
+        step = surplus * (latest - kept) / np.where(is_open, surplus - kept_surplus, np.inf)
+        guess = latest - step
+        guess_surplus = delivered(guess) - guess
+        has_crossed = guess_surplus * surplus < 0
+        kept = np.where(has_crossed, latest, kept)
+        kept_surplus = np.where(has_crossed, surplus, kept_surplus / 2)
+        latest, surplus = guess, guess_surplus
+    return latest
 
 
 def plant_from(inputs: StationInput) -> Plant:
@@ -167,6 +222,11 @@ def _sump(inputs: StationInput) -> Sump:
     if inputs.sump_area_m2:
         levels = np.array([-100, top_m])
         return Sump(levels, levels * inputs.sump_area_m2)
+    if inputs.sump_volumes:
+        heights, volumes = np.array([[row.level_m, row.volume_m3] for row in inputs.sump_volumes]).T
+        areas = np.maximum(np.diff(volumes) / np.diff(heights), _LEAST_AREA_M2)
+        levels = np.concatenate([[-100], heights[1:-1], [top_m + 1]])
+        return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))
     levels = np.concatenate(
         [[-100], np.linspace(0, inputs.sump_areas[-1].level_m + 0.01, 500), [top_m + 1]]
     )

@@ -36,9 +36,17 @@ def evaluate(plant: Plant, counts: Counts, speeds: Array, level_m: Array) -> tup
 
 
 def operating_points(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Points:
+    key = (counts, levels_m.tobytes(), choices)
+    if key not in plant.known_points:
+        plant.known_points[key] = _operating_points(plant, counts, levels_m, choices)
+    points: Points = plant.known_points[key]
+    return points
+
+
+def _operating_points(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Points:
     ends_m = np.stack([levels_m[:-1], levels_m[1:]])[..., None]
     if sum(count > 0 for count in counts) > 1:
-        speeds = _mixed_speeds(plant, counts, ends_m, choices)
+        speeds = _mixed_speeds(plant, counts, levels_m, choices)
     else:
         low, high = speed_window(plant, counts, levels_m)
         shares = np.linspace(0, 1, choices)[:, None]
@@ -79,7 +87,7 @@ def speed_window(plant: Plant, counts: Counts, levels_m: Array) -> tuple[Array, 
     return speeds_at(inside[0]), speeds_at(inside[1])
 
 
-def _mixed_speeds(plant: Plant, counts: Counts, ends_m: Array, choices: int) -> Array:
+def _mixed_speeds(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Array:
     """Try a grid of speeds, and keep the one of least kWh/m³ for each stretch of flow."""
     varied = [
         count and pump.max_speed > pump.min_speed
@@ -93,8 +101,8 @@ def _mixed_speeds(plant: Plant, counts: Counts, ends_m: Array, choices: int) -> 
         for pump, count, varies in zip(plant.pumps, counts, varied, strict=True)
     ]
     grid = np.array(list(product(*axes)))
-    flows, powers = evaluate(plant, counts, grid, ends_m)
-    flow, power = flows.mean(axis=0), powers.mean(axis=0)
+    flows, powers = evaluate(plant, counts, grid, levels_m[:, None])
+    flow, power = (flows[:-1] + flows[1:]) / 2, (powers[:-1] + powers[1:]) / 2
     is_allowed = np.isfinite(power)
     low = np.where(is_allowed, flow, flow.max()).min(axis=1, keepdims=True)
     high = np.where(is_allowed, flow, 0).max(axis=1, keepdims=True)

@@ -1,17 +1,31 @@
 """What one scenario must do: lift this inflow, within these limits."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from pumpcheck.core.series import Array
 from pumpcheck.core.station.plant import Counts, Plant
-from pumpcheck.core.units import LITRES_PER_M3
+from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_DAY
 
 END_TOLERANCE_M = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleLimits:
+    """What keeps a rule fit for a real sensor and a real storm. Zero or None is no limit."""
+
+    hysteresis_m: float = 0.0
+    stage_gap_m: float = 0.0
+    ramp_m: float = 0.0
+    headroom_m: float = 0.0
+    delay_s: float = 0.0
+    storm_reserve_m3: float | None = None
+    empty_daily_at_h: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +33,7 @@ class Task:
     plant: Plant
     step_s: float
     inflow_l_s: Array
-    # The price of each step over the mean price.
+    # The price of each step over the mean size of the prices. It may be zero or negative.
     weights: Array
     min_level_m: float
     max_level_m: float
@@ -31,6 +45,19 @@ class Task:
     max_run_s: float = math.inf
     max_idle_s: float = math.inf
     max_level_change_m_s: float = math.inf
+    rule_limits: RuleLimits = field(default_factory=RuleLimits)
+    # The local clock at each step. Without it, the first step is at midnight.
+    logged_clock_s: Array | None = None
+
+    @property
+    def clock_s(self) -> Array:
+        if self.logged_clock_s is None:
+            return np.arange(self.steps, dtype=np.float64) * self.step_s
+        return self.logged_clock_s
+
+    @property
+    def days(self) -> float:
+        return self.steps * self.step_s / SECONDS_PER_DAY
 
     @property
     def steps(self) -> int:
@@ -58,11 +85,34 @@ class Task:
 
     def finer(self, parts: int) -> "Task":
         inflow, weights = (np.repeat(each, parts) for each in (self.inflow_l_s, self.weights))
-        return replace(self, step_s=self.step_s / parts, inflow_l_s=inflow, weights=weights)
+        step_s = self.step_s / parts
+        clock_s = (self.clock_s[:, None] + step_s * np.arange(parts)).ravel()
+        return replace(
+            self, step_s=step_s, inflow_l_s=inflow, weights=weights, logged_clock_s=clock_s
+        )
+
+    def coarser(self, joined: int) -> "Task":
+        """Join this many steps into one, at their mean."""
+        firsts = np.arange(0, self.steps, joined)
+        sizes = np.diff(firsts, append=self.steps)
+        return replace(
+            self,
+            step_s=self.step_s * joined,
+            inflow_l_s=np.add.reduceat(self.inflow_l_s, firsts) / sizes,
+            weights=np.add.reduceat(self.weights, firsts) / sizes,
+            logged_clock_s=self.clock_s[firsts],
+        )
 
     def excerpt(self, start: int, steps: int) -> "Task":
-        part = slice(start, start + steps)
-        return replace(self, inflow_l_s=self.inflow_l_s[part], weights=self.weights[part])
+        return self.only(slice(start, start + steps))
+
+    def only(self, steps: Any) -> "Task":
+        return replace(
+            self,
+            inflow_l_s=self.inflow_l_s[steps],
+            weights=self.weights[steps],
+            logged_clock_s=self.clock_s[steps],
+        )
 
 
 def starts_between(before: Counts, after: Counts) -> int | None:

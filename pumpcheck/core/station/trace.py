@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.station.plant import Counts
 from pumpcheck.core.station.task import END_TOLERANCE_M, Task
 from pumpcheck.core.units import SECONDS_PER_HOUR
@@ -56,6 +56,11 @@ class Trace:
 
     def broken_limits(self, *, must_end_low: bool) -> dict[str, int]:
         """Return each broken limit with the first step that breaks it."""
+        breaches = self.breaches(must_end_low=must_end_low)
+        return {limit: int(steps.argmax()) for limit, steps in breaches.items() if steps.any()}
+
+    def breaches(self, *, must_end_low: bool) -> dict[str, Mask]:
+        """Return for each limit the steps that break it."""
         task, level = self.task, self.level_m
         pumps = [task.plant.pumps[index] for index in self.types]
         groups = list(zip(pumps, self.counts.T > 0, self.speeds.T, self.flows_l_s.T, strict=True))
@@ -63,7 +68,7 @@ class Trace:
         so_far = self.started.cumsum(axis=0, dtype=np.int32)
         in_hour = so_far - np.vstack([np.zeros_like(so_far[:hour]), so_far[:-hour]])
         ends_high = must_end_low and level[-1] > task.start_level_m + END_TOLERANCE_M + _NOISE
-        at_steps = {
+        return {
             "level_too_high": (self.excess_m3 > 0) | (level[1:] > task.max_level_m + _NOISE),
             "level_too_low": level[1:] < task.min_level_m - _NOISE,
             "level_change": np.abs(np.diff(level))
@@ -84,9 +89,10 @@ class Trace:
             "max_run": self._lasts_longer(self.running, task.max_run_s),
             "max_idle": self._lasts_longer(~self.running, task.max_idle_s),
         }
-        return {limit: int(steps.argmax()) for limit, steps in at_steps.items() if steps.any()}
 
     def _lasts_longer(self, state: Any, longest_s: float) -> Any:
+        if longest_s == np.inf:
+            return np.zeros(len(state), dtype=bool)
         steps = np.arange(len(state), dtype=np.int32)[:, None]
         last_break = np.maximum.accumulate(np.where(state, -1, steps), axis=0)
         return (steps - last_break > longest_s / self.task.step_s + _NOISE).any(axis=1)
@@ -97,6 +103,7 @@ class Recorder:
 
     def __init__(self, task: Task) -> None:
         self._task, self._inflows = task, task.inflow_l_s.tolist()
+        self._m3_per_l_s = task.m3_per_l_s
         self._full_m3 = float(task.plant.sump.volume_m3(task.max_level_m))
         self._levels = np.full(task.steps + 1, task.start_level_m)
         self._bits, self._excess = np.zeros(task.steps, dtype=np.int16), np.zeros(task.steps)
@@ -106,14 +113,14 @@ class Recorder:
 
     def volume_after(self, step: int, counts: Counts, flows: Sequence[float]) -> float:
         pumped_l_s = sum(map(float.__rmul__, flows, counts))
-        return float(self.volume_m3 + (self._inflows[step] - pumped_l_s) * self._task.m3_per_l_s)
+        return float(self.volume_m3 + (self._inflows[step] - pumped_l_s) * self._m3_per_l_s)
 
     def advance(self, step: int, counts: Counts, speeds: Sequence[float], bits: int) -> None:
         flows = self._task.plant.one_step_flows_l_s(counts, speeds, self.level_m)
         self.volume_m3 = self.volume_after(step, counts, flows)
         if self.volume_m3 > self._full_m3 + 1e-9:
             self._excess[step], self.volume_m3 = self.volume_m3 - self._full_m3, self._full_m3
-        self._levels[step + 1] = self.level_m = float(self._task.plant.sump.level_m(self.volume_m3))
+        self._levels[step + 1] = self.level_m = self._task.plant.sump.one_level_m(self.volume_m3)
         self._rows[step], self._bits[step] = (*counts, *speeds, *flows), bits
 
     def trace(self) -> Trace:
