@@ -128,7 +128,9 @@ def _volume_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         for lower, upper in pairwise(rows)
     ):
         yield Problem("sump_volumes", "volumes_must_rise")
-    elif low is not None and high is not None and (rows[0].level_m > low or rows[-1].level_m < high):
+    elif (
+        low is not None and high is not None and (rows[0].level_m > low or rows[-1].level_m < high)
+    ):
         yield Problem("sump_volumes", "volumes_miss_band", {"low": low, "high": high})
 
 

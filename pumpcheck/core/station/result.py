@@ -5,21 +5,31 @@ from dataclasses import dataclass, field
 from pumpcheck.core.series import LogNote
 from pumpcheck.core.station.calibration import Fit
 from pumpcheck.core.station.capacity import Mismatch, Overload
+from pumpcheck.core.station.causes import Cause
 from pumpcheck.core.station.history import LogFacts
-from pumpcheck.core.station.rule import Stage
+from pumpcheck.core.station.rule import Emptying, Stage
+from pumpcheck.core.station.trials import Reserve, Trial
 
 SCENARIOS = ("logged", "two_point", "flexible", "fixed_level", "fixed_speed", "rule")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Day:
-    """The first day, thinned out for charts."""
+    """A stretch of one scenario, thinned out for charts."""
 
     hours: tuple[float, ...]
     inflow_l_s: tuple[float, ...]
     level_m: tuple[float, ...]
     running: tuple[float, ...]
     power_kw: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The same stretch of several scenarios. Their hours count from `start`."""
+
+    start: str
+    scenarios: dict[str, Day]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +52,10 @@ class Scenario:
     saving_co2_kg_a: float | None = None
     payback_years: float | None = None
     day: Day | None = None
+    # The mean level from which the water is lifted.
+    pumping_level_m: float | None = None
+    reserve: Reserve | None = None
+    saving_band_kwh_a: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -75,3 +89,15 @@ class StationResult:
     trade_off: tuple[Trade, ...]
     warnings: tuple[str, ...]
     log_notes: tuple[LogNote, ...] = ()
+    rule_emptying: Emptying | None = None
+    rule_trials: tuple[Trial, ...] = ()
+    # How much wider the band of levels must be for the rule's limits.
+    rule_band_missing_m: float | None = None
+    saving_causes: tuple[Cause, ...] = ()
+    # The largest share by which the model misses the log's flow, volume or kWh/m³.
+    model_error: float | None = None
+    has_converters_today: bool = False
+    # "log", "tariff" or "flat".
+    price_source: str | None = None
+    mean_price_per_kwh: float | None = None
+    views: dict[str, View] = field(default_factory=dict)

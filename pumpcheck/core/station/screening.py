@@ -78,7 +78,9 @@ class _Race:
         ramp_m = (rules.fast_m - rules.slow_m)[..., None]
         share = np.clip((ladder.levels_m - rules.slow_m[..., None]) / ramp_m, 0, 1)
         speed = rules.slow[..., None] + 0.5 + share * (rules.fast - rules.slow)[..., None]
-        index = (np.arange(stages)[:, None] * SPEEDS + speed.astype(np.intp)) * BINS + np.arange(BINS)
+        index = (np.arange(stages)[:, None] * SPEEDS + speed.astype(np.intp)) * BINS + np.arange(
+            BINS
+        )
         fall, power_kw = np.zeros((2, count, stages + 1, BINS))
         fall[:, 1:] = ladder.flow_l_s.take(index) * (self.task.m3_per_l_s / ladder.bin_m3)
         power_kw[:, 1:] = ladder.power_kw.take(index)
@@ -92,7 +94,10 @@ class _Race:
         position = self.position
         for offset, (cell, after) in enumerate(zip(cells, reached, strict=True)):
             step = first + offset
-            goes_up, goes_down = position >= self.up_at.take(row), position <= self.down_at.take(row)
+            goes_up, goes_down = (
+                position >= self.up_at.take(row),
+                position <= self.down_at.take(row),
+            )
             move = goes_up.view(np.int8) - goes_down.view(np.int8)
             if delay > 1:
                 move *= self.free_from <= step

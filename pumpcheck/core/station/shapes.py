@@ -168,19 +168,23 @@ class Ladder:
 
         slowest, fastest = self._speed_range(off / CM_PER_M)
         # The slowest speed is usually the best, so half of the range stands for it.
-        slow = np.rint(slowest + np.maximum(2 * shapes.slow_speed - 1, 0) ** 2 * (fastest - slowest))
+        slow = np.rint(
+            slowest + np.maximum(2 * shapes.slow_speed - 1, 0) ** 2 * (fastest - slowest)
+        )
         reach = np.where(is_first, shapes.first_fast_speed, shapes.later_fast_speed)
         # The last stage always reaches full speed, for storms that the log does not hold.
         reach = np.where(is_last, 1, reach)
         if self.task.rule_limits.storm_reserve_m3:
             reach = np.where(stage == self.dry_stages - 1, 1, reach)
+        fast = np.rint(slow + reach * (fastest - slow))
         return Rules(
             on_m=on / CM_PER_M,
             off_m=off / CM_PER_M,
             slow_m=np.maximum(ramp_start, room.floor) / CM_PER_M,
             fast_m=ramp_end / CM_PER_M,
-            slow=slow.astype(int),
-            fast=np.rint(slow + reach * (fastest - slow)).astype(int),
+            # A ramp that ends below the off level is no ramp.
+            slow=np.where(ramp_end <= off, fast, slow).astype(int),
+            fast=fast.astype(int),
         )
 
     def _speed_range(self, off_m: Array) -> tuple[Any, Any]:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -6,10 +7,11 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.station.calibration import Fit
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant
-from pumpcheck.core.station.result import StationResult
-from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Bar, Chart, Colour, Series
+from pumpcheck.core.station.result import StationResult, View
+from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Bar, Chart, Colour, Level, Series
+from pumpcheck.reports.numbers import day as day_text
 from pumpcheck.reports.numbers import significant, titled, with_unit
-from pumpcheck.studies.lift_station.wording import SCENARIOS, clock
+from pumpcheck.studies.lift_station.wording import SCENARIOS, clock, month_text
 
 
 def curves(given: StationInput, plant: Plant) -> Chart:
@@ -67,7 +69,120 @@ def energies(result: StationResult) -> Chart | None:
     )
 
 
+def periods(given: StationInput, result: StationResult) -> list[Chart]:
+    """Level and inflow for each stretch of the log, and the power for the most ordinary."""
+    charts = []
+    for key, view in result.views.items():
+        date = day_text(datetime.fromisoformat(view.start).date())
+        title = {
+            "typical": _("A typical day, {date}").format(date=date),
+            "wettest": _("The wettest day, {date}").format(date=date),
+            "period": _("The whole period"),
+        }[key]
+        charts.append(_levels(given, key, view, title))
+        if key == "typical" or len(result.views) == 1:
+            charts.append(_powers(key, view, title))
+    return charts
+
+
+def _time_axis(key: str, view: View) -> tuple[Axis, int]:
+    """Return the axis, and the hours in one of its units."""
+    if key != "period":
+        ticks = [(hour, f"{hour:02}:00") for hour in range(0, 25, 4)]
+        return Axis(_("Time of day"), span=(0, 24), ticks=ticks), 1
+    if max(line.hours[-1] for line in view.scenarios.values()) > 72:
+        return Axis(_("Days from {start}").format(start=clock(view.start))), 24
+    return Axis(_("Hours from {start}").format(start=clock(view.start))), 1
+
+
+def _lines(view: View, quantity: str, unit_h: int) -> list[Series]:
+    """The rule comes last, so that it is drawn on top."""
+    colours: dict[str, Colour] = {
+        "logged": "grey",
+        "two_point": "grey",
+        "flexible": "sky",
+        "rule": "warn",
+    }
+    return [
+        Series(
+            str(SCENARIOS[key]),
+            [hour / unit_h for hour in line.hours],
+            getattr(line, quantity),
+            colour,
+        )
+        for key, colour in colours.items()
+        if (line := view.scenarios.get(key))
+    ]
+
+
+def _levels(given: StationInput, key: str, view: View, title: str) -> Chart:
+    axis, unit_h = _time_axis(key, view)
+    inflow = _lines(view, "inflow_l_s", unit_h)[0]
+    # The optimum's level swings so often that it would hide the two that can be run.
+    levels = [line for line in _lines(view, "level_m", unit_h) if line.colour != "sky"]
+    return Chart(
+        title=_("{period}: level and inflow").format(period=title),
+        caption=_("Each point is the highest level of its stretch of time.") if unit_h > 1 else "",
+        x=axis,
+        y=Axis(
+            titled(_("Level"), "m"),
+            span=(0, 1.15 * max(given.max_level_m, *(max(line.y) for line in levels), 0)),
+        ),
+        right=Axis(titled(_("Inflow"), "l/s"), from_zero=True),
+        series=[*levels, replace(inflow, name=_("Inflow"), colour="water", on_right=True)],
+        levels=[Level(_("Highest level"), given.max_level_m, "bad")],
+        height_px=270,
+    )
+
+
+def _powers(key: str, view: View, title: str) -> Chart:
+    return Chart(
+        title=_("{period}: power").format(period=title),
+        caption=_("Means over half an hour."),
+        x=_time_axis(key, view)[0],
+        y=Axis(titled(_("Power"), "kW"), from_zero=True),
+        series=[_half_hourly(line) for line in _lines(view, "power_kw", _time_axis(key, view)[1])],
+        height_px=250,
+    )
+
+
+def monthly_kwh_m3(result: StationResult) -> dict[str, dict[str, float]]:
+    """By the pump's name and the month. A single month shows no trend, and gives nothing."""
+    by_pump = {
+        pump.name or str(number): pump.monthly_kwh_m3
+        for number, pump in enumerate(result.log.pumps, start=1)
+        if pump.monthly_kwh_m3
+    }
+    return by_pump if len(set().union(*by_pump.values())) > 1 else {}
+
+
+def months(result: StationResult) -> Chart | None:
+    by_pump = monthly_kwh_m3(result)
+    if not by_pump:
+        return None
+    every = sorted(set().union(*by_pump.values()))
+    colours = (*SERIES_COLOURS, "ink")
+    series = [
+        Series(
+            name,
+            [every.index(month) for month in sorted(figures)],
+            [figures[month] for month in sorted(figures)],
+            colours[number % len(colours)],
+            "line_and_dots" if number < len(colours) else "dashed",
+        )
+        for number, (name, figures) in enumerate(by_pump.items())
+    ]
+    ticks = [(index, month_text(month)) for index, month in enumerate(every)]
+    return Chart(
+        title=_("Specific energy of each pump by month"),
+        x=Axis(_("Month"), ticks=ticks[:: len(ticks) // 7 + 1]),
+        y=Axis(titled(_("Specific energy"), "kWh/m³")),
+        series=series,
+    )
+
+
 def first_day(result: StationResult) -> list[Chart]:
+    """The charts of release 1.0.0."""
     shown: list[tuple[str | None, Colour]] = [
         (result.baseline, "grey"),
         ("rule", "warn"),
@@ -116,7 +231,7 @@ def first_day(result: StationResult) -> list[Chart]:
 def _half_hourly(series: Series) -> Series:
     """Three controls that each switch a hundred times a day cannot be told apart otherwise."""
     slots = (2 * np.asarray(series.x)).astype(int)
-    means = (np.bincount(slots, series.y) / np.bincount(slots)).round(3).tolist()
+    means = (np.bincount(slots, series.y) / np.maximum(np.bincount(slots), 1)).round(3).tolist()
     edges = [slot / 2 for slot in range(len(means))]
     return replace(series, x=[*edges, series.x[-1]], y=[*means, means[-1]], style="steps")
 

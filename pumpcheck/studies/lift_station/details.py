@@ -4,7 +4,6 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.result import StationResult
-from pumpcheck.core.station.rule import Stage
 from pumpcheck.reports.numbers import (
     MISSING,
     exact,
@@ -14,24 +13,80 @@ from pumpcheck.reports.numbers import (
     rough,
     significant,
     titled,
-    with_unit,
 )
 from pumpcheck.reports.report import Grid
-from pumpcheck.studies.lift_station.wording import SCENARIOS, broken_text, clock
+from pumpcheck.studies.lift_station.advice import cause_terms, cause_title
+from pumpcheck.studies.lift_station.charts import monthly_kwh_m3
+from pumpcheck.studies.lift_station.rule_table import rule_grids
+from pumpcheck.studies.lift_station.wording import SCENARIOS, broken_text, clock, month_text
 
 
 def grids(given: StationInput, result: StationResult) -> list[Grid]:
     tables = (
-        _scenarios(given, result),
-        _broken(result),
-        _rule(given, result),
-        _overloads(result),
-        _pumps(result),
+        *rule_grids(given, result),
+        _causes(given, result),
+        _reserves(result),
+        scenarios(given, result),
+        broken_limits(result),
+        overloads(result),
+        pumps(result),
+        _months(result),
     )
     return [grid for grid in tables if grid.rows]
 
 
-def _scenarios(given: StationInput, result: StationResult) -> Grid:
+def _causes(given: StationInput, result: StationResult) -> Grid:
+    rows = [
+        [
+            cause_title(cause, given),
+            cause_terms(cause, given, result),
+            rough(cause.saving_kwh_a),
+            money(cause.saving_cost_a, given.currency),
+        ]
+        for cause in result.saving_causes
+    ]
+    header = [
+        _("Cause"),
+        _("What it needs and costs"),
+        titled(_("Saving"), "kWh/a"),
+        _("Saving a year"),
+    ]
+    caption = _(
+        "The causes are taken in this order, and add up to the rule’s saving. A negative figure "
+        "is a loss."
+    )
+    return Grid(_("Where the saving comes from"), rows, header, caption, 2, (22, 48, 15, 15))
+
+
+def _reserves(result: StationResult) -> Grid:
+    rule = result.scenarios["rule"]
+    shown = {_("Today"): result.scenarios.get(result.baseline or ""), _("With the rule"): rule}
+    rows = [
+        [
+            title,
+            significant(reserve.mean_m3),
+            significant(reserve.mean_h, 2),
+            significant(reserve.least_m3),
+            significant(reserve.least_h, 2),
+        ]
+        for title, scenario in shown.items()
+        if scenario and (reserve := scenario.reserve) and rule and rule.feasible
+    ]
+    header = [
+        "",
+        titled(_("Mean reserve"), "m³"),
+        titled(_("Lasts"), "h"),
+        titled(_("Least reserve"), "m³"),
+        titled(_("Lasts"), "h"),
+    ]
+    caption = _(
+        "The volume that is free below the highest level in dry weather, and how long the mean "
+        "inflow takes to fill it. The least reserve is free for 99 % of that time."
+    )
+    return Grid(_("Storm reserve"), rows, header, caption)
+
+
+def scenarios(given: StationInput, result: StationResult) -> Grid:
     rows = [
         [
             str(SCENARIOS[key]),
@@ -68,7 +123,7 @@ def _scenarios(given: StationInput, result: StationResult) -> Grid:
     return Grid(_("The scenarios"), rows, header, caption)
 
 
-def _broken(result: StationResult) -> Grid:
+def broken_limits(result: StationResult) -> Grid:
     rows = [
         [str(SCENARIOS[key]), broken_text(each)]
         for key, each in result.scenarios.items()
@@ -77,58 +132,7 @@ def _broken(result: StationResult) -> Grid:
     return Grid(_("Limits that are not kept, and from when"), rows, numbers_from=2)
 
 
-def _rule(given: StationInput, result: StationResult) -> Grid:
-    rule = result.scenarios["rule"]
-
-    def speeds(stage: Stage, rpm: tuple[float, ...], level_m: float) -> str:
-        listed = " / ".join(
-            fixed(each) for each, count in zip(rpm, stage.counts, strict=True) if count
-        )
-        if stage.slow_rpm == stage.fast_rpm:
-            return with_unit(listed, "rpm")
-        return _("{speed} at {level} m").format(
-            speed=with_unit(listed, "rpm"), level=fixed(level_m, 2)
-        )
-
-    def pumps(stage: Stage) -> str:
-        if len(given.pumps) == 1:
-            return str(stage.counts[0])
-        text = _("{count} of type {number}")
-        return ", ".join(
-            text.format(count=n, number=at) for at, n in enumerate(stage.counts, 1) if n
-        )
-
-    rows = [
-        [
-            str(number),
-            pumps(stage),
-            with_unit(fixed(stage.on_level_m, 2), "m"),
-            with_unit(fixed(stage.off_level_m, 2), "m"),
-            speeds(stage, stage.slow_rpm, stage.slow_level_m),
-            speeds(stage, stage.fast_rpm, stage.fast_level_m),
-        ]
-        for number, stage in enumerate(result.rule if rule and rule.feasible else (), start=1)
-    ]
-    caption = _(
-        "Go up one stage when the level reaches the next stage’s switch-on level, and down one at "
-        "this stage’s switch-off level, at most once in {seconds} s. The speed follows the level "
-        "in a straight line between its two points, and holds beyond them. Start the pump that "
-        "has stood longest, stop the one that has run longest, and hand over a quarter of an hour "
-        "before a limit on running or standing. Keep the high-level alarm and the dry-run "
-        "protection as they are."
-    ).format(seconds=fixed(result.rule_step_s))
-    header = [
-        _("Stage"),
-        _("Pumps"),
-        _("Switch-on level"),
-        _("Switch-off level"),
-        _("Speed from"),
-        _("Speed up to"),
-    ]
-    return Grid(_("The rule for the PLC"), rows, header, caption)
-
-
-def _overloads(result: StationResult) -> Grid:
+def overloads(result: StationResult) -> Grid:
     rows = [
         [
             clock(each.start),
@@ -141,10 +145,10 @@ def _overloads(result: StationResult) -> Grid:
     return Grid(_("Inflow beyond the capacity"), rows, [_("From"), _("Minutes"), "l/s", "m³"])
 
 
-def _pumps(result: StationResult) -> Grid:
+def pumps(result: StationResult) -> Grid:
     rows = [
         [
-            str(number),
+            each.name or str(number),
             fixed(each.hours, 1),
             exact(each.starts),
             significant(each.energy_kwh),
@@ -154,10 +158,32 @@ def _pumps(result: StationResult) -> Grid:
         for number, each in enumerate(result.log.pumps, start=1)
         if each.hours is not None
     ]
-    header = [_("Pump"), _("Hours"), _("Starts"), "kWh", "kWh/m³", _("Efficiency")]
+    header = [
+        _("Pump"),
+        _("Hours"),
+        _("Starts"),
+        titled(_("Energy"), "kWh"),
+        titled(_("Specific energy"), "kWh/m³"),
+        _("Efficiency"),
+    ]
     return Grid(
         _("What the log alone tells"),
         rows,
         header,
         _("The efficiency takes its head from the system curve."),
     )
+
+
+def _months(result: StationResult) -> Grid:
+    by_pump = monthly_kwh_m3(result)
+    months = sorted({month for figures in by_pump.values() for month in figures})
+    rows = [
+        [month_text(month), *(significant(figures.get(month)) for figures in by_pump.values())]
+        for month in months
+    ]
+    caption = _(
+        "A figure that creeps up points to wear, and one that jumps to clogging. A lower level, a "
+        "higher speed and more pumps at once raise it too."
+    )
+    title = titled(_("Specific energy of each pump by month"), "kWh/m³")
+    return Grid(title, rows, [_("Month"), *by_pump], caption)

@@ -9,10 +9,13 @@ from pumpcheck.studies import pump_form
 from pumpcheck.studies.tariff_form import tariff_table
 
 MOST_ROWS = 10
+MOST_VOLUME_ROWS = 30
 
 PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
-    "area_needed": gettext_lazy("Give the sump’s area, or a table of areas."),
-    "area_twice": gettext_lazy("Give the sump’s area or a table of areas, not both."),
+    "area_needed": gettext_lazy("Give the sump’s area, or a table of areas or volumes."),
+    "volumes_must_rise": gettext_lazy("Give two or more rows, in which level and volume rise."),
+    "volumes_miss_band": gettext_lazy("The table must reach from {low} to {high} m."),
+    "area_twice": gettext_lazy("Give only one of the area, the areas and the volumes."),
     "pipe_needed": gettext_lazy("Give the resistance, or the pipe."),
     "pipe_twice": gettext_lazy("Give the resistance or the pipe, not both."),
     "too_many_pumps": gettext_lazy(
@@ -21,7 +24,7 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "more_than_may_run": gettext_lazy("That is more pumps than may run."),
     "band_too_narrow": gettext_lazy("The highest level must lie at least 5 cm above the lowest."),
     "static_head_below_sump": gettext_lazy(
-        "The outlet lies below the lowest level. Static head and levels both count from the "
+        "The outlet lies below the lowest level. Outlet and levels both count from the "
         "sump’s floor."
     ),
     "above_top_speed": gettext_lazy("That is faster than a pump can run."),
@@ -54,6 +57,14 @@ def layout() -> Layout:
         when={"area_as": "table"},
     )
 
+    volumes = Table(
+        "sump_volumes",
+        _("Volume by level"),
+        {"level_m": Label(_("Level")), "volume_m3": Label(_("Volume"))},
+        MOST_VOLUME_ROWS,
+        when={"area_as": "volumes"},
+    )
+
     def items(prefix: str, when: dict[str, str], *, needed: bool = False) -> list[Item]:
         return [
             Item(name, when, needed and not name.endswith("coefficient"))
@@ -69,6 +80,15 @@ def layout() -> Layout:
         "max_idle_h",
         "max_level_change_m",
         "min_frequency_hz",
+    )
+    rule = (
+        "storm_reserve_m3",
+        "empty_daily_at_h",
+        "rule_hysteresis_m",
+        "rule_stage_gap_m",
+        "rule_ramp_m",
+        "rule_headroom_m",
+        "rule_delay_s",
     )
     today = ("two_point_on_m", "two_point_off_m", "start_level_m", "start_running")
     sump = [
@@ -91,6 +111,7 @@ def layout() -> Layout:
     price = [Item("price_as"), Item("price_per_kwh", {"price_as": "flat"})]
     options = [
         *map(Item, ("investment", "start_cost_kwh", "part_load_losses", "calibrate")),
+        Item("recommendation", width="full", rare=True),
         Item("notes", width="full"),
     ]
     return Layout(
@@ -103,11 +124,18 @@ def layout() -> Layout:
                 _("Sump"),
                 sump,
                 _("All heights count from the sump’s floor."),
-                tables=[areas],
+                tables=[areas, volumes],
             ),
             Section("pipes", _("Pipes"), pipes),
             *sections,
             Section("limits", _("Limits"), list(map(Item, limits))),
+            Section(
+                "rule",
+                _("Limits of the new rule"),
+                list(map(Item, rule)),
+                _("The defaults suit a level sensor that scatters by a centimetre."),
+                folds="empty",
+            ),
             Section(
                 "today",
                 _("Today’s control"),
@@ -121,7 +149,9 @@ def layout() -> Layout:
                 price,
                 tables=[tariff_table({"price_as": "tariff"})],
             ),
-            Section("options", _("Costs and options"), options),
+            Section(
+                "options", _("Costs and options"), options, rare_title=_("Your own recommendation")
+            ),
         ],
     )
 
@@ -134,13 +164,14 @@ def _labels() -> dict[str, Label]:
             _("Highest level"), _("In normal operation. The plan uses all of it.")
         ),
         "area_as": Label(
-            _("The area is"), choices={"constant": _("Constant"), "table": _("A table")}
+            _("The sump is given by"),
+            choices={"constant": _("One area"), "table": _("Areas"), "volumes": _("Volumes")},
         ),
         "sump_area_m2": Label(_("Area")),
         "sump_floor_m": Label(
             _("Floor in the log’s datum"), _("Only if the log’s levels count from sea level.")
         ),
-        "static_head_m": Label(_("Static head"), _("The height of the outlet.")),
+        "static_head_m": Label(_("Outlet above the sump floor"), _("Not above the water level.")),
         "pipes_as": Label(
             _("Losses from"), choices={"pipes": _("Dimensions"), "resistances": _("Resistances")}
         ),
@@ -166,6 +197,20 @@ def _labels() -> dict[str, Label]:
         "min_frequency_hz": Label(
             _("Lowest frequency"), _("What the rising main needs to stay clear.")
         ),
+        "storm_reserve_m3": Label(
+            _("Storm reserve"), _("Stays free below the highest level in dry weather.")
+        ),
+        "empty_daily_at_h": Label(
+            _("Empty the sump daily at"), _("The hour of the day. Empty for never.")
+        ),
+        "rule_hysteresis_m": Label(_("Between on and off level, at least")),
+        "rule_stage_gap_m": Label(_("Between two stages, at least")),
+        "rule_ramp_m": Label(_("Length of a speed ramp, at least")),
+        "rule_headroom_m": Label(_("Above the last on level, at least")),
+        "rule_delay_s": Label(_("Between two switchings, at least")),
+        "recommendation": Label(
+            _("Recommendation"), _("In your own words. It stands on page one.")
+        ),
         "two_point_on_m": Label(_("Switch-on level")),
         "two_point_off_m": Label(_("Switch-off level")),
         "start_level_m": Label(_("Level at the start"), _("Empty for the log’s.")),
@@ -180,7 +225,7 @@ def _labels() -> dict[str, Label]:
         ),
         "part_load_losses": pump_form.PART_LOAD,
         "calibrate": Label(
-            _("Calibrate to the log"), _("Fits static head, resistances and power.")
+            _("Calibrate to the log"), _("Fits the outlet’s height, resistances and power.")
         ),
         "notes": Label(_("Remarks"), _("They appear in the report.")),
     }

@@ -10,18 +10,21 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant, plant_from
 from pumpcheck.core.station.result import Scenario, StationResult
+from pumpcheck.core.station.study import LEAST_ERROR, POOR_FIT
 from pumpcheck.core.units import HOURS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.intake.layout import Layout
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import fixed, outcome, percent, rough, significant
+from pumpcheck.reports.numbers import band, fixed, outcome, percent, rough, significant
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
-from pumpcheck.studies.lift_station import charts, details, wording
+from pumpcheck.studies.lift_station import advice, charts, details, wording
+from pumpcheck.studies.lift_station.advice import Outcome
 from pumpcheck.studies.lift_station.layout import layout
 from pumpcheck.studies.pump_form import pump_steps
-from pumpcheck.studies.report import WORTHWHILE_SHARE, StudyReport, log_remarks
+from pumpcheck.studies.report import StudyReport, log_remarks
 
 
 class StationReport(StudyReport[StationInput, StationResult]):
@@ -55,44 +58,41 @@ class StationReport(StudyReport[StationInput, StationResult]):
             "metered": significant(result.log.specific_energy_kwh_m3),
             "hours": rough(result.duration_h),
             "gap": fixed(result.left_out_h, 1),
+            "miss": percent(result.model_error),
         }
 
     def verdict(self) -> Verdict:
-        rule, best = self._share("rule"), self._share("flexible")
-        if rule is None and best is None:
-            return Verdict(
-                "bad",
-                _("No saving can be stated"),
-                _("No scenario keeps its limits against a known today. The details say why."),
-            )
-        if rule is None:
-            text = _("The optimum would save {best}, but no rule by level alone keeps all limits.")
-            return Verdict("warn", _("No simple rule was found"), text.format(best=percent(best)))
-        text = _("A rule that a PLC can run saves {rule} against today.").format(rule=percent(rule))
-        if best is not None:
-            text += " " + _("Knowing the inflow in advance would save {best}.").format(
-                best=percent(best)
-            )
-        if rule < WORTHWHILE_SHARE:
-            return Verdict("good", _("Today’s control is good"), text)
-        return Verdict("warn", _("A new control saves energy"), text)
+        return advice.verdict(self.given, self.result)
 
     def figures(self) -> Sequence[Figure]:
         rule = self.result.scenarios["rule"]
-        if rule is None or rule.saving_kwh_a is None:
+        if rule is None or rule.saving_kwh_a is None or not self._outcome.shows_saving:
             return []
-        return self.saving_figures(
+        figures = self.saving_figures(
             rule.saving_kwh_a, rule.saving_cost_a, rule.saving_co2_kg_a, rule.payback_years
         )
+        if rule.saving_band_kwh_a and rule.saving_kwh_a >= 0:
+            energy = 0 if rule.saving_cost_a is None else 1
+            note = band(*(significant(kwh, 2) for kwh in rule.saving_band_kwh_a))
+            figures[energy] = replace(figures[energy], note=note)
+        return figures
+
+    def findings(self) -> Sequence[Notes]:
+        sources = advice.sources(self.given, self.result) if self._outcome.shows_saving else []
+        codes = [code for code in self.result.warnings if code in wording.ASSUMPTIONS]
+        assumed = [*self.worded(wording.WARNINGS, codes), *advice.assumed(self.given, self.result)]
+        notes = (
+            Notes(_("Where the saving comes from, and what is given up"), sources),
+            Notes(_("What was assumed"), [" ".join(assumed)] if assumed else []),
+        )
+        return [part for part in notes if part.items]
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def proposals(self) -> Sequence[Proposal]:
         rule, today = self.result.scenarios["rule"], self._today
-        is_in_doubt = {"poor_fit", "power_mismatch"} & set(self.result.warnings)
-        if (
-            not (rule and rule.saving_kwh_a and today)
-            or is_in_doubt
-            or (self._share("rule") or 0) < WORTHWHILE_SHARE
-        ):
+        if not (self._outcome is Outcome.ENTER and rule and today):
             return ()
         volume_m3 = self.result.volume_m3
         before = PumpingState(
@@ -102,47 +102,48 @@ class StationReport(StudyReport[StationInput, StationResult]):
         proposal = Proposal(
             key="rule",
             title=_("Enter the new control rule"),
-            saving_kwh_a=rule.saving_kwh_a,
+            instruction=advice.order(self.given, self.result) if self.result.rule_trials else "",
+            saving_kwh_a=rule.saving_kwh_a or 0,
+            band_kwh_a=rule.saving_band_kwh_a,
             saving_cost_a=rule.saving_cost_a,
             investment=self.given.investment,
             before=before,
-            shifts_hours=bool(self.given.tariff),
+            shifts_hours=bool(self.given.tariff) or self.result.price_source == "log",
         )
         return [proposal]
 
     def warnings(self) -> Sequence[Text]:
-        codes = [code for code in self.result.warnings if code in wording.WARNINGS]
+        codes = [
+            code
+            for code in self.result.warnings
+            if code in wording.WARNINGS.keys() - wording.ASSUMPTIONS
+        ]
         return [
             *wording.mismatch_texts(self.result.mismatches),
             *self.worded(wording.WARNINGS, codes),
         ]
 
     def next_step(self) -> Text:
-        share = self._share("rule")
-        if share is None:
-            return _("Check the station’s description and its limits, and calculate again.")
-        if {"poor_fit", "power_mismatch"} & set(self.result.warnings):
-            return _(
-                "Settle why model and log differ before you invest. A trial of the rule will "
-                "show its real saving."
-            )
-        if share < WORTHWHILE_SHARE:
-            return _("Keep the control as it is.")
-        return _(
-            "Check that the rising main stays clear at these speeds. Then have the rule "
-            "entered, and compare the kWh/m³ after a month."
-        )
-
-    def lead_chart(self) -> Chart | None:
-        return charts.energies(self.result)
+        return advice.next_step(self.given, self.result)
 
     def charts(self) -> Sequence[Chart]:
-        others = (
+        return [
+            *filter(None, [charts.energies(self.result)]),
+            *charts.periods(self.given, self.result),
+            *filter(None, [charts.months(self.result)]),
+            *self._model_charts(),
+        ]
+
+    def _model_charts(self) -> list[Chart]:
+        possible = (
             charts.trade_off(self.result),
             charts.curves(self.given, self._plant),
             charts.fit(self.result.fit),
         )
-        return [*charts.first_day(self.result), *filter(None, others)]
+        return list(filter(None, possible))
+
+    def _layout(self) -> Layout:
+        return layout()
 
     def details(self) -> Sequence[Grid]:
         return details.grids(self.given, self.result)
@@ -150,7 +151,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
     def inputs(self) -> Sequence[Grid]:
         given = self.given
         return input_grids(
-            layout(),
+            self._layout(),
             values_of(given)
             | {
                 "roughness_mm": given.roughness_mm
@@ -160,7 +161,8 @@ class StationReport(StudyReport[StationInput, StationResult]):
         )
 
     def remarks(self) -> Sequence[Notes]:
-        return [*remarks_in(layout(), values_of(self.given)), *log_remarks(self.result.log_notes)]
+        values = values_of(self.given) | {"recommendation": ""}
+        return [*remarks_in(layout(), values), *log_remarks(self.result.log_notes)]
 
     def steps(self) -> Sequence[Step]:
         result, plant = self.result, self._plant
@@ -218,6 +220,18 @@ class StationReport(StudyReport[StationInput, StationResult]):
                         outcome(rule.saving_cost_a, "¤", self.given.currency),
                     )
                 )
+        if rule and today and rule.saving_band_kwh_a:
+            low, high = rule.saving_band_kwh_a
+            error = POOR_FIT if result.model_error is None else result.model_error
+            today_kwh_a = (today.compared_energy_kwh or 0) * HOURS_PER_YEAR / result.duration_h
+            steps.append(
+                Step(
+                    _("Band of the saving, with the model’s error e"),
+                    f"± ({LEAST_ERROR} · W_0 · 8’760 / t + e · |ΔW|)",
+                    f"{LEAST_ERROR} · {n(today_kwh_a)} + {n(error, 3)} · {n(abs(rule.saving_kwh_a or 0))}",
+                    "± " + outcome((high - low) / 2, "kWh"),
+                )
+            )
         return steps
 
     @property
@@ -231,11 +245,6 @@ class StationReport(StudyReport[StationInput, StationResult]):
     def _today(self) -> Scenario | None:
         return self.result.scenarios.get(self.result.baseline or "")
 
-    def _share(self, key: str) -> float | None:
-        """The share of today's cost that a scenario saves, or of its energy with no price."""
-        scenario, today = self.result.scenarios[key], self._today
-        if not (scenario and today and today.compared_energy_kwh) or scenario.saving_kwh_a is None:
-            return None
-        if today.compared_cost:
-            return 1 - (scenario.compared_cost or 0) / today.compared_cost
-        return 1 - (scenario.compared_energy_kwh or 0) / today.compared_energy_kwh
+    @property
+    def _outcome(self) -> Outcome:
+        return advice.outcome_of(self.result)

@@ -18,6 +18,7 @@ from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.tool import Calculation
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.lift_station import charts
+from pumpcheck.studies.lift_station.first_edition import FirstEditionReport
 from pumpcheck.studies.lift_station.layout import layout
 from pumpcheck.studies.lift_station.plan import plan_csv
 from pumpcheck.studies.lift_station.report import StationReport
@@ -52,6 +53,11 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         self, calculation: Calculation[StationInput, StudyTables, StationResult]
     ) -> ProposingReport:
         return StationReport(calculation)
+
+    def first_edition_report(
+        self, calculation: Calculation[StationInput, StudyTables, StationResult]
+    ) -> ProposingReport:
+        return FirstEditionReport(calculation)
 
     def pump_entries(self, station: Station) -> Entries:
         types = pump_types(station)[:MOST_PUMP_TYPES]

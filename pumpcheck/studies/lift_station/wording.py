@@ -29,6 +29,15 @@ LIMITS = {
     "starts_per_hour": _("starts an hour"),
     "max_run": _("longest run"),
     "max_idle": _("longest standstill"),
+    "rule_limits": _("the rule’s limits, for which the band is too narrow"),
+    "starts_under_noise": _("too many starts"),
+    "storm_reserve": _("storm reserve"),
+}
+TRIALS = {
+    "tuned_days": _("Days it was tuned on"),
+    "noise": _("With 1 cm of sensor noise"),
+    "more_inflow": _("With 20 % more inflow"),
+    "other_days": _("Days it was not tuned on"),
 }
 MISMATCHES = {
     "curves_do_not_meet": _(
@@ -70,11 +79,36 @@ WARNINGS = {
     "log_has_gaps": _("The log has gaps of {gap} hours in all, which were left out."),
     "part_load_losses_off": PART_LOAD_OFF,
     "inflow_derived": _("The inflow is worked out from level and pumped flow."),
+    "volume_mismatch": _(
+        "For the logged running times, the model misses the water that was lifted by {miss}. "
+        "Check curves, pipes and the sump’s size."
+    ),
+    "more_inflow_capped": _(
+        "No control could lift 20 % more inflow at the peaks. For that test they were cut to the "
+        "station’s capacity."
+    ),
+    "motor_efficiency_assumed": _(
+        "The motor efficiency is taken as 100 %. That is right only if the curves give electrical "
+        "power. Otherwise the real energy is higher."
+    ),
+}
+# These stand under what was assumed, not among the warnings.
+ASSUMPTIONS = {
+    "baseline_assumed",
+    "scaled_from_short_log",
+    "part_load_losses_off",
+    "inflow_derived",
+    "motor_efficiency_assumed",
 }
 
 
 def clock(text: str) -> str:
     return moment(datetime.fromisoformat(text))
+
+
+def month_text(month: str) -> str:
+    year, number = month.split("-")
+    return f"{number}/{year}"
 
 
 def mismatch_texts(mismatches: Iterable[Mismatch]) -> list[str]:

@@ -49,4 +49,5 @@ class Command(StudyCommand):
         result = super().as_json(calculations)
         for scenario in filter(None, result["scenarios"].values()):
             del scenario["day"]
+        del result["views"]
         return result
