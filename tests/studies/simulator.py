@@ -1,5 +1,7 @@
 """A lift station straight from the method's equations. It shares no code with the product."""
 
+import random
+import re
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
@@ -89,17 +91,37 @@ def replay(station, inflows, step_s, control):
     return result
 
 
-class Plc:
-    """The report's rule for equal pumps, as its caption tells an electrician to enter it."""
+def printed_stages(text, rated_rpm):
+    """Read the report's table for equal pumps. A converter is set in hertz, so those count."""
+    number = r"(\d+\.\d+)"
+    point = rf"{number} Hz \([^)]*\)(?: at {number} m)?"
+    rows = re.findall(rf"P\d {number} {number} {point} (?:constant|{point})", " ".join(text.split()))
+    return [
+        {
+            "on_level_m": float(on),
+            "off_level_m": float(off),
+            "slow_level_m": float(slow_m or 0),
+            "fast_level_m": float(fast_m or 1),
+            "slow_rpm": [float(slow_hz) / 50 * rated_rpm],
+            "fast_rpm": [float(fast_hz or slow_hz) / 50 * rated_rpm],
+        }
+        for on, off, slow_hz, slow_m, fast_hz, fast_m in rows
+    ]
 
-    def __init__(self, station, stages, step_s):
+
+class Plc:
+    """The report's rule for equal pumps, as the report tells an electrician to enter it."""
+
+    def __init__(self, station, stages, step_s, wait_s=0, noise_m=0):
         self.stages, self.step_s, self.longest_run_s = stages, step_s, station["max_run_h"] * 3600
         self.running = dict.fromkeys(range(station["start_running"]), 0)
         self.count = len(each_pump(station))
         self.standing = list(range(station["start_running"], self.count))
+        self.wait_s, self.free_from_s = wait_s, 0
+        self.noise_m, self.random = noise_m, random.Random(7)
 
-    def __call__(self, step, level):
-        stage, now_s = len(self.running), step * self.step_s
+    def switch(self, now_s, level):
+        stage = len(self.running)
         goes_up = stage < len(self.stages) and level >= self.stages[stage]["on_level_m"]
         goes_down = not goes_up and stage and level <= self.stages[stage - 1]["off_level_m"]
         is_due = stage and now_s - min(self.running.values()) >= self.longest_run_s - 900
@@ -109,6 +131,13 @@ class Plc:
             longest = min(self.running, key=self.running.get)
             del self.running[longest]
             self.standing.append(longest)
+        if goes_up or goes_down or is_due:
+            self.free_from_s = now_s + self.wait_s
+
+    def __call__(self, step, true_level):
+        level = self.random.gauss(true_level, self.noise_m)
+        if step * self.step_s >= self.free_from_s:
+            self.switch(step * self.step_s, level)
         if not self.running:
             return [0] * self.count
         row = self.stages[len(self.running) - 1]

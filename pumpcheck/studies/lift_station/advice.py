@@ -93,7 +93,7 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
                 "own error."
             ).format(margin=percent(WORTHWHILE_SHARE))
             is_sure = share >= 0 and not _DOUBTS & set(result.warnings)
-            title = _("A new rule would save nothing worth while")
+            title = _("A new rule would save nothing worthwhile")
             return Verdict(
                 "good" if is_sure else "warn", title, f"{text} {_foresight(best)}".strip()
             )

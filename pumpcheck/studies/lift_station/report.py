@@ -224,11 +224,12 @@ class StationReport(StudyReport[StationInput, StationResult]):
             low, high = rule.saving_band_kwh_a
             error = POOR_FIT if result.model_error is None else result.model_error
             today_kwh_a = (today.compared_energy_kwh or 0) * HOURS_PER_YEAR / result.duration_h
+            saving = n(abs(rule.saving_kwh_a or 0))
             steps.append(
                 Step(
                     _("Band of the saving, with the model’s error e"),
                     f"± ({LEAST_ERROR} · W_0 · 8’760 / t + e · |ΔW|)",
-                    f"{LEAST_ERROR} · {n(today_kwh_a)} + {n(error, 3)} · {n(abs(rule.saving_kwh_a or 0))}",
+                    f"{LEAST_ERROR} · {n(today_kwh_a)} + {n(error, 3)} · {saving}",
                     "± " + outcome((high - low) / 2, "kWh"),
                 )
             )
