@@ -1,7 +1,8 @@
-"""Scenarios for a day and for a year. Run with `python -m benchmarks.lift_station`."""
+"""Scenarios for a day, a tunnel and a year. Run with `python -m benchmarks.lift_station`."""
 
 import json
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import msgspec
 import numpy as np
 
 from benchmarks.server import ROOT, measured_run, report, scratch_home, seconds
+from benchmarks.tunnel import STATION, tunnel_log
 from pumpcheck.core.series import Log, Readings
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.result import SCENARIOS
@@ -27,6 +29,20 @@ def write_log(path: Path, days: int) -> Path:
     return path
 
 
+def tunnel() -> list[bool]:
+    log, logged_starts = tunnel_log(16)
+    start = time.perf_counter()
+    result = study_station(STATION, log, co2_kg_kwh=0).result
+    took_s, rule = time.perf_counter() - start, result.scenarios["rule"]
+    assert rule is not None
+    failed = sum(bool(trial.broken_limits) for trial in result.rule_trials) + (not rule.feasible)
+    return [
+        report("A tunnel of 8 pumps, 16 days, all scenarios", took_s, 30, "s"),
+        report("... starts of the rule, against the log's", rule.starts or 0, logged_starts, ""),
+        report("... tests that the rule fails", failed, 0, ""),
+    ]
+
+
 def main() -> bool:
     station = msgspec.json.decode((CASES / "pw61.json").read_bytes(), type=StationInput)
     day = Log(
@@ -42,6 +58,7 @@ def main() -> bool:
         )
         for key in SCENARIOS[1:]
     ]
+    met += tunnel()
     with scratch_home() as environment:
         runs = {}
         for key, days in (("flexible", 91), *((key, 365) for key in sys.argv[1:] or SCENARIOS[1:])):

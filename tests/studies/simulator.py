@@ -95,7 +95,9 @@ def printed_stages(text, rated_rpm):
     """Read the report's table for equal pumps. A converter is set in hertz, so those count."""
     number = r"(\d+\.\d+)"
     point = rf"{number} Hz \([^)]*\)(?: at {number} m)?"
-    rows = re.findall(rf"P\d {number} {number} {point} (?:constant|{point})", " ".join(text.split()))
+    rows = re.findall(
+        rf"P\d {number} {number} {point} (?:constant|{point})", " ".join(text.split())
+    )
     return [
         {
             "on_level_m": float(on),

@@ -8,7 +8,7 @@ from django.core.management import CommandError
 
 from tests.studies.simulator import Plc, operate, replay
 from tests.studies.support import PW61_POINTS, PW61_PUMP, inflow_log
-from tests.support import CASES, case, pdf_pages, run
+from tests.support import CASES, case, pdf_pages
 
 pytestmark = pytest.mark.django_db
 FOLDER = CASES / "lift-station"

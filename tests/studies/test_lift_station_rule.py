@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from itertools import pairwise
-from types import SimpleNamespace
 
 import msgspec
 import numpy as np
@@ -56,7 +55,9 @@ def steady_log(level, rpm, power_factor=1.0):
 
 
 @pytest.mark.parametrize(
-    ("name", "log", "minutes", "bound"), [("pw61", DAY, 1, 1.07), ("ara", ARA, 8, 1.15)], ids=["pw61", "ara"]
+    ("name", "log", "minutes", "bound"),
+    [("pw61", DAY, 1, 1.07), ("ara", ARA, 8, 1.15)],
+    ids=["pw61", "ara"],
 )
 def test_the_printed_rule_holds_with_a_noisy_sensor(study, tmp_path, name, log, minutes, bound):
     station = case("lift-station", name)
@@ -186,7 +187,12 @@ def test_a_tunnel_is_tested_on_other_days_and_printed_with_its_pumps_names():
     assert (trials["tuned_days"].days, trials["other_days"].days) == (2, 2)
     assert report.result.scenarios["rule"].starts <= starts
     assert "1 of 1.1, 2.1" in [row[1] for row in report.details()[0].rows]
-    assert [cause.key for cause in report.result.saving_causes] == ["level", "order", "speed", "hours"]
+    assert [cause.key for cause in report.result.saving_causes] == [
+        "level",
+        "order",
+        "speed",
+        "hours",
+    ]
     titles = " ".join(chart.title for chart in report.charts())
     assert all(part in titles for part in ("typical day", "wettest day", "whole period"))
 
@@ -196,7 +202,9 @@ def test_longer_steps_of_the_backward_pass_cost_little(monkeypatch):
 
     def cost():
         log = log_of(inflow=inflows_of(ARA, 8))
-        best = study_station(given, log, co2_kg_kwh=0, wanted=["flexible"]).result.scenarios["flexible"]
+        best = study_station(given, log, co2_kg_kwh=0, wanted=["flexible"]).result.scenarios[
+            "flexible"
+        ]
         assert best.feasible
         return best.energy_kwh + 0.1 * best.starts
 
@@ -211,6 +219,10 @@ def test_monthly_figures_show_as_table_and_chart():
     worn = replace(facts.pumps[0], name="P-12", monthly_kwh_m3={"2025-01": 0.05, "2025-02": 0.06})
     report.result = replace(report.result, log=replace(facts, pumps=(worn, *facts.pumps[1:])))
     grid = report.details()[-1]
-    assert [grid.header, *grid.rows] == [["Month", "P-12"], ["01/2025", "0.0500"], ["02/2025", "0.0600"]]
+    assert [grid.header, *grid.rows] == [
+        ["Month", "P-12"],
+        ["01/2025", "0.0500"],
+        ["02/2025", "0.0600"],
+    ]
     [chart] = [chart for chart in report.charts() if "by month" in chart.title]
     assert chart.series[0].y == [0.05, 0.06]

@@ -5,7 +5,7 @@ then steers the true, continuous level by those costs, and rotates the pumps.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,6 +56,22 @@ def _stride(task: Task) -> int:
     return next((stride for stride in LONGEST_STRIDES if stride <= min(harmless, wanted)), 1)
 
 
+@dataclass(frozen=True)
+class _Stretch:
+    steps: range
+    stride: int
+
+
+def _stretches(steps: int, stride: int) -> list[_Stretch]:
+    """The last few strides are taken step by step, so that the level ends where it must."""
+    strided = max(steps // stride - 4, 0) * stride if stride > 1 else steps
+    stretches = [
+        _Stretch(range(first, min(first + STRETCH, strided)), stride)
+        for first in range(0, strided, STRETCH)
+    ]
+    return [*stretches, _Stretch(range(strided, steps), 1)] if strided < steps else stretches
+
+
 class _Solver:
     def __init__(self, task: Task) -> None:
         self.task, sump, sets = task, task.plant.sump, task.running_sets
@@ -97,23 +113,24 @@ class _Solver:
         highest_end_m3 = task.plant.sump.volume_m3(task.start_level_m + END_TOLERANCE_M)
         self.highest_end = (highest_end_m3 - self.empty_m3) / self.cell_m3 - CLEARANCE
         too_high = np.maximum(np.arange(CELLS + 1) - math.floor(self.highest_end), 0)
-        firsts = list(range(0, task.steps, STRETCH))
-        at_end = {firsts[-1]: np.tile(self.penalty * too_high, (len(task.running_sets), 1))}
-        for done, first in enumerate(reversed(firsts[1:])):
-            progress(0.3 * done / len(firsts))
-            at_end[first - STRETCH] = self._costs_to_go(first, at_end[first])[0].copy()
+        stretches = _stretches(task.steps, self.stride)
+        at_ends = [np.tile(self.penalty * too_high, (len(task.running_sets), 1))]
+        for number, stretch in enumerate(reversed(stretches[1:])):
+            progress(0.3 * number / len(stretches))
+            at_ends.insert(0, self._costs_to_go(stretch, at_ends[0])[0].copy())
 
         recorder, rotation, was_held_back = Recorder(task), Rotation(task), False
-        for done, first in enumerate(firsts):
-            progress(0.3 + 0.7 * done / len(firsts))
-            costs = self._costs_to_go(first, at_end[first])
-            was_held_back |= self._steer(first, costs, recorder, rotation)
+        for number, (stretch, at_end) in enumerate(zip(stretches, at_ends, strict=True)):
+            progress(0.3 + 0.7 * number / len(stretches))
+            costs = self._costs_to_go(stretch, at_end)
+            was_held_back |= self._steer(stretch, costs, recorder, rotation)
         return recorder.trace(), was_held_back
 
-    def _costs_to_go(self, first: int, at_end: Array) -> Array:
+    def _costs_to_go(self, stretch: _Stretch, at_end: Array) -> Array:
         """Return [stride, running set, node] for one stretch, with one more for its end."""
-        stretch = self.task.excerpt(first, STRETCH).coarser(self.stride)
-        steps = stretch.steps
+        stride = stretch.stride
+        part = self.task.excerpt(stretch.steps.start, len(stretch.steps)).coarser(stride)
+        steps = part.steps
         costs = np.empty((steps + 1, *at_end.shape))
         costs[steps] = at_end
 
@@ -123,14 +140,14 @@ class _Solver:
                 np.concatenate([values[0], values[1, -1:]]).transpose(2, 1, 0)
             )
 
-        drop, kwh = by_node(self.drop) * self.stride, by_node(self.kwh) * self.stride
-        barrier, steepest = by_node(self.barrier), self.steepest * self.stride
+        drop, kwh = by_node(self.drop) * stride, by_node(self.kwh) * stride
+        barrier, steepest = by_node(self.barrier), self.steepest * stride
         base = self.row_starts + np.arange(CELLS + 1) - drop
         padded, pad = np.empty((len(at_end), self.width)), self.pad
         flat, switching = padded.ravel(), self.start_kwh[:, :, None]
         weight, weighted = 1.0, kwh + barrier
-        rises = np.minimum(stretch.inflow_l_s * stretch.m3_per_l_s / self.cell_m3, pad - 1).tolist()
-        weights = stretch.weights.tolist()
+        rises = np.minimum(part.inflow_l_s * part.m3_per_l_s / self.cell_m3, pad - 1).tolist()
+        weights = part.weights.tolist()
         for step in range(steps - 1, -1, -1):
             later = costs[step + 1]
             padded[:, pad:-pad] = later
@@ -149,7 +166,9 @@ class _Solver:
             (total.min(axis=0) + switching).min(axis=1, out=costs[step])
         return costs
 
-    def _steer(self, first: int, costs: Array, recorder: Recorder, rotation: Rotation) -> bool:
+    def _steer(
+        self, stretch: _Stretch, costs: Array, recorder: Recorder, rotation: Rotation
+    ) -> bool:
         """Take the cheapest choice at each step. Return whether a start had to be withheld."""
         task, sets = self.task, self.task.running_sets
         now, was_held_back = sets.index(rotation.counts), False
@@ -159,7 +178,7 @@ class _Solver:
 
         barrier = self.barrier.max(axis=0)
 
-        for step in range(first, min(first + STRETCH, task.steps)):
+        for step in stretch.steps:
             position = (recorder.volume_m3 - self.empty_m3) / self.cell_m3
             cell = min(max(int(position), 0), CELLS - 1)
             within = min(max(position - cell, 0.0), 1.0)
@@ -176,7 +195,7 @@ class _Solver:
             total = (self.kwh[0, cell] + within * kwh_slope[cell]) * task.weights[step]
             total += beyond * (1e4 * self.penalty) + self.start_kwh[now, :, None] + barrier[cell]
             if step < task.steps - 1:
-                later = costs[(step - first) // self.stride + 1]
+                later = costs[(step - stretch.steps.start) // stretch.stride + 1]
                 total += np.interp(row_starts + kept, nodes, later.ravel())
 
             chosen, choice = divmod(int(total.argmin()), total.shape[1])

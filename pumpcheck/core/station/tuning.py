@@ -21,11 +21,11 @@ from pumpcheck.core.station.trials import (
     with_more_inflow,
 )
 
-POPULATION = 96
+POPULATION = 80
 PARENTS = 12
 # The search simulates about this many steps in all its rounds.
-SEARCHED_STEPS = 30_000
-LEAST_ROUNDS = 7
+SEARCHED_STEPS = 26_000
+LEAST_ROUNDS = 6
 MOST_ROUNDS = 14
 # Among hundreds of readings, one is this far off, and switches a stage early.
 EARLY_M = 3 * NOISE_M

@@ -15,7 +15,7 @@ from pumpcheck.studies.report import WORTHWHILE_SHARE
 
 _DOUBTS = {"poor_fit", "power_mismatch", "volume_mismatch"}
 # Page one leaves out a cause below this share of the largest.
-_NOTABLE_SHARE = 0.03
+_NOTABLE_SHARE = 0.005
 
 
 class Outcome(Enum):

@@ -11,7 +11,7 @@ from pumpcheck.core.station.result import StationResult, View
 from pumpcheck.reports.charts import SERIES_COLOURS, Axis, Bar, Chart, Colour, Level, Series
 from pumpcheck.reports.numbers import day as day_text
 from pumpcheck.reports.numbers import significant, titled, with_unit
-from pumpcheck.studies.lift_station.wording import SCENARIOS, clock, month_text
+from pumpcheck.studies.lift_station.wording import SCENARIOS, clock, month_text, pump_names
 
 
 def curves(given: StationInput, plant: Plant) -> Chart:
@@ -128,7 +128,8 @@ def _levels(given: StationInput, key: str, view: View, title: str) -> Chart:
             titled(_("Level"), "m"),
             span=(0, 1.15 * max(given.max_level_m, *(max(line.y) for line in levels), 0)),
         ),
-        right=Axis(titled(_("Inflow"), "l/s"), from_zero=True),
+        # Kept low, since an inflow that crossed the highest level's line would look like a spill.
+        right=Axis(titled(_("Inflow"), "l/s"), span=(0, 2.5 * max(inflow.y) or 1)),
         series=[*levels, replace(inflow, name=_("Inflow"), colour="water", on_right=True)],
         levels=[Level(_("Highest level"), given.max_level_m, "bad")],
         height_px=270,
@@ -149,8 +150,8 @@ def _powers(key: str, view: View, title: str) -> Chart:
 def monthly_kwh_m3(result: StationResult) -> dict[str, dict[str, float]]:
     """By the pump's name and the month. A single month shows no trend, and gives nothing."""
     by_pump = {
-        pump.name or str(number): pump.monthly_kwh_m3
-        for number, pump in enumerate(result.log.pumps, start=1)
+        name: pump.monthly_kwh_m3
+        for name, pump in zip(pump_names(result), result.log.pumps, strict=True)
         if pump.monthly_kwh_m3
     }
     return by_pump if len(set().union(*by_pump.values())) > 1 else {}

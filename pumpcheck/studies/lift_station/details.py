@@ -18,7 +18,13 @@ from pumpcheck.reports.report import Grid
 from pumpcheck.studies.lift_station.advice import cause_terms, cause_title
 from pumpcheck.studies.lift_station.charts import monthly_kwh_m3
 from pumpcheck.studies.lift_station.rule_table import rule_grids
-from pumpcheck.studies.lift_station.wording import SCENARIOS, broken_text, clock, month_text
+from pumpcheck.studies.lift_station.wording import (
+    SCENARIOS,
+    broken_text,
+    clock,
+    month_text,
+    pump_names,
+)
 
 
 def grids(given: StationInput, result: StationResult) -> list[Grid]:
@@ -29,7 +35,7 @@ def grids(given: StationInput, result: StationResult) -> list[Grid]:
         scenarios(given, result),
         broken_limits(result),
         overloads(result),
-        pumps(result),
+        pumps(result, pump_names(result)),
         _months(result),
     )
     return [grid for grid in tables if grid.rows]
@@ -145,17 +151,17 @@ def overloads(result: StationResult) -> Grid:
     return Grid(_("Inflow beyond the capacity"), rows, [_("From"), _("Minutes"), "l/s", "m³"])
 
 
-def pumps(result: StationResult) -> Grid:
+def pumps(result: StationResult, names: list[str]) -> Grid:
     rows = [
         [
-            each.name or str(number),
+            name,
             fixed(each.hours, 1),
             exact(each.starts),
             significant(each.energy_kwh),
             significant(each.specific_energy_kwh_m3),
             percent(each.efficiency),
         ]
-        for number, each in enumerate(result.log.pumps, start=1)
+        for name, each in zip(names, result.log.pumps, strict=True)
         if each.hours is not None
     ]
     header = [

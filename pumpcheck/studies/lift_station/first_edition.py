@@ -88,7 +88,7 @@ class FirstEditionReport(StationReport):
             _rule(given, result),
             details.overloads(result),
             replace(
-                details.pumps(result),
+                details.pumps(result, [str(index + 1) for index in range(len(result.log.pumps))]),
                 header=[_("Pump"), _("Hours"), _("Starts"), "kWh", "kWh/m³", _("Efficiency")],
             ),
         )

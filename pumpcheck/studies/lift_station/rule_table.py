@@ -12,7 +12,7 @@ from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 from pumpcheck.reports.numbers import exact, fixed, significant, titled, with_unit
 from pumpcheck.reports.report import Grid
 from pumpcheck.studies.lift_station.advice import outcome_of
-from pumpcheck.studies.lift_station.wording import LIMITS, TRIALS
+from pumpcheck.studies.lift_station.wording import LIMITS, TRIALS, pump_names
 
 
 def rule_grids(given: StationInput, result: StationResult) -> list[Grid]:
@@ -23,7 +23,7 @@ def rule_grids(given: StationInput, result: StationResult) -> list[Grid]:
 
 
 def _names_by_type(given: StationInput, result: StationResult) -> list[list[str]]:
-    names = [pump.name or f"P{number}" for number, pump in enumerate(result.log.pumps, start=1)]
+    names = pump_names(result)
     ends = accumulate(pump.count for pump in given.pumps)
     return [names[end - pump.count : end] for pump, end in zip(given.pumps, ends, strict=True)]
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.station.capacity import Mismatch
-from pumpcheck.core.station.result import Scenario
+from pumpcheck.core.station.result import Scenario, StationResult
 from pumpcheck.reports.numbers import exact, fixed, moment
 from pumpcheck.studies.pump_form import PART_LOAD_OFF
 
@@ -104,6 +104,12 @@ ASSUMPTIONS = {
 
 def clock(text: str) -> str:
     return moment(datetime.fromisoformat(text))
+
+
+def pump_names(result: StationResult) -> list[str]:
+    """A bare number gets a letter, so that it cannot be taken for a count."""
+    names = (pump.name or str(number) for number, pump in enumerate(result.log.pumps, start=1))
+    return [f"P{name}" if name.isdecimal() else name for name in names]
 
 
 def month_text(month: str) -> str:
