@@ -23,7 +23,7 @@ from tests.studies.support import inflow_log
 from tests.studies.test_lift_station import ARA, DAY, NO_RULE_LIMITS, inflows_of
 from tests.support import case, pdf_pages
 
-pytestmark = pytest.mark.django_db
+pytestmark = pytest.mark.usefixtures("utility")
 PW61 = case("lift-station", "pw61")
 FIXED_SPEED = [PW61["pumps"][0] | {"min_speed_rpm": 1465}]
 RULE = ("--scenario", "rule")

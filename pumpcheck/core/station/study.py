@@ -58,7 +58,7 @@ def study_station(
 ) -> Study:
     require_valid(inputs)
     plant = plant_from(inputs)
-    history = history_from(log, plant, sump_floor_m=inputs.sump_floor_m)
+    history = history_from(log, plant, inputs)
     plant, fit = fit_model(plant, history, calibrate=inputs.calibrate)
     price_source, prices = _prices(inputs, history)
     task = task_for(inputs, plant, history, prices)
@@ -105,7 +105,6 @@ def study_station(
         rule_step_s=STEP_S / RULE_PARTS,
         trade_off=_trade_off(task) if plan and len(wanted) == len(SCENARIOS) else (),
         warnings=(),
-        log_notes=log.notes,
         rule_emptying=tuned.emptying if tuned else None,
         rule_trials=tuple(tuned.trials) if tuned else (),
         rule_band_missing_m=rule.missing_m if isinstance(rule, NarrowBand) else None,
@@ -115,6 +114,7 @@ def study_station(
         price_source=price_source,
         mean_price_per_kwh=None if prices is None else float(prices.mean()),
         views=views_of(task, charted) if charted else {},
+        log_notes=history.notes,
     )
     warnings = _warnings(inputs, result, history, tuned, is_whole=len(wanted) == len(SCENARIOS))
     return Study(replace(result, warnings=warnings), plan, history.clock_s)
