@@ -148,7 +148,7 @@ def test_a_model_far_off_the_log_gives_a_rule_and_no_saving():
 
 
 def test_a_worse_result_never_praises_today():
-    report = report_of(PW61 | {"max_level_m": 1.3}, steady_log(1.95, 700))
+    report = report_of(PW61 | {"max_level_m": 1.6}, steady_log(1.95, 700))
     verdict = report.verdict()
     assert (verdict.tone, verdict.title) == ("warn", "Do not enter the new rule")
     assert "highest level" in verdict.text

@@ -49,7 +49,7 @@ def split_saving(
         Cause(key=key, saving_kwh_a=kwh, saving_cost_a=None if price is None else kwh * price)
         for key, kwh in savings.items()
     ]
-    if price is not None and saving_cost_a is not None and np.ptp(rule.task.weights) > 0:
+    if price is not None and saving_cost_a is not None and np.ptp(today.task.weights) > 0:
         shifted = saving_cost_a - saving_kwh_a * price
         causes.append(Cause(key="hours", saving_kwh_a=0.0, saving_cost_a=shifted))
     return tuple(causes)

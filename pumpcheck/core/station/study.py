@@ -179,7 +179,9 @@ def _run_all(
         share = part_of(progress, number / len(wanted), (number + 1) / len(wanted))
         share(0)
         if key == "rule":
-            rule = tune_rule(task.finer(RULE_PARTS), share)
+            # A log's prices never come again, so a rule that was tuned to them would only be lucky.
+            priced = task if history.price_per_kwh is None else task.at_one_price()
+            rule = tune_rule(priced.finer(RULE_PARTS), share)
             trace = rule.trace if isinstance(rule, TunedRule) else None
         else:
             trace = _run(key, inputs, task, history, share)
@@ -340,7 +342,7 @@ def _with_saving(
 
 
 def _trade_off(task: Task) -> tuple[Trade, ...]:
-    day = _in_fitting_steps(task.excerpt(0, round(SECONDS_PER_DAY / task.step_s)))
+    day = _in_fitting_steps(task.at_one_price().excerpt(0, round(SECONDS_PER_DAY / task.step_s)))
     trades = []
     for factor in TRADED_START_COSTS:
         cost_kwh = factor * (task.start_cost_kwh or 0.1)

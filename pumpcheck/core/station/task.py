@@ -103,6 +103,9 @@ class Task:
             logged_clock_s=self.clock_s[firsts],
         )
 
+    def at_one_price(self) -> "Task":
+        return replace(self, weights=np.ones(self.steps))
+
     def excerpt(self, start: int, steps: int) -> "Task":
         return self.only(slice(start, start + steps))
 

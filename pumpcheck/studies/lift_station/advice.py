@@ -35,11 +35,15 @@ class Outcome(Enum):
 
 
 def saved_share(result: StationResult, key: str) -> float | None:
-    """The share of today's cost that a scenario saves, or of its energy where there is no cost."""
+    """The share of today's cost that a scenario saves, or of its energy where there is no cost.
+
+    The rule meets a log's cheap hours only by chance, so there it is judged by its energy.
+    """
     scenario, today = result.scenarios[key], result.scenarios.get(result.baseline or "")
     if not (scenario and today and today.compared_energy_kwh) or scenario.saving_kwh_a is None:
         return None
-    if today.compared_cost and today.compared_cost > 0:
+    is_by_chance = key == "rule" and result.price_source == "log"
+    if today.compared_cost and today.compared_cost > 0 and not is_by_chance:
         return 1 - (scenario.compared_cost or 0) / today.compared_cost
     return 1 - (scenario.compared_energy_kwh or 0) / today.compared_energy_kwh
 
@@ -95,7 +99,7 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
             is_sure = share >= 0 and not _DOUBTS & set(result.warnings)
             title = _("A new rule would save nothing worthwhile")
             return Verdict(
-                "good" if is_sure else "warn", title, f"{text} {_foresight(best)}".strip()
+                "good" if is_sure else "warn", title, f"{text} {_foresight(result)}".strip()
             )
         case Outcome.FAILS_TRIAL:
             text = _("The best rule found fails a test. {failures}.")
@@ -108,7 +112,13 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
             return Verdict("warn", _("Check the model before you order anything"), text)
         case Outcome.ENTER:
             text = _("The rule saves {rule} against today, and has passed its tests.")
-            parts = (text.format(rule=percent(share)), _price_tag(given, result), _foresight(best))
+            if result.price_source == "log":
+                text = _("The rule saves {rule} of today’s energy, and has passed its tests.")
+            parts = (
+                text.format(rule=percent(share)),
+                _price_tag(given, result),
+                _foresight(result),
+            )
             return Verdict("warn", order(given, result), " ".join(filter(None, parts)))
 
 
@@ -126,9 +136,13 @@ def _why_worse(result: StationResult, share: float) -> str:
     return f"{text} {reason}"
 
 
-def _foresight(best: float | None) -> str:
+def _foresight(result: StationResult) -> str:
+    best = saved_share(result, "flexible")
     if best is None or best < WORTHWHILE_SHARE:
         return ""
+    if result.price_source == "log":
+        text = _("Knowing inflow and prices in advance would save {best} of the cost.")
+        return text.format(best=percent(best))
     return _("Knowing the inflow in advance would save {best}.").format(best=percent(best))
 
 

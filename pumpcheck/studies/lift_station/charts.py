@@ -174,10 +174,12 @@ def months(result: StationResult) -> Chart | None:
         for number, (name, figures) in enumerate(by_pump.items())
     ]
     ticks = [(index, month_text(month)) for index, month in enumerate(every)]
+    values = [value for line in series for value in line.y]
     return Chart(
         title=_("Specific energy of each pump by month"),
         x=Axis(_("Month"), ticks=ticks[:: len(ticks) // 7 + 1]),
-        y=Axis(titled(_("Specific energy"), "kWh/m³")),
+        # With room above and below, so that a meter's scatter does not look like a trend.
+        y=Axis(titled(_("Specific energy"), "kWh/m³"), span=(0.9 * min(values), 1.1 * max(values))),
         series=series,
     )
 

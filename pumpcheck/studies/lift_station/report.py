@@ -17,7 +17,7 @@ from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import Layout
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import band, fixed, outcome, percent, rough, significant
+from pumpcheck.reports.numbers import band, fixed, money, outcome, percent, rough, significant
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.lift_station import advice, charts, details, wording
@@ -75,6 +75,11 @@ class StationReport(StudyReport[StationInput, StationResult]):
             energy = 0 if rule.saving_cost_a is None else 1
             note = band(*(significant(kwh, 2) for kwh in rule.saving_band_kwh_a))
             figures[energy] = replace(figures[energy], note=note)
+        for cause in self.result.saving_causes:
+            if cause.key == "hours":
+                amount = money(cause.saving_cost_a, self.given.currency)
+                note = _("{amount} of it from the hours").format(amount=amount)
+                figures[0] = replace(figures[0], note=note)
         return figures
 
     def findings(self) -> Sequence[Notes]:
@@ -108,7 +113,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
             saving_cost_a=rule.saving_cost_a,
             investment=self.given.investment,
             before=before,
-            shifts_hours=bool(self.given.tariff) or self.result.price_source == "log",
+            shifts_hours=bool(self.given.tariff) and self.result.price_source != "log",
         )
         return [proposal]
 

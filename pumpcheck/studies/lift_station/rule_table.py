@@ -80,6 +80,9 @@ def _stages(given: StationInput, result: StationResult) -> Grid:
         caption.append(_("Rows with the same stage run together."))
     is_advised = outcome_of(result).shows_saving
     title = _("The rule for the PLC") if is_advised else _("The rule for the PLC (not recommended)")
+    if all(stage.slow_rpm == stage.fast_rpm for stage in result.rule):
+        rows, header = [row[:-1] for row in rows], [*header[:-2], _("Speed")]
+        return Grid(title, rows, header, " ".join(caption), 2)
     return Grid(title, rows, header, " ".join(caption), 2, (7, 21, 9, 9, 27, 27))
 
 
