@@ -63,6 +63,8 @@ def study_station(
     price_source, prices = _prices(inputs, history)
     task = task_for(inputs, plant, history, prices)
     capacity, facts = capacity_l_s(task), log_facts(history, plant)
+    if starts := [pump.starts for pump in facts.pumps if pump.starts is not None]:
+        task = replace(task, logged_starts_a_day=sum(starts) / task.days)
 
     traces, rule = _run_all(wanted, inputs, task, history, part_of(progress, 0, 0.95))
     scenarios: dict[str, Scenario | None] = dict.fromkeys(SCENARIOS)

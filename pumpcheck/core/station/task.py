@@ -46,6 +46,8 @@ class Task:
     max_idle_s: float = math.inf
     max_level_change_m_s: float = math.inf
     rule_limits: RuleLimits = field(default_factory=RuleLimits)
+    # How often the pumps start today, where the log shows it.
+    logged_starts_a_day: float = math.inf
     # The local clock at each step. Without it, the first step is at midnight.
     logged_clock_s: Array | None = None
 

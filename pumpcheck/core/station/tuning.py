@@ -32,6 +32,10 @@ EARLY_M = 3 * NOISE_M
 # A step of the search may move the level this far.
 LONGEST_MOVE_M = 0.04
 JOINED_STEPS = (15, 9, 6, 3, 2)
+# Starting no more often than today is worth this share of the cost. The search aims lower than
+# today, since other days may need more.
+CALM_WORTH = 0.02
+CALM_AIM = 0.8
 
 
 @dataclass(frozen=True)
@@ -170,12 +174,20 @@ def _breed(
     while True:
         progress(len(results) / rounds)
         rules = stages.rules(Shapes.from_rows(generations[-1]))
-        results.append(screen(task, wet, stages, rules, early_m))
+        screened = screen(task, wet, stages, rules, early_m)
+        results.append(_preferring_calm(screened, task) if early_m else screened)
         rows, scores = np.vstack(generations), _together(results)
         if len(results) == rounds:
             return rows, scores
         parents = rows[_ranking(scores, CAUTIONS[0]).argsort()[:PARENTS]]
         generations.append(_children(parents, random))
+
+
+def _preferring_calm(scores: Scores, task: Task) -> Scores:
+    """Make a rule dearer that starts more often than today, and the more so the more it does."""
+    excess = np.maximum(scores.starts - CALM_AIM * task.logged_starts_a_day * task.days, 0)
+    surcharge = CALM_WORTH * (np.sign(excess) + excess / np.maximum(scores.starts, 1))
+    return replace(scores, cost_kwh=scores.cost_kwh + surcharge * np.abs(scores.cost_kwh))
 
 
 def _children(parents: Array, random: np.random.Generator) -> Array:

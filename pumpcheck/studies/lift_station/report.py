@@ -123,6 +123,8 @@ class StationReport(StudyReport[StationInput, StationResult]):
             for code in self.result.warnings
             if code in wording.WARNINGS.keys() - wording.ASSUMPTIONS
         ]
+        if self._outcome is Outcome.MODEL_MISSES_LOG:  # its text speaks of a saving
+            codes = [code for code in codes if code != "poor_fit"]
         return [
             *wording.mismatch_texts(self.result.mismatches),
             *self.worded(wording.WARNINGS, codes),
