@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.station.task import Task
@@ -18,7 +19,7 @@ MOST_TUNING_DAYS = 5
 class Days:
     """Calendar days. Those that the log nearly covers are `whole`, from the driest on."""
 
-    of_step: Array
+    of_step: NDArray[np.intp]
     mean_inflows_l_s: Array
     whole: list[int]
 
@@ -46,7 +47,7 @@ class Days:
         if len(self.whole) < 2:
             return np.ones(len(self.of_step), dtype=bool)
         most_l_s = WET_FACTOR * self.mean_inflows_l_s[self.typical]
-        return np.asarray((self.mean_inflows_l_s <= most_l_s)[self.of_step.astype(int)])
+        return np.asarray((self.mean_inflows_l_s <= most_l_s)[self.of_step])
 
 
 def tuning_steps(task: Task) -> Mask:

@@ -27,7 +27,7 @@ PENALTY = 300.0
 CLEARANCE = 0.01
 RETRIES = 3
 # Beyond this many steps times running sets, a large sump's costs to go take longer steps.
-MOST_WORK = 30_000
+MOST_WORK = 10_000
 LONGEST_STRIDES = (15, 10, 5, 3, 2)
 _NEVER = 1e15
 

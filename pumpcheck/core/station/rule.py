@@ -48,7 +48,8 @@ class Emptying:
 def ladder(task: Task, *, hands_over: bool = True) -> list[Counts]:
     """Order running sets so that each lifts more than the last, at the least kWh/m³.
 
-    With `hands_over`, a stage may put a larger pump in the place of a smaller one.
+    With `hands_over`, a larger pump may take the place of a smaller one that runs alone. Higher
+    stages only add pumps, since each handover costs a start on the way up and on the way down.
     """
     levels_m = np.array([task.max_level_m - 0.02, task.max_level_m])
     rated = {}
@@ -64,7 +65,7 @@ def ladder(task: Task, *, hands_over: bool = True) -> list[Counts]:
         for counts, (flow_l_s, _specific) in rated.items()
         if flow_l_s > 1.01 * capacity_l_s
         and starts_between(rungs[-1], counts) is not None
-        and (hands_over or sum(counts) > sum(rungs[-1]))
+        and (sum(counts) > sum(rungs[-1]) or (hands_over and sum(counts) == 1))
     ]:
         rungs.append(min(higher, key=lambda counts: rated[counts][1]))
         capacity_l_s = rated[rungs[-1]][0]

@@ -170,7 +170,8 @@ def _breed(
     """Differential evolution. Return every rule that was tried, a row of choices for each."""
     random = np.random.default_rng(0)
     rounds = min(max(SEARCHED_STEPS // task.steps, LEAST_ROUNDS), MOST_ROUNDS)
-    generations, results = [random.random((2 * POPULATION, CHOICES))], []
+    generations = [random.random((2 * POPULATION, CHOICES))]
+    results: list[Scores] = []
     while True:
         progress(len(results) / rounds)
         rules = stages.rules(Shapes.from_rows(generations[-1]))
@@ -194,7 +195,8 @@ def _children(parents: Array, random: np.random.Generator) -> Array:
     """Move one of the best along the difference of two others, and scatter it a little."""
     leaders = parents[random.integers(PARENTS // 3, size=POPULATION)]
     one, other = parents[random.integers(PARENTS, size=(2, POPULATION))]
-    return np.clip(leaders + 0.7 * (one - other) + random.normal(0, 0.05, leaders.shape), 0, 1)
+    scatter = random.normal(0, 0.05, leaders.shape)
+    return np.asarray(np.clip(leaders + 0.7 * (one - other) + scatter, 0, 1))
 
 
 def _together(results: list[Scores]) -> Scores:
