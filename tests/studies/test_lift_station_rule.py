@@ -181,10 +181,10 @@ def test_a_table_of_volumes_gives_the_same_sump_and_must_cover_the_band(study):
 
 
 def test_a_tunnel_is_tested_on_other_days_and_printed_with_its_pumps_names():
-    log, starts = tunnel_log(4)
+    log, starts = tunnel_log(16)
     report = report_of(STATION, log, wanted=("logged", "rule"))
     trials = {trial.key: trial for trial in report.result.rule_trials}
-    assert (trials["tuned_days"].days, trials["other_days"].days) == (2, 2)
+    assert (trials["tuned_days"].days, trials["other_days"].days) == (3, 13)
     assert report.result.scenarios["rule"].starts <= starts
     assert "1 of 1.1, 2.1" in [row[1] for row in report.details()[0].rows]
     assert [cause.key for cause in report.result.saving_causes] == [
