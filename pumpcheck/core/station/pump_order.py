@@ -15,13 +15,18 @@ LEAST_STEPS = 5
 CLEAR_LEAD = 0.1
 
 
-def with_pumps_in_order(log: Log, plant: Plant) -> Log:
-    """Unless the user has placed the pumps, match each to a type by its own flow and power."""
-    count = len(plant.type_of)
+def within_pump_count(log: Log, count: int) -> Log:
     log = _without_spare_places(log, count)
     logged = sorted({pump for _quantity, pump in log.columns if pump})
     if logged and (len(logged) if log.is_pump_order_open else logged[-1]) > count:
         raise refusal("pumps", "log_has_more_pumps", logged=logged[-1], described=count)
+    return log
+
+
+def with_pumps_in_order(log: Log, plant: Plant) -> Log:
+    """Unless the user has placed the pumps, match each to a type by its own flow and power."""
+    count = len(plant.type_of)
+    logged = sorted({pump for _quantity, pump in log.columns if pump})
     if not logged or not log.is_pump_order_open:
         return log
 
@@ -53,7 +58,7 @@ def _without_spare_places(log: Log, count: int) -> Log:
     """A control system may have columns for a pump that was never fitted."""
     logged = {pump for _quantity, pump in log.columns if pump}
     used = {pump for (_quantity, pump), readings in log.columns.items() if readings.values.any()}
-    spare = sorted(logged - used)[::-1][: max(len(logged) - count, 0)]
+    spare = [pump for pump in sorted(logged)[count:] if pump not in used]
     notes = [LogNote("pump_spare", 1, log.pump_names.get(pump, str(pump))) for pump in spare]
     return replace(
         log,
