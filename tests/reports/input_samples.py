@@ -181,6 +181,17 @@ LIFT_STATIONS = [
             {"rated_speed_rpm": 1450, "curve": BY_EFFICIENCY},
         ],
     ),
+    case(
+        "lift-station",
+        "pw61",
+        **ADVICE,
+        sump_area_m2=None,
+        sump_volumes=[{"level_m": 0.3, "volume_m3": 4}, {"level_m": 2.4, "volume_m3": 31}],
+        storm_reserve_m3=3,
+        empty_daily_at_h=5,
+        sump_floor_m=412,
+        level_span_m=2.5,
+    ),
 ]
 
 _SHORT_MAIN = {"length_m": 1500, "days": 3, "loss_coefficient": 5}
