@@ -71,7 +71,7 @@ def test_a_station_study_proposes_exactly_what_its_report_advises(station, engin
     tool = TOOLS[kind]
     record = issue_quickly(finished_study(kind, station, engineer), engineer, tool)
     title = str(tool.report(tool.frozen(record)).verdict().title)
-    assert Measure.objects.count() == (" saves " in title), title
+    assert Measure.objects.count() == (" saves " in title or title.startswith("Fit ")), title
     before = list(Measure.objects.values_list("titles", "saving_kwh_a"))
     Measure.objects.all().delete()
     for _start in range(2):
