@@ -1,4 +1,4 @@
-"""Twenty engineers typing while a study runs and PDFs are made.
+"""A hundred engineers, twenty of them typing, while a study runs and a portfolio prints.
 
 Run with `python -m benchmarks.load`, and for PostgreSQL with `.ci/with-servers` before that.
 """
@@ -7,17 +7,26 @@ import random
 import re
 import statistics
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlsplit
 
 from benchmarks.audit_form import issue, start_audit, type_flow, typed_flow
+from benchmarks.importing import confirm_and_wait, preview
+from benchmarks.portfolio import write_fleet
 from benchmarks.server import RELEASE_PASSWORD, Client, installed, percentile_95, report, seconds
 
-ENGINEERS, ISSUERS = 20, 2
+PRESENT, ENGINEERS, ISSUERS = 100, 20, 2
+CONNECTIONS_OF_A_BROWSER = 6
+PUMPS = 300
 DURATION_S = 40
 # The form sends after each pause in the typing.
 PAUSES_S = (0.3, 1.0)
+READING_PAUSES_S = (10, 50)
 
 
 def new_engineer(url: str, admin: Client, number: int) -> Client:
@@ -71,17 +80,58 @@ def keep_issuing(client: Client, until: float) -> list[float]:
     return times
 
 
+def keep_reading(client: Client, until: float) -> None:
+    while (pause := random.uniform(*READING_PAUSES_S)) < until - time.monotonic():
+        time.sleep(pause)
+        client.get("/stations/1/")
+
+
+def keep_printing(client: Client, until: float) -> int:
+    count = 0
+    while time.monotonic() < until:
+        assert client.get("/portfolio/download.pdf").startswith(b"%PDF")
+        count += 1
+    return count
+
+
+def use(connection: HTTPConnection) -> None:
+    """The connection stays open. One that the server has closed raises."""
+    connection.request("GET", "/static/icons/icon.svg")
+    response = connection.getresponse()
+    assert response.read() and response.status == 200
+
+
 def main() -> bool:
     """Any error or lost write ends the run with a traceback."""
-    with installed() as server, ThreadPoolExecutor(ENGINEERS + ISSUERS) as pool:
+    with (
+        installed() as server,
+        ThreadPoolExecutor(PRESENT + 1) as pool,
+        tempfile.TemporaryDirectory() as folder,
+    ):
         admin = Client(server.url, "admin")
-        clients = [new_engineer(server.url, admin, each) for each in range(ENGINEERS + ISSUERS)]
+        confirm_and_wait(admin, preview(admin, write_fleet(Path(folder, "fleet.csv"), PUMPS)))
+        clients = [new_engineer(server.url, admin, number) for number in range(PRESENT)]
+        typists, others = clients[:ENGINEERS], clients[ENGINEERS:]
+        connections = [
+            HTTPConnection(urlsplit(server.url).netloc, timeout=30)
+            for _ in range(PRESENT * CONNECTIONS_OF_A_BROWSER)
+        ]
+        for connection in connections:
+            use(connection)
+
         run, until = start_study(admin), time.monotonic() + DURATION_S
-        typing = [pool.submit(keep_typing, each, until) for each in clients[:ENGINEERS]]
-        issuing = [pool.submit(keep_issuing, each, until) for each in clients[ENGINEERS:]]
-        keystrokes = [taken for each in typing for taken in each.result()]
+        typing = [pool.submit(keep_typing, client, until) for client in typists]
+        issuing = [pool.submit(keep_issuing, client, until) for client in others[:ISSUERS]]
+        reading = [pool.submit(keep_reading, client, until) for client in others[ISSUERS:]]
+        printing = pool.submit(keep_printing, admin, until)
+        keystrokes = [taken for typist in typing for taken in typist.result()]
         assert b"Calculating" in admin.get(run), "the study did not last"
-        reports = [taken for each in issuing for taken in each.result()]
+        for connection in connections:
+            use(connection)
+        reports = [taken for issuer in issuing for taken in issuer.result()]
+        for reader in reading:
+            reader.result()
+        print(f"{printing.result()} portfolios printed, {len(connections)} connections kept open")
     print(f"{len(keystrokes)} keystrokes, median {1000 * statistics.median(keystrokes):.0f} ms")
     print(f"{len(reports)} reports issued, median {statistics.median(reports):.1f} s")
     return report(

@@ -1,4 +1,4 @@
-"""Settings. docs/operation.md lists the environment variables that change them."""
+"""Settings. docs/operation/settings.md lists the environment variables that change them."""
 
 import os
 from datetime import timedelta

@@ -20,3 +20,5 @@ STORAGES["staticfiles"] = {"BACKEND": "django.contrib.staticfiles.storage.Static
 SENDS_MAIL = True  # Django's test runner keeps the mails in a list
 STATIC_ROOT.mkdir()
 MEDIA_ROOT.mkdir()
+BACKUP_FOLDER = HOME / "backups"
+BACKUP_FOLDER.mkdir()

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import time
 from dataclasses import fields
 from pathlib import Path
 
@@ -110,3 +111,10 @@ def run(*arguments):
     output = io.StringIO()
     call_command(*map(str, arguments), stdout=output, stderr=io.StringIO())
     return output.getvalue()
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 90
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+from django.conf import settings
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
@@ -11,6 +12,7 @@ from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
+from pumpcheck.site.backup import daily
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
@@ -59,7 +61,10 @@ def build_world(pump, engineer, admin):
     decide(measure, State.APPROVED, engineer)
     later = plan_support.checked(pump, engineer, measured_on="2025-04-01", **plan_support.TRIMMED)
     verify(measure, Evidence(), later, engineer)
+    backup = settings.BACKUP_FOLDER / daily._name("2025-01-01-000000")
+    backup.touch()
     return SimpleNamespace(
+        backup=backup.name,
         pump_studies=pump_studies,
         measure=measure,
         studies=studies,
@@ -177,6 +182,9 @@ def routes(world):
         ("accounts:new_utility", [], ADMINS),
         ("accounts:utility", [world.station.utility_id], ADMINS),
         ("accounts:firm", [], ADMINS),
+        ("operation", [], ADMINS),
+        ("kept_backup", [world.backup], ADMINS),
+        ("fresh_backup", [], ADMINS),
         ("accounts:logo", [], ADMINS),
         ("tables:list", [], ADMINS),
         ("tables:version", [2], ADMINS),

@@ -2,6 +2,7 @@ import pytest
 from django.db import transaction
 from django.test import Client
 
+from pumpcheck.site import operation
 from tests import walk
 from tests.support import body
 
@@ -15,7 +16,9 @@ ALLOWED["admin"] = ALLOWED["engineer"] | {walk.ADMINS}
 
 
 @pytest.fixture
-def world(pump, engineer, admin):
+def world(pump, engineer, admin, monkeypatch):
+    # No snapshot can be taken inside a test's transaction.
+    monkeypatch.setattr(operation, "write_backup", lambda path: (path.touch(), set()))
     return walk.build_world(pump, engineer, admin)
 
 

@@ -1,9 +1,10 @@
 import os
 import subprocess
+import sys
 
 import pytest
 
-from benchmarks.server import MANAGE
+from benchmarks.server import MANAGE, ROOT
 from pumpcheck.environment import mistakes
 
 
@@ -19,6 +20,8 @@ from pumpcheck.environment import mistakes
         ("DATABASE_URL", "postgresql://me:a%23b@host:5432/pumps", "postgres://me:a#b@host/pumps"),
         ("REDIS_URL", "redis://host:6379", "host:6379"),
         ("PUMPCHECK_MAIL_URL", "smtps://me:secret@host", "mail.example.org"),
+        ("PUMPCHECK_MAIL_URL", "smtp+starttls://host", "starttls://host"),
+        ("PUMPCHECK_BACKUPS_KEPT", "30", "0"),
         ("PUMPCHECK_RUN_SILENCE_S", "2.5", "nan"),
         ("PUMPCHECK_TIME_ZONE", "Europe/Vienna", "Wien"),
     ],
@@ -36,3 +39,26 @@ def test_the_command_stops_before_it_makes_anything_and_shows_no_password(tmp_pa
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert done.stderr.startswith("DATABASE_URL must be like postgres://")
     assert "secret" not in done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "ascii"])
+def test_output_in_a_narrow_encoding_spells_out_what_it_lacks(encoding):
+    script = (
+        "from pumpcheck.cli import main; main();"
+        r"print('\u22125 % cos \u03c6, CO\u2082, \u0394p')"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | {"PYTHONIOENCODING": encoding},
+        cwd=ROOT,
+        capture_output=True,
+        check=True,
+    )
+    assert run.stdout.splitlines()[-1] == b"-5 % cos phi, CO2, Deltap"
+
+
+def test_a_command_prints_its_summary_into_a_windows_file(installation):
+    environment = installation() | {"PYTHONIOENCODING": "cp1252"}
+    command = [*MANAGE, "rising-main", ROOT / "tests/cases/rising-main/best-frequency.json"]
+    run = subprocess.run(command, env=environment, capture_output=True, check=True)
+    assert "CO2 to save" in run.stdout.decode("cp1252")

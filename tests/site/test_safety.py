@@ -8,6 +8,7 @@ import pytest
 from axes.models import AccessAttempt
 from django.core import mail
 from django.core.cache import cache
+from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
 
@@ -31,6 +32,31 @@ def test_wrong_passwords_lock_one_user_at_one_address_for_a_while(engineer, mana
     )
     AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=16))
     assert log_in("engineer").status_code == 302
+
+
+def test_the_log_names_a_lockout_and_the_command_ends_it(engineer, caplog, monkeypatch):
+    for name in ("engineer", "typed my password here"):
+        for _ in range(5):
+            log_in(name, "guess")
+    assert "The user engineer is locked out at 127.0.0.2" in caplog.text
+    assert "my password" not in caplog.text
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "a longer new phrase")
+    call_command("changepassword", "engineer")
+    assert log_in("engineer", "a longer new phrase").status_code == 302
+
+
+def test_a_locked_users_logins_stay_ended_when_they_are_let_back_in(as_user, engineer, manager):
+    lost_tablet, other = as_user(engineer), as_user(manager)
+    for engineer.is_active in (False, True):
+        engineer.save()
+    assert lost_tablet.get("/stations/").status_code == 302
+    assert other.get("/stations/").status_code == 200
+
+
+def test_json_of_any_depth_is_refused(as_user, engineer):
+    deep = '{"unknown": ' + "[" * 100_000 + "]" * 100_000 + "}"
+    response = as_user(engineer).post("/outbox/drafts/", deep, "application/json")
+    assert response.status_code == 422
 
 
 def test_a_mailed_link_sets_a_password_once_and_ends_a_lockout(engineer, settings):

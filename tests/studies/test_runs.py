@@ -2,9 +2,9 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,14 +19,7 @@ from pumpcheck.studies.files import add_file
 from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run
 from tests.studies.support import draft_study, finished_study, inflow_log
-from tests.support import ROOT, issue_quickly, type_into
-
-
-def wait_until(holds):
-    deadline = time.monotonic() + 90
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+from tests.support import ROOT, issue_quickly, type_into, wait_until
 
 
 @pytest.fixture
@@ -159,9 +152,10 @@ def test_the_servers_worker_yields_to_it_and_ends_with_it():
         environment.pop("REDIS_URL", None)
         with serving(environment) as server:
             pid = server.process.pid
-            wait_until(lambda: len(workers_of(pid)) > 1)
-            worker = min(workers_of(pid))
-            assert os.getpriority(os.PRIO_PROCESS, worker) > os.getpriority(os.PRIO_PROCESS, pid)
+            wait_until(lambda: workers_of(pid))
+            [worker] = workers_of(pid)
+            niceness = partial(os.getpriority, os.PRIO_PROCESS)
+            wait_until(lambda: niceness(worker) > niceness(pid))
             # Linux weighs priorities only within one session.
             assert os.getsid(worker) == os.getsid(pid)
             assert os.getpgid(worker) != os.getpgid(pid)

@@ -1,0 +1,142 @@
+"""A full disk is named, and neither it nor a kill leaves anything behind."""
+
+import errno
+import os
+import subprocess
+import sys
+import time
+import uuid
+from pathlib import Path
+
+import pytest
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import connection
+
+from pumpcheck import scratch
+from pumpcheck.audits.models import Photo
+from pumpcheck.audits.photos import add_photo
+from pumpcheck.audits.tool import AUDIT
+from pumpcheck.records.issuing import fingerprint
+from pumpcheck.site import leftovers
+from pumpcheck.tables.models import TableVersion
+from tests.studies.support import finished_study
+from tests.support import ROOT, audit_entries, draft_audit, picture, type_into
+
+KILLED_AT_WORK = """
+import os, pathlib, sys
+from pumpcheck.scratch import scratch_folder
+with scratch_folder(pathlib.Path(sys.argv[1])) as folder:
+    (folder / "half.zip").touch()
+    os._exit(9)
+"""
+
+
+@pytest.fixture
+def files(settings, tmp_path):
+    settings.HOME, settings.MEDIA_ROOT = tmp_path, tmp_path / "files"
+    settings.MEDIA_ROOT.mkdir()
+    return lambda: [path for path in settings.MEDIA_ROOT.rglob("*") if path.is_file()]
+
+
+@pytest.fixture
+def fill_disk(monkeypatch, files):
+    def leave_room(for_files):
+        def sync(_file):
+            if len(files()) > for_files:
+                raise OSError(errno.ENOSPC, "No space left on device")
+
+        monkeypatch.setattr(os, "fsync", sync)
+
+    return leave_room
+
+
+@pytest.fixture
+def client(as_user, engineer):
+    client = as_user(engineer)
+    client.raise_request_exception = False
+    return client
+
+
+def age(path, seconds):
+    os.utime(path, (time.time() - seconds,) * 2)
+
+
+def test_an_issue_that_fails_at_its_second_pdf_leaves_none(
+    client, pump, engineer, files, fill_disk
+):
+    audit = draft_audit(pump, engineer)
+    fill_disk(for_files=1)
+    seen = fingerprint(AUDIT, audit, TableVersion.active())
+    response = client.post(audit.url("issue"), {"seen": seen})
+    assert (response.status_code, "The disk is full" in response.text) == (507, True)
+    assert (files(), audit.stored.get().is_issued) == ([], False)
+
+
+def test_a_device_learns_why_its_photo_must_wait(client, pump, engineer, files, fill_disk):
+    audit = draft_audit(pump, engineer)
+    fill_disk(for_files=0)
+    sent = {"user": engineer.pk, "audit": audit.pk, "id": uuid.uuid4(), "photo": picture()}
+    answer = client.post("/outbox/photos/", sent).json()
+    assert ("disk is full" in answer["error"], answer["retry"]) == (True, True)
+    assert (files(), Photo.objects.count()) == ([], 0)
+
+
+def test_a_study_says_that_its_downloads_found_no_room(station, engineer, files, fill_disk):
+    fill_disk(for_files=1)
+    study = finished_study("lift-station", station, engineer)
+    assert "disk is full" in study.run.errors["en"][0]
+    assert files() == [Path(study.files.get().file.path)]
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="It limits SQLite's file.")
+def test_a_database_with_no_room_is_named(transactional_db, client, pump, engineer):
+    audit = draft_audit(pump, engineer)
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM")
+        cursor.execute("PRAGMA max_page_count = 1")
+    long_texts = dict.fromkeys(audit_entries(), "9" * 2000)
+    response = type_into(client, audit, long_texts)
+    connection.close()
+    assert response.status_code == 507
+
+
+def test_leftovers_are_set_aside_and_go_after_a_month(pump, engineer, files, tmp_path):
+    add_photo(draft_audit(pump, engineer), picture())
+    [photo] = files()
+    names = ("studies/killed/plan.csv", "reports/audits/under-way.pdf", "notes/mine.txt")
+    killed, under_way, foreign = (
+        Path(default_storage.path(default_storage.save(name, ContentFile(b".")))) for name in names
+    )
+    for path in (photo, killed, foreign):
+        age(path, 2 * leftovers.SETTLED_AFTER_S)
+    leftovers.clear_leftovers()
+    assert set(files()) == {photo, under_way, foreign}
+
+    age(aside := tmp_path / "leftovers" / names[0], leftovers.KEPT_ASIDE_S + 1)
+    age(killed.parent, 2 * leftovers.SETTLED_AFTER_S)
+    leftovers.clear_leftovers()
+    assert (aside.exists(), killed.parent.exists()) == (False, False)
+
+
+def test_a_start_on_the_wrong_database_loses_no_file(pump, engineer, files):
+    add_photo(draft_audit(pump, engineer), picture())
+    [photo], row = files(), Photo.objects.get()
+    age(photo, 2 * leftovers.SETTLED_AFTER_S)
+    Photo.objects.update(file="")
+    leftovers.clear_leftovers()
+    assert files() == []
+    row.save()
+    leftovers.clear_leftovers()
+    assert files() == [photo]
+
+
+def test_a_killed_process_loses_its_folder_and_a_living_one_keeps_it(tmp_path):
+    with scratch.scratch_folder(tmp_path) as in_use:
+        subprocess.run([sys.executable, "-c", KILLED_AT_WORK, tmp_path], cwd=ROOT, check=False)
+        folders = list(tmp_path.iterdir())
+        assert len(folders) == 2
+        for folder in folders:
+            age(folder, 60)
+        scratch.clear_abandoned(tmp_path)
+        assert list(tmp_path.iterdir()) == [in_use]
