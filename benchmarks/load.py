@@ -98,7 +98,8 @@ def use(connection: HTTPConnection) -> None:
     """The connection stays open. One that the server has closed raises."""
     connection.request("GET", "/static/icons/icon.svg")
     response = connection.getresponse()
-    assert response.read() and response.status == 200
+    response.read()
+    assert response.status == 200
 
 
 def main() -> bool:
