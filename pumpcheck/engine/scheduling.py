@@ -23,6 +23,8 @@ from pumpcheck.engine.stepper import Stepper
 SPEED_STEP = 0.02
 # Two pumps fill the same tanks if the cosine between their effects is above this.
 SIDE_BY_SIDE = 0.95
+# A pump fills a tank if it raises it by this share of what the best pump does.
+FILLING_SHARE = 0.2
 MOST_REPLAYS = 5
 # What a plan's fault counts as where only the replay finds one.
 REPLAY_FAULT = 1e-9
@@ -153,6 +155,10 @@ def _problem(
         stations=tuple(map(tuple, _sorted_into(len(groups), are_side_by_side))),
         groups=tuple(Group(some, speeds(*ranges[some[0]]), terms.max_starts) for some in groups),
         stores=tuple(stores),
+        fillers=tuple(
+            tuple(np.flatnonzero(rises > FILLING_SHARE * max(rises.max(), 0)).tolist())
+            for rises in effects[[some[0] for some in groups], 0, :-1].T
+        ),
         intervals=DAY_S // terms.interval_s,
         demand_charge=project.call("getoption", EN.EN_DEMANDCHARGE),
         simulator=stepper,

@@ -17,6 +17,13 @@ from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project
 WORST_M = 10.0
 # Even the briefest fault must weigh something.
 LEAST_FAULT_S = 60
+# Two full tanks open and close in turn, and EPANET then creeps on by the second. After this many
+# steps that are this short on average, the search takes their mean rates for a while.
+CHATTER_STEPS, CHATTER_STEP_S, LEAP_S = 24, 20, 1200
+# A leap loses this share of each level's movement, so that the replay finds no less water.
+LEAP_CAUTION = 0.02
+# A tank this near its brim is one of those that open and close.
+BRIM_M = 0.005
 _CLOSED = 2  # as EN_PUMP_STATE gives it, which tells this from a closing by a full tank
 
 
@@ -66,6 +73,7 @@ class Stepper:
 
         before, valves, cost, peak_kw, fault = state
         levels, allowances = list(before[: len(tanks)]), list(before[len(tanks) :])
+        steps, mark_s, mark = 0, now, state
         while now < end or end == DAY_S:
             # Report times end a step, but EPANET forgets the next one when the clock is set back.
             epanet.EN_settimeparam(
@@ -119,11 +127,50 @@ class Stepper:
                 peak_kw = total_kw
             if badness:
                 fault += badness * max(seconds, LEAST_FAULT_S) / DAY_S
+            steps += 1
+            if steps % CHATTER_STEPS == 0:
+                here = State((*levels, *allowances), self._valves(), cost, peak_kw, fault)
+                if now - mark_s < CHATTER_STEPS * min(CHATTER_STEP_S, self._step_s / 3):
+                    here, now = self._leap(mark, here, mark_s, now)
+                    levels, allowances = (
+                        list(here.levels[: len(tanks)]),
+                        list(here.levels[len(tanks) :]),
+                    )
+                    cost, fault = here.cost, here.fault
+                mark_s, mark = now, here
 
         self._state = State(
             (*levels, *allowances), self._valves() if valves else (), cost, peak_kw, fault
         )
         return self._state
+
+    def _leap(self, earlier: State, state: State, earlier_s: int, now: int) -> tuple[State, int]:
+        """Go on at the mean rates between two states, but not past a report time or a floor."""
+        past_s, tanks = now - earlier_s, self._limits.tanks
+        rates = [
+            (level - old) / past_s for level, old in zip(state.levels, earlier.levels, strict=True)
+        ]
+        seconds = min(LEAP_S, -now % self._report_s)
+        if earlier_s // self._report_s != now // self._report_s:
+            return state, now  # the rates are those of other demands and prices
+        for place, (tank, level) in enumerate(zip(tanks, state.levels, strict=False)):
+            if tank.high - level < BRIM_M / self._project.length_m:
+                rates[place] = 0
+            elif rates[place]:
+                room = (tank.high if rates[place] > 0 else tank.low) - level
+                seconds = min(seconds, int(room / rates[place]))
+        if seconds <= past_s:
+            return state, now
+        later = state._replace(
+            levels=tuple(
+                level + seconds * (rate - LEAP_CAUTION * abs(rate))
+                for level, rate in zip(state.levels, rates, strict=True)
+            ),
+            cost=state.cost + (state.cost - earlier.cost) * seconds / past_s,
+            fault=state.fault + (state.fault - earlier.fault) * seconds / past_s,
+        )
+        self._restore(later, now + seconds)
+        return later, now + seconds
 
     def _draws_on_nothing(self, node: int, was_empty: bool, seconds: int) -> bool:
         """A tank that is a hair above its floor can supply a whole step, by EPANET's rounding."""

@@ -63,6 +63,8 @@ class Problem:
     demand_charge: float
     simulator: Simulator
     checker: Simulator | None
+    # For each store, the groups that raise its level.
+    fillers: tuple[tuple[int, ...], ...] = ()
 
     @cached_property
     def lows(self) -> Array:
@@ -123,6 +125,14 @@ class Problem:
             for store, level in zip(self.stores, state.levels, strict=True)
             if level < store.least_at_end - END_TOLERANCE_M
         )
+
+    def fillers_of_short_stores(self, state: State) -> list[int]:
+        return [
+            group
+            for store, level, groups in zip(self.stores, state.levels, self.fillers, strict=False)
+            if level < store.least_at_end - END_TOLERANCE_M
+            for group in groups
+        ]
 
     @cached_property
     def _blocks(self) -> list[tuple[int, ...]]:

@@ -8,68 +8,90 @@ from random import Random
 import numpy as np
 
 from pumpcheck.core.network.schedule.annealing import Annealing
-from pumpcheck.core.network.schedule.beam import Beam, Temper
+from pumpcheck.core.network.schedule.beam import Beam
 from pumpcheck.core.network.schedule.linear import Sample
 from pumpcheck.core.network.schedule.outlook import Outlook
 from pumpcheck.core.network.schedule.problem import Candidate, Problem
+from pumpcheck.core.network.schedule.ranking import Temper
 
 FIRST_ROUND_S = 0.4
 GROWTH = 2
+# No round is longer than this share of the whole time.
+LONGEST_ROUND = 1 / 8
 # As shares of a tank's range.
 CAUTION_STEP, MOST_CAUTION = 0.015, 0.08
 # Of each round's time.
-LEARNING_SHARE, BEAM_SHARE = 0.15, 0.55
+LEARNING_SHARE, BEAM_SHARE, WALK_SHARE = 0.15, 0.55, 0.15
+MOST_LEARNING_S = 1.0
+# Each round draws its settings from these ranges. See `Temper`.
+CELLS, CROWDINGS, OPTIMISMS = (0.01, 0.03), (0.02, 0.3), (0.002, 0.025)
+START_PRICES, HEATS = (0.0001, 0.002), (0.002, 0.007)
 
 
 def search(
     problem: Problem, until: float, seed: int, best_known: Callable[[], Candidate | None]
 ) -> Iterator[list[Candidate]]:
-    """Yield each stage's best plans, until this monotonic time.
+    """Yield each stage's best plans, until this monotonic time or until all have been tried.
 
     `best_known` may bring those of other searches.
     """
-    seconds = max(until - time.monotonic(), 0.1)
     random, chance = np.random.default_rng(seed), Random(seed)
-    outlook = Outlook(problem, random)
-    annealing = Annealing(problem, chance)
+    outlook, annealing = Outlook(problem, random), Annealing(problem, chance)
     seen: list[list[Sample]] = [[] for _ in range(problem.intervals)]
-    round_s, caution = FIRST_ROUND_S, 0.0
+    caution = 0.0
+    for round_s in _round_lengths(until):
+        temper = _drawn_temper(chance, caution, _peak_to_aim_at(problem, best_known(), chance))
+        learning_s = min(LEARNING_SHARE * round_s, MOST_LEARNING_S)
+        outlook.learn(seen, temper.peak_kw or math.inf, learning_s)
 
-    def between(low: float, high: float) -> float:
-        return low * math.pow(high / low, chance.random())
-
-    while True:
-        left_s, best = until - time.monotonic(), best_known()
-        round_s = max(left_s, 0.01) if left_s < 1.5 * round_s else round_s
-        peak_kw = (
-            best.peak_kw * chance.choice((1.02, chance.uniform(0.5, 1)))
-            if best and problem.demand_charge
-            else 0
-        )
-        outlook.learn(seen, peak_kw or math.inf, min(LEARNING_SHARE * round_s, 1))
-        temper = Temper(
-            cell=between(0.01, 0.03),
-            crowding=between(0.02, 0.3),
-            optimism=between(0.002, 0.025) - caution,
-            start_price=between(0.0001, 0.002),
-            peak_kw=peak_kw,
-        )
         beam = Beam(problem, outlook, temper, random)
         found = beam.run(BEAM_SHARE * round_s)
-        seen = beam.seen
-        # A narrow beam that aims at the very limits misses them.
-        caution = (
-            min(caution + CAUTION_STEP, MOST_CAUTION)
-            if found[0].fault
-            else max(caution - CAUTION_STEP, 0)
-        )
+        seen, caution = beam.seen, _caution_after(found[0], caution)
         yield found
         if beam.is_exhaustive:
             return
+
         for start in (found[0], best_known() or found[0]):
-            share_s = min((1 - LEARNING_SHARE - BEAM_SHARE) * round_s / 2, until - time.monotonic())
-            if share_s > 0:
-                yield annealing.run(start, outlook.scale, between(0.002, 0.007), share_s)
+            walk_s = min(WALK_SHARE * round_s, until - time.monotonic())
+            if walk_s > 0:
+                yield annealing.run(start, outlook.scale, _drawn(chance, *HEATS), walk_s)
+
+
+def _round_lengths(until: float) -> Iterator[float]:
+    """Short rounds give an early answer, and long ones a good one. The last takes what is left."""
+    longest_s, round_s = LONGEST_ROUND * max(until - time.monotonic(), 0.1), FIRST_ROUND_S
+    while True:
+        left_s = until - time.monotonic()
+        yield max(left_s, 0.01) if left_s < 1.5 * round_s else round_s
         if time.monotonic() > until - 0.05:
             return
-        round_s = min(round_s * GROWTH, seconds / 8)
+        round_s = min(round_s * GROWTH, longest_s)
+
+
+def _peak_to_aim_at(problem: Problem, best: Candidate | None, chance: Random) -> float:
+    """Under a demand charge, either the best plan's peak or a lower one."""
+    if not (best and problem.demand_charge):
+        return 0
+    return best.peak_kw * chance.choice((1.02, chance.uniform(0.5, 1)))
+
+
+def _drawn_temper(chance: Random, caution: float, peak_kw: float) -> Temper:
+    return Temper(
+        cell=_drawn(chance, *CELLS),
+        crowding=_drawn(chance, *CROWDINGS),
+        optimism=_drawn(chance, *OPTIMISMS) - caution,
+        # A beam that has failed may have spent its starts too early.
+        start_price=_drawn(chance, *START_PRICES) * GROWTH ** (caution / CAUTION_STEP),
+        peak_kw=peak_kw,
+    )
+
+
+def _caution_after(best_of_beam: Candidate, caution: float) -> float:
+    """A narrow beam that aims at the very limits misses them."""
+    if best_of_beam.fault:
+        return min(caution + CAUTION_STEP, MOST_CAUTION)
+    return max(caution - CAUTION_STEP, 0)
+
+
+def _drawn(chance: Random, low: float, high: float) -> float:
+    return low * math.pow(high / low, chance.random())
