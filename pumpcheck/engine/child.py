@@ -57,6 +57,10 @@ def _work_for(job: Job, inbox: queue.SimpleQueue[bytes]) -> Iterator[Answer]:
 
         errands = (msgspec.json.decode(text, type=Errand) for text in iter(inbox.get, b""))
         return serve_trials(job, job.terms, errands)
+    if job.appraises:
+        from pumpcheck.engine.appraising import appraise
+
+        return appraise(job.sections, job.terms, job.appraises)
 
     from pumpcheck.engine.scheduling import schedule
 

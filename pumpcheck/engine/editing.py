@@ -108,9 +108,9 @@ def without_controls(sections: Sections, links: Collection[str]) -> Sections:
 
 
 def with_schedule(
-    sections: Sections, schedule: Mapping[str, Sequence[float]], interval_s: int
+    sections: Sections, schedule: Mapping[str, Sequence[float | str]], interval_s: int
 ) -> Sections:
-    """Speeds are written as numbers, since OPEN would reset them to 1."""
+    """Speeds are written as numbers, since OPEN would reset them to 1. A valve may have words."""
     controls = [
         line("LINK", pump, speed or "CLOSED", "AT TIME", clock(at * interval_s))
         for pump, speeds in schedule.items()

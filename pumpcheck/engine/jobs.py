@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -16,6 +17,8 @@ import msgspec
 from pumpcheck.core.network.control.problem import Levels, Outcome, Trial
 from pumpcheck.core.network.result import Day, Solution
 from pumpcheck.core.network.schedule.problem import Candidate
+from pumpcheck.core.network.schedule.result import Appraisal
+from pumpcheck.core.network.schedule.settling import Settling
 from pumpcheck.engine.errors import EngineError
 from pumpcheck.engine.inp import Sections
 from pumpcheck.engine.messages import Answer, Errand, Found, Job, Terms
@@ -26,6 +29,8 @@ SOLVE_LIMIT_S = 20.0
 GRACE_S = 1.0
 # One that has none, as on a very large network, gets this long for its first.
 LONG_GRACE_S = 30.0
+# Testing a schedule comes on top of its search. What takes longer than this is left out.
+MOST_APPRAISING_S = 90.0
 # Judging switching levels comes on top of their search, and may take this long.
 MOST_JUDGING_S = 1800.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -59,19 +64,39 @@ def schedule(
         for seed in range(core_count())
     ]
     baseline, best, code = None, None, "crashed"
+    settling = Settling()
     with _children(jobs) as children:
         for answer in children.answers():
-            baseline = (answer.baseline if answer else None) or baseline
+            share = min(1 - (until - time.time()) / seconds, 1)
+            if answer:
+                baseline = answer.baseline or baseline
+                settling.note_effort(answer.effort, has_tried_all=answer.has_tried_all)
             if answer and answer.found and (best is None or answer.found.rank < best.rank):
                 best = answer.found
                 children.tell(best.candidate)
-            watch(min(1 - (until - time.time()) / seconds, 1), best)
+                settling.note_best(best.candidate, share)
+            watch(share, best)
             if time.time() > until + (GRACE_S if best else LONG_GRACE_S):
                 code = "too_slow"
                 break
     if baseline is None or best is None:
         raise EngineError(code)
-    return baseline, best
+    return baseline, replace(best, is_settled=settling.is_settled)
+
+
+def appraise(
+    sections: Sections, terms: Terms, found: Found, on_waiting: Callable[[], None]
+) -> tuple[Appraisal, str]:
+    """Return as much as EPANET can tell in time, and the file with level guards, if any."""
+    until, appraisal, guarded = time.time() + MOST_APPRAISING_S, Appraisal(), ""
+    with _children([Job(sections=sections, terms=terms, until=until, appraises=found)]) as children:
+        for answer in children.answers():
+            if answer and answer.appraisal:
+                appraisal, guarded = answer.appraisal, answer.inp_text
+            if time.time() > until:
+                break
+            on_waiting()
+    return appraisal, guarded
 
 
 @contextlib.contextmanager

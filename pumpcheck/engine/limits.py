@@ -1,6 +1,6 @@
 """A schedule's terms, resolved against a project, in the project's own units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,14 @@ class Tank:
     low: float
     high: float
     start: float
+    # It may touch its floor. Only one that may stay empty need not supply what is asked of it.
     may_run_empty: bool
+    may_stay_empty: bool = False
+    may_lose: float = 0.0
+
+    @property
+    def least_at_end(self) -> float:
+        return max(self.start - self.may_lose, self.low)
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,10 @@ def limits_for(project: Project, terms: Terms) -> Limits:
     highest_m = np.full(len(project.node_ids), np.inf)
     for by_node, given in ((pressures_m, terms.node_pressures_m), (highest_m, terms.max_heads_m)):
         by_node[[junctions[name] for name in given]] = list(given.values())
+    excuses = {excuse.where: excuse for excuse in terms.excused}
+    for name in excuses.keys() & junctions.keys():
+        allowed_m = excuses[name].allowed_m
+        pressures_m[junctions[name]] = -np.inf if allowed_m is None else allowed_m
 
     def tank(node: int) -> Tank:
         floor, low, high, start = (
@@ -61,9 +72,13 @@ def limits_for(project: Project, terms: Terms) -> Limits:
             for each in (EN.EN_ELEVATION, EN.EN_MINLEVEL, EN.EN_MAXLEVEL, EN.EN_TANKLEVEL)
         )
         starts_empty = (start - low) * project.length_m <= TOUCH_M
-        return Tank(
+        strict = Tank(
             node, floor, low, high, start, may_run_empty=starts_empty or not terms.check_step_s
         )
+        if not (excuse := excuses.get(project.node_ids[node])):
+            return strict
+        may_lose = np.inf if excuse.allowed_m is None else excuse.allowed_m / project.length_m
+        return replace(strict, may_stay_empty=excuse.runs_empty_today, may_lose=may_lose)
 
     return Limits(
         lowest_heads=(project.elevations_m + pressures_m) / project.length_m,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pumpcheck.core.network.control.problem import Outcome, Survey, Trial
 from pumpcheck.core.network.result import Day, Solution
 from pumpcheck.core.network.schedule.problem import Candidate
+from pumpcheck.core.network.schedule.result import Appraisal, Excuse
 from pumpcheck.engine.inp import Sections
 
 
@@ -25,6 +26,7 @@ class Terms:
     # Prices from a second of the clock on. With none, the file's count.
     tariff: tuple[tuple[int, float], ...] = ()
     demand_charge: float | None = None
+    excused: tuple[Excuse, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,8 @@ class Job:
     seed: int = 0
     # It then runs errands, and searches nothing by itself.
     serves_trials: bool = False
+    # It then tests this schedule, and searches nothing.
+    appraises: "Found | None" = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +61,9 @@ class Found:
     day: Day
     checked: Day | None
     inp_text: str
+    excused: tuple[Excuse, ...] = ()
+    # Whether more time would hardly have found a better one.
+    is_settled: bool = True
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -72,6 +79,10 @@ class Answer:
     solution: Solution | None = None
     baseline: Day | None = None
     found: Found | None = None
+    # Days simulated since the last answer, for each pump.
+    effort: float = 0.0
+    has_tried_all: bool = False
+    appraisal: Appraisal | None = None
     survey: Survey | None = None
     errand: int | None = None
     outcome: Outcome | None = None

@@ -159,13 +159,13 @@ def _breaches(
             & (hours * SECONDS_PER_HOUR > 5)
             & np.roll(is_empty, -1)
         )
-        note(
-            "tank_empty", name, is_empty & (draws | (not tank.may_run_empty)), level.min() * metres
-        )
+        if not tank.may_stay_empty:
+            is_forbidden = draws | (not tank.may_run_empty)
+            note("tank_empty", name, is_empty & is_forbidden, level.min() * metres)
         note(
             "tank_ends_low",
             name,
-            at_end & (level < tank.start - END_TOLERANCE_M),
+            at_end & (level < tank.start - tank.may_lose - END_TOLERANCE_M),
             (tank.start - level[-1]) * metres,
         )
     for at, (low, high) in limits.flow_ranges.items():

@@ -3,22 +3,24 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 
 import numpy as np
 
 from pumpcheck.core.network.result import Day
 from pumpcheck.core.network.schedule.groups import Group
-from pumpcheck.core.network.schedule.problem import Candidate, Problem, Store
-from pumpcheck.core.network.schedule.search import search
+from pumpcheck.core.network.schedule.problem import Candidate, Plan, Problem, Store
+from pumpcheck.core.network.schedule.search import LEAST_ROUND_S, search
 from pumpcheck.core.series import Array
-from pumpcheck.engine.editing import DAY_S, priced_day, with_schedule, without_pump_controls
-from pumpcheck.engine.inp import Sections, as_text
+from pumpcheck.engine.editing import DAY_S
+from pumpcheck.engine.excuses import excuses_for
+from pumpcheck.engine.inp import as_text
 from pumpcheck.engine.limits import limits_for
 from pumpcheck.engine.messages import Answer, Found, Job, Terms
-from pumpcheck.engine.project import EN, Project, opened
+from pumpcheck.engine.project import EN, Project
 from pumpcheck.engine.replay import replay
 from pumpcheck.engine.stepper import Stepper
+from pumpcheck.engine.timetable import Blank, blank_for
 
 SPEED_STEP = 0.02
 # Two pumps fill the same tanks if the cosine between their effects is above this.
@@ -33,43 +35,87 @@ REPLAY_FAULT = 1e-9
 def schedule(
     job: Job, terms: Terms, best_known: Callable[[], Candidate | None]
 ) -> Iterator[Answer]:
-    with opened(job.sections) as project:
-        day = priced_day(job.sections, project, terms)
-        pumps = [project.link_ids[link] for link in project.pumps]
-        ranges = [
-            terms.speed_ranges.get(name)
-            or (project.call("getlinkvalue", link + 1, EN.EN_INITSETTING) or 1.0,) * 2
-            for name, link in zip(pumps, project.pumps, strict=True)
-        ]
-    baseline = replay(day, terms)
+    blank = blank_for(job.sections, terms)
+    baseline = replay(blank.today, terms)
     yield Answer(baseline=baseline)
 
-    bare = without_pump_controls(day, set(pumps))
-    problem = _problem(bare, terms, ranges, baseline)
-    best: Candidate | None = None
+    terms = replace(terms, excused=excuses_for(blank, terms, baseline))
+    project = Project(blank.bare)
+    stepper = Stepper(project, terms, valves=blank.valves)
+    problem = _problem(blank, project, stepper, terms, baseline)
+    leader = _Leader(blank, terms, problem, best_known)
+    if not job.seed:
+        yield from leader.challenge(_plain_plans(problem, baseline, terms), job.until)
+    until = time.monotonic() + job.until - time.time()
+    for candidates in search(problem, until, job.seed, leader.best):
+        yield from leader.challenge(candidates, job.until)
+        days, stepper.intervals_run = stepper.intervals_run / problem.intervals, 0
+        yield Answer(effort=days / len(blank.speed_ranges))
+    yield Answer(has_tried_all=time.monotonic() < until - 2 * LEAST_ROUND_S)
 
-    def overall_best() -> Candidate | None:
-        return min(filter(None, (best, best_known())), default=None)
 
-    searched = search(problem, time.monotonic() + job.until - time.time(), job.seed, overall_best)
-    for candidates in chain([] if job.seed else [_like_today(problem, baseline, terms)], searched):
+class _Leader:
+    """The best plan of all searches. Another takes its place only once it has been replayed."""
+
+    def __init__(
+        self, blank: Blank, terms: Terms, problem: Problem, others: Callable[[], Candidate | None]
+    ) -> None:
+        self._blank, self._terms, self._problem, self._others = blank, terms, problem, others
+        self._own: Candidate | None = None
+
+    def best(self) -> Candidate | None:
+        return min(filter(None, (self._own, self._others())), default=None)
+
+    def challenge(self, candidates: Sequence[Candidate], until: float) -> Iterator[Answer]:
         for candidate in candidates[:MOST_REPLAYS]:
-            if (known := overall_best()) and candidate[:2] >= (
-                known.fault,
-                known.cost - 1e-5 * abs(known.cost),
-            ):
-                break
-            speeds = dict(zip(pumps, problem.schedule(candidate.plan), strict=True))
-            found = _replayed(bare, terms, candidate, speeds)
+            known = self.best()
+            if known and candidate[:2] >= (known.fault, known.cost - 1e-5 * abs(known.cost)):
+                return
+            found = self._replayed(candidate)
             if not known or found.rank < known[:2]:
-                best = found.candidate
+                self._own = found.candidate
                 yield Answer(found=found)
-            if time.time() > job.until:
-                break
+            if time.time() > until:
+                return
+
+    def _replayed(self, candidate: Candidate) -> Found:
+        blank, terms = self._blank, self._terms
+        speeds = dict(zip(blank.speed_ranges, self._problem.schedule(candidate.plan), strict=True))
+        written = blank.filled_in(speeds)
+        day = replay(written, terms)
+        # The finer step is dear, and cannot save a day that is broken already.
+        is_worth_checking = terms.check_step_s and not day.breaches
+        checked = replay(written, terms, terms.check_step_s) if is_worth_checking else None
+        is_broken = day.breaches or (checked and checked.breaches)
+        return Found(
+            fault=max(candidate.fault, REPLAY_FAULT) if is_broken else 0.0,
+            plan=candidate.plan,
+            speeds=speeds,
+            day=day,
+            checked=checked,
+            inp_text=as_text(written),
+            excused=terms.excused,
+        )
 
 
-def _like_today(problem: Problem, baseline: Day, terms: Terms) -> list[Candidate]:
-    """The file's own day, rounded to intervals, is a start that needs no search."""
+def _plain_plans(problem: Problem, baseline: Day, terms: Terms) -> list[Candidate]:
+    """Starts that need no search: the file's own day, and all pumps on if that is sound."""
+    all_on = (tuple(len(group.options) - 1 for group in problem.groups),) * problem.intervals
+    like_today, always = (
+        _simulated(problem, plan) for plan in (_like_today(problem, baseline, terms), all_on)
+    )
+    return [like_today] if always.fault else sorted([like_today, always])
+
+
+def _simulated(problem: Problem, plan: Plan) -> Candidate:
+    state = problem.simulator.start
+    for interval, choice in enumerate(plan):
+        state = problem.simulator.advance(state, interval, problem.speeds(choice))
+    return Candidate(problem.fault_at_end(state), problem.cost(state), state.peak_kw, plan)
+
+
+def _like_today(problem: Problem, baseline: Day, terms: Terms) -> Plan:
+    """The file's own day, rounded to intervals."""
     middles_s = (np.arange(problem.intervals) + 0.5) * terms.interval_s
     steps = np.searchsorted(baseline.times_s, middles_s, side="right") - 1
     runs = np.array(list(baseline.speeds.values()))[:, steps] > 0
@@ -79,91 +125,88 @@ def _like_today(problem: Problem, baseline: Day, terms: Terms) -> list[Candidate
         counts = runs[list(group.pumps)].sum(axis=0).tolist()
         column = [group.options.index((count, fastest)) if count else 0 for count in counts]
         columns.append(column if group.allows(column) else [max(column)] * len(column))
-    plan, state = tuple(zip(*columns, strict=True)), problem.simulator.start
-    for at, choice in enumerate(plan):
-        state = problem.simulator.advance(state, at, problem.speeds(choice))
-    return [Candidate(problem.fault_at_end(state), problem.cost(state), state.peak_kw, plan)]
-
-
-def _replayed(
-    bare: Sections, terms: Terms, candidate: Candidate, speeds: dict[str, list[float]]
-) -> Found:
-    written = with_schedule(bare, speeds, terms.interval_s)
-    day = replay(written, terms)
-    checked = replay(written, terms, terms.check_step_s) if terms.check_step_s else None
-    is_broken = day.breaches or (checked and checked.breaches)
-    fault = max(candidate.fault, REPLAY_FAULT) if is_broken else 0.0
-    return Found(
-        fault=fault,
-        plan=candidate.plan,
-        speeds=speeds,
-        day=day,
-        checked=checked,
-        inp_text=as_text(written),
-    )
+    return tuple(zip(*columns, strict=True))
 
 
 def _problem(
-    bare: Sections, terms: Terms, ranges: Sequence[tuple[float, float]], baseline: Day
+    blank: Blank, project: Project, stepper: Stepper, terms: Terms, baseline: Day
 ) -> Problem:
-    project = Project(bare)
-    limits, day_m3 = limits_for(project, terms), max(baseline.consumed_m3, 1)
-    stores = []
-    for tank in limits.tanks:
-        least, most = (
-            project.call("getnodevalue", tank.node + 1, each)
-            for each in (EN.EN_MINVOLUME, EN.EN_MAXVOLUME)
-        )
-        span = max(tank.high - tank.low, 1e-3)
-        # A small tank's shortfall must not vanish beside the day's demand.
-        share = max((most - least) * project.length_m**3 / day_m3, 0.02)
-        stores.append(
-            Store(low=tank.low, high=tank.low + span, least_at_end=tank.start, weight=share / span)
-        )
-    stores += [
-        Store(low=0, high=2 * most, least_at_end=0, weight=1 / day_m3)
-        for most in limits.volumes_m3.values()
-    ]
-    stepper = Stepper(project, terms)
-
-    def speeds(low: float, high: float) -> list[float]:
-        return [
-            round(each, 4)
-            for each in np.linspace(
-                low, high, math.ceil((high - low) / SPEED_STEP - 1e-9) + 1
-            ).tolist()
-        ]
-
-    effects, prices = _effects(project, stepper, ranges), list(map(project.prices, project.pumps))
-    moved = effects[:, 0, :-1] * [each.weight for each in stores]
-
-    def are_equal(one: int, other: int) -> bool:
-        """They can be swapped with no effect, whatever pipes they hang on."""
-        is_same = (ranges[one], prices[one]) == (ranges[other], prices[other])
-        return (
-            is_same
-            and effects[one, 0, -1] > 0
-            and np.allclose(effects[one], effects[other], rtol=1e-4, atol=1e-5)
-        )
-
-    def are_side_by_side(one: int, other: int) -> bool:
-        a, b = moved[groups[one][0]], moved[groups[other][0]]
-        return bool(a @ b > SIDE_BY_SIDE * np.linalg.norm(a) * np.linalg.norm(b))
-
-    groups = _sorted_into(len(ranges), are_equal)
+    stores = _stores(project, terms, day_m3=max(baseline.consumed_m3, 1))
+    ranges = list(blank.speed_ranges.values())
+    effects = _effects(project, stepper, ranges)
+    groups = _equal_pumps(blank, project, effects)
+    rises = effects[[pumps[0] for pumps in groups], 0, :-1]
+    checker = None
+    if terms.check_step_s:
+        checker = Stepper(Project(blank.bare), terms, terms.check_step_s, blank.valves)
     return Problem(
-        stations=tuple(map(tuple, _sorted_into(len(groups), are_side_by_side))),
-        groups=tuple(Group(some, speeds(*ranges[some[0]]), terms.max_starts) for some in groups),
+        stations=_side_by_side(rises * [store.weight for store in stores]),
+        groups=tuple(
+            Group(pumps, _speeds(*ranges[pumps[0]]), terms.max_starts) for pumps in groups
+        ),
         stores=tuple(stores),
         fillers=tuple(
-            tuple(np.flatnonzero(rises > FILLING_SHARE * max(rises.max(), 0)).tolist())
-            for rises in effects[[some[0] for some in groups], 0, :-1].T
+            tuple(np.flatnonzero(by_group > FILLING_SHARE * max(by_group.max(), 0)).tolist())
+            for by_group in rises.T
         ),
         intervals=DAY_S // terms.interval_s,
         demand_charge=project.call("getoption", EN.EN_DEMANDCHARGE),
         simulator=stepper,
-        checker=Stepper(Project(bare), terms, terms.check_step_s) if terms.check_step_s else None,
+        checker=checker,
     )
+
+
+def _stores(project: Project, terms: Terms, *, day_m3: float) -> list[Store]:
+    limits, stores = limits_for(project, terms), []
+    for tank in limits.tanks:
+        least, most = (
+            project.call("getnodevalue", tank.node + 1, quantity)
+            for quantity in (EN.EN_MINVOLUME, EN.EN_MAXVOLUME)
+        )
+        span = max(tank.high - tank.low, 1e-3)
+        # A small tank's shortfall must not vanish beside the day's demand.
+        share = max((most - least) * project.length_m**3 / day_m3, 0.02)
+        # A tank that is spent may lie a hair under its floor.
+        least_at_end = tank.low - span if tank.may_stay_empty else tank.least_at_end
+        stores.append(
+            Store(
+                low=tank.low, high=tank.low + span, least_at_end=least_at_end, weight=share / span
+            )
+        )
+    return stores + [
+        Store(low=0, high=2 * most_m3, least_at_end=0, weight=1 / day_m3)
+        for most_m3 in limits.volumes_m3.values()
+    ]
+
+
+def _speeds(low: float, high: float) -> list[float]:
+    count = math.ceil((high - low) / SPEED_STEP - 1e-9) + 1
+    return [round(speed, 4) for speed in np.linspace(low, high, count).tolist()]
+
+
+def _equal_pumps(blank: Blank, project: Project, effects: Array) -> list[list[int]]:
+    """Those that can be swapped with no effect, whatever pipes they hang on."""
+    traits = [
+        (speeds, project.prices(link), [valve for valve in blank.valves if pump in valve.pumps])
+        for (pump, speeds), link in zip(blank.speed_ranges.items(), project.pumps, strict=True)
+    ]
+
+    def are_equal(one: int, other: int) -> bool:
+        return (
+            traits[one] == traits[other]
+            and effects[one, 0, -1] > 0
+            and np.allclose(effects[one], effects[other], rtol=1e-4, atol=1e-5)
+        )
+
+    return _sorted_into(len(traits), are_equal)
+
+
+def _side_by_side(water_moved: Array) -> tuple[tuple[int, ...], ...]:
+    def fill_the_same_tanks(one: int, other: int) -> bool:
+        a, b = water_moved[one], water_moved[other]
+        return bool(a @ b > SIDE_BY_SIDE * np.linalg.norm(a) * np.linalg.norm(b))
+
+    return tuple(map(tuple, _sorted_into(len(water_moved), fill_the_same_tanks)))
 
 
 def _effects(project: Project, stepper: Stepper, ranges: Sequence[tuple[float, float]]) -> Array:

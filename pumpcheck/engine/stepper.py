@@ -1,17 +1,19 @@
 """EPANET for the search: one interval from any state. This loop sets the search's speed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import sub
 
 import epanet
 import numpy as np
 
 from pumpcheck.core.network.schedule.problem import State
+from pumpcheck.core.network.schedule.result import CoupledValve
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.limits import RUN_OUT_LIFT, TOUCH_M, limits_for, run_out_kw
 from pumpcheck.engine.messages import Terms
 from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project
+from pumpcheck.engine.switching import CLOSED, OPEN
 
 # A pressure this far out is as bad as none.
 WORST_M = 10.0
@@ -30,7 +32,11 @@ _CLOSED = 2  # as EN_PUMP_STATE gives it, which tells this from a closing by a f
 class Stepper:
     """A state's levels are the tanks', and then what each limited works may still give."""
 
-    def __init__(self, project: Project, terms: Terms, step_s: int = 0) -> None:
+    def __init__(
+        self, project: Project, terms: Terms, step_s: int = 0, valves: Sequence[CoupledValve] = ()
+    ) -> None:
+        self.on_heads: Callable[[list[float]], object] | None = None
+        self.intervals_run = 0
         self._project, self._handle, self._interval_s = project, project.handle, terms.interval_s
         self._limits = limits = limits_for(project, terms)
         self._lowest_heads = limits.lowest_heads.tolist()
@@ -47,10 +53,25 @@ class Stepper:
             for link in np.flatnonzero(project.links(EN.EN_LINK_INCONTROL)).tolist()
             if link not in project.pumps
         ]
+        pump_ids = [project.link_ids[link] for link in project.pumps]
+        self._coupled = [
+            (
+                project.link_ids.index(valve.link) + 1,
+                [pump_ids.index(pump) for pump in valve.pumps],
+                _as_value(valve.while_any_runs),
+                _as_value(valve.while_all_stand),
+            )
+            for valve in valves
+        ]
         touch = TOUCH_M / project.length_m
         self._tanks = [
-            (each.node + 1, each.floor, each.low + touch, each.may_run_empty)
-            for each in limits.tanks
+            (
+                tank.node + 1,
+                tank.floor,
+                -math.inf if tank.may_stay_empty else tank.low + touch,
+                tank.may_run_empty,
+            )
+            for tank in limits.tanks
         ]
         project.call("settimeparam", EN.EN_HYDSTEP, self._step_s)
         project.call("initH", EN.EN_INITFLOW)
@@ -65,11 +86,8 @@ class Stepper:
         end = now + self._interval_s
         if state is not self._state:
             self._restore(state, now)
-        running = []
-        for pump, speed in zip(self._pumps, speeds, strict=True):
-            epanet.EN_setlinkvalue(handle, pump[0], EN.EN_SETTING, speed)
-            if speed:
-                running.append((*pump[:4], pump[4] * speed**2))
+        running = self._switch(speeds)
+        self.intervals_run += 1
 
         before, valves, cost, peak_kw, fault = state
         levels, allowances = list(before[: len(tanks)]), list(before[len(tanks) :])
@@ -85,6 +103,8 @@ class Stepper:
                 self._project.call("initH", EN.EN_INITFLOW)
                 self._state = None
                 return state._replace(fault=fault + 1)
+            if self.on_heads:
+                self.on_heads(heads)
             excess = max(map(sub, self._lowest_heads, heads))
             if limits.highest_heads is not None:
                 excess = max(excess, (heads - limits.highest_heads).max())
@@ -143,6 +163,18 @@ class Stepper:
             (*levels, *allowances), self._valves() if valves else (), cost, peak_kw, fault
         )
         return self._state
+
+    def _switch(self, speeds: Sequence[float]) -> list[tuple[int, list[float], int, int, float]]:
+        """Set pumps and valves. Return link, prices, ends and shut-off head of those that run."""
+        running = []
+        for pump, speed in zip(self._pumps, speeds, strict=True):
+            epanet.EN_setlinkvalue(self._handle, pump[0], EN.EN_SETTING, speed)
+            if speed:
+                running.append((*pump[:4], pump[4] * speed**2))
+        for link, pumps, while_any_runs, while_all_stand in self._coupled:
+            value = while_any_runs if any(speeds[pump] for pump in pumps) else while_all_stand
+            epanet.EN_setlinkvalue(self._handle, link, *value)
+        return running
 
     def _leap(self, earlier: State, state: State, earlier_s: int, now: int) -> tuple[State, int]:
         """Go on at the mean rates between two states, but not past a report time or a floor."""
@@ -209,3 +241,10 @@ class Stepper:
                 handle, link, *((EN.EN_SETTING, value) if value > 0 else (EN.EN_STATUS, -value))
             )
         epanet.EN_settimeparam(handle, EN.EN_HTIME, now)
+
+
+def _as_value(setting: str) -> tuple[int, float]:
+    statuses = {OPEN: 1.0, CLOSED: 0.0}
+    if setting in statuses:
+        return EN.EN_STATUS, statuses[setting]
+    return EN.EN_SETTING, float(setting)

@@ -51,6 +51,21 @@ def survey_of(sections: Sections, terms: Terms, *, has_prices: bool) -> Survey:
         )
 
 
+def usual_speed(project: Project, pump: int, switches: Sequence[Switch]) -> float:
+    """The highest that today's controls, pattern or status give it. OPEN means 1."""
+    if pattern := int(project.call("getlinkvalue", pump + 1, EN.EN_LINKPATTERN)):
+        steps = range(project.call("getpatternlen", pattern))
+        return float(max(project.call("getpatternvalue", pattern, step + 1) for step in steps) or 1)
+    speeds = [
+        1.0 if switch.setting == OPEN else float(switch.setting)
+        for switch in switches
+        if not switch.stops_a_pump
+    ]
+    return float(
+        max(speeds, default=project.call("getlinkvalue", pump + 1, EN.EN_INITSETTING) or 1)
+    )
+
+
 def _zones(project: Project) -> list[int]:
     """Number the sets of nodes that hang together without a pump."""
     pumps = set(project.pumps)
@@ -184,21 +199,7 @@ class _Pumps:
         return tank, Band(statistics.median_low(on_m), statistics.median_high(off_m))
 
     def _speed(self, name: str) -> float:
-        """The highest that today's controls, pattern or status give it. OPEN means 1."""
-        link = self.links[name] + 1
-        if pattern := int(self.project.call("getlinkvalue", link, EN.EN_LINKPATTERN)):
-            steps = range(self.project.call("getpatternlen", pattern))
-            return float(
-                max(self.project.call("getpatternvalue", pattern, step + 1) for step in steps) or 1
-            )
-        speeds = [
-            1.0 if switch.setting == OPEN else float(switch.setting)
-            for switch in self._own(name)
-            if not switch.stops_a_pump
-        ]
-        return float(
-            max(speeds, default=self.project.call("getlinkvalue", link, EN.EN_INITSETTING) or 1)
-        )
+        return usual_speed(self.project, self.links[name], self._own(name))
 
     def _tanks_filled_by(self, names: Sequence[str]) -> dict[str, str]:
         """With the tanks half full, run each pump and see where its water goes."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pumpcheck.core.network.control.result import Control
 from pumpcheck.core.network.inputs import NetworkInput
+from pumpcheck.core.network.schedule.result import Appraisal, Excuse
 from pumpcheck.core.series import LogNote
 
 
@@ -106,6 +107,16 @@ class Schedule:
     nearest: Day | None
     baseline: Day | None
     warnings: tuple[str, ...]
+    # The saving is the difference between these two: today's mean over a fortnight, and the
+    # schedule's cost times `water_factor`. Both count what pumps that lift nothing would need.
+    baseline_mean_cost_per_day: float | None = None
+    compared_cost_per_day: float | None = None
+    # What the schedule must pump to supply today's mean day, over what it pumps.
+    water_factor: float | None = None
+    saving_share: float | None = None
+    excused: tuple[Excuse, ...] = ()
+    # Results of release 1.0.0 have none.
+    appraisal: Appraisal | None = None
 
 
 @dataclass(frozen=True)

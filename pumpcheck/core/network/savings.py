@@ -1,4 +1,4 @@
-"""A schedule beside the file's own controls, and what it saves in a year."""
+"""A schedule beside today's mean day, and what it saves in a year."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,10 +6,13 @@ from dataclasses import replace
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.core.network.result import Day, Schedule
+from pumpcheck.core.network.schedule.result import Appraisal, Excuse, MeanDay
 from pumpcheck.core.units import DAYS_PER_YEAR
 
 # With any other breach, today's controls do not supply the zone and are no yardstick.
 _HARMLESS = {"tank_ends_low", "starts"}
+# Of a day's demand.
+_TRIFLE = 0.001
 
 
 def compared(
@@ -20,7 +23,16 @@ def compared(
     baseline: Day | None,
     *,
     co2_kg_kwh: float,
+    appraisal: Appraisal | None = None,
+    excused: Sequence[Excuse] = (),
+    is_settled: bool = True,
 ) -> Schedule:
+    """With no fortnight in the appraisal, today's first day stands in for it."""
+    appraisal = appraisal or Appraisal()
+    if not baseline:
+        appraisal = replace(appraisal, today=None)
+    fortnight = appraisal.today
+    unfillable = {excuse.where for excuse in excused if excuse.cause == "unfillable"}
     broken = next((each for each in (day, checked) if each and each.breaches), None)
     good = None if broken else day
     limits = {each.limit for each in baseline.breaches} if baseline else set()
@@ -30,6 +42,12 @@ def compared(
         "baseline_breaks_limits": limits - {"tank_ends_low"},
         "baseline_ends_low": "tank_ends_low" in limits,
         "no_baseline": not baseline,
+        "limits_excused": excused,
+        "search_unsettled": not is_settled,
+        "first_day_only": good and baseline and not fortnight,
+        "baseline_runs_empty": good and fortnight and set(fortnight.empty_tanks) - unfillable,
+        "timers_end": good and fortnight and fortnight.timed_links,
+        "valves_loose": appraisal.loose_valves,
         "tanks_full": good and good.full_hours,
         "pump_off_curve": good and good.off_curve_pumps,
         "pump_runs_out": good and good.run_out_pumps,
@@ -52,25 +70,82 @@ def compared(
         nearest=broken,
         baseline=baseline,
         warnings=tuple(code for code in holds if holds[code]),
+        baseline_mean_cost_per_day=mean_day(baseline, fortnight).cost if baseline else None,
+        excused=tuple(excused),
+        appraisal=appraisal,
     )
-    if not (good and baseline and limits <= _HARMLESS and supplied_share(baseline) > 0.5):
+    if not (good and baseline and _is_yardstick(baseline, excused)):
         return found
+    return _with_saving(found, inputs, good, mean_day(baseline, fortnight), co2_kg_kwh)
 
-    def yearly(name: str) -> float:
-        today, then = (getattr(each, name) / supplied_share(each) for each in (baseline, good))
-        return float(DAYS_PER_YEAR * (today - then))
 
-    cost, kwh = yearly("whole_cost"), yearly("whole_kwh")
-    pays = inputs.investment and has_tariff
+def mean_day(first: Day, fortnight: MeanDay | None) -> MeanDay:
+    """Today, with what its first day shows of pumps that lift nothing."""
+    if fortnight:
+        return replace(
+            fortnight,
+            cost=fortnight.cost + first.run_out_cost,
+            energy_kwh=fortnight.energy_kwh + first.run_out_kwh,
+        )
+    return MeanDay(
+        cost=first.whole_cost,
+        energy_kwh=first.whole_kwh,
+        consumed_m3=first.consumed_m3,
+        pumped_m3=first.pumped_m3,
+        stored_m3=first.stored_m3,
+        lowest_levels_m={tank: min(levels) for tank, levels in first.levels_m.items()},
+        lowest_pressures_m=first.lowest_pressures_m,
+        empty_tanks=(),
+        timed_links=(),
+    )
+
+
+def _is_yardstick(baseline: Day, excused: Sequence[Excuse]) -> bool:
+    names = {excuse.where for excuse in excused}
+    return baseline.consumed_m3 > 0 and all(
+        breach.limit in _HARMLESS or breach.where in names for breach in baseline.breaches
+    )
+
+
+def _with_saving(
+    found: Schedule, inputs: NetworkInput, day: Day, today: MeanDay, co2_kg_kwh: float
+) -> Schedule:
+    factor = _water_factor(day, today)
+    if factor is None:
+        return found
+    saved = today.cost - factor * day.whole_cost
+    kwh_a = DAYS_PER_YEAR * (today.energy_kwh - factor * day.whole_kwh)
+    payback = None
+    if inputs.investment and found.prices_from == "tariff":
+        payback = payback_years(investment=inputs.investment, saving_per_year=DAYS_PER_YEAR * saved)
     return replace(
         found,
-        saving_kwh_a=kwh,
-        saving_cost_a=cost,
-        saving_co2_kg_a=kwh * co2_kg_kwh,
-        payback_years=payback_years(investment=inputs.investment or 0, saving_per_year=cost)
-        if pays
-        else None,
+        compared_cost_per_day=factor * day.whole_cost,
+        water_factor=factor,
+        saving_share=saved / (abs(today.cost) or abs(saved) or 1),
+        saving_kwh_a=kwh_a,
+        saving_cost_a=DAYS_PER_YEAR * saved,
+        saving_co2_kg_a=kwh_a * co2_kg_kwh,
+        payback_years=payback,
     )
+
+
+def _water_factor(day: Day, today: MeanDay) -> float | None:
+    """Scale a day to the water of today's mean day. None where it lives on its tanks.
+
+    f = (1 + (ΔV_0 − ΔV) / min(V_p, V + ΔV)) · V_0 / V, for V used, V_p pumped and ΔV stored.
+    """
+    missing_m3 = today.stored_m3 - day.stored_m3
+    # Boosters lift the same water twice, and a spring needs no lifting.
+    lifted_m3 = max(min(day.pumped_m3, day.consumed_m3 + day.stored_m3), 0)
+    if day.consumed_m3 <= 0 or missing_m3 > lifted_m3 + _TRIFLE * day.consumed_m3:
+        return None
+    for_demand = today.consumed_m3 / day.consumed_m3
+    if not lifted_m3:
+        return for_demand
+    # A spring may fill a tank too, so a surplus counts only as far as more was pumped.
+    least = min(today.pumped_m3 / day.pumped_m3, for_demand)
+    return max((1 + missing_m3 / lifted_m3) * for_demand, least)
 
 
 def supplied_share(day: Day) -> float:

@@ -146,8 +146,10 @@ def _scheduled(
     def watch(share: float, best: Found | None) -> None:
         progress(share, best.day.cost if best and not best.fault else None)
 
+    terms = terms_for(inputs, zone)
     with _engine():
-        baseline, best = jobs.schedule(sections, terms_for(inputs, zone), max(seconds, 0.5), watch)
+        baseline, best = jobs.schedule(sections, terms, max(seconds, 0.5), watch)
+        appraisal, guarded = jobs.appraise(sections, terms, best, lambda: watch(1, best))
     has_controls = zone is None or any(each.on_level_m is not None for each in inputs.pumps)
     found = compared(
         inputs,
@@ -156,12 +158,17 @@ def _scheduled(
         best.checked,
         baseline if has_controls else None,
         co2_kg_kwh=materials.co2_kg_kwh,
+        appraisal=appraisal,
+        excused=best.excused,
+        is_settled=best.is_settled,
     )
     made = (
         {"schedule.inp": best.inp_text.encode(), "schedule.csv": downloads.schedule_csv(found)}
         if found.feasible
         else {}
     )
+    if found.feasible and guarded:
+        made["schedule-guarded.inp"] = guarded.encode()
     return Output(replace(result, schedule=found), made)
 
 

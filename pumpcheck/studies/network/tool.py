@@ -28,6 +28,7 @@ from pumpcheck.studies.network.layout import layout
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports import REPORTS
 from pumpcheck.studies.network.reports.base import NetworkReport, counts
+from pumpcheck.studies.network.reports.first_edition import FirstEditionScheduleReport
 from pumpcheck.studies.network.study import (
     EpanetModel,
     Materials,
@@ -68,6 +69,8 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     def report(
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
     ) -> ProposingReport:
+        if (schedule := calculation.result.schedule) and not schedule.appraisal:
+            return FirstEditionScheduleReport(calculation)
         return REPORTS[calculation.inputs.task](calculation)
 
     def needs_file(self, record: Study, role: str) -> bool:

@@ -25,7 +25,7 @@ FIRST_RANKING_SHARE, MOST_RANKING_SHARE = 0.2, 0.5
 
 
 class Beam:
-    """One pass over the day. `seen` keeps samples of each interval for the outlook to learn from."""
+    """One pass over the day. `seen` keeps samples of each interval, for the outlook."""
 
     def __init__(
         self, problem: Problem, outlook: Outlook, temper: Temper, random: np.random.Generator

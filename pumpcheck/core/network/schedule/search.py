@@ -14,7 +14,7 @@ from pumpcheck.core.network.schedule.outlook import Outlook
 from pumpcheck.core.network.schedule.problem import Candidate, Problem
 from pumpcheck.core.network.schedule.ranking import Temper
 
-FIRST_ROUND_S = 0.4
+FIRST_ROUND_S, LEAST_ROUND_S = 0.4, 0.05
 GROWTH = 2
 # No round is longer than this share of the whole time.
 LONGEST_ROUND = 1 / 8
@@ -63,7 +63,7 @@ def _round_lengths(until: float) -> Iterator[float]:
     while True:
         left_s = until - time.monotonic()
         yield max(left_s, 0.01) if left_s < 1.5 * round_s else round_s
-        if time.monotonic() > until - 0.05:
+        if time.monotonic() > until - LEAST_ROUND_S:
             return
         round_s = min(round_s * GROWTH, longest_s)
 

@@ -124,6 +124,11 @@ class Command(StudyCommand):
             schedule.add_argument(option, action="append", metavar=metavar)
         schedule.add_argument("--tariff", type=Path, metavar="FILE")
         schedule.add_argument("--out", type=Path, metavar="OUT.inp")
+        schedule.add_argument(
+            "--guards",
+            action="store_true",
+            help="add level guards to --out, and let its timetable repeat each day",
+        )
 
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
         path = options["file"]
@@ -161,7 +166,8 @@ class Command(StudyCommand):
         with self.reading(source):
             output = study_network(inputs, materials, self.progress)
         self.tell(source, list(map(note_text, output.result.log_notes)))
-        if options.get("out") and (content := output.downloads.get(_WRITTEN[inputs.task])):
+        written = "schedule-guarded.inp" if options.get("guards") else _WRITTEN.get(inputs.task, "")
+        if options.get("out") and (content := output.downloads.get(written)):
             self.write_file(options["out"], content)
         elif options.get("out"):
             self.tell(options["out"], [_("There is nothing to write.")])

@@ -1,12 +1,11 @@
 """When to run each pump in a zone with tanks, and what that saves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.result import Day, Schedule
-from pumpcheck.core.network.savings import supplied_share
 from pumpcheck.core.network.zone import MOST_NAMED
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
@@ -25,21 +24,31 @@ from pumpcheck.reports.numbers import (
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.network.map import pressure_map
-from pumpcheck.studies.network.reports import day_charts
+from pumpcheck.studies.network.reports import day_charts, schedule_notes
 from pumpcheck.studies.network.reports.base import NetworkReport
 from pumpcheck.studies.network.wording import breach_text, clock, listed
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 
 
 class ScheduleReport(NetworkReport):
+    wording: Mapping[str, Text] = schedule_notes.WARNINGS
+
     def placeholders(self) -> dict[str, str]:
-        if not (day := self._found.day):
-            return {}
-        return {
-            "run_out": listed(day.run_out_pumps),
-            "run_out_kwh": rough(day.run_out_kwh),
-            "unpriced": listed(day.unpriced_pumps),
-        }
+        found = self._found
+        values = schedule_notes.placeholders(found)
+        if day := found.day:
+            values["run_out"] = listed(day.run_out_pumps)
+            values["run_out_kwh"] = rough(day.run_out_kwh)
+            values["unpriced"] = listed(day.unpriced_pumps)
+        return values
+
+    def warnings(self) -> Sequence[Text]:
+        return self.worded(
+            self.wording, [code for code in self._found.warnings if code in self.wording]
+        )
+
+    def recommendation(self) -> str:
+        return self.given.recommendation
 
     def verdict(self) -> Verdict:
         found = self._found
@@ -61,18 +70,11 @@ class ScheduleReport(NetworkReport):
                 _("Today’s control is good"),
                 _("No schedule that was found saves as much as 3 %."),
             )
-        text = _("It costs {share} less than today’s controls, for the same water.").format(
-            share=percent(self._share)
-        )
-        return Verdict("warn", _("A new schedule saves money"), text)
+        return Verdict("warn", _("A new schedule saves money"), self._saving_text())
 
     def proposals(self) -> Sequence[Proposal]:
-        found, today = self._found, self._found.baseline
-        if (
-            found.saving_kwh_a is None
-            or not (today and today.pumped_m3)
-            or self._share < WORTHWHILE_SHARE
-        ):
+        found, today = self._found, schedule_notes.yardstick(self._found)
+        if found.saving_kwh_a is None or not (today and today.pumped_m3) or not self._is_worthwhile:
             return ()
         proposal = Proposal(
             key="schedule",
@@ -94,7 +96,7 @@ class ScheduleReport(NetworkReport):
             return []
         is_money = found.prices_from == "tariff"
         unit, note = (self.given.currency, "") if is_money else ("", _("in the file’s price unit"))
-        if found.saving_kwh_a is not None and self._share >= WORTHWHILE_SHARE:
+        if found.saving_kwh_a is not None and self._is_worthwhile:
             figures = self.saving_figures(
                 found.saving_kwh_a,
                 found.saving_cost_a if is_money else None,
@@ -123,14 +125,11 @@ class ScheduleReport(NetworkReport):
                     ],
                 )
             ]
+        notes = self._cautions()
         if (found.saving_kwh_a or 0) < 0 < (found.saving_cost_a or 0):
-            return [
-                Notes(
-                    _("Cost and energy"),
-                    [_("The schedule needs more energy than today, and buys it more cheaply.")],
-                )
-            ]
-        return []
+            text = _("The schedule needs more energy than today, and buys it more cheaply.")
+            notes.insert(0, Notes(_("Cost and energy"), [text]))
+        return notes
 
     def next_step(self) -> Text:
         found = self._found
@@ -140,10 +139,7 @@ class ScheduleReport(NetworkReport):
             )
         if found.saving_cost_a is not None and self._share < WORTHWHILE_SHARE:
             return _("Keep the control as it is.")
-        return _(
-            "Try the schedule on a usual day. Keep the level controls as a guard, since no day is "
-            "quite like the model’s."
-        )
+        return self._advice()
 
     def lead_chart(self) -> Chart | None:
         day = self._found.day
@@ -171,9 +167,14 @@ class ScheduleReport(NetworkReport):
 
     def details(self) -> Sequence[Grid]:
         day, today = self._found.day, self._found.baseline
-        grids = (
-            [self._comparison(day, today), self._runs(day), self._full_tanks(day)] if day else []
-        )
+        grids = []
+        if day:
+            grids = [
+                self._comparison(day, today),
+                self._runs(day),
+                *schedule_notes.grids(self._found),
+                self._full_tanks(day),
+            ]
         if today:
             grids.append(
                 Grid(
@@ -201,26 +202,7 @@ class ScheduleReport(NetworkReport):
                     )
                 )
         if day and today and found.saving_cost_a is not None:
-            shares = [n(supplied_share(each)) for each in (today, day)]
-            steps.append(
-                Step(
-                    _("Water supplied over water used"),
-                    "f = 1 + ΔV / V",
-                    _("ΔV is what the tanks gain in the day."),
-                    f"{shares[0]};  {shares[1]}",
-                )
-            )
-            for title, letter, name, value in (
-                (_("Energy to save"), "W", "whole_kwh", found.saving_kwh_a),
-                (_("Saving a year"), "C", "whole_cost", found.saving_cost_a),
-            ):
-                terms = (
-                    f"{n(getattr(each, name))} / {n(supplied_share(each))}" for each in (today, day)
-                )
-                numbers = f"({' − '.join(terms)}) · 365"
-                steps.append(
-                    Step(title, f"({letter}_0 / f_0 − {letter} / f) · 365", numbers, outcome(value))
-                )
+            steps += self._saving_steps(day, today)
         return steps
 
     @property
@@ -230,15 +212,70 @@ class ScheduleReport(NetworkReport):
 
     @property
     def _share(self) -> float:
-        today, saving = self._found.baseline, self._found.saving_cost_a
-        if not (today and saving):
-            return 0
-        return (
-            saving
-            / DAYS_PER_YEAR
-            * supplied_share(today)
-            / (abs(today.cost) or abs(saving) / DAYS_PER_YEAR)
+        return self._found.saving_share or 0
+
+    @property
+    def _is_worthwhile(self) -> bool:
+        return self._share >= WORTHWHILE_SHARE
+
+    def _saving_text(self) -> str:
+        found = self._found
+        text = _("It costs {share} less than today’s controls, whose mean day costs {today}.")
+        text = text.format(
+            share=percent(self._share), today=significant(found.baseline_mean_cost_per_day, 4)
         )
+        own, scaled = (
+            significant(cost, 4) for cost in (found.cost_per_day, found.compared_cost_per_day)
+        )
+        if own == scaled:
+            return text
+        scaling = _("The schedule’s {own} a day count as {scaled}, for the same water.")
+        return f"{text} {scaling.format(own=own, scaled=scaled)}"
+
+    def _advice(self) -> Text:
+        return _(
+            "For daily operation we recommend switching levels, which follow the demand by "
+            "themselves: run this study again for them. Use a timetable only for single days, as "
+            "with day-ahead prices, and only with level guards."
+        )
+
+    def _cautions(self) -> list[Notes]:
+        is_advised = self._found.saving_cost_a is None or self._is_worthwhile
+        return schedule_notes.cautions(self._found, is_advised=is_advised)
+
+    def _saving_steps(self, day: Day, today: Day) -> Sequence[Step]:
+        found, mean = self._found, schedule_notes.yardstick(self._found)
+        assert mean is not None
+        factor = n(found.water_factor)
+        used, pumped, stored = map(n, (day.consumed_m3, day.pumped_m3, day.stored_m3))
+        for_tanks = f"1 + ({n(mean.stored_m3)} − {stored}) / min({pumped}; {used} + {stored})"
+        for_demand = f"{n(mean.consumed_m3)} / {used}"
+        return [
+            Step(
+                _("Volumes a day"),
+                "V;  V_p;  ΔV",
+                _("Used, pumped, and gained by the tanks. The index 0 is today’s mean day."),
+                "",
+            ),
+            Step(
+                _("Factor for the same water"),
+                "f = max((1 + (ΔV_0 − ΔV) / min(V_p; V + ΔV)) · V_0 / V; min(V_p0 / V_p; V_0 / V))",
+                f"max(({for_tanks}) · {for_demand}; min({n(mean.pumped_m3)} / {pumped}; {for_demand}))",
+                outcome(found.water_factor),
+            ),
+            Step(
+                _("Energy to save"),
+                "(W_0 − f · W) · 365",
+                f"({n(mean.energy_kwh)} − {factor} · {n(day.whole_kwh)}) · 365",
+                outcome(found.saving_kwh_a),
+            ),
+            Step(
+                _("Saving a year"),
+                "(C_0 − f · C) · 365",
+                f"({n(mean.cost)} − {factor} · {n(day.whole_cost)}) · 365",
+                outcome(found.saving_cost_a),
+            ),
+        ]
 
     def _comparison(self, day: Day, today: Day | None) -> Grid:
         lines: dict[str, Callable[[Day], str]] = {
@@ -262,8 +299,8 @@ class ScheduleReport(NetworkReport):
         return Grid(
             _("Today against optimised"),
             rows,
-            ["", _("Today"), _("Optimised")],
-            _("Both as EPANET runs them, over the same day and prices."),
+            ["", _("Today’s first day"), _("Optimised")],
+            schedule_notes.reconciliation(self._found),
         )
 
     def _runs(self, day: Day) -> Grid:
