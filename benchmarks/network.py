@@ -1,4 +1,4 @@
-"""Schedules and a dispatch. Run with `python -m benchmarks.network [NAME …]`; it takes 6 minutes.
+"""Schedules and a dispatch. Run with `python -m benchmarks.network [NAME …]`; it takes 7 minutes.
 
 The networks belong to others, so they are read from ../shared/cases/network.
 """
@@ -20,6 +20,7 @@ SCHEDULES = {
     "anytown-3": (f"{ANYTOWN} --max-starts 3", 357_555),
     "van-zyl": ("van_zyl.inp --max-starts 3 --check-step 0", 323.1),
     "van-zyl-checked": ("van_zyl.inp --max-starts 3", 325),
+    "richmond": ("Richmond_skeleton.inp --max-starts 4", 12_118),
     "net3": ("Net3.inp", None),
     "c-town": ("C-Town.inp", None),
 }

@@ -18,6 +18,19 @@ from pumpcheck.studies.network.wording import WARNINGS
 class FirstEditionScheduleReport(ScheduleReport):
     wording = WARNINGS
 
+    def next_step(self) -> Text:
+        found = self._found
+        if not found.feasible:
+            return _(
+                "Allow more starts, a shorter interval or more time, or ease the limit that fails."
+            )
+        if not self._is_advised:
+            return _("Keep the control as it is.")
+        return _(
+            "Try the schedule on a usual day. Keep the level controls as a guard, since no day is "
+            "quite like the model’s."
+        )
+
     @property
     def _share(self) -> float:
         today, saving = self._found.baseline, self._found.saving_cost_a
@@ -33,12 +46,6 @@ class FirstEditionScheduleReport(ScheduleReport):
     def _saving_text(self) -> str:
         text = _("It costs {share} less than today’s controls, for the same water.")
         return text.format(share=percent(self._share))
-
-    def _advice(self) -> Text:
-        return _(
-            "Try the schedule on a usual day. Keep the level controls as a guard, since no day is "
-            "quite like the model’s."
-        )
 
     def _cautions(self) -> list[Notes]:
         return []

@@ -64,7 +64,7 @@ class ScheduleReport(NetworkReport):
                 _("A schedule keeps every limit"),
                 _("Today’s controls cannot be compared with it, so no saving is given."),
             )
-        if self._share < WORTHWHILE_SHARE:
+        if not self._is_worthwhile:
             return Verdict(
                 "good",
                 _("Today’s control is good"),
@@ -132,14 +132,22 @@ class ScheduleReport(NetworkReport):
         return notes
 
     def next_step(self) -> Text:
-        found = self._found
-        if not found.feasible:
-            return _(
+        levels = _(
+            "For daily operation we recommend switching levels, which follow the demand by "
+            "themselves. Run this study again to find them."
+        )
+        if not self._found.feasible:
+            first = _(
                 "Allow more starts, a shorter interval or more time, or ease the limit that fails."
             )
-        if found.saving_cost_a is not None and self._share < WORTHWHILE_SHARE:
-            return _("Keep the control as it is.")
-        return self._advice()
+        elif self._is_advised:
+            first = _(
+                "Use the schedule for single days, as with day-ahead prices, and only with level "
+                "guards."
+            )
+        else:
+            first = _("Do not change to a timetable.")
+        return f"{first} {levels}"
 
     def lead_chart(self) -> Chart | None:
         day = self._found.day
@@ -218,6 +226,10 @@ class ScheduleReport(NetworkReport):
     def _is_worthwhile(self) -> bool:
         return self._share >= WORTHWHILE_SHARE
 
+    @property
+    def _is_advised(self) -> bool:
+        return self._found.saving_cost_a is None or self._is_worthwhile
+
     def _saving_text(self) -> str:
         found = self._found
         text = _("It costs {share} less than today’s controls, whose mean day costs {today}.")
@@ -232,16 +244,8 @@ class ScheduleReport(NetworkReport):
         scaling = _("The schedule’s {own} a day count as {scaled}, for the same water.")
         return f"{text} {scaling.format(own=own, scaled=scaled)}"
 
-    def _advice(self) -> Text:
-        return _(
-            "For daily operation we recommend switching levels, which follow the demand by "
-            "themselves: run this study again for them. Use a timetable only for single days, as "
-            "with day-ahead prices, and only with level guards."
-        )
-
     def _cautions(self) -> list[Notes]:
-        is_advised = self._found.saving_cost_a is None or self._is_worthwhile
-        return schedule_notes.cautions(self._found, is_advised=is_advised)
+        return schedule_notes.cautions(self._found, is_advised=self._is_advised)
 
     def _saving_steps(self, day: Day, today: Day) -> Sequence[Step]:
         found, mean = self._found, schedule_notes.yardstick(self._found)
@@ -249,6 +253,7 @@ class ScheduleReport(NetworkReport):
         factor = n(found.water_factor)
         used, pumped, stored = map(n, (day.consumed_m3, day.pumped_m3, day.stored_m3))
         for_tanks = f"1 + ({n(mean.stored_m3)} − {stored}) / min({pumped}; {used} + {stored})"
+        for_pumps = f"{n(mean.pumped_m3)} / {pumped}"
         for_demand = f"{n(mean.consumed_m3)} / {used}"
         return [
             Step(
@@ -260,7 +265,7 @@ class ScheduleReport(NetworkReport):
             Step(
                 _("Factor for the same water"),
                 "f = max((1 + (ΔV_0 − ΔV) / min(V_p; V + ΔV)) · V_0 / V; min(V_p0 / V_p; V_0 / V))",
-                f"max(({for_tanks}) · {for_demand}; min({n(mean.pumped_m3)} / {pumped}; {for_demand}))",
+                f"max(({for_tanks}) · {for_demand}; min({for_pumps}; {for_demand}))",
                 outcome(found.water_factor),
             ),
             Step(

@@ -44,8 +44,9 @@ WARNINGS = {
         "may be too low, and the saving with it."
     ),
     "timers_end": gettext_lazy(
-        "The file’s timers for these links end before 14 days are over: {timed}. If they repeat "
-        "in the works, today’s mean is wrong: write them as clock times."
+        "The file’s timers for these links end before 14 days are over: {timed}. Today’s mean day "
+        "runs without them, and costs {mean_cost} against the first day’s {first_cost}. If they "
+        "repeat in the works, the saving is wrong: write them as clock times."
     ),
     "valves_loose": gettext_lazy(
         "These valves switch with a pump only in part, and keep their own controls: {loose}. "
@@ -60,6 +61,8 @@ def placeholders(found: Schedule) -> dict[str, str]:
     return {
         "empty_today": listed(today.empty_tanks if today else ()),
         "timed": listed(today.timed_links if today else ()),
+        "mean_cost": significant(found.baseline_mean_cost_per_day, 4),
+        "first_cost": significant(found.baseline_cost_per_day, 4),
         "loose": listed(appraisal.loose_valves),
     }
 
