@@ -4,6 +4,7 @@ import pytest
 
 from pumpcheck.core.network.schedule.problem import Candidate
 from pumpcheck.core.network.schedule.settling import Settling
+from pumpcheck.engine.inp import as_text
 from pumpcheck.engine.messages import Terms
 from pumpcheck.engine.project import opened
 from pumpcheck.engine.replay import replay
@@ -17,7 +18,7 @@ SMALL = CASES / "network" / "small"
 VILLAGE = (SMALL / "village.inp").read_text()
 TARIFF = ("--tariff", SMALL / "tariff.csv")
 # Twelve intervals are so few that the search tries every plan, however busy the machine is.
-EVERY_PLAN = ("--interval", 120, "--max-starts", 1, "--time-limit", 60)
+EVERY_PLAN = ("--interval", 120, "--max-starts", 1, "--check-step", 1800, "--time-limit", 60)
 BYPASS = VILLAGE.replace("[PUMPS]", "back A R 100 50 120\n[PUMPS]")
 DAY_S = 86_400
 
@@ -161,7 +162,7 @@ def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
         assert words in text
 
 
-def test_the_search_leaps_over_full_tanks_that_open_and_close_in_turn():
+def test_the_search_leaps_over_full_tanks_that_open_and_close_in_turn(tmp_path):
     text = VILLAGE.replace(
         "T 50 2 0 4 15 0", "T 50 3.9 0 4 15 0\nU 49 3.9 0 4 5 0\nS 20 3 0 4 20 0"
     )
@@ -169,13 +170,14 @@ def test_the_search_leaps_over_full_tanks_that_open_and_close_in_turn():
     text = text.replace("[PUMPS]", "u A U 500 100 120\nw U W 9 100 120\nx S X 9 100 120\n[PUMPS]")
     terms = Terms(interval_s=3600, check_step_s=0)
     blank = blank_for(read_inp(text.encode()), terms)
-    exact = replay(blank.filled_in({"P": [1.0] * 24}), terms)
+    all_on = blank.filled_in({"P": [1.0] * 24})
+    exact = replay(all_on, terms)
     with opened(blank.bare) as project:
         stepper, solutions = Stepper(project, terms), []
         state, stepper.on_heads = stepper.start, solutions.append
         for interval in range(24):
             state = stepper.advance(state, interval, [1.0])
-    assert 500 < len(solutions) < 4000
+    assert len(solutions) < len(plain_epanet(written(tmp_path, "on.inp", as_text(all_on)))) / 5
     assert state.cost == pytest.approx(exact.cost, rel=0.05)
     assert 0 < exact.levels_m["S"][-1] - state.levels[2] < 0.03
 
