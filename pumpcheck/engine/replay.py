@@ -18,6 +18,8 @@ from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project, opene
 MOST_SHOWN_STEPS = 300
 # A cut-off node's pressure is minus millions of metres, which would only confuse.
 VACUUM_M = -10.0
+# The search aims at the starting level, but steps a little differently. Under 1 cm is let pass.
+END_SLACK_M = 0.009
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ def _breaches(
         note(
             "tank_ends_low",
             name,
-            at_end & (level < tank.start - tank.may_lose - END_TOLERANCE_M),
+            at_end & (level < tank.start - tank.may_lose - END_SLACK_M / metres),
             (tank.start - level[-1]) * metres,
         )
     for at, (low, high) in limits.flow_ranges.items():

@@ -27,6 +27,8 @@ SPEED_STEP = 0.02
 SIDE_BY_SIDE = 0.95
 # A pump fills a tank if it raises it by this share of what the best pump does.
 FILLING_SHARE = 0.2
+# All pumps on is a poor plan and slow to replay, so it is offered with this share of the time left.
+LAST_RESORT_SHARE = 0.2
 MOST_REPLAYS = 5
 # What a plan's fault counts as where only the replay finds one.
 REPLAY_FAULT = 1e-9
@@ -45,23 +47,32 @@ def schedule(
     problem = _problem(blank, project, stepper, terms, baseline)
     leader = _Leader(blank, terms, problem, best_known)
     if not job.seed:
-        yield from leader.challenge(_plain_plans(problem, baseline, terms), job.until)
-    until = time.monotonic() + job.until - time.time()
+        like_today = _simulated(problem, _like_today(problem, baseline, terms))
+        yield from leader.challenge([like_today], job.until)
+    left_s = job.until - time.time()
+    until = time.monotonic() + left_s
+    last_resort_at = math.inf if job.seed else until - LAST_RESORT_SHARE * left_s
     for candidates in search(problem, until, job.seed, leader.best):
         yield from leader.challenge(candidates, job.until)
+        if time.monotonic() > last_resort_at:
+            last_resort_at = math.inf
+            yield from leader.challenge([_simulated(problem, _all_on(problem))], job.until)
         days, stepper.intervals_run = stepper.intervals_run / problem.intervals, 0
         yield Answer(effort=days / len(blank.speed_ranges))
-    yield Answer(has_tried_all=time.monotonic() < until - 2 * LEAST_ROUND_S)
+    has_tried_all = time.monotonic() < until - 2 * LEAST_ROUND_S
+    yield from leader.hand_in_nearest()
+    yield Answer(has_tried_all=has_tried_all)
 
 
 class _Leader:
-    """The best plan of all searches. Another takes its place only once it has been replayed."""
+    """The best plan of all searches. One that seems sound must prove it in a replay."""
 
     def __init__(
         self, blank: Blank, terms: Terms, problem: Problem, others: Callable[[], Candidate | None]
     ) -> None:
         self._blank, self._terms, self._problem, self._others = blank, terms, problem, others
         self._own: Candidate | None = None
+        self._is_replayed = True
 
     def best(self) -> Candidate | None:
         return min(filter(None, (self._own, self._others())), default=None)
@@ -71,12 +82,20 @@ class _Leader:
             known = self.best()
             if known and candidate[:2] >= (known.fault, known.cost - 1e-5 * abs(known.cost)):
                 return
+            if known and candidate.fault:
+                # A replay is dear, and a faulty plan needs one only if no better one comes.
+                self._own, self._is_replayed = candidate, False
+                return
             found = self._replayed(candidate)
             if not known or found.rank < known[:2]:
-                self._own = found.candidate
+                self._own, self._is_replayed = found.candidate, True
                 yield Answer(found=found)
             if time.time() > until:
                 return
+
+    def hand_in_nearest(self) -> Iterator[Answer]:
+        if self._own and not self._is_replayed and self._own == self.best():
+            yield Answer(found=self._replayed(self._own))
 
     def _replayed(self, candidate: Candidate) -> Found:
         blank, terms = self._blank, self._terms
@@ -98,13 +117,8 @@ class _Leader:
         )
 
 
-def _plain_plans(problem: Problem, baseline: Day, terms: Terms) -> list[Candidate]:
-    """Starts that need no search: the file's own day, and all pumps on if that is sound."""
-    all_on = (tuple(len(group.options) - 1 for group in problem.groups),) * problem.intervals
-    like_today, always = (
-        _simulated(problem, plan) for plan in (_like_today(problem, baseline, terms), all_on)
-    )
-    return [like_today] if always.fault else sorted([like_today, always])
+def _all_on(problem: Problem) -> Plan:
+    return (tuple(len(group.options) - 1 for group in problem.groups),) * problem.intervals
 
 
 def _simulated(problem: Problem, plan: Plan) -> Candidate:

@@ -164,10 +164,10 @@ def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
 
 def test_the_search_leaps_over_full_tanks_that_open_and_close_in_turn(tmp_path):
     text = VILLAGE.replace(
-        "T 50 2 0 4 15 0", "T 50 3.9 0 4 15 0\nU 49 3.9 0 4 5 0\nS 20 3 0 4 20 0"
+        "T 50 2 0 4 15 0", "T 50 3.9 0 4 15 0\nU 30 3.9 0 4 5 0\nS 20 3 0 4 20 0"
     )
-    text = text.replace("[RESERVOIRS]", "W 10 3\nX 0 5\n[RESERVOIRS]")
-    text = text.replace("[PUMPS]", "u A U 500 100 120\nw U W 9 100 120\nx S X 9 100 120\n[PUMPS]")
+    text = text.replace("[RESERVOIRS]", "W 10 3\nX 0 5\n[RESERVOIRS]\nR2 40")
+    text = text.replace("[PUMPS]", "u R2 U 500 100 120\nw U W 9 100 120\nx S X 9 100 120\n[PUMPS]")
     terms = Terms(interval_s=3600, check_step_s=0)
     blank = blank_for(read_inp(text.encode()), terms)
     all_on = blank.filled_in({"P": [1.0] * 24})

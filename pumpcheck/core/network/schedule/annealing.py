@@ -26,6 +26,8 @@ PRICE_DRIFT = 1.002
 REST_SLACK = 0.03
 # While a tank ends low, so many of the changes give it more.
 REPAIR_SHARE = 0.6
+# Until the walk has met a sound plan, a repair may cost this share of a day beyond its worth.
+REPAIR_ALLOWANCE = 0.03
 MOST_REMEMBERED = 300_000
 
 
@@ -78,6 +80,8 @@ class Annealing:
 
             is_repair = wanted and self._random.random() < REPAIR_SHARE
             other = self._topped_up(plan, wanted) if is_repair else self._neighbour(plan)
+            if is_repair and found[-1].fault:
+                limit += REPAIR_ALLOWANCE * scale
             if other == plan or not (tried := self._within(other, plan, states, limit, price)):
                 continue
             ends = [tried[-1]]
@@ -88,7 +92,8 @@ class Annealing:
                 new_fault = max(map(problem.fault_at_end, ends))
                 if (new_fault, cost) < found[-1][:2]:
                     found.append(Candidate(new_fault, cost, tried[-1].peak_kw, other))
-            if cost + price * new_fault <= limit:
+            is_in_vain = is_repair and new_fault >= fault
+            if cost + price * new_fault <= limit and not is_in_vain:
                 plan, states, fault = other, tried, new_fault
                 wanted = [group for end in ends for group in problem.fillers_of_short_stores(end)]
         return found[::-1]
