@@ -68,7 +68,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
 
     def report(
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
-    ) -> ProposingReport:
+    ) -> NetworkReport:
         if (schedule := calculation.result.schedule) and not schedule.appraisal:
             return FirstEditionScheduleReport(calculation)
         return REPORTS[calculation.inputs.task](calculation)
@@ -79,7 +79,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     def first_edition_report(
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
     ) -> ProposingReport:
-        report = REPORTS[calculation.inputs.task](calculation)
+        report = self.report(calculation)
         report.is_first_edition = True
         return report
 

@@ -47,9 +47,6 @@ class ScheduleReport(NetworkReport):
             self.wording, [code for code in self._found.warnings if code in self.wording]
         )
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def verdict(self) -> Verdict:
         found = self._found
         if not found.feasible:
