@@ -7,7 +7,6 @@ from functools import cache
 
 from pumpcheck.core.network.control.limits import empty_tanks
 from pumpcheck.core.network.control.problem import JUDGED_STEP_S, Survey, Trial
-from pumpcheck.core.network.result import Day
 from pumpcheck.core.network.schedule.problem import State
 from pumpcheck.core.network.schedule.result import (
     EXTRA_DEMANDS,
@@ -35,7 +34,7 @@ def appraise(sections: Sections, terms: Terms, found: Found) -> Iterator[Answer]
     """Each answer adds a part to the one before, lest a slow network end with none."""
     blank = blank_for(sections, terms)
     survey = survey_of(blank.today, terms, has_prices=True)
-    guards = _guards(survey, found.checked or found.day)
+    guards = _guards(survey, found)
     appraisal = Appraisal(
         guards=guards,
         tank_ranges_m={
@@ -70,11 +69,14 @@ def _mean_day(today: Sections, survey: Survey) -> MeanDay:
     )
 
 
-def _guards(survey: Survey, day: Day) -> dict[str, Guard]:
+def _guards(survey: Survey, found: Found) -> dict[str, Guard]:
     """They lie outside the planned levels where there is room, and so leave a usual day alone."""
-    guards = {}
+    guards, checked = {}, found.checked or found.day
     for name, pump in survey.pumps.items():
-        tank, planned_m = survey.tanks[pump.tank], day.levels_m[pump.tank]
+        tank, planned_m = (
+            survey.tanks[pump.tank],
+            found.day.levels_m[pump.tank] + checked.levels_m[pump.tank],
+        )
         under_plan = tank.share(min(planned_m)) - GUARD_MARGIN
         on_m = tank.level_m(min(max(under_plan, GUARD_MARGIN), HIGHEST_LOW_GUARD))
         off_m = round(tank.level_m(1 - GUARD_MARGIN), 2)

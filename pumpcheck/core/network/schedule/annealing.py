@@ -24,9 +24,9 @@ FULL_WALK = 3000
 PRICE_DRIFT = 1.002
 # A change seldom makes the unchanged rest of the day cheaper by more than this share.
 REST_SLACK = 0.03
-# While a tank ends low, so many of the changes give it more.
+# Until the walk has met a sound plan, so many of the changes top up a tank that ends low.
 REPAIR_SHARE = 0.6
-# Until the walk has met a sound plan, a repair may cost this share of a day beyond its worth.
+# Such a repair may cost this share of a day beyond its worth.
 REPAIR_ALLOWANCE = 0.03
 MOST_REMEMBERED = 300_000
 
@@ -78,9 +78,9 @@ class Annealing:
                 problem.cost(states[-1]) + price * fault + self._random.expovariate(1 / temperature)
             )
 
-            is_repair = wanted and self._random.random() < REPAIR_SHARE
+            is_repair = found[-1].fault and wanted and self._random.random() < REPAIR_SHARE
             other = self._topped_up(plan, wanted) if is_repair else self._neighbour(plan)
-            if is_repair and found[-1].fault:
+            if is_repair:
                 limit += REPAIR_ALLOWANCE * scale
             if other == plan or not (tried := self._within(other, plan, states, limit, price)):
                 continue

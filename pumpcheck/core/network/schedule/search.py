@@ -40,7 +40,7 @@ def search(
     seen: list[list[Sample]] = [[] for _ in range(problem.intervals)]
     caution = 0.0
     for round_s in _round_lengths(until):
-        temper = _drawn_temper(chance, caution, _peak_to_aim_at(problem, best_known(), chance))
+        temper = _drawn_temper(problem, best_known(), caution, chance)
         learning_s = min(LEARNING_SHARE * round_s, MOST_LEARNING_S)
         outlook.learn(seen, temper.peak_kw or math.inf, learning_s)
 
@@ -75,14 +75,17 @@ def _peak_to_aim_at(problem: Problem, best: Candidate | None, chance: Random) ->
     return best.peak_kw * chance.choice((1.02, chance.uniform(0.5, 1)))
 
 
-def _drawn_temper(chance: Random, caution: float, peak_kw: float) -> Temper:
+def _drawn_temper(
+    problem: Problem, best: Candidate | None, caution: float, chance: Random
+) -> Temper:
+    # While no plan is sound, each beam that has failed may have spent its starts too early.
+    thrift = 1 if best and not best.fault else GROWTH ** (caution / CAUTION_STEP)
     return Temper(
         cell=_drawn(chance, *CELLS),
         crowding=_drawn(chance, *CROWDINGS),
         optimism=_drawn(chance, *OPTIMISMS) - caution,
-        # A beam that has failed may have spent its starts too early.
-        start_price=_drawn(chance, *START_PRICES) * GROWTH ** (caution / CAUTION_STEP),
-        peak_kw=peak_kw,
+        start_price=_drawn(chance, *START_PRICES) * thrift,
+        peak_kw=_peak_to_aim_at(problem, best, chance),
     )
 
 
