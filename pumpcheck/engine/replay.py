@@ -18,6 +18,8 @@ from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project, opene
 MOST_SHOWN_STEPS = 300
 # A cut-off node's pressure is minus millions of metres, which would only confuse.
 VACUUM_M = -10.0
+# The search aims at the starting level, but steps a little differently. Under 1 cm is let pass.
+END_SLACK_M = 0.009
 
 
 @dataclass(frozen=True)
@@ -159,13 +161,13 @@ def _breaches(
             & (hours * SECONDS_PER_HOUR > 5)
             & np.roll(is_empty, -1)
         )
-        note(
-            "tank_empty", name, is_empty & (draws | (not tank.may_run_empty)), level.min() * metres
-        )
+        if not tank.may_stay_empty:
+            is_forbidden = draws | (not tank.may_run_empty)
+            note("tank_empty", name, is_empty & is_forbidden, level.min() * metres)
         note(
             "tank_ends_low",
             name,
-            at_end & (level < tank.start - END_TOLERANCE_M),
+            at_end & (level < tank.start - tank.may_lose - END_SLACK_M / metres),
             (tank.start - level[-1]) * metres,
         )
     for at, (low, high) in limits.flow_ranges.items():

@@ -196,6 +196,17 @@ LIFT_STATIONS = [
             {"rated_speed_rpm": 1450, "curve": BY_EFFICIENCY},
         ],
     ),
+    case(
+        "lift-station",
+        "pw61",
+        **ADVICE,
+        sump_area_m2=None,
+        sump_volumes=[{"level_m": 0.3, "volume_m3": 4}, {"level_m": 2.4, "volume_m3": 31}],
+        storm_reserve_m3=3,
+        empty_daily_at_h=5,
+        sump_floor_m=412,
+        level_span_m=2.5,
+    ),
 ]
 
 _SHORT_MAIN = {"length_m": 1500, "days": 3, "loss_coefficient": 5}
@@ -293,6 +304,30 @@ NETWORKS = {
             "hold_head_m": 455,
             "total_demand_m3_h": 90,
             "demand_hours": [{"total_demand_m3_h": 100, "hours_per_year": 5000}],
+        },
+        _ZONE
+        | _DAY
+        | {
+            "pumps": [
+                _ZONE_PUMP | _BY_COEFFICIENTS | {"stages": "1+3", "throttled": True},
+                _ZONE_PUMP | _SPEEDS | _BY_COEFFICIENTS | {"id": "Pu2", "power_at_lift_m": 42},
+            ],
+            "demand_hours": [
+                {"total_demand_m3_h": 100, "hours_per_year": 5000, "measured_power_kw": 31}
+            ],
+        },
+    ],
+    "control": [
+        _WITH_TANK
+        | _DAY
+        | {
+            "pumps": [
+                _ZONE["pumps"][0] | {"on_level_m": 2, "off_level_m": 3, "control_tank": "Hill"}
+            ],
+            "reserve_pct": 20,
+            "tank_reserves": [{"tank": "Hill", "reserve_pct": 30}],
+            "recommendation": "Begin in May.",
+            "time_limit_s": 1,
         }
     ],
     "schedule": [

@@ -124,6 +124,11 @@ class Command(StudyCommand):
             schedule.add_argument(option, action="append", metavar=metavar)
         schedule.add_argument("--tariff", type=Path, metavar="FILE")
         schedule.add_argument("--out", type=Path, metavar="OUT.inp")
+        schedule.add_argument(
+            "--guards",
+            action="store_true",
+            help="add level guards to --out, and let its timetable repeat each day",
+        )
 
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
         path = options["file"]
@@ -150,18 +155,22 @@ class Command(StudyCommand):
         for path in paths:
             with self.reading(path):
                 loggers.append((path.name, read_file(path)))
+        # Metered power is there to be compared over the year, unless one demand is asked for.
+        is_metered = any(row.measured_power_kw for row in inputs.demand_hours)
+        wants_year = is_metered and not paths and "total_demand_m3_h" not in self._from_options
         materials = Materials(
             epanet=self._epanet,
             loggers=loggers,
             day_first=self.day_first,
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
-            with_staging=bool(options.get("staging") or options["pdf"]),
+            with_staging=bool(options.get("staging") or options["pdf"] or wants_year),
         )
         source = paths[0].parent if len(paths) > 1 else paths[0] if paths else options["file"]
         with self.reading(source):
             output = study_network(inputs, materials, self.progress)
         self.tell(source, list(map(note_text, output.result.log_notes)))
-        if options.get("out") and (content := output.downloads.get(_WRITTEN[inputs.task])):
+        written = "schedule-guarded.inp" if options.get("guards") else _WRITTEN.get(inputs.task, "")
+        if options.get("out") and (content := output.downloads.get(written)):
             self.write_file(options["out"], content)
         elif options.get("out"):
             self.tell(options["out"], [_("There is nothing to write.")])
