@@ -173,7 +173,7 @@ def _instructions(
         efficiency = measure.running.curve.efficiency(flow_l_s, measure.speed or 1)
         yield _(
             "Fit a pump for {flow} l/s at {head} m with an efficiency of at least {efficiency}, "
-            "and a motor of {motor} for {power} kW at the shaft."
+            "and a motor efficiency of {motor} at {power} kW on the shaft."
         ).format(
             flow=significant(flow_l_s),
             head=significant(measure.head_m),

@@ -132,7 +132,7 @@ def _model() -> list[Section]:
             stages=_("Or only in stages"),
             on_level_m=_("Switch-on level"),
             off_level_m=_("Switch-off level"),
-            control_tank=_("Tank"),
+            control_tank=_("Storage tank"),
         )
         | {"measured_power": Label(_("Power as measured"))}
         | _columns(power_at_lift_m=_("Power logged at a lift of"), throttled=_("Throttled")),
@@ -186,7 +186,7 @@ def _terms() -> list[Section]:
         Table(
             "tank_reserves",
             _("Reserves of single tanks"),
-            _columns(tank=_("Tank"), reserve_pct=_("Reserve")),
+            _columns(tank=_("Storage tank"), reserve_pct=_("Reserve")),
             20,
             _("Such as a fire reserve, as a share of the tank’s range."),
             _CONTROL,
@@ -202,7 +202,7 @@ def _terms() -> list[Section]:
         Table(
             "daily_volumes",
             _("Limits of the works"),
-            _columns(reservoir=_("Reservoir"), volume_m3=_("Volume a day")),
+            _columns(reservoir=_("Source of water"), volume_m3=_("Volume a day")),
             8,
             when=_SCHEDULE,
         ),

@@ -13,7 +13,9 @@ from pumpcheck.studies import pump_form
 
 PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "model_needed": _("Give a network: upload a file, or fill in the tables."),
-    "skeleton_only": _("This needs a skeleton model. An EPANET file can be solved or scheduled."),
+    "skeleton_only": _(
+        "This needs a skeleton model. For an EPANET file, choose switching levels or a schedule."
+    ),
     "too_many_nodes": _("A skeleton model has at most {most} nodes. Use an EPANET file."),
     "id_twice": _("The name “{name}” stands twice. Give each its own."),
     "id_unfit": _("A name takes no spaces, quotes or semicolons, and at most 31 characters."),

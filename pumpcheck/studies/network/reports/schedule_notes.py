@@ -203,7 +203,7 @@ def _reserves(found: Schedule, day: Day, appraisal: Appraisal) -> Grid:
     return Grid(
         _("Reserve at the lowest level"),
         rows,
-        [_("Tank"), _("Today, over 14 days"), _("Optimised")],
+        [_("Storage tank"), _("Today, over 14 days"), _("Optimised")],
         _("As a share of each tank’s range."),
     )
 
@@ -242,7 +242,7 @@ def _guards(appraisal: Appraisal) -> Grid:
     return Grid(
         _("Level guards"),
         rows,
-        [_("Pump"), _("Tank"), titled(_("Start below"), "m"), titled(_("Stop above"), "m")],
+        [_("Pump"), _("Storage tank"), titled(_("Start below"), "m"), titled(_("Stop above"), "m")],
         _(
             "A guard overrides the timetable until its next switching time. Levels count from the "
             "tank’s floor. The figures of this report are without guards."

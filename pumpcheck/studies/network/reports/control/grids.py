@@ -95,7 +95,7 @@ def _followers(found: Control) -> Grid:
 
 def _tanks(found: Control) -> Grid:
     header = [
-        _("Tank"),
+        _("Storage tank"),
         column_title(_("Usable volume"), "m³"),
         _("Reserve"),
         _("Lowest today"),
