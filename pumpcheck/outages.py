@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 DISK_IS_FULL = _("The server’s disk is full. Ask your admin to make room, and then try again.")
+DATABASE_IS_AWAY = (OperationalError, InterfaceError)
 LONGEST_OUTAGE_S = 600
 _LEAST_FREE_BYTES = 256 * 1024
 _POSTGRESQL_DISK_FULL = "53100"
@@ -43,17 +44,17 @@ def free_bytes() -> int:
     return min((shutil.disk_usage(folder).free for folder in folders), default=0)
 
 
-def patiently(write: Callable[[], Outcome]) -> Outcome:
-    """Try again while the database is away. The write must be safe to repeat."""
+def patiently(work: Callable[[], Outcome]) -> Outcome:
+    """Try again while the database is away. The work must be safe to repeat."""
     deadline, has_failed = time.monotonic() + LONGEST_OUTAGE_S, False
     while True:
         try:
-            return write()
-        except (OperationalError, InterfaceError) as error:
+            return work()
+        except DATABASE_IS_AWAY as error:
             if time.monotonic() > deadline or connection.in_atomic_block:
                 raise
             if not has_failed:
-                logger.warning("Finished work waits for the database: %s", error)
+                logger.warning("Work waits for the database: %s", error)
             has_failed = True
             drop_connection()
             time.sleep(1)

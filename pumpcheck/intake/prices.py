@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.network.inputs import PriceRow
@@ -13,14 +14,19 @@ from pumpcheck.intake.logs.columns import numbers, titled_sheet
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.sheets.decimals import decimal_marks
+from pumpcheck.intake.sheets.sheet import Column
 from pumpcheck.intake.sheets.times_of_day import hours_of_day
 from pumpcheck.intake.text_files import decode, first_letters, parse_json
 from pumpcheck.intake.values import build
 
 MOST_ROWS = 288
-_PRICE = re.compile(r"price|preis|tarif|cost|kosten|kwh|mwh", re.IGNORECASE)
-_HOUR = re.compile(r"hour|stunde|time|zeit|from|von|\bab\b|start|^h$", re.IGNORECASE)
+_PRICE = re.compile(r"price|preis|prix|prezz|tarif|cost|coût|kosten|kwh|mwh", re.IGNORECASE)
+_HOUR = re.compile(
+    r"hour|stunde|heure|orari|time|zeit|from|von|start|début|inizio|\b(ab|dès|ora|ore|dalle)\b|^h$",
+    re.IGNORECASE,
+)
 _CENTS = re.compile(r"\b(rp|ct|cent|rappen)", re.IGNORECASE)
+_NEEDS_TITLES = gettext_lazy("The file needs one column titled “Price”, and one titled “Hour”.")
 
 
 def read_prices(content: bytes) -> tuple[PriceRow, ...]:
@@ -70,7 +76,7 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
     )
     prices = [each for each in sheet.columns if _PRICE.search(f"{each.title} {each.unit}")]
     if len(prices) != 1:
-        raise FileError(_("The file needs one column titled “Price”, and one titled “Hour”."))
+        raise FileError(str(_NEEDS_TITLES))
     [column] = prices
     title = f"{column.title} {column.unit}".replace("_", " ")
     size = (0.001 if "mwh" in title.lower() else 1) * (0.01 if _CENTS.search(title) else 1)
@@ -83,6 +89,7 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
         (each for each in sheet.columns if each is not column and _HOUR.search(each.title)), None
     )
     if times is None:
+        _refuse_times_out_of_order([other for other in sheet.columns if other is not column])
         return _over_the_day(values)
     usable = ["" if is_overlong(cell) else cell for cell in times.cells]
     # A cell that is too long stays as it is, to be refused by name.
@@ -94,3 +101,12 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
         {"from_hour": hour, "price_per_kwh": price}
         for hour, price in zip(hours, values, strict=True)
     ]
+
+
+def _refuse_times_out_of_order(columns: Sequence[Column]) -> None:
+    """Times under a title that we do not know may show that the prices do not start at midnight."""
+    for column in columns:
+        hours = hours_of_day(["" if is_overlong(cell) else cell for cell in column.cells])
+        are_times = all(isinstance(hour, (int, float)) and 0 <= hour <= 24 for hour in hours)
+        if are_times and len(set(hours)) == len(hours) and hours != sorted(hours):
+            raise FileError(str(_NEEDS_TITLES))

@@ -20,6 +20,8 @@ MOST_CONNECTIONS = 3000
 ON_WINDOWS = {"connection_limit": 480, "channel_timeout": 15, "cleanup_interval": 5}
 # A connection may hold a file for its request and another for its response.
 _FILES_PER_CONNECTION = 3
+# Each block of an upload costs a look at every open connection.
+_BLOCK_BYTES = 1 << 18
 _LARGEST_DISCARDED_BYTES = 1 << 40
 
 
@@ -39,6 +41,7 @@ def listen(application: Any, host: str, port: int) -> Any:
         host=host,
         port=port,
         threads=THREADS,
+        recv_bytes=_BLOCK_BYTES,
         ident="Pumpencheck",
         max_request_body_size=_LARGEST_DISCARDED_BYTES,
         **options,

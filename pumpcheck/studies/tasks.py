@@ -17,7 +17,13 @@ from django.utils.translation import gettext as _
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.intake.problems import FileError, explain
-from pumpcheck.outages import DISK_IS_FULL, drop_connection, is_disk_full, patiently
+from pumpcheck.outages import (
+    DATABASE_IS_AWAY,
+    DISK_IS_FULL,
+    drop_connection,
+    is_disk_full,
+    patiently,
+)
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
@@ -71,7 +77,7 @@ def execute(run_id: str) -> None:
     heartbeat = Heartbeat(mine)
     heartbeat.start()
     try:
-        outcome = _outcome(run, heartbeat.progress)
+        outcome = patiently(lambda: _outcome(run, heartbeat.progress))
         patiently(lambda: mine.update(**outcome))
         logger.info("The run of study %s is %s.", run.study_id, outcome["state"])
     except StoppedError:
@@ -118,9 +124,12 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     except FileError:
         return failed(lambda: _file_errors(lambda: tool.run(inputs, tables, files, progress)))
     except Exception as error:
-        logger.exception("The run of study %s failed.", study.pk)
         if is_disk_full(error):
+            logger.error("The run of study %s found the disk full.", study.pk)
             return failed(lambda: [str(DISK_IS_FULL)])
+        if isinstance(error, DATABASE_IS_AWAY):
+            raise
+        logger.exception("The run of study %s failed.", study.pk)
         return failed(
             lambda: [
                 _("The calculation failed through a fault of ours. Your admin finds it in the log.")

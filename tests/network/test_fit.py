@@ -5,6 +5,7 @@ import pytest
 from django.core.management import CommandError
 
 from pumpcheck.core.network.solve import solve_zone
+from pumpcheck.intake.logs.loggers import read_loggers
 from tests.network.support import ZONE, network, written, zone
 from tests.support import case
 
@@ -154,3 +155,17 @@ def test_german_files_in_bar_one_for_each_logger(utility, tmp_path):
     with pytest.raises(CommandError, match="no pressure for these nodes: Halde"):
         network("fit", tmp_path / "zone.json", files[0])
     assert "demands_not_scaled" in network("fit", tmp_path / "zone.json", *files[:3])["warnings"]
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Pression nœud 13 [bar];Débit pompe P2 [m³/h];Charge 14 [m]",
+        "Pressione nodo 13 [bar];Portata pompa P2 [m³/h];Carico 14 [m]",
+    ],
+)
+def test_french_and_italian_titles_read_as_the_english(titles):
+    def read(header):
+        return repr(read_loggers([("log.csv", f"{header}\n5;300;90\n6;310;91".encode())], MODEL))
+
+    assert read(titles) == read("Pressure 13 [bar];Flow P2 [m³/h];Head 14 [m]")

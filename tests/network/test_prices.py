@@ -17,9 +17,13 @@ from pumpcheck.intake.problems import FileError
         + "\n".join(f"{hour + 1};{10 * hour - 20}" for hour in range(24)),
         "Zeit;Tarif [ct/kWh]\n"
         + "\n".join(f"03.04.2026 {hour:02}:00;{hour - 2}" for hour in range(24)),
+        "Heure;Prix [ct./kWh]\n"
+        + "\n".join(f"{hour % 24};{hour % 24 - 2}" for hour in range(6, 30)),
+        "Ora;Prezzo [ct./kWh]\n"
+        + "\n".join(f"{hour % 24};{hour % 24 - 2}" for hour in range(6, 30)),
         str([hour / 100 - 0.02 for hour in range(24)]),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_hourly_prices_read_alike(text):
     rows = read_prices(text.encode())
@@ -33,6 +37,7 @@ def test_hourly_prices_read_alike(text):
     ("text", "message"),
     [
         ("1\n2\n3", "24, 48 or 96"),
+        ("uur,price\n" + "\n".join(f"{hour % 24},1" for hour in range(6, 30)), "titled “Hour”"),
         ("hour,price\n0,1\n0,2", "each time once"),
         ("hour,price\n0,1\n5,x", "Price 2"),
     ],

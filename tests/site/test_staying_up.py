@@ -131,10 +131,9 @@ def test_a_study_outlasts_a_restart_of_postgresql_and_health_a_hang(installation
         ):
             client = Client(server.url, "engineer")
             run = start_study(client, 8)
-            wait_until(lambda: b"Calculating" in client.get(run))
-            time.sleep(1.5)  # its heartbeat has a connection by now
+            wait_until(lambda: b"Best cost so far" in client.get(run))
             database.stop()
-            wait_until(lambda: "Finished work waits for the database" in log.read_text())
+            wait_until(lambda: "Work waits for the database" in log.read_text())
             database.start()
             wait_until(lambda: has_ended(client, run))
             assert "is done" in log.read_text()

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.core.fields import Limits
 from pumpcheck.core.series import Array, LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
-from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong
+from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
 from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds
 from pumpcheck.intake.logs.table import refuse_long_titles
@@ -80,9 +80,7 @@ def note_text(note: LogNote) -> str:
 
 def titled_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
     """Read a sheet whose titles are short enough to be searched for words."""
-    sheet = read_sheet(content, lambda text: is_title(text[:LONGEST_VALUE]), most_rows=most_rows)
-    refuse_long_titles(text for column in sheet.columns for text in (column.title, column.unit))
-    return sheet
+    return read_sheet(content, is_title, most_rows=most_rows, check_header=refuse_long_titles)
 
 
 def _without_overlong(column: Column, notes: list[LogNote]) -> list[Any]:

@@ -36,14 +36,27 @@ _LARGEST = {"head": 5000, "pressure": 500, "feed": 200_000, "demand": 200_000}
 _WORDS = {
     word: quantity
     for quantity, words in {
-        "head": "head h kote drucklinie druckkote",
-        "pressure": "pressure p druck druckhohe level niveau wasserstand",
-        "feed": "flow q feed menge fordermenge durchfluss einspeisung",
-        "demand": "demand bedarf verbrauch",
+        "head": "head h kote drucklinie druckkote charge cote carico quota",
+        "pressure": "pressure p druck druckhohe pression pressione "
+        "level niveau wasserstand livello",
+        "feed": "flow q feed menge fordermenge durchfluss einspeisung debit portata",
+        "demand": "demand bedarf verbrauch demande consommation fabbisogno consumo",
     }.items()
     for word in words.split()
 }
-_FILLERS = ("node", "knoten", "pump", "pumpe", "at", "in", "logger")
+_FILLERS = (
+    "node",
+    "knoten",
+    "noud",
+    "nodo",
+    "pump",
+    "pumpe",
+    "pompe",
+    "pompa",
+    "at",
+    "in",
+    "logger",
+)
 
 
 @dataclass(frozen=True)
@@ -160,7 +173,8 @@ def _is_decimal(title: str) -> bool:
 
 def _meaning(name: str, rest: str, stated_unit: str, pumps: set[str]) -> _Meaning | None:
     """Read what a title says beside the name of its node or pump."""
-    plain = normalized("NFKD", rest.casefold()).replace("\u0308", "").replace("oe", "o")
+    unaccented = re.sub("[\u0300\u0301\u0308]", "", normalized("NFKD", rest.casefold()))
+    plain = unaccented.replace("œ", "oe").replace("oe", "o")
     words = [word for word in re.split(r"[\s_:-]+", plain) if word and word not in _FILLERS]
     quantity = "feed" if name in pumps else "pressure"
     # Only the first counts: "h" is a head in "H 13", and part of the unit in "flow_P2_m3_h".

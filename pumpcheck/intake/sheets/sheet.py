@@ -60,11 +60,22 @@ def could_be_title(cell: Any) -> bool:
     return isinstance(cell, str) and 0 < len(cell.strip()) <= LONGEST_TITLE
 
 
-def read_sheet(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> Sheet:
-    """The header is the row, in any worksheet and by any delimiter, with the most known titles."""
+def read_sheet(
+    content: bytes,
+    is_title: Callable[[str], bool],
+    *,
+    most_rows: int,
+    check_header: Callable[[list[Any]], None] | None = None,
+) -> Sheet:
+    """The header is the row, in any worksheet and by any delimiter, with the most known titles.
+
+    `check_header` sees its cells before long ones are cut.
+    """
     grid, header_number = _find_header(grids_in(content), is_title)
     rows = islice(grid.rows(), header_number - 1, None)
     header = next(rows)[1]
+    if check_header:
+        check_header(header)
     body = ((number, row) for number, row in rows if row != header)
     sheet = sheet_from(list(map(title_in, header)), body, is_text=grid.is_text, most_rows=most_rows)
     if not sheet.row_numbers:

@@ -42,7 +42,9 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
     "stage_twice": _("Give the first stage or the list of stages, not both."),
     "no_demands": _("The nodes have no demands to scale."),
     "demand_twice": _("Give the total demand or pressure readings, not both."),
-    "has_tank": _("This zone has a tank, so it needs a schedule, not a dispatch."),
+    "has_tank": _(
+        "This zone has a tank, so it needs switching levels or a schedule, not a dispatch."
+    ),
     "no_tank": _(
         "This zone has no tank, so there is nothing to schedule. Dispatch its skeleton model."
     ),
