@@ -44,7 +44,7 @@ def _answer(sizing: Sizing, report: Report | None) -> dict[str, str]:
         return {_("Status"): state, _("Verdict"): _("Cannot be calculated")}
     answer = {_("Status"): state, _("Verdict"): str(report.verdict().title)}
     for figure in report.figures():
-        amount = with_unit(figure.value, figure.unit) if figure.value else str(figure.note)
+        amount = with_unit(figure.value, figure.unit) if figure.value else figure.unit
         answer[str(figure.label)] = amount
     return answer | {_("Warnings"): str(len(report.warnings()))}
 

@@ -187,6 +187,7 @@ def test_variants_side_by_side_show_a_manager_no_draft(as_user, engineer, manage
     rows = {row[0]: list(map(plain, row[1:])) for row in (*results.rows, *inputs.rows)}
     assert rows["Tank"] == ["300 l", "–", "800 l"]
     assert rows["Verdict"][1] == "Cannot be calculated"
+    assert rows["SVTI inspection"] == ["Not required", "–", "Required"]
     _, inputs = as_user(engineer).get(f"{issued.url('compare')}?with={draft.pk}").context["grids"]
     assert inputs.rows == [["Most starts an hour", "30", "10"]]
     assert as_user(manager).get(url).context["shown"] == []
