@@ -1,7 +1,10 @@
 """A real server on a scratch data folder, and a client that logs in to it."""
 
+import atexit
+import functools
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -9,7 +12,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from html import unescape
 from http.cookiejar import CookieJar
@@ -56,6 +59,23 @@ def scratch_home(*, on_sqlite: bool = False) -> Iterator[dict[str, str]]:
 
 def with_release_data(environment: Mapping[str, str]) -> None:
     """Its users are admin, engineer and manager, all with RELEASE_PASSWORD."""
+    if "DATABASE_URL" in environment:
+        _restore_release(environment)
+    else:
+        shutil.copytree(_restored_once(), environment["PUMPCHECK_HOME"], dirs_exist_ok=True)
+
+
+@functools.cache
+def _restored_once() -> str:
+    """Restoring takes seconds, and copying a home on SQLite does not."""
+    until_exit = ExitStack()
+    atexit.register(until_exit.close)
+    environment = until_exit.enter_context(scratch_home(on_sqlite=True))
+    _restore_release(environment)
+    return environment["PUMPCHECK_HOME"]
+
+
+def _restore_release(environment: Mapping[str, str]) -> None:
     measured_run(["restore", str(RELEASES / "1.0.0.zip")], environment)
 
 

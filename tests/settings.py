@@ -2,11 +2,16 @@ import atexit
 import os
 import shutil
 import tempfile
+from urllib.parse import urlsplit
 
 os.environ["PUMPCHECK_HOME"] = tempfile.mkdtemp(prefix="pumpcheck-tests-")
 atexit.register(shutil.rmtree, os.environ["PUMPCHECK_HOME"], ignore_errors=True)
 # Playwright runs an event loop in the test's thread, which Django takes for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+# Tests that run side by side must not take each other's messages.
+if "REDIS_URL" in os.environ and (_runner := os.environ.get("PYTEST_XDIST_WORKER")):
+    _redis = urlsplit(os.environ["REDIS_URL"])
+    os.environ["REDIS_URL"] = _redis._replace(path=_runner.removeprefix("gw")).geturl()
 
 from pumpcheck.settings import *  # noqa: F403
 from pumpcheck.settings import DATABASES, HOME, MEDIA_ROOT, STATIC_ROOT, STORAGES

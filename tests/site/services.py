@@ -68,7 +68,8 @@ def own_postgresql():
         try:
             yield server
         finally:
-            server.stop("immediate")
+            with contextlib.suppress(subprocess.CalledProcessError):  # a failed test stopped it
+                server.stop("immediate")
 
 
 @contextlib.contextmanager

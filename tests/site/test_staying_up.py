@@ -155,6 +155,7 @@ def test_idle_browsers_and_huge_uploads_get_an_answer(installation):
             idle.connect()
             open_connections.callback(idle.close)
         assert health(server)["code"] == 200
+        open_connections.close()
 
         block = bytes(1 << 20)
         count = LARGEST_REQUEST_BYTES // len(block) + 20
