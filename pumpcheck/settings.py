@@ -165,7 +165,7 @@ CONTENT_SECURITY_POLICY = {
 }
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("de", "Deutsch")]
+LANGUAGES = [("en", "English"), ("de", "Deutsch"), ("fr", "Français"), ("it", "Italiano")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [paths.PACKAGE / "locale"]
 TIME_ZONE = os.environ.get("PUMPCHECK_TIME_ZONE") or "Europe/Zurich"

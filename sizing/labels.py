@@ -14,6 +14,24 @@ BUILDINGS = {
     "nursing_home": _("Nursing home"),
 }
 
+# The table names its fixtures in English and German. These give the other languages.
+FIXTURES = {
+    "WC cistern": _("WC cistern"),
+    "Washbasin": _("Washbasin"),
+    "Bidet": _("Bidet"),
+    "Drinks dispenser": _("Drinks dispenser"),
+    "Domestic dishwasher": _("Domestic dishwasher"),
+    "Domestic washing machine": _("Domestic washing machine"),
+    "Balcony tap": _("Balcony tap"),
+    "Shower": _("Shower"),
+    "Kitchen sink": _("Kitchen sink"),
+    "Laundry trough": _("Laundry trough"),
+    "Utility sink": _("Utility sink"),
+    "Urinal flush valve": _("Urinal flush valve"),
+    "Bath": _("Bath"),
+    "Garden or garage tap": _("Garden or garage tap"),
+}
+
 LABELS = {
     "name": Label(_("Project")),
     "demand": Label(

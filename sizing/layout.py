@@ -1,12 +1,12 @@
 """The sizing form from top to bottom. Its fixtures and buildings come from the tables."""
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.layout import Item, Label, Layout, Section, Table
+from pumpcheck.reports.languages import active_language
 from sizing.core.inputs import BoosterInput
 from sizing.core.tables import BoosterTables
-from sizing.labels import BUILDINGS, LABELS, PROBLEM_TEXTS
+from sizing.labels import BUILDINGS, FIXTURES, LABELS, PROBLEM_TEXTS
 
 CURVE_POINTS = 6
 
@@ -25,7 +25,7 @@ _MAINS_LOSSES = (
 def layout_for(tables: BoosterTables) -> Layout:
     fixtures = {
         f"fixtures.{row.name_en}": Label(
-            row.name_de if get_language() == "de" else row.name_en,
+            row.name_de if active_language() == "de" else FIXTURES.get(row.name_en, row.name_en),
             _("{count} LU each").format(count=row.cold_lu + row.warm_lu),
         )
         for row in tables.fixtures_w3

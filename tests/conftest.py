@@ -7,8 +7,10 @@ from hypothesis import settings
 
 from benchmarks.server import scratch_home
 from pumpcheck.accounts.models import Role, User, Utility
+from pumpcheck.intake.sheets.units import spellings_of
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.tables.versions import load_defaults
+from tests.catalogues import said_in, with_other_german
 from tests.support import PASSWORD
 
 settings.register_profile("steady", deadline=None, derandomize=True, database=None)
@@ -19,6 +21,21 @@ settings.load_profile("steady")
 def english():
     """A request leaves its language active in the thread."""
     translation.activate("en")
+
+
+@pytest.fixture(scope="session")
+def reworded_locale(tmp_path_factory):
+    return with_other_german(tmp_path_factory.mktemp("reworded") / "locale")
+
+
+@pytest.fixture
+def other_german(settings, reworded_locale):
+    """Every text of the German catalogue is reworded."""
+    settings.LOCALE_PATHS = [reworded_locale]
+    assert said_in("de", "Utility").startswith("Anders")
+    spellings_of.cache_clear()
+    yield
+    spellings_of.cache_clear()
 
 
 @pytest.fixture

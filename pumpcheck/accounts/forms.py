@@ -3,6 +3,7 @@ from typing import Any
 
 from axes.utils import reset
 from django import forms
+from django.conf import settings
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm
 from django.core.files.base import ContentFile
@@ -12,6 +13,7 @@ from pumpcheck.accounts.models import Firm, Role, User, Utility
 from pumpcheck.accounts.names import is_taken
 from pumpcheck.intake.images import read_image
 from pumpcheck.intake.problems import FileError
+from pumpcheck.reports.languages import in_usual_order
 
 LOGO_PIXELS = 800
 PASSWORD_RULE = _("At least 10 characters, and not a common one.")
@@ -25,9 +27,25 @@ class LoginForm(AuthenticationForm):
 
 
 class UtilityForm(forms.ModelForm[Utility]):
+    report_languages = forms.MultipleChoiceField(
+        label=_("Languages of the reports"),
+        choices=settings.LANGUAGES,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Reports that are already issued keep their languages."),
+    )
+    # Tells a form with no language ticked from a client that knows nothing of languages.
+    asks_languages = forms.BooleanField(initial=True, required=False, widget=forms.HiddenInput)
+
     class Meta:
         model = Utility
-        fields = ["name", "currency"]
+        fields = ["name", "currency", "report_languages"]
+
+    def clean_report_languages(self) -> list[str]:
+        chosen = in_usual_order(self.cleaned_data["report_languages"])
+        if not chosen and "asks_languages" in self.data:
+            raise forms.ValidationError(_("Choose at least one language."))
+        return chosen or list(self.instance.report_languages)
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]

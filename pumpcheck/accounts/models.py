@@ -7,6 +7,10 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.accounts.names import NameField
 
 
+def usual_report_languages() -> list[str]:
+    return ["en", "de"]
+
+
 class Utility(models.Model):
     name = NameField(_("Name"), max_length=100, unique=True)
     currency = models.CharField(
@@ -18,6 +22,7 @@ class Utility(models.Model):
     )
     # The fields of core.electricity.Electricity, and the currency that they were typed in.
     electricity = models.JSONField(default=dict, blank=True)
+    report_languages = models.JSONField(default=usual_report_languages)
 
     class Meta:
         ordering = ["name"]

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import json
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import Count, Max, Prefetch
 from django.http import HttpResponse, JsonResponse
@@ -77,7 +78,9 @@ def service_worker(request: Request) -> HttpResponse:
 
 @login_not_required
 def no_connection(request: Request) -> HttpResponse:
-    return HttpResponse(render_to_string("field/no_connection.html"))
+    return HttpResponse(
+        render_to_string("field/no_connection.html", {"LANGUAGES": settings.LANGUAGES})
+    )
 
 
 @for_engineers

@@ -16,7 +16,7 @@ from pumpcheck.intake.problems import explain, texts_for_devices
 from pumpcheck.intake.rows import FormSection, FormTable, Row, field_id
 from pumpcheck.intake.typed_units import TypedUnits, units_in
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
-from pumpcheck.reports.numbers import day, exact, unit_name, with_unit
+from pumpcheck.reports.numbers import day, exact, ungrouped, unit_name, with_decimal_mark, with_unit
 
 # A problem with such a code asks for a value. It is no fault while the user is still typing.
 _ASKING_CODES = ("required", "_needed")
@@ -185,6 +185,8 @@ class EntryForm:
         except InvalidInputError:
             return ""
         number = exact(value, 5 if isinstance(raw, InUnit) else 10)
-        if number == raw or (item.column and number.replace("’", "") == raw):
+        spellings = {number, ungrouped(number)} if item.column else {number}
+        # Values that the form fills in have a decimal point in every language.
+        if isinstance(raw, str) and with_decimal_mark(raw) in spellings:
             return ""
         return f"= {with_unit(number, declared.limits.unit, self.currency)}"

@@ -1,4 +1,4 @@
-"""The one number parser. It takes decimal points and commas alike, in either language."""
+"""The one number parser. It takes decimal points and commas alike, in every language."""
 
 import math
 import re

@@ -1,7 +1,6 @@
 import msgspec
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -9,6 +8,7 @@ from pumpcheck.accounts.models import User, Utility
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.plan.verification.stored import Verification
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.reports.languages import for_the_reader
 
 
 class State(models.TextChoices):
@@ -118,4 +118,4 @@ class Measure(models.Model):
 
 
 def in_active_language(texts: dict[str, str]) -> str:
-    return texts.get(get_language()) or texts.get("en") or texts.get("", "")
+    return for_the_reader(texts) or ""

@@ -16,9 +16,9 @@ from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.models import EDITION, Record
+from pumpcheck.records.models import EDITION, Record, SealedReport
 from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
-from pumpcheck.records.sealing import issued_report, seal, store
+from pumpcheck.records.sealing import catalogue_for, issued_language, issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.report import Imprint, Report
@@ -26,6 +26,9 @@ from pumpcheck.reports.stored import StoredReport
 from pumpcheck.tables.models import TableVersion
 
 logger = logging.getLogger(__name__)
+
+# Release 1.0.0 gave these two languages a column in the record. No other needs one.
+_PDF_COLUMNS = {"en": "pdf_en", "de": "pdf_de"}
 
 
 class IssueError(Exception):
@@ -98,8 +101,9 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
         lock(latest)
         is_as_seen = fingerprint(tool, latest, TableVersion.active()) == seen
         if not latest.is_issued and is_as_seen and latest.corrects == record.corrects:
-            for language, name in files.items():
-                setattr(record, f"pdf_{language}", name)
+            for report in sealed:
+                column = _PDF_COLUMNS.get(report.language)
+                setattr(record if column else report, column or "pdf", files[report.language])
             record.save()
             store(sealed)
             _announce(tool, record)
@@ -130,17 +134,22 @@ def _announce(tool: AnyTool, record: Record) -> None:
 
 
 def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
-    """Return the name of an issued record's PDF file.
+    """Return the name of an issued record's PDF file, in this language or else another of its own.
 
     Records issued in bulk get theirs on first download, from what was sealed, and then keep it.
     """
-    field = f"pdf_{language}"
-    if not getattr(record, field):
+    language = issued_language(tool, record, language)
+    field = _PDF_COLUMNS.get(language, "pdf")
+    sealed = SealedReport.objects.filter(record=record.pk, language=language)
+    keeper = record.stored if language in _PDF_COLUMNS else sealed
+    if not (name := keeper.values_list(field, flat=True).get()):
         name = _store_pdf(tool, record, issued_report(tool, record, language), language)
-        if not record.stored.filter(**{field: ""}).update(**{field: name}):
+        if not keeper.filter(**{field: ""}).update(**{field: name}):
             default_storage.delete(name)
-        record.refresh_from_db(fields=[field])
-    return str(getattr(record, field).name)
+            name = keeper.values_list(field, flat=True).get()
+    if language in _PDF_COLUMNS:
+        setattr(record, field, name)
+    return str(name)
 
 
 def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> str:
@@ -152,7 +161,7 @@ def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> 
         revision=record.revision,
         reference=record.reference,
     )
-    with translation.override(language):
+    with translation.override(catalogue_for(record, language)):
         tool.complete(report, record)
         pdf = render_pdf([report], imprint)
     return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))

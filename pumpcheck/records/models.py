@@ -55,6 +55,7 @@ class Record(models.Model):
     inputs = OrderedJSONField(null=True, encoder=DjangoJSONEncoder)
     results = OrderedJSONField(null=True)
     letterhead = models.JSONField(null=True)
+    # The PDF of any other language is kept by its SealedReport.
     pdf_en = models.FileField(blank=True)
     pdf_de = models.FileField(blank=True)
 
@@ -142,6 +143,8 @@ class SealedReport(models.Model):
     record = models.UUIDField()
     language = models.CharField(max_length=10)
     content = models.BinaryField()
+    # Empty for the languages that have a column in the record.
+    pdf = models.FileField(blank=True, max_length=200)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["record", "language"], name="sealed_once")]

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.files.storage import default_storage
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -19,8 +19,14 @@ from pumpcheck.records import drafts, issuing, withdrawal
 from pumpcheck.records.differences import differences
 from pumpcheck.records.models import LONGEST_REASON, Record
 from pumpcheck.records.revisions import revision_note
-from pumpcheck.records.sealing import issued_report
+from pumpcheck.records.sealing import (
+    catalogue_for,
+    issued_language,
+    issued_report,
+    sealed_languages,
+)
 from pumpcheck.records.tool import AnyTool
+from pumpcheck.reports.languages import active_language, nearest_language
 from pumpcheck.reports.report import Report
 from pumpcheck.tables.models import TableVersion
 
@@ -33,8 +39,13 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     """An issued report, or a draft's report for review."""
     record = record_or_404(request, tool, pk)
     context = _context(tool, record)
+    language = active_language()
+    context["page_catalogue"] = catalogue_for(record, language)
     if record.is_issued:
-        report: Report = issued_report(tool, record, translation.get_language())
+        languages = sealed_languages(tool, record)
+        language = nearest_language(language, languages)
+        report: Report = issued_report(tool, record, language)
+        context["other_languages"] = [code for code in languages if code != language]
         context["result"] = record.results
         context |= tool.show_context(record, None)
     else:
@@ -52,6 +63,8 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     newer = [each for each in revisions if each.is_issued and each.revision > record.revision]
     context |= {
         "report": report,
+        "report_language": language,
+        "report_catalogue": catalogue_for(record, language),
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
         "withdrawn": next((each for each in revisions if each.is_withdrawn), None),
@@ -155,10 +168,12 @@ def delete(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     return redirect(parent_url)
 
 
-def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> FileResponse:
+def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> HttpResponseBase:
     record = record_or_404(request, tool, pk)
     if not record.is_issued or language not in issuing.LANGUAGES:
         raise Http404
+    if (issued_in := issued_language(tool, record, language)) != language:
+        return redirect(f"{tool.name}:pdf", pk, issued_in)
     file = default_storage.open(issuing.stored_pdf(tool, record, language))
     return FileResponse(file, as_attachment=True, filename=pdf_name(tool, record, language))
 

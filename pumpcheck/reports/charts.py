@@ -1,8 +1,10 @@
 """One description of a chart, drawn by plotly on pages and by matplotlib in PDFs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from pumpcheck.reports.languages import active_language
 
 Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
 Style = Literal["line", "dashed", "dots", "line_and_dots", "steps", "filled"]
@@ -110,6 +112,8 @@ class Chart:
     height_px: int = 300
     # On paper, where nothing can be hovered over, write the hover texts beside their dots.
     names_dots: bool = False
+    # That of its texts. The axes write their numbers in it, wherever the chart is drawn.
+    language: str = field(default_factory=active_language)
 
     @property
     def has_legend(self) -> bool:

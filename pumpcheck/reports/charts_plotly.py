@@ -14,6 +14,7 @@ from pumpcheck.reports.charts import (
     Point,
     Series,
 )
+from pumpcheck.reports.languages import FORMATS
 from pumpcheck.reports.vendor import FONT_FAMILY
 
 Json = dict[str, Any]
@@ -23,11 +24,12 @@ _MODES = {"dots": "markers", "line_and_dots": "lines+markers"}
 
 
 def plotly_figure(chart: Chart) -> Json:
+    formats = FORMATS[chart.language]
     layout: Json = {
         "height": chart.screen_height_px,
         "margin": {"l": 12, "r": 16, "t": 10, "b": 10},
         "font": {"family": f"{FONT_FAMILY}, sans-serif", "size": 14, "color": COLOURS["ink"]},
-        "separators": ".’",
+        "separators": formats.decimal_mark + formats.group_mark,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "dragmode": False,  # a finger on a chart must scroll the page

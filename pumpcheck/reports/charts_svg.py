@@ -21,6 +21,7 @@ from pumpcheck.reports.charts import (
     Point,
     Series,
 )
+from pumpcheck.reports.languages import FORMATS, Formats
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
@@ -81,10 +82,11 @@ def svg_image(chart: Chart) -> bytes:
     for point in chart.points:
         _draw_point(axes, point)
     _draw_marks(axes, right, chart)
-    _set_axis(axes, "x", chart.x, grid=not chart.y.hidden)
-    _set_axis(axes, "y", chart.y, grid=not chart.bars)
+    formats = FORMATS[chart.language]
+    _set_axis(axes, "x", chart.x, formats, grid=not chart.y.hidden)
+    _set_axis(axes, "y", chart.y, formats, grid=not chart.bars)
     if chart.right:
-        _set_axis(right, "y", chart.right, grid=False)
+        _set_axis(right, "y", chart.right, formats, grid=False)
         right.spines["bottom"].set_visible(False)
     if chart.to_scale:
         axes.set_aspect("equal")
@@ -163,7 +165,7 @@ def _draw_series(axes: Axes, series: Series) -> Any:
     return axes.plot(series.x, series.y, color=colour, **style)[0]
 
 
-def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
+def _set_axis(axes: Axes, name: str, axis: Axis, formats: Formats, *, grid: bool) -> None:
     ticks = getattr(axes, f"{name}axis")
     if axis.logarithmic:
         axes.set(**{f"{name}scale": "log"})
@@ -174,7 +176,9 @@ def _set_axis(axes: Axes, name: str, axis: Axis, *, grid: bool) -> None:
     if axis.span or axis.from_zero:
         axes.set(**{f"{name}lim": axis.span or (0, 1.05 * ticks.get_view_interval()[1])})
     ticks.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:g}" if axis.years else exact(round(value, 9)))
+        FuncFormatter(
+            lambda value, _: f"{value:g}" if axis.years else exact(round(value, 9), formats=formats)
+        )
     )
     if axis.ticks:
         ticks.set_ticks(*zip(*axis.ticks, strict=True))

@@ -1,13 +1,15 @@
-"""The one number formatter. Both languages write the Swiss way: 1’250.5."""
+"""The one number formatter. It writes the Swiss way: 1’250.5, and 1’250,5 in French."""
 
 import math
+import re
 from datetime import date, datetime
 from decimal import Decimal
 
 from django.utils import dateformat, timezone
-from django.utils.translation import get_language, gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy
 
 from pumpcheck.core.units import PERCENT
+from pumpcheck.reports.languages import Formats, active_formats
 
 MISSING = "–"
 NO_BREAK_SPACE = "\u00a0"
@@ -15,8 +17,10 @@ NO_BREAK_SPACE = "\u00a0"
 CURRENCY_SIGN = "¤"
 CENT_SIGN = "¢"
 _CENT_NAMES = {"CHF": "Rp.", "GBP": "p", "": "Rp./ct"}
+_CONSTANT = re.compile(r"(?<![\w.])(\d+)\.(\d+)(?!\.?\d)")
+_FIRST_ARGUMENT = re.compile(r"(\b(?:min|max)\([^()]*?), ")
 
-_UNIT_NAMES = {
+UNIT_NAMES = {
     "rpm": gettext_lazy("rpm"),
     "h/a": gettext_lazy("h/year"),
     "kWh/a": gettext_lazy("kWh/year"),
@@ -33,7 +37,7 @@ def fixed(value: float | None, decimals: int = 0) -> str:
     if value is None:
         return MISSING
     # Adding zero turns −0.0 into 0.0.
-    return _swiss(f"{round(value, decimals) + 0:,.{max(decimals, 0)}f}")
+    return _written(f"{round(value, decimals) + 0:,.{max(decimals, 0)}f}")
 
 
 def significant(value: float | None, digits: int = 3) -> str:
@@ -49,11 +53,11 @@ def rough(value: float | None) -> str:
     return significant(value) if value and abs(value) >= 100 else fixed(value)
 
 
-def exact(value: float | None, digits: int = 10) -> str:
+def exact(value: float | None, digits: int = 10, *, formats: Formats | None = None) -> str:
     """Every digit up to `digits`, without trailing zeros."""
     if value is None:
         return MISSING
-    return _swiss(f"{Decimal(f'{value + 0:.{digits}g}'):,f}")
+    return _written(f"{Decimal(f'{value + 0:.{digits}g}'):,f}", formats)
 
 
 def percent(share: float | None, decimals: int = 0) -> str:
@@ -69,7 +73,7 @@ def apart_from(value: float, limit: float, decimals: int) -> str:
 
 
 def unit_name(unit: str, currency: str = "") -> str:
-    name = str(_UNIT_NAMES.get(unit, unit))
+    name = str(UNIT_NAMES.get(unit, unit))
     return name.replace(CURRENCY_SIGN, currency).replace(CENT_SIGN, _CENT_NAMES.get(currency, "ct"))
 
 
@@ -93,7 +97,9 @@ def column_title(title: str, unit: str, currency: str = "") -> str:
 
 
 def money(value: float | None, currency: str) -> str:
-    return MISSING if value is None else f"{currency}{NO_BREAK_SPACE}{rough(value)}"
+    if value is None:
+        return MISSING
+    return active_formats().money.format(currency=currency, amount=rough(value))
 
 
 def cents(price: float | None) -> str:
@@ -106,7 +112,7 @@ def day(value: date | None) -> str:
         return MISSING
     if isinstance(value, datetime) and timezone.is_aware(value):
         value = timezone.localtime(value)
-    return dateformat.format(value, "d.m.Y" if get_language() == "de" else "j M Y")
+    return dateformat.format(value, active_formats().day)
 
 
 def year_number(value: date) -> float:
@@ -118,8 +124,26 @@ def moment(value: datetime) -> str:
     return f"{day(value)}, {timezone.localtime(value) if timezone.is_aware(value) else value:%H:%M}"
 
 
-def _swiss(text: str) -> str:
-    return text.replace(",", "’").replace("-", "−")
+def _written(text: str, formats: Formats | None = None) -> str:
+    # Asking for the language takes longer than writing the number.
+    return text if text.isdigit() else (formats or active_formats()).number(text)
+
+
+def ungrouped(number: str) -> str:
+    return number.replace(active_formats().group_mark, "")
+
+
+def with_decimal_mark(text: str) -> str:
+    """Rewrite a number that has a decimal point and no groups, as `as_entry` gives it."""
+    return text.replace(".", active_formats().decimal_mark)
+
+
+def in_formula(text: str) -> str:
+    """Formulas have their constants with a point. A decimal comma makes max(a, b) max(a; b)."""
+    mark = active_formats().decimal_mark
+    if mark == ".":
+        return text
+    return _CONSTANT.sub(rf"\1{mark}\2", _FIRST_ARGUMENT.sub(r"\1; ", text))
 
 
 def operand(value: float | None, digits: int = 5) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
 from django.template.loader import render_to_string
-from django.utils.translation import get_language
 
 from pumpcheck.reports.printing import become_printer, data_url, print_pdf
 from pumpcheck.reports.report import Imprint, Report
@@ -40,7 +39,6 @@ def _html(report: Report, imprint: Imprint) -> str:
     context = {
         "report": report,
         "imprint": imprint,
-        "language": get_language(),
         "logo": imprint.logo and data_url(imprint.logo, "image/png"),
         "photos": [data_url(photo, "image/jpeg") for photo in report.photos],
     }

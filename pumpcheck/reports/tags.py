@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from django import template
 from django.utils.html import escape
@@ -11,11 +12,12 @@ from django.utils.safestring import SafeString, mark_safe
 from pumpcheck.reports import numbers
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.charts_plotly import plotly_figure
+from pumpcheck.reports.languages import active_formats, active_language, own_name
 from pumpcheck.reports.printing import chart_url, data_url
 from pumpcheck.reports.report import Grid
 
 _SUBSCRIPT = re.compile(r"_([A-Za-z0-9]+(?:,[A-Za-z0-9]+)?)")
-_EXPONENT = re.compile(r"\^(−?[a-z0-9.]+)")
+_EXPONENT = re.compile(r"\^(−?[a-z0-9.]+(?:,\d+)?)")
 
 register = template.Library()
 
@@ -26,7 +28,7 @@ for _format in ("fixed", "significant", "rough", "exact", "percent", "money", "d
 @register.filter
 def formula(text: str) -> SafeString:
     """Set `P_hyd` with a subscript and `H^0.75` with an exponent."""
-    lowered = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(text))
+    lowered = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(numbers.in_formula(str(text))))
     return mark_safe(_EXPONENT.sub(r"<sup>\1</sup>", lowered))
 
 
@@ -36,6 +38,15 @@ def plotly_json(chart: Chart) -> str:
 
 
 register.filter(chart_url)
+register.filter(own_name)
+register.filter(numbers.with_decimal_mark)
+register.simple_tag(active_language)
+
+
+@register.simple_tag
+def formats_json() -> str:
+    """The page's number and date formats, for its scripts."""
+    return json.dumps(asdict(active_formats()))
 
 
 @register.filter

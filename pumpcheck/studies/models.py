@@ -7,11 +7,11 @@ from django.db import models, transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
-from django.utils.translation import get_language
 
 from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.plants.models import Station
 from pumpcheck.records.models import Record
+from pumpcheck.reports.languages import for_the_reader
 
 
 class Study(Record):
@@ -29,7 +29,7 @@ class Study(Record):
 
     @property
     def headline(self) -> dict[str, str] | None:
-        found: dict[str, str] | None = self.headlines.get(get_language())
+        found: dict[str, str] | None = for_the_reader(self.headlines)
         return found
 
     def files_by_role(self) -> dict[str, "StudyFile"]:

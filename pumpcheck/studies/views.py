@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import get_language
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -19,6 +18,7 @@ from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404
+from pumpcheck.reports.languages import for_the_reader
 from pumpcheck.studies import files, runs
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tool import AnyStudyTool
@@ -134,7 +134,7 @@ def run(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
         "record": study,
         "breadcrumbs": tool.breadcrumbs(study),
         "run": current,
-        "errors": current.errors.get(get_language(), ()),
+        "errors": for_the_reader(current.errors) or (),
         "back": study.url("edit"),
     }
     return render(request, "studies/progress.html" if request.htmx else "studies/run.html", context)

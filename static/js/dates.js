@@ -8,7 +8,8 @@ const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "
 function writtenDay(text) {
   const [, year, month, day] = text.match(/^(\d{4})-(0[1-9]|1[0-2])-(\d\d)$/) ?? [];
   if (!year) return text;
-  return document.documentElement.lang === "en" ? `${Number(day)} ${MONTHS[month - 1]} ${year}` : `${day}.${month}.${year}`;
+  const parts = { d: day, j: Number(day), m: month, M: MONTHS[month - 1], Y: year };
+  return formats.day.replace(/[djmMY]/g, (letter) => parts[letter]);
 }
 
 function writeDays() {

@@ -14,6 +14,15 @@ function jsonFromPage(id) {
   return JSON.parse(document.getElementById(id)?.textContent ?? "null");
 }
 
+// The page's entry of FORMATS in pumpcheck/reports/languages.py.
+const formats = JSON.parse(document.documentElement.dataset.formats);
+
+// Writes as pumpcheck/reports/numbers.py does. `options` are those of Intl.NumberFormat.
+function writtenNumber(value, options) {
+  const marks = { ",": formats.group_mark, ".": formats.decimal_mark, "-": "−" };
+  return value.toLocaleString("en-US", options).replace(/[,.-]/g, (mark) => marks[mark]);
+}
+
 function csrfToken() {
   return document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
 }

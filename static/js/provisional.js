@@ -9,7 +9,7 @@ const provisional = (() => {
 
   // These write numbers as pumpcheck/reports/numbers.py does.
   function written(value, options) {
-    return Number.isFinite(value) ? value.toLocaleString("en-US", options).replace(/,/g, "’").replace("-", "−") : "–";
+    return Number.isFinite(value) ? writtenNumber(value, options) : "–";
   }
   const fixed = (value, decimals) => written(value, { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   const exact = (value, digits = 4) => written(value, { maximumSignificantDigits: digits });

@@ -15,8 +15,7 @@ function readings(typed) {
 }
 
 function swissNumber(value, digits) {
-  const text = value.toLocaleString("en-US", { maximumSignificantDigits: digits });
-  return text.replaceAll(",", "’").replace("-", "−");
+  return writtenNumber(value, { maximumSignificantDigits: digits });
 }
 
 function judgeNumber(input) {
@@ -42,7 +41,7 @@ function judgeNumber(input) {
   }
   if (whole && !Number.isInteger(possible[0])) return refuse("not_whole");
   const number = swissNumber(possible[0] * size, size === 1 ? 10 : 5);
-  const echo = number === input.value && size === 1 ? undefined : `= ${number}\u00a0${unit}`.trim();
+  const echo = number === input.value.replace(".", formats.decimal_mark) && size === 1 ? undefined : `= ${number}\u00a0${unit}`.trim();
   return { value: possible[0] * size, unit: typedUnit, size, echo };
 }
 

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.plants.models import Pump, Station
 from tests import fleet
+from tests.catalogues import LANGUAGES
 from tests.support import assert_agrees, body, case, issued_audit
 
 
@@ -74,7 +75,7 @@ def test_a_list_of_pumps_without_readings(importer, pump):
     assert Pump.objects.get(pk=pump.pk).nameplate == {"design_flow_l_s": 35, "serial_number": "007"}
 
 
-@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_an_export_imports_again_unchanged(
     importer, as_user, manager, engineer, station, kind, language
@@ -106,7 +107,7 @@ def test_an_export_imports_again_unchanged(
     assert preview.context["records"].notes == []
     if kind == "csv":
         assert b"'=Renamed" in export
-        assert b"-0.125" in export.replace(b"'-", b"")
+        assert (b"-0,125" if language == "fr" else b"-0.125") in export.replace(b"'-", b"")
     else:
         cells = [cell for row in load_workbook(io.BytesIO(export)).active for cell in row]
         assert {cell.data_type for cell in cells if cell.value in ("=Renamed", "@home")} == {"s"}

@@ -10,6 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.utils import timezone
 
+from pumpcheck.accounts.models import usual_report_languages
 from pumpcheck.audits.exchange import confirming, importing, jobs, tasks, uploads
 from pumpcheck.audits.exchange.changes import Changes
 from pumpcheck.audits.exchange.outcome import left_out_notes
@@ -20,7 +21,7 @@ from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records import withdrawal
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.models import SealedReport
-from pumpcheck.records.sealing import LANGUAGES, issued_report
+from pumpcheck.records.sealing import issued_report
 from tests import fleet
 from tests.support import issued_audit
 
@@ -59,7 +60,9 @@ def stored():
 
 
 def assert_each_sealed_report_has_its_audit():
-    expected = [pk for pk in Audit.objects.values_list("pk", flat=True) for _ in LANGUAGES]
+    expected = [
+        pk for pk in Audit.objects.values_list("pk", flat=True) for _ in usual_report_languages()
+    ]
     assert sorted(SealedReport.objects.values_list("record", flat=True)) == sorted(expected)
 
 
@@ -252,7 +255,7 @@ def test_a_long_list_shows_its_progress_and_appears_at_once(client, job, meanwhi
     meanwhile(look)
     tasks.execute(str(job.pk))
     assert "Importing … 90" in seen[0]
-    assert seen[1:] == [(0, 0, 0, 0), 10 * len(LANGUAGES)]
+    assert seen[1:] == [(0, 0, 0, 0), 10 * len(usual_report_languages())]
     assert stored() == (3, 10, 10, 10)
     assert "Your import is done" in client.get("/portfolio/").text
     assert "Imported. New report: 10" in page_of(client, job)

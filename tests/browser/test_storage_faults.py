@@ -117,7 +117,12 @@ def test_leaving_unsaved_work_asks_until_the_storage_is_back(form):
     fill(form, READINGS)
     expect_state(form, "unkept")
     expect(form.get_by_text("nothing is lost")).to_be_hidden()
-    for way_out in (form.locator(".brand").tap, form.get_by_label("DE: Deutsch").tap):
+
+    def switch_language():
+        form.locator(".languages summary").tap()
+        form.get_by_role("button", name="Deutsch").tap()
+
+    for way_out in (form.locator(".brand").tap, switch_language):
         with form.expect_event("dialog"):
             way_out()
     with form.expect_event("dialog"):

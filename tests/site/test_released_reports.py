@@ -1,4 +1,7 @@
-"""Reports that 1.0.0 issued read as they did then. The expected text is that release's own."""
+"""Reports that 1.0.0 issued read as they did then, however today's German is worded.
+
+The expected text is that release's own.
+"""
 
 import gzip
 import json
@@ -21,7 +24,7 @@ DATA_SETS = {
 
 
 @pytest.fixture(params=DATA_SETS)
-def shown_then(request, transactional_db, settings, tmp_path):
+def shown_then(request, other_german, transactional_db, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "files"
     backup, shown = DATA_SETS[request.param]
     restore_backup(RELEASES / backup)
@@ -42,6 +45,11 @@ def test_pages_and_late_pdfs_are_the_releases_own(shown_then, monkeypatch):
                 then, now = shown_then[f"{record.pk} {language}"], on_page(client, record)
                 assert now["lines"] == then["lines"]
                 assert now["charts"] == [pytest.approx(each, rel=1e-4) for each in then["charts"]]
+        french = reader("fr").get(issued_records()[0].url("show"))
+        assert (french.context["report_language"], french.context["other_languages"]) == (
+            "en",
+            ["de"],
+        )
         # Printing is slow, so one of each tool and task stands for its kind.
         kinds = {(each.tool_name, each.inputs.get("task")): each for each in issued_records()[::-1]}
         for number, record in enumerate(kinds.values()):

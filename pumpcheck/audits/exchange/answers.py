@@ -13,7 +13,7 @@ from pumpcheck.audits.exchange.pump_list import PumpList, label_of, lacks_unit
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import ListTitle
 from pumpcheck.intake.sheets.sheet import title_in
-from pumpcheck.reports.numbers import exact, unit_name
+from pumpcheck.reports.numbers import exact, ungrouped, unit_name
 
 SAMPLES = 3
 # With four entries each, more would pass the limit on a form's entries.
@@ -62,7 +62,7 @@ def _question(
         "key": key,
         "title": meaning.column.title,
         "samples": [
-            exact(cell).replace("’", "") if type(cell) is float else title_in(cell)[:30]
+            ungrouped(exact(cell)) if type(cell) is float else title_in(cell)[:30]
             for cell in filled[:SAMPLES]
         ],
         "name": meaning.name,

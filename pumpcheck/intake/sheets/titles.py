@@ -5,13 +5,11 @@ import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from django.conf import settings
-from django.utils import translation
-
 from pumpcheck.core.fields import Field
 from pumpcheck.intake.layout import Label
 from pumpcheck.intake.sheets.sheet import split_title
 from pumpcheck.intake.sheets.units import size_of, spellings_of, unit_key
+from pumpcheck.reports.languages import every_spelling
 from pumpcheck.reports.report import Text
 
 
@@ -42,11 +40,7 @@ def word_key(text: str) -> str:
 
 
 def keys_in_every_language(texts: Iterable[Text]) -> set[str]:
-    keys = set()
-    for code, _name in settings.LANGUAGES:
-        with translation.override(code):
-            keys |= {word_key(str(text)) for text in texts}
-    return keys
+    return set(map(word_key, every_spelling(texts)))
 
 
 class Titles:

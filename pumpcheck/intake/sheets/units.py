@@ -1,9 +1,12 @@
 """The units that a column's title may name."""
 
+import functools
 import re
 
 from pumpcheck.core.units import BAR_PER_PSI, KW_PER_HP, KW_PER_PS, L_S_PER_US_GPM, M_PER_FT
 from pumpcheck.intake.lengths import normalized
+from pumpcheck.reports.languages import every_spelling
+from pumpcheck.reports.numbers import UNIT_NAMES
 
 # For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
 _SIZES: dict[str, dict[str, float]] = {
@@ -105,8 +108,11 @@ def unit_key(text: str) -> str:
     return re.sub(r"[^a-z0-9%]", "", letters)
 
 
+@functools.cache
 def spellings_of(declared: str) -> dict[str, float]:
-    return _SIZES.get(declared, {})
+    """They include what an export calls the unit, however a catalogue words that."""
+    names = every_spelling([UNIT_NAMES[declared]]) if declared in UNIT_NAMES.keys() & _SIZES else ()
+    return dict.fromkeys(map(unit_key, names), 1.0) | _SIZES.get(declared, {})
 
 
 def size_of(unit: str, declared: str) -> tuple[float, str] | None:

@@ -8,10 +8,10 @@ from datetime import date
 from typing import Any
 
 from django.http import FileResponse
-from django.utils.translation import get_language
 
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
+from pumpcheck.reports.languages import active_formats
 
 FORMATS = ("xlsx", "csv")
 _FORMULA_START = re.compile(r"'*[=+\-@\t]")
@@ -27,15 +27,17 @@ def unguarded(text: str) -> str:
 
 
 def csv_file(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    formats = active_formats()  # once, as a file has many cells
+
     def written(cell: Any) -> str:
         if isinstance(cell, int | float):
-            return as_entry(cell)
+            return as_entry(cell).replace(".", formats.decimal_mark)
         return "" if cell is None else guarded(clean_text(str(cell)))
 
     output = io.StringIO()
-    # Excel splits at the list separator of its language, and needs the mark to see UTF-8.
-    writer = csv.writer(output, delimiter=";" if get_language() == "de" else ",")
+    writer = csv.writer(output, delimiter=formats.csv_delimiter)
     writer.writerows([written(cell) for cell in row] for rows in ([header], rows) for row in rows)
+    # Excel needs the byte-order mark to see UTF-8.
     return output.getvalue().encode("utf-8-sig")
 
 

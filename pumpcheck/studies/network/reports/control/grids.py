@@ -72,7 +72,7 @@ def _named(name: str, pump: PumpLevels) -> str:
 
 
 def _today(pump: PumpLevels) -> str:
-    return f"{fixed(pump.today.on_m, 2)}, {fixed(pump.today.off_m, 2)}" if pump.today else MISSING
+    return f"{fixed(pump.today.on_m, 2)} / {fixed(pump.today.off_m, 2)}" if pump.today else MISSING
 
 
 def _followers(found: Control) -> Grid:

@@ -1,0 +1,76 @@
+"""Which language is spoken, and how it writes numbers and dates."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from django.conf import settings
+from django.utils.translation import get_language, get_supported_language_variant, override
+
+Worded = TypeVar("Worded")
+
+# The languages of release 1.0.0, each with the catalogue that holds that release's own words.
+FIRST_EDITION_CATALOGUES = {"en": "en", "de": "de-first"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formats:
+    decimal_mark: str = "."
+    group_mark: str = "’"
+    # Django's letters d, j, m, M and Y. `intake.days` must be able to read the date back.
+    day: str = "d.m.Y"
+    money: str = "{currency}\u00a0{amount}"
+    # Excel splits a CSV file at the list separator of its language.
+    csv_delimiter: str = ";"
+
+    def number(self, text: str) -> str:
+        """Rewrite a number that Python wrote as -1,250.5."""
+        whole, point, fraction = text.replace("-", "−").partition(".")
+        return f"{whole.replace(',', self.group_mark)}{point and self.decimal_mark}{fraction}"
+
+
+# As in Switzerland: CLDR's de_CH, fr_CH and it_CH.
+FORMATS = {
+    "en": Formats(day="j M Y", csv_delimiter=","),
+    "de": Formats(),
+    "fr": Formats(decimal_mark=",", money="{amount}\u00a0{currency}"),
+    "it": Formats(),
+}
+
+
+def active_language() -> str:
+    """One of the settings' codes, also while a variant such as de-first is active."""
+    return get_supported_language_variant(get_language() or settings.LANGUAGE_CODE)
+
+
+def active_formats() -> Formats:
+    return FORMATS.get(get_language()) or FORMATS[active_language()]
+
+
+def own_name(code: str) -> str:
+    """A language's name in that language."""
+    return dict(settings.LANGUAGES).get(code, code)
+
+
+def in_usual_order(codes: Collection[str]) -> list[str]:
+    known = [code for code, _name in settings.LANGUAGES if code in codes]
+    return [*known, *sorted(set(codes) - set(known))]
+
+
+def nearest_language(wanted: str, available: Collection[str]) -> str:
+    return wanted if wanted in available else in_usual_order(available)[0]
+
+
+def for_the_reader(by_language: Mapping[str, Worded]) -> Worded | None:
+    """Pick from what was stored by language, which may have been before the reader's was added."""
+    return by_language[nearest_language(active_language(), by_language)] if by_language else None
+
+
+def every_spelling(texts: Iterable[object]) -> set[str]:
+    """Return lazy texts as a file may hold them: in each language, and as 1.0.0 wrote them."""
+    texts = list(texts)
+    spellings = set()
+    for catalogue in {*dict(settings.LANGUAGES), *FIRST_EDITION_CATALOGUES.values()}:
+        with override(catalogue):
+            spellings.update(map(str, texts))
+    return spellings
