@@ -25,8 +25,10 @@ from pumpcheck.intake.numbers import as_entry, readings
 Input = TypeVar("Input")
 
 FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "j", "wahr"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch"), False),
+    **dict.fromkeys(
+        ("yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "vrai", "sì", "si", "vero"), True
+    ),
+    **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso"), False),
 }
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 EARLIEST_YEAR = 1950

@@ -10,6 +10,9 @@ from benchmarks.server import RELEASES
 from pumpcheck.audits.exchange import export
 from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, RESULT_COLUMNS, read_pumps
 from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.intake.logs.mapping import Meaning, guess
+from pumpcheck.intake.logs.words import state_in
+from pumpcheck.intake.sheets.sheet import read_sheet
 from pumpcheck.intake.sheets.titles import keys_in_every_language
 from pumpcheck.intake.values import read_value
 from tests import fleet
@@ -100,3 +103,44 @@ def test_a_list_with_the_trades_own_titles(text):
     checked = {name: read_value(fleet.WANTED[name].declared, row[name]) for name in EXPECTED}
     assert checked == pytest.approx(EXPECTED)
     assert (str(row["measured_on"]), row["compensated"]) == ("2025-08-01", "yes")
+
+
+LOG_TITLES = {
+    "Niveau [m]": Meaning("level", 0, "m"),
+    "Hauteur d’eau [cm]": Meaning("level", 0, "cm"),
+    "Débit entrant [m³/j]": Meaning("inflow", 0, "m3/d"),
+    "Débit pompe 1 [l/s]": Meaning("flow", 1, "l/s"),
+    "Puissance pompe 2 [kW]": Meaning("power", 2, "kW"),
+    "Vitesse pompe 1 [tr/min]": Meaning("speed", 1, "rpm"),
+    "Fonctionnement pompe 2": Meaning("on", 2),
+    "Seuil niveau haut [m]": Meaning(),
+    "Débit trop-plein [l/s]": Meaning(),
+    "Livello [m]": Meaning("level", 0, "m"),
+    "Altezza dell’acqua [m]": Meaning("level", 0, "m"),
+    "Portata in ingresso [m³/h]": Meaning("inflow", 0, "m3/h"),
+    "Potenza pompa 1 [kW]": Meaning("power", 1, "kW"),
+    "Frequenza pompa 2 [Hz]": Meaning("frequency", 2, "Hz"),
+    "Corrente pompa 1 [A]": Meaning("current", 1, "A"),
+    "Avviamenti pompa 1": Meaning(),
+}
+
+
+def test_the_titles_of_french_and_italian_logs():
+    content = fleet.as_csv([list(LOG_TITLES), ["1"] * len(LOG_TITLES)], ";")
+    sheet = read_sheet(content, LOG_TITLES.__contains__, most_rows=9)
+    assert {column.title: guess(column) for column in sheet.columns} == LOG_TITLES
+
+
+@pytest.mark.parametrize(
+    ("runs", "stands"),
+    [
+        ("Oui", "Non"),
+        ("Sì", "No"),
+        ("VRAI", "FAUX"),
+        ("Enclenchée", "Déclenchée"),
+        ("En service", "Hors service"),
+        ("In funzione", "Fuori servizio"),
+    ],
+)
+def test_the_states_of_french_and_italian_pumps(runs, stands):
+    assert (state_in(runs), state_in(stands)) == (True, False)

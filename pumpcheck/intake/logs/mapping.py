@@ -93,7 +93,7 @@ _SPELLINGS = {
         "l/min": "lmin",
         "m3/s": "m3s",
         "m3/min": "m3min",
-        "m3/d": "m3d m3vrk",
+        "m3/d": "m3d m3vrk m3j m3g",
         "m3/15min": "m315min m3per15min m3pro15min",
         "gpm": "gpm usgpm galmin",
         "mgd": "mgd",
@@ -110,7 +110,7 @@ _SPELLINGS = {
         "in": "inch inches",
         "%": "% pct percent prozent",
         "Hz": "hz",
-        "rpm": "rpm umin 1min min1 upm trmin tmin girimin rmin",
+        "rpm": "rpm umin 1min min1 upm trmin toursmin tmin girimin rmin",
         "A": "a amp amps",
     }.items()
     for spelling in spellings.split()

@@ -14,9 +14,10 @@ TIME = (
 )
 # Signals that share a word or a unit with ours, and are something else.
 OTHER_SIGNAL = (
-    r"soll|set ?point|consigne|asetus|borvarde|grenzw|limit|schwell|\b(sp|min|max)\b|m(in|ax)im"
+    r"soll|set ?point|consigne|asetus|borvarde|grenzw|limit|schwell|seuil|soglia|\b(sp|min|max)\b|m(in|ax)im"
     r"|druck(?!leitung)|pressure|pression|paine|tryck|temper|\btemp\b|lampotila"
     r"|stunden|hours|heures|\bore\b|laufzeit|betriebszeit|run ?time|kayntiaika|drifttid|starts"
+    r"|demarrages|avviamenti|\btension|trop plein|troppo ?pieno"
     r"|alarm|allarme|stoe?rung|fault|failure|defaut|guasto|halytys|\blarm|\bauto|\bhand\b|bereit"
     r"|\bwind|\bvento?\b|tuul|\bvind|\brain|regen(?!becken|wasser)|niederschlag|pluie|pioggia"
     r"|netzfreq|(mains|grid|line|supply) freq|freq\w* (du |di )?(netz|reseau|rete)|verkkotaaj"
@@ -27,7 +28,10 @@ OTHER_SIGNAL = (
 # In a title with no unit, the first that matches counts.
 ROLE_WORDS = {
     "price": r"price|preis|prix|prezzo|hinta|\b(el|spot)?pris\b|tarif",
-    "level": r"level|niveau|livello|\bniva\b|pegel|(full|fuell|wasser)stand|pinta|pinnan|depth",
+    "level": (
+        r"level|niveau|livello|\bniva\b|pegel|(full|fuell|wasser)stand|pinta|pinnan|depth"
+        r"|hauteur d ?eau|altezza (d |dell )?acqua"
+    ),
     "inflow": (
         r"inflow|influent|inlet|incoming|zufluss|zulauf|\bq ?(in|zu)\b|entrant|entree|arrivee"
         r"|afflu|ingresso|entrata|tulovirt|tuleva|inflode|tillrinning|inkommande|innlp|indlb"
@@ -44,7 +48,7 @@ ROLE_WORDS = {
     "current": r"current|strom\b|stromaufnahme|courant|intensite|corrente|virta\b|\bamps?\b",
     "on": (
         r"\b(on|ein|run|running|status|state|zustand|betrieb\w*|lauf|lae?uft|laufmeldung|marche"
-        r"|etat|stato|marcia|kay|kaynti\w*|tila|drift)\b"
+        r"|etat|fonctionnement|stato|marcia|funzionamento|kay|kaynti\w*|tila|drift)\b"
     ),
 }
 SUMP = r"sump|wet ?well|schacht|becken|tunnel|bache|fosse|puisard|vasca|pozz|kaivo|allas"
@@ -58,11 +62,13 @@ VALUE = (
 
 _RUNS = (
     "on ein an run running start started gestartet lauft laeuft betrieb kommt gekommen active aktiv"
-    " marche demarrage marcia acceso accesa avvio kay kaynnissa paalla drift till pa vrai vero"
+    " marche demarrage marcia acceso accesa avvio kay kaynnissa paalla drift till pa"
+    " enclenche enclenchee service funzione servizio inserito inserita"
 )
 _STANDS = (
     "off aus stop stopp stopped gestoppt steht stillstand geht gegangen idle standby inactive"
-    " inaktiv arret arrete arretee fermo ferma spento spenta arresto seis pois fran av faux falso"
+    " inaktiv arret arrete arretee fermo ferma spento spenta arresto seis pois fran av"
+    " declenche declenchee disinserito disinserita"
     " fault tripped storung stoerung bereit ready"
 )
 _STATES = FLAGS | dict.fromkeys(_RUNS.split(), True) | dict.fromkeys(_STANDS.split(), False)
@@ -82,6 +88,6 @@ def says(pattern: str, text: str) -> bool:
 def state_in(cell: Any) -> bool | None:
     """Whether a word such as “Running” or “à l’arrêt” says that a pump runs."""
     words = plain_words(str(cell))
-    if words.startswith(("not ", "nicht ", "ausser ")):
+    if words.startswith(("not ", "nicht ", "ausser ", "hors ", "fuori ")):
         return False if _STATES.get(words.partition(" ")[2]) else None
     return _STATES.get(re.sub(r"^(in|en|a l) ", "", words))

@@ -30,7 +30,7 @@ _MONTHS = {
 }
 _MOMENT = re.compile(
     r"""(?:(?P<packed>(?:19|20)\d{6})|
-        (?P<first>\d{1,4}|[^\W\d]{3,9})(?P<mark>[-./ ])\s*
+        (?P<first>\d{1,4}|[^\W\d]{3,9})(?:(?<=1)(?:er|[°º]))?(?P<mark>[-./ ])\s*
         (?P<second>\d\d?|[^\W\d]{3,9})[-./ ,]+(?P<third>\d{1,4}))
         (?:[T ,]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second_of>\d\d(?:[.,]\d+)?))?
            \s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|[+-]\d\d:?(?:\d\d)?)?)?""",

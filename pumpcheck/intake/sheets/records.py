@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import Problem
+from pumpcheck.intake.layout import YES_NO
 from pumpcheck.intake.problems import FileError, explain
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
 from pumpcheck.intake.sheets.decimals import decimal_marks
@@ -190,7 +191,8 @@ def _dates(records: Records, column: Column, cells: list[Any]) -> list[Any]:
 
 def _words(wanted: Wanted, cells: list[Any], is_text: bool) -> list[Any]:
     choices = {word_key(word): choice for word, choice in wanted.words.items()}
-    for choice, text in wanted.label.choices.items():
+    worded = YES_NO if wanted.declared.kind == "flag" else wanted.label.choices
+    for choice, text in worded.items():
         choices |= dict.fromkeys(keys_in_every_language([text]), choice)
 
     def word(cell: Any) -> str:

@@ -16,7 +16,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "m3h": 1 / 3.6,
         "lmin": 1 / 60,
         "m3s": 1000,
-        "m3d": 1 / 86.4,
+        **dict.fromkeys(("m3d", "m3j", "m3g"), 1 / 86.4),
         "lh": 1 / 3600,
         "m3min": 1000 / 60,
         **dict.fromkeys(("cbmh", "mch", "m3std", "m3hr"), 1 / 3.6),
@@ -51,7 +51,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "V": {"v": 1, "volt": 1, "volts": 1, "vac": 1, "kv": 1000},
     "Hz": {"hz": 1},
     "rpm": dict.fromkeys(
-        ("rpm", "umin", "1min", "min1", "upm", "trmin", "tmin", "girimin", "rmin"), 1
+        ("rpm", "umin", "1min", "min1", "upm", "trmin", "toursmin", "tmin", "girimin", "rmin"), 1
     ),
     "%": {"%": 1, "pct": 1},
     "h/a": dict.fromkeys(
@@ -68,6 +68,10 @@ _SIZES: dict[str, dict[str, float]] = {
             "hj",
             "han",
             "hanno",
+            "heures",
+            "heuresan",
+            "ore",
+            "oreanno",
             "hrs",
             "hrsyr",
             "hryr",
