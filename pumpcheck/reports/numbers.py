@@ -125,8 +125,7 @@ def moment(value: datetime) -> str:
 
 
 def _written(text: str, formats: Formats | None = None) -> str:
-    # Asking for the language takes longer than writing the number.
-    return text if text.isdigit() else (formats or active_formats()).number(text)
+    return (formats or active_formats()).number(text)
 
 
 def ungrouped(number: str) -> str:

@@ -11,6 +11,7 @@ import msgspec
 from django.utils.safestring import SafeString
 
 from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.languages import formats_held
 from pumpcheck.reports.printing import plain_value
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Source, Step, Text, Verdict
 
@@ -47,7 +48,8 @@ _PARTS = (
 def pack(report: Report) -> bytes:
     """Build every part in the active language. MessagePack, as JSON has no NaN to break a line."""
     content = {name: getattr(report, name) for name in _ATTRIBUTES}
-    content |= {name: getattr(report, name)() for name in _PARTS}
+    with formats_held():
+        content |= {name: getattr(report, name)() for name in _PARTS}
     return zlib.compress(msgspec.msgpack.encode(content, enc_hook=plain_value))
 
 

@@ -80,7 +80,7 @@ def test_the_first_releases_exports_outlive_a_rewording(other_german):
         for language in ("en", "de")
     )
     assert (english.notes, german.notes) == ([], [])
-    assert len(german.rows) == 15
+    assert len(german.rows) == 16
     assert german.rows == english.rows
 
 

@@ -14,10 +14,10 @@ TIME = (
 )
 # Signals that share a word or a unit with ours, and are something else.
 OTHER_SIGNAL = (
-    r"soll|set ?point|consigne|asetus|borvarde|grenzw|limit|schwell|seuil|soglia|\b(sp|min|max)\b|m(in|ax)im"
+    r"soll|set ?point|consigne|asetus|borvarde|grenzw|limit|schwell|\b(sp|min|max)\b|m(in|ax)im"
     r"|druck(?!leitung)|pressure|pression|paine|tryck|temper|\btemp\b|lampotila"
     r"|stunden|hours|heures|\bore\b|laufzeit|betriebszeit|run ?time|kayntiaika|drifttid|starts"
-    r"|demarrages|avviamenti|\btension|trop plein|troppo ?pieno"
+    r"|seuil|soglia|demarrages|avviamenti|\btension|trop plein|troppo ?pieno"
     r"|alarm|allarme|stoe?rung|fault|failure|defaut|guasto|halytys|\blarm|\bauto|\bhand\b|bereit"
     r"|\bwind|\bvento?\b|tuul|\bvind|\brain|regen(?!becken|wasser)|niederschlag|pluie|pioggia"
     r"|netzfreq|(mains|grid|line|supply) freq|freq\w* (du |di )?(netz|reseau|rete)|verkkotaaj"
