@@ -11,8 +11,8 @@ from pumpcheck.reports.report import Grid, Notes, Text, Verdict
 from pumpcheck.studies.network.map import with_sources_only
 from pumpcheck.studies.network.reports.base import NetworkReport
 from pumpcheck.studies.network.reports.dispatch import DispatchReport
+from pumpcheck.studies.network.reports.first_schedule import FirstDayScheduleReport
 from pumpcheck.studies.network.reports.fit import FitReport
-from pumpcheck.studies.network.reports.schedule import ScheduleReport
 from pumpcheck.studies.network.reports.solution import SolutionReport
 from pumpcheck.studies.network.wording import power_text
 from pumpcheck.studies.report import WORTHWHILE_SHARE
@@ -102,7 +102,7 @@ class _Fit(FirstEditionMaps, FitReport):
     pass
 
 
-class _Schedule(FirstEditionMaps, ScheduleReport):
+class _Schedule(FirstEditionMaps, FirstDayScheduleReport):
     pass
 
 
