@@ -123,6 +123,16 @@ class Layout:
 
     def declaration(self, name: str) -> Field:
         """Find the field behind `flow_l_s`, `pump_curve.0.head_m` or `fixtures.Bath`."""
+        if name not in self._declarations:
+            self._declarations[name] = self._find_declaration(name)
+        return self._declarations[name]
+
+    @cached_property
+    def _declarations(self) -> dict[str, Field]:
+        """Those found so far. An import asks for the same ones in each row."""
+        return {}
+
+    def _find_declaration(self, name: str) -> Field:
         if self.is_switch(name):
             choices = tuple(self.labels[name].choices)
             return Field(name, "choice", required=False, default=choices[0], choices=choices)

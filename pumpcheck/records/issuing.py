@@ -9,6 +9,7 @@ import msgspec
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -150,6 +151,19 @@ def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
     if language in _PDF_COLUMNS:
         setattr(record, field, name)
     return str(name)
+
+
+def without_pdf(records: QuerySet[Any], language: str) -> QuerySet[Any]:
+    """Those of the issued records for which `stored_pdf` would have to print one."""
+    is_missing, lacks_earlier = Q(pk__in=[]), Q()
+    for code in dict.fromkeys((language, *LANGUAGES)):
+        sealed = SealedReport.objects.filter(record=OuterRef("pk"), language=code)
+        if column := _PDF_COLUMNS.get(code):
+            is_missing |= lacks_earlier & Q(Exists(sealed), **{column: ""})
+        else:
+            is_missing |= lacks_earlier & Q(Exists(sealed.filter(pdf="")))
+        lacks_earlier &= ~Q(Exists(sealed))
+    return records.filter(is_missing)
 
 
 def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> str:

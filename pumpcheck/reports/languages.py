@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 from django.conf import settings
@@ -27,8 +28,11 @@ class Formats:
 
     def number(self, text: str) -> str:
         """Rewrite a number that Python wrote as -1,250.5."""
-        whole, point, fraction = text.replace("-", "−").partition(".")
-        return f"{whole.replace(',', self.group_mark)}{point and self.decimal_mark}{fraction}"
+        return text.translate(self._marks)
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        return str.maketrans({",": self.group_mark, ".": self.decimal_mark, "-": "−"})
 
 
 # As in Switzerland: CLDR's de_CH, fr_CH and it_CH.

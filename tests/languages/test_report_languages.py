@@ -7,7 +7,7 @@ from django.db import DEFAULT_DB_ALIAS
 from pumpcheck.accounts.models import Utility
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.models import Measure
-from pumpcheck.records.issuing import stored_pdf
+from pumpcheck.records.issuing import stored_pdf, without_pdf
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.rows import files_in
@@ -103,6 +103,20 @@ def test_english_and_german_are_the_default_and_keep_their_columns(engineer, pum
     audit = issued_audit(pump, engineer)
     assert sealed_in(audit) == ["de", "en"]
     assert stored_pdf(AUDIT, audit, "de") == audit.pdf_de.name == audit.stored.get().pdf_de.name
+
+
+def test_a_pdf_is_missing_in_the_language_that_a_reader_would_get(engineer, pump, utility):
+    usual = issued_audit(pump, engineer)
+    choose(utility, "fr", "it")
+    latin = issued_audit(pump, engineer)
+
+    def missing():
+        return {code: set(without_pdf(AUDIT.records(), code)) for code in LANGUAGES}
+
+    assert missing() == {code: {usual, latin} for code in LANGUAGES}
+    usual.stored.update(pdf_en="printed.pdf")
+    SealedReport.objects.filter(language="fr").update(pdf="printed.pdf")
+    assert missing() == {"en": set(), "de": {usual}, "fr": set(), "it": {latin}}
 
 
 def test_the_plan_and_the_portfolio_serve_every_reader(as_user, engineer, manager, pump, utility):
