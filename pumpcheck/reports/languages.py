@@ -86,7 +86,7 @@ def for_the_reader(by_language: Mapping[str, Worded]) -> Worded | None:
 def every_spelling(texts: Iterable[object]) -> set[str]:
     """Return lazy texts as a file may hold them: in each language, and as 1.0.0 wrote them."""
     texts = list(texts)
-    spellings = set()
+    spellings: set[str] = set()
     for catalogue in {*dict(settings.LANGUAGES), *FIRST_EDITION_CATALOGUES.values()}:
         with override(catalogue):
             spellings.update(map(str, texts))
