@@ -1,9 +1,12 @@
 """The units that a column's title may name."""
 
+import functools
 import re
 
 from pumpcheck.core.units import BAR_PER_PSI, KW_PER_HP, KW_PER_PS, L_S_PER_US_GPM, M_PER_FT
 from pumpcheck.intake.lengths import normalized
+from pumpcheck.reports.languages import every_spelling
+from pumpcheck.reports.numbers import UNIT_NAMES
 
 # For each declared unit, the size of each other spelling in it, as `unit_key` writes them.
 _SIZES: dict[str, dict[str, float]] = {
@@ -13,7 +16,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "m3h": 1 / 3.6,
         "lmin": 1 / 60,
         "m3s": 1000,
-        "m3d": 1 / 86.4,
+        **dict.fromkeys(("m3d", "m3j", "m3g"), 1 / 86.4),
         "lh": 1 / 3600,
         "m3min": 1000 / 60,
         **dict.fromkeys(("cbmh", "mch", "m3std", "m3hr"), 1 / 3.6),
@@ -48,7 +51,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "V": {"v": 1, "volt": 1, "volts": 1, "vac": 1, "kv": 1000},
     "Hz": {"hz": 1},
     "rpm": dict.fromkeys(
-        ("rpm", "umin", "1min", "min1", "upm", "trmin", "tmin", "girimin", "rmin"), 1
+        ("rpm", "umin", "1min", "min1", "upm", "trmin", "toursmin", "tmin", "girimin", "rmin"), 1
     ),
     "%": {"%": 1, "pct": 1},
     "h/a": dict.fromkeys(
@@ -65,6 +68,10 @@ _SIZES: dict[str, dict[str, float]] = {
             "hj",
             "han",
             "hanno",
+            "heures",
+            "heuresan",
+            "ore",
+            "oreanno",
             "hrs",
             "hrsyr",
             "hryr",
@@ -105,8 +112,11 @@ def unit_key(text: str) -> str:
     return re.sub(r"[^a-z0-9%]", "", letters)
 
 
+@functools.cache
 def spellings_of(declared: str) -> dict[str, float]:
-    return _SIZES.get(declared, {})
+    """They include what an export calls the unit, however a catalogue words that."""
+    names = every_spelling([UNIT_NAMES[declared]]) if declared in UNIT_NAMES.keys() & _SIZES else ()
+    return dict.fromkeys(map(unit_key, names), 1.0) | _SIZES.get(declared, {})
 
 
 def size_of(unit: str, declared: str) -> tuple[float, str] | None:
