@@ -11,8 +11,9 @@ from django.db.models import FloatField, QuerySet
 from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.core.audit.inputs import Nameplate
 from pumpcheck.core.audit.result import AuditResult
+from pumpcheck.core.audit.states import checked_state
 from pumpcheck.core.fields import fields_of
-from pumpcheck.core.verification import PumpingState, checked_state
+from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import BATCH, save_nameplates

@@ -9,10 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
-from pumpcheck.core.audit.result import AuditResult
-from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.fields import Limits, Problem
-from pumpcheck.core.units import DAYS_PER_YEAR, PERCENT
 
 # For a figure before that comes from a model or from memory. An assumption.
 UNMEASURED_UNCERTAINTY = 0.05
@@ -65,30 +62,6 @@ class MeterReadings:
         has_both = values.keys() >= {"first_on", "second_on"}
         if has_both and (values["second_on"] - values["first_on"]).days < FEWEST_METERED_DAYS:
             yield Problem("second_on", "period_too_short", {"days": FEWEST_METERED_DAYS})
-
-
-def checked_state(
-    result: AuditResult, *, throttle_loss_m: float | None = None
-) -> PumpingState | None:
-    """None where a coarse check's readings are in doubt."""
-    if not (result.is_plausible and result.specific_energy_kwh_m3 and result.energy_kwh_a):
-        return None
-    return PumpingState(
-        kwh_m3=result.specific_energy_kwh_m3,
-        uncertainty=result.specific_energy_uncertainty,
-        volume_m3_a=result.energy_kwh_a / result.specific_energy_kwh_m3,
-        needed_head_m=result.head_m - (throttle_loss_m or 0),
-    )
-
-
-def metered_state(readings: MeterReadings, constants: AuditConstants) -> PumpingState:
-    volume_m3 = readings.second_m3 - readings.first_m3
-    errors_pct = (constants.energy_meter_uncertainty_pct, constants.water_meter_uncertainty_pct)
-    return PumpingState(
-        kwh_m3=(readings.second_kwh - readings.first_kwh) / volume_m3,
-        uncertainty=math.hypot(*errors_pct) / PERCENT,
-        volume_m3_a=readings.yearly_volume_m3 or volume_m3 * DAYS_PER_YEAR / readings.days,
-    )
 
 
 def achieved(before: PumpingState, after: PumpingState, *, lift_change_m: float = 0.0) -> Achieved:

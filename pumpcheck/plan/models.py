@@ -7,7 +7,7 @@ from simple_history.models import HistoricalRecords
 
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.core.verification import PumpingState
-from pumpcheck.plan.verification.stored import Verification
+from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plants.models import Pump, Station
 
 

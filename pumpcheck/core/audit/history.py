@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
-from pumpcheck.core.verification import achieved, checked_state
+from pumpcheck.core.audit.states import checked_state
+from pumpcheck.core.verification import achieved
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,16 @@
 """What a station's log tells with no model of its pumps."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.series import STEP_S, Array
+from pumpcheck.core.station.logged_steps import History
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.running import first_known
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
-
-if TYPE_CHECKING:
-    from pumpcheck.core.station.history import History
 
 HOURS_PER_STEP = STEP_S / SECONDS_PER_HOUR
 LEAST_HOURS_A_MONTH = 0.5
@@ -37,7 +35,7 @@ class LogFacts:
     pumps: tuple[PumpFacts, ...]
 
 
-def log_facts(history: "History", plant: Plant) -> LogFacts:
+def log_facts(history: History, plant: Plant) -> LogFacts:
     """An efficiency needs a head, which comes from the system curve."""
 
     def energy_kwh(power_kw: Array) -> float | None:

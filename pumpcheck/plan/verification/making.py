@@ -13,13 +13,14 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.status import in_force, in_order_of_measuring, measured_on, pumping_state
+from pumpcheck.core.audit.states import metered_state
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import Limits, refusal
-from pumpcheck.core.verification import MeterReadings, PumpingState, achieved, metered_state
+from pumpcheck.core.verification import MeterReadings, PumpingState, achieved
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.plan.deciding import lock
 from pumpcheck.plan.models import DECIDED, Measure, State
-from pumpcheck.plan.verification.stored import Verification
+from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.reports.numbers import day, significant
 from pumpcheck.tables.models import TableVersion
 

@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
 from django.core.management.base import BaseCommand, CommandError
 
 from pumpcheck.reports.pdf import print_in_another_process
@@ -14,7 +15,7 @@ from pumpcheck.site.health import MONITOR
 from pumpcheck.site.housekeeping import keep_house
 from pumpcheck.site.serving import THREADS as THREADS
 from pumpcheck.site.serving import listen
-from pumpcheck.site.setup import create_first_admin
+from pumpcheck.site.setup import create_first_admin, prepare_to_serve
 from pumpcheck.site.workers import keep_a_worker_running
 
 # While a thread calculates, as for a long list's preview, a save waits this long at each query.
@@ -33,8 +34,8 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from pumpcheck.wsgi import application
-
+        prepare_to_serve()
+        application = WSGIHandler()
         host, port = options["host"], options["port"]
         # The port comes first: passwords are shown once, and must not be lost in a failed start.
         try:
