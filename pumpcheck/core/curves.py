@@ -13,7 +13,11 @@ KW_PER_L_S_AND_M = 0.00981
 
 @dataclass(frozen=True)
 class PumpCurve:
-    """H = a0·q² + a1·q·s + a2·s², by the affinity laws. Methods take numbers or arrays."""
+    """A centrifugal pump's head and shaft power, as parabolas scaled by the affinity laws.
+
+    The form is Kramer's (ETH Zurich, 2015). It holds within the flow range that was fitted, and
+    flatters low speeds: `Pump.electrical_power_kw` allows for that. Methods take numbers or arrays.
+    """
 
     head_coefficients: Coefficients
     power_coefficients: Coefficients = (0, 0, 0)
@@ -24,10 +28,12 @@ class PumpCurve:
         return speed * (b0 * flow_l_s**2 + b1 * flow_l_s * speed + b2 * speed**2)
 
     def efficiency(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+        """Return η = ρ·g·q·H / P, for cold water."""
         hydraulic_kw = KW_PER_L_S_AND_M * flow_l_s * self.head_m(flow_l_s, speed)
         return hydraulic_kw / np.maximum(self.power_kw(flow_l_s, speed), 1e-12)
 
     def head_m(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+        """Return H = a0·q² + a1·q·s + a2·s²."""
         a0, a1, a2 = self.head_coefficients
         return a0 * flow_l_s**2 + a1 * flow_l_s * speed + a2 * speed**2
 
@@ -62,7 +68,10 @@ class PumpCurve:
         return (-b + math.sqrt(max(b * b - 4 * a2 * c, 0))) / (2 * a2)
 
     def scaled(self, *, head: float = 1.0, power: float = 1.0, speed: float = 1.0) -> "PumpCurve":
-        """Return the curve with a factor on its head and its power, and another rated speed."""
+        """Return the curve with a factor on its head and its power, and another rated speed.
+
+        By the affinity laws: at r times the speed, q grows by r, H by r² and P by r³.
+        """
         a0, a1, a2 = self.head_coefficients
         b0, b1, b2 = self.power_coefficients
         return PumpCurve(
@@ -86,7 +95,11 @@ def fit_parabola(x: Sequence[float], y: Sequence[float], degree: int = 2) -> Coe
 
 
 def fit_head(flows_l_s: Sequence[float], heads_m: Sequence[float]) -> Coefficients | None:
-    """Fit data-sheet points at rated speed. None where the head does not fall with the flow."""
+    """Fit data-sheet points at rated speed. None where the head does not fall with the flow.
+
+    A parabola that would rise again within three times the largest flow gives way to a straight
+    line. That rule is our own.
+    """
     coefficients = fit_parabola(flows_l_s, heads_m)
     bend, slope, _shut_off = coefficients
     if bend > 0 and -slope / (2 * bend) < 3 * max(flows_l_s):  # it would soon rise again

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 
 def payback_years(*, investment: float, saving_per_year: float) -> float | None:
-    """Return the simple payback time, or None where nothing is saved."""
+    """Return the simple payback time I / S, or None where nothing is saved."""
     return investment / saving_per_year if saving_per_year > 0 else None
 
 
 def annuity_factor(*, years: int, discount_rate: float) -> float:
-    """Return Σ 1 / (1 + r)^t: what one unit at the end of each year is worth today."""
+    """Return a = Σ 1 / (1 + r)^t: what one unit at the end of each year is worth today.
+
+    Ordinary discounting, for a rate and a yearly amount that stay the same.
+    """
     return sum(1 / (1 + discount_rate) ** year for year in range(1, years + 1))
 
 

@@ -14,7 +14,13 @@ _WATER = Water()
 
 
 def friction_factor(reynolds: Any, relative_roughness: Any) -> Any:
-    """Return λ: 64/Re up to Re 2320, then 1/√λ = −2 lg(2.51/(Re √λ) + k/(3.71 d))."""
+    """Return Darcy's λ for a full pipe in steady flow.
+
+        λ = 64 / Re                                        up to Re 2320 (Hagen and Poiseuille)
+        1/√λ = −2 lg(2.51 / (Re √λ) + k / (3.71 d))        above it (Colebrook and White)
+
+    As in Tränckner et al. (Rostock, 2016). λ jumps at Re 2320: the transition is not modelled.
+    """
     turbulent = np.maximum(reynolds, LAMINAR_REYNOLDS)
     inverse_root = 7.0
     for _ in range(20):  # each round gains at least two thirds of a digit
@@ -25,6 +31,11 @@ def friction_factor(reynolds: Any, relative_roughness: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Pipe:
+    """A full round pipe, with a flat bed of height 0 ≤ h < d that is as rough as the wall.
+
+    The bed's geometry follows Tränckner et al. (Rostock, 2016).
+    """
+
     length_m: float
     diameter_m: float
     roughness_m: float
@@ -34,11 +45,13 @@ class Pipe:
 
     @property
     def area_m2(self) -> float:
+        """Return A = π·d²/4 − d/4 · (arc − chord · (1 − 2h/d)), which the bed leaves free."""
         d, (arc, chord) = self.diameter_m, self._bed_outline_m()
         return math.pi * d**2 / 4 - d / 4 * (arc - chord * (1 - 2 * self.bed_height_m / d))
 
     @property
     def hydraulic_diameter_m(self) -> float:
+        """Return d_h = 4A / (π·d − arc + chord)."""
         arc, chord = self._bed_outline_m()
         return 4 * self.area_m2 / (math.pi * self.diameter_m - arc + chord)
 
@@ -48,17 +61,17 @@ class Pipe:
         return friction_factor(reynolds, self.roughness_m / diameter_m)
 
     def head_loss_m(self, flow_m3_s: Any) -> Any:
-        """Return ΔH = (λ·L/d_h + ζ) · v²/2g."""
+        """Return ΔH = (λ·L/d_h + ζ) · v²/2g, after Darcy and Weisbach, for steady flow."""
         velocity = flow_m3_s / self.area_m2
         friction = self.friction_factor(velocity) * self.length_m / self.hydraulic_diameter_m
         return (friction + self.loss_coefficient) * velocity**2 / (2 * _WATER.gravity_m_s2)
 
     def wall_shear_pa(self, flow_m3_s: Any) -> Any:
-        """Return τ = λ·ρ·v²/8."""
+        """Return τ = λ·ρ·v²/8, the mean over wall and bed in steady flow."""
         velocity = flow_m3_s / self.area_m2
         return self.friction_factor(velocity) * _WATER.density_kg_m3 * velocity**2 / 8
 
     def _bed_outline_m(self) -> tuple[float, float]:
-        """Return the arc of wall that a flat bed covers, and the bed's width."""
+        """Return the covered arc d·acos(1 − 2h/d), and the bed's width 2·√(h·(d − h))."""
         d, h = self.diameter_m, self.bed_height_m
         return d * math.acos(1 - 2 * h / d), 2 * math.sqrt(h * (d - h))

@@ -81,11 +81,19 @@ class Pump:
         return replace(self, min_speed=speed, max_speed=speed, has_converter=False)
 
     def in_range(self, flow_l_s: Any, speed: Any, margin: float = 0.0) -> Any:
+        """Return whether s·q_min ≤ q ≤ s·q_max: the range moves with the speed."""
         low, high = self.min_flow_l_s * (1 + margin), self.max_flow_l_s * (1 - margin)
         return (flow_l_s > 0) & (flow_l_s >= low * speed) & (flow_l_s <= high * speed)
 
     def electrical_power_kw(self, flow_l_s: Any, speed: Any) -> Any:
-        """With part-load losses, η falls to 1 − (1 − η)·s^−0.1, and a converter adds its own."""
+        """Return P_el = P_shaft / η_motor, with the part-load losses if they count.
+
+            η(s) = 1 − (1 − η) · s^−0.1                   after Sarbu and Borza, as in EPANET
+            converter: 2 % of P_el + 1 % of full load      assumed
+
+        The first is applied for s and η from 0.2 to 1. The motor's efficiency is taken as constant,
+        which flatters a motor below half load.
+        """
         power_kw = self.curve.power_kw(flow_l_s, speed) / self.motor_efficiency
         if not self.part_load_losses:
             return power_kw

@@ -65,9 +65,11 @@ class MeterReadings:
 
 
 def achieved(before: PumpingState, after: PumpingState, *, lift_change_m: float = 0.0) -> Achieved:
-    """Return ΔW = (e_before · H_now / H_before − e_after) · V_after.
+    """Return ΔW = (e_before · H_now / H_before − e_after) · V_after, with e in kWh/m³.
 
     `lift_change_m` is how far the lift has grown by itself, as in a well whose level has fallen.
+    The rule is our own, and holds while that change leaves the efficiency as it was. The two
+    states' errors add in squares.
     """
     before_kwh_m3 = before.kwh_m3
     if lift_change_m and before.needed_head_m:

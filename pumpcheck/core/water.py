@@ -24,17 +24,20 @@ class Water:
 
 
 def density_kg_m3(temperature_c: float) -> float:
-    """Return the density of pure water by the Thiesen form, good from 0 to 60 °C."""
+    """Return the density of pure water by the Thiesen form, good from 0 to 60 °C.
+
+    ρ = 1000 · (1 − (t + 288.9414) · (t − 3.9863)² / (508 929.2 · (t + 68.12963)))
+    """
     t = temperature_c
     return 1000 * (1 - (t + 288.9414) * (t - 3.9863) ** 2 / (508_929.2 * (t + 68.12963)))
 
 
 def vapour_pressure_pa(temperature_c: float) -> float:
-    """Return the vapour pressure by Buck's equation, good from 0 to 100 °C."""
+    """Return p = 611.21 · exp((18.678 − t/234.5) · t / (257.14 + t)): Buck's, for 0 to 100 °C."""
     t = temperature_c
     return 611.21 * math.exp((18.678 - t / 234.5) * t / (257.14 + t))
 
 
 def air_pressure_pa(altitude_m: float) -> float:
-    """Return the pressure of the standard atmosphere."""
+    """Return p = 101 325 · (1 − 2.25577e-5 · h)^5.25588: the standard atmosphere, up to 11 km."""
     return 101_325 * math.pow(1 - 2.25577e-5 * altitude_m, 5.25588)

@@ -39,7 +39,10 @@ class Best:
 
 
 def specific_speed(*, speed_rpm: float, flow_m3_s: float, stage_head_m: float) -> float:
-    """Return n_q = n·√Q / H^¾, low for a radial impeller and high for an axial one."""
+    """Return n_q = n·√Q / H^¾, low for a radial impeller and high for an axial one.
+
+    As the Swiss Pumpencheck takes it: at the measured duty, for one stage, in rpm, m³/s and m.
+    """
     return speed_rpm * math.sqrt(flow_m3_s) / math.pow(stage_head_m, 0.75)
 
 
@@ -53,6 +56,11 @@ def best_motor_efficiency(plate: Nameplate, tables: AuditTables, shaft_power_kw:
 def best_at_duty(
     inputs: AuditInput, tables: AuditTables, *, head_m: float, hydraulic_power_kw: float
 ) -> Best:
+    """Return η_best = η_hydraulic(n_q) · f_size(Q) · f_stages · η_motor(P_shaft).
+
+    After the Swiss Pumpencheck, for centrifugal pumps within the tables, whose end values hold
+    beyond them. The factors for sewage and for a converter are our own.
+    """
     constants = tables.audit_constants
     flow_l_s = measured_flow(inputs, constants).flow_l_s
     speed = speed_ratio(inputs)

@@ -75,5 +75,9 @@ def _motor_efficiency(inputs: AuditInput, power: Power) -> float | None:
 
 
 def _deviation(measured: float, design: float | None, affinity: float) -> float | None:
-    """Return how far the duty lies below the design point, which moves with the speed."""
+    """Return 1 − measured / (affinity · design): how far the duty lies below the design point.
+
+    The Swiss Pumpencheck's formula. We move the design point with the speed s, so `affinity` is s
+    for a flow and s² for a head.
+    """
     return None if design is None else 1 - measured / (affinity * design)

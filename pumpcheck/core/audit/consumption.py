@@ -45,6 +45,11 @@ def consumption_today(
     hydraulic_power_kw: float,
     best_efficiency: float,
 ) -> Consumption:
+    """Return η = P_hyd / P_el, E = η / η_best and W = P_el · hours, after the Swiss Pumpencheck.
+
+    It takes the measured duty for the whole year's. Our own are the throttle's part, W · loss / H,
+    and E's band, u = √(u_Q² + u_H² + u_P²), which leaves out the tables' error.
+    """
     power_kw = power.electrical_power_kw
     if power_kw is None:
         return Consumption()

@@ -19,7 +19,8 @@ class Head:
 def pump_head(inputs: AuditInput, water: Water, flow_l_s: float | None = None) -> Head:
     """Return H = Δp/(ρg) + Δz + (v_d² − v_s²)/2g + riser loss, unless the head was given.
 
-    `flow_l_s` is needed where the flow comes from a test.
+    Bernoulli's equation between two gauges, for steady flow. Losses between a gauge and the pump
+    count only as the riser loss. `flow_l_s` is needed where the flow comes from a test.
     """
     if inputs.head_m is None:
         head = _from_gauges(inputs, water, flow_l_s or inputs.flow_l_s or 0)

@@ -24,7 +24,10 @@ class ModelledLoad:
 
 
 def rated_frequency_hz(plate: Nameplate) -> float:
-    """Return the plate's frequency, or 60 Hz where only that explains the speed, else 50 Hz."""
+    """Return the plate's frequency, or 60 Hz where only that explains the speed, else 50 Hz.
+
+    A frequency explains a speed at a slip of up to 8 %. That rule is our own.
+    """
     if plate.rated_frequency_hz is not None:
         return plate.rated_frequency_hz
     fits_50 = _has_usual_slip(plate.rated_speed_rpm, MAINS_FREQUENCY_HZ)
@@ -46,7 +49,7 @@ def speed_ratio(inputs: AuditInput) -> float:
 
 
 def rated_input_power_kw(plate: Nameplate) -> float | None:
-    """Return √3 · U_n · I_n · cos φ_n, without the √3 for a single phase."""
+    """Return P_el,n = √3 · U_n · I_n · cos φ_n, without the √3 for a single phase."""
     if not (plate.rated_voltage_v and plate.rated_current_a and plate.rated_power_factor):
         return None
     apparent_va = math.sqrt(plate.phases) * plate.rated_voltage_v * plate.rated_current_a
@@ -62,7 +65,7 @@ def modelled_load(
         active = √(i² − r²)                            u = |0.08 r (1 − i²) / (i² − r²)|
 
     The reactive part is a fixed magnetising current, plus leakage that grows with i².
-    Fitted to 665 WEG catalogue motors of 1 to 900 kW, from half to full load, at rated voltage.
+    Our own fit to 665 WEG catalogue motors of 1 to 900 kW, at half to full load and rated voltage.
     None at or below the no-load current, and at overloads where the power would no longer rise.
     """
     rated_reactive = math.sqrt(1 - rated_power_factor**2)

@@ -89,7 +89,12 @@ def _has_same_duty(lowest: MeasuredPump, pump: MeasuredPump) -> bool:
 
 
 def _best_order(pumps: Sequence[MeasuredPump]) -> Order:
-    """Move the same water with the least energy, and with no more parallel running than today."""
+    """Move the same water with the least energy, and with no more parallel running than today.
+
+        least Σ P·t   with Σ Q·t as today,   Σ t ≤ a year (or today's),   t ≥ the standby hours
+
+    Our own. Each pump keeps its measured duty, so it does not hold for pumps that run together.
+    """
     from scipy.optimize import linprog
 
     found = linprog(

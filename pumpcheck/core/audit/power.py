@@ -51,12 +51,19 @@ class Power:
 
 
 def tanner_coefficients(rated_power_kw: float) -> tuple[float, float]:
-    """Return p0 and px of Tanner's line L = p0 + px · I/I_n."""
+    """Return p0 = −0.3612 + 0.00251 P_n and px = 1.3644 − 0.002565 P_n of Tanner's line.
+
+    From the Swiss Pumpencheck. It gives P_n in watts, but only kW give a load at rated current.
+    """
     return -0.3612 + 0.00251 * rated_power_kw, 1.3644 - 0.002565 * rated_power_kw
 
 
 def tanner_load_ratio(*, rated_power_kw: float, current_ratio: float) -> float | None:
-    """Return P_el / P_el,n, or None where the line gives no load or no longer rises (532 kW)."""
+    """Return Tanner's L = P_el / P_el,n = p0 + px · I/I_n, for three-phase induction motors.
+
+    It reads high on large or lightly loaded motors. None where the line gives no load, or no longer
+    rises (from 532 kW).
+    """
     offset, slope = tanner_coefficients(rated_power_kw)
     load_ratio = offset + slope * current_ratio
     return load_ratio if slope > 0 and load_ratio > 0 else None
@@ -65,7 +72,8 @@ def tanner_load_ratio(*, rated_power_kw: float, current_ratio: float) -> float |
 def cross_check_load_ratio(*, current_ratio: float, rated_power_factor: float) -> float | None:
     """Solve (I/I_n)² = (L cos φ_n)² + sin²φ_n · (0.6 + 0.4 L²)² for L, or None below no load.
 
-    For callers that do not know the motor's size. The check itself uses `modelled_load`.
+    The split into 0.6 and 0.4 is assumed. It serves callers that do not know the motor's size:
+    the check itself uses `modelled_load`.
     """
     cos_squared = rated_power_factor**2
     sin_squared = 1 - cos_squared

@@ -1,6 +1,7 @@
 """Flow and power from a stopwatch and a tank or a meter, each with its own uncertainty.
 
-Uncertainties are shares of the value. Independent ones add in quadrature.
+These tests are our own addition to the method. They need a steady duty, and a meter that counts
+this pump alone. Uncertainties are assumed shares of the value, and add in quadrature.
 """
 
 import functools

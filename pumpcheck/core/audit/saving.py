@@ -46,6 +46,13 @@ def saving_at_best(
     *,
     motor_efficiency: float | None,
 ) -> Saving:
+    """Return ΔW = (1 − E) · W, after the Swiss Pumpencheck, for E up to what true readings give.
+
+        band = ± W · √(u_P² + E² · (u_Q² + u_H²)),   cut off at 0 and at W
+        the motor's part = P_el · (1 − η_rated / η_best motor)
+
+    The band and the split are our own. The saving over the pump's life is not discounted.
+    """
     e_factor, energy_kwh, cost = today.e_factor, today.energy_kwh_a, today.cost_a
     if e_factor is None or energy_kwh is None or cost is None:
         return Saving()

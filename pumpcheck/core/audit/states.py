@@ -23,6 +23,7 @@ def checked_state(
 
 
 def metered_state(readings: MeterReadings, constants: AuditConstants) -> PumpingState:
+    """Return e = ΔW / ΔV between two readings, for meters that count this pumping alone."""
     volume_m3 = readings.second_m3 - readings.first_m3
     errors_pct = (constants.energy_meter_uncertainty_pct, constants.water_meter_uncertainty_pct)
     return PumpingState(

@@ -1,7 +1,8 @@
 """The pumps and speeds of least power for one demand, in a zone with no tank.
 
-A coarse grid ranks every team of pumps. The most promising are then refined, until no other can
-come near the runners-up.
+The task is Hähnlein's (TU Darmstadt, 2008), and the search our own. A coarse grid ranks every team
+of pumps. The most promising are then refined, until no other can come near the runners-up. With
+one steered works this is exact; with two to four it is a local search.
 """
 
 import math

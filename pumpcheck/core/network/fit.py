@@ -1,6 +1,8 @@
 """A skeleton model's resistances from simultaneous readings, and its demands from one set.
 
 With S = 1/√R, each node's balance Σ ± S·√|ΔH| = demand − feed is linear in S.
+After Hähnlein (TU Darmstadt, 2008). It needs every node's head, and bears errors of 50 % in single
+demands, but not of 0.5 % in the heads.
 """
 
 from dataclasses import dataclass, replace

@@ -1,6 +1,9 @@
 """The node-link method: Newton's method on flows and heads together, for many cases at once.
 
-Flows are in m³/s. Arrays are [case, link] or [case, node].
+    H_j − H_k = R·Q·|Q| on each link        Σ Q = demand at each node
+
+After Hähnlein (TU Darmstadt, 2008), for steady flow and constant resistances. Rounding off Q·|Q|
+is our own. Flows are in m³/s. Arrays are [case, link] or [case, node].
 """
 
 from dataclasses import dataclass

@@ -39,6 +39,7 @@ class Kind:
         return max(float(own_m - lift_m), 0.0)
 
     def speed(self, flow_l_s: Array, lift_m: Array) -> Array:
+        """Solve H(q, s) = lift + R·q² for s. A throttled pump stays at its rated speed."""
         if self.is_throttled:
             return np.ones_like(flow_l_s)
         a0, a1, a2 = self.pump.curve.head_coefficients
@@ -107,6 +108,7 @@ class Works:
         """Return one pump's flow as [case, team, kind], and the flow outside the team's range.
 
         From their least flows up, each further litre goes to the kind that pumps it cheapest.
+        That makes dP/dq equal, which is the least power where each P(q) is convex.
         """
         least, most = np.array([kind.flow_range_l_s(lift_m) for kind in self.kinds]).transpose(
             1, 2, 0

@@ -109,6 +109,10 @@ class Zone:
         )
 
     def pump_law(self, at: int, speed: float, count: int = 1) -> tuple[float, float, float, float]:
+        """Return the row of `laws` for n equal pumps side by side, with Q in m³/s.
+
+        loss = (R − a0) · (Q/n)² − a1 · s · Q/n − a2 · s²
+        """
         a0, a1, a2 = self.pumps[at].curve.head_coefficients
         quadratic, side_by_side = (
             self.given.pumps[at].resistance_s2_m5 - a0 * LITRES_PER_M3**2,
@@ -123,7 +127,7 @@ class Zone:
 
 
 def resistance_of(link: Link) -> float:
-    """A throttle's loss grows with the inverse square of its opening."""
+    """Return R / opening². That is an assumed law: a real valve has a curve of its own."""
     return (link.resistance_s2_m5 or 0) * (100 / (link.opening_pct or 100)) ** 2
 
 

@@ -42,7 +42,10 @@ class Band:
     def around(
         self, saving_kwh_a: float, measure: MeasureInput, setting: Setting
     ) -> tuple[float, float]:
-        """The causes are independent, so their effects add in squares, each side on its own."""
+        """Return ΔW − √Σ down² and ΔW + √Σ up², from each cause's shift of the saving.
+
+        Our own. It takes the causes as independent, and leaves out the tables' error.
+        """
         shifts = [
             [
                 _saving_kwh_a(plant, today_kwh, measure, setting) - saving_kwh_a

@@ -44,7 +44,10 @@ def equipped(plant: Plant, measure: MeasureInput, setting: Setting) -> Pump:
 
 
 def designed_pump(plant: Plant, measure: MeasureInput, flow_l_s: float) -> Pump:
-    """A typical pump whose best point is this flow on the open system, with its motor."""
+    """A typical pump whose best point is this flow on the open system, with its motor.
+
+    Its efficiency is the stated one, or else an assumed share of the coarse check's best pump.
+    """
     setup, head_m = plant.setup, plant.open_system.head_m(flow_l_s)
     if measure.pump_efficiency_pct:
         efficiency = measure.pump_efficiency_pct / PERCENT
@@ -93,7 +96,10 @@ def _new_motor_efficiency(setup: Setup, measure: MeasureInput, shaft_power_kw: f
 
 
 def _overhauled(plant: Plant, measure: MeasureInput) -> Pump:
-    """Win back a share of each wear factor. One that is better than the data sheet's stays."""
+    """Win back a share of each wear factor: f + share · (1 − f). One better than new stays.
+
+    The share is an assumption that the admin sets, and the gain is taken to last.
+    """
     setup = plant.setup
     head_factor, power_factor = plant.head_factor, plant.power_factor
     if setup.sheet:

@@ -66,7 +66,8 @@ def at_other_size(pump: Pump, ratio: float, *, power_factor: float = 1.0) -> Pum
 def trimmed(pump: Pump, *, diameter_ratio: float, penalty: float) -> Pump:
     """A diameter ratio d acts as a speed does, and the power is divided by 1 − penalty · (1 − d).
 
-    The affinity part follows the Hydraulic Institute. It holds for small trims, d from about 0.8.
+    The affinity part follows the Hydraulic Institute, and the penalty is assumed. It holds for
+    small trims, d from about 0.8.
     """
     return at_other_size(
         pump, diameter_ratio, power_factor=1 / (1 - penalty * (1 - diameter_ratio))

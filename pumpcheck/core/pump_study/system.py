@@ -7,7 +7,10 @@ from pumpcheck.core.curves import PumpCurve
 
 @dataclass(frozen=True)
 class System:
-    """H = static head + c · Q + k · Q², with Q in l/s. The linear term is a well's drawdown."""
+    """H = static head + c · Q + k · Q², with Q in l/s. The linear term is a well's drawdown.
+
+    The usual system curve, for turbulent flow and a static head that stays the same all year.
+    """
 
     static_head_m: float
     drawdown: float

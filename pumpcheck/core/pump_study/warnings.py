@@ -40,6 +40,7 @@ def study_warnings(plant: Plant, today: tuple[Duty, ...]) -> tuple[str, ...]:
 
 
 def least_velocity_m_s(plant: Plant, duties: tuple[Duty, ...]) -> float | None:
+    """Return v = Q / (π·d²/4) at the smallest duty, if the main's diameter is known."""
     diameter_mm = plant.setup.given.main_diameter_mm
     if diameter_mm is None:
         return None

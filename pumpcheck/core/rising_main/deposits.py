@@ -77,6 +77,10 @@ def simulate_deposits(
     flow_source: str,
     progress: Progress = unwatched,
 ) -> Deposits:
+    """Run the transport as given, and with b/4, 5c and 3τ_crit, each alone and all together.
+
+    The factors are those of Tränckner et al. (Rostock, 2016). The test for growth is our own.
+    """
     varied = [_harsher(each, *factors) for factors in VARIANTS.values() for each in classes]
     transport = Transport(pipe, flow, varied)
     round_s, rounds = _rounds(flow.seconds, days)

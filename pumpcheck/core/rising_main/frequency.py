@@ -71,14 +71,21 @@ class Frequencies:
 
 
 def critical_velocity_m_s(pipe: Pipe, shear_pa: float) -> float:
-    """Return the least velocity that reaches this shear stress."""
+    """Solve τ = λ·ρ·v²/8 for the least v that reaches this shear stress, up to 20 m/s.
+
+    Tränckner et al. (Rostock, 2016) print 0.034 m/s for 0.12 N/m² in their DN 600 main. Their
+    formula needs 0.22 m/s, which is the safe side, and we follow it.
+    """
     velocities = np.geomspace(1e-4, 20, 5000)
     shears = pipe.wall_shear_pa(velocities * pipe.area_m2)
     return float(np.interp(shear_pa, shears, velocities))
 
 
 class Sweep:
-    """The operating points of one pump on the main."""
+    """The operating points of one pump on the main: H(q, s) = static head + ΔH(q).
+
+    The check valve opens at s = √(static head / a2). Only the curve's stable branch counts.
+    """
 
     def __init__(self, pump: Pump, pipe: Pipe, static_head_m: float) -> None:
         self._pump, self._pipe = pump, pipe
@@ -119,6 +126,11 @@ class Sweep:
 def study_frequencies(
     inputs: RisingMainInput, pump: Pump, static_head_m: float, critical_shear_pa: float
 ) -> Frequencies:
+    """Find the least kWh/m³ that moves the volume and reaches the critical shear stress.
+
+    After Tränckner et al. (Rostock, 2016), for one pump within its flow range, on a 50 Hz supply.
+    The rule for flushing runs is our own.
+    """
     pipe = inputs.pipe
     sweep = Sweep(pump, pipe, static_head_m)
     low, high = (
@@ -185,6 +197,7 @@ def _cheapest(table: dict[str, Array], allowed: Any = True) -> Duty | None:
 def _recommendation(
     inputs: RisingMainInput, rated: Duty | None, duty: Duty, flush: Duty | None = None
 ) -> Recommendation:
+    """Return e = Σ share · e_duty over run-ups, flushing runs and the duty itself."""
     way = Recommendation(
         duty=duty, specific_energy_kwh_m3=duty.specific_energy_kwh_m3, hours_per_year=None
     )

@@ -1,4 +1,8 @@
-"""Fits to a settling column and an erosion cylinder. Both readings follow a logistic curve."""
+"""Fits to a settling column and an erosion cylinder. Both readings follow a logistic curve.
+
+After Tränckner et al. (Rostock, 2016). A fit holds only where the readings show 70 % of its rise,
+and miss it by at most 10 % of their range. Those two limits are our own.
+"""
 
 import math
 from dataclasses import dataclass
@@ -66,6 +70,10 @@ class ErosionFit:
 
 
 def fit_settling(test: SettlingTest, diameter_m: float) -> SettlingFit:
+    """Fit M(t), and turn it into classes that sink at v = column height / t.
+
+    Their rate c = 4v / (π·d) is our own step, and assumes a well stirred pipe.
+    """
     minutes, masses_g = np.array(
         sorted((each.minutes, each.settled_mass_g) for each in test.readings)
     ).T
@@ -92,6 +100,7 @@ def fit_settling(test: SettlingTest, diameter_m: float) -> SettlingFit:
 
 
 def fit_erosion(test: ErosionTest) -> ErosionFit:
+    """Erosion starts at 10 % of the rise. τ_crit = factor · n^exponent at the next tested speed."""
     speeds, turbidities = np.array(
         sorted((each.speed_rpm, each.turbidity) for each in test.readings)
     ).T

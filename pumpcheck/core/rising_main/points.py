@@ -29,7 +29,11 @@ class OperatingPoint:
 
 
 def flow_from_power_l_s(pump: Pump, power_kw: float, speed: float) -> float | str:
-    """Solve P(q, s) for q, or return the code that says why it cannot be trusted."""
+    """Solve P(q, s) for q, or return the code that says why it cannot be trusted.
+
+    After Tränckner et al. (Rostock, 2016), who found 7 to 8 % too little without calibration. It
+    holds where P(q) has one solution, and 1 % of power means at most 10 % of flow.
+    """
     flows = np.linspace(0.02, 1.1, 2000) * pump.max_flow_l_s * speed
     powers = pump.electrical_power_kw(flows, speed)
     if np.ptp(powers) < LEAST_POWER_ELASTICITY * powers.mean():

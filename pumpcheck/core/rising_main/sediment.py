@@ -41,8 +41,11 @@ class Survey:
 def fit_survey(pipe: Pipe, points: Sequence[OperatingPoint]) -> Survey:
     """Fit H = H_0 + κ·ΔH(Q, h). The bed is the h at which κ is 1.
 
-    A bed scales the loss and hardly bends it, so κ has Student's distribution where h, which
-    acts as h^1.5 and stops at zero, has none.
+    After Tränckner et al. (Rostock, 2016), for three or more points and a bed of up to 0.8 d. Air,
+    a wrong roughness and a worn impeller all read as sediment.
+
+    The band is our own. A bed scales the loss and hardly bends it, so κ has Student's distribution
+    where h, which acts as h^1.5 and stops at zero, has none.
     """
     from scipy.optimize import brentq
 
@@ -93,7 +96,10 @@ def fit_survey(pipe: Pipe, points: Sequence[OperatingPoint]) -> Survey:
 
 
 def is_rising(surveys: Sequence[Survey]) -> bool:
-    """True if the last height leaves the scatter of those before it, or all of them drift up."""
+    """True if the last height leaves the scatter of those before it, or all of them drift up.
+
+    Our own test, by Student's t at 95 %. A drift needs four surveys.
+    """
     known = [
         (each.date.toordinal(), each.sediment_height_m, each.low_m, each.high_m)
         for each in surveys

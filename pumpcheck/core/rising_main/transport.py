@@ -1,7 +1,10 @@
 """Solids along the main: ∂u/∂t + v·∂u/∂x = a/A − s, and ∂w/∂t = A·s − a.
 
-The water is a train of parcels, each one cell long, that moves on by whole cells. Parcels never
-mix, so nothing smears, no step can be unstable, and mass only passes between parcel and bed.
+After Tränckner et al. (Rostock, 2016), for sewage and a deposit too thin to narrow the pipe.
+
+The scheme is our own. The water is a train of parcels, each one cell long, that moves on by whole
+cells. Parcels never mix, so nothing smears, no step can be unstable, and mass only passes between
+parcel and bed.
 """
 
 import math

@@ -14,7 +14,7 @@ POOLED_RUNS = 9
 
 
 def stored_l_s(plant: Plant, levels: Readings, steps_s: Array) -> Array:
-    """Return how fast the stored volume rises in each step."""
+    """Return dV/dt = (V(level a step later) − V(level)) / step, for each step."""
     later_m = np.interp(steps_s + STEP_S, levels.seconds, levels.values)
     rise_m3 = plant.sump.volume_m3(later_m) - plant.sump.volume_m3(levels.at(steps_s))
     return np.asarray(rise_m3 * LITRES_PER_M3 / STEP_S)
@@ -40,6 +40,7 @@ def flow_from_fall(stored: Array, model_l_s: Array, on: Array, margin_steps: int
     While all pumps stand, the rise is the inflow. Carried across a short run, that inflow and the
     fall give the run's volume. A long run gets the curves' flow, scaled as the short ones were.
     A state may be logged up to `margin_steps` late, so the steps beside a run count to it.
+    Our own rule. It takes the inflow as linear across a run of up to 45 minutes.
     """
     stands = (on == 0).all(axis=1)
     is_run = np.convolve(~stands, np.ones(min(2 * margin_steps + 1, len(stands))), "same") > 0

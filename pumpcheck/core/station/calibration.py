@@ -82,6 +82,10 @@ def fit_model(plant: Plant, history: History, *, calibrate: bool) -> tuple[Plant
 
 
 def _with_fitted_system(plant: Plant, errors: Any, logged_l_s: Array) -> Plant:
+    """Fit the static head and both resistances to the logged flows, by least squares.
+
+    They hold for the flows that the log shows, and also absorb any wear of the pumps.
+    """
     from scipy.optimize import least_squares
 
     # Each parameter is scaled to metres of head at the mean flow.
@@ -110,6 +114,7 @@ def _with_fitted_system(plant: Plant, errors: Any, logged_l_s: Array) -> Plant:
 
 
 def _with_power_factor(plant: Plant, history: History, steps: Any) -> Plant:
+    """Set the power factor to Σ metered power / Σ modelled power."""
     steps = steps[~np.isnan(history.power_kw[steps])]
     if not history.power_kw[steps].any():
         return plant

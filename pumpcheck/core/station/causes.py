@@ -36,6 +36,7 @@ def split_saving(
     """First raise today's level, then change its mix of pump types. The rest is the speed.
 
     Energy counts at the mean price paid today. What that leaves of the money is due to the hours.
+    The split is our own, and another order of the causes would give other parts.
     """
     rise_m = pumping_level_m(rule) - pumping_level_m(today)
     raised_kwh_a = today_kwh_a * _kw_per_l_s(today, rise_m) / _kw_per_l_s(today, 0)

@@ -36,7 +36,10 @@ class LogFacts:
 
 
 def log_facts(history: History, plant: Plant) -> LogFacts:
-    """An efficiency needs a head, which comes from the system curve."""
+    """Return each pump's kWh/m³ = ΣP / ΣQ, and its η = Σ ρ·g·Q·H / ΣP while it runs.
+
+    The head comes from the system curve, so η is only as good as the stated heads and resistances.
+    """
 
     def energy_kwh(power_kw: Array) -> float | None:
         return None if np.isnan(power_kw).all() else float(np.nansum(power_kw) * HOURS_PER_STEP)

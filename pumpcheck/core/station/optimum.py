@@ -2,6 +2,11 @@
 
 A backward pass finds the least cost to go from each node of a grid of volumes. A forward pass
 then steers the true, continuous level by those costs, and rotates the pumps.
+
+    J(t, V, set) = least of: price · P · Δt + cost of a start + J(t + Δt, V + (inflow − Q) · Δt)
+
+The search is our own: Kramer (ETH Zurich, 2015) optimises each minute alone. It needs the whole
+inflow in advance, and is only near the optimum where rotation or the limit on starts binds.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The station's hydraulics: H = static head − level + R_single·q² + R_common·(Σq)²."""
+"""The station's hydraulics: H = static head − level + R_single·q² + R_common·(Σq)².
+
+After Kramer (ETH Zurich, 2015), for parallel pumps with check valves in steady flow. Resistances
+are constant: those from pipe sizes are taken at the middle of the largest pump's flow range.
+"""
 
 from bisect import bisect
 from collections.abc import Callable, Sequence
@@ -130,6 +134,7 @@ class Plant:
         flows: Sequence[Any],
         types: Sequence[int] = (),
     ) -> Any:
+        """Return P = power factor · Σ n · P_el(q, s) over the groups."""
         pumps = [self.pumps[index] for index in types or range(len(self.pumps))]
         groups = zip(pumps, counts, speeds, flows, strict=True)
         return self.power_factor * sum(

@@ -298,7 +298,11 @@ def _model_error(
 def _with_band(
     scenario: Scenario, today: Scenario, per_year: float, model_error: float | None
 ) -> Scenario:
-    """A model that no log has checked is taken to be just short of a poor fit."""
+    """Give the saving a band of ± (3 % of today's energy + the model's error · the saving).
+
+    Our own rule, which does not cover an untypical log. A model that no log has checked is taken to
+    be just short of a poor fit.
+    """
     saving_kwh_a = scenario.saving_kwh_a or 0
     half_kwh_a = LEAST_ERROR * (today.compared_energy_kwh or 0) * per_year
     half_kwh_a += abs(saving_kwh_a) * (POOR_FIT if model_error is None else model_error)
@@ -328,6 +332,7 @@ def _causes(
 def _with_saving(
     scenario: Scenario, today: Scenario, per_year: float, inputs: StationInput, co2_kg_kwh: float
 ) -> Scenario:
+    """Return ΔW = (W_today − W) · a year / the log's length, which takes the log as typical."""
     kwh = ((today.compared_energy_kwh or 0) - (scenario.compared_energy_kwh or 0)) * per_year
     cost = payback = None
     if today.compared_cost is not None and scenario.compared_cost is not None:

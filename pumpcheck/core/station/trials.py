@@ -88,6 +88,7 @@ class Reserve:
 
 
 def storm_reserve(trace: Trace) -> Reserve:
+    """Return V(highest level) − V(level) in dry weather. `days.py` says which days are dry."""
     task, sump = trace.task, trace.task.plant.sump
     is_counted = Days.of(task).dry_steps
     if task.days > 0.25:  # the first hour still shows the level that the log began with
