@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
+
+from pumpcheck.core.arrays import Array, Values
 
 Coefficients = tuple[float, float, float]
 KW_PER_L_S_AND_M = 0.00981
@@ -22,22 +24,25 @@ class PumpCurve:
     head_coefficients: Coefficients
     power_coefficients: Coefficients = (0, 0, 0)
 
-    def power_kw(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+    def power_kw(self, flow_l_s: Values, speed: Values | float = 1.0) -> Values:
         """Return P = b0·q²·s + b1·q·s² + b2·s³."""
         b0, b1, b2 = self.power_coefficients
         return speed * (b0 * flow_l_s**2 + b1 * flow_l_s * speed + b2 * speed**2)
 
-    def efficiency(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+    def efficiency(self, flow_l_s: Values, speed: Values | float = 1.0) -> Values:
         """Return η = ρ·g·q·H / P, for cold water."""
         hydraulic_kw = KW_PER_L_S_AND_M * flow_l_s * self.head_m(flow_l_s, speed)
-        return hydraulic_kw / np.maximum(self.power_kw(flow_l_s, speed), 1e-12)
+        shaft_kw: Values = np.maximum(self.power_kw(flow_l_s, speed), 1e-12)
+        return hydraulic_kw / shaft_kw
 
-    def head_m(self, flow_l_s: Any, speed: Any = 1.0) -> Any:
+    def head_m(self, flow_l_s: Values, speed: Values | float = 1.0) -> Values:
         """Return H = a0·q² + a1·q·s + a2·s²."""
         a0, a1, a2 = self.head_coefficients
         return a0 * flow_l_s**2 + a1 * flow_l_s * speed + a2 * speed**2
 
-    def flow_l_s(self, head_m: Any, speed: Any = 1.0, resistance: Any = 0.0) -> Any:
+    def flow_l_s(
+        self, head_m: Values, speed: Values | float = 1.0, resistance: Values | float = 0.0
+    ) -> Values:
         """Return where the falling branch meets head + resistance·q², or 0 where it does not."""
         a0, a1, a2 = self.head_coefficients
         a, b, c = a0 - resistance, a1 * speed, a2 * speed**2 - head_m
@@ -46,7 +51,7 @@ class PumpCurve:
         with np.errstate(divide="ignore", invalid="ignore"):
             # Each form is the exact one on its side; the second also covers a straight line.
             flow = np.where(b > 0, np.divide(b + root, -2 * a), np.divide(2 * c, root - b))
-        return np.where((discriminant >= 0) & (flow > 0), flow, 0.0)[()]
+        return cast(Values, np.where((discriminant >= 0) & (flow > 0), flow, 0.0)[()])
 
     def one_flow_l_s(self, head_m: float, speed: float, resistance: float) -> float:
         """`flow_l_s` for plain numbers. Step-by-step simulations need its speed."""
@@ -66,6 +71,12 @@ class PumpCurve:
         a0, a1, a2 = self.head_coefficients
         b, c = a1 * flow_l_s, a0 * flow_l_s**2 - head_m
         return (-b + math.sqrt(max(b * b - 4 * a2 * c, 0))) / (2 * a2)
+
+    def speeds_for(self, flows_l_s: Array, heads_m: Array, resistance: float = 0.0) -> Array:
+        """`speed_for` for arrays, against head + resistance·q²."""
+        a0, a1, a2 = self.head_coefficients
+        b, c = a1 * flows_l_s, (a0 - resistance) * flows_l_s**2 - heads_m
+        return np.asarray((np.sqrt(np.maximum(b**2 - 4 * a2 * c, 0)) - b) / (2 * a2))
 
     def scaled(self, *, head: float = 1.0, power: float = 1.0, speed: float = 1.0) -> "PumpCurve":
         """Return the curve with a factor on its head and its power, and another rated speed.
@@ -90,7 +101,8 @@ def fit_parabola(x: Sequence[float], y: Sequence[float], degree: int = 2) -> Coe
     """Fit y = c0·x² + c1·x + c2 by least squares."""
     scale = max(x)
     powers = np.vander(np.asarray(x) / scale, degree + 1)
-    c0, c1, c2 = [0.0, *np.linalg.lstsq(powers, y, rcond=None)[0]][-3:]
+    fitted = np.linalg.lstsq(powers, y, rcond=None)[0]
+    c0, c1, c2 = (0.0, *fitted) if degree == 1 else fitted[-3:]
     return float(c0 / scale**2), float(c1 / scale), float(c2)
 
 

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Values
 from pumpcheck.core.water import Water
 
 LAMINAR_REYNOLDS = 2320
@@ -13,7 +14,7 @@ VISCOSITY_AT_10_C_M2_S = 1.31e-6
 _WATER = Water()
 
 
-def friction_factor(reynolds: Any, relative_roughness: Any) -> Any:
+def friction_factor(reynolds: Values, relative_roughness: float) -> Values:
     """Return Darcy's λ for a full pipe in steady flow.
 
         λ = 64 / Re                                        up to Re 2320 (Hagen and Poiseuille)
@@ -22,11 +23,11 @@ def friction_factor(reynolds: Any, relative_roughness: Any) -> Any:
     As in Tränckner et al. (Rostock, 2016). λ jumps at Re 2320: the transition is not modelled.
     """
     turbulent = np.maximum(reynolds, LAMINAR_REYNOLDS)
-    inverse_root = 7.0
+    inverse_root: float | Array = 7.0
     for _ in range(20):  # each round gains at least two thirds of a digit
         inverse_root = -2 * np.log10(2.51 * inverse_root / turbulent + relative_roughness / 3.71)
     laminar = 64 / np.maximum(reynolds, 1e-12)
-    return np.where(reynolds <= LAMINAR_REYNOLDS, laminar, inverse_root**-2)[()]
+    return cast(Values, np.where(reynolds <= LAMINAR_REYNOLDS, laminar, inverse_root**-2)[()])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,18 +56,18 @@ class Pipe:
         arc, chord = self._bed_outline_m()
         return 4 * self.area_m2 / (math.pi * self.diameter_m - arc + chord)
 
-    def friction_factor(self, velocity_m_s: Any) -> Any:
+    def friction_factor(self, velocity_m_s: Values) -> Values:
         diameter_m = self.hydraulic_diameter_m
-        reynolds = np.abs(velocity_m_s) * diameter_m / self.viscosity_m2_s
+        reynolds = abs(velocity_m_s) * diameter_m / self.viscosity_m2_s
         return friction_factor(reynolds, self.roughness_m / diameter_m)
 
-    def head_loss_m(self, flow_m3_s: Any) -> Any:
+    def head_loss_m(self, flow_m3_s: Values) -> Values:
         """Return ΔH = (λ·L/d_h + ζ) · v²/2g, after Darcy and Weisbach, for steady flow."""
         velocity = flow_m3_s / self.area_m2
         friction = self.friction_factor(velocity) * self.length_m / self.hydraulic_diameter_m
         return (friction + self.loss_coefficient) * velocity**2 / (2 * _WATER.gravity_m_s2)
 
-    def wall_shear_pa(self, flow_m3_s: Any) -> Any:
+    def wall_shear_pa(self, flow_m3_s: Values) -> Values:
         """Return τ = λ·ρ·v²/8, the mean over wall and bed in steady flow."""
         velocity = flow_m3_s / self.area_m2
         return self.friction_factor(velocity) * _WATER.density_kg_m3 * velocity**2 / 8

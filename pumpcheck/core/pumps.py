@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast, overload
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask, Values
 from pumpcheck.core.curves import KW_PER_L_S_AND_M, Coefficients, PumpCurve, fit_head, fit_parabola
 from pumpcheck.core.fields import Limits, Problem, exactly_one, refusal
 from pumpcheck.core.units import PERCENT
@@ -80,12 +81,20 @@ class Pump:
         speed = 1.0 if self.has_converter else self.max_speed
         return replace(self, min_speed=speed, max_speed=speed, has_converter=False)
 
-    def in_range(self, flow_l_s: Any, speed: Any, margin: float = 0.0) -> Any:
+    @overload
+    def in_range(self, flow_l_s: float, speed: float, margin: float = 0.0) -> bool: ...
+
+    @overload
+    def in_range(self, flow_l_s: Array, speed: Array, margin: float = 0.0) -> Mask: ...
+
+    def in_range(
+        self, flow_l_s: float | Array, speed: float | Array, margin: float = 0.0
+    ) -> bool | Mask:
         """Return whether s·q_min ≤ q ≤ s·q_max: the range moves with the speed."""
         low, high = self.min_flow_l_s * (1 + margin), self.max_flow_l_s * (1 - margin)
         return (flow_l_s > 0) & (flow_l_s >= low * speed) & (flow_l_s <= high * speed)
 
-    def electrical_power_kw(self, flow_l_s: Any, speed: Any) -> Any:
+    def electrical_power_kw(self, flow_l_s: Values, speed: Values | float) -> Values:
         """Return P_el = P_shaft / η_motor, with the part-load losses if they count.
 
             η(s) = 1 − (1 − η) · s^−0.1                   after Sarbu and Borza, as in EPANET
@@ -104,7 +113,7 @@ class Pump:
         if self.has_converter:
             full_load_kw = self.curve.power_kw(self.max_flow_l_s) / self.motor_efficiency
             power_kw = power_kw * (1 + CONVERTER_LOAD_LOSS) + CONVERTER_FIXED_LOSS * full_load_kw
-        return np.where(speed > 0, power_kw, 0.0)[()]
+        return cast(Values, np.where(speed > 0, power_kw, 0.0)[()])
 
 
 def pump_from(
@@ -120,12 +129,11 @@ def pump_from(
     """
     flows = [point.flow_l_s for point in given.curve]
     if given.head_coefficients and given.power_coefficients:
-        curve, at = (
-            PumpCurve(given.head_coefficients, given.power_coefficients),
-            "power_coefficients",
-        )
+        curve = PumpCurve(given.head_coefficients, given.power_coefficients)
+        curve_field = f"{field}.power_coefficients"
     else:
-        curve, at = fitted_curve(given.curve, f"{field}.curve"), "curve"
+        curve_field = f"{field}.curve"
+        curve = fitted_curve(given.curve, curve_field)
     curve = read_as(curve) if read_as else curve
     low = min(flow for flow in flows if flow) if given.min_flow_l_s is None else given.min_flow_l_s
     high = max(flows) if given.max_flow_l_s is None else given.max_flow_l_s
@@ -138,11 +146,11 @@ def pump_from(
 
     sampled = np.linspace(low, high, 101)
     if curve.head_m(sampled).min() <= 0 or curve.head_m(high) >= curve.head_m(low):
-        raise refusal(f"{field}.{at}", "curve_not_falling")
+        raise refusal(curve_field, "curve_not_falling")
     efficiencies = curve.efficiency(sampled)
     if efficiencies.max() > 1 or curve.power_kw(sampled).min() <= 0:
         flow_l_s = round(float(sampled[efficiencies.argmax()]), 1)
-        raise refusal(f"{field}.{at}", "efficiency_over_100", flow_l_s=flow_l_s)
+        raise refusal(curve_field, "efficiency_over_100", flow_l_s=flow_l_s)
     return Pump(
         curve=curve,
         count=given.count,

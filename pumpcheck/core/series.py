@@ -1,13 +1,13 @@
 """Logged readings, put on one even time axis."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+from pumpcheck.core.arrays import Array as Array
+from pumpcheck.core.arrays import Mask as Mask
+
 Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on", "price"]
 # A quantity and its pump's number; 0 is the whole station.
 Key = tuple[Quantity, int]
@@ -48,9 +48,10 @@ class Readings:
         held_s = self.durations_s()
         edges = np.column_stack([self.seconds, self.seconds + held_s]).ravel()
 
-        def per_step(rates: Array) -> Any:
+        def per_step(rates: Array) -> Array:
             total = np.concatenate([[0], np.cumsum(rates * held_s)]).repeat(2)[1:-1]
-            return np.interp(starts_s + step_s, edges, total) - np.interp(starts_s, edges, total)
+            until_end: Array = np.interp(starts_s + step_s, edges, total)
+            return until_end - np.interp(starts_s, edges, total)
 
         covered_s = per_step(np.ones_like(held_s))
         is_known = covered_s >= step_s / 2

@@ -3,6 +3,7 @@
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import Figures, Verdict
 from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import PERCENT
 
@@ -28,7 +29,7 @@ def reasons_for_fine_check(
         "network_changed": bool(inputs.network_changed),
         "throttled": exceeds(throttled_share, constants.throttle_limit_pct / PERCENT),
     }
-    return tuple(reason for reason in holds if holds[reason])
+    return codes_that_hold(holds)
 
 
 def verdict_for(e_factor: float | None, reasons: tuple[str, ...], highest: float = 1.0) -> Verdict:

@@ -3,6 +3,7 @@
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import Figures
 from pumpcheck.core.audit.tables import AuditTables, covers
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, SECONDS_PER_MINUTE, WATTS_PER_KW
 
@@ -37,7 +38,7 @@ def warnings_for(inputs: AuditInput, tables: AuditTables, figures: Figures) -> t
         **_nameplate_warnings(inputs, figures),
         **_reference_warnings(inputs, tables, figures),
     }
-    return tuple(code for code in holds if holds[code])
+    return codes_that_hold(holds)
 
 
 def design_power_kw(inputs: AuditInput, tables: AuditTables) -> float | None:

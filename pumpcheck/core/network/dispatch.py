@@ -12,12 +12,12 @@ from itertools import product
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.network.modes import Mode, Response
 from pumpcheck.core.network.result import Lineup, Throttling
 from pumpcheck.core.network.works import Teams, works_of
 from pumpcheck.core.network.zone import Zone
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import M3_H_PER_L_S
 
 MOST_TEAMS = 20_000
@@ -111,7 +111,8 @@ class Dispatcher:
         reach = (mode.highs - mode.lows) / max(GRID_POINTS[len(best)] - 1, 1)
         teams, random = [np.array([each]) for each in prospect.teams], np.random.default_rng(0)
         # A fixed pattern would stall on a slanting limit, so with more unknowns it is random.
-        reach *= 1 if len(best) < 2 else 2
+        if len(best) > 1:
+            reach *= 2
         for _ in range(rounds):
             pattern = (
                 np.linspace(-1, 1, cases)[:, None]
@@ -124,7 +125,8 @@ class Dispatcher:
             power_kw, excess_m, speeds = _totals(mode, response, teams)
             at = int(((power_kw + 1) * (1 + HARSH_PENALTY * excess_m)).argmin())
             best, reach = unknowns[at], reach * narrowing
-        if excess_m.flat[at] > TOLERANCE_M * 10 ** (len(best) > 1):
+        tolerance_m = 10 * TOLERANCE_M if len(best) > 1 else TOLERANCE_M
+        if excess_m.flat[at] > tolerance_m:
             return None
 
         running = [(kind, count, kind.pump.max_speed) for kind, count in mode.fixed]

@@ -9,21 +9,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.fields import refusal
+from pumpcheck.core.findings import codes_that_hold
+from pumpcheck.core.network.conductances import LEAST_CONDUCTANCE_SHARE as LEAST_CONDUCTANCE_SHARE
+from pumpcheck.core.network.conductances import VANISHING as VANISHING
+from pumpcheck.core.network.conductances import Estimate, estimate_conductances
 from pumpcheck.core.network.graph import reached
 from pumpcheck.core.network.newton import Laws, balance
 from pumpcheck.core.network.result import Fit, FittedLink
 from pumpcheck.core.network.zone import MOST_NAMED, Zone, resistance_of
-from pumpcheck.core.series import Array, Mask
 
 # Every fifth reading is kept back to test the fit.
 HELD_OUT_EVERY = 5
 MOST_READINGS = 2000
-VANISHING = 1e-6
 ACCEPTED_ERROR_M = 2.0
 # A link counts as identified if the kept singular vectors span this much of it.
 LEAST_RESOLUTION = 0.9
-LEAST_CONDUCTANCE_SHARE = 0.01
 COVERAGE = 1.96
 
 
@@ -56,9 +58,9 @@ def fit_zone(zone: Zone, readings: Readings) -> Fit:
             warnings=("underdetermined",),
         )
 
-    def fitted(chosen: Mask) -> _Estimate:
+    def fitted(chosen: Mask) -> Estimate:
         cases, nodes = np.nonzero(is_known & chosen[:, None])
-        return _estimate(roots[cases] * incidence.T[nodes], outflows[cases, nodes])
+        return estimate_conductances(roots[cases] * incidence.T[nodes], outflows[cases, nodes])
 
     is_held_out = np.arange(len(roots)) % HELD_OUT_EVERY == HELD_OUT_EVERY - 1
     found = fitted(np.ones(len(roots), dtype=bool))
@@ -95,7 +97,7 @@ def fit_zone(zone: Zone, readings: Readings) -> Fit:
         unidentified=unidentified,
         held_out_error_m=float(np.sqrt(np.mean(errors_m**2))) if errors_m.size else None,
         worst_held_out_error_m=worst_m,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 
@@ -120,53 +122,7 @@ def estimate_demands(zone: Zone, readings: Readings) -> tuple[Array, tuple[str, 
         "negative_demands": demands.clip(max=0).sum() < -0.05 * demands.sum(),
         "heads_far_from_limits": _is_far_from_limits(zone, readings),
     }
-    return demands, tuple(code for code in holds if holds[code])
-
-
-@dataclass(frozen=True)
-class _Estimate:
-    conductances: Array
-    errors: Array
-    resolution: Array
-    is_seen: Mask
-    singular_values: Array
-    kept: int
-
-
-def _estimate(matrix: Array, sides: Array) -> _Estimate:
-    """Solve by truncated SVD. What the readings leave open stays at one common value of S."""
-    from scipy.optimize import lsq_linear
-
-    count = matrix.shape[1]
-    common = abs(float(np.linalg.lstsq(matrix.sum(axis=1, keepdims=True), sides)[0][0])) or 1.0
-    left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    rest = sides - common * matrix.sum(axis=1)
-    parts = left.T @ rest
-    rank = int((values > VANISHING * values[0]).sum())
-    noise = float(
-        np.linalg.norm(rest - left[:, :rank] @ parts[:rank]) / np.sqrt(max(len(sides) - rank, 1))
-    )
-    # A direction is kept while its noise is smaller than S itself.
-    kept = int((values[:rank] > noise / common).sum())
-    weak = 1e-3 * values[max(kept - 1, 0)] + 1e-12
-    found = lsq_linear(
-        np.vstack([values[:kept, None] * right[:kept], weak * np.eye(count)]),
-        np.append(parts[:kept], np.zeros(count)),
-        bounds=((LEAST_CONDUCTANCE_SHARE - 1) * common, np.inf),
-        method="bvls",
-    )
-    resolution = (right[:kept] ** 2).sum(axis=0)
-    variances = ((noise * right[:kept] / values[:kept, None]) ** 2).sum(axis=0) + (
-        1 - resolution
-    ).clip(0) * (common / 2) ** 2
-    return _Estimate(
-        common + found.x,
-        np.sqrt(variances),
-        resolution,
-        np.abs(matrix).max(axis=0) > 0,
-        np.pad(values, (0, count - len(values))),
-        kept,
-    )
+    return demands, codes_that_hold(holds)
 
 
 def _complete(zone: Zone, readings: Readings) -> Readings:
@@ -188,9 +144,8 @@ def _roots(zone: Zone, heads_m: Array) -> Array:
     """Return ±√|ΔH| for each reading and link, which is its flow over S."""
     graph = zone.graph([], [])
     drops_m = heads_m @ graph.incidence.T
-    drops_m = np.where(graph.is_one_way, np.maximum(drops_m, 0), drops_m) * [
-        each.opening_pct != 0 for each in zone.given.links
-    ]
+    drops_m = np.where(graph.is_one_way, np.maximum(drops_m, 0), drops_m)
+    drops_m = np.where([link.opening_pct == 0 for link in zone.given.links], 0.0, drops_m)
     return np.asarray(np.sign(drops_m) * np.sqrt(np.abs(drops_m)))
 
 
@@ -223,7 +178,7 @@ def _demands(zone: Zone, readings: Readings) -> tuple[Array, bool]:
 
 
 def _head_errors_m(
-    zone: Zone, found: _Estimate, readings: Readings, outflows: Array, chosen: Mask
+    zone: Zone, found: Estimate, readings: Readings, outflows: Array, chosen: Mask
 ) -> Array:
     """Solve the fitted model for unseen readings, from one logged head in each of its parts."""
     is_free = zone.is_free & ~np.isnan(outflows[chosen]).any(axis=0)

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.graph import reached
 from pumpcheck.core.network.newton import balance
 from pumpcheck.core.network.works import RANGE_WEIGHT_M, Works
 from pumpcheck.core.network.zone import Zone
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import LITRES_PER_M3
 
 # For each works: how many of each kind run at their fixed speed, or None if it is steered.
@@ -73,7 +73,8 @@ class Mode:
             sets_lift = end not in reached(
                 [*ties, *((sources[0], other) for other in sources)], [start]
             )
-            ties += [(start, end)] * sets_lift
+            if sets_lift:
+                ties.append((start, end))
             self._sets_lift.append(sets_lift)
             spans.append(self._lifts_m(each, start, end) if sets_lift else self._flows_l_s(each))
         self.lows, self.highs = np.array(spans).reshape(-1, 2).T

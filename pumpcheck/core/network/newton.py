@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.arrays import Array, Mask
 
 # q·|q| is rounded off below this flow, so that its slope never vanishes. No damping is needed.
 SMALL_FLOW = 1e-6
@@ -39,7 +39,8 @@ class Graph:
     def incidence(self) -> Array:
         """[link, node]: 1 where it starts, and −1 where it ends."""
         nodes = np.arange(len(self.is_free))
-        return np.asarray(1.0 * (nodes == self.starts[:, None]) - (nodes == self.ends[:, None]))
+        is_start, is_end = nodes == self.starts[:, None], nodes == self.ends[:, None]
+        return np.where(is_start, 1.0, 0.0) - np.where(is_end, 1.0, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.fields import refusal
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.network.graph import reached
-from pumpcheck.core.network.inputs import Node, Reservoir
+from pumpcheck.core.network.inputs import Node, Reservoir, Tank
 from pumpcheck.core.network.newton import balance
 from pumpcheck.core.network.result import Place, Solution
 from pumpcheck.core.network.zone import MOST_NAMED, Zone
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
 
 # Water that a node draws through closed links alone takes this much head, or more.
 STARVED_M = -1e4
+_KINDS = {Node: "node", Reservoir: "reservoir", Tank: "tank"}
 
 
 def solve_zone(
@@ -81,7 +83,7 @@ def solve_zone(
             for name, pump, flow_l_s, speed in running
         },
         total_demand_m3_h=float(demands.sum() * SECONDS_PER_HOUR),
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 
@@ -90,11 +92,7 @@ def outline(zone: Zone) -> Solution:
     given = zone.given
     places = {
         each.id: Place(
-            kind="node"
-            if isinstance(each, Node)
-            else "reservoir"
-            if isinstance(each, Reservoir)
-            else "tank",
+            kind=_KINDS[type(each)],
             elevation_m=float(zone.elevations_m[at]),
             x=each.x,
             y=each.y,

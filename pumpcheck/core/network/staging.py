@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.network.dispatch import Dispatcher
@@ -23,7 +24,6 @@ from pumpcheck.core.network.solve import solve_zone
 from pumpcheck.core.network.today import metered, modelled
 from pumpcheck.core.network.zone import Zone, zone_from
 from pumpcheck.core.progress import Progress, unwatched
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import DAYS_PER_YEAR, SECONDS_PER_HOUR
 
 RUNNERS_UP = 4

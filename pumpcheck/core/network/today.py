@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.dispatch import Dispatcher
 from pumpcheck.core.network.inputs import NetworkInput, ZonePump
 from pumpcheck.core.network.result import Lineup
-from pumpcheck.core.series import Array
 
 
 def metered(given: NetworkInput, total_m3_h: float) -> Lineup | None:

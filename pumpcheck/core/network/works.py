@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.zone import Zone
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import LITRES_PER_M3
 
 # [team, kind]: how many pumps of each kind run.
@@ -42,12 +42,7 @@ class Kind:
         """Solve H(q, s) = lift + R·q² for s. A throttled pump stays at its rated speed."""
         if self.is_throttled:
             return np.ones_like(flow_l_s)
-        a0, a1, a2 = self.pump.curve.head_coefficients
-        rest = (a0 - self.resistance) * flow_l_s**2 - lift_m
-        return np.asarray(
-            (np.sqrt(np.maximum((a1 * flow_l_s) ** 2 - 4 * a2 * rest, 0)) - a1 * flow_l_s)
-            / (2 * a2)
-        )
+        return self.pump.curve.speeds_for(flow_l_s, lift_m, self.resistance)
 
     def flow_range_l_s(self, lift_m: Array) -> tuple[Array, Array]:
         """The least can be above the most: then the pump cannot work against this lift."""

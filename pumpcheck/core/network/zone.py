@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.curves import PumpCurve
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.network.graph import reached
@@ -13,7 +14,6 @@ from pumpcheck.core.network.inputs import Link, NetworkInput, PumpPoint, Reservo
 from pumpcheck.core.network.lift_curve import CurveAtLift
 from pumpcheck.core.network.newton import Graph, Laws
 from pumpcheck.core.pumps import Pump, pump_from
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
 
 MOST_NAMED = 10

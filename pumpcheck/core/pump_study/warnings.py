@@ -2,6 +2,7 @@
 
 import math
 
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.pump_study.choice import Trial
 from pumpcheck.core.pump_study.operation import Duty, range_fault
 from pumpcheck.core.pump_study.plant import Plant
@@ -36,7 +37,7 @@ def study_warnings(plant: Plant, today: tuple[Duty, ...]) -> tuple[str, ...]:
         "sewage_pump": plate.is_sewage_pump,
         "duty_hours_differ": abs(hours / plate.hours_per_year - 1) > LARGEST_HOURS_GAP,
     }
-    return tuple(code for code in holds if holds[code])
+    return codes_that_hold(holds)
 
 
 def least_velocity_m_s(plant: Plant, duties: tuple[Duty, ...]) -> float | None:
@@ -57,4 +58,4 @@ def measure_warnings(plant: Plant, trial: Trial, today: tuple[Duty, ...]) -> tup
         "velocity_low": velocity < min(least_allowed, todays_velocity),
         "outside_range": any(range_fault(trial.pump, duty) for duty in trial.duties),
     }
-    return tuple(code for code in holds if holds[code])
+    return codes_that_hold(holds)

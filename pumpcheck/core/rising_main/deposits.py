@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.core.rising_main.transport import FlowSeries, Solids, Spell, Transport
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 
 # Factors on erosion rate, settling rate and critical shear stress.

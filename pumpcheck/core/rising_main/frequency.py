@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.pumps import Pump
 from pumpcheck.core.rising_main.inputs import EROSION_COMPLETE_PA, RisingMainInput
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import (
     DAYS_PER_YEAR,
     HOURS_PER_YEAR,
@@ -89,13 +89,12 @@ class Sweep:
 
     def __init__(self, pump: Pump, pipe: Pipe, static_head_m: float) -> None:
         self._pump, self._pipe = pump, pipe
-        a0, a1, a2 = pump.curve.head_coefficients
-        self.opening_hz = MAINS_FREQUENCY_HZ * math.sqrt(static_head_m / a2)
+        _a0, _a1, shut_off_m = pump.curve.head_coefficients
+        self.opening_hz = MAINS_FREQUENCY_HZ * math.sqrt(static_head_m / shut_off_m)
         # The speed for a flow has a closed form, and the flow for a speed has none.
         flows = np.geomspace(1e-4, 3, 6000) * pump.max_flow_l_s
         heads = static_head_m + pipe.head_loss_m(flows / LITRES_PER_M3)
-        root = np.sqrt(np.maximum((a1 * flows) ** 2 - 4 * a2 * (a0 * flows**2 - heads), 0))
-        hertz = MAINS_FREQUENCY_HZ * (root - a1 * flows) / (2 * a2)
+        hertz = MAINS_FREQUENCY_HZ * pump.curve.speeds_for(flows, heads)
         stable = slice(int(hertz.argmin()), None)
         self._hertz, self._flows = np.maximum.accumulate(hertz[stable]), flows[stable]
 
@@ -181,17 +180,17 @@ def study_frequencies(
         best=best,
         recommendation=chosen,
         today=_recommendation(inputs, rated, today) if today and today_copes else None,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 
-def _duty(table: dict[str, Array], at: Any) -> Duty:
+def _duty(table: dict[str, Array], at: int) -> Duty:
     return Duty(**{name: float(column[at]) for name, column in table.items()})
 
 
-def _cheapest(table: dict[str, Array], allowed: Any = True) -> Duty | None:
+def _cheapest(table: dict[str, Array], allowed: Mask | bool = True) -> Duty | None:
     energies = np.where(allowed, table["specific_energy_kwh_m3"], np.inf)
-    return _duty(table, energies.argmin()) if np.isfinite(energies).any() else None
+    return _duty(table, int(energies.argmin())) if np.isfinite(energies).any() else None
 
 
 def _recommendation(

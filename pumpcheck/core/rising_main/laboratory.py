@@ -6,13 +6,12 @@ and miss it by at most 10 % of their range. Those two limits are our own.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Values
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.rising_main.inputs import ErosionTest, SettlingTest
-from pumpcheck.core.series import Array
 
 CLASS_BOUNDS = 4
 EROSION_START_SHARE = 0.1
@@ -39,14 +38,16 @@ class SettlingFit:
     error_g: float
     classes: tuple[SettlingClass, ...] = ()
 
-    def settled_g(self, minutes: Any) -> Any:
-        return self.mass_g * _logistic(self.exponent * np.log(minutes / self.half_time_min))
+    def settled_g(self, minutes: Values) -> Values:
+        log_time: Values = np.log(minutes / self.half_time_min)
+        return self.mass_g * _logistic(self.exponent * log_time)
 
-    def share_slower(self, minutes: Any) -> Any:
+    def share_slower(self, minutes: Values) -> Values:
         """Return 1 − S/M_total, with S = M − t·dM/dt: what needs longer for the whole column."""
         settled_g = self.settled_g(minutes)
         whole_g = settled_g * (1 - self.exponent * (1 - settled_g / self.mass_g))
-        return np.clip(1 - whole_g / self.total_mass_g, 0, 1)
+        share: Values = np.clip(1 - whole_g / self.total_mass_g, 0, 1)
+        return share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +64,7 @@ class ErosionFit:
     step_speed_rpm: float
     critical_shear_pa: float
 
-    def turbidity(self, speed_rpm: Any) -> Any:
+    def turbidity(self, speed_rpm: Values) -> Values:
         return self.base + self.rise * _logistic(
             self.steepness_per_rpm * (speed_rpm - self.half_speed_rpm)
         )
@@ -124,8 +125,10 @@ def fit_erosion(test: ErosionTest) -> ErosionFit:
     )
 
 
-def _logistic(x: Any) -> Any:
-    return (1 + np.tanh(x / 2)) / 2
+def _logistic(x: Values) -> Values:
+    """Return σ(x) = 1 / (1 + e^−x), in a form that cannot overflow."""
+    swing: Values = np.tanh(x / 2)
+    return (1 + swing) / 2
 
 
 def _fit_logistic(x: Array, y: Array, field: str, *, from_zero: bool) -> tuple[float, ...]:
@@ -138,12 +141,15 @@ def _fit_logistic(x: Array, y: Array, field: str, *, from_zero: bool) -> tuple[f
     span, width = float(y.max()) - low, float(np.ptp(x))
     scaled_x, scaled_y = (x - x[0]) / width, (y - low) / span
 
-    def misses(p: Array) -> Array:
-        return np.asarray(p[0] * _logistic(p[2] * (scaled_x - p[1])) + p[3:].sum() - scaled_y)
+    def misses(tried: Array) -> Array:
+        rise, middle, steepness, *base = tried
+        return np.asarray(rise * _logistic(steepness * (scaled_x - middle)) + sum(base) - scaled_y)
 
     halfway = scaled_x[np.abs(scaled_y - 0.5).argmin()]
     # A guess and two bounds each for rise, middle, steepness and base.
-    unknowns = [(1, 0.1, 20), (halfway, -5, 5), (8, 0.1, 500), (0, -5, 1)][: 3 if from_zero else 4]
+    unknowns = [(1, 0.1, 20), (halfway, -5, 5), (8, 0.1, 500)]
+    if not from_zero:
+        unknowns.append((0, -5, 1))
     guess, *bounds = zip(*unknowns, strict=True)
     found = least_squares(misses, guess, bounds=bounds)
     rise, middle, steepness = map(float, found.x[:3])

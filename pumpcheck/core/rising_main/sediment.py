@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.rising_main.points import OperatingPoint
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import SECONDS_PER_HOUR
 
 CONFIDENCE = 0.95

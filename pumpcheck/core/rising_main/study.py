@@ -7,6 +7,7 @@ from itertools import groupby, product
 
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.fields import require_valid
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.core.pumps import Pump, pump_from
 from pumpcheck.core.rising_main import flows
@@ -100,7 +101,7 @@ def solids_of(inputs: RisingMainInput, result: RisingMainResult) -> list[Solids]
 
 
 def _warned(result: RisingMainResult, holds: dict[str, object]) -> RisingMainResult:
-    return replace(result, warnings=(*result.warnings, *(code for code in holds if holds[code])))
+    return replace(result, warnings=(*result.warnings, *codes_that_hold(holds)))
 
 
 def _with_surveys(

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.pipes import Pipe
-from pumpcheck.core.series import Array
 
 CELL_M = 5.0
 LEAST_CELLS = 50

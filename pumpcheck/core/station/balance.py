@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pumpcheck.core.series import STEP_S, Array, Readings
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.series import STEP_S, Readings
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import LITRES_PER_M3
 
@@ -23,7 +24,7 @@ def stored_l_s(plant: Plant, levels: Readings, steps_s: Array) -> Array:
 def smoothed(inflow_l_s: Array, steps: int = LEAST_SMOOTHED_STEPS) -> Array:
     """A level sensor's noise makes the balance jump. Smooth it, and keep the volume."""
     is_known = ~np.isnan(inflow_l_s)
-    smooth = np.maximum(_moving_mean(inflow_l_s, steps), 0) * is_known
+    smooth = np.where(is_known, np.maximum(_moving_mean(inflow_l_s, steps), 0), 0)
     scale = max(np.nansum(inflow_l_s), 0) / max(smooth.sum(), 1e-9)
     return np.where(is_known, smooth * scale, np.nan)
 
@@ -51,7 +52,7 @@ def flow_from_fall(stored: Array, model_l_s: Array, on: Array, margin_steps: int
     rise = _moving_mean(np.where(is_rise, stored, np.nan), 3 * LEAST_SMOOTHED_STEPS)
     inflow = np.interp(steps, steps[is_rise], rise[is_rise])
 
-    runs = np.cumsum(np.diff(is_run, prepend=False) & is_run) * is_run
+    runs = np.where(is_run, np.cumsum(np.diff(is_run, prepend=False) & is_run), 0)
     pumped = np.bincount(runs, np.where(is_run, inflow - stored, 0))
     modelled = np.bincount(runs, model_l_s)
     is_short = np.bincount(runs) <= LONGEST_BRIDGED_STEPS + 2 * margin_steps

@@ -1,11 +1,11 @@
 """The logged operation under the model: how well they agree, and a model that agrees better."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array, Indices
 from pumpcheck.core.station.history import History
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.task import Task
@@ -26,7 +26,7 @@ class Fit:
     model_flows_l_s: tuple[float, ...]
 
 
-def _model_flows(plant: Plant, history: History, steps: Any) -> Array:
+def _model_flows(plant: Plant, history: History, steps: Indices | slice) -> Array:
     """Return [step, pump], from the logged levels and speeds."""
     running, speeds = history.running[steps].T, np.nan_to_num(history.speeds[steps]).T
     level_m = np.nan_to_num(history.level_m[steps])
@@ -81,7 +81,7 @@ def fit_model(plant: Plant, history: History, *, calibrate: bool) -> tuple[Plant
     )
 
 
-def _with_fitted_system(plant: Plant, errors: Any, logged_l_s: Array) -> Plant:
+def _with_fitted_system(plant: Plant, errors: Callable[[Plant], Array], logged_l_s: Array) -> Plant:
     """Fit the static head and both resistances to the logged flows, by least squares.
 
     They hold for the flows that the log shows, and also absorb any wear of the pumps.
@@ -113,16 +113,13 @@ def _with_fitted_system(plant: Plant, errors: Any, logged_l_s: Array) -> Plant:
     return model(least_squares(residuals, given + 1e-3, bounds=(0, np.inf)).x)
 
 
-def _with_power_factor(plant: Plant, history: History, steps: Any) -> Plant:
+def _with_power_factor(plant: Plant, history: History, steps: Indices) -> Plant:
     """Set the power factor to Σ metered power / Σ modelled power."""
     steps = steps[~np.isnan(history.power_kw[steps])]
     if not history.power_kw[steps].any():
         return plant
     today = plant if history.has_speeds else plant.without_converters()
-    groups = (
-        history.running[steps].T,
-        history.speeds[steps].T,
-        _model_flows(plant, history, steps).T,
-    )
-    model_kw = today.power_kw(list(groups[0]), list(groups[1]), list(groups[2]), plant.type_of)
+    running, speeds = list(history.running[steps].T), list(history.speeds[steps].T)
+    flows = list(_model_flows(plant, history, steps).T)
+    model_kw: Array = today.power_kw(running, speeds, flows, plant.type_of)
     return replace(plant, power_factor=float(history.power_kw[steps].sum() / model_kw.sum()))

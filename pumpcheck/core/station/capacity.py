@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumpcheck.core.series import Array, clock_text
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.series import clock_text
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.points import operating_points
 from pumpcheck.core.station.task import Task
@@ -35,7 +36,7 @@ class Overload:
 def mismatches(plant: Plant, min_level_m: float, max_level_m: float) -> tuple[Mismatch, ...]:
     found = []
     for index, pump in enumerate(plant.pumps):
-        counts = tuple(int(other == index) for other in range(len(plant.pumps)))
+        counts = plant.one_pump_of(index)
         speed = pump.without_converter().max_speed
         for level_m in ((min_level_m + max_level_m) / 2, min_level_m):
             flow_l_s = plant.one_step_flows_l_s(counts, [speed] * len(counts), level_m)[index]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.station.trace import Trace
 
 MOST_STEPS = 4000
@@ -73,7 +73,7 @@ def _share_saved_by_order(today: Trace, rule: Trace) -> float:
     speeds = [pump.max_speed for pump in plant.pumps]
     specific = np.zeros(len(speeds))
     for index in range(len(speeds)):
-        counts = tuple(int(other == index) for other in range(len(speeds)))
+        counts = plant.one_pump_of(index)
         flows = plant.one_step_flows_l_s(counts, speeds, level_m)
         if not flows[index]:
             return 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.station.task import Task
 from pumpcheck.core.units import SECONDS_PER_DAY
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.series import STEP_S, Array, Log, LogNote, Quantity, Readings
+from pumpcheck.core.series import STEP_S, Log, LogNote, Quantity, Readings
 from pumpcheck.core.station import balance
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.log_facts import HOURS_PER_STEP, LogFacts, PumpFacts, log_facts

@@ -1,12 +1,12 @@
 """What a station's log tells with no model of its pumps."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
-from pumpcheck.core.series import STEP_S, Array
+from pumpcheck.core.series import STEP_S
 from pumpcheck.core.station.logged_steps import History
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.running import first_known
@@ -44,11 +44,11 @@ def log_facts(history: History, plant: Plant) -> LogFacts:
     def energy_kwh(power_kw: Array) -> float | None:
         return None if np.isnan(power_kw).all() else float(np.nansum(power_kw) * HOURS_PER_STEP)
 
-    def ratio(above: Array, below: Array, where: Any = True) -> float | None:
+    def ratio(above: Array, below: Array, where: Mask | bool = True) -> float | None:
         both = ~np.isnan(above + below) & where
         return float(above[both].sum() / below[both].sum()) if below[both].sum() > 0 else None
 
-    def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Any = True) -> float | None:
+    def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Mask | bool = True) -> float | None:
         return ratio(power_kw, flow_l_s * SECONDS_PER_HOUR / LITRES_PER_M3, where)
 
     months = history.clock_s.astype("datetime64[s]").astype("datetime64[M]")

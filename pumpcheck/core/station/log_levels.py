@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.fields import InvalidInputError, refusal
-from pumpcheck.core.series import Array, Log, LogNote, Mask, Readings
+from pumpcheck.core.series import Log, LogNote, Readings
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.units import M_PER_FT, PERCENT
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.series import LogNote
 from pumpcheck.core.station.running import IDLE_SHARE, placed_runs
 
 
@@ -36,15 +36,16 @@ class History:
     steps_per_flow: int = 1
 
     @cached_property
-    def running(self) -> Any:
+    def running(self) -> Mask:
         """`on` is the share of its interval that a pump ran. This is that in whole steps."""
         return placed_runs(self.on)
 
     @property
-    def is_steady(self) -> Any:
+    def is_steady(self) -> Mask:
         """The steps that pumps ran right through, so that the logged flow is their full one."""
         switches = (self.running[1:] != self.running[:-1]).any(axis=1)
-        is_whole = (np.abs(self.on - self.running) < 0.01).all(axis=1) & self.running.any(axis=1)
+        is_on_or_off = np.abs(self.on - self.running) < 0.01
+        is_whole = np.asarray(is_on_or_off.all(axis=1) & self.running.any(axis=1))
         # Flow before a start shows that states are read at a moment, and flows as means.
         before_starts = np.flatnonzero(switches & (self.on[:-1] == 0).all(axis=1))
         is_early = self.flow_l_s[before_starts] > IDLE_SHARE * self.flow_l_s[before_starts + 1]
@@ -54,6 +55,7 @@ class History:
         return is_whole
 
     @property
-    def shows_operation(self) -> Any:
+    def shows_operation(self) -> Mask:
         """The steps at which level and every pump's state are known."""
-        return ~np.isnan(self.level_m + self.on.sum(axis=1) + self.speeds.sum(axis=1))
+        readings: Array = self.level_m + self.on.sum(axis=1) + self.speeds.sum(axis=1)
+        return ~np.isnan(readings)

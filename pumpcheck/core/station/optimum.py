@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.core.series import Array
 from pumpcheck.core.station.points import operating_points
 from pumpcheck.core.station.rotation import Rotation
 from pumpcheck.core.station.task import END_TOLERANCE_M, Task, starts_between

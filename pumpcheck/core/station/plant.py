@@ -4,52 +4,33 @@ After Kramer (ETH Zurich, 2015), for parallel pumps with check valves in steady 
 are constant: those from pipe sizes are taken at the middle of the largest pump's flow range.
 """
 
-from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Values
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.pumps import Pump, pump_from
-from pumpcheck.core.series import Array
+from pumpcheck.core.station.common_pipe import balanced_total_l_s, balanced_totals_l_s
 from pumpcheck.core.station.inputs import PipeInput, StationInput
+from pumpcheck.core.station.sump import Sump as Sump
+from pumpcheck.core.station.sump import sump_from
 from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, MM_PER_M
 
 # How many pumps of each type run.
 Counts = tuple[int, ...]
 
-_MOST_TRIES = 40
-_FLOW_TOLERANCE_L_S = 1e-7
-_LEAST_AREA_M2 = 0.2
-
 
 @dataclass(frozen=True)
-class Sump:
-    """Volume against level, as a fine table."""
+class Points:
+    """Indexed by [end of the level cell, cell, choice]. Speeds add an axis for the pump type."""
 
-    levels_m: Array
-    volumes_m3: Array
-
-    def volume_m3(self, level_m: Any) -> Any:
-        return np.interp(level_m, self.levels_m, self.volumes_m3)
-
-    def level_m(self, volume_m3: Any) -> Any:
-        return np.interp(volume_m3, self.volumes_m3, self.levels_m)
-
-    def one_level_m(self, volume_m3: float) -> float:
-        """`level_m` for a plain number. Step-by-step simulations need its speed."""
-        volumes, levels = self._as_lists
-        row = bisect(volumes, volume_m3, 1, len(volumes) - 1)
-        share = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
-        return levels[row - 1] + share * (levels[row] - levels[row - 1])
-
-    @cached_property
-    def _as_lists(self) -> tuple[list[float], list[float]]:
-        return self.volumes_m3.tolist(), self.levels_m.tolist()
+    speeds: Array
+    flow_l_s: Array
+    power_kw: Array  # infinite where there is no such point
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,40 +48,49 @@ class Plant:
         return [index for index, pump in enumerate(self.pumps) for _ in range(pump.count)]
 
     @cached_property
-    def known_points(self) -> dict[Any, Any]:
+    def known_points(self) -> dict[tuple[Counts, bytes, int], Points]:
         """Operating points that were worked out before. A study asks for the same ones often."""
         return {}
+
+    def one_pump_of(self, pump_type: int) -> Counts:
+        return tuple(1 if index == pump_type else 0 for index in range(len(self.pumps)))
 
     def without_converters(self) -> "Plant":
         return replace(self, pumps=tuple(pump.without_converter() for pump in self.pumps))
 
-    def head_m(self, level_m: Any, flow_l_s: Any, total_l_s: Any) -> Any:
+    def head_m(self, level_m: Values, flow_l_s: Values, total_l_s: Values) -> Values:
         single, common = self._resistances
         return self.static_head_m - level_m + single * flow_l_s**2 + common * total_l_s**2
 
     def flows_l_s(
-        self, counts: Sequence[Any], speeds: Sequence[Any], level_m: Any, types: Sequence[int] = ()
-    ) -> list[Any]:
+        self,
+        counts: Sequence[int | Array],
+        speeds: Sequence[float | Array],
+        level_m: Array,
+        types: Sequence[int] = (),
+    ) -> list[Array]:
         """Return the flow of one pump of each group. Without `types`, the groups are the types."""
         curves = [self.pumps[index].curve for index in types or range(len(self.pumps))]
         single, common = self._resistances
         lift_m = self.static_head_m - level_m
         if sum(bool(np.any(count)) for count in counts) <= 1:
             return [
-                curve.flow_l_s(lift_m, speed, single + common * count**2) * (count > 0)
+                np.where(count > 0, curve.flow_l_s(lift_m, speed, single + common * count**2), 0.0)
                 for curve, count, speed in zip(curves, counts, speeds, strict=True)
             ]
 
-        def against(total_l_s: Any) -> tuple[list[Any], Any]:
+        def against(total_l_s: float | Array) -> tuple[list[Array], Array]:
+            head_m = lift_m + common * total_l_s**2
             flows = [
-                curve.flow_l_s(lift_m + common * total_l_s**2, speed, single) * (count > 0)
+                np.where(count > 0, curve.flow_l_s(head_m, speed, single), 0.0)
                 for curve, count, speed in zip(curves, counts, speeds, strict=True)
             ]
-            return flows, sum(count * flow for count, flow in zip(counts, flows, strict=True))
+            total = sum(count * flow for count, flow in zip(counts, flows, strict=True))
+            return flows, np.asarray(total)
 
         if not common:
             return against(0.0)[0]
-        return against(_balanced_totals_l_s(lambda total_l_s: against(total_l_s)[1]))[0]
+        return against(balanced_totals_l_s(lambda total_l_s: against(total_l_s)[1]))[0]
 
     def one_step_flows_l_s(
         self, counts: Counts, speeds: Sequence[float], level_m: float
@@ -122,70 +112,31 @@ class Plant:
             return sum(counts[at] * flows[at] for at in running)
 
         if running and common:
-            against(_balanced_total_l_s(against))
+            against(balanced_total_l_s(against))
         else:
             against(0.0)
         return flows
 
     def power_kw(
         self,
-        counts: Sequence[Any],
-        speeds: Sequence[Any],
-        flows: Sequence[Any],
+        counts: Sequence[int | Values],
+        speeds: Sequence[float | Values],
+        flows: Sequence[Values],
         types: Sequence[int] = (),
-    ) -> Any:
+    ) -> Values:
         """Return P = power factor · Σ n · P_el(q, s) over the groups."""
         pumps = [self.pumps[index] for index in types or range(len(self.pumps))]
         groups = zip(pumps, counts, speeds, flows, strict=True)
-        return self.power_factor * sum(
-            n * pump.electrical_power_kw(q, s) for pump, n, s, q in groups
-        )
+        powers_kw = [
+            count * pump.electrical_power_kw(flow, speed) for pump, count, speed, flow in groups
+        ]
+        return self.power_factor * sum(powers_kw[1:], start=powers_kw[0])
 
     @cached_property
     def _resistances(self) -> tuple[float, float]:
         """Both for flows in l/s."""
         scale = LITRES_PER_M3**2
         return self.single_resistance_s2_m5 / scale, self.common_resistance_s2_m5 / scale
-
-
-def _balanced_total_l_s(delivered: Callable[[float], float]) -> float:
-    """Return the flow in the common pipe against which the pumps deliver just that flow.
-
-    By the Illinois method: a secant that keeps the root between its two points.
-    """
-    kept, kept_surplus = 0.0, delivered(0.0)
-    latest = kept_surplus
-    surplus = delivered(latest) - latest
-    for _ in range(_MOST_TRIES):
-        if abs(surplus) < _FLOW_TOLERANCE_L_S:
-            break
-        guess = latest - surplus * (latest - kept) / (surplus - kept_surplus)
-        guess_surplus = delivered(guess) - guess
-        if guess_surplus * surplus < 0:
-            kept, kept_surplus = latest, surplus
-        else:
-            kept_surplus /= 2
-        latest, surplus = guess, guess_surplus
-    return latest
-
-
-def _balanced_totals_l_s(delivered: Callable[[Any], Any]) -> Any:
-    """`_balanced_total_l_s` for arrays."""
-    kept: Any = 0.0
-    latest = kept_surplus = delivered(0.0)
-    surplus = delivered(latest) - latest
-    for _ in range(_MOST_TRIES):
-        is_open = np.abs(surplus) >= _FLOW_TOLERANCE_L_S
-        if not is_open.any():
-            break
-        step = surplus * (latest - kept) / np.where(is_open, surplus - kept_surplus, np.inf)
-        guess = latest - step
-        guess_surplus = delivered(guess) - guess
-        has_crossed = guess_surplus * surplus < 0
-        kept = np.where(has_crossed, latest, kept)
-        kept_surplus = np.where(has_crossed, surplus, kept_surplus / 2)
-        latest, surplus = guess, guess_surplus
-    return latest
 
 
 def plant_from(inputs: StationInput) -> Plant:
@@ -199,7 +150,9 @@ def plant_from(inputs: StationInput) -> Plant:
             raise refusal("min_frequency_hz", "above_top_speed")
         pumps = tuple(replace(pump, min_speed=max(pump.min_speed, lowest)) for pump in pumps)
 
-    typical_m3_s = max((p.min_flow_l_s + p.max_flow_l_s) / 2 for p in pumps) / LITRES_PER_M3
+    typical_m3_s = (
+        max((pump.min_flow_l_s + pump.max_flow_l_s) / 2 for pump in pumps) / LITRES_PER_M3
+    )
 
     def resistance(given: float | None, pipe: PipeInput | None) -> float:
         if pipe is None:
@@ -214,27 +167,8 @@ def plant_from(inputs: StationInput) -> Plant:
 
     return Plant(
         pumps=pumps,
-        sump=_sump(inputs),
+        sump=sump_from(inputs),
         static_head_m=inputs.static_head_m,
         single_resistance_s2_m5=resistance(inputs.single_resistance_s2_m5, inputs.single_pipe),
         common_resistance_s2_m5=resistance(inputs.common_resistance_s2_m5, inputs.common_pipe),
     )
-
-
-def _sump(inputs: StationInput) -> Sump:
-    # It reaches past the band, since logs and runaway scenarios do.
-    top_m = 2 * inputs.max_level_m + 100
-    if inputs.sump_area_m2:
-        levels = np.array([-100, top_m])
-        return Sump(levels, levels * inputs.sump_area_m2)
-    if inputs.sump_volumes:
-        heights, volumes = np.array([[row.level_m, row.volume_m3] for row in inputs.sump_volumes]).T
-        areas = np.maximum(np.diff(volumes) / np.diff(heights), _LEAST_AREA_M2)
-        levels = np.concatenate([[-100], heights[1:-1], [top_m + 1]])
-        return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))
-    levels = np.concatenate(
-        [[-100], np.linspace(0, inputs.sump_areas[-1].level_m + 0.01, 500), [top_m + 1]]
-    )
-    table = np.array([[row.level_m, row.area_m2] for row in inputs.sump_areas])
-    areas = np.interp((levels[:-1] + levels[1:]) / 2, table[:, 0], table[:, 1])
-    return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))

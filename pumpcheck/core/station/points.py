@@ -1,26 +1,17 @@
 """The operating points that a scenario may choose from, by running set and level."""
 
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.station.plant import Counts, Plant
+from pumpcheck.core.station.plant import Points as Points
 
 # Keeps a point that is interpolated between two levels inside the pump's range.
 RANGE_MARGIN = 5e-4
 _SAMPLED_SPEEDS = 61
 _MIXED_SPEEDS = {0: 1, 1: 61, 2: 21, 3: 9}
-
-
-@dataclass(frozen=True)
-class Points:
-    """Indexed by [end of the level cell, cell, choice]. Speeds add an axis for the pump type."""
-
-    speeds: Array
-    flow_l_s: Array
-    power_kw: Array  # infinite where there is no such point
 
 
 def evaluate(plant: Plant, counts: Counts, speeds: Array, level_m: Array) -> tuple[Array, Array]:
@@ -32,15 +23,15 @@ def evaluate(plant: Plant, counts: Counts, speeds: Array, level_m: Array) -> tup
         if count:
             is_allowed &= pump.in_range(flow, speed, RANGE_MARGIN)
     total = sum(count * flow for count, flow in zip(counts, flows, strict=True))
-    return total * is_allowed, np.where(is_allowed, plant.power_kw(counts, by_type, flows), np.inf)
+    power_kw = plant.power_kw(counts, by_type, flows)
+    return np.where(is_allowed, total, 0.0), np.where(is_allowed, power_kw, np.inf)
 
 
 def operating_points(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Points:
     key = (counts, levels_m.tobytes(), choices)
     if key not in plant.known_points:
         plant.known_points[key] = _operating_points(plant, counts, levels_m, choices)
-    points: Points = plant.known_points[key]
-    return points
+    return plant.known_points[key]
 
 
 def _operating_points(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Points:
@@ -58,20 +49,13 @@ def _operating_points(plant: Plant, counts: Counts, levels_m: Array, choices: in
 
 def speed_window(plant: Plant, counts: Counts, levels_m: Array) -> tuple[Array, Array]:
     """Return the lowest and highest allowed speeds, [level, type], of pumps of one type."""
-    slowest, fastest = (
-        np.array(
-            [
-                getattr(pump, name) * (count > 0)
-                for pump, count in zip(plant.pumps, counts, strict=True)
-            ]
-        )
-        for name in ("min_speed", "max_speed")
-    )
+    slowest = np.where(counts, [pump.min_speed for pump in plant.pumps], 0.0)
+    fastest = np.where(counts, [pump.max_speed for pump in plant.pumps], 0.0)
 
     def speeds_at(shares: Array) -> Array:
         return np.asarray(slowest + shares[..., None] * (fastest - slowest))
 
-    def is_allowed(shares: Array, levels: Array) -> Array:
+    def is_allowed(shares: Array, levels: Array) -> Mask:
         return np.isfinite(evaluate(plant, counts, speeds_at(shares), levels)[1])
 
     sampled = np.linspace(0, 1, _SAMPLED_SPEEDS)
@@ -90,14 +74,14 @@ def speed_window(plant: Plant, counts: Counts, levels_m: Array) -> tuple[Array, 
 def _mixed_speeds(plant: Plant, counts: Counts, levels_m: Array, choices: int) -> Array:
     """Try a grid of speeds, and keep the one of least kWh/m³ for each stretch of flow."""
     varied = [
-        count and pump.max_speed > pump.min_speed
+        count > 0 and pump.max_speed > pump.min_speed
         for pump, count in zip(plant.pumps, counts, strict=True)
     ]
+    tried = _MIXED_SPEEDS[varied.count(True)]
     axes = [
-        np.linspace(
-            pump.min_speed, pump.max_speed, _MIXED_SPEEDS[sum(map(bool, varied))] if varies else 1
-        )
-        * (count > 0)
+        np.linspace(pump.min_speed, pump.max_speed, tried if varies else 1)
+        if count
+        else np.zeros(1)
         for pump, count, varies in zip(plant.pumps, counts, varied, strict=True)
     ]
     grid = np.array(list(product(*axes)))
@@ -109,7 +93,6 @@ def _mixed_speeds(plant: Plant, counts: Counts, levels_m: Array, choices: int) -
     stretch = np.rint((flow - low) / np.maximum(high - low, 1e-9) * (choices - 1))
     specific = power / np.maximum(flow, 1e-9)
     # An empty stretch repeats the best point of all.
-    best = np.stack(
-        [(specific + 1e6 * (stretch != k)).argmin(axis=1) for k in range(choices)], axis=1
-    )
+    ranked = [specific + np.where(stretch == choice, 0, 1e6) for choice in range(choices)]
+    best = np.argmin(ranked, axis=2).T
     return np.stack([grid[best], grid[best]])

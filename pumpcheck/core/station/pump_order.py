@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.series import Array, Log, LogNote, Quantity
+from pumpcheck.core.series import Log, LogNote, Quantity
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 
@@ -89,7 +90,9 @@ def _best_types(log: Log, plant: Plant, numbers: dict[int, int]) -> dict[int, in
         steady = {quantity: values[activity[pump] > 0.8] for quantity, values in own.items()}
         misfits = [_misfit(plant, index, steady) for index in range(len(plant.pumps))]
         stays = plant.type_of[number - 1]
-        costs.append([misfits[index] + CLEAR_LEAD * (index != stays) for index in plant.type_of])
+        costs.append(
+            [misfits[index] + (0 if index == stays else CLEAR_LEAD) for index in plant.type_of]
+        )
     places = linear_sum_assignment(costs)[1]
     return {pump: plant.type_of[place] for pump, place in zip(numbers, places, strict=True)}
 
@@ -120,7 +123,7 @@ def _misfit(plant: Plant, index: int, steady: dict[Quantity, Array]) -> float:
     share_on = 1.0
     if speed < 0.9 * pump.min_speed:
         share_on, speed = speed / pump.max_speed, pump.max_speed
-    [alone_l_s] = plant.flows_l_s([1], [speed], usual.get("level", 0.0), [index])
+    [alone_l_s] = plant.flows_l_s([1], [speed], np.asarray(usual.get("level", 0.0)), [index])
     flow_l_s = float(np.clip(alone_l_s, pump.min_flow_l_s * speed, pump.max_flow_l_s * speed))
     model: dict[Quantity, float] = {
         "flow": flow_l_s,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress, unwatched
-from pumpcheck.core.series import Array
 from pumpcheck.core.station.plant import Counts
 from pumpcheck.core.station.points import operating_points
 from pumpcheck.core.station.rotation import Rotation
@@ -81,7 +81,8 @@ def two_point_stages(
     # Unless given, the levels leave room for what one step can move.
     rise_m3 = min(task.inflow_l_s.max() * task.m3_per_l_s, (full_m3 - empty_m3) / (2 + len(types)))
     fall_m3 = min(
-        max(p.max_flow_l_s for p in task.plant.pumps) * task.m3_per_l_s, (full_m3 - empty_m3) / 4
+        max(pump.max_flow_l_s for pump in task.plant.pumps) * task.m3_per_l_s,
+        (full_m3 - empty_m3) / 4,
     )
     last_on_m = float(sump.level_m(full_m3 - rise_m3))
     first_on_m = on_level_m or float(sump.level_m(full_m3 - rise_m3 * (1 + len(types)) / 2))
@@ -90,8 +91,8 @@ def two_point_stages(
     for running in range(1, len(types) + 1):
         counts = tuple(types[:running].count(index) for index in range(len(task.plant.pumps)))
         rpm = tuple(
-            p.max_speed * p.rated_speed_rpm * (n > 0)
-            for p, n in zip(task.plant.pumps, counts, strict=True)
+            pump.max_speed * pump.rated_speed_rpm if count else 0.0
+            for pump, count in zip(task.plant.pumps, counts, strict=True)
         )
         share = (running - 1) / max(len(types) - 1, 1)
         stages.append(

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.series import Array, Log, LogNote, Mask, Quantity, Readings
+from pumpcheck.core.series import Log, LogNote, Quantity, Readings
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 
@@ -151,7 +152,7 @@ def placed_runs(on: Array) -> Mask:
     running = shares >= 1
     edges = [0, *(np.flatnonzero(np.diff(shares, axis=0).any(axis=1)) + 1).tolist(), len(on)]
     is_partial = (shares > 0) & ~running
-    has_partial, owed = is_partial.any(axis=1), np.zeros(on.shape[1])
+    has_partial, owed = np.asarray(is_partial.any(axis=1)), np.zeros(on.shape[1])
     for start, stop in pairwise(edges):
         if not has_partial[start]:
             continue

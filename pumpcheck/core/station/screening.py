@@ -6,16 +6,16 @@ Each rule runs three times: as it stands, with a sensor that switches early, and
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array, Indices, Values
 from pumpcheck.core.station.shapes import BINS, SPEEDS, Ladder, Rules
 from pumpcheck.core.station.task import Task, starts_between
 from pumpcheck.core.units import SECONDS_PER_HOUR
 
-PLAIN, EARLY, WET = range(3)
+# The third run is the wet one.
+PLAIN, EARLY = 0, 1
 _RUNS = 3
 
 
@@ -69,8 +69,9 @@ class _Race:
         self.kwh, self.starts, self.faults = np.zeros(shape), np.zeros(shape), np.zeros(shape)
         self.lowest, self.highest = np.full(shape, np.inf), np.full(shape, -np.inf)
 
-    def _bins(self, level_m: Any) -> Any:
-        return (self.task.plant.sump.volume_m3(level_m) - self.ladder.empty_m3) / self.ladder.bin_m3
+    def _bins(self, level_m: Values) -> Values:
+        above_empty_m3 = self.task.plant.sump.volume_m3(level_m) - float(self.ladder.empty_m3)
+        return above_empty_m3 / float(self.ladder.bin_m3)
 
     def _tabulate(self, rules: Rules) -> None:
         """Work out fall and power, flat over [rule, stage, bin]. Stage 0 has all pumps off."""
@@ -110,14 +111,14 @@ class _Race:
         self.row, self.position = row, position
         self._count(self.task.weights[first : first + steps], rows, cells, reached)
 
-    def _count(self, weights: Array, rows: Any, cells: Any, reached: Array) -> None:
+    def _count(self, weights: Array, rows: Indices, cells: Indices, reached: Array) -> None:
         task, power_kw = self.task, self.power_kw.take(cells)
         is_outside = np.isinf(power_kw)
         power_kw[is_outside] = 0
         self.kwh += np.einsum("s,sij->ij", weights, power_kw) * task.step_s / SECONDS_PER_HOUR
         starts = (rows[1:] > rows[:-1]).sum(axis=0)
         if self.starts_on_way_down.any():
-            starts += ((rows[1:] < rows[:-1]) * self.starts_on_way_down.take(rows[1:])).sum(axis=0)
+            starts += self.starts_on_way_down.take(rows[1:]).sum(axis=0, where=rows[1:] < rows[:-1])
         self.starts += starts
         sharing = max(min(pump.count for pump in task.plant.pumps) - 1, 1)
         self.faults += is_outside.sum(axis=0)

@@ -5,11 +5,10 @@ Levels are whole centimetres and speeds whole tenths of a hertz, as a PLC takes 
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array, Indices
 from pumpcheck.core.station.plant import Counts
 from pumpcheck.core.station.points import evaluate, operating_points
 from pumpcheck.core.station.rule import Emptying, Stage
@@ -58,8 +57,8 @@ class Rules:
     off_m: Array
     slow_m: Array
     fast_m: Array
-    slow: Any
-    fast: Any
+    slow: Indices
+    fast: Indices
 
 
 class Room:
@@ -83,7 +82,7 @@ class Room:
             ceilings = np.minimum(ceilings, self.highest_ramp)
         self.highest_on = self.lowered_to_rise(ceilings)
 
-    def lowered_to_rise(self, levels: Any) -> Any:
+    def lowered_to_rise(self, levels: Array | Indices) -> Array:
         """Lower each stage's level until the next lies a whole gap above it."""
         from_top = (levels - self.above_first)[..., ::-1]
         return np.minimum.accumulate(from_top, axis=-1)[..., ::-1] + self.above_first
@@ -187,7 +186,7 @@ class Ladder:
             fast=fast.astype(int),
         )
 
-    def _speed_range(self, off_m: Array) -> tuple[Any, Any]:
+    def _speed_range(self, off_m: Array) -> tuple[Indices, Indices]:
         """A speed must keep the pumps in range from somewhat below the off level to the top."""
         run_on_m = 0.05 * (self.task.max_level_m - self.task.min_level_m)
         lowest_bin = np.maximum(np.searchsorted(self.levels_m, off_m - run_on_m) - 1, 0)

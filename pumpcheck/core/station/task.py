@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.station.plant import Counts, Plant
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_DAY
 
@@ -71,7 +70,9 @@ class Task:
         return self.step_s / LITRES_PER_M3
 
     def volume_grid_m3(self, cells: int) -> Array:
-        empty_m3, full_m3 = self.plant.sump.volume_m3([self.min_level_m, self.max_level_m])
+        empty_m3, full_m3 = self.plant.sump.volume_m3(
+            np.array([self.min_level_m, self.max_level_m])
+        )
         return np.linspace(float(empty_m3), float(full_m3), cells + 1)
 
     @cached_property
@@ -111,7 +112,7 @@ class Task:
     def excerpt(self, start: int, steps: int) -> "Task":
         return self.only(slice(start, start + steps))
 
-    def only(self, steps: Any) -> "Task":
+    def only(self, steps: Mask | slice) -> "Task":
         return replace(
             self,
             inflow_l_s=self.inflow_l_s[steps],

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array, Mask
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.station.plant import Counts
 from pumpcheck.core.station.task import END_TOLERANCE_M, Task
 from pumpcheck.core.units import SECONDS_PER_HOUR
@@ -21,13 +20,13 @@ class Trace:
 
     task: Task
     level_m: Array
-    running: Any  # [step, pump], true or false
+    running: Mask  # [step, pump]
     types: Sequence[int]  # of each group
     counts: Array  # [step, group]
     speeds: Array
     flows_l_s: Array
     excess_m3: Array
-    running_before: Any
+    running_before: Mask
 
     @cached_property
     def flow_l_s(self) -> Array:
@@ -45,7 +44,7 @@ class Trace:
         return float(self.power_kw.sum() * self.task.step_s / SECONDS_PER_HOUR)
 
     @cached_property
-    def started(self) -> Any:
+    def started(self) -> Mask:
         return self.running & ~np.vstack([self.running_before, self.running[:-1]])
 
     @property
@@ -75,12 +74,16 @@ class Trace:
             > task.max_level_change_m_s * task.step_s + _NOISE,
             "end_level": ends_high & (np.arange(task.steps) == task.steps - 1),
             "flow_range": np.any(
-                [on & ~p.in_range(q, s, -_NOISE) for p, on, s, q in groups], axis=0
+                [
+                    is_on & ~pump.in_range(flow, speed, -_NOISE)
+                    for pump, is_on, speed, flow in groups
+                ],
+                axis=0,
             ),
             "speed_range": np.any(
                 [
-                    on & ((s < p.min_speed - _NOISE) | (s > p.max_speed + _NOISE))
-                    for p, on, s, _ in groups
+                    is_on & ((speed < pump.min_speed - _NOISE) | (speed > pump.max_speed + _NOISE))
+                    for pump, is_on, speed, _flow in groups
                 ],
                 axis=0,
             ),
@@ -90,12 +93,13 @@ class Trace:
             "max_idle": self._lasts_longer(~self.running, task.max_idle_s),
         }
 
-    def _lasts_longer(self, state: Any, longest_s: float) -> Any:
+    def _lasts_longer(self, state: Mask, longest_s: float) -> Mask:
         if longest_s == np.inf:
             return np.zeros(len(state), dtype=bool)
         steps = np.arange(len(state), dtype=np.int32)[:, None]
         last_break = np.maximum.accumulate(np.where(state, -1, steps), axis=0)
-        return (steps - last_break > longest_s / self.task.step_s + _NOISE).any(axis=1)
+        is_too_long = steps - last_break > longest_s / self.task.step_s + _NOISE
+        return np.asarray(is_too_long.any(axis=1))
 
 
 class Recorder:

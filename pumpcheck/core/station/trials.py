@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpcheck.core.series import Mask
+from pumpcheck.core.arrays import Mask
 from pumpcheck.core.station.days import Days
 from pumpcheck.core.station.rule import Emptying, Stage, run_rule
 from pumpcheck.core.station.task import Task

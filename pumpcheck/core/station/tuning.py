@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.station.days import Days, tuning_steps
 from pumpcheck.core.station.rule import Emptying, Stage, ladder, run_rule
 from pumpcheck.core.station.screening import Scores, screen

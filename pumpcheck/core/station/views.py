@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pumpcheck.core.series import Array, Mask, clock_text
+from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.series import clock_text
 from pumpcheck.core.station.days import Days
 from pumpcheck.core.station.result import Day, View
 from pumpcheck.core.station.task import Task

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.sheets.dates import read_moments

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array
 from pumpcheck.intake.sheets.dates import read_moments
 
 _EPOCH = datetime(1970, 1, 1)

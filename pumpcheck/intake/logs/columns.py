@@ -7,8 +7,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import Limits
-from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.series import LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
 from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day

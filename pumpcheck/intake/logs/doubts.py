@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pumpcheck.core.series import STEP_S, Array, Key, Log
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.series import STEP_S, Key, Log
 
 MOST_STEPS = 20_000
 LEAST_STEPS = 30

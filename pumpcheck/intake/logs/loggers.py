@@ -9,9 +9,10 @@ from pathlib import PurePath
 import numpy as np
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.fit import Readings
 from pumpcheck.core.network.zone import Zone
-from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.series import LogNote
 from pumpcheck.core.series import Readings as TimedValues
 from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
 from pumpcheck.core.water import Water

@@ -10,7 +10,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.core.series import Array, Key, Log, LogNote, Readings
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.series import Key, Log, LogNote, Readings
 from pumpcheck.intake.lengths import shortened
 from pumpcheck.intake.logs.clock import aligned
 from pumpcheck.intake.logs.columns import (

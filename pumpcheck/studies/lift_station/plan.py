@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pumpcheck.core.series import STEP_S, Array
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.series import STEP_S
 from pumpcheck.core.station.trace import Trace
 
 _BLOCK = 50_000
