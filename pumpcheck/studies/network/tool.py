@@ -29,6 +29,7 @@ from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports import REPORTS
 from pumpcheck.studies.network.reports.base import NetworkReport, counts
 from pumpcheck.studies.network.reports.first_edition import FIRST_EDITIONS
+from pumpcheck.studies.network.reports.first_schedule import FirstDayScheduleReport
 from pumpcheck.studies.network.study import (
     EpanetModel,
     Materials,
@@ -68,7 +69,9 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
 
     def report(
         self, calculation: Calculation[NetworkInput, StudyTables, NetworkResult]
-    ) -> ProposingReport:
+    ) -> NetworkReport:
+        if (schedule := calculation.result.schedule) and not schedule.appraisal:
+            return FirstDayScheduleReport(calculation)
         return REPORTS[calculation.inputs.task](calculation)
 
     def starting_entries(self, last: Entries) -> Entries:
