@@ -97,13 +97,16 @@ class Problem:
 class InvalidInputError(ValueError):
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
-        super().__init__("; ".join(f"{each.field}: {each.code}" for each in self.problems))
+        super().__init__("; ".join(f"{problem.field}: {problem.code}" for problem in self.problems))
 
 
 @functools.cache
 def fields_of(input_type: Any) -> dict[str, Field]:
     hints = get_type_hints(input_type, include_extras=True)
-    return {each.name: _describe(each, hints[each.name]) for each in dataclasses.fields(input_type)}
+    return {
+        declared.name: _describe(declared, hints[declared.name])
+        for declared in dataclasses.fields(input_type)
+    }
 
 
 def values_of(instance: Any) -> dict[str, Any]:
@@ -113,7 +116,7 @@ def values_of(instance: Any) -> dict[str, Any]:
 
 @functools.cache
 def names_of(dataclass_type: Any) -> tuple[str, ...]:
-    return tuple(each.name for each in dataclasses.fields(dataclass_type))
+    return tuple(declared.name for declared in dataclasses.fields(dataclass_type))
 
 
 def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
@@ -167,8 +170,8 @@ def exactly_one(
     """Demand one of several groups of fields, whole: codes `WHAT_needed` and `WHAT_twice`."""
     begun = [way for way in ways if not values.keys().isdisjoint(way)]
     if not begun:
-        every = tuple(name for way in ways for name in way)
-        yield Problem(ways[0][0], f"{what}_needed", {"unless": every})
+        alternatives = tuple(name for way in ways for name in way)
+        yield Problem(ways[0][0], f"{what}_needed", {"unless": alternatives})
     elif len(begun) > 1:
         yield Problem(next(name for name in begun[1] if name in values), f"{what}_twice")
     else:
@@ -190,9 +193,9 @@ def _problems(inputs: Any) -> Iterator[Problem]:
         values[name] = value
         if field.kind == "rows":
             for index, row in enumerate(value):
-                yield from (each.under(f"{name}.{index}") for each in _problems(row))
+                yield from (problem.under(f"{name}.{index}") for problem in _problems(row))
         elif field.kind == "object":
-            yield from (each.under(name) for each in _problems(value))
+            yield from (problem.under(name) for problem in _problems(value))
         elif field.kind in ("triple", "words", "counts"):
             parts = value.values() if field.kind == "counts" else value
             yield from filter(None, (value_problem(field, part) for part in parts))

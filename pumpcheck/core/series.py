@@ -50,8 +50,8 @@ class Readings:
 
         def per_step(rates: Array) -> Array:
             total = np.concatenate([[0], np.cumsum(rates * held_s)]).repeat(2)[1:-1]
-            until_end: Array = np.interp(starts_s + step_s, edges, total)
-            return until_end - np.interp(starts_s, edges, total)
+            until_end = np.interp(starts_s + step_s, edges, total)
+            return np.asarray(until_end - np.interp(starts_s, edges, total))
 
         covered_s = per_step(np.ones_like(held_s))
         is_known = covered_s >= step_s / 2

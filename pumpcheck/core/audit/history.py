@@ -24,7 +24,7 @@ def was_replaced(before: AuditInput, after: AuditInput) -> bool:
     """The engineer's answer counts. Without one, another serial number tells."""
     if after.replaced is not None:
         return after.replaced
-    serials = {each.serial_number.casefold() for each in (before, after)}
+    serials = {audit.serial_number.casefold() for audit in (before, after)}
     return len(serials) == 2 and "" not in serials
 
 

@@ -51,10 +51,10 @@ class Dispatcher:
         if np.isinf(zone.head_limits_m[0]).all():
             raise refusal("min_head_m", "head_limit_needed")
         self._zone, self._works = zone, works_of(zone)
-        teams = math.prod(len(kind.members) + 1 for each in self._works for kind in each.kinds)
+        teams = math.prod(len(kind.members) + 1 for works in self._works for kind in works.kinds)
         if (
             teams > MOST_TEAMS
-            or sum(bool(len(each.teams[1])) for each in self._works) > MOST_STEERED
+            or sum(bool(len(works.teams[1])) for works in self._works) > MOST_STEERED
         ):
             raise refusal("pumps", "too_many_teams", most=MOST_TEAMS, works=MOST_STEERED)
 
@@ -66,42 +66,42 @@ class Dispatcher:
         only: Collection[int] | None = None,
     ) -> list[Lineup]:
         """Return up to `count` lineups, the cheapest first. `only` asks for just those pumps."""
-        low_m, high_m = (each.copy() for each in self._zone.head_limits_m)
+        low_m, high_m = (limit_m.copy() for limit_m in self._zone.head_limits_m)
         if hold:
             node = self._zone.number[hold[0]]
             low_m[node], high_m[node] = hold[1] - HOLD_BAND_M, hold[1] + HOLD_BAND_M
         wanted = [
             None
             if only is None
-            else tuple(sum(at in only for at in kind.members) for kind in each.kinds)
-            for each in self._works
+            else tuple(sum(member in only for member in kind.members) for kind in works.kinds)
+            for works in self._works
         ]
         choices = [
             [
-                *(team for team in each.teams[0] if one in (None, team)),
-                *([None] if len(each.teams[1]) and one not in each.teams[0] else []),
+                *(team for team in works.teams[0] if wanted_team in (None, team)),
+                *([None] if len(works.teams[1]) and wanted_team not in works.teams[0] else []),
             ]
-            for each, one in zip(self._works, wanted, strict=True)
+            for works, wanted_team in zip(self._works, wanted, strict=True)
         ]
         prospects = []
         for setting in product(*choices):
             mode = Mode(self._zone, self._works, setting, demands, (low_m, high_m))
             if mode.is_possible:
                 teams = [
-                    each.teams[1] if one is None else np.array([one])
-                    for each, one, team in zip(self._works, wanted, setting, strict=True)
+                    works.teams[1] if wanted_team is None else np.array([wanted_team])
+                    for works, wanted_team, team in zip(self._works, wanted, setting, strict=True)
                     if team is None
                 ]
                 prospects += _prospects(mode, teams)
 
         found: list[Lineup] = []
-        for prospect in sorted(prospects, key=lambda each: each.estimate_kw)[:MOST_REFINED]:
+        for prospect in sorted(prospects, key=lambda prospect: prospect.estimate_kw)[:MOST_REFINED]:
             if len(found) >= count and prospect.estimate_kw > found[count - 1].power_kw * (
                 1 + GRID_ERROR
             ):
                 break
             found = sorted(
-                filter(None, [*found, self._refined(prospect)]), key=lambda each: each.power_kw
+                filter(None, [*found, self._refined(prospect)]), key=lambda lineup: lineup.power_kw
             )
         return found[:count]
 
@@ -109,7 +109,7 @@ class Dispatcher:
         mode, best = prospect.mode, prospect.unknowns
         cases, rounds, narrowing = REFINING[len(best)]
         reach = (mode.highs - mode.lows) / max(GRID_POINTS[len(best)] - 1, 1)
-        teams, random = [np.array([each]) for each in prospect.teams], np.random.default_rng(0)
+        teams, random = [np.array([team]) for team in prospect.teams], np.random.default_rng(0)
         # A fixed pattern would stall on a slanting limit, so with more unknowns it is random.
         if len(best) > 1:
             reach *= 2
@@ -123,15 +123,15 @@ class Dispatcher:
             unknowns = np.clip(best + reach * pattern, mode.lows, mode.highs)
             response = mode.respond(unknowns)
             power_kw, excess_m, speeds = _totals(mode, response, teams)
-            at = int(((power_kw + 1) * (1 + HARSH_PENALTY * excess_m)).argmin())
-            best, reach = unknowns[at], reach * narrowing
+            best_case = int(((power_kw + 1) * (1 + HARSH_PENALTY * excess_m)).argmin())
+            best, reach = unknowns[best_case], reach * narrowing
         tolerance_m = 10 * TOLERANCE_M if len(best) > 1 else TOLERANCE_M
-        if excess_m.flat[at] > tolerance_m:
+        if excess_m.flat[best_case] > tolerance_m:
             return None
 
         running = [(kind, count, kind.pump.max_speed) for kind, count in mode.fixed]
         for works, team, by_kind in zip(mode.steered, prospect.teams, speeds, strict=True):
-            running += zip(works.kinds, team, by_kind[at, 0].tolist(), strict=True)
+            running += zip(works.kinds, team, by_kind[best_case, 0].tolist(), strict=True)
         rpm = {
             member: min(max(speed, kind.pump.min_speed), kind.pump.max_speed)
             * kind.pump.rated_speed_rpm
@@ -140,9 +140,9 @@ class Dispatcher:
         }
         ids = [pump.id for pump in self._zone.given.pumps]
         return Lineup(
-            float(power_kw.flat[at]),
+            float(power_kw.flat[best_case]),
             {ids[member]: rpm[member] for member in sorted(rpm)},
-            {ids[member]: valve for member, valve in _valves(prospect, response, at)},
+            {ids[member]: valve for member, valve in _valves(prospect, response, best_case)},
         )
 
 
@@ -165,11 +165,11 @@ def _totals(
 ) -> tuple[Array, Array, list[Array]]:
     """Return power and excess as [case, a team of each steered works …], and each works' speeds."""
     power_kw, excess_m, speeds = response.power_kw, response.excess_m, []
-    for at, (works, some) in enumerate(zip(mode.steered, teams, strict=True)):
+    for column, (works, own_teams) in enumerate(zip(mode.steered, teams, strict=True)):
         own_kw, own_m, own_speeds = works.share(
-            some, response.flows_l_s[:, at], response.lifts_m[:, at]
+            own_teams, response.flows_l_s[:, column], response.lifts_m[:, column]
         )
-        shape = (len(own_kw), *[1] * at, -1)
+        shape = (len(own_kw), *[1] * column, -1)
         power_kw, excess_m = (
             power_kw[..., None] + own_kw.reshape(shape),
             excess_m[..., None] + own_m.reshape(shape),
@@ -199,10 +199,12 @@ def _prospects(mode: Mode, teams: Sequence[Teams]) -> list[_Prospect]:
     starts = ((power_kw + 1) * (1 + HARSH_PENALTY * excess_m)).argmin(axis=0)
     return [
         _Prospect(
-            float(estimates[at]),
+            float(estimates[pick]),
             mode,
-            tuple(tuple(some[one].tolist()) for some, one in zip(teams, at, strict=True)),
-            grid[starts[at]],
+            tuple(
+                tuple(own_teams[row].tolist()) for own_teams, row in zip(teams, pick, strict=True)
+            ),
+            grid[starts[pick]],
         )
-        for at in map(tuple, np.argwhere(np.isfinite(estimates)))
+        for pick in map(tuple, np.argwhere(np.isfinite(estimates)))
     ]

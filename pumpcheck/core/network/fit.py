@@ -53,8 +53,8 @@ def fit_zone(zone: Zone, readings: Readings) -> Fit:
         return Fit(
             readings=len(roots),
             singular_values=tuple(np.linalg.svd(first, compute_uv=False).tolist()),
-            links={each.name: FittedLink() for each in links},
-            unidentified=tuple(each.name for each in links),
+            links={link.name: FittedLink() for link in links},
+            unidentified=tuple(link.name for link in links),
             warnings=("underdetermined",),
         )
 
@@ -67,18 +67,18 @@ def fit_zone(zone: Zone, readings: Readings) -> Fit:
     errors_m = _head_errors_m(zone, fitted(~is_held_out), readings, outflows, is_held_out)
     resistances = found.conductances**-2.0
     fitted_links = {
-        each.name: FittedLink(
+        link.name: FittedLink(
             float(resistance), float(2 * COVERAGE * resistance * error / conductance)
         )
         if is_seen
         else FittedLink()
-        for each, resistance, conductance, error, is_seen in zip(
+        for link, resistance, conductance, error, is_seen in zip(
             links, resistances, found.conductances, found.errors, found.is_seen, strict=True
         )
     }
     unidentified = tuple(
-        each.name
-        for each, share in zip(links, found.resolution, strict=True)
+        link.name
+        for link, share in zip(links, found.resolution, strict=True)
         if share < LEAST_RESOLUTION
     )
     worst_m = float(np.abs(errors_m).max()) if errors_m.size else None
@@ -107,8 +107,8 @@ def estimate_demands(zone: Zone, readings: Readings) -> tuple[Array, tuple[str, 
     A node where pumps feed in unlogged, or where a valve ends, gets the model's share instead.
     """
     readings, links = _complete(zone, readings), zone.given.links
-    resistances = np.array([resistance_of(each) for each in links])
-    is_blind = np.array([each.kind == "reducer" for each in links], dtype=bool) | (resistances == 0)
+    resistances = np.array([resistance_of(link) for link in links])
+    is_blind = np.array([link.kind == "reducer" for link in links], dtype=bool) | (resistances == 0)
     flows = _roots(zone, readings.heads_m)[-1] / np.sqrt(np.where(is_blind, 1, resistances))
     incidence = zone.graph([], []).incidence
     demands = np.where(zone.is_free, readings.feeds[-1] - flows @ incidence, 0)
@@ -129,7 +129,7 @@ def _complete(zone: Zone, readings: Readings) -> Readings:
     """Keep the readings that have every node's head. A reservoir's may come from the model."""
     is_logged = np.isfinite(readings.heads_m).max(axis=0)
     if lacking := [
-        each.id for each, has in zip(zone.given.nodes, is_logged, strict=False) if not has
+        node.id for node, has in zip(zone.given.nodes, is_logged, strict=False) if not has
     ]:
         raise refusal("pressures", "nodes_not_logged", names=", ".join(lacking[:MOST_NAMED]))
     heads_m = np.where(is_logged, readings.heads_m, zone.heads_m)
@@ -158,21 +158,21 @@ def _demands(zone: Zone, readings: Readings) -> tuple[Array, bool]:
     if given.demands == "unknown":
         return np.full_like(readings.demands, np.nan), False
     stated = np.where(
-        [getattr(each, "demand_m3_h", 0) is None for each in given.places], np.nan, zone.demands
+        [getattr(place, "demand_m3_h", 0) is None for place in given.places], np.nan, zone.demands
     )
     is_open = np.isnan(readings.demands) & zone.is_free
-    sources = {each.id for each in given.places[len(given.nodes) :]}
+    sources = {place.id for place in given.places[len(given.nodes) :]}
     unlogged = np.where(is_open, stated, 0)
     rest = readings.feeds[:, zone.is_free].sum(axis=1) - np.nansum(readings.demands, axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = rest / unlogged.sum(axis=1)
     # With a tank on a link, or an unknown demand or feed, the total is not known.
-    has_inlet = any({each.from_, each.to} & sources for each in links)
+    has_inlet = any({link.from_, link.to} & sources for link in links)
     if is_unscaled := has_inlet or not (np.isfinite(scale) & (scale > 0)).any():
         scale = np.ones(len(scale))
     demands = np.where(is_open, unlogged * scale[:, None], readings.demands)
     # A reducer's loss says nothing of its flow.
-    for link in (each for each in links if each.kind == "reducer"):
+    for link in (link for link in links if link.kind == "reducer"):
         demands[:, [zone.number[link.from_], zone.number[link.to]]] = np.nan
     return demands, is_unscaled and bool(np.nansum(unlogged))
 

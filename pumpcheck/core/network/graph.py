@@ -9,9 +9,9 @@ Node = TypeVar("Node", bound=Hashable)
 
 def reached(links: Iterable[tuple[Node, Node]], sources: Iterable[Node]) -> set[Node]:
     neighbours = defaultdict(list)
-    for one, other in links:
-        neighbours[one].append(other)
-        neighbours[other].append(one)
+    for start, end in links:
+        neighbours[start].append(end)
+        neighbours[end].append(start)
     found = set(sources)
     waiting = list(found)
     while waiting:

@@ -139,7 +139,9 @@ class ZonePump(PumpInput):
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         # Its points may stand in the model's `pump_points`.
-        yield from (each for each in PumpInput.conflicts(values) if each.code != "curve_needed")
+        yield from (
+            problem for problem in PumpInput.conflicts(values) if problem.code != "curve_needed"
+        )
         if values.get("count", 1) > 1:
             yield Problem("count", "one_row_a_pump")
         if values.get("stages") and "stage" in values:
@@ -265,7 +267,7 @@ class NetworkInput:
             yield Problem("interval_min", "interval_uneven")
         if 0 < values.get("check_step_s", 0) < 10:
             yield Problem("check_step_s", "check_too_fine")
-        if sum(each.hours_per_year for each in values.get("demand_hours", ())) > 8784:
+        if sum(row.hours_per_year for row in values.get("demand_hours", ())) > 8784:
             yield Problem("demand_hours", "more_than_a_year")
         for name in ("tariff", "demand_pattern"):
             if any(a.from_hour >= b.from_hour for a, b in pairwise(values.get(name, ()))):

@@ -43,19 +43,21 @@ class Mode:
         limits_m: tuple[Array, Array],
     ) -> None:
         self._zone, self._demands, self._limits_m = zone, demands, limits_m
-        self.steered = [each for each, team in zip(works, setting, strict=True) if team is None]
+        self.steered = [
+            one_works for one_works, team in zip(works, setting, strict=True) if team is None
+        ]
         self.fixed = [
             (kind, count)
-            for each, team in zip(works, setting, strict=True)
-            for kind, count in zip(each.kinds, team or (), strict=False)
+            for one_works, team in zip(works, setting, strict=True)
+            for kind, count in zip(one_works.kinds, team or (), strict=False)
             if count
         ]
         pumps = [
-            *(each.first_pump for each in self.steered),
+            *(works.first_pump for works in self.steered),
             *(kind.members[0] for kind, _count in self.fixed),
         ]
         self._graph = graph = zone.graph(
-            [zone.given.pumps[at] for at in pumps],
+            [zone.given.pumps[index] for index in pumps],
             [False] * len(self.steered) + [True] * len(self.fixed),
         )
         self._first = len(zone.given.links)
@@ -69,14 +71,18 @@ class Mode:
         ]
         sources = np.flatnonzero(~zone.is_free).tolist()
         self._sets_lift, spans = [], []
-        for each, (start, end) in zip(self.steered, ends[self._first :], strict=False):
+        for steered_works, (start, end) in zip(self.steered, ends[self._first :], strict=False):
             sets_lift = end not in reached(
                 [*ties, *((sources[0], other) for other in sources)], [start]
             )
             if sets_lift:
                 ties.append((start, end))
             self._sets_lift.append(sets_lift)
-            spans.append(self._lifts_m(each, start, end) if sets_lift else self._flows_l_s(each))
+            spans.append(
+                self._lifts_m(steered_works, start, end)
+                if sets_lift
+                else self._flows_l_s(steered_works)
+            )
         self.lows, self.highs = np.array(spans).reshape(-1, 2).T
         supplied = reached(ties + ends[self._first + len(self.steered) :], sources)
         self.is_possible = len(supplied) == len(zone.number) and bool(
@@ -87,8 +93,8 @@ class Mode:
         zone, graph, count = self._zone, self._graph, len(self.steered)
         laws = np.zeros((len(unknowns), count + len(self.fixed), 4))
         laws[:, :count, 2], laws[:, :count, 3] = unknowns, self._sets_lift
-        for at, (kind, running) in enumerate(self.fixed, start=count):
-            laws[:, at] = zone.pump_law(kind.members[0], kind.pump.max_speed, running)
+        for index, (kind, running) in enumerate(self.fixed, start=count):
+            laws[:, index] = zone.pump_law(kind.members[0], kind.pump.max_speed, running)
         lifted = graph.incidence[self._first :]
         pushed = np.where(self._sets_lift, 0, unknowns / LITRES_PER_M3)
         found = balance(
@@ -134,7 +140,7 @@ class Mode:
 
     def _lifts_m(self, works: Works, start: int, end: int) -> tuple[float, float]:
         low_m, high_m = (
-            np.where(self._zone.is_free, each, self._zone.heads_m) for each in self._limits_m
+            np.where(self._zone.is_free, limit_m, self._zone.heads_m) for limit_m in self._limits_m
         )
         top_m = max(kind.pump.curve.highest_head_m * kind.pump.max_speed**2 for kind in works.kinds)
         return max(low_m[end] - high_m[start], 0), min(high_m[end] - low_m[start], top_m)

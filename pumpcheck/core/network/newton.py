@@ -67,7 +67,7 @@ def balance(
     """`heads_m` holds the given heads. `flows` is a first guess."""
     shape = (len(demands), len(graph.starts))
     quadratic, linear, gain_m = (
-        np.broadcast_to(each, shape) for each in (laws.quadratic, laws.linear, laws.gain_m)
+        np.broadcast_to(term, shape) for term in (laws.quadratic, laws.linear, laws.gain_m)
     )
     may_open = np.broadcast_to(laws.is_open, shape)
     heads = np.broadcast_to(heads_m, demands.shape).copy()
@@ -77,16 +77,21 @@ def balance(
     free = graph.incidence[:, graph.is_free]
     # A reducer at work ties its outlet's head to its setting, whatever its inlet's.
     outlets, has_reducers = np.minimum(free, 0), not np.isnan(graph.outlet_heads_m).all()
-    diagonal, at = np.arange(free.shape[1]), np.arange(len(demands))
+    diagonal, unsettled = np.arange(free.shape[1]), np.arange(len(demands))
     rounds, random = np.zeros(len(demands)), np.random.default_rng(0)
 
     for iteration in range(1, MOST_ITERATIONS + 1):
-        q, r, opened, reducing = flows[at], quadratic[at], is_open[at], is_reducing[at]
+        q, r, opened, reducing = (
+            flows[unsettled],
+            quadratic[unsettled],
+            is_open[unsettled],
+            is_reducing[unsettled],
+        )
         size = np.sqrt(q**2 + SMALL_FLOW**2)
-        drop_m = heads[at] @ graph.incidence.T + gain_m[at]
-        miss_m = drop_m - (r * size + linear[at]) * q
+        drop_m = heads[unsettled] @ graph.incidence.T + gain_m[unsettled]
+        miss_m = drop_m - (r * size + linear[unsettled]) * q
         slope = np.maximum(
-            r * (size + q**2 / size) + linear[at], 0.2 * np.abs(r) * size + LEAST_SLOPE
+            r * (size + q**2 / size) + linear[unsettled], 0.2 * np.abs(r) * size + LEAST_SLOPE
         )
         conductance = np.where(opened, 1 / slope, LEAK)
         push = np.where(opened, miss_m / slope, LEAK * drop_m - q)
@@ -94,17 +99,19 @@ def balance(
         if has_reducers:
             conductance = np.where(reducing, 1 / LEAST_SLOPE, conductance)
             push = np.where(
-                reducing, (graph.outlet_heads_m - heads[at][:, graph.ends]) / LEAST_SLOPE, push
+                reducing,
+                (graph.outlet_heads_m - heads[unsettled][:, graph.ends]) / LEAST_SLOPE,
+                push,
             )
             by_head = np.where(reducing[:, :, None], outlets, free)
         matrix = (free.T * conductance[:, None, :]) @ by_head
         matrix[:, diagonal, diagonal] *= 1 + 1e-14
         matrix[:, diagonal, diagonal] += 1e-14
-        surplus = -(q + push) @ free - demands[at][:, graph.is_free]
+        surplus = -(q + push) @ free - demands[unsettled][:, graph.is_free]
         rise_m = np.linalg.solve(matrix, surplus[:, :, None])
         change = push + conductance * (by_head @ rise_m)[:, :, 0]
-        flows[at] += change
-        heads[np.ix_(at, graph.is_free)] += rise_m[:, :, 0]
+        flows[unsettled] += change
+        heads[np.ix_(unsettled, graph.is_free)] += rise_m[:, :, 0]
 
         is_settled = (
             np.abs(change) < np.maximum(FLOW_TOLERANCE, HEAD_TOLERANCE_M / slope * ~reducing)
@@ -113,7 +120,7 @@ def balance(
         is_ready = is_settled | (iteration % PATIENCE == 0)
         if not is_ready.any():
             continue
-        ready = at[is_ready]
+        ready = unsettled[is_ready]
         now_open, now_reducing = _valves(
             graph,
             heads[ready],
@@ -141,11 +148,13 @@ def balance(
             flows[ready],
         )
         is_open[ready], is_reducing[ready] = now_open, now_reducing & now_open
-        at = np.setdiff1d(at, ready[is_same & is_settled[is_ready]], assume_unique=True)
-        if not len(at):
+        unsettled = np.setdiff1d(
+            unsettled, ready[is_same & is_settled[is_ready]], assume_unique=True
+        )
+        if not len(unsettled):
             break
     has_converged = np.isfinite(heads.sum(axis=1))
-    has_converged[at] = False
+    has_converged[unsettled] = False
     return Balance(heads, flows * is_open, is_open, has_converged)
 
 

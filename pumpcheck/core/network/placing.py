@@ -12,8 +12,8 @@ MOST_NODES = 400
 def spread_out(count: int, links: Sequence[tuple[int, int]]) -> Array:
     """Return [node, 2], so that distances on the map are like those along the links."""
     hops = np.full((count, count), np.inf)
-    for one, other in links:
-        hops[one, other] = hops[other, one] = 1
+    for start, end in links:
+        hops[start, end] = hops[end, start] = 1
     np.fill_diagonal(hops, 0)
     for via in range(count):
         hops = np.minimum(hops, hops[:, [via]] + hops[via])

@@ -33,9 +33,9 @@ def compared(
         appraisal = replace(appraisal, today=None)
     fortnight = appraisal.today
     unfillable = {excuse.where for excuse in excused if excuse.cause == "unfillable"}
-    broken = next((each for each in (day, checked) if each and each.breaches), None)
+    broken = next((run for run in (day, checked) if run and run.breaches), None)
     good = None if broken else day
-    limits = {each.limit for each in baseline.breaches} if baseline else set()
+    limits = {breach.limit for breach in baseline.breaches} if baseline else set()
     has_tariff = bool(inputs.tariff or inputs.price_per_kwh)
     holds = {
         "nothing_feasible": broken,
@@ -65,7 +65,9 @@ def compared(
         baseline_cost_per_m3=_per_m3(baseline),
         prices_from="tariff" if has_tariff else "none" if holds["no_prices"] else "file",
         interval_s=60 * inputs.interval_min,
-        schedule={pump: tuple(each) for pump, each in speeds.items()} if good else None,
+        schedule={pump: tuple(pump_speeds) for pump, pump_speeds in speeds.items()}
+        if good
+        else None,
         day=good,
         nearest=broken,
         baseline=baseline,

@@ -25,15 +25,17 @@ def solve_zone(
 ) -> Solution:
     given, names = zone.given, list(zone.number)
     if speeds_rpm is None:
-        speeds_rpm = {each.id: each.speed_rpm for each in given.pumps}
-    speeds = [speeds_rpm.get(each.id, 0) / each.rated_speed_rpm for each in given.pumps]
+        speeds_rpm = {pump.id: pump.speed_rpm for pump in given.pumps}
+    speeds = [speeds_rpm.get(pump.id, 0) / pump.rated_speed_rpm for pump in given.pumps]
     graph = zone.graph(given.pumps, [True] * len(given.pumps))
     laws = zone.laws(
-        np.array([zone.pump_law(at, speed) for at, speed in enumerate(speeds)]).reshape(1, -1, 4)
+        np.array([zone.pump_law(index, speed) for index, speed in enumerate(speeds)]).reshape(
+            1, -1, 4
+        )
     )
 
     def refuse_if_dry(is_dry: Mask) -> None:
-        if dry := [names[at] for at in np.flatnonzero(is_dry & (demands > 0))]:
+        if dry := [names[index] for index in np.flatnonzero(is_dry & (demands > 0))]:
             raise refusal("nodes", "cut_off", names=", ".join(dry[:MOST_NAMED]))
 
     joined = reached(
@@ -49,8 +51,8 @@ def solve_zone(
         raise refusal("links", "unbalanced")
 
     running = [
-        (each.id, pump, float(flow * LITRES_PER_M3), speed)
-        for each, pump, flow, speed in zip(
+        (given_pump.id, pump, float(flow * LITRES_PER_M3), speed)
+        for given_pump, pump, flow, speed in zip(
             given.pumps, zone.pumps, flows[len(given.links) :], speeds, strict=True
         )
         if speed
@@ -66,10 +68,13 @@ def solve_zone(
             not pump.in_range(flow_l_s, speed, -1e-3) for _id, pump, flow_l_s, speed in running
         ),
     }
-    links = [*(each.name for each in given.links), *(each.id for each in given.pumps)]
+    links = [*(link.name for link in given.links), *(pump.id for pump in given.pumps)]
 
     def by_node(values: Array) -> dict[str, float | None]:
-        return {name: None if is_dead[at] else float(values[at]) for at, name in enumerate(names)}
+        return {
+            name: None if is_dead[index] else float(values[index])
+            for index, name in enumerate(names)
+        }
 
     return replace(
         outline(zone),
@@ -91,14 +96,14 @@ def outline(zone: Zone) -> Solution:
     """What the model is made of, with nothing solved."""
     given = zone.given
     places = {
-        each.id: Place(
-            kind=_KINDS[type(each)],
-            elevation_m=float(zone.elevations_m[at]),
-            x=each.x,
-            y=each.y,
-            has_demand=bool(zone.demands[at]),
+        place.id: Place(
+            kind=_KINDS[type(place)],
+            elevation_m=float(zone.elevations_m[index]),
+            x=place.x,
+            y=place.y,
+            has_demand=bool(zone.demands[index]),
         )
-        for at, each in enumerate(zone.given.places)
+        for index, place in enumerate(zone.given.places)
     }
     return Solution(
         heads_m={},
@@ -107,7 +112,7 @@ def outline(zone: Zone) -> Solution:
         powers_kw={},
         total_demand_m3_h=float(zone.demands.sum() * SECONDS_PER_HOUR),
         places=places,
-        ends={each.name: (each.from_, each.to) for each in given.links}
-        | {each.id: (each.from_, each.to) for each in given.pumps},
-        pumps=tuple(each.id for each in given.pumps),
+        ends={link.name: (link.from_, link.to) for link in given.links}
+        | {pump.id: (pump.from_, pump.to) for pump in given.pumps},
+        pumps=tuple(pump.id for pump in given.pumps),
     )

@@ -49,7 +49,7 @@ def dispatch_zone(zone: Zone, demands: Array) -> tuple[Dispatch, Solution | None
         power_kw=best.power_kw if best else None,
         speeds_rpm=best.speeds_rpm if best else {},
         heads_m=solution.heads_m if solution else {},
-        flows_m3_h={each.id: solution.flows_m3_h[each.id] for each in zone.given.pumps}
+        flows_m3_h={pump.id: solution.flows_m3_h[pump.id] for pump in zone.given.pumps}
         if solution
         else {},
         alternatives=tuple(ranked[1:]),
@@ -57,8 +57,8 @@ def dispatch_zone(zone: Zone, demands: Array) -> tuple[Dispatch, Solution | None
         today=today,
         throttled=best.throttled if best else {},
         demands_m3_h={
-            each.id: float(demand * SECONDS_PER_HOUR)
-            for each, demand in zip(zone.given.nodes, demands, strict=False)
+            node.id: float(demand * SECONDS_PER_HOUR)
+            for node, demand in zip(zone.given.nodes, demands, strict=False)
         },
         warnings=() if best else ("no_lineup",),
     )
@@ -103,9 +103,9 @@ def with_staging(
 
 def hourly_factors(pattern: tuple[DemandFactor, ...]) -> list[float]:
     """A factor holds until the next row's hour, and the last one over midnight."""
-    starts = [each.from_hour for each in pattern]
+    starts = [row.from_hour for row in pattern]
     return (
-        [pattern[at - 1].factor for at in np.searchsorted(starts, range(24), "right")]
+        [pattern[begun - 1].factor for begun in np.searchsorted(starts, range(24), "right")]
         if pattern
         else [1.0] * 24
     )
@@ -115,7 +115,7 @@ def hold_of(zone: Zone) -> tuple[str, float] | None:
     given = zone.given
     if given.hold_head_m is None:
         return None
-    if given.hold_node not in {each.id for each in given.nodes}:
+    if given.hold_node not in {node.id for node in given.nodes}:
         raise refusal("hold_node", "unknown_node", name=given.hold_node)
     return given.hold_node, given.hold_head_m
 
@@ -234,8 +234,8 @@ def _warnings(given: NetworkInput, stages: Sequence[Stage]) -> list[str]:
 
 def _hours_by_demand(given: NetworkInput, usual_m3_h: float) -> dict[float, float | None]:
     hours = defaultdict[float, float](float)
-    for each in given.demand_hours:
-        hours[each.total_demand_m3_h] += each.hours_per_year
+    for row in given.demand_hours:
+        hours[row.total_demand_m3_h] += row.hours_per_year
     if given.demand_pattern and not hours:
         for factor in filter(None, hourly_factors(given.demand_pattern)):
             hours[round(factor * usual_m3_h, 1)] += DAYS_PER_YEAR

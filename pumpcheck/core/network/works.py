@@ -57,8 +57,8 @@ class Kind:
             return np.asarray(rated_l_s * np.sqrt(np.maximum(lift_m, 0) / max(net_m, 1e-9)))
 
         slowest, fastest = (
-            pump.curve.flow_l_s(lift_m, each, self.resistance)
-            for each in (pump.min_speed, pump.max_speed)
+            pump.curve.flow_l_s(lift_m, speed, self.resistance)
+            for speed in (pump.min_speed, pump.max_speed)
         )
         least = np.maximum(slowest, at_range_end(least_rated_l_s))
         return least, np.minimum(fastest, at_range_end(pump.max_flow_l_s))
@@ -75,13 +75,13 @@ class Works:
     @cached_property
     def teams(self) -> tuple[list[tuple[int, ...]], Teams]:
         """How many of each kind run: the teams that nothing steers, and the others."""
-        every = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
+        all_teams = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
         steered = [
             team
-            for team in every
+            for team in all_teams
             if any(n and kind.is_steered for n, kind in zip(team, self.kinds, strict=True))
         ]
-        return sorted(set(every) - set(steered)), np.array(steered, dtype=np.int64).reshape(
+        return sorted(set(all_teams) - set(steered)), np.array(steered, dtype=np.int64).reshape(
             -1, len(self.kinds)
         )
 
@@ -89,12 +89,15 @@ class Works:
         """Return power, excess over the limits in m, and each kind's speed, as [case, team]."""
         flows, outside_l_s = self.split(teams, flow_l_s, lift_m)
         speeds = np.stack(
-            [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],
+            [
+                kind.speed(flows[:, :, index], lift_m[:, None])
+                for index, kind in enumerate(self.kinds)
+            ],
             axis=2,
         )
         power_kw = sum(
-            teams[:, at] * kind.pump.electrical_power_kw(flows[:, :, at], speeds[:, :, at])
-            for at, kind in enumerate(self.kinds)
+            teams[:, index] * kind.pump.electrical_power_kw(flows[:, :, index], speeds[:, :, index])
+            for index, kind in enumerate(self.kinds)
         )
         capacity = teams @ [kind.pump.max_flow_l_s for kind in self.kinds]
         return np.asarray(power_kw), RANGE_WEIGHT_M * outside_l_s / capacity, speeds
@@ -112,8 +115,10 @@ class Works:
         grid = least[:, :, None] + widths[:, :, None] * np.arange(SEGMENTS + 1)
         powers = np.stack(
             [
-                kind.pump.electrical_power_kw(grid[:, at], kind.speed(grid[:, at], lift_m[:, None]))
-                for at, kind in enumerate(self.kinds)
+                kind.pump.electrical_power_kw(
+                    grid[:, index], kind.speed(grid[:, index], lift_m[:, None])
+                )
+                for index, kind in enumerate(self.kinds)
             ],
             axis=1,
         )
@@ -128,7 +133,9 @@ class Works:
         wanted = flow_l_s[:, None] - least @ teams.T
         cases = np.arange(len(lift_m))[:, None]
         full = np.clip((totals < wanted[:, None, :]).sum(axis=1), 1, totals.shape[1] - 1)
-        below, above = (totals[cases, each, np.arange(len(teams))] for each in (full - 1, full))
+        below, above = (
+            totals[cases, segment, np.arange(len(teams))] for segment in (full - 1, full)
+        )
         part = np.clip((wanted - below) / np.maximum(above - below, 1e-12), 0, 1)[:, :, None]
         flows = least[:, None, :] + taken[cases, full - 1] * (1 - part) + taken[cases, full] * part
         outside = (

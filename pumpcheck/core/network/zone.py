@@ -28,7 +28,7 @@ class Zone:
 
     @cached_property
     def number(self) -> dict[str, int]:
-        return {each.id: at for at, each in enumerate(self.given.places)}
+        return {place.id: index for index, place in enumerate(self.given.places)}
 
     @cached_property
     def is_free(self) -> Mask:
@@ -38,8 +38,8 @@ class Zone:
     def elevations_m(self) -> Array:
         return np.array(
             [
-                each.head_m if isinstance(each, Reservoir) else each.elevation_m
-                for each in self.given.places
+                place.head_m if isinstance(place, Reservoir) else place.elevation_m
+                for place in self.given.places
             ]
         )
 
@@ -47,14 +47,14 @@ class Zone:
     def heads_m(self) -> Array:
         """Those of reservoirs and tanks. A node has its elevation."""
         return self.elevations_m + [
-            each.level_m if isinstance(each, Tank) else 0 for each in self.given.places
+            place.level_m if isinstance(place, Tank) else 0 for place in self.given.places
         ]
 
     @cached_property
     def demands(self) -> Array:
         demands = np.zeros(len(self.number))
         demands[self.is_free] = [
-            (each.demand_m3_h or 0) / SECONDS_PER_HOUR for each in self.given.nodes
+            (node.demand_m3_h or 0) / SECONDS_PER_HOUR for node in self.given.nodes
         ]
         return demands
 
@@ -64,7 +64,7 @@ class Zone:
         limits = []
         for name, none in (("min_head_m", -np.inf), ("max_head_m", np.inf)):
             stated = (
-                (getattr(each, name), getattr(self.given, name), none) for each in self.given.nodes
+                (getattr(node, name), getattr(self.given, name), none) for node in self.given.nodes
             )
             limit = np.full(len(self.number), none)
             limit[self.is_free] = [
@@ -83,14 +83,14 @@ class Zone:
     def graph(self, lifts: Sequence[ZonePump], one_way: Sequence[bool]) -> Graph:
         """The model's links, followed by one link with the ends of each of these pumps."""
         links = self.given.links
-        every: list[Link | ZonePump] = [*links, *lifts]
-        outlets = [np.nan if each.outlet_head_m is None else each.outlet_head_m for each in links]
+        all_links: list[Link | ZonePump] = [*links, *lifts]
+        outlets = [np.nan if link.outlet_head_m is None else link.outlet_head_m for link in links]
         return Graph(
-            starts=np.array([self.number[each.from_] for each in every], dtype=np.int64),
-            ends=np.array([self.number[each.to] for each in every], dtype=np.int64),
+            starts=np.array([self.number[link.from_] for link in all_links], dtype=np.int64),
+            ends=np.array([self.number[link.to] for link in all_links], dtype=np.int64),
             is_free=self.is_free,
             is_one_way=np.array(
-                [*(each.kind in ("check_valve", "reducer") for each in links), *one_way], dtype=bool
+                [*(link.kind in ("check_valve", "reducer") for link in links), *one_way], dtype=bool
             ),
             outlet_heads_m=np.array(outlets + [np.nan] * len(lifts)),
         )
@@ -98,7 +98,7 @@ class Zone:
     def laws(self, lifts: Array) -> Laws:
         """Add the model's links to [case, lift, (quadratic, linear, gain, whether open)]."""
         own = np.array(
-            [(resistance_of(each), 0, 0, each.opening_pct != 0) for each in self.given.links]
+            [(resistance_of(link), 0, 0, link.opening_pct != 0) for link in self.given.links]
         ).reshape(-1, 4)
         both = np.concatenate([np.broadcast_to(own, (len(lifts), *own.shape)), lifts], axis=1)
         return Laws(
@@ -135,13 +135,13 @@ def zone_from(inputs: NetworkInput, *, to_fit: bool = False) -> Zone:
     require_valid(inputs)
     if not inputs.nodes:
         raise refusal("nodes", "model_needed")
-    places = {each.id for each in inputs.places}
+    places = {place.id for place in inputs.places}
     for table in ("links", "pumps"):
-        for index, each in enumerate(getattr(inputs, table)):
+        for index, link in enumerate(getattr(inputs, table)):
             for end in ("from_", "to"):
-                if getattr(each, end) not in places:
-                    raise refusal(f"{table}.{index}.{end}", "unknown_node", name=getattr(each, end))
-            if each.from_ == each.to:
+                if getattr(link, end) not in places:
+                    raise refusal(f"{table}.{index}.{end}", "unknown_node", name=getattr(link, end))
+            if link.from_ == link.to:
                 raise refusal(f"{table}.{index}.to", "link_to_itself")
     points: dict[str, list[PumpPoint]] = {pump.id: [] for pump in inputs.pumps}
     for index, point in enumerate(inputs.pump_points):
@@ -157,21 +157,21 @@ def zone_from(inputs: NetworkInput, *, to_fit: bool = False) -> Zone:
 
 
 def _check_hydraulics(inputs: NetworkInput) -> None:
-    sources = {each.id for each in inputs.places[len(inputs.nodes) :]}
+    sources = {place.id for place in inputs.places[len(inputs.nodes) :]}
     for index, link in enumerate(inputs.links):
         if link.resistance_s2_m5 is None and link.kind in ("pipe", "throttle"):
             raise refusal(f"links.{index}.resistance_s2_m5", "resistance_needed")
         if link.kind == "reducer" and link.to in sources:
             raise refusal(f"links.{index}.to", "reducer_into_source")
-    tanks = {each.id for each in inputs.tanks}
+    tanks = {tank.id for tank in inputs.tanks}
     if len(tanks) == 1:
         tanks.add("")
     for index, pump in enumerate(inputs.pumps):
         if pump.on_level_m is not None and pump.control_tank not in tanks:
             raise refusal(f"pumps.{index}.control_tank", "control_tank_needed")
-    every: list[Link | ZonePump] = [*inputs.links, *inputs.pumps]
-    supplied = reached([(each.from_, each.to) for each in every], sources)
-    if cut_off := [each.id for each in inputs.nodes if each.id not in supplied]:
+    all_links: list[Link | ZonePump] = [*inputs.links, *inputs.pumps]
+    supplied = reached([(link.from_, link.to) for link in all_links], sources)
+    if cut_off := [node.id for node in inputs.nodes if node.id not in supplied]:
         raise refusal("nodes", "cut_off", names=", ".join(cut_off[:MOST_NAMED]))
 
 

@@ -81,7 +81,7 @@ def simulate_deposits(
 
     The factors are those of Tränckner et al. (Rostock, 2016). The test for growth is our own.
     """
-    varied = [_harsher(each, *factors) for factors in VARIANTS.values() for each in classes]
+    varied = [_harsher(solids, *factors) for factors in VARIANTS.values() for solids in classes]
     transport = Transport(pipe, flow, varied)
     round_s, rounds = _rounds(flow.seconds, days)
     parts = max(round(round_s / SPELL_S), 1)
@@ -95,39 +95,40 @@ def simulate_deposits(
     shown = np.unique(np.linspace(0, cells - 1, PLACE_POINTS).astype(int))
     start_kg, lasting_kg, profiles = transport.stored_kg, [], []
     spells: list[Spell] = []
-    for done in range(rounds):
+    for rounds_run in range(rounds):
         for part in range(parts):
-            progress((done + part / parts) / rounds)
+            progress((rounds_run + part / parts) / rounds)
             spells.append(transport.advance(round_s / parts))
-        least = np.min([each.least_kg_m for each in spells[-parts:]], axis=0)
+        least = np.min([spell.least_kg_m for spell in spells[-parts:]], axis=0)
         lasting_kg.append(by_variant(least).sum(axis=1) * transport.cell_m)
         profile = by_variant(spells[-1].mean_kg_m)[0, shown]
         profiles.append(Profile(round(transport.time_s / SECONDS_PER_DAY, 3), _rounded(profile)))
 
     deposit_kg = (
-        np.array([by_variant(each.mean_kg_m.sum(axis=1)) for each in spells]) * transport.cell_m
+        np.array([by_variant(spell.mean_kg_m.sum(axis=1)) for spell in spells]) * transport.cell_m
     )
-    outlet_kg_m3 = np.array([by_variant(each.outlet_kg_m3) for each in spells])
+    outlet_kg_m3 = np.array([by_variant(spell.outlet_kg_m3) for spell in spells])
     entered, left, change = map(
         by_variant, (transport.entered_kg, transport.left_kg, transport.stored_kg - start_kg)
     )
     gain_kg = lasting_kg[-1] - lasting_kg[-2]
     variants = {
         key: Variant(
-            grows=bool(gain_kg[at] > GROWING_SHARE * entered[at] / rounds + 1e-9),
-            growth_kg_d=float(gain_kg[at] * SECONDS_PER_DAY / round_s),
-            deposit_kg=float(deposit_kg[-1, at]),
-            peak_deposit_kg_m=float(by_variant(spells[-1].mean_kg_m)[at].max()),
-            entered_kg=float(entered[at]),
-            left_kg=float(left[at]),
-            stored_change_kg=float(change[at]),
+            grows=bool(gain_kg[index] > GROWING_SHARE * entered[index] / rounds + 1e-9),
+            growth_kg_d=float(gain_kg[index] * SECONDS_PER_DAY / round_s),
+            deposit_kg=float(deposit_kg[-1, index]),
+            peak_deposit_kg_m=float(by_variant(spells[-1].mean_kg_m)[index].max()),
+            entered_kg=float(entered[index]),
+            left_kg=float(left[index]),
+            stored_change_kg=float(change[index]),
             balance_error=float(
-                abs(entered[at] - left[at] - change[at]) / max(entered[at], left[at], 1)
+                abs(entered[index] - left[index] - change[index])
+                / max(entered[index], left[index], 1)
             ),
-            deposit_over_time_kg=_rounded(deposit_kg[:, at]),
-            outlet_kg_m3=_rounded(outlet_kg_m3[:, at]),
+            deposit_over_time_kg=_rounded(deposit_kg[:, index]),
+            outlet_kg_m3=_rounded(outlet_kg_m3[:, index]),
         )
-        for at, key in enumerate(VARIANTS)
+        for index, key in enumerate(VARIANTS)
     }
     return Deposits(
         flow_source=flow_source,

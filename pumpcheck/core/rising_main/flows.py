@@ -20,11 +20,11 @@ def logged_flow(log: Log) -> FlowSeries:
     """Gaps are closed up."""
     parts = _flow_columns(log)
     # Means over a minute would hide how hard a short run sweeps.
-    step_s = min(max(min(each.interval_s for each in parts), 10), STEP_S)
+    step_s = min(max(min(column.interval_s for column in parts), 10), STEP_S)
     starts_s = np.arange(
-        max(each.seconds[0] for each in parts), min(each.end_s for each in parts), step_s
+        max(column.seconds[0] for column in parts), min(column.end_s for column in parts), step_s
     )
-    flows_l_s = np.sum([each.means(starts_s, step_s) for each in parts], axis=0)
+    flows_l_s = np.sum([column.means(starts_s, step_s) for column in parts], axis=0)
     known = flows_l_s[~np.isnan(flows_l_s)]
     return FlowSeries(np.full(len(known), step_s), known / LITRES_PER_M3)
 
@@ -40,7 +40,7 @@ def _flow_columns(log: Log) -> list[Readings]:
 
 
 def typed_flow(steps: Sequence[FlowStep]) -> FlowSeries:
-    return _series([(60 * each.minutes, each.flow_m3_h) for each in steps])
+    return _series([(60 * step.minutes, step.flow_m3_h) for step in steps])
 
 
 def recommended_flow(

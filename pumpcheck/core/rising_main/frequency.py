@@ -133,7 +133,7 @@ def study_frequencies(
     pipe = inputs.pipe
     sweep = Sweep(pump, pipe, static_head_m)
     low, high = (
-        round(each * MAINS_FREQUENCY_HZ / STEP_HZ) for each in (pump.min_speed, pump.max_speed)
+        round(speed * MAINS_FREQUENCY_HZ / STEP_HZ) for speed in (pump.min_speed, pump.max_speed)
     )
     table = sweep.duties((np.arange(low, high + 1, dtype=np.float64) * STEP_HZ).round(2))
     # Rated speed needs no converter, so a new converter's own loss counts against the saving.
@@ -175,7 +175,7 @@ def study_frequencies(
     return Frequencies(
         opening_hz=sweep.opening_hz,
         critical_hz=critical_hz if critical_hz <= high * STEP_HZ else None,
-        curve=tuple(_duty(table, at) for at in shown),
+        curve=tuple(_duty(table, index) for index in shown),
         rated=rated,
         best=best,
         recommendation=chosen,
@@ -184,8 +184,8 @@ def study_frequencies(
     )
 
 
-def _duty(table: dict[str, Array], at: int) -> Duty:
-    return Duty(**{name: float(column[at]) for name, column in table.items()})
+def _duty(table: dict[str, Array], index: int) -> Duty:
+    return Duty(**{name: float(column[index]) for name, column in table.items()})
 
 
 def _cheapest(table: dict[str, Array], allowed: Mask | bool = True) -> Duty | None:
@@ -218,6 +218,6 @@ def _recommendation(
     parts.append((1 - way.run_up_share - way.flush_share, duty))
     return replace(
         way,
-        specific_energy_kwh_m3=sum(share * each.specific_energy_kwh_m3 for share, each in parts),
-        hours_per_year=sum(share * volume_m3 / each.flow_m3_h for share, each in parts),
+        specific_energy_kwh_m3=sum(share * part.specific_energy_kwh_m3 for share, part in parts),
+        hours_per_year=sum(share * volume_m3 / part.flow_m3_h for share, part in parts),
     )

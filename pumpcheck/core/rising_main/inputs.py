@@ -73,8 +73,8 @@ class SettlingTest:
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
         readings = values.get("readings", ())
-        yield from _too_few({each.minutes for each in readings})
-        if any(each.settled_mass_g > values.get("total_mass_g", 1e9) for each in readings):
+        yield from _too_few({reading.minutes for reading in readings})
+        if any(reading.settled_mass_g > values.get("total_mass_g", 1e9) for reading in readings):
             yield Problem("total_mass_g", "less_than_settled")
 
 
@@ -94,7 +94,7 @@ class ErosionTest:
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-        yield from _too_few({each.speed_rpm for each in values.get("readings", ())})
+        yield from _too_few({reading.speed_rpm for reading in values.get("readings", ())})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +162,7 @@ class RisingMainInput:
         if len({point.date is None for point in points}) > 1 and "surveyed_on" not in values:
             yield Problem("surveyed_on", "date_needed")
         if classes := values.get("particle_classes"):
-            total = sum(each.share_pct for each in classes)
+            total = sum(particles.share_pct for particles in classes)
             if abs(total - 100) > 0.5 or len(classes) > MOST_CLASSES:
                 yield Problem("particle_classes", "shares_not_whole", {"most": MOST_CLASSES})
             if "settling_test" in values:

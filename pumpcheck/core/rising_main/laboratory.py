@@ -76,7 +76,7 @@ def fit_settling(test: SettlingTest, diameter_m: float) -> SettlingFit:
     Their rate c = 4v / (π·d) is our own step, and assumes a well stirred pipe.
     """
     minutes, masses_g = np.array(
-        sorted((each.minutes, each.settled_mass_g) for each in test.readings)
+        sorted((reading.minutes, reading.settled_mass_g) for reading in test.readings)
     ).T
     _base, mass_g, middle, exponent, error_g = _fit_logistic(
         np.log(minutes), masses_g, "settling_test.readings", from_zero=True
@@ -103,7 +103,7 @@ def fit_settling(test: SettlingTest, diameter_m: float) -> SettlingFit:
 def fit_erosion(test: ErosionTest) -> ErosionFit:
     """Erosion starts at 10 % of the rise. τ_crit = factor · n^exponent at the next tested speed."""
     speeds, turbidities = np.array(
-        sorted((each.speed_rpm, each.turbidity) for each in test.readings)
+        sorted((reading.speed_rpm, reading.turbidity) for reading in test.readings)
     ).T
     field = "erosion_test.readings"
     base, rise, middle, steepness, error = _fit_logistic(

@@ -41,9 +41,9 @@ def flow_from_power_l_s(pump: Pump, power_kw: float, speed: float) -> float | st
     crossings = np.flatnonzero(np.diff(powers > power_kw))
     if len(crossings) != 1:
         return "power_ambiguous" if len(crossings) else "power_off_curve"
-    at = crossings[0]
-    slope = (powers[at + 1] - powers[at]) / (flows[at + 1] - flows[at])
-    flow_l_s = float(flows[at] + (power_kw - powers[at]) / slope)
+    before = crossings[0]
+    slope = (powers[before + 1] - powers[before]) / (flows[before + 1] - flows[before])
+    flow_l_s = float(flows[before] + (power_kw - powers[before]) / slope)
     return (
         "power_too_flat" if abs(slope) * flow_l_s < LEAST_POWER_ELASTICITY * power_kw else flow_l_s
     )

@@ -50,7 +50,7 @@ def fit_survey(pipe: Pipe, points: Sequence[OperatingPoint]) -> Survey:
     from scipy.optimize import brentq
 
     survey = Survey(date=points[0].date, points=tuple(points))
-    usable = [(each.flow_m3_h, each.head_m) for each in points if not each.refusal]
+    usable = [(point.flow_m3_h, point.head_m) for point in points if not point.refusal]
     if len(usable) < LEAST_POINTS:
         return replace(survey, doubt="too_few_points")
     flows_m3_h, heads_m = np.array(usable, dtype=float).T
@@ -101,9 +101,9 @@ def is_rising(surveys: Sequence[Survey]) -> bool:
     Our own test, by Student's t at 95 %. A drift needs four surveys.
     """
     known = [
-        (each.date.toordinal(), each.sediment_height_m, each.low_m, each.high_m)
-        for each in surveys
-        if each.date and not each.doubt
+        (survey.date.toordinal(), survey.sediment_height_m, survey.low_m, survey.high_m)
+        for survey in surveys
+        if survey.date and not survey.doubt
     ]
     if len(known) < 2:
         return False

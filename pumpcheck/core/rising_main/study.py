@@ -81,11 +81,15 @@ def pump_of(inputs: RisingMainInput) -> Pump | None:
 
 def solids_of(inputs: RisingMainInput, result: RisingMainResult) -> list[Solids]:
     rates = [
-        (each.share_pct / PERCENT, each.settling_rate_per_s) for each in inputs.particle_classes
+        (particles.share_pct / PERCENT, particles.settling_rate_per_s)
+        for particles in inputs.particle_classes
     ]
     residual_kg_m3 = inputs.residual_solids_kg_m3
     if result.settling_fit:
-        rates = [(each.share, each.settling_rate_per_s) for each in result.settling_fit.classes]
+        rates = [
+            (particles.share, particles.settling_rate_per_s)
+            for particles in result.settling_fit.classes
+        ]
         residual_kg_m3 = 0  # what stays afloat is in the slowest class already
     return [
         Solids(
@@ -109,16 +113,19 @@ def _with_surveys(
 ) -> RisingMainResult:
     factor = inputs.flow_factor or calibrated_factor(inputs.measurements, pump)
     own, earlier = (
-        [operating_point(each, pump, factor or 1, inputs.surveyed_on) for each in given]
+        [
+            operating_point(measurement, pump, factor or 1, inputs.surveyed_on)
+            for measurement in given
+        ]
         for given in (inputs.measurements, inputs.earlier_measurements)
     )
     own_dates = {point.date for point in own}
     # When an old study is corrected, the station has later ones too.
     last_date = max(filter(None, own_dates), default=datetime.date.max)
     points = own + [
-        each
-        for each in earlier
-        if each.date and each.date not in own_dates and each.date < last_date
+        point
+        for point in earlier
+        if point.date and point.date not in own_dates and point.date < last_date
     ]
     points.sort(key=lambda point: point.date or datetime.date.max)
     surveys = tuple(
@@ -256,7 +263,7 @@ def _with_transport(
             "flow_log_too_coarse": is_too_coarse,
             "deposit_grows": deposits.grows,
             "deposit_may_grow": not deposits.grows
-            and any(each.grows for each in deposits.variants.values()),
+            and any(variant.grows for variant in deposits.variants.values()),
             "flow_series_cut": flow.seconds < whole.seconds - 1,
         },
     )

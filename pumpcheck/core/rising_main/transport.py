@@ -35,7 +35,9 @@ class FlowSeries:
 
     def integral(self, rates: Array, times_s: Array) -> Array:
         """Integrate one rate for each flow from 0 to each time. The series repeats."""
-        ends_s, totals = (np.cumsum(np.append(0, self.durations_s * each)) for each in (1, rates))
+        ends_s, totals = (
+            np.cumsum(np.append(0, self.durations_s * per_second)) for per_second in (1, rates)
+        )
         rounds, rest_s = np.divmod(times_s, ends_s[-1])
         return np.asarray(rounds * totals[-1] + np.interp(rest_s, ends_s, totals))
 
@@ -68,7 +70,7 @@ class Transport:
         self, pipe: Pipe, flow: FlowSeries, classes: Sequence[Solids], cell_m: float = CELL_M
     ) -> None:
         def column(name: str) -> Array:
-            return np.array([[getattr(each, name)] for each in classes], dtype=float)
+            return np.array([[getattr(solids, name)] for solids in classes], dtype=float)
 
         cells = max(round(pipe.length_m / cell_m), LEAST_CELLS)
         self.cell_m = pipe.length_m / cells
@@ -112,7 +114,7 @@ class Transport:
         train = np.hstack([self._inflow.repeat(entering, axis=1), self.suspended_kg_m3])
         passed, least, summed = np.empty_like(bed), bed.copy(), np.zeros_like(bed)
         residual, settling_share = (
-            each.repeat(cells, axis=1) for each in (self._residual, settling_share)
+            by_class.repeat(cells, axis=1) for by_class in (self._residual, settling_share)
         )
         for first, most in zip((entering - moved).tolist(), liftable, strict=True):
             water = train[:, first : first + cells]

@@ -59,7 +59,7 @@ def capacity_l_s(task: Task) -> float:
     """Return the most that the station lifts with every pump in its range. 0 if it cannot run."""
     levels_m = np.linspace(task.min_level_m, task.max_level_m, 41)
     points = (operating_points(task.plant, counts, levels_m, 4) for counts in task.running_sets)
-    return max(float((each.flow_l_s * np.isfinite(each.power_kw)).max()) for each in points)
+    return max(float((of_set.flow_l_s * np.isfinite(of_set.power_kw)).max()) for of_set in points)
 
 
 def overloads(task: Task, clock_s: Array, capacity: float) -> tuple[Overload, ...]:

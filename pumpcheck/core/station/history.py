@@ -73,7 +73,9 @@ def history_from(log: Log, plant: Plant, inputs: StationInput | None = None) -> 
     if kept.sum() < LEAST_STEPS or not inflow_l_s[kept].any():
         raise refusal("log", "no_inflow")
     _refuse_water_running_downhill(plant, level_m, flow_l_s)
-    flow_intervals_s = [each.interval_s for key, each in log.columns.items() if key[0] == "flow"]
+    flow_intervals_s = [
+        readings.interval_s for key, readings in log.columns.items() if key[0] == "flow"
+    ]
 
     return History(
         clock_s=log.clock_s(steps_s[kept]),

@@ -50,7 +50,7 @@ class History:
         before_starts = np.flatnonzero(switches & (self.on[:-1] == 0).all(axis=1))
         is_early = self.flow_l_s[before_starts] > IDLE_SHARE * self.flow_l_s[before_starts + 1]
         if is_early.sum() > len(is_early) / 2:
-            for step in np.flatnonzero(switches):
+            for step in np.flatnonzero(switches).tolist():
                 is_whole[max(step + 1 - self.steps_per_flow, 0) : step + 1] = False
         return is_whole
 

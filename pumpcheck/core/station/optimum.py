@@ -88,9 +88,13 @@ class _Solver:
         # All [end of the cell, cell, running set, choice].
         choices = CHOICES if any(pump.has_converter for pump in task.plant.pumps) else 1
         points = [operating_points(task.plant, counts, self.levels_m, choices) for counts in sets]
-        self.speeds = np.stack([each.speeds for each in points], axis=2)
-        self.drop = np.stack([each.flow_l_s for each in points], axis=2) * cells_per_l_s
-        kwh = np.stack([each.power_kw for each in points], axis=2) * task.step_s / SECONDS_PER_HOUR
+        self.speeds = np.stack([of_set.speeds for of_set in points], axis=2)
+        self.drop = np.stack([of_set.flow_l_s for of_set in points], axis=2) * cells_per_l_s
+        kwh = (
+            np.stack([of_set.power_kw for of_set in points], axis=2)
+            * task.step_s
+            / SECONDS_PER_HOUR
+        )
         is_possible = np.isfinite(kwh)
         # Kept apart from the energy, which a price of zero or less would make attractive.
         self.barrier = np.where(is_possible, 0, _NEVER)

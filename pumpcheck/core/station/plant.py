@@ -100,16 +100,20 @@ class Plant:
         lift_m, flows = self.static_head_m - level_m, [0.0] * len(counts)
         running = [index for index, count in enumerate(counts) if count]
         if len(running) == 1:
-            [at] = running
-            resistance = single + common * counts[at] ** 2
-            flows[at] = self.pumps[at].curve.one_flow_l_s(lift_m, speeds[at], resistance)
+            [pump_type] = running
+            resistance = single + common * counts[pump_type] ** 2
+            flows[pump_type] = self.pumps[pump_type].curve.one_flow_l_s(
+                lift_m, speeds[pump_type], resistance
+            )
             return flows
 
         def against(total_l_s: float) -> float:
             head_m = lift_m + common * total_l_s * total_l_s
-            for at in running:
-                flows[at] = self.pumps[at].curve.one_flow_l_s(head_m, speeds[at], single)
-            return sum(counts[at] * flows[at] for at in running)
+            for pump_type in running:
+                flows[pump_type] = self.pumps[pump_type].curve.one_flow_l_s(
+                    head_m, speeds[pump_type], single
+                )
+            return sum(counts[pump_type] * flows[pump_type] for pump_type in running)
 
         if running and common:
             against(balanced_total_l_s(against))

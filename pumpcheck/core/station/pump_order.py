@@ -48,7 +48,9 @@ def with_pumps_in_order(log: Log, plant: Plant) -> Log:
             numbers = {pump: free[types[pump]].pop(0) for pump in logged}
     return replace(
         log,
-        columns={(key[0], numbers.get(key[1], 0)): each for key, each in log.columns.items()},
+        columns={
+            (key[0], numbers.get(key[1], 0)): readings for key, readings in log.columns.items()
+        },
         pump_names={numbers[pump]: log.pump_names.get(pump, str(pump)) for pump in logged},
         notes=(*log.notes, *notes),
         is_pump_order_open=False,
@@ -77,7 +79,7 @@ def _best_types(log: Log, plant: Plant, numbers: dict[int, int]) -> dict[int, in
     means = {key: readings.means(steps_s) for key, readings in log.columns.items()}
     unknown = np.full(len(steps_s), np.nan)
     activity = {pump: _activity(means, pump) for pump in numbers}
-    running = np.sum([each > 0.1 for each in activity.values()], axis=0)
+    running = np.sum([signal > 0.1 for signal in activity.values()], axis=0)
 
     costs = []
     for pump, number in numbers.items():
@@ -103,7 +105,9 @@ def _activity(means: dict[tuple[Quantity, int], Array], pump: int) -> Array:
     quantity = next(quantity for quantity in quantities if (quantity, pump) in means)
     values = np.nan_to_num(means[quantity, pump])
     peak = max(
-        np.nan_to_num(each).max() for key, each in means.items() if key[0] == quantity and key[1]
+        np.nan_to_num(logged).max()
+        for key, logged in means.items()
+        if key[0] == quantity and key[1]
     )
     is_active = values > 0.05 * peak
     return values / np.percentile(values[is_active], 90) if is_active.any() else values * 0

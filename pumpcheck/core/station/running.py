@@ -103,7 +103,9 @@ def _share_by_load(log: Log, key: tuple[Quantity, int], pump: Pump, usual: float
         return _share_on(load, LOAD_TOLERANCE, 1.0)
     # Compare with the whole station's peak too, since a pump that never runs has only noise.
     peak = max(
-        each.values.max() for other, each in log.columns.items() if other[0] == key[0] and other[1]
+        readings.values.max()
+        for other, readings in log.columns.items()
+        if other[0] == key[0] and other[1]
     )
     is_active = readings.values > IDLE_SHARE * min(peak, usual)
     return Readings(readings.seconds, is_active.astype(float), readings.held_s)

@@ -78,8 +78,8 @@ class Task:
     @cached_property
     def running_sets(self) -> list[Counts]:
         """Each way to run pumps, with all of them off first."""
-        every = product(*(range(pump.count + 1) for pump in self.plant.pumps))
-        return sorted((counts for counts in every if sum(counts) <= self.max_running), key=sum)
+        all_sets = product(*(range(pump.count + 1) for pump in self.plant.pumps))
+        return sorted((counts for counts in all_sets if sum(counts) <= self.max_running), key=sum)
 
     @property
     def start_counts(self) -> Counts:
@@ -87,7 +87,7 @@ class Task:
         return tuple(first.count(index) for index in range(len(self.plant.pumps)))
 
     def finer(self, parts: int) -> "Task":
-        inflow, weights = (np.repeat(each, parts) for each in (self.inflow_l_s, self.weights))
+        inflow, weights = (np.repeat(by_step, parts) for by_step in (self.inflow_l_s, self.weights))
         step_s = self.step_s / parts
         clock_s = (self.clock_s[:, None] + step_s * np.arange(parts)).ravel()
         return replace(

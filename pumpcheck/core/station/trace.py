@@ -35,7 +35,7 @@ class Trace:
     @cached_property
     def power_kw(self) -> Array:
         counts, speeds, flows = (
-            list(each.T) for each in (self.counts, self.speeds, self.flows_l_s)
+            list(by_group.T) for by_group in (self.counts, self.speeds, self.flows_l_s)
         )
         return np.asarray(self.task.plant.power_kw(counts, speeds, flows, self.types))
 

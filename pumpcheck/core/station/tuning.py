@@ -194,9 +194,9 @@ def _preferring_calm(scores: Scores, task: Task) -> Scores:
 def _children(parents: Array, random: np.random.Generator) -> Array:
     """Move one of the best along the difference of two others, and scatter it a little."""
     leaders = parents[random.integers(PARENTS // 3, size=POPULATION)]
-    one, other = parents[random.integers(PARENTS, size=(2, POPULATION))]
+    first, second = parents[random.integers(PARENTS, size=(2, POPULATION))]
     scatter = random.normal(0, 0.05, leaders.shape)
-    return np.asarray(np.clip(leaders + 0.7 * (one - other) + scatter, 0, 1))
+    return np.asarray(np.clip(leaders + 0.7 * (first - second) + scatter, 0, 1))
 
 
 def _together(results: list[Scores]) -> Scores:

@@ -22,7 +22,7 @@ def warnings_for(
     model_kwh = logged and (logged.compared_energy_kwh or 0) / result.volume_m3
     fit, model_error = result.fit, result.model_error or 0
     holds = {
-        **dict.fromkeys((each.code for each in result.mismatches), True),
+        **dict.fromkeys((mismatch.code for mismatch in result.mismatches), True),
         "inflow_exceeds_capacity": bool(result.overloads),
         "no_baseline": is_whole and result.baseline is None,
         "model_misses_log": model_error > FAR_OFF,
@@ -34,7 +34,7 @@ def warnings_for(
             metered_kwh and model_kwh and abs(model_kwh / metered_kwh - 1) > POOR_FIT
         ),
         "cannot_calibrate": inputs.calibrate and fit is None,
-        "efficiency_over_100": any((each.efficiency or 0) > 1 for each in result.log.pumps),
+        "efficiency_over_100": any((pump.efficiency or 0) > 1 for pump in result.log.pumps),
         "baseline_assumed": result.baseline == "two_point",
         "scaled_from_short_log": result.baseline is not None
         and result.duration_h < 24 * SHORT_LOG_DAYS,
