@@ -20,7 +20,11 @@ def method_for_devices(tables: AuditTables) -> dict[str, Any]:
     return {
         "constants": contents.pop("audit_constants"),
         "tables": contents,
-        "defaults": {name: each.default for name, each in declared.items() if each.default},
+        "defaults": {
+            name: declared_field.default
+            for name, declared_field in declared.items()
+            if declared_field.default
+        },
         "limits": _limits(),
         "texts": {
             "warnings": {code: str(text) for code, text in WARNINGS.items()},

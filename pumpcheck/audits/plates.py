@@ -110,8 +110,8 @@ def _undone(now: Plate, written: Plate, before: Plate) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _is_same(one: Any, other: Any) -> bool:
+def _is_same(value: Any, other: Any) -> bool:
     """A value loses its last digits on its way through another unit."""
-    if isinstance(one, int | float) and isinstance(other, int | float):
-        return math.isclose(one, other, rel_tol=1e-6)
-    return bool(one == other)
+    if isinstance(value, int | float) and isinstance(other, int | float):
+        return math.isclose(value, other, rel_tol=1e-6)
+    return bool(value == other)

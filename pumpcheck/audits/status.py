@@ -66,7 +66,10 @@ def nameplate_from(audit: Record) -> dict[str, object]:
 
 def plate_in(values: Mapping[str, Any]) -> dict[str, object]:
     # A field that is newer than the values had its default.
-    plate = {name: values.get(name, each.default) for name, each in fields_of(Nameplate).items()}
+    plate = {
+        name: values.get(name, declared_field.default)
+        for name, declared_field in fields_of(Nameplate).items()
+    }
     return {name: value for name, value in plate.items() if value not in (None, "")}
 
 
@@ -95,7 +98,9 @@ def note_issued(*audits: Audit) -> None:
     """Update their pumps' status. A nameplate follows only the newest measurement."""
     for start in range(0, len(audits), BATCH):
         batch = {audit.pk: audit for audit in audits[start : start + BATCH]}
-        pumps = Pump.objects.select_for_update().in_bulk({each.pump_id for each in batch.values()})
+        pumps = Pump.objects.select_for_update().in_bulk(
+            {audit.pump_id for audit in batch.values()}
+        )
         newest = [audit for audit in refresh_status(pumps) if audit.pk in batch]
         for audit in newest:
             pass_plate_on(audit, pumps[audit.pump_id])

@@ -88,7 +88,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
             "last_readings": {} if record.corrects else last_readings(record.pump),
         }
         if rival := record.conflicts_with:
-            mine, theirs = (EntryForm(LAYOUT, each.entries) for each in (record, rival))
+            mine, theirs = (EntryForm(LAYOUT, version.entries) for version in (record, rival))
             context |= {"rival": rival, "rival_differences": differences(mine, theirs)}
         return context
 

@@ -55,11 +55,13 @@ def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid
         [shown_value(layout, values, cell.name) for cell in table.cells(row)]
         for row in range(count)
     ]
-    used = [at for at in range(len(table.columns)) if any(line[at] for line in lines)]
+    used = [index for index in range(len(table.columns)) if any(line[index] for line in lines)]
     titles = [label.text for label in table.columns.values()]
-    rows = [[line[at] for at in used] for line in lines]
+    rows = [[line[index] for index in used] for line in lines]
     widths = [100 // len(used) for _at in used]
-    return Grid(table.title, rows, [titles[at] for at in used], widths=widths) if rows else None
+    return (
+        Grid(table.title, rows, [titles[index] for index in used], widths=widths) if rows else None
+    )
 
 
 def shown_value(
@@ -81,7 +83,9 @@ def shown_value(
 
 
 def _word(value: Any) -> Any:
-    return ("yes" if value else "no") if isinstance(value, bool) else value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
 
 
 def _value_at(values: Mapping[str, Any], name: str) -> Any:

@@ -114,7 +114,7 @@ class Layout:
         if name in self.labels:
             return self.labels[name]
         path, row, column = name.rsplit(".", 2)
-        table = next(each for part in self.sections for each in part.tables if each.name == path)
+        table = next(table for part in self.sections for table in part.tables if table.name == path)
         own = table.columns[column]
         return replace(own, text=f"{table.title}: {own.text} {int(row) + 1}")
 

@@ -36,9 +36,9 @@ def read_prices(content: bytes) -> tuple[PriceRow, ...]:
             raise FileError(
                 _("Price {number}: {cause}").format(number=number, cause=cause)
             ) from None
-    if not rows or len({each.from_hour for each in rows}) < len(rows):
+    if not rows or len({row.from_hour for row in rows}) < len(rows):
         raise FileError(_("Give the prices of one day, with each time once."))
-    return tuple(sorted(rows, key=lambda each: each.from_hour))
+    return tuple(sorted(rows, key=lambda row: row.from_hour))
 
 
 def _json_rows(parsed: Any) -> list[dict[str, Any]]:
@@ -47,28 +47,28 @@ def _json_rows(parsed: Any) -> list[dict[str, Any]]:
         raise FileError(
             _("Give a list of 24 prices, or of objects with from_hour and price_per_kwh.")
         )
-    return listed if all(isinstance(each, dict) for each in listed) else _over_the_day(listed)
+    return listed if all(isinstance(item, dict) for item in listed) else _over_the_day(listed)
 
 
 def _over_the_day(prices: Sequence[Any]) -> list[dict[str, Any]]:
     if len(prices) not in (24, 48, 96):
         raise FileError(_("Prices with no times must be 24, 48 or 96, from midnight on."))
     return [
-        {"from_hour": 24 * at / len(prices), "price_per_kwh": each}
-        for at, each in enumerate(prices)
+        {"from_hour": 24 * index / len(prices), "price_per_kwh": price}
+        for index, price in enumerate(prices)
     ]
 
 
 def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
     lines = [] if content.startswith((b"PK", b"\xd0\xcf")) else decode(content).split()
     if lines and all(map(readings, lines)):
-        content = "\n".join(["price", *(f'"{each}"' for each in lines)]).encode()
+        content = "\n".join(["price", *(f'"{line}"' for line in lines)]).encode()
     sheet = titled_sheet(
         content,
         lambda title: bool(_PRICE.search(title) or _HOUR.search(title)),
         most_rows=MOST_ROWS,
     )
-    prices = [each for each in sheet.columns if _PRICE.search(f"{each.title} {each.unit}")]
+    prices = [column for column in sheet.columns if _PRICE.search(f"{column.title} {column.unit}")]
     if len(prices) != 1:
         raise FileError(_("The file needs one column titled “Price”, and one titled “Hour”."))
     [column] = prices
@@ -76,11 +76,16 @@ def _sheet_rows(content: bytes) -> list[dict[str, Any]]:
     size = (0.001 if "mwh" in title.lower() else 1) * (0.01 if _CENTS.search(title) else 1)
     found = numbers(column, 100 / size, decimal_marks(column.cells), []) * size
     values = [
-        each if each == each else cell
-        for each, cell in zip(found.tolist(), column.cells, strict=True)
+        number if number == number else cell
+        for number, cell in zip(found.tolist(), column.cells, strict=True)
     ]
     times = next(
-        (each for each in sheet.columns if each is not column and _HOUR.search(each.title)), None
+        (
+            other_column
+            for other_column in sheet.columns
+            if other_column is not column and _HOUR.search(other_column.title)
+        ),
+        None,
     )
     if times is None:
         return _over_the_day(values)

@@ -106,7 +106,7 @@ class FormSection:
 
     @property
     def rows(self) -> list[Row]:
-        lines = (line for each in self.tables for line in each.lines_in_use)
+        lines = (line for table in self.tables for line in table.lines_in_use)
         return [*self.fields, *(cell for line in lines for cell in line)]
 
     @property

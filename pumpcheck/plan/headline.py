@@ -8,8 +8,9 @@ from pumpcheck.plan.listing import Line, Plan, sums_of
 from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import APPLY_FIRST
 from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
-from pumpcheck.reports.report import Figure, Verdict
+from pumpcheck.reports.report import Figure, Notes, Verdict
 
+MOST_NAMED = 3
 _NOT_YET_SPENT = (State.PROPOSED, State.APPROVED, State.ORDERED)
 
 
@@ -120,3 +121,10 @@ def next_steps(plan: Plan) -> list[str]:
     ):
         sentences.append(str(APPLY_FIRST))
     return sentences
+
+
+def later_measures(plan: Plan) -> list[Notes]:
+    """The next few to decide on, after the one that the verdict names."""
+    lines = plan.group("to_decide")[1:MOST_NAMED]
+    texts = [f"{line.measure}. {in_a_sentence(line)}" for line in lines]
+    return [Notes(_("And then"), texts)] if texts else []

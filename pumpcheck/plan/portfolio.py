@@ -24,7 +24,6 @@ from pumpcheck.reports.numbers import day, exact
 from pumpcheck.reports.report import Figure, Grid, Notes, Text, Verdict
 from pumpcheck.studies.models import Study
 
-MOST_NAMED = 3
 MOST_ROWS_PRINTED = 200
 
 
@@ -43,9 +42,8 @@ class PlannedPortfolio(PortfolioReport):
     def __init__(self, user: User, query: QueryDict) -> None:
         super().__init__(StudiedSelection(user, query))
         chosen = self.selection
-        self.utilities = (
-            [] if chosen.is_narrowed else [chosen.utility] if chosen.utility else chosen.utilities
-        )
+        utilities = [chosen.utility] if chosen.utility else chosen.utilities
+        self.utilities = [] if chosen.is_narrowed else utilities
         self.plan = Plan(Measure.objects.filter(utility__in=self.utilities))
         self.is_led_by_plan = headline.has_news(self.plan)
 
@@ -67,11 +65,7 @@ class PlannedPortfolio(PortfolioReport):
         return [*([text.format(count=exact(count))] if count else []), *super().warnings()]
 
     def findings(self) -> Sequence[Notes]:
-        then = [
-            f"{line.measure}. {headline.in_a_sentence(line)}"
-            for line in self.plan.group("to_decide")[1:MOST_NAMED]
-        ]
-        notes = [Notes(_("And then"), then)] if then else []
+        notes = headline.later_measures(self.plan)
         if self.is_led_by_plan and (potential := self.potential_in_words()):
             notes.append(Notes(_("Not yet in the plan"), [potential]))
         return [*notes, *super().findings()]

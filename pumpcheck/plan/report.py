@@ -15,7 +15,6 @@ from pumpcheck.reports.numbers import cents, exact, money, titled, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
 
 MOST_BARS = 10
-MOST_NAMED = 3
 LONGEST_LABEL = 42
 
 
@@ -55,11 +54,7 @@ class PlanReport(Report):
         return [f"{line.measure}. {' '.join(attention_for(line))}" for line in flagged]
 
     def findings(self) -> Sequence[Notes]:
-        then = [
-            f"{line.measure}. {headline.in_a_sentence(line)}"
-            for line in self.plan.group("to_decide")[1:MOST_NAMED]
-        ]
-        notes = [Notes(_("And then"), then)] if then else []
+        notes = headline.later_measures(self.plan)
         if self.budget is not None:
             notes.append(Notes(self.budget_title, [self.budget_summary]))
         return notes

@@ -15,7 +15,9 @@ class Register:
     def __init__(self, utilities: list[Utility]) -> None:
         self.utilities = utilities
         stations = Station.objects.filter(utility__in=utilities).prefetch_related("pumps")
-        self._stations = {(each.utility_id, name_key(each.name)): each for each in stations}
+        self._stations = {
+            (station.utility_id, name_key(station.name)): station for station in stations
+        }
         self._pumps = {
             (*key, name_key(pump.name)): pump
             for key, station in self._stations.items()
@@ -35,9 +37,9 @@ class Register:
 
     def save_new(self) -> None:
         Station.objects.bulk_create(
-            [each for each in self._stations.values() if not each.pk], BATCH
+            [station for station in self._stations.values() if not station.pk], BATCH
         )
-        Pump.objects.bulk_create([each for each in self._pumps.values() if not each.pk], BATCH)
+        Pump.objects.bulk_create([pump for pump in self._pumps.values() if not pump.pk], BATCH)
 
 
 def save_nameplates(pumps: list[Pump]) -> None:

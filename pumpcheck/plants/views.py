@@ -107,17 +107,17 @@ def _retire(request: Request, plant: Station | Pump) -> HttpResponse:
 @for_engineers
 @require_POST
 def delete_station(request: Request, pk: int) -> HttpResponse:
-    return _delete(request, station_or_404(request, pk), then="stations")
+    return _delete(request, station_or_404(request, pk), next_url="stations")
 
 
 @for_engineers
 @require_POST
 def delete_pump(request: Request, pk: int) -> HttpResponse:
     pump = pump_or_404(request, pk)
-    return _delete(request, pump, then=pump.station.get_absolute_url())
+    return _delete(request, pump, next_url=pump.station.get_absolute_url())
 
 
-def _delete(request: Request, plant: Station | Pump, then: str) -> HttpResponse:
+def _delete(request: Request, plant: Station | Pump, next_url: str) -> HttpResponse:
     try:
         plant.delete()
     except ProtectedError:
@@ -125,7 +125,7 @@ def _delete(request: Request, plant: Station | Pump, then: str) -> HttpResponse:
         messages.error(request, message.format(name=plant.name))
         return redirect(plant)
     messages.success(request, _("Deleted."))
-    return redirect(then)
+    return redirect(next_url)
 
 
 @for_engineers

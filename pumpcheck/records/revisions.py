@@ -34,12 +34,12 @@ def revision_note(tool: AnyTool, record: Record, version: TableVersion) -> str:
 
 def _changes(tool: AnyTool, record: Record, replaced: Record, version: TableVersion) -> list[str]:
     layout, fixed = tool.layout(version.load(tool.tables_type)), tool.fixed_values(record)
-    now, then = (EntryForm(layout, each.entries, fixed) for each in (record, replaced))
+    now, earlier = (EntryForm(layout, version.entries, fixed) for version in (record, replaced))
     changes = [
-        str(each.label)
-        if max(len(each.mine), len(each.theirs)) > LONGEST_VALUE_NAMED
-        else f"{each.label} {each.theirs} → {each.mine}"
-        for each in differences(now, then)
+        str(difference.label)
+        if max(len(difference.mine), len(difference.theirs)) > LONGEST_VALUE_NAMED
+        else f"{difference.label} {difference.theirs} → {difference.mine}"
+        for difference in differences(now, earlier)
     ]
     if len(changes) > MOST_CHANGES_NAMED:
         more = _("{count} more").format(count=len(changes) - MOST_CHANGES_NAMED)

@@ -58,7 +58,7 @@ def pump_steps(pump: Pump, title: str) -> list[Step]:
         for k in range(21)
     )
     head, power = (
-        "; ".join(n(round(each, 10)) for each in triple)
+        "; ".join(n(round(coefficient, 10)) for coefficient in triple)
         for triple in (pump.curve.head_coefficients, pump.curve.power_coefficients)
     )
     steps = [

@@ -193,8 +193,8 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         }
 
     def missing_files(self, record: Study) -> list[Text]:
-        ready = {each.role for each in record.files.all() if not each.options.get("error")}
-        present = {each.role for each in record.files.all()}
+        ready = {upload.role for upload in record.files.all() if not upload.options.get("error")}
+        present = {upload.role for upload in record.files.all()}
         return [
             slot.title
             for role, slot in self.slots.items()
@@ -211,7 +211,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         def headline() -> dict[str, str]:
             report = self.report(calculation)
             verdict, figures = report.verdict(), report.figures()[:1]
-            figure = "".join(f"{each.label}: {each.value} {each.unit}".strip() for each in figures)
+            figure = "".join(
+                f"{figure.label}: {figure.value} {figure.unit}".strip() for figure in figures
+            )
             return {"tone": verdict.tone, "title": str(verdict.title), "figure": figure}
 
         record.stored.update(headlines=in_every_language(headline))

@@ -41,7 +41,9 @@ class TableDefinition:
         return list(map(self._read, rows))
 
     def _read(self, row: dict[str, str]) -> dict[str, Any]:
-        numeric = {name for name, each in self.columns.items() if each.kind == "number"}
+        numeric = {
+            name for name, declared_field in self.columns.items() if declared_field.kind == "number"
+        }
         typed = {name: float(text) if name in numeric else text for name, text in row.items()}
         return values_of(build(self.row_type, typed))
 

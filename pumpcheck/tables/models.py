@@ -65,7 +65,7 @@ class TableVersion(models.Model):
         return self._kept_if_frozen(tables_type, converted)
 
     def sources(self, tables_type: Any) -> Mapping[str, Source]:
-        keys = tuple(each.name for each in fields(tables_type))
+        keys = tuple(declared_field.name for declared_field in fields(tables_type))
         return self._kept_if_frozen(keys, lambda: {key: self.by_key[key].citation for key in keys})
 
     def _kept_if_frozen(self, name: object, read: Callable[[], Tables]) -> Tables:

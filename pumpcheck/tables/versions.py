@@ -52,7 +52,7 @@ def copy_version(original: TableVersion, user: User, note: str = "") -> TableVer
 
 def fingerprint(*tables: Table) -> str:
     """Stand for the tables as a page showed them, to notice a change made meanwhile."""
-    state = sorted([each.key, each.content, each.source, each.standing] for each in tables)
+    state = sorted([table.key, table.content, table.source, table.standing] for table in tables)
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 

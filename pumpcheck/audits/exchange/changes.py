@@ -39,8 +39,8 @@ class Changes:
         self._photos = _photos_to_pass_on(audits)
 
         known = set(PumpStatus.objects.values_list("pk", flat=True))
-        first_statuses = [each for each in statuses if each.pump_id not in known]
-        later_statuses = [each for each in statuses if each.pump_id in known]
+        first_statuses = [status for status in statuses if status.pump_id not in known]
+        later_statuses = [status for status in statuses if status.pump_id in known]
         self._add_stations = inserting(Station, self._new_stations)
         self._add_pumps = inserting(Pump, self._new_pumps, late=["station"])
         self._statements = [

@@ -71,7 +71,7 @@ def _sound_audit(raw: dict[str, Any]) -> dict[str, Any] | None:
 
 def _values(raw: dict[str, Any], needed: Sequence[str], *, is_audit: bool) -> dict[str, Any]:
     reading = read(AuditInput, raw)
-    problems = [each for each in reading.problems if is_audit or each.field in raw]
+    problems = [problem for problem in reading.problems if is_audit or problem.field in raw]
     refused = {problem.field for problem in problems}
     problems += [
         Problem(name, "required")

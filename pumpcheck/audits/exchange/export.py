@@ -31,13 +31,15 @@ def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
     audits = defaultdict(list)
     issued = in_force(Audit.objects.filter(pump__in=pumps.order_by())).order_by("issued_at")
     for pump_id, inputs, results in issued.values_list("pump_id", "inputs", "results").iterator():
-        audits[pump_id].append(([_cell(each, inputs) for each in COLUMNS], _result_cells(results)))
+        audits[pump_id].append(
+            ([_cell(column, inputs) for column in COLUMNS], _result_cells(results))
+        )
 
     for pump in pumps.select_related("station__utility"):
         # Today's names, so that the file finds a renamed pump again.
         names = [pump.station.utility.name, pump.station.name, pump.name]
         details = [getattr(pump, column.declared.name) or None for column in DETAIL_COLUMNS]
-        bare = [_cell(each, pump.nameplate) for each in COLUMNS], [None] * len(RESULT_COLUMNS)
+        bare = [_cell(column, pump.nameplate) for column in COLUMNS], [None] * len(RESULT_COLUMNS)
         for input_cells, result_cells in audits.get(pump.pk, [bare]):
             yield _in_order([*names, *input_cells[len(names) :], *details], result_cells)
 

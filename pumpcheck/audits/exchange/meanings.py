@@ -60,7 +60,7 @@ def _key(text: str) -> str:
 
 class Interpreter:
     def __init__(self, wanted: Sequence[Wanted]) -> None:
-        self.wanted = {each.declared.name: each for each in wanted}
+        self.wanted = {target.declared.name: target for target in wanted}
         self.titles = Titles(wanted)
         self._quantities = Titles(
             replace(
@@ -90,7 +90,9 @@ class Interpreter:
         """`said` and `remembered` give `FIELD`, `FIELD:UNIT` or "" by `title_key`."""
         meanings = list(map(self._by_title, columns))
         untold = _Sides(meanings, self.wanted).settled() if remembered else []
-        plainly_titled = {each.name: each.column.title for each in untold if each.basis == "title"}
+        plainly_titled = {
+            meaning.name: meaning.column.title for meaning in untold if meaning.basis == "title"
+        }
         for index, meaning in enumerate(meanings):
             key = title_key(meaning.column.title)
             # What was said of another file yields to a column that plainly is that field.
@@ -207,8 +209,10 @@ class Interpreter:
         is_key = "_" in meaning.column.name and meaning.named_unit and quantity in ("flow", "head")
         if quantity == "efficiency":
             name = plate if "motor" in roles and "measured" not in roles else ""
-            basis: Basis = "title" if name else "no_use" if roles - {"plate"} else "guess"
-            return replace(meaning, name=name, basis=basis, quantity="")
+            if name:
+                return replace(meaning, name=name, basis="title", quantity="")
+            basis: Basis = "no_use" if roles - {"plate"} else "guess"
+            return replace(meaning, name="", basis=basis, quantity="")
         if "measured" in roles or (is_key and "plate" not in roles):
             name = measured
         elif "plate" in roles or (quantity == "power" and "motor" in roles):
@@ -230,7 +234,7 @@ class Interpreter:
         """Station and pump are needed, so a vaguer title may stand in for them."""
 
         def first(name: str) -> int | None:
-            return next((i for i, each in enumerate(meanings) if each.name == name), None)
+            return next((i for i, meaning in enumerate(meanings) if meaning.name == name), None)
 
         def guess(index: int, name: str) -> None:
             meanings[index] = replace(meanings[index], name=name, basis="guess")
@@ -240,7 +244,7 @@ class Interpreter:
             index = first(name)
             if index is not None and first(other) is None and self._has_no_choice(meanings[index]):
                 guess(index, other)
-        stations = [i for i, each in enumerate(meanings) if each.name == "station"]
+        stations = [i for i, meaning in enumerate(meanings) if meaning.name == "station"]
         places = [i for i in stations if _key(meanings[i].column.name) in ("standort", "site")]
         if (
             len(stations) > 1
@@ -254,9 +258,9 @@ class Interpreter:
             guess(place, "station")
         if first("pump") is None:
             unknown = {
-                _key(each.column.name): index
-                for index, each in enumerate(meanings)
-                if each.basis == "unknown"
+                _key(meaning.column.name): index
+                for index, meaning in enumerate(meanings)
+                if meaning.basis == "unknown"
             }
             stand_in = next(
                 (unknown[key] for key in (*self._stand_ins, "n") if key in unknown), None
@@ -279,8 +283,8 @@ class _Sides:
 
     def __init__(self, meanings: Iterable[Meaning], wanted: Mapping[str, Wanted]) -> None:
         self.meanings, self.wanted = list(meanings), wanted
-        self.plain = {each.name: each for each in self.meanings if each.name}
-        self.filled = {name for name, each in self.plain.items() if each.is_filled}
+        self.plain = {meaning.name: meaning for meaning in self.meanings if meaning.name}
+        self.filled = {name for name, meaning in self.plain.items() if meaning.is_filled}
 
     def settled(self) -> list[Meaning]:
         has_readings = self._has_readings()
@@ -289,18 +293,22 @@ class _Sides:
             for index, meaning in enumerate(self.meanings):
                 if meaning.quantity == quantity:
                     self.meanings[index] = self._settle(meaning, has_readings)
-            self.plain |= {each.name: each for each in self.meanings if each.name}
+            self.plain |= {meaning.name: meaning for meaning in self.meanings if meaning.name}
         return self.meanings
 
     def _open(self, quantity: str) -> list[Meaning]:
-        return [each for each in self.meanings if each.quantity == quantity and each.is_filled]
+        return [
+            meaning
+            for meaning in self.meanings
+            if meaning.quantity == quantity and meaning.is_filled
+        ]
 
     def _has_readings(self) -> bool:
         if not self.filled.isdisjoint(READINGS):
             return True
         if any(
-            self._open(each) and SIDES[each][0] in self.plain
-            for each in ("flow", "head", "current")
+            self._open(quantity) and SIDES[quantity][0] in self.plain
+            for quantity in ("flow", "head", "current")
         ):
             return True
         has_cost = not self.filled.isdisjoint(("price_per_kwh", "energy_cost_per_year"))
@@ -345,7 +353,7 @@ class _Sides:
         if shaft is None or shaft is meaning:
             return True
         powers = zip(
-            *(self._values(each, "rated_power_kw") for each in (meaning, shaft)), strict=True
+            *(self._values(meaning, "rated_power_kw") for meaning in (meaning, shaft)), strict=True
         )
         below = [taken < given for taken, given in powers if taken and given]
         return bool(below) and 2 * sum(below) >= len(below) and any(below)

@@ -82,7 +82,7 @@ def plan(rows: list[Row], register: Register, history: History | None = None) ->
         elif row.calculation:
             inputs = msgspec.to_builtins(row.calculation.inputs)
             key = (id(pump), inputs["measured_on"], _readings(inputs))
-            twins = [each.pk for each in history.of(pump) if _is_same(row, inputs, each.inputs)]
+            twins = [audit.pk for audit in history.of(pump) if _is_same(row, inputs, audit.inputs)]
             action = "unchanged" if twins or key in in_file else "new_audit"
             in_file.add(key)
             taken.update(twins)

@@ -91,7 +91,11 @@ class ListReader:
         )
         found = _with_pumps([(table, self._meanings(table)) for table in tables])
         pumps = PumpList({}, worksheets=list(dict.fromkeys(table.worksheet for table, _m in found)))
-        taken = [each for each in found if each[0].worksheet not in self.said.skipped_sheets]
+        taken = [
+            candidate
+            for candidate in found
+            if candidate[0].worksheet not in self.said.skipped_sheets
+        ]
         for _table, meanings in taken:
             for meaning in meanings:
                 if meaning.name or word_key(meaning.column.name) not in self.skipped:
@@ -142,7 +146,10 @@ class ListReader:
         self, table: Table, meanings: list[Meaning], *, is_one_of_several: bool
     ) -> Records:
         tidied = tidy(table, meanings, is_one_of_several=is_one_of_several)
-        wanted, taken = self.interpreter.wanted, [each for each in tidied.meanings if each.name]
+        wanted, taken = (
+            self.interpreter.wanted,
+            [meaning for meaning in tidied.meanings if meaning.name],
+        )
         year_notes = []
         for meaning in taken:
             refuse_unreadable(tidied.sheet, meaning.column)
@@ -150,7 +157,8 @@ class ListReader:
                 limits = wanted[meaning.name].declared.limits
                 year_notes += _keep_years(meaning, tidied.sheet.row_numbers, table, limits)
         records = records_of(
-            tidied.sheet, [(each.column, wanted[each.name], each.named_unit) for each in taken]
+            tidied.sheet,
+            [(meaning.column, wanted[meaning.name], meaning.named_unit) for meaning in taken],
         )
         records.notes += [
             *table.notes,
@@ -160,9 +168,9 @@ class ListReader:
         ]
         records.notes += self._notes_on_meanings(tidied.meanings)
         unknown = [
-            each.column.title
-            for each in meanings
-            if each.basis == "unknown" and word_key(each.column.name) not in self.skipped
+            meaning.column.title
+            for meaning in meanings
+            if meaning.basis == "unknown" and word_key(meaning.column.name) not in self.skipped
         ]
         note_unknown(records, unknown, self._near_miss)
         return records
@@ -181,26 +189,26 @@ class ListReader:
             unit = self.interpreter.wanted[meaning.name].declared.limits.unit
             return f"“{meaning.column.title}” → {unit_name(unit)}"
 
-        filled = [each for each in meanings if each.is_filled]
+        filled = [meaning for meaning in meanings if meaning.is_filled]
         groups = {
             _("These titles can mean two things. Check how they were read: {columns}"): [
-                described(each) for each in filled if each.basis == "guess"
+                described(meaning) for meaning in filled if meaning.basis == "guess"
             ],
             _("These columns name no unit. Check the one that was taken: {columns}"): [
-                with_unit(each) for each in filled if lacks_unit(each)
+                with_unit(meaning) for meaning in filled if lacks_unit(meaning)
             ],
             _("Read as was said for an earlier list: {columns}"): [
-                f"{described(each)} [{each.column.unit}]".removesuffix(" []")
-                for each in meanings
-                if each.basis == "remembered"
+                f"{described(meaning)} [{meaning.column.unit}]".removesuffix(" []")
+                for meaning in meanings
+                if meaning.basis == "remembered"
             ],
             _("Columns left out, since the coarse check does not use them: {columns}"): [
-                f"“{each.column.title}”" for each in meanings if each.basis == "no_use"
+                f"“{meaning.column.title}”" for meaning in meanings if meaning.basis == "no_use"
             ],
             _("Columns left out, as you said: {columns}"): [
-                f"“{each.column.title}”"
-                for each in meanings
-                if each.basis == "said" and not each.name
+                f"“{meaning.column.title}”"
+                for meaning in meanings
+                if meaning.basis == "said" and not meaning.name
             ],
         }
         yield from (
@@ -228,9 +236,9 @@ def _with_pumps(found: Found) -> Found:
     technical = {*fields_of(Nameplate), *UNITS_IN_DOUBT}
 
     def holds_pumps(meanings: list[Meaning]) -> bool:
-        names = {each.name for each in meanings}
+        names = {meaning.name for meaning in meanings}
         return "pump" in names and (
-            not names.isdisjoint(technical) or names == {each.name for each in best[1]}
+            not names.isdisjoint(technical) or names == {meaning.name for meaning in best[1]}
         )
 
     return [pair for pair in found if pair is best or holds_pumps(pair[1])]
@@ -238,7 +246,7 @@ def _with_pumps(found: Found) -> Found:
 
 def _with_names_on_top(meanings: list[Meaning]) -> list[Meaning]:
     """Where each pump has a column, the top row names the pumps, whatever stands in its corner."""
-    if any(each.name == "pump" for each in meanings):
+    if any(meaning.name == "pump" for meaning in meanings):
         return meanings
     for index, meaning in enumerate(meanings):
         if meaning.basis == "unknown" and "" not in meaning.column.cells:

@@ -66,7 +66,7 @@ def read_upload(
     version = TableVersion.active()
     tables = version.load(AuditTables)
     upload = Upload(read_pumps(content, said, tables.audit_constants.water))
-    by_name = {name_key(each.name): each for each in utilities}
+    by_name = {name_key(utility.name): utility for utility in utilities}
     currencies = _Currencies()
 
     for number, raw in upload.records.rows.items():
@@ -84,7 +84,9 @@ def read_upload(
                 currencies.check(utility, inputs, raw)
                 calculation = Calculation(inputs, tables, result, version, units_in(raw))
         except InvalidInputError as error:
-            upload.errors += [upload.records.error(number, each, _TEXTS) for each in error.problems]
+            upload.errors += [
+                upload.records.error(number, problem, _TEXTS) for problem in error.problems
+            ]
             continue
         station, pump = row.values["station"], row.values["pump"]
         upload.rows.append(

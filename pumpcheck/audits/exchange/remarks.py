@@ -128,8 +128,8 @@ class _Rows:
 
     def __init__(self, table: Table, meanings: Sequence[Meaning]) -> None:
         self.numbers = table.sheet.row_numbers
-        self.columns = [each.column.cells for each in meanings]
-        self.named = {each.name: each.column.cells for each in meanings if each.name}
+        self.columns = [meaning.column.cells for meaning in meanings]
+        self.named = {meaning.name: meaning.column.cells for meaning in meanings if meaning.name}
         self.kept: list[int] = []
         self.left_out: list[int] = []
         # By the first pump under it.
@@ -254,7 +254,7 @@ def _fill_stations(
     is_one_of_several: bool,
 ) -> None:
     """A pump with no station takes its heading's, else the one above, else its worksheet's name."""
-    given = next((each for each in tidied.meanings if each.name == "station"), None)
+    given = next((meaning for meaning in tidied.meanings if meaning.name == "station"), None)
     cells = given.column.cells if given else [""] * len(row_headings)
     current: Any = ""
     if cells and cells[0] == "" and not row_headings[0]:

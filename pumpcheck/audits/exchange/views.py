@@ -114,8 +114,8 @@ def _preview(read: Upload) -> dict[str, Any]:
     return {
         "records": read.records,
         "understood": [
-            (each.title, each.wanted.label.text, unit_name(each.unit))
-            for each in read.records.columns.values()
+            (column.title, column.wanted.label.text, unit_name(column.unit))
+            for column in read.records.columns.values()
         ],
         "errors": read.errors[:MOST_LINES_SHOWN],
         "error_count": len(read.errors),

@@ -43,15 +43,19 @@ def choose_winding(row: dict[str, Any]) -> Winding | None:
         Winding(voltages[i % len(voltages)], currents[i % len(currents)]) for i in range(count)
     ]
     if len(voltages) != len(currents) and None not in (*voltages, *currents):
-        fitting = [each for each in windings if _gives_rated_power(each, row)]
+        fitting = [winding for winding in windings if _gives_rated_power(winding, row)]
         if len(fitting) != 1 and len(currents) > 1:
             return None
         windings = fitting or windings
 
     measured_a = _value(row.get("current_l1_a")) or 0
-    possible = [each for each in windings if measured_a <= MOST_LOAD * (each.current_a or math.inf)]
+    possible = [
+        winding for winding in windings if measured_a <= MOST_LOAD * (winding.current_a or math.inf)
+    ]
     low, high = LOW_VOLTAGE_MAINS_V
-    on_mains = [each for each in possible or windings if low <= (each.voltage_v or 0) <= high]
+    on_mains = [
+        winding for winding in possible or windings if low <= (winding.voltage_v or 0) <= high
+    ]
     return (on_mains or possible or windings)[0]
 
 

@@ -84,11 +84,11 @@ class PortfolioReport(Report):
         figures = [
             Figure(
                 _("Possible saving"),
-                rough(each.open_cost),
-                unit_name("¤/a", each.currency),
-                of.format(amount=money(each.cost, each.currency)),
+                rough(sums.open_cost),
+                unit_name("¤/a", sums.currency),
+                of.format(amount=money(sums.cost, sums.currency)),
             )
-            for each in self.selection.totals
+            for sums in self.selection.totals
         ]
         energy = with_unit(rough(total("energy_kwh")), "kWh")
         co2 = with_unit(significant(total("co2_kg") / KG_PER_TONNE), "t")
@@ -113,7 +113,7 @@ class PortfolioReport(Report):
         return figures
 
     def potential_in_words(self) -> str:
-        totals = [each for each in self.selection.totals if each.open_count]
+        totals = [sums for sums in self.selection.totals if sums.open_count]
         if not totals:
             return ""
         return _(
@@ -121,17 +121,17 @@ class PortfolioReport(Report):
             "a year."
         ).format(
             count=exact(self.selection.total("open_count")),
-            amount=" + ".join(money(each.open_cost, each.currency) for each in totals),
+            amount=" + ".join(money(sums.open_cost, sums.currency) for sums in totals),
         )
 
     def _healthy_gaps(self) -> str:
-        totals = [each for each in self.selection.totals if round(each.healthy_kwh)]
+        totals = [sums for sums in self.selection.totals if round(sums.healthy_kwh)]
         if not totals:
             return ""
         return _(
             "Healthy pumps fall short of the best by another {amount} a year. That pays for no "
             "renewal, and is in no total."
-        ).format(amount=" + ".join(money(each.healthy_cost, each.currency) for each in totals))
+        ).format(amount=" + ".join(money(sums.healthy_cost, sums.currency) for sums in totals))
 
     def warnings(self) -> Sequence[Text]:
         counted = {
@@ -197,10 +197,10 @@ class PortfolioReport(Report):
         for code, verdict in VERDICTS.items():
             if own := [point for point in points if point[0] == code]:
                 x, y = (
-                    [round(each[1] or 0) for each in own],
-                    [round(each[2] or 0, 3) for each in own],
+                    [round(row[1] or 0) for row in own],
+                    [round(row[2] or 0, 3) for row in own],
                 )
-                names = [f"{each[3]} · {each[4]}" for each in own]
+                names = [f"{row[3]} · {row[4]}" for row in own]
                 series.append(Series(str(verdict.title), x, y, verdict.tone, "dots", names))
         caption = _("The further down and to the right a pump lies, the more there is to save.")
         if len(points) == MOST_POINTS:

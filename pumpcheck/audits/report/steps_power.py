@@ -58,7 +58,9 @@ def plate_and_currents(given: AuditInput, result: AuditResult) -> Iterator[Step]
         )
     if result.current_imbalance is not None:
         mean = n(result.mean_current_a)
-        furthest = max(given.currents_a, key=lambda each: abs(each - (result.mean_current_a or 0)))
+        furthest = max(
+            given.currents_a, key=lambda current_a: abs(current_a - (result.mean_current_a or 0))
+        )
         yield Step(
             _("Mean current"),
             "I = (I_1 + I_2 + I_3) / 3",

@@ -144,7 +144,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
         notes.append(Notes(_("What was assumed"), self.assumptions()))
-        return [each for each in notes if each.items]
+        return [note for note in notes if note.items]
 
     def assumptions(self) -> Sequence[Text]:
         texts = list(assumptions(self.given, self.result, self.tables.audit_constants))

@@ -167,7 +167,10 @@ def numbers(
             )
             raise FileError(message.format(title=column.title, text=cell))
         state = state_in(cell) if is_state and not meanings else None
-        values[cell] = meanings[0] if meanings else np.nan if state is None else float(state)
+        if meanings:
+            values[cell] = meanings[0]
+        else:
+            values[cell] = np.nan if state is None else float(state)
     found = np.array([values[cell] for cell in cells])
     if unreadable := int(np.isnan(found).sum()) - cells.count(""):
         notes.append(LogNote("unreadable", unreadable, column.title))

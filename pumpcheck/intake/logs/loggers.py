@@ -211,7 +211,7 @@ def _by_place(columns: dict[tuple[str, str], Array], zone: Zone, count: int) -> 
         feeds[:, zone.number[pump.from_]] -= flow
     for (quantity, name), values in columns.items():
         if name in zone.number:
-            at = zone.number[name]
+            node = zone.number[name]
             target = {"feed": feeds, "demand": demands}.get(quantity, heads_m)
-            target[:, at] = values + zone.elevations_m[at] * (quantity == "pressure")
+            target[:, node] = values + zone.elevations_m[node] if quantity == "pressure" else values
     return Readings(heads_m, feeds, demands)

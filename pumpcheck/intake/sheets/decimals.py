@@ -12,7 +12,7 @@ _OTHER = {".": ",", ",": "."}
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """Return the decimal marks that the cells with only one reading use, or imply."""
     marks = set()
-    for cell in {each for each in cells if isinstance(each, str)}:
+    for cell in {cell for cell in cells if isinstance(cell, str)}:
         last = max(cell.rfind("."), cell.rfind(","))
         if last >= 0 and len(readings(cell)) == 1:
             mark = cell[last]
@@ -28,7 +28,7 @@ def settled_numbers(
     for text in {cell for cell in cells if isinstance(cell, str)}:
         if len(meanings := readings(text)) == 2:
             value = _by_marks(text, marks)
-            possible = [each for each in meanings if each * size in limits]
+            possible = [meaning for meaning in meanings if meaning * size in limits]
             if value is None and len(possible) == 1:
                 value = possible[0]
             if value is None and not marks:

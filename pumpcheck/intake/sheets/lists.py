@@ -47,11 +47,11 @@ class Table:
 
 
 def listed(names: Iterable[str], most: int = MOST_NAMED) -> str:
-    every = list(names)
-    shown = ", ".join(every[:most])
-    if len(every) <= most:
+    all_names = list(names)
+    shown = ", ".join(all_names[:most])
+    if len(all_names) <= most:
         return shown
-    return f"{shown} " + _("… and {count} more.").format(count=len(every) - most).rstrip(".")
+    return f"{shown} " + _("… and {count} more.").format(count=len(all_names) - most).rstrip(".")
 
 
 def find_tables(

@@ -19,7 +19,7 @@ _DOTTED_QUARTER = re.compile(r"\d\d?\.(?:00|15|30|45)")
 
 def hours_of_day(cells: Sequence[Any]) -> list[Any]:
     """Return hours since midnight. A cell that is no time stays as it is."""
-    numbers = [each for cell in cells for each in list(readings(str(cell)))[:1]]
+    numbers = [reading for cell in cells for reading in list(readings(str(cell)))[:1]]
     if len(numbers) < len(cells) or all(_DOTTED_QUARTER.fullmatch(str(cell)) for cell in cells):
         return list(map(_hour, cells))
     # Power exchanges number the day's hours from 1.
@@ -27,7 +27,7 @@ def hours_of_day(cells: Sequence[Any]) -> list[Any]:
         return list(range(24))
     # Spreadsheets keep a time as a share of the day.
     if len(numbers) > 1 and max(numbers) < 1:
-        return [round(each * 1440) / 60 for each in numbers]
+        return [round(figure * 1440) / 60 for figure in numbers]
     return numbers
 
 

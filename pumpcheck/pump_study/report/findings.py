@@ -79,8 +79,8 @@ def page_one(
 
 def _sources(measure: MeasureResult, result: PumpStudyResult) -> str:
     assert measure.running is not None
-    today, then = values_of(result.today.split_kwh_a), values_of(measure.running.split_kwh_a)
-    gains = {part: today[part] - then[part] for part in LOSSES}
+    today, after = values_of(result.today.split_kwh_a), values_of(measure.running.split_kwh_a)
+    gains = {part: today[part] - after[part] for part in LOSSES}
     notable = {
         part: kwh
         for part, kwh in gains.items()

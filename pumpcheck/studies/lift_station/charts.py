@@ -45,6 +45,7 @@ def curves(given: StationInput, plant: Plant) -> Chart:
 
 
 def energies(result: StationResult) -> Chart | None:
+    colours: dict[str, Colour] = {"logged": "grey", "two_point": "grey", "rule": "water"}
     bars = []
     for key, scenario in result.scenarios.items():
         if (
@@ -52,9 +53,7 @@ def energies(result: StationResult) -> Chart | None:
             and scenario.compared_energy_kwh is not None
             and (scenario.feasible or key == result.baseline)
         ):
-            colour: Colour = (
-                "grey" if key in ("logged", "two_point") else "water" if key == "rule" else "sky"
-            )
+            colour = colours.get(key, "sky")
             kwh = scenario.compared_energy_kwh
             bars.append(
                 Bar(str(SCENARIOS[key]), 0, kwh, with_unit(significant(kwh), "kWh"), colour)

@@ -19,7 +19,7 @@ def schedule_csv(found: Schedule) -> bytes:
     start_s, speeds = found.day.start_clock_s, zip(*found.schedule.values(), strict=True)
     return csv_file(
         ["from", *found.schedule],
-        ([clock(start_s + at * found.interval_s), *row] for at, row in enumerate(speeds)),
+        ([clock(start_s + index * found.interval_s), *row] for index, row in enumerate(speeds)),
     )
 
 
@@ -36,12 +36,12 @@ def levels_csv(found: Control) -> bytes:
 def staging_csv(found: Dispatch, pumps: Sequence[str]) -> bytes:
     rows = (
         [
-            each.total_demand_m3_h,
+            stage.total_demand_m3_h,
             round(best.power_kw, 2),
             *(round(best.speeds_rpm.get(pump, 0)) for pump in pumps),
         ]
-        for each in found.staging
-        if (best := each.optimum)
+        for stage in found.staging
+        if (best := stage.optimum)
     )
     return csv_file(["total_demand_m3_h", "power_kw", *(f"{pump}_rpm" for pump in pumps)], rows)
 
@@ -59,11 +59,11 @@ def fitted_json(inputs: NetworkInput, found: Fit) -> bytes:
     """A link that the readings do not show keeps what the model had."""
     links = tuple(
         replace(
-            each, resistance_s2_m5=float(f"{fitted * ((each.opening_pct or 100) / 100) ** 2:.5g}")
+            link, resistance_s2_m5=float(f"{fitted * ((link.opening_pct or 100) / 100) ** 2:.5g}")
         )
-        if (fitted := found.links[each.name].resistance_s2_m5)
-        else each
-        for each in inputs.links
+        if (fitted := found.links[link.name].resistance_s2_m5)
+        else link
+        for link in inputs.links
     )
     model = _stated(replace(inputs, links=links))
     return json.dumps(

@@ -23,20 +23,20 @@ def as_sections(zone: Zone, *, as_a_day: bool = False) -> Sections:
     given = zone.given
     sections: Sections = {
         "JUNCTIONS": [
-            line(each.id, each.elevation_m, each.demand_m3_h or 0) for each in given.nodes
+            line(node.id, node.elevation_m, node.demand_m3_h or 0) for node in given.nodes
         ],
-        "RESERVOIRS": [line(each.id, each.head_m) for each in given.reservoirs],
+        "RESERVOIRS": [line(reservoir.id, reservoir.head_m) for reservoir in given.reservoirs],
         "TANKS": [
             line(
-                each.id,
-                each.elevation_m,
-                each.level_m,
-                each.min_level_m,
-                each.max_level_m,
-                float(np.sqrt(4 * each.area_m2 / np.pi)),
+                tank.id,
+                tank.elevation_m,
+                tank.level_m,
+                tank.min_level_m,
+                tank.max_level_m,
+                float(np.sqrt(4 * tank.area_m2 / np.pi)),
                 0,
             )
-            for each in given.tanks
+            for tank in given.tanks
         ],
         **{
             name: []
@@ -57,12 +57,12 @@ def as_sections(zone: Zone, *, as_a_day: bool = False) -> Sections:
             )
         ],
         "COORDINATES": [
-            line(each.id, each.x, each.y)
-            for each in given.places
-            if each.x is not None and each.y is not None
+            line(place.id, place.x, place.y)
+            for place in given.places
+            if place.x is not None and place.y is not None
         ],
     }
-    if any(each.kind in ("check_valve", "reducer") for each in given.links):
+    if any(link.kind in ("check_valve", "reducer") for link in given.links):
         # With its usual settings, EPANET's valves can switch to and fro for ever.
         sections["OPTIONS"] += [line("Checkfreq 10"), line("Maxcheck 100"), line("Damplimit 0.01")]
     for number, link in enumerate(given.links, start=1):
@@ -101,7 +101,7 @@ def terms_for(inputs: NetworkInput, zone: Zone | None) -> Terms:
     pressures_m, highest_m, speeds, flows = {}, {}, {}, {}
     if zone:
         for node, low_m, high_m in zip(
-            inputs.nodes, *(each.tolist() for each in zone.head_limits_m), strict=False
+            inputs.nodes, *(limit_m.tolist() for limit_m in zone.head_limits_m), strict=False
         ):
             if low_m - node.elevation_m > inputs.min_pressure_m:
                 pressures_m[node.id] = low_m - node.elevation_m
@@ -114,18 +114,17 @@ def terms_for(inputs: NetworkInput, zone: Zone | None) -> Terms:
                 pump.max_flow_l_s * M3_H_PER_L_S,
             )
     # To the minute, so that 5.33 and 5.333 both mean twenty past five.
-    tariff = tuple((60 * round(60 * each.from_hour), each.price_per_kwh) for each in inputs.tariff)
+    tariff = tuple((60 * round(60 * row.from_hour), row.price_per_kwh) for row in inputs.tariff)
     return Terms(
         interval_s=60 * inputs.interval_min,
         check_step_s=inputs.check_step_s,
         max_starts=inputs.max_starts,
         min_pressure_m=inputs.min_pressure_m,
-        node_pressures_m=pressures_m
-        | {each.node: each.pressure_m for each in inputs.node_pressures},
+        node_pressures_m=pressures_m | {row.node: row.pressure_m for row in inputs.node_pressures},
         max_heads_m=highest_m,
-        speed_ranges=speeds | {each.pump: (each.min_speed, 1.0) for each in inputs.variable_speeds},
+        speed_ranges=speeds | {row.pump: (row.min_speed, 1.0) for row in inputs.variable_speeds},
         flow_ranges_m3_h=flows,
-        daily_volumes_m3={each.reservoir: each.volume_m3 for each in inputs.daily_volumes},
+        daily_volumes_m3={row.reservoir: row.volume_m3 for row in inputs.daily_volumes},
         tariff=tariff or (((0, inputs.price_per_kwh),) if inputs.price_per_kwh else ()),
         demand_charge=inputs.demand_charge,
     )
@@ -139,9 +138,9 @@ def _add_link(sections: Sections, zone: Zone, link: Link, number: int) -> None:
         return line(name, link.from_, end, STUB_M, STUB_MM, STUB_ROUGHNESS, loss, status)
 
     if link.outlet_head_m is None:
-        status = (
-            "CV" if link.kind == "check_valve" else "Closed" if link.opening_pct == 0 else "Open"
-        )
+        status = "Closed" if link.opening_pct == 0 else "Open"
+        if link.kind == "check_valve":
+            status = "CV"
         sections["PIPES"].append(stub(name, link.to, loss, status))
         return
     # EPANET lets no reducer start at a source or at another reducer.

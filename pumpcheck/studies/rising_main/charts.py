@@ -164,10 +164,10 @@ def cross_section(given: RisingMainInput, result: RisingMainResult) -> Chart | N
 
 def heads(given: RisingMainInput, result: RisingMainResult) -> Chart | None:
     points = [
-        (each.flow_m3_h, each.head_m)
+        (point.flow_m3_h, point.head_m)
         for survey in result.surveys[-1:]
-        for each in survey.points
-        if each.flow_m3_h and each.head_m
+        for point in survey.points
+        if point.flow_m3_h and point.head_m
     ]
     if not points:
         return None
@@ -175,9 +175,9 @@ def heads(given: RisingMainInput, result: RisingMainResult) -> Chart | None:
     flows = np.linspace(0, 1.05 * measured_m3_h.max(), 30)
     static_m = survey.static_head_m
     if static_m is None:  # the clean pipe then goes through the lowest point, to show the misfit
-        at = measured_m3_h.argmin()
+        slowest = measured_m3_h.argmin()
         static_m = float(
-            measured_m[at] - given.pipe.head_loss_m(measured_m3_h[at] / SECONDS_PER_HOUR)
+            measured_m[slowest] - given.pipe.head_loss_m(measured_m3_h[slowest] / SECONDS_PER_HOUR)
         )
 
     def system(name: str, height_m: float, colour: Colour) -> Series:
@@ -204,7 +204,7 @@ def heads(given: RisingMainInput, result: RisingMainResult) -> Chart | None:
 
 
 def trend(result: RisingMainResult) -> Chart | None:
-    known = [(each.date, each) for each in result.surveys if each.date and not each.doubt]
+    known = [(survey.date, survey) for survey in result.surveys if survey.date and not survey.doubt]
     if len(known) < 2:
         return None
     years = [year_number(date) for date, _survey in known]
@@ -224,7 +224,7 @@ def trend(result: RisingMainResult) -> Chart | None:
         ),
         x=Axis(
             span=(years[0] - margin, years[-1] + margin),
-            ticks=[(years[at], day(known[at][0])) for at in labelled],
+            ticks=[(years[index], day(known[index][0])) for index in labelled],
         ),
         y=Axis("mm", from_zero=True),
         series=[Series("", years, heights, colour)],
@@ -241,7 +241,8 @@ def deposits(found: Deposits | None) -> list[Chart]:
         return []
     days, given = Axis(unit_name("d")), found.variants["as_given"]
     profiles = [
-        found.profiles[at] for at in sorted({0, len(found.profiles) // 2, len(found.profiles) - 1})
+        found.profiles[index]
+        for index in sorted({0, len(found.profiles) // 2, len(found.profiles) - 1})
     ]
     charts = [
         Chart(
@@ -250,8 +251,10 @@ def deposits(found: Deposits | None) -> list[Chart]:
             x=days,
             y=Axis("kg", from_zero=True),
             series=[
-                Series(str(VARIANTS[key]), found.times_d, each.deposit_over_time_kg, colour)
-                for (key, each), colour in zip(found.variants.items(), SERIES_COLOURS, strict=False)
+                Series(str(VARIANTS[key]), found.times_d, variant.deposit_over_time_kg, colour)
+                for (key, variant), colour in zip(
+                    found.variants.items(), SERIES_COLOURS, strict=False
+                )
             ],
         ),
         Chart(
@@ -260,12 +263,12 @@ def deposits(found: Deposits | None) -> list[Chart]:
             y=Axis("kg/m", from_zero=True),
             series=[
                 Series(
-                    _("Day {number}").format(number=fixed(each.day)),
+                    _("Day {number}").format(number=fixed(profile.day)),
                     found.places_m,
-                    each.deposit_kg_m,
+                    profile.deposit_kg_m,
                     colour,
                 )
-                for each, colour in zip(profiles, _EARLY_TO_LATE, strict=False)
+                for profile, colour in zip(profiles, _EARLY_TO_LATE, strict=False)
             ],
             height_px=250,
         ),
@@ -284,8 +287,8 @@ def deposits(found: Deposits | None) -> list[Chart]:
 def laboratory(given: RisingMainInput, result: RisingMainResult) -> list[Chart]:
     charts = []
     if (settling := result.settling_fit) and given.settling_test:
-        minutes = [each.minutes for each in given.settling_test.readings]
-        masses = [each.settled_mass_g for each in given.settling_test.readings]
+        minutes = [reading.minutes for reading in given.settling_test.readings]
+        masses = [reading.settled_mass_g for reading in given.settling_test.readings]
         along = np.geomspace(min(minutes), max(minutes), 60)
         charts.append(
             Chart(
@@ -300,8 +303,8 @@ def laboratory(given: RisingMainInput, result: RisingMainResult) -> list[Chart]:
             )
         )
     if (erosion := result.erosion_fit) and given.erosion_test:
-        speeds = [each.speed_rpm for each in given.erosion_test.readings]
-        turbidities = [each.turbidity for each in given.erosion_test.readings]
+        speeds = [reading.speed_rpm for reading in given.erosion_test.readings]
+        turbidities = [reading.turbidity for reading in given.erosion_test.readings]
         along, start_rpm = np.linspace(min(speeds), max(speeds), 60), erosion.start_speed_rpm
         charts.append(
             Chart(

@@ -77,11 +77,11 @@ def variants(result: RisingMainResult) -> Grid:
     rows = [
         [
             str(VARIANTS[key]),
-            {True: _("Grows"), False: _("Levels off"), None: _("Cannot be told")}[each.grows],
-            MISSING if each.grows is None else rough(each.growth_kg_d),
-            *map(rough, (each.entered_kg, each.left_kg, each.stored_change_kg)),
+            {True: _("Grows"), False: _("Levels off"), None: _("Cannot be told")}[variant.grows],
+            MISSING if variant.grows is None else rough(variant.growth_kg_d),
+            *map(rough, (variant.entered_kg, variant.left_kg, variant.stored_change_kg)),
         ]
-        for key, each in simulated.items()
+        for key, variant in simulated.items()
     ]
     header = ["", _("The deposit"), _("Growth, kg a day"), _("In, kg"), _("Out, kg"), _("Kept, kg")]
     caption = _(
@@ -94,13 +94,17 @@ def variants(result: RisingMainResult) -> Grid:
 def surveys(result: RisingMainResult) -> Grid:
     rows = [
         [
-            day(each.date),
-            exact(len(each.points)),
-            str(SHORT_CAUSES[each.doubt]) if each.doubt else millimetres(each.sediment_height_m),
-            MISSING if each.doubt else f"{millimetres(each.low_m)}–{millimetres(each.high_m)}",
-            fixed(each.static_head_m, 2),
+            day(survey.date),
+            exact(len(survey.points)),
+            str(SHORT_CAUSES[survey.doubt])
+            if survey.doubt
+            else millimetres(survey.sediment_height_m),
+            MISSING
+            if survey.doubt
+            else f"{millimetres(survey.low_m)}–{millimetres(survey.high_m)}",
+            fixed(survey.static_head_m, 2),
         ]
-        for each in result.surveys
+        for survey in result.surveys
     ]
     header = [
         _("Date"),
@@ -158,11 +162,11 @@ def calibration(result: RisingMainResult, measured: list[OperatingPoint]) -> str
 def classes(result: RisingMainResult) -> Grid:
     rows = [
         [
-            percent(each.share, 1),
-            significant(each.velocity_m_s * MM_PER_M),
-            significant(each.settling_rate_per_s),
+            percent(particles.share, 1),
+            significant(particles.velocity_m_s * MM_PER_M),
+            significant(particles.settling_rate_per_s),
         ]
-        for each in (result.settling_fit.classes if result.settling_fit else ())
+        for particles in (result.settling_fit.classes if result.settling_fit else ())
     ]
     return Grid(
         _("Classes of particles"),

@@ -130,10 +130,10 @@ def _frequencies(result: RisingMainResult) -> Chart | None:
     curve, way = result.frequency_curve, result.recommendation
     if len(curve) < 2:
         return None
-    hertz = [each.frequency_hz for each in curve]
+    hertz = [duty.frequency_hz for duty in curve]
     energies, shears = (
-        [each.specific_energy_kwh_m3 for each in curve],
-        [each.shear_pa for each in curve],
+        [duty.specific_energy_kwh_m3 for duty in curve],
+        [duty.shear_pa for duty in curve],
     )
     safe_hz = max(result.critical_frequency_hz or hertz[-1], hertz[0])
     zones = [

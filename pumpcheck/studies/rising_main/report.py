@@ -292,7 +292,9 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         found = self.result.transport
         if found is None:
             return ""
-        growing = [str(wording.VARIANTS[key]) for key, each in found.variants.items() if each.grows]
+        growing = [
+            str(wording.VARIANTS[key]) for key, variant in found.variants.items() if variant.grows
+        ]
         if found.grows is None:
             text = _("The log is too coarse to tell whether the deposit grows.")
         elif found.grows:
@@ -321,7 +323,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             return _(
                 "The survey shows no bed. If there is one, it is at most {height} mm high."
             ).format(height=millimetres(result.sediment_high_m))
-        count = sum(not each.doubt for each in result.surveys)
+        count = sum(not survey.doubt for survey in result.surveys)
         if count < 2:
             return _("The survey shows a bed. Only further surveys can tell whether it grows.")
         if "sediment_rising" in result.warnings:

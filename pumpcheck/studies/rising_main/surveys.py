@@ -32,8 +32,8 @@ def read_survey(content: bytes) -> tuple[list[Measurement], list[str]]:
     """Return the points, and notes on how the file was read."""
     labels = POINT_LABELS | {"date": Label(gettext_lazy("Date"))}
     wanted = [
-        Wanted(each, labels[name], _OTHER_TITLES[name])
-        for name, each in fields_of(Measurement).items()
+        Wanted(declared_field, labels[name], _OTHER_TITLES[name])
+        for name, declared_field in fields_of(Measurement).items()
     ]
     records = read_records(content, wanted, most_rows=MOST_ROWS)
     points, errors = [], []
@@ -41,12 +41,14 @@ def read_survey(content: bytes) -> tuple[list[Measurement], list[str]]:
         try:
             points.append(build(Measurement, row))
         except InvalidInputError as error:
-            errors += [records.error(number, each, PROBLEM_TEXTS) for each in error.problems]
+            errors += [records.error(number, problem, PROBLEM_TEXTS) for problem in error.problems]
     if errors:
         raise FileError(" ".join(errors[:MOST_ERRORS]))
     columns = ", ".join(
-        f"{each.title} [{each.unit}]".removesuffix(" []") if "[" not in each.title else each.title
-        for each in records.columns.values()
+        f"{column.title} [{column.unit}]".removesuffix(" []")
+        if "[" not in column.title
+        else column.title
+        for column in records.columns.values()
     )
     read = _("Read: {count} operating points, with the columns {columns}.")
     return points, [read.format(count=len(points), columns=columns), *records.notes]
@@ -61,7 +63,7 @@ def earlier_points(study: Study) -> list[dict[str, Any]]:
 
     Points pass on, and not heights, so that every survey is judged with today's roughness.
     """
-    own_chain = [each.pk for each in study.revisions()]
+    own_chain = [revision.pk for revision in study.revisions()]
     issued = Study.objects.filter(IN_FORCE, station=study.station, kind=study.kind).exclude(
         pk__in=own_chain
     )

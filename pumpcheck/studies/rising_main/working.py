@@ -37,7 +37,7 @@ def steps(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
         *_energy(given, result),
     ]
     if result.transport:
-        error = max(each.balance_error for each in result.transport.variants.values())
+        error = max(variant.balance_error for variant in result.transport.variants.values())
         found += [
             Step(
                 _("Transport"),
@@ -85,7 +85,7 @@ def _bed(given: RisingMainInput, result: RisingMainResult) -> list[Step]:
     if result.sediment_height_m is None:
         return []
     pipe, survey = replace(given.pipe, bed_height_m=result.sediment_height_m), result.surveys[-1]
-    flow_m3_h = max(each.flow_m3_h or 0 for each in survey.points if not each.refusal)
+    flow_m3_h = max(point.flow_m3_h or 0 for point in survey.points if not point.refusal)
     flow_m3_s = flow_m3_h / SECONDS_PER_HOUR
     velocity = flow_m3_s / pipe.area_m2
     friction = f"{n(float(pipe.friction_factor(velocity)))} · {n(pipe.length_m)}"

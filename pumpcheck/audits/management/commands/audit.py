@@ -106,7 +106,9 @@ class Command(CalculatingCommand):
                 if not row.audit and "pump" not in row.values:
                     raise refusal("pump", "required")
             except InvalidInputError as error:
-                errors += [f"{file}, {self.describe(number, each)}" for each in error.problems]
+                errors += [
+                    f"{file}, {self.describe(number, problem)}" for problem in error.problems
+                ]
                 continue
             if self.options["json"]:
                 self.rows_as_json.append(
@@ -145,7 +147,7 @@ class Command(CalculatingCommand):
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
         return msgspec.to_builtins(
-            [_audit_object(each.inputs, each.result) for each in calculations]
+            [_audit_object(calculation.inputs, calculation.result) for calculation in calculations]
         )
 
     def json_text(self, calculations: Sequence[AnyCalculation]) -> str:

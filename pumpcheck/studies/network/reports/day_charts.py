@@ -38,7 +38,7 @@ def bars_over_tariff(day: Day, title: str, colour: Colour) -> Chart:
                 _("Pump runs"), [x for x, _y in corners], [y for _x, y in corners], colour, "filled"
             ),
         )
-    is_steered = len({each for speeds in day.speeds.values() for each in speeds} - {0}) > 1
+    is_steered = len({speed for speeds in day.speeds.values() for speed in speeds} - {0}) > 1
     top = max(map(abs, day.prices)) or 1
     return Chart(
         title=title,
@@ -58,11 +58,9 @@ def courses(day: Day, today: Day | None) -> list[Chart]:
             (day, _("Optimised"), "water"),
         ]
         series = [
-            Series(
-                name, _hours(each), getattr(each, values), colour, "steps" if is_held else "line"
-            )
-            for each, name, colour in days
-            if each
+            Series(name, _hours(day), getattr(day, values), colour, "steps" if is_held else "line")
+            for day, name, colour in days
+            if day
         ]
         return Chart(
             title=title,
@@ -80,7 +78,7 @@ def courses(day: Day, today: Day | None) -> list[Chart]:
         if today and len(day.levels_m) <= 3:
             levels.append(Series("", _hours(today), today.levels_m[tank], colour, "dashed"))
     caption = (
-        _("Dashed lines are today’s.") if any(each.style == "dashed" for each in levels) else ""
+        _("Dashed lines are today’s.") if any(level.style == "dashed" for level in levels) else ""
     )
     return [
         Chart(
@@ -92,7 +90,7 @@ def courses(day: Day, today: Day | None) -> list[Chart]:
 
 
 def _hours(day: Day) -> Sequence[float]:
-    return [round(each / SECONDS_PER_HOUR, 4) for each in day.times_s]
+    return [round(time_s / SECONDS_PER_HOUR, 4) for time_s in day.times_s]
 
 
 def _clock_axis(day: Day) -> Axis:

@@ -62,7 +62,7 @@ class FitReport(NetworkReport):
 
     def charts(self) -> Sequence[Chart]:
         values = self._fit.singular_values
-        shown = [max(each, 1e-6 * values[0], 1e-12) for each in values]
+        shown = [max(value, 1e-6 * values[0], 1e-12) for value in values]
         return [
             Chart(
                 title=_("Singular values"),
@@ -82,12 +82,12 @@ class FitReport(NetworkReport):
         rows = [
             [
                 name,
-                significant(each.resistance_s2_m5),
-                f"± {significant(each.uncertainty_s2_m5, 2)}",
+                significant(link.resistance_s2_m5),
+                f"± {significant(link.uncertainty_s2_m5, 2)}",
                 _("No") if name in fit.unidentified else _("Yes"),
             ]
-            for name, each in fit.links.items()
-            if each.resistance_s2_m5
+            for name, link in fit.links.items()
+            if link.resistance_s2_m5
         ]
         header = [_("Link"), titled(_("Resistance"), "s²/m⁵"), _("Uncertainty"), _("Identified")]
         caption = _(
