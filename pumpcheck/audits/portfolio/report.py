@@ -189,18 +189,18 @@ class PortfolioReport(Report):
 
     def lead_chart(self) -> Chart | None:
         statuses = self.selection.statuses.filter(e_factor__lte=1.3).order_by("-energy_kwh_a")
-        columns = ("verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name")
-        points = list(statuses.values_list(*columns)[:MOST_POINTS])
+        rows = statuses.values_list(
+            "verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name", named=True
+        )
+        points = list(rows[:MOST_POINTS])
         if not points:
             return None
         series = []
         for code, verdict in VERDICTS.items():
-            if own := [point for point in points if point[0] == code]:
-                x, y = (
-                    [round(row[1] or 0) for row in own],
-                    [round(row[2] or 0, 3) for row in own],
-                )
-                names = [f"{row[3]} · {row[4]}" for row in own]
+            if own := [point for point in points if point.verdict == code]:
+                x = [round(point.energy_kwh_a or 0) for point in own]
+                y = [round(point.e_factor or 0, 3) for point in own]
+                names = [f"{point.pump__station__name} · {point.pump__name}" for point in own]
                 series.append(Series(str(verdict.title), x, y, verdict.tone, "dots", names))
         caption = _("The further down and to the right a pump lies, the more there is to save.")
         if len(points) == MOST_POINTS:

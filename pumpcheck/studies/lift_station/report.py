@@ -10,7 +10,7 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.plant import Plant, plant_from
 from pumpcheck.core.station.result import Scenario, StationResult
-from pumpcheck.core.station.study import LEAST_ERROR, POOR_FIT
+from pumpcheck.core.station.saving import LEAST_ERROR, POOR_FIT
 from pumpcheck.core.units import HOURS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
