@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.result import Day
 from pumpcheck.core.network.schedule.result import Excuse
-from pumpcheck.core.series import Array
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.limits import TOUCH_M, Tank, limits_for
 from pumpcheck.engine.messages import Terms
@@ -106,7 +106,8 @@ class _Probe:
 
     def _can_be_filled(self, place: int, tank: Tank) -> bool:
         """Whether at any time of day pumps raise it from its starting level, directly or not."""
-        helpful = self._all_on * (self._effects[:, place] > -NO_EFFECT_M / self._project.length_m)
+        does_no_harm = self._effects[:, place] > -NO_EFFECT_M / self._project.length_m
+        helpful = np.where(does_no_harm, self._all_on, 0.0)
         others_high = self._starts.copy()
         for other, neighbour in enumerate(self._limits.tanks):
             others_high[other] += 0.9 * (neighbour.high - neighbour.start)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.network.control.periods import DAY_S, Period
 from pumpcheck.core.network.control.problem import Outcome, PumpOutcome, TankOutcome, Trial
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.engine.inp import Sections
 from pumpcheck.engine.level_rules import for_trial

@@ -1,12 +1,11 @@
 """A schedule's terms, resolved against a project, in the project's own units."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Values
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import M3_H_PER_L_S
 from pumpcheck.engine.messages import Terms
 from pumpcheck.engine.project import EN, Project
@@ -93,7 +92,10 @@ def limits_for(project: Project, terms: Terms) -> Limits:
     )
 
 
-def run_out_kw(project: Project, flow: Any, shut_off_head: Any) -> Any:
-    """What a pump that lifts nothing is taken to need. Both values are in the file's units."""
+def run_out_kw(project: Project, flow: Values, shut_off_head: Values) -> Values:
+    """Return P = ρ·g·Q · CHARGED_LIFT · H_shut-off / CHARGED_EFFICIENCY, from the file's units.
+
+    It is assumed, for a pump that lifts next to nothing, which EPANET would run for free.
+    """
     flow_l_s, head_m = flow * project.flow_m3_h / M3_H_PER_L_S, shut_off_head * project.length_m
     return KW_PER_L_S_AND_M * flow_l_s * head_m * CHARGED_LIFT / CHARGED_EFFICIENCY

@@ -12,8 +12,8 @@ import epanet
 import numpy as np
 from epanet_plus import EpanetConstants
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.graph import reached
-from pumpcheck.core.series import Array
 from pumpcheck.engine.errors import EngineError
 from pumpcheck.engine.inp import Sections, as_text, overlong_words
 
@@ -64,12 +64,12 @@ class Project:
         self.flow_m3_h = _FLOW_UNITS_M3_H[units]
         self.length_m = 1.0 if units >= EN.EN_LPS else FOOT_M
         self.node_ids, kinds = (
-            self._each(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
+            self._for_all(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
         )
-        self.link_ids = self._each("getlinkid", EN.EN_LINKCOUNT)
+        self.link_ids = self._for_all("getlinkid", EN.EN_LINKCOUNT)
         for ids in (self.node_ids, self.link_ids):
             ids[:] = [names.get(name, name) for name in ids]
-        self.link_kinds = self._each("getlinktype", EN.EN_LINKCOUNT)
+        self.link_kinds = self._for_all("getlinktype", EN.EN_LINKCOUNT)
         self.junctions, self.reservoirs, self.tanks = (
             [at for at, kind in enumerate(kinds) if kind == wanted]
             for wanted in (EN.EN_JUNCTION, EN.EN_RESERVOIR, EN.EN_TANK)
@@ -95,7 +95,9 @@ class Project:
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
-        return [(start - 1, end - 1) for start, end in self._each("getlinknodes", EN.EN_LINKCOUNT)]
+        return [
+            (start - 1, end - 1) for start, end in self._for_all("getlinknodes", EN.EN_LINKCOUNT)
+        ]
 
     @cached_property
     def consumers(self) -> list[int]:
@@ -148,7 +150,7 @@ class Project:
         for path in self._files:
             path.unlink(missing_ok=True)
 
-    def _each(self, name: str, counted: int) -> list[Any]:
+    def _for_all(self, name: str, counted: int) -> list[Any]:
         return [self.call(name, at + 1) for at in range(self.call("getcount", counted))]
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.network.result import Breach, Day
 from pumpcheck.core.network.schedule.problem import END_TOLERANCE_M
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.inp import Sections
@@ -71,7 +71,7 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
     peak_kw = float(power_kw[hours > 0].max(initial=0))
     charge = project.call("getoption", EN.EN_DEMANDCHARGE) * peak_kw
     pumps = [project.link_ids[link] for link in project.pumps]
-    speeds = record.speeds * (record.states != EN.EN_PUMP_CLOSED)
+    speeds = np.where(record.states == EN.EN_PUMP_CLOSED, 0.0, record.speeds)
     runs = speeds[hours > 0] > 0
     starts = dict(zip(pumps, (runs & ~np.roll(runs, 1, axis=0)).sum(axis=0).tolist(), strict=True))
     pressures_m = np.maximum(record.heads * metres - project.elevations_m, VACUUM_M)
@@ -83,7 +83,7 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
     inlets, outlets = np.array([project.ends[link] for link in project.pumps]).T
     shut_off = speeds**2 * limits.shut_off_heads
     runs_out = record.heads[:, outlets] - record.heads[:, inlets] < RUN_OUT_LIFT * shut_off
-    uncounted_kw = runs_out * run_out_kw(project, record.flows, shut_off)
+    uncounted_kw = np.where(runs_out, run_out_kw(project, record.flows, shut_off), 0.0)
     shown = np.unique(np.linspace(0, len(times) - 1, MOST_SHOWN_STEPS).round().astype(int))
 
     def series(values: Array) -> tuple[float, ...]:

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.result import Day
 from pumpcheck.core.network.schedule.groups import Group
 from pumpcheck.core.network.schedule.problem import Candidate, Plan, Problem, Store
 from pumpcheck.core.network.schedule.search import LEAST_ROUND_S, search
-from pumpcheck.core.series import Array
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.excuses import excuses_for
 from pumpcheck.engine.inp import as_text

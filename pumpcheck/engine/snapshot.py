@@ -3,8 +3,9 @@
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.network.result import Place, Solution
-from pumpcheck.core.series import Array
 from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project
 
 # EPANET meets every demand, even through a valve that cannot pass it, and lets the head go to any
@@ -84,7 +85,7 @@ def snapshot(project: Project) -> Solution:
         pumps=tuple(project.link_ids[link] for link in project.pumps),
         cut_off=tuple(ids[node] for node in dry),
         blocking_links=tuple(project.link_ids[link] for link in blocking),
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 

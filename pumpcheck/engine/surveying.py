@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.control.moves import LEAST_GAP_M
 from pumpcheck.core.network.control.periods import DAY_S, Period, tariff_periods
 from pumpcheck.core.network.control.problem import JUDGED_DAYS, Band, Survey, SwitchedPump, Tank
-from pumpcheck.core.series import Array
 from pumpcheck.engine.editing import without_pump_controls
 from pumpcheck.engine.inp import Sections
 from pumpcheck.engine.messages import Terms

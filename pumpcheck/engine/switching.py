@@ -74,7 +74,8 @@ def followers_of(
         if link in pumps or triggers.isdisjoint(starts | stops):
             continue
         running, standing = (
-            {switch.setting for switch in own if switch.trigger in some} for some in (starts, stops)
+            {switch.setting for switch in own if switch.trigger in triggers}
+            for triggers in (starts, stops)
         )
         if triggers != starts | stops or len(running) != 1 or len(standing) != 1:
             return None

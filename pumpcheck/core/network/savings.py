@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pumpcheck.core.economics import payback_years
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.network.inputs import NetworkInput
 from pumpcheck.core.network.result import Day, Schedule
 from pumpcheck.core.network.schedule.result import Appraisal, Excuse, MeanDay
@@ -55,6 +56,7 @@ def compared(
         "pumps_unpriced": good and good.unpriced_pumps,
         "no_prices": not has_tariff and set(day.prices) == {1},
     }
+    own_prices = "none" if holds["no_prices"] else "file"
     found = Schedule(
         feasible=not broken,
         cost_per_day=good.cost if good else None,
@@ -63,7 +65,7 @@ def compared(
         checked_cost_per_day=checked.cost if good and checked else None,
         baseline_cost_per_day=baseline.cost if baseline else None,
         baseline_cost_per_m3=_per_m3(baseline),
-        prices_from="tariff" if has_tariff else "none" if holds["no_prices"] else "file",
+        prices_from="tariff" if has_tariff else own_prices,
         interval_s=60 * inputs.interval_min,
         schedule={pump: tuple(pump_speeds) for pump, pump_speeds in speeds.items()}
         if good
@@ -71,7 +73,7 @@ def compared(
         day=good,
         nearest=broken,
         baseline=baseline,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
         baseline_mean_cost_per_day=mean_day(baseline, fortnight).cost if baseline else None,
         excused=tuple(excused),
         appraisal=appraisal,
@@ -136,6 +138,7 @@ def _water_factor(day: Day, today: MeanDay) -> float | None:
     """Scale a day to the water of today's mean day. None where it lives on its tanks.
 
     f = (1 + (ΔV_0 − ΔV) / min(V_p, V + ΔV)) · V_0 / V, for V used, V_p pumped and ΔV stored.
+    Our own rule. It prices the missing water at the day's mean cost, which suits small amounts.
     """
     missing_m3 = today.stored_m3 - day.stored_m3
     # Boosters lift the same water twice, and a spring needs no lifting.

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 from random import Random
-from typing import Any
 
 from pumpcheck.core.network.schedule.problem import (
     Candidate,
@@ -31,12 +30,15 @@ REPAIR_ALLOWANCE = 0.03
 MOST_REMEMBERED = 300_000
 
 
+_Tree = dict[Choice, tuple[State, "_Tree"]]
+
+
 class _Memory:
     """Every state that has been simulated, as a tree. Plans that begin alike share that work."""
 
     def __init__(self, problem: Problem, simulator: Simulator) -> None:
         self._problem, self._simulator, self._size = problem, simulator, 0
-        self._tree: dict[Choice, tuple[State, Any]] = {}
+        self._tree: _Tree = {}
 
     def states(self, plan: Plan) -> Iterator[State]:
         if self._size > MOST_REMEMBERED:
@@ -99,7 +101,8 @@ class Annealing:
         return found[::-1]
 
     def _checked_end(self, plan: Plan) -> State:
-        return [*(self._fine or self._coarse).states(plan)][-1]
+        *_earlier, end = (self._fine or self._coarse).states(plan)
+        return end
 
     def _within(
         self, plan: Plan, old_plan: Plan, old: list[State], limit: float, price: float

@@ -2,10 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
-# Of one pump: whether it ran first, whether it runs now, and how often it has left its first
-# state. Round the clock, that is the number of its starts.
-Tally = tuple[bool, bool, int]
+
+class Tally(NamedTuple):
+    """One pump's switching so far."""
+
+    ran_first: bool
+    runs: bool
+    # How often it has left its first state. Round the clock, that is the number of its starts.
+    starts: int
+
+    def switched(self) -> "Tally":
+        starts = self.starts + 1 if self.runs == self.ran_first else self.starts
+        return Tally(self.ran_first, not self.runs, starts)
+
+
 Tallies = tuple[Tally, ...]
 
 UNUSED, REFUSED = 0, -1
@@ -59,42 +71,42 @@ class Group:
             }
             paths = {key: longer[key] for key in _most_even(frozenset(longer))}
         best = min(
-            paths.values(), key=lambda path: sorted((each[2] for each in path[-1]), reverse=True)
+            paths.values(),
+            key=lambda path: sorted((tally.starts for tally in path[-1]), reverse=True),
         )
         return {
             pump: [
-                self.options[option][1] * way[at][1]
+                self.options[option][1] if way[place].runs else 0.0
                 for way, option in zip(best, options, strict=True)
             ]
-            for at, pump in enumerate(self.pumps)
+            for place, pump in enumerate(self.pumps)
         }
 
     def _steps(self, way: Tallies, count: int) -> Iterator[Tallies]:
         """Switch no more pumps than the new count demands."""
         if not way:
-            yield tuple((at < count, at < count, 0) for at in range(len(self.pumps)))
+            yield tuple(Tally(place < count, place < count, 0) for place in range(len(self.pumps)))
             return
-        more = count - sum(runs for _first, runs, _starts in way)
+        more = count - sum(tally.runs for tally in way)
         for switched in combinations(
-            (at for at, each in enumerate(way) if each[1] == (more < 0)), abs(more)
+            (place for place, tally in enumerate(way) if tally.runs == (more < 0)), abs(more)
         ):
             later = tuple(
-                (first, not runs, starts + (runs == first))
-                if at in switched
-                else (first, runs, starts)
-                for at, (first, runs, starts) in enumerate(way)
+                tally.switched() if place in switched else tally for place, tally in enumerate(way)
             )
-            if self.max_starts is None or max(each[2] for each in later) <= self.max_starts:
+            if self.max_starts is None or max(tally.starts for tally in later) <= self.max_starts:
                 yield later
 
     def _number(self, ways: frozenset[Tallies]) -> int:
         if ways not in self._numbers:
             self._numbers[ways] = len(self._ways)
             self._ways.append(ways)
-            self.starts_used.append(min(sum(each[2] for each in way) for way in ways))
+            self.starts_used.append(min(sum(tally.starts for tally in way) for way in ways))
         return self._numbers[ways]
 
 
 def _most_even(ways: frozenset[Tallies], most: int = 24) -> frozenset[Tallies]:
     """Keep the most even ways. Their number would explode with many pumps and starts."""
-    return frozenset(sorted(ways, key=lambda way: (sum(each[2] ** 2 for each in way), way))[:most])
+    return frozenset(
+        sorted(ways, key=lambda way: (sum(tally.starts**2 for tally in way), way))[:most]
+    )

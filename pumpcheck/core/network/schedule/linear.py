@@ -1,4 +1,8 @@
-"""A linear model of the day, and the linear programme that finds its cheapest rest."""
+"""A linear model of the day, and the linear programme that finds its cheapest rest.
+
+Our own. The model holds near the levels that were sampled, so it only ranks plans: every reported
+figure comes from EPANET.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import linprog
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.problem import Choice, Problem, State
-from pumpcheck.core.series import Array
 
 # Water that a tank lacks is bought at this many times the day's cost for the day's demand.
 SHORTAGE_PRICE = 10
@@ -38,18 +42,25 @@ def fit_step(
 ) -> Step:
     """An option is allowed if it has once kept the limits and this peak."""
     samples, count, blocks = [*seen, *probes], len(problem.stores), problem.block_sizes
-    before = np.array([(*each.before.levels, *np.sign(each.before.valves)) for each in samples])
-    after = np.array([(*each.after.levels, each.after.cost - each.before.cost) for each in samples])
+    before = np.array(
+        [(*sample.before.levels, *np.sign(sample.before.valves)) for sample in samples]
+    )
+    after = np.array(
+        [(*sample.after.levels, sample.after.cost - sample.before.cost) for sample in samples]
+    )
     options = np.zeros((len(samples), sum(blocks)))
     np.put_along_axis(
-        options, problem.columns(np.array([each.choice for each in samples])), 1, axis=1
+        options, problem.columns(np.array([sample.choice for sample in samples])), 1, axis=1
     )
 
-    is_sound = np.array([each.after.fault == each.before.fault for each in samples])
-    is_low = np.array([each.after.peak_kw <= max(peak_kw, each.before.peak_kw) for each in samples])
+    is_sound = np.array([sample.after.fault == sample.before.fault for sample in samples])
+    is_low = np.array(
+        [sample.after.peak_kw <= max(peak_kw, sample.before.peak_kw) for sample in samples]
+    )
     allowed, is_tried = options[is_sound & is_low].any(axis=0), options.any(axis=0)
     for block, tried in zip(
-        *(np.split(each, np.cumsum(blocks)[:-1]) for each in (allowed, is_tried)), strict=True
+        *(np.split(by_option, np.cumsum(blocks)[:-1]) for by_option in (allowed, is_tried)),
+        strict=True,
     ):
         block |= tried & ~block.any()
 
@@ -84,21 +95,21 @@ class Programme:
         height, width = len(self._side), 3 * count + sum(blocks)
         self._costs, self._bounds = np.zeros((len(steps), width)), np.zeros((len(steps), width, 2))
         rows = []
-        for at, step in enumerate(steps):
+        for interval, step in enumerate(steps):
             row = np.zeros((height, len(steps), width))
-            row[:count, at] = np.hstack([unit, unit, -unit, -step.by_option[:count]])
-            row[count:, at, 3 * count :] = sums
-            self._costs[at, 2 * count :] = [
+            row[:count, interval] = np.hstack([unit, unit, -unit, -step.by_option[:count]])
+            row[count:, interval, 3 * count :] = sums
+            self._costs[interval, 2 * count :] = [
                 *SHORTAGE_PRICE * scale * problem.weights,
                 *step.by_option[count],
             ]
-            self._bounds[at, :count, 0] = (
-                problem.least_at_end if at == len(steps) - 1 else problem.lows
+            self._bounds[interval, :count, 0] = (
+                problem.least_at_end if interval == len(steps) - 1 else problem.lows
             )
-            self._bounds[at, :, 1] = [*problem.highs, *[np.inf] * 2 * count, *step.allowed]
-            if at:
-                row[:count, at - 1, :count] = -step.by_level[:count]
-                self._costs[at - 1, :count] = step.by_level[count]
+            self._bounds[interval, :, 1] = [*problem.highs, *[np.inf] * 2 * count, *step.allowed]
+            if interval:
+                row[:count, interval - 1, :count] = -step.by_level[:count]
+                self._costs[interval - 1, :count] = step.by_level[count]
             rows.append(sparse.csr_array(row.reshape(height, -1)))
         self._matrix = sparse.vstack(rows, format="csr")
 
@@ -122,8 +133,10 @@ class Programme:
         )
         to_go = (solution * costs).sum(axis=1)[::-1].cumsum()[::-1]
         planes = []
-        for at, step in enumerate(steps):
-            here = solution[at - 1, :count] if at else levels
-            slopes = step.by_level[count] + prices[at, :count] @ step.by_level[:count]
-            planes.append(np.append(slopes, to_go[at] + (step.by_level[count] - slopes) @ here))
+        for interval, step in enumerate(steps):
+            here = solution[interval - 1, :count] if interval else levels
+            slopes = step.by_level[count] + prices[interval, :count] @ step.by_level[:count]
+            planes.append(
+                np.append(slopes, to_go[interval] + (step.by_level[count] - slopes) @ here)
+            )
         return planes

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.groups import REFUSED
 from pumpcheck.core.network.schedule.nodes import Node
 from pumpcheck.core.network.schedule.outlook import Outlook
 from pumpcheck.core.network.schedule.problem import Choice, Problem
-from pumpcheck.core.series import Array
 
 PROMISING = 4
 # Each state likes each option by chance more or less, by this share of a day's cost.

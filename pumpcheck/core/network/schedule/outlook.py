@@ -11,9 +11,9 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.linear import SHORTAGE_PRICE, Programme, Sample, Step, fit_step
 from pumpcheck.core.network.schedule.problem import Problem, State
-from pumpcheck.core.series import Array
 
 MOST_PLANES = 300
 MOST_PROBES = 400
@@ -56,11 +56,12 @@ class Outlook:
             self._probe(interval, some, PROBING_SHARE * seconds / problem.intervals)
         if not self._steps:
             self.scale = (
-                sum(fmean(abs(each.after.cost) for each in some) for some in self._probes) or 1.0
+                sum(fmean(abs(probe.after.cost) for probe in probes) for probes in self._probes)
+                or 1.0
             )
         self._steps = [
-            fit_step(problem, some, probes, peak_kw)
-            for some, probes in zip(seen, self._probes, strict=True)
+            fit_step(problem, samples, probes, peak_kw)
+            for samples, probes in zip(seen, self._probes, strict=True)
         ]
 
         programme = Programme(problem, self._steps, self.scale)
@@ -89,15 +90,12 @@ class Outlook:
         problem, random, until = self._problem, self._random, time.monotonic() + seconds
         sizes = [len(group.options) for group in problem.groups]
         fresh: list[Sample] = []
-        # With nothing seen, each option needs a try, unless the network is very slow.
-        while len(fresh) < MOST_PROBES / 4 and (
-            not fresh
-            or time.monotonic()
-            < until
-            + FIRST_PROBES_S
-            / problem.intervals
-            * (not seen and len(fresh) < sum(problem.block_sizes))
-        ):
+        while len(fresh) < MOST_PROBES / 4:
+            # With nothing seen, each option needs a try, unless the network is very slow.
+            has_untried = not seen and len(fresh) < sum(problem.block_sizes)
+            overtime_s = FIRST_PROBES_S / problem.intervals if has_untried else 0.0
+            if fresh and time.monotonic() >= until + overtime_s:
+                break
             choice = random.integers(sizes)
             if seen:
                 near = seen[int(random.integers(len(seen)))]

@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.groups import Group
-from pumpcheck.core.series import Array
 
 # One option for each group of pumps, and one such choice for each interval.
 Choice = tuple[int, ...]
@@ -101,11 +101,11 @@ class Problem:
     def speeds(self, choice: Choice) -> tuple[float, ...]:
         """Return a speed for each pump, taking the first pumps of each group."""
         if choice not in self._speeds:
-            by_pump = {
-                pump: group.options[option][1] * (place < group.options[option][0])
-                for group, option in zip(self.groups, choice, strict=True)
-                for place, pump in enumerate(group.pumps)
-            }
+            by_pump = {}
+            for group, option in zip(self.groups, choice, strict=True):
+                running, speed = group.options[option]
+                for place, pump in enumerate(group.pumps):
+                    by_pump[pump] = speed if place < running else 0.0
             self._speeds[choice] = tuple(by_pump[pump] for pump in sorted(by_pump))
         return self._speeds[choice]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.nodes import Node
 from pumpcheck.core.network.schedule.outlook import Outlook
 from pumpcheck.core.network.schedule.problem import Problem
-from pumpcheck.core.series import Array
 
 # A better state that has also switched alike counts this many times more.
 REPEAT_WEIGHT = 3

@@ -165,7 +165,9 @@ class Command(StudyCommand):
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
             with_staging=bool(options.get("staging") or options["pdf"] or wants_year),
         )
-        source = paths[0].parent if len(paths) > 1 else paths[0] if paths else options["file"]
+        source = paths[0] if paths else options["file"]
+        if len(paths) > 1:
+            source = source.parent
         with self.reading(source):
             output = study_network(inputs, materials, self.progress)
         self.tell(source, list(map(note_text, output.result.log_notes)))
