@@ -20,7 +20,7 @@ def _is_origin(text: str) -> bool:
 
 def _can_be_folder(text: str) -> bool:
     path = Path(text).expanduser().resolve()
-    nearest = next(each for each in (path, *path.parents) if each.exists())
+    nearest = next(folder for folder in (path, *path.parents) if folder.exists())
     return nearest.is_dir() and os.access(nearest, os.W_OK)
 
 

@@ -25,7 +25,7 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
     if not tariff and not any(any(project.prices(pump)) for pump in project.pumps):
         tariff = ((0, 1.0),)
     if tariff:
-        energy = [each for each in energy if not _is_price(each)] + [
+        energy = [entry for entry in energy if not _is_price(entry)] + [
             line("Global Price", tariff[0][1])
         ]
     if len(tariff) > 1 or (tariff and tariff[0][1] < 0):
@@ -39,22 +39,22 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
             name += "_"
         starts = [start for start, _price in tariff]
         prices = [
-            tariff[bisect_right(starts, (at - start_s + clock_s) % DAY_S) - 1][1]
-            for at in range(0, DAY_S, step_s)
+            tariff[bisect_right(starts, (time_s - start_s + clock_s) % DAY_S) - 1][1]
+            for time_s in range(0, DAY_S, step_s)
         ]
         finer = {
-            key: [each for each in factors for _ in range(pattern_s // step_s)]
+            key: [factor for factor in factors for _ in range(pattern_s // step_s)]
             for key, factors in patterns.items()
         }
         edited["PATTERNS"] = [
-            each
+            entry
             for key, factors in (finer | {name: prices}).items()
-            for each in pattern_lines(key, factors)
+            for entry in pattern_lines(key, factors)
         ]
         energy[-1:] = [line("Global Price", 1), line("Global Pattern", name)]
         pattern_s = step_s
     if terms.demand_charge is not None:
-        energy = [each for each in energy if not each.starts_with("DEMAN")] + [
+        energy = [entry for entry in energy if not entry.starts_with("DEMAN")] + [
             line("Demand Charge", terms.demand_charge)
         ]
 
@@ -68,9 +68,9 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
         edited["OPTIONS"] = [*sections.get("OPTIONS", []), line("Unbalanced Continue")]
     edited["TIMES"] = [
         *(
-            each
-            for each in sections.get("TIMES", [])
-            if not any(each.starts_with(*words) for words in replaced)
+            entry
+            for entry in sections.get("TIMES", [])
+            if not any(entry.starts_with(*words) for words in replaced)
         ),
         line("Duration", clock(DAY_S)),
         line("Pattern Timestep", clock(pattern_s)),
@@ -101,8 +101,10 @@ def without_controls(sections: Sections, links: Collection[str]) -> Sections:
 
     return sections | {
         "PUMPS": list(map(bare, sections["PUMPS"])),
-        "STATUS": [each for each in sections.get("STATUS", []) if each.tokens[0] not in links],
-        "CONTROLS": [each for each in sections.get("CONTROLS", []) if each.tokens[1] not in links],
+        "STATUS": [entry for entry in sections.get("STATUS", []) if entry.tokens[0] not in links],
+        "CONTROLS": [
+            entry for entry in sections.get("CONTROLS", []) if entry.tokens[1] not in links
+        ],
         "RULES": _rules_without(sections.get("RULES", []), links),
     }
 
@@ -112,10 +114,10 @@ def with_schedule(
 ) -> Sections:
     """Speeds are written as numbers, since OPEN would reset them to 1. A valve may have words."""
     controls = [
-        line("LINK", pump, speed or "CLOSED", "AT TIME", clock(at * interval_s))
+        line("LINK", pump, speed or "CLOSED", "AT TIME", clock(index * interval_s))
         for pump, speeds in schedule.items()
-        for at, speed in enumerate(speeds)
-        if at and speed != speeds[at - 1]
+        for index, speed in enumerate(speeds)
+        if index and speed != speeds[index - 1]
     ]
     status = [line(pump, speeds[0] or "CLOSED") for pump, speeds in schedule.items()]
     return sections | {
@@ -130,27 +132,27 @@ def _is_price(energy: Line) -> bool:
 
 def _factors(sections: Sections) -> dict[str, list[object]]:
     factors: dict[str, list[object]] = defaultdict(list)
-    for each in sections.get("PATTERNS", []):
-        factors[each.tokens[0]] += each.tokens[1:]
+    for entry in sections.get("PATTERNS", []):
+        factors[entry.tokens[0]] += entry.tokens[1:]
     return factors
 
 
 def _rules_without(lines: list[Line], pumps: Collection[str]) -> list[Line]:
     rules: list[dict[str, list[Line]]] = []
     part = "RULE"
-    for each in lines:
+    for line in lines:
         word = next(
-            (word for word in ("RULE", "THEN", "ELSE", "PRIO") if each.starts_with(word)), None
+            (word for word in ("RULE", "THEN", "ELSE", "PRIO") if line.starts_with(word)), None
         )
         part = word or part
         if word == "RULE":
             rules.append({"RULE": [], "THEN": [], "ELSE": [], "PRIO": []})
         if part in ("RULE", "PRIO"):
-            rules[-1][part].append(each)
-        elif each.tokens[2] not in pumps:
+            rules[-1][part].append(line)
+        elif line.tokens[2] not in pumps:
             lead = "AND" if rules[-1][part] else part
-            rules[-1][part].append(Line((lead, *each.tokens[1:]), each.comment, each.number))
+            rules[-1][part].append(Line((lead, *line.tokens[1:]), line.comment, line.number))
     for rule in rules:
         if rule["ELSE"] and not rule["THEN"]:
             raise EngineError("rule_mixed", {"line": rule["RULE"][0].number})
-    return [each for rule in rules if rule["THEN"] for some in rule.values() for each in some]
+    return [entry for rule in rules if rule["THEN"] for clause in rule.values() for entry in clause]

@@ -129,8 +129,8 @@ class _Probe:
         with_all = self._after(self._starts, 0, self._all_on)
         return np.array(
             [
-                with_all - self._after(self._starts, 0, self._all_on - one)
-                for one in np.diag(self._all_on)
+                with_all - self._after(self._starts, 0, self._all_on - alone)
+                for alone in np.diag(self._all_on)
             ]
         )
 

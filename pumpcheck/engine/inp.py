@@ -38,7 +38,7 @@ Sections = dict[str, list[Line]]
 
 
 def line(*values: object) -> Line:
-    texts = (f"{each:.10g}" if isinstance(each, float) else str(each) for each in values)
+    texts = (f"{value:.10g}" if isinstance(value, float) else str(value) for value in values)
     return Line(tuple(" ".join(texts).split()))
 
 
@@ -56,7 +56,7 @@ def clock(seconds: int) -> str:
 
 def as_text(sections: Sections) -> str:
     parts = (
-        "".join([f"[{name}]\n", *(f"{each.text}\n" for each in lines), "\n"])
+        "".join([f"[{name}]\n", *(f"{line.text}\n" for line in lines), "\n"])
         for name, lines in sections.items()
         if lines
     )

@@ -50,10 +50,10 @@ class Limits:
 
 def limits_for(project: Project, terms: Terms) -> Limits:
     junctions, reservoirs = (
-        {project.node_ids[at]: at for at in some}
-        for some in (project.junctions, project.reservoirs)
+        {project.node_ids[node]: node for node in nodes}
+        for nodes in (project.junctions, project.reservoirs)
     )
-    pumps = {project.link_ids[link]: at for at, link in enumerate(project.pumps)}
+    pumps = {project.link_ids[link]: index for index, link in enumerate(project.pumps)}
 
     pressures_m = np.full(len(project.node_ids), -np.inf)
     pressures_m[project.consumers] = terms.min_pressure_m
@@ -67,8 +67,8 @@ def limits_for(project: Project, terms: Terms) -> Limits:
 
     def tank(node: int) -> Tank:
         floor, low, high, start = (
-            project.call("getnodevalue", node + 1, each)
-            for each in (EN.EN_ELEVATION, EN.EN_MINLEVEL, EN.EN_MAXLEVEL, EN.EN_TANKLEVEL)
+            project.call("getnodevalue", node + 1, code)
+            for code in (EN.EN_ELEVATION, EN.EN_MINLEVEL, EN.EN_MAXLEVEL, EN.EN_TANKLEVEL)
         )
         starts_empty = (start - low) * project.length_m <= TOUCH_M
         strict = Tank(

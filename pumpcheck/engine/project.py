@@ -71,10 +71,10 @@ class Project:
             ids[:] = [names.get(name, name) for name in ids]
         self.link_kinds = self._for_all("getlinktype", EN.EN_LINKCOUNT)
         self.junctions, self.reservoirs, self.tanks = (
-            [at for at, kind in enumerate(kinds) if kind == wanted]
+            [index for index, kind in enumerate(kinds) if kind == wanted]
             for wanted in (EN.EN_JUNCTION, EN.EN_RESERVOIR, EN.EN_TANK)
         )
-        self.pumps = [at for at, kind in enumerate(self.link_kinds) if kind == EN.EN_PUMP]
+        self.pumps = [index for index, kind in enumerate(self.link_kinds) if kind == EN.EN_PUMP]
         self.elevations_m = self.nodes(EN.EN_ELEVATION) * self.length_m
 
     def call(self, name: str, *arguments: Any) -> Any:
@@ -105,8 +105,8 @@ class Project:
             node
             for node in self.junctions
             if any(
-                self.call("getbasedemand", node + 1, at + 1) > 0
-                for at in range(self.call("getnumdemands", node + 1))
+                self.call("getbasedemand", node + 1, category + 1) > 0
+                for category in range(self.call("getnumdemands", node + 1))
             )
         ]
 
@@ -125,15 +125,15 @@ class Project:
     def prices(self, pump: int) -> list[float]:
         """Return a pump's price in each period of the patterns."""
         own_price, own_pattern = (
-            self.call("getlinkvalue", pump + 1, each)
-            for each in (EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
+            self.call("getlinkvalue", pump + 1, code)
+            for code in (EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
         )
         price = own_price or self.call("getoption", EN.EN_GLOBALPRICE)
         if not (pattern := int(own_pattern or self.call("getoption", EN.EN_GLOBALPATTERN))):
             return [price]
         return [
-            price * self.call("getpatternvalue", pattern, at + 1)
-            for at in range(self.call("getpatternlen", pattern))
+            price * self.call("getpatternvalue", pattern, period + 1)
+            for period in range(self.call("getpatternlen", pattern))
         ]
 
     def shut_off_head(self, pump: int) -> float:
@@ -151,7 +151,7 @@ class Project:
             path.unlink(missing_ok=True)
 
     def _for_all(self, name: str, counted: int) -> list[Any]:
-        return [self.call(name, at + 1) for at in range(self.call("getcount", counted))]
+        return [self.call(name, index + 1) for index in range(self.call("getcount", counted))]
 
 
 @contextmanager
@@ -179,7 +179,7 @@ def _refusal(code: int, report: str, sections: Sections) -> EngineError:
     if not found:
         return EngineError("refused", {"number": code, "cause": _cause(code), "line": 0})
     lines = sections.get(found[3] or "RULES", [])
-    numbers = [each.number for each in lines if each.text.strip() == found[4].strip()]
+    numbers = [line.number for line in lines if line.text.strip() == found[4].strip()]
     return EngineError(
         "refused",
         {"number": int(found[1]), "cause": found[2].strip(), "line": numbers[-1] if numbers else 0},

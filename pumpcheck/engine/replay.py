@@ -50,8 +50,8 @@ def _record(project: Project) -> _Record:
         code, now = epanet.EN_runH(handle)
         nodes = map(project.nodes, (EN.EN_HEAD, EN.EN_DEMAND))
         pumps = [
-            [epanet.EN_getlinkvalue(handle, link + 1, each)[1] for link in project.pumps]
-            for each in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)
+            [epanet.EN_getlinkvalue(handle, link + 1, code)[1] for link in project.pumps]
+            for code in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)
         ]
         rows.append((now, code == UNBALANCED or code >= FIRST_ERROR, *nodes, *pumps))
         if code >= FIRST_ERROR or now >= DAY_S or not epanet.EN_nextH(handle)[1]:
@@ -76,8 +76,8 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
     starts = dict(zip(pumps, (runs & ~np.roll(runs, 1, axis=0)).sum(axis=0).tolist(), strict=True))
     pressures_m = np.maximum(record.heads * metres - project.elevations_m, VACUUM_M)
     levels = {
-        project.node_ids[each.node]: (each, record.heads[:, each.node] - each.floor)
-        for each in limits.tanks
+        project.node_ids[tank.node]: (tank, record.heads[:, tank.node] - tank.floor)
+        for tank in limits.tanks
     }
     off_curve = np.isin(record.states, (EN.EN_PUMP_XHEAD, EN.EN_PUMP_XFLOW))[hours > 0].max(axis=0)
     inlets, outlets = np.array([project.ends[link] for link in project.pumps]).T
@@ -170,15 +170,16 @@ def _breaches(
             at_end & (level < tank.start - tank.may_lose - END_SLACK_M / metres),
             (tank.start - level[-1]) * metres,
         )
-    for at, (low, high) in limits.flow_ranges.items():
+    for pump, (low, high) in limits.flow_ranges.items():
         excess = np.maximum(
-            low * speeds[:, at] - record.flows[:, at], record.flows[:, at] - high * speeds[:, at]
+            low * speeds[:, pump] - record.flows[:, pump],
+            record.flows[:, pump] - high * speeds[:, pump],
         )
         note(
             "flow_range",
-            project.link_ids[project.pumps[at]],
-            (excess > 0) & (speeds[:, at] > 0),
-            record.flows[excess.argmax(), at] * project.flow_m3_h,
+            project.link_ids[project.pumps[pump]],
+            (excess > 0) & (speeds[:, pump] > 0),
+            record.flows[excess.argmax(), pump] * project.flow_m3_h,
         )
     for works, most_m3 in limits.volumes_m3.items():
         drawn_m3 = np.cumsum(-record.demands[:, works] * hours * project.flow_m3_h)

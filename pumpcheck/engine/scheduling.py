@@ -205,19 +205,19 @@ def _equal_pumps(blank: Blank, project: Project, effects: Array) -> list[list[in
         for (pump, speeds), link in zip(blank.speed_ranges.items(), project.pumps, strict=True)
     ]
 
-    def are_equal(one: int, other: int) -> bool:
+    def are_equal(first: int, other: int) -> bool:
         return (
-            traits[one] == traits[other]
-            and effects[one, 0, -1] > 0
-            and np.allclose(effects[one], effects[other], rtol=1e-4, atol=1e-5)
+            traits[first] == traits[other]
+            and effects[first, 0, -1] > 0
+            and np.allclose(effects[first], effects[other], rtol=1e-4, atol=1e-5)
         )
 
     return _sorted_into(len(traits), are_equal)
 
 
 def _side_by_side(water_moved: Array) -> tuple[tuple[int, ...], ...]:
-    def fill_the_same_tanks(one: int, other: int) -> bool:
-        a, b = water_moved[one], water_moved[other]
+    def fill_the_same_tanks(first: int, other: int) -> bool:
+        a, b = water_moved[first], water_moved[other]
         return bool(a @ b > SIDE_BY_SIDE * np.linalg.norm(a) * np.linalg.norm(b))
 
     return tuple(map(tuple, _sorted_into(len(water_moved), fill_the_same_tanks)))
@@ -232,15 +232,17 @@ def _effects(project: Project, stepper: Stepper, ranges: Sequence[tuple[float, f
         state = stepper.advance(stepper.start, 0, speeds.tolist())
         return np.array([*state.levels, state.peak_kw])
 
-    none, every = outcome(0 * full), outcome(full)
-    return np.array([[outcome(one) - none, every - outcome(full - one)] for one in np.diag(full)])
+    none, all_on = outcome(0 * full), outcome(full)
+    return np.array(
+        [[outcome(alone) - none, all_on - outcome(full - alone)] for alone in np.diag(full)]
+    )
 
 
 def _sorted_into(count: int, belong: Callable[[int, int], bool]) -> list[list[int]]:
     sets: list[list[int]] = []
-    for each in range(count):
-        if home := next((some for some in sets if belong(some[0], each)), None):
-            home.append(each)
+    for index in range(count):
+        if home := next((members for members in sets if belong(members[0], index)), None):
+            home.append(index)
         else:
-            sets.append([each])
+            sets.append([index])
     return sets

@@ -51,8 +51,8 @@ def snapshot(project: Project) -> Solution:
 
     def by_node(values: Array) -> dict[str, float | None]:
         return {
-            name: None if at in dead or holds["unbalanced"] else float(values[at])
-            for at, name in enumerate(ids)
+            name: None if index in dead or holds["unbalanced"] else float(values[index])
+            for index, name in enumerate(ids)
         }
 
     def place(node: int) -> Place:
@@ -77,7 +77,7 @@ def snapshot(project: Project) -> Solution:
         pressures_m=by_node(pressures_m),
         powers_kw={project.link_ids[link]: float(powers_kw[link]) for link in project.pumps},
         total_demand_m3_h=float(demands[project.junctions].sum() * project.flow_m3_h),
-        places={name: place(at) for at, name in enumerate(ids)},
+        places={name: place(index) for index, name in enumerate(ids)},
         ends={
             name: (ids[start], ids[end])
             for name, (start, end) in zip(project.link_ids, project.ends, strict=True)

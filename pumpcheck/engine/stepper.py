@@ -75,7 +75,7 @@ class Stepper:
         ]
         project.call("settimeparam", EN.EN_HYDSTEP, self._step_s)
         project.call("initH", EN.EN_INITFLOW)
-        levels = (*(each.start for each in limits.tanks), *limits.volumes_m3.values())
+        levels = (*(tank.start for tank in limits.tanks), *limits.volumes_m3.values())
         self.start = State(levels, self._valves(), 0.0, 0.0, 0.0)
         self._state: State | None = None
 
@@ -127,15 +127,16 @@ class Stepper:
                     )
                 rate += kw * prices[period % len(prices)]
             seconds = epanet.EN_nextH(handle)[1] or end - now
-            for at, (node, floor, empty, may_run_empty) in enumerate(tanks):
+            for place, (node, floor, empty, may_run_empty) in enumerate(tanks):
                 level = node_value(handle, node, EN.EN_HEAD)[1] - floor
                 if level <= empty and (
-                    not may_run_empty or self._draws_on_nothing(node, levels[at] <= empty, seconds)
+                    not may_run_empty
+                    or self._draws_on_nothing(node, levels[place] <= empty, seconds)
                 ):
                     badness += 1
-                levels[at] = level
-            for at, works in enumerate(limits.volumes_m3):
-                allowances[at] += (
+                levels[place] = level
+            for place, works in enumerate(limits.volumes_m3):
+                allowances[place] += (
                     node_value(handle, works + 1, EN.EN_DEMAND)[1]
                     * self._project.flow_m3_h
                     * seconds
@@ -214,10 +215,10 @@ class Stepper:
 
     def _outside_ranges(self, speeds: Sequence[float]) -> float:
         share = 0.0
-        for at, (low, high) in self._limits.flow_ranges.items():
-            flow = epanet.EN_getlinkvalue(self._handle, self._pumps[at][0], EN.EN_FLOW)[1]
-            if speeds[at]:
-                share += max(low * speeds[at] - flow, flow - high * speeds[at], 0) / high
+        for pump, (low, high) in self._limits.flow_ranges.items():
+            flow = epanet.EN_getlinkvalue(self._handle, self._pumps[pump][0], EN.EN_FLOW)[1]
+            if speeds[pump]:
+                share += max(low * speeds[pump] - flow, flow - high * speeds[pump], 0) / high
         return share
 
     def _valves(self) -> tuple[float, ...]:

@@ -171,11 +171,11 @@ def _drop_stray_tags(sections: Sections) -> None:
 def _mend_numbers(sections: Sections) -> None:
     """Read decimal commas, unless 1,250 is all that the file has to show for them."""
     ids = {
-        each.tokens[0] for name in (*NODES, *LINKS, "PATTERNS", "CURVES") for each in sections[name]
+        line.tokens[0] for name in (*NODES, *LINKS, "PATTERNS", "CURVES") for line in sections[name]
     }
     commas = []
     for name, lines in sections.items():
-        for at, each in enumerate(lines):
+        for index, each in enumerate(lines):
             if name in ("TITLE", "TAGS") or (name == "RULES" and each.starts_with("RULE")):
                 continue
             numeric = [
@@ -194,7 +194,7 @@ def _mend_numbers(sections: Sections) -> None:
                     token.replace(",", ".") if column in mended else token
                     for column, token in enumerate(each.tokens)
                 )
-                lines[at] = Line(tuple(tokens), each.comment, each.number)
+                lines[index] = Line(tuple(tokens), each.comment, each.number)
     hydraulic = [(number, token) for name, number, token in commas if name not in _SIDE_SECTIONS]
     if hydraulic and all(_THOUSANDS.fullmatch(token) for _name, _number, token in commas):
         number, token = hydraulic[0]

@@ -53,9 +53,9 @@ class StudyCommand(CalculatingCommand):
     ) -> Log:
         """`more` are further files of the same log."""
         files = []
-        for each in (path, *more):
-            with self.reading(each):
-                files.append((str(each), read_file(each)))
+        for file in (path, *more):
+            with self.reading(file):
+                files.append((str(file), read_file(file)))
         with self.reading(path.parent if more else path):
             sheet = sheet_of_files(files) if more else log_sheet(files[0][1])
             titles = [column.title for column in sheet.columns]
@@ -74,9 +74,9 @@ class StudyCommand(CalculatingCommand):
                 is_pump_order_open=not (has_moved_a_pump or options.get("keep_pump_order")),
             )
         read = (
-            f"{title} = {':'.join(str(part) for part in values_of(each).values() if part)}"
-            for title, each in zip(titles, meanings, strict=True)
-            if each.role
+            f"{title} = {':'.join(str(part) for part in values_of(meaning).values() if part)}"
+            for title, meaning in zip(titles, meanings, strict=True)
+            if meaning.role
         )
         self.tell(path, ["; ".join(read), *map(note_text, log.notes)])
         return log

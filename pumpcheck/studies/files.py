@@ -53,7 +53,7 @@ def contents_of(file: StudyFile) -> list[tuple[str, bytes]]:
     if not file.options.get("is_bundle"):
         return [(file.name, file.content())]
     with zipfile.ZipFile(io.BytesIO(file.content())) as archive:
-        return [(each.filename, archive.read(each)) for each in archive.infolist()]
+        return [(member.filename, archive.read(member)) for member in archive.infolist()]
 
 
 def remap(
@@ -152,8 +152,10 @@ def _confirmed_options(study: Study, role: str, sheet: Sheet) -> dict[str, Any]:
     labels = set(map(_label, sheet.columns))
     fitting = []
     for options in confirmed.values_list("options", flat=True)[:REMEMBERED_FILES]:
-        columns = [each for each in options["columns"] if each["title"] not in options["guessed"]]
-        shared = sum((each["title"], each["stated_unit"]) in labels for each in columns)
+        columns = [
+            column for column in options["columns"] if column["title"] not in options["guessed"]
+        ]
+        shared = sum((column["title"], column["stated_unit"]) in labels for column in columns)
         if "error" not in options and shared > len(labels) / 2:
             fitting.append(options | {"columns": columns})
     return max(fitting, key=lambda options: options["confirmed_at"], default={})

@@ -27,7 +27,9 @@ def guess_all(sheet: Sheet) -> list[Meaning]:
         for column, meaning in zip(columns, meanings, strict=True)
     )
     for index, (column, meaning) in enumerate(zip(columns, meanings, strict=True)):
-        is_spare_clock = meaning.role == "time" and not any(column is each for each in clock)
+        is_spare_clock = meaning.role == "time" and not any(
+            column is clock_column for clock_column in clock
+        )
         is_nobodys = meaning.role in PER_PUMP_ONLY and not pump_name(column.title)
         if (
             is_spare_clock
@@ -67,7 +69,7 @@ def _follows_the_level(column: Column, columns: list[Column], meanings: list[Mea
             continue
         levels = sampled_numbers(other.cells)
         if len(levels) == len(volumes) > 10 and np.ptp(levels) and np.ptp(volumes):
-            ranks = [each.argsort(kind="stable").argsort() for each in (levels, volumes)]
+            ranks = [values.argsort(kind="stable").argsort() for values in (levels, volumes)]
             return bool(np.corrcoef(ranks)[0, 1] > 0.99)
     return False
 

@@ -94,7 +94,7 @@ def _read_file(
     *,
     is_timed: bool,
 ) -> tuple[Array, dict[tuple[str, str], Array]]:
-    pumps = {each.id for each in zone.given.pumps}
+    pumps = {pump.id for pump in zone.given.pumps}
     names = sorted({*zone.number, *pumps}, key=len, reverse=True)
     spelt = {name.casefold(): name for name in names}
     # Case matters only where it alone tells two names apart.
@@ -108,8 +108,8 @@ def _read_file(
     def meaning(title: str, unit: str = "") -> _Meaning | None:
         text = split_title(title)[0]
         named = [
-            (as_in_model(each[1]), f"{text[: each.start()]} {text[each.end() :]}")
-            for each in pattern.finditer(text)
+            (as_in_model(match[1]), f"{text[: match.start()]} {text[match.end() :]}")
+            for match in pattern.finditer(text)
         ]
         if len(in_name) == 1 and text:
             named.append((as_in_model(in_name[0]), text))
@@ -124,7 +124,7 @@ def _read_file(
         most_rows=MOST_ROWS,
     )
     notes += sheet.notes
-    clocks = [each for each in sheet.columns if role_of(each.title) == "time"][:2]
+    clocks = [column for column in sheet.columns if role_of(column.title) == "time"][:2]
     rows, times = (
         np.arange(len(sheet.row_numbers)),
         np.arange(len(sheet.row_numbers), dtype=np.float64),
@@ -135,7 +135,9 @@ def _read_file(
         rows, _clock_s, times = time_axis(clocks, day_first, notes)
 
     meanings = [
-        (each, meaning(each.title, each.unit)) for each in sheet.columns if each not in clocks
+        (column, meaning(column.title, column.unit))
+        for column in sheet.columns
+        if column not in clocks
     ]
     marks = decimal_marks(cell for column, found in meanings if found for cell in column.cells)
     values: dict[tuple[str, str], Array] = {}

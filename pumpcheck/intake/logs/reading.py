@@ -139,7 +139,9 @@ def read_log(
     if held := held_until_changed(columns):
         notes += [LogNote("on_change", len(held))] * _bridges_gaps(held, columns)
     titles = {key_of(meaning): column.title for column, meaning in numeric}
-    columns = {key: each for key, each in columns.items() if len(each.seconds) > 1} | held
+    columns = {
+        key: readings for key, readings in columns.items() if len(readings.seconds) > 1
+    } | held
     notes += [LogNote("empty", 1, title) for key, title in titles.items() if key not in columns]
 
     ways, lack = _NEEDS[needs]
@@ -172,22 +174,25 @@ def _axes(
 ) -> tuple[list[Axis], Axis]:
     """Return each column's axis, and the fullest one, by which all count their seconds."""
     clocks = [column.clock if isinstance(column, Signal) else tuple(clock) for column in columns]
-    distinct = {id(each[0].cells): list(each) for each in clocks or [tuple(clock)]}
+    distinct = {
+        id(clock_columns[0].cells): list(clock_columns)
+        for clock_columns in clocks or [tuple(clock)]
+    }
     if day_first is None and len(distinct) > 1:
         with suppress(AmbiguousDatesError):  # each axis then asks for itself
-            parts = [column for each in distinct.values() for column in each]
+            parts = [column for clock_columns in distinct.values() for column in clock_columns]
             day_first = day_order([cell for part in parts for cell in part.cells[::7]])
     least_rows = 2 if len(distinct) == 1 else 1
     axes = {
-        key: time_axis(each, day_first, notes, least_rows=least_rows)
-        for key, each in distinct.items()
+        key: time_axis(clock_columns, day_first, notes, least_rows=least_rows)
+        for key, clock_columns in distinct.items()
     }
     leading = max(axes.values(), key=lambda axis: len(axis[0]))
     refuse_long_span(np.concatenate([axis[1][[0, -1]] for axis in axes.values()]), clock[0].title)
     for key, axis in axes.items():
         if axis is not leading:
             axes[key] = (axis[0], axis[1], aligned(axis[1:], leading[1:]))
-    return [axes[id(each[0].cells)] for each in clocks], leading
+    return [axes[id(clock[0].cells)] for clock in clocks], leading
 
 
 def _clock_offsets(axis: Axis, notes: list[LogNote]) -> Readings:
@@ -201,8 +206,8 @@ def _clock_offsets(axis: Axis, notes: list[LogNote]) -> Readings:
 
 def _bridges_gaps(held: dict[Key, Readings], columns: dict[Key, Readings]) -> bool:
     return any(
-        each.durations_s().sum() > 1.01 * columns[key].durations_s().sum()
-        for key, each in held.items()
+        readings.durations_s().sum() > 1.01 * columns[key].durations_s().sum()
+        for key, readings in held.items()
     )
 
 

@@ -212,7 +212,9 @@ def joined(sheets: Sequence[tuple[str, LogSheet]]) -> LogSheet:
     shown_clock: list[Column] = []
     for file_name, sheet in sheets:
         stem = title_in(PurePath(file_name).stem)
-        clock = clock_columns([each for each in sheet.columns if not isinstance(each, Signal)])
+        clock = clock_columns(
+            [column for column in sheet.columns if not isinstance(column, Signal)]
+        )
         if not clock:
             message = _("A log needs one column with date and time, or one for each.")
             raise FileError(f"{shortened(file_name)}: {message}")
@@ -257,15 +259,15 @@ def _continues(signal: Signal, earlier: Signal) -> bool:
     if (signal.unit, len(signal.clock)) != (earlier.unit, len(earlier.clock)):
         return False
     moments, earlier_moments = (
-        set(zip(*(column.cells for column in each.clock), strict=True))
-        for each in (signal, earlier)
+        set(zip(*(column.cells for column in source.clock), strict=True))
+        for source in (signal, earlier)
     )
     return len(moments & earlier_moments) <= len(moments) / 2
 
 
 def _end_to_end(first: Signal, second: Signal) -> Signal:
     clock = tuple(
-        replace(one, cells=one.cells + other.cells)
-        for one, other in zip(first.clock, second.clock, strict=True)
+        replace(column, cells=column.cells + other.cells)
+        for column, other in zip(first.clock, second.clock, strict=True)
     )
     return replace(first, cells=first.cells + second.cells, clock=clock)

@@ -24,14 +24,14 @@ def curves(given: StationInput, plant: Plant) -> Chart:
             series.append(
                 Series(name, flows.tolist(), pump.curve.head_m(flows, speed).tolist(), colour)
             )
-    flows = np.linspace(0, 1.1 * max(max(each.x) for each in series), 25)
+    flows = np.linspace(0, 1.1 * max(max(line.x) for line in series), 25)
     for name, level_m in ((_("System"), given.min_level_m), ("", given.max_level_m)):
         series.append(
             Series(
                 name, flows.tolist(), plant.head_m(level_m, flows, flows).tolist(), "ink", "dashed"
             )
         )
-    top_m = 1.2 * max(*(max(each.y) for each in series[:-2]), series[-2].y[0])
+    top_m = 1.2 * max(*(max(line.y) for line in series[:-2]), series[-2].y[0])
     return Chart(
         title=_("Pump and system curves"),
         caption=_(
@@ -242,7 +242,7 @@ def trade_off(result: StationResult) -> Chart | None:
     trades = sorted(result.trade_off, key=lambda trade: trade.starts)
     if len(trades) < 2:
         return None
-    starts, kwh = [each.starts for each in trades], [each.energy_kwh for each in trades]
+    starts, kwh = [trade.starts for trade in trades], [trade.energy_kwh for trade in trades]
     return Chart(
         title=_("Energy against starts"),
         caption=_("The optimum for the first day, as a start is made dearer or cheaper."),

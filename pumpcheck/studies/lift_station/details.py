@@ -96,17 +96,17 @@ def scenarios(given: StationInput, result: StationResult) -> Grid:
     rows = [
         [
             str(SCENARIOS[key]),
-            significant(each.compared_energy_kwh),
-            exact(each.starts),
+            significant(scenario.compared_energy_kwh),
+            exact(scenario.starts),
             MISSING
-            if each.min_level_m is None
-            else f"{fixed(each.min_level_m, 2)}–{fixed(each.max_level_m, 2)}",
-            _("Yes") if each.feasible else _("No"),
-            rough(each.saving_kwh_a),
-            money(each.saving_cost_a, given.currency),
+            if scenario.min_level_m is None
+            else f"{fixed(scenario.min_level_m, 2)}–{fixed(scenario.max_level_m, 2)}",
+            _("Yes") if scenario.feasible else _("No"),
+            rough(scenario.saving_kwh_a),
+            money(scenario.saving_cost_a, given.currency),
         ]
-        for key, each in result.scenarios.items()
-        if each
+        for key, scenario in result.scenarios.items()
+        if scenario
     ]
     caption = _(
         "All under the same model. Water left in the sump is charged at the scenario’s own "
@@ -131,9 +131,9 @@ def scenarios(given: StationInput, result: StationResult) -> Grid:
 
 def broken_limits(result: StationResult) -> Grid:
     rows = [
-        [str(SCENARIOS[key]), broken_text(each)]
-        for key, each in result.scenarios.items()
-        if each and not each.feasible
+        [str(SCENARIOS[key]), broken_text(scenario)]
+        for key, scenario in result.scenarios.items()
+        if scenario and not scenario.feasible
     ]
     return Grid(_("Limits that are not kept, and from when"), rows, numbers_from=2)
 
@@ -141,12 +141,12 @@ def broken_limits(result: StationResult) -> Grid:
 def overloads(result: StationResult) -> Grid:
     rows = [
         [
-            clock(each.start),
-            fixed(each.minutes),
-            significant(each.peak_l_s),
-            significant(each.excess_m3),
+            clock(overload.start),
+            fixed(overload.minutes),
+            significant(overload.peak_l_s),
+            significant(overload.excess_m3),
         ]
-        for each in result.overloads
+        for overload in result.overloads
     ]
     return Grid(_("Inflow beyond the capacity"), rows, [_("From"), _("Minutes"), "l/s", "m³"])
 
@@ -155,14 +155,14 @@ def pumps(result: StationResult, names: list[str]) -> Grid:
     rows = [
         [
             name,
-            fixed(each.hours, 1),
-            exact(each.starts),
-            significant(each.energy_kwh),
-            significant(each.specific_energy_kwh_m3),
-            percent(each.efficiency),
+            fixed(pump.hours, 1),
+            exact(pump.starts),
+            significant(pump.energy_kwh),
+            significant(pump.specific_energy_kwh_m3),
+            percent(pump.efficiency),
         ]
-        for name, each in zip(names, result.log.pumps, strict=True)
-        if each.hours is not None
+        for name, pump in zip(names, result.log.pumps, strict=True)
+        if pump.hours is not None
     ]
     header = [
         _("Pump"),

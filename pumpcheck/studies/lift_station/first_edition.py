@@ -108,7 +108,7 @@ def _rule(given: StationInput, result: StationResult) -> Grid:
 
     def speeds(stage: Stage, rpm: tuple[float, ...], level_m: float) -> str:
         listed = " / ".join(
-            fixed(each) for each, count in zip(rpm, stage.counts, strict=True) if count
+            fixed(speed_rpm) for speed_rpm, count in zip(rpm, stage.counts, strict=True) if count
         )
         if stage.slow_rpm == stage.fast_rpm:
             return with_unit(listed, "rpm")
@@ -121,7 +121,7 @@ def _rule(given: StationInput, result: StationResult) -> Grid:
             return str(stage.counts[0])
         text = _("{count} of type {number}")
         return ", ".join(
-            text.format(count=n, number=at) for at, n in enumerate(stage.counts, 1) if n
+            text.format(count=n, number=number) for number, n in enumerate(stage.counts, 1) if n
         )
 
     rows = [

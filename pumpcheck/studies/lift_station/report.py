@@ -48,8 +48,10 @@ class StationReport(StudyReport[StationInput, StationResult]):
         return {
             "capacity": significant(result.capacity_l_s),
             "overload_start": wording.clock(result.overloads[0].start) if result.overloads else "",
-            "peak": significant(max((each.peak_l_s for each in result.overloads), default=0)),
-            "excess": significant(sum(each.excess_m3 for each in result.overloads)),
+            "peak": significant(
+                max((overload.peak_l_s for overload in result.overloads), default=0)
+            ),
+            "excess": significant(sum(overload.excess_m3 for overload in result.overloads)),
             "error": significant(result.fit.flow_error_l_s if result.fit else None, 2),
             "mean": significant(result.fit.mean_flow_l_s if result.fit else None),
             "model": significant(

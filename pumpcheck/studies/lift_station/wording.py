@@ -119,14 +119,14 @@ def month_text(month: str) -> str:
 
 def mismatch_texts(mismatches: Iterable[Mismatch]) -> list[str]:
     return [
-        MISMATCHES[each.code].format(
-            number=each.pump_type,
-            level=fixed(each.level_m, 2),
-            flow=exact(each.flow_l_s, 3),
-            low=exact(each.min_flow_l_s, 3),
-            high=exact(each.max_flow_l_s, 3),
+        MISMATCHES[mismatch.code].format(
+            number=mismatch.pump_type,
+            level=fixed(mismatch.level_m, 2),
+            flow=exact(mismatch.flow_l_s, 3),
+            low=exact(mismatch.min_flow_l_s, 3),
+            high=exact(mismatch.max_flow_l_s, 3),
         )
-        for each in mismatches
+        for mismatch in mismatches
     ]
 
 

@@ -35,7 +35,7 @@ def pressure_map(
     def links(names: list[str], title: str, colour: Colour) -> Series:
         ends = [network.ends[name] for name in names if spots.keys() >= set(network.ends[name])]
         corners = [
-            each for start, end in ends for each in (spots[start], spots[end], (math.nan, math.nan))
+            spot for start, end in ends for spot in (spots[start], spots[end], (math.nan, math.nan))
         ]
         return Series(title, [x for x, _y in corners], [y for _x, y in corners], colour)
 
@@ -70,7 +70,7 @@ def pressure_map(
         x=Axis(hidden=True),
         y=Axis(hidden=True),
         to_scale=True,
-        series=[each for each in (*series, *landmarks) if each.x],
+        series=[layer for layer in (*series, *landmarks) if layer.x],
         names=names[:MOST_NAMES],
         height_px=TALL_HEIGHT_PX if len(names) > 2 * MOST_LABELS else HEIGHT_PX,
     )
@@ -144,7 +144,7 @@ def _bands(pressures_m: Mapping[str, float]) -> list[tuple[list[str], str, Colou
         return []
     low, high = max(min(pressures_m.values()), 0), max(*pressures_m.values(), 0)
     widths = (step * 10.0**power for power in range(-1, 12) for step in (1, 2, 5))
-    width = next(each for each in widths if high // each - low // each < len(_LOW_TO_HIGH))
+    width = next(width for width in widths if high // width - low // width < len(_LOW_TO_HIGH))
     bands: list[tuple[list[str], str, Colour]] = [
         ([name for name, value in pressures_m.items() if value < 0], "< 0 m", "bad")
     ]
@@ -156,15 +156,15 @@ def _bands(pressures_m: Mapping[str, float]) -> list[tuple[list[str], str, Colou
 
 def _spots(network: Solution) -> dict[str, Spot]:
     given = {
-        name: (each.x, each.y)
-        for name, each in network.places.items()
-        if each.x is not None and each.y is not None
+        name: (place.x, place.y)
+        for name, place in network.places.items()
+        if place.x is not None and place.y is not None
     }
     if len(given) > len(network.places) / 2:
         return given if len(given) <= MOST_DRAWN else {}
     if not 1 < len(network.places) <= placing.MOST_NODES:
         return {}
-    number = {name: at for at, name in enumerate(network.places)}
+    number = {name: index for index, name in enumerate(network.places)}
     spots = _spread(
         len(number), tuple((number[start], number[end]) for start, end in network.ends.values())
     )

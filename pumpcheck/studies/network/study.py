@@ -152,7 +152,7 @@ def _scheduled(
     with _engine():
         baseline, best = jobs.schedule(sections, terms, max(seconds, 0.5), watch)
         appraisal, guarded = jobs.appraise(sections, terms, best, lambda: watch(1, best))
-    has_controls = zone is None or any(each.on_level_m is not None for each in inputs.pumps)
+    has_controls = zone is None or any(pump.on_level_m is not None for pump in inputs.pumps)
     found = compared(
         inputs,
         best.speeds,

@@ -95,7 +95,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         if role == "model":
             _model_in(content)
         if role == "prices":
-            prices = [each.price_per_kwh for each in read_prices(content)]
+            prices = [row.price_per_kwh for row in read_prices(content)]
             text = gettext("Read: {count} prices, from {low} to {high} a kWh.")
             return [
                 text.format(
@@ -155,8 +155,8 @@ def _model_in(content: bytes) -> EpanetModel | NetworkInput:
     except InvalidInputError as error:
         raise FileError(
             " ".join(
-                f"{each.field.rstrip('_')}: {explain(each, PROBLEM_TEXTS)}"
-                for each in error.problems[:5]
+                f"{problem.field.rstrip('_')}: {explain(problem, PROBLEM_TEXTS)}"
+                for problem in error.problems[:5]
             )
         ) from None
     return model

@@ -210,5 +210,5 @@ def power_text(lineup: Lineup | None) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    every = list(names)
-    return ", ".join(every[:MOST_NAMED]) + (" …" if len(every) > MOST_NAMED else "")
+    all_names = list(names)
+    return ", ".join(all_names[:MOST_NAMED]) + (" …" if len(all_names) > MOST_NAMED else "")

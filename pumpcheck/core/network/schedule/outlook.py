@@ -52,8 +52,8 @@ class Outlook:
     def learn(self, seen: Sequence[Sequence[Sample]], peak_kw: float, seconds: float) -> None:
         """Fit the model to what a beam has seen, and lay planes where it went."""
         problem = self._problem
-        for interval, some in enumerate(seen):
-            self._probe(interval, some, PROBING_SHARE * seconds / problem.intervals)
+        for interval, interval_samples in enumerate(seen):
+            self._probe(interval, interval_samples, PROBING_SHARE * seconds / problem.intervals)
         if not self._steps:
             self.scale = (
                 sum(fmean(abs(probe.after.cost) for probe in probes) for probes in self._probes)
@@ -71,10 +71,10 @@ class Outlook:
         while not len(self._planes[0]) or (
             time.monotonic() < until and len(self._planes[-1]) < MOST_PLANES
         ):
-            for at, plane in enumerate(
+            for later, plane in enumerate(
                 programme.planes(first, np.array(state.levels)), start=first
             ):
-                self._planes[at] = np.vstack([self._planes[at], plane])
+                self._planes[later] = np.vstack([self._planes[later], plane])
             if problem.intervals == 1 or not len(self._planes[0]):
                 break
             first = int(self._random.integers(1, problem.intervals))

@@ -68,19 +68,19 @@ class Problem:
 
     @cached_property
     def lows(self) -> Array:
-        return np.array([each.low for each in self.stores], dtype=float)
+        return np.array([store.low for store in self.stores], dtype=float)
 
     @cached_property
     def highs(self) -> Array:
-        return np.array([each.high for each in self.stores], dtype=float)
+        return np.array([store.high for store in self.stores], dtype=float)
 
     @cached_property
     def least_at_end(self) -> Array:
-        return np.array([each.least_at_end for each in self.stores], dtype=float)
+        return np.array([store.least_at_end for store in self.stores], dtype=float)
 
     @cached_property
     def weights(self) -> Array:
-        return np.array([each.weight for each in self.stores])
+        return np.array([store.weight for store in self.stores])
 
     @cached_property
     def all_choices(self) -> list[Choice] | None:
@@ -91,7 +91,9 @@ class Problem:
     @cached_property
     def block_sizes(self) -> list[int]:
         """A block is the joint options of groups that the linear model takes together."""
-        return [math.prod(len(self.groups[at].options) for at in block) for block in self._blocks]
+        return [
+            math.prod(len(self.groups[group].options) for group in block) for block in self._blocks
+        ]
 
     def columns(self, choices: NDArray[np.int64]) -> NDArray[np.int64]:
         """Number each block's option, for rows of choices, counting on from block to block."""
@@ -112,8 +114,8 @@ class Problem:
     def schedule(self, plan: Plan) -> list[list[float]]:
         """Return each pump's speeds, with the starts shared out within each group."""
         by_pump: dict[int, list[float]] = {}
-        for at, group in enumerate(self.groups):
-            by_pump |= group.shared_out([choice[at] for choice in plan])
+        for index, group in enumerate(self.groups):
+            by_pump |= group.shared_out([choice[index] for choice in plan])
         return [by_pump[pump] for pump in sorted(by_pump)]
 
     def cost(self, state: State) -> float:
@@ -143,8 +145,9 @@ class Problem:
             for station in self.stations
             for block in (
                 [station]
-                if math.prod(len(self.groups[at].options) for at in station) <= MOST_JOINT_CHOICES
-                else [(at,) for at in station]
+                if math.prod(len(self.groups[group].options) for group in station)
+                <= MOST_JOINT_CHOICES
+                else [(group,) for group in station]
             )
         ]
 
@@ -153,7 +156,7 @@ class Problem:
         strides = np.zeros((len(self.groups), len(self._blocks)), dtype=np.int64)
         for number, block in enumerate(self._blocks):
             strides[block, number] = np.cumprod(
-                [1, *(len(self.groups[at].options) for at in block[:-1])]
+                [1, *(len(self.groups[group].options) for group in block[:-1])]
             )
         return strides, np.cumsum([0, *self.block_sizes[:-1]])
 

@@ -92,8 +92,8 @@ class Command(StudyCommand):
         dispatch.add_argument(
             "--staging", action="store_true", help="add the staging table and the yearly saving"
         )
-        for each in (fit, dispatch):
-            self.add_dates_argument(each)
+        for subparser in (fit, dispatch):
+            self.add_dates_argument(subparser)
 
         control = task(
             "control",
@@ -201,14 +201,14 @@ def _inputs_in(options: dict[str, Any]) -> dict[str, Any]:
     if options.get("hold"):
         inputs["hold_node"], _equals, inputs["hold_head_m"] = options["hold"].rpartition("=")
     pressures = pairs("min_pressure", "node", "pressure_m")
-    if everywhere := [each["pressure_m"] for each in pressures if not each["node"]]:
+    if everywhere := [row["pressure_m"] for row in pressures if not row["node"]]:
         inputs["min_pressure_m"] = everywhere[-1]
     reserves = pairs("reserve", "tank", "reserve_pct")
-    if everywhere := [each["reserve_pct"] for each in reserves if not each["tank"]]:
+    if everywhere := [row["reserve_pct"] for row in reserves if not row["tank"]]:
         inputs["reserve_pct"] = everywhere[-1]
     lists = {
-        "tank_reserves": [each for each in reserves if each["tank"]],
-        "node_pressures": [each for each in pressures if each["node"]],
+        "tank_reserves": [row for row in reserves if row["tank"]],
+        "node_pressures": [row for row in pressures if row["node"]],
         "variable_speeds": pairs("variable_speed", "pump", "min_speed"),
         "daily_volumes": pairs("daily_volume", "reservoir", "volume_m3"),
     }

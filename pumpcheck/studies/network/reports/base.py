@@ -21,7 +21,7 @@ from pumpcheck.studies.report import StudyReport, log_remarks
 
 
 def counts(network: Solution) -> list[Figure]:
-    kinds = Counter(each.kind for each in network.places.values())
+    kinds = Counter(place.kind for place in network.places.values())
     return [
         Figure(title, exact(count))
         for title, count in (
@@ -105,8 +105,8 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         # The form's one section of limits serves two tasks.
         titles = {"schedule": _("Schedule")} if self.given.task == "schedule" else {}
         sections = [
-            replace(each, title=titles.get(each.key, each.title))
-            for each in whole.sections
-            if (each.key in MODEL_SECTIONS) == of_model and each.key != "task"
+            replace(section, title=titles.get(section.key, section.title))
+            for section in whole.sections
+            if (section.key in MODEL_SECTIONS) == of_model and section.key != "task"
         ]
         return input_grids(replace(whole, sections=sections), values_of(self.result.used))

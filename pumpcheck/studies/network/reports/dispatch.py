@@ -114,7 +114,7 @@ class DispatchReport(NetworkReport):
 
     def next_step(self) -> Text:
         found = self._found
-        if found.power_kw is None and not any(each.optimum for each in found.staging):
+        if found.power_kw is None and not any(stage.optimum for stage in found.staging):
             return _(
                 "Check the limits of the heads and the pumps’ flow ranges, and calculate again."
             )
@@ -284,12 +284,12 @@ class DispatchReport(NetworkReport):
         series = []
         for key, name, colour in shown:
             points = [
-                (each.total_demand_m3_h, lineup.power_kw)
-                for each in found.staging
-                if (lineup := getattr(each, key))
+                (stage.total_demand_m3_h, lineup.power_kw)
+                for stage in found.staging
+                if (lineup := getattr(stage, key))
             ]
             if points and not (
-                key == "held" and all(each.held == each.today for each in found.staging)
+                key == "held" and all(stage.held == stage.today for stage in found.staging)
             ):
                 series.append(
                     Series(

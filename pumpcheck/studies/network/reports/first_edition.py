@@ -57,7 +57,7 @@ class _Dispatch(FirstEditionMaps, DispatchReport):
                     best=power_text(found.optimum),
                 )
             )
-            if not any(each.stage for each in self.result.used.pumps):
+            if not any(pump.stage for pump in self.result.used.pumps):
                 items.append(
                     _(
                         "Today is taken to run the best pumps for that head, so the real saving "
@@ -77,7 +77,7 @@ class _Dispatch(FirstEditionMaps, DispatchReport):
 
     def next_step(self) -> Text:
         found = self._found
-        if found.power_kw is None and not any(each.optimum for each in found.staging):
+        if found.power_kw is None and not any(stage.optimum for stage in found.staging):
             return _(
                 "Check the limits of the heads and the pumps’ flow ranges, and calculate again."
             )

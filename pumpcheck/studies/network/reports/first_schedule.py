@@ -59,7 +59,7 @@ class FirstDayScheduleReport(ScheduleReport):
 
     def _saving_steps(self, day: Day, today: Day) -> Sequence[Step]:
         found, steps = self._found, []
-        shares = [n(supplied_share(each)) for each in (today, day)]
+        shares = [n(supplied_share(run)) for run in (today, day)]
         steps.append(
             Step(
                 _("Water supplied over water used"),
@@ -72,9 +72,7 @@ class FirstDayScheduleReport(ScheduleReport):
             (_("Energy to save"), "W", "whole_kwh", found.saving_kwh_a),
             (_("Saving a year"), "C", "whole_cost", found.saving_cost_a),
         ):
-            terms = (
-                f"{n(getattr(each, name))} / {n(supplied_share(each))}" for each in (today, day)
-            )
+            terms = (f"{n(getattr(run, name))} / {n(supplied_share(run))}" for run in (today, day))
             numbers = f"({' − '.join(terms)}) · 365"
             steps.append(
                 Step(title, f"({letter}_0 / f_0 − {letter} / f) · 365", numbers, outcome(value))

@@ -117,8 +117,8 @@ class ScheduleReport(NetworkReport):
                 Notes(
                     _("Where the nearest one fails"),
                     [
-                        breach_text(each, found.nearest)
-                        for each in found.nearest.breaches[:MOST_NAMED]
+                        breach_text(breach, found.nearest)
+                        for breach in found.nearest.breaches[:MOST_NAMED]
                     ],
                 )
             ]
@@ -184,10 +184,10 @@ class ScheduleReport(NetworkReport):
             grids.append(
                 Grid(
                     _("Limits that today’s controls break"),
-                    [[breach_text(each, today)] for each in today.breaches],
+                    [[breach_text(breach, today)] for breach in today.breaches],
                 )
             )
-        return [each for each in grids if each.rows]
+        return [grid for grid in grids if grid.rows]
 
     def steps(self) -> Sequence[Step]:
         found, steps = self._found, self.hydraulic_steps()
@@ -281,18 +281,18 @@ class ScheduleReport(NetworkReport):
 
     def _comparison(self, day: Day, today: Day | None) -> Grid:
         lines: dict[str, Callable[[Day], str]] = {
-            _("Cost a day"): lambda each: significant(each.cost, 4),
-            _("Cost per m³ pumped"): lambda each: significant(
-                each.cost / each.pumped_m3 if each.pumped_m3 else None
+            _("Cost a day"): lambda run: significant(run.cost, 4),
+            _("Cost per m³ pumped"): lambda run: significant(
+                run.cost / run.pumped_m3 if run.pumped_m3 else None
             ),
-            titled(_("Energy a day"), "kWh"): lambda each: significant(each.energy_kwh),
-            titled(_("Peak power"), "kW"): lambda each: significant(each.peak_kw),
-            titled(_("Pumped"), "m³"): lambda each: rough(each.pumped_m3),
-            titled(_("Gained by the tanks"), "m³"): lambda each: rough(each.stored_m3),
-            titled(_("Lowest pressure at any demand"), "m"): lambda each: fixed(
-                min(each.lowest_pressure_m), 1
+            titled(_("Energy a day"), "kWh"): lambda run: significant(run.energy_kwh),
+            titled(_("Peak power"), "kW"): lambda run: significant(run.peak_kw),
+            titled(_("Pumped"), "m³"): lambda run: rough(run.pumped_m3),
+            titled(_("Gained by the tanks"), "m³"): lambda run: rough(run.stored_m3),
+            titled(_("Lowest pressure at any demand"), "m"): lambda run: fixed(
+                min(run.lowest_pressure_m), 1
             ),
-            _("Starts"): lambda each: exact(sum(each.starts.values())),
+            _("Starts"): lambda run: exact(sum(run.starts.values())),
         }
         rows = [
             [title, shown(today) if today else MISSING, shown(day)]

@@ -72,7 +72,7 @@ class SolutionReport(NetworkReport):
                 [_("Node"), titled(_("Head above datum"), "m"), titled(_("Pressure"), "m")],
             ),
         )
-        return [each for each in grids if each.rows]
+        return [grid for grid in grids if grid.rows]
 
     def steps(self) -> Sequence[Step]:
         return self.hydraulic_steps()
