@@ -19,7 +19,7 @@ from pumpcheck.core.network.schedule.result import (
 )
 from pumpcheck.engine.fortnight import run_days
 from pumpcheck.engine.inp import Sections, as_text
-from pumpcheck.engine.limits import TOUCH_M, limits_for
+from pumpcheck.engine.limits import TOUCH_M, Tank, limits_for
 from pumpcheck.engine.messages import Answer, Found, Terms
 from pumpcheck.engine.project import EN, opened
 from pumpcheck.engine.stepper import Stepper
@@ -109,7 +109,9 @@ def _first_failure(blank: Blank, terms: Terms, found: Found, extra_demand: float
         factor = project.call("getoption", EN.EN_DEMANDMULT) * (1 + extra_demand)
         project.call("setoption", EN.EN_DEMANDMULT, factor)
         stepper = Stepper(project, terms, JUDGED_STEP_S, valves=blank.valves)
-        tanks = {project.node_ids[tank.node]: tank for tank in limits_for(project, terms).tanks}
+        tanks: dict[str, Tank] = {
+            project.node_ids[tank.node]: tank for tank in limits_for(project, terms).tanks
+        }
 
         def empty_tank(state: State) -> str | None:
             for (name, tank), level in zip(tanks.items(), state.levels, strict=False):

@@ -140,18 +140,18 @@ def _factors(sections: Sections) -> dict[str, list[object]]:
 def _rules_without(lines: list[Line], pumps: Collection[str]) -> list[Line]:
     rules: list[dict[str, list[Line]]] = []
     part = "RULE"
-    for line in lines:
+    for entry in lines:
         word = next(
-            (word for word in ("RULE", "THEN", "ELSE", "PRIO") if line.starts_with(word)), None
+            (word for word in ("RULE", "THEN", "ELSE", "PRIO") if entry.starts_with(word)), None
         )
         part = word or part
         if word == "RULE":
             rules.append({"RULE": [], "THEN": [], "ELSE": [], "PRIO": []})
         if part in ("RULE", "PRIO"):
-            rules[-1][part].append(line)
-        elif line.tokens[2] not in pumps:
+            rules[-1][part].append(entry)
+        elif entry.tokens[2] not in pumps:
             lead = "AND" if rules[-1][part] else part
-            rules[-1][part].append(Line((lead, *line.tokens[1:]), line.comment, line.number))
+            rules[-1][part].append(Line((lead, *entry.tokens[1:]), entry.comment, entry.number))
     for rule in rules:
         if rule["ELSE"] and not rule["THEN"]:
             raise EngineError("rule_mixed", {"line": rule["RULE"][0].number})

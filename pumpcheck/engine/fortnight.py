@@ -205,6 +205,5 @@ class _Summary:
 
     def _is_in(self, period: Period) -> Mask:
         clock_s = (self.times_s + self.project.time_s(EN.EN_STARTTIME)) % DAY_S
-        return np.array(
-            [(start_s <= clock_s) & (clock_s < end_s) for start_s, end_s in period.windows]
-        ).any(axis=0)
+        in_windows = [(start_s <= clock_s) & (clock_s < end_s) for start_s, end_s in period.windows]
+        return np.asarray(np.any(in_windows, axis=0))

@@ -175,26 +175,26 @@ def _mend_numbers(sections: Sections) -> None:
     }
     commas = []
     for name, lines in sections.items():
-        for index, each in enumerate(lines):
-            if name in ("TITLE", "TAGS") or (name == "RULES" and each.starts_with("RULE")):
+        for index, entry in enumerate(lines):
+            if name in ("TITLE", "TAGS") or (name == "RULES" and entry.starts_with("RULE")):
                 continue
             numeric = [
                 (column, token)
-                for column, token in enumerate(each.tokens)
+                for column, token in enumerate(entry.tokens)
                 if column >= (_ID_COLUMNS[name] or 0) and token not in ids
             ]
             if odd := [token for _column, token in numeric if _NO_NUMBER.fullmatch(token)]:
                 raise line_refusal(
-                    each.number, _("“{text}” is no usable number.").format(text=odd[0][:40])
+                    entry.number, _("“{text}” is no usable number.").format(text=odd[0][:40])
                 )
             mended = {column: token for column, token in numeric if _COMMA_NUMBER.fullmatch(token)}
             if mended:
-                commas += [(name, each.number, token) for token in mended.values()]
+                commas += [(name, entry.number, token) for token in mended.values()]
                 tokens = (
                     token.replace(",", ".") if column in mended else token
-                    for column, token in enumerate(each.tokens)
+                    for column, token in enumerate(entry.tokens)
                 )
-                lines[index] = Line(tuple(tokens), each.comment, each.number)
+                lines[index] = Line(tuple(tokens), entry.comment, entry.number)
     hydraulic = [(number, token) for name, number, token in commas if name not in _SIDE_SECTIONS]
     if hydraulic and all(_THOUSANDS.fullmatch(token) for _name, _number, token in commas):
         number, token = hydraulic[0]

@@ -58,7 +58,7 @@ class Plant:
     def without_converters(self) -> "Plant":
         return replace(self, pumps=tuple(pump.without_converter() for pump in self.pumps))
 
-    def head_m(self, level_m: Values, flow_l_s: Values, total_l_s: Values) -> Values:
+    def head_m(self, level_m: Values | float, flow_l_s: Values, total_l_s: Values) -> Values:
         single, common = self._resistances
         return self.static_head_m - level_m + single * flow_l_s**2 + common * total_l_s**2
 

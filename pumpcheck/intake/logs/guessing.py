@@ -70,7 +70,7 @@ def _follows_the_level(column: Column, columns: list[Column], meanings: list[Mea
         levels = sampled_numbers(other.cells)
         if len(levels) == len(volumes) > 10 and np.ptp(levels) and np.ptp(volumes):
             ranks = [values.argsort(kind="stable").argsort() for values in (levels, volumes)]
-            return bool(np.corrcoef(ranks)[0, 1] > 0.99)
+            return bool(np.asarray(np.corrcoef(ranks))[0, 1] > 0.99)
     return False
 
 

@@ -160,19 +160,19 @@ def months(result: StationResult) -> Chart | None:
     by_pump = monthly_kwh_m3(result)
     if not by_pump:
         return None
-    every = sorted(set().union(*by_pump.values()))
+    all_months = sorted(set().union(*by_pump.values()))
     colours = (*SERIES_COLOURS, "ink")
     series = [
         Series(
             name,
-            [every.index(month) for month in sorted(figures)],
+            [all_months.index(month) for month in sorted(figures)],
             [figures[month] for month in sorted(figures)],
             colours[number % len(colours)],
             "line_and_dots" if number < len(colours) else "dashed",
         )
         for number, (name, figures) in enumerate(by_pump.items())
     ]
-    ticks = [(index, month_text(month)) for index, month in enumerate(every)]
+    ticks = [(index, month_text(month)) for index, month in enumerate(all_months)]
     values = [value for line in series for value in line.y]
     return Chart(
         title=_("Specific energy of each pump by month"),

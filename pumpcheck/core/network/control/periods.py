@@ -1,12 +1,13 @@
 """A day's prices as a few tariff periods, since nobody enters 24 pairs of levels for a pump."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array
 
 DAY_S = 86_400
 MOST_PERIODS = 3
@@ -57,5 +58,5 @@ def _cuts(prices: Array) -> Sequence[float]:
             for key in np.unique(classes)
         )
 
-    tried = dearer[:: -(-len(dearer) // _MOST_CUTS_TRIED)]
+    tried = dearer[:: math.ceil(len(dearer) / _MOST_CUTS_TRIED)]
     return min(combinations(tried.tolist(), MOST_PERIODS - 1), key=scatter)

@@ -1,5 +1,6 @@
 """A hill-climb over switching levels, on trials as quick as the time limit demands."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -108,7 +109,7 @@ class Search:
         wanted = TRIALS_WANTED_A_BAND * len(self.survey.pumps) * len(self.survey.periods)
 
         def fits(trial: Trial) -> bool:
-            effort = trial.days / quickest.days * (quickest.step_s / trial.step_s) ** 0.5
+            effort = trial.days / quickest.days * math.sqrt(quickest.step_s / trial.step_s)
             return wanted * effort * timed.seconds <= self.cores * seconds
 
         trial = next(filter(fits, QUICK_TRIALS), quickest)

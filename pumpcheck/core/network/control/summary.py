@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.economics import payback_years
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.network.control.judge import LESS_DEMAND, MORE_DEMAND, Judged
 from pumpcheck.core.network.control.limits import Wishes, empty_tanks
 from pumpcheck.core.network.control.problem import Outcome, Survey
@@ -16,7 +18,6 @@ from pumpcheck.core.network.control.result import (
 )
 from pumpcheck.core.network.control.study import Found
 from pumpcheck.core.network.inputs import NetworkInput
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import DAYS_PER_YEAR
 
 # More than this much of the saving's share may not come from tanks that end emptier, unremarked.
@@ -34,6 +35,7 @@ def summarised(
     knows_today: bool,
     co2_kg_kwh: float,
 ) -> Control:
+    """Return ΔK = 365 · (today's mean day − the proposal's), which takes the fortnight as typical."""
     today, best = found.today, found.best
     before, after = today.usual, best.usual
     scale = abs(before.cost_per_day) or 1
@@ -55,6 +57,7 @@ def summarised(
         "partly_one_off": share - lasting_share > NOTABLE_ONE_OFF_SHARE,
         "search_unsettled": not found.is_settled,
     }
+    own_prices = "file" if survey.has_prices else "none"
     pays = knows_today and has_tariff and inputs.investment
     return Control(
         improves=bool(best.levels),
@@ -71,7 +74,7 @@ def summarised(
         if pays
         else None,
         lasting_share=lasting_share,
-        prices_from="tariff" if has_tariff else "file" if survey.has_prices else "none",
+        prices_from="tariff" if has_tariff else own_prices,
         periods=survey.periods,
         energy_kwh_by_period=after.energy_kwh_by_period,
         baseline_energy_kwh_by_period=before.energy_kwh_by_period,
@@ -98,7 +101,7 @@ def summarised(
         broken_today=broken_today,
         timed_links=survey.timed_links,
         trials=found.trials,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 
