@@ -171,7 +171,7 @@ class _Summary:
                     self.hours
                     @ (
                         record.powers_kw[:, column]
-                        * np.take(project.prices(link), pattern_steps, mode="wrap")
+                        * np.take(project.prices(link), pattern_steps.astype(int), mode="wrap")
                     )
                 ),
                 volume_m3_per_day=float(self.hours @ record.flows[:, column]) * project.flow_m3_h,

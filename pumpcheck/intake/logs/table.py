@@ -56,7 +56,7 @@ class _Head:
 
 def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> LogSheet:
     """The header stands above the first run of dated rows. With no dates, it is a plain sheet."""
-    heads = []
+    heads: list[_Head] = []
     for grid in grids_in(content):
         # Quotes that are wrong for one delimiter may be right for another.
         with suppress(FileError):

@@ -35,7 +35,7 @@ def summarised(
     knows_today: bool,
     co2_kg_kwh: float,
 ) -> Control:
-    """Return ΔK = 365 · (today's mean day − the proposal's), which takes the fortnight as typical."""
+    """The yearly saving is 365 mean days, which takes the judged fortnight as typical."""
     today, best = found.today, found.best
     before, after = today.usual, best.usual
     scale = abs(before.cost_per_day) or 1
