@@ -31,8 +31,11 @@ def sizings(request: Request) -> HttpResponse:
     paginator = Paginator(found.order_by("-changed_at"), SIZINGS_PER_PAGE)
     page = paginator.get_page(request.GET.get("page"))
     rows = [
-        (each, each.results and SIZING.outcome(msgspec.convert(each.results, BoosterResult))[1])
-        for each in page
+        (
+            sizing,
+            sizing.results and SIZING.outcome(msgspec.convert(sizing.results, BoosterResult))[1],
+        )
+        for sizing in page
     ]
     context = {"page": page, "rows": rows, "query": query, "utilities": utilities_of(request.user)}
     return render(request, "sizing/list.html", context)

@@ -86,7 +86,9 @@ class CalculatingCommand(BaseCommand):
                     )
                 letterhead = current_letterhead(options["author"])
                 imprint = imprint_from(letterhead, date=timezone.localdate())
-                pdf = render_pdf([self.tool.report(each) for each in calculations], imprint)
+                pdf = render_pdf(
+                    [self.tool.report(calculation) for calculation in calculations], imprint
+                )
                 self.write_file(options["pdf"], pdf)
             if options["json"]:
                 self.stdout.write(self.json_text(calculations))
@@ -97,7 +99,7 @@ class CalculatingCommand(BaseCommand):
         return json.dumps(self.as_json(calculations), indent=2, allow_nan=False)
 
     def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
-        return "\n\n".join(summary(self.tool.report(each)) for each in calculations)
+        return "\n\n".join(summary(self.tool.report(calculation)) for calculation in calculations)
 
     def describe(self, place: Any, problem: Problem) -> str:
         texts = self.tool.layout(self.tables).problem_texts
@@ -117,7 +119,7 @@ class CalculatingCommand(BaseCommand):
                 inputs = self.adjusted(build(self.tool.input_type, raw))
                 result = self.calculate(inputs)
             except InvalidInputError as error:
-                errors += [f"{file}, {self.describe(place, each)}" for each in error.problems]
+                errors += [f"{file}, {self.describe(place, problem)}" for problem in error.problems]
             else:
                 typed = frozenset(name for name in raw if not is_blank(raw[name]))
                 calculations.append(

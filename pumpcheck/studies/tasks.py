@@ -119,7 +119,7 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     except InvalidInputError as error:
         problems = error.problems
         return failed(
-            lambda: [explain(each, tool.layout(tables).problem_texts) for each in problems]
+            lambda: [explain(problem, tool.layout(tables).problem_texts) for problem in problems]
         )
     except FileError:
         return failed(lambda: _file_errors(lambda: tool.run(inputs, tables, files, progress)))

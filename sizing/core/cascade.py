@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import Coefficients
-from sizing.core.cycle import Array, Cushion, Cycle, worst_stage_cycle
+from sizing.core.cycle import Cushion, Cycle, worst_stage_cycle
 from sizing.core.pressures import Pressures, Stage
 from sizing.core.pump import delivered_l_s, highest_starting_inlet_bar
 

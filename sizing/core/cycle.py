@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array as Array
 from pumpcheck.core.units import SECONDS_PER_HOUR
 
 # The method takes absolute pressure as gauge plus one.
@@ -13,19 +13,24 @@ ATMOSPHERE_BAR = 1.0
 SLICES = 40
 TRIED_DRAWS = 99
 
-Array = NDArray[np.float64]
 # The pump's flow in l/s at each tank pressure in bar.
 Delivery = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
 class Cushion:
+    """The gas behind the membrane: p · V stays the same, with p absolute (Boyle's law).
+
+    As the Swiss building-services method takes it: at constant temperature, and above the
+    precharge.
+    """
+
     precharge_bar: float
     cut_in_bar: float
     cut_out_bar: float
 
     def water_share(self, pressure_bar: float) -> float:
-        """Return the share of the tank that holds water at a pressure."""
+        """Return 1 − p_pre / p, the share of the tank that holds water at a pressure."""
         return 1 - (self.precharge_bar + ATMOSPHERE_BAR) / (pressure_bar + ATMOSPHERE_BAR)
 
     @property
@@ -60,6 +65,7 @@ def worst_stage_cycle(
 ) -> Cycle | None:
     """The same for a pump that starts and stops while `running` equal ones run on.
 
+    Each slice of the volume takes ΔV / |pumped − drawn|. Our own, for a draw that stays steady.
     None where no steady draw does that: it stays off, or once started it stays on.
     """
     ends = (cushion.water_share(cushion.cut_in_bar), cushion.water_share(cushion.cut_out_bar))

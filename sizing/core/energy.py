@@ -21,7 +21,10 @@ class ControlEnergy:
 def compare_controls(
     inputs: BoosterInput, pressures: Pressures, settings: Settings
 ) -> tuple[ControlEnergy, ...]:
-    """Return energy = V · Δp / η for each control."""
+    """Return energy = V · Δp / η for each control.
+
+    Our own estimate. One η serves all three, which flatters speed control at part load.
+    """
     cut_in = settings.cut_in_bar
     if cut_in is None or inputs.yearly_volume_m3 is None:
         return ()

@@ -27,7 +27,11 @@ class Flow:
 
 
 def w3_curve(*, total_flow_l_s: float, largest_outlet_lu: int) -> tuple[float, float]:
-    """Return a and b of Q_D = a · Q_T^b. Of two curves the higher counts, so Q_D never falls."""
+    """Return a and b of Q_D = a · Q_T^b, from SVGW W3, for up to 300 l/s and outlets of 5 LU.
+
+    W3 ends the curve for large outlets at 15 l/s. We take the higher of the two, so Q_D never
+    falls.
+    """
     curves = [W3_CURVE]
     if largest_outlet_lu > W3_LARGEST_SMALL_OUTLET_LU:
         curves.append(W3_LARGE_OUTLET_CURVE)
@@ -35,6 +39,10 @@ def w3_curve(*, total_flow_l_s: float, largest_outlet_lu: int) -> tuple[float, f
 
 
 def design_flow(inputs: BoosterInput, tables: BoosterTables) -> Flow:
+    """Return V_P = min(Q_D, Q_T) + special flow, with Q_D by SVGW W3 or DIN 1988-300.
+
+    The peak flow with a flush valve is assumed.
+    """
     units, largest_lu = None, None
     if inputs.total_flow_l_s is None and inputs.loading_units is None and inputs.fixtures is None:
         total_l_s = peak_l_s = 0.0
@@ -83,9 +91,10 @@ def _loading_units(inputs: BoosterInput, tables: BoosterTables) -> tuple[float, 
 
 
 def _din_peak_flow_l_s(building: str | None, total_l_s: float, tables: BoosterTables) -> float:
+    """Return Q_D = a · Q_T^b − c, from DIN 1988-300, for 0.2 to 500 l/s."""
     row = tables.coefficients(building)
     if row is None:
-        known = tuple(each.building for each in tables.peak_flow_din_1988_300)
+        known = tuple(row.building for row in tables.peak_flow_din_1988_300)
         raise refusal("building", "not_a_choice", text=building, choices=known)
     low, high = DIN_RANGE_L_S
     if not low <= total_l_s <= high:

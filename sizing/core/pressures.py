@@ -52,13 +52,18 @@ def highest_cut_out_bar(settings: Settings) -> float | None:
 def npsh_available_m(
     *, inlet_pressure_bar: float, altitude_m: float, temperature_c: float
 ) -> float:
-    """Return (p_atm + p_V − p_vapour) / (ρg)."""
+    """Return (p_atm + p_V − p_vapour) / (ρg), for water of up to 60 °C and a mean air pressure."""
     absolute_pa = water.air_pressure_pa(altitude_m) + inlet_pressure_bar * PA_PER_BAR
     at_temperature = water.Water(water.density_kg_m3(temperature_c))
     return at_temperature.head_m(absolute_pa - water.vapour_pressure_pa(temperature_c))
 
 
 def pressure_chain(inputs: BoosterInput) -> Pressures:
+    """Return the pressures at peak flow, after the Swiss building-services method.
+
+    p_max = flow pressure + height + losses, rounded to 0.1 bar
+    p_V = the reservoir's high level over the pump − fluctuation − losses, or −lift − loss
+    """
     losses_bar = inputs.loss_pipes_bar + inputs.loss_appliances_bar + inputs.loss_reducer_bar
     needed_bar = inputs.flow_pressure_bar + inputs.height_m * BAR_PER_M + losses_bar
 
@@ -106,11 +111,16 @@ def mains_losses_bar(inputs: BoosterInput) -> float:
 
 
 def head_for(pressure_bar: float, pressures: Pressures) -> float:
-    """Return the head at which the pump holds that pressure."""
+    """Return H = (p − p_V) / 0.0981, the head at which the pump holds that pressure."""
     return (pressure_bar - pressures.inlet_pressure_bar) / BAR_PER_M
 
 
 def switch_settings(inputs: BoosterInput, pressures: Pressures) -> Settings:
+    """Return p_E = p_max + margin and p_A = p_E + differential, unless they are given.
+
+    The Swiss building-services method asks for a margin of at least 0.5 bar, and a differential of
+    1 to 1.5 bar. The step between the pumps of a cascade is assumed.
+    """
     operating_bar, inlet_bar = pressures.operating_pressure_bar, pressures.inlet_pressure_bar
     if not exceeds(operating_bar, inlet_bar):
         return Settings()

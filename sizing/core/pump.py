@@ -1,16 +1,17 @@
 """A real pump's curve against the duty, and the motor that the duty needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import Coefficients, PumpCurve, fit_head
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 from pumpcheck.core.water import Water
-from sizing.core.cycle import Array
-from sizing.core.inputs import BoosterInput
+from sizing.core.inputs import BoosterInput, CurvePoint
 from sizing.core.pressures import BAR_PER_M, Pressures, Settings, head_for, highest_cut_out_bar
 
 MOTOR_RESERVE = 1.15
@@ -58,13 +59,20 @@ def delivered_l_s(coefficients: Coefficients, rises_bar: Array) -> Array:
     return np.asarray(PumpCurve(coefficients).flow_l_s(heads_m))
 
 
+def falling_curve(points: Sequence[CurvePoint], field: str) -> Coefficients:
+    coefficients = fit_head(
+        [point.flow_l_s for point in points], [point.head_m for point in points]
+    )
+    if coefficients is None:
+        raise refusal(field, "curve_not_falling")
+    return coefficients
+
+
 def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) -> PumpPoints:
     points = inputs.pump_curve
     if not points or settings.pump_head_m is None:
         return PumpPoints()
-    coefficients = fit_head([each.flow_l_s for each in points], [each.head_m for each in points])
-    if coefficients is None:
-        raise refusal("pump_curve", "curve_not_falling")
+    coefficients = falling_curve(points, "pump_curve")
     curve = PumpCurve(coefficients)
 
     shut_off_m, cut_in_l_s = curve.head_m(0), float(curve.flow_l_s(settings.pump_head_m))
@@ -82,7 +90,7 @@ def pump_points(inputs: BoosterInput, pressures: Pressures, settings: Settings) 
         high_mean_l_s = (high_cut_in_l_s + high_cut_out_l_s) / 2
     return PumpPoints(
         head_coefficients=coefficients,
-        curve_error_m=max(abs(curve.head_m(each.flow_l_s) - each.head_m) for each in points),
+        curve_error_m=max(abs(curve.head_m(point.flow_l_s) - point.head_m) for point in points),
         shut_off_head_m=shut_off_m,
         shut_off_pressure_bar=curve.highest_head_m * BAR_PER_M
         + pressures.static_inlet_pressure_bar,
@@ -102,6 +110,7 @@ def motor_flow_l_s(inputs: BoosterInput, pump_flow_l_s: float, points: PumpPoint
 
 
 def motor_for(inputs: BoosterInput, *, flow_l_s: float, head_m: float | None) -> Motor:
+    """Return P = ρ·g·Q·H / η, and the next standard motor with an assumed reserve of 15 %."""
     if head_m is None:
         return Motor()
     hydraulic_w = Water().hydraulic_power_w(flow_m3_s=flow_l_s / LITRES_PER_M3, head_m=head_m)

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from pumpcheck.core.curves import fit_head
-from pumpcheck.core.fields import InvalidInputError, refusal, require_valid
+from pumpcheck.core.fields import InvalidInputError, require_valid
+from pumpcheck.core.findings import codes_that_hold
 from sizing.core.checks import cautions, faults
 from sizing.core.energy import compare_controls
 from sizing.core.flow import design_flow
 from sizing.core.inputs import PUMP_FIELDS, BoosterInput
 from sizing.core.pressures import pressure_chain, switch_settings
-from sizing.core.pump import motor_flow_l_s, motor_for, pump_points
+from sizing.core.pump import falling_curve, motor_flow_l_s, motor_for, pump_points
 from sizing.core.result import BoosterResult, ComparedPump, Figures, Verdict
 from sizing.core.tables import BoosterTables
 from sizing.core.tank import size_tank
@@ -34,9 +34,7 @@ def size_booster(inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
 def _compared_pump(inputs: BoosterInput, tables: BoosterTables, number: int) -> ComparedPump:
     name_field, curve_field = PUMP_FIELDS[number - 1]
     points = getattr(inputs, curve_field)
-    coefficients = fit_head([each.flow_l_s for each in points], [each.head_m for each in points])
-    if coefficients is None:
-        raise refusal(curve_field, "curve_not_falling")
+    coefficients = falling_curve(points, curve_field)
     unfit = ComparedPump(
         number=number,
         name=getattr(inputs, name_field),
@@ -87,5 +85,5 @@ def _size_with_one_curve(inputs: BoosterInput, tables: BoosterTables) -> Booster
     return BoosterResult(
         **vars(figures),
         verdict="no_booster_needed" if settings.cut_in_bar is None else verdict,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )

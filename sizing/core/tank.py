@@ -52,7 +52,11 @@ class Tank:
 
 
 def useful_volume_l(*, flow_l_s: float, starts_per_hour: float) -> float:
-    """Return V_N = 3600 · V_P / (4 Z). Starts peak when the draw is half the pump's flow."""
+    """Return V_N = 3600 · V_P / (4 Z). Starts peak when the draw is half the pump's flow.
+
+    From the Swiss building-services method, for a pump of constant flow and 10 to 30 starts an
+    hour.
+    """
     return SECONDS_PER_HOUR * flow_l_s / (4 * starts_per_hour)
 
 
@@ -64,6 +68,11 @@ def size_tank(
     settings: Settings,
     points: PumpPoints,
 ) -> Tank:
+    """Return V_B = p_A · p_E · V_N / ((p_A − p_E) · p_pre), all absolute, and tanks that hold it.
+
+    From the Swiss building-services method, for a precharge below cut-in. We enlarge the tank where
+    the pump's curve, at the highest inlet pressure, would start it too often.
+    """
     if not (settings.cut_in_bar and settings.cut_out_bar and settings.precharge_bar):
         return Tank()
     precharge_bar, share_l_s = settings.precharge_bar, pump_flow_l_s / inputs.duty_pumps

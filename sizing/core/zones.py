@@ -40,7 +40,13 @@ class Zoning:
 def plan_zones(
     inputs: BoosterInput, pressures: Pressures, settings: Settings, limit_bar: float
 ) -> Zoning:
-    """Lay out as many zones as were asked for, or else the fewest that keep the limit."""
+    """Lay out as many zones as were asked for, or else the fewest that keep the limit.
+
+        a zone's reducer = flow pressure + the zone's height + losses, rounded up to 0.1 bar
+
+    The layout is our own, for one set that feeds all zones. The default limit at rest is that of EN
+    806-2, from a secondary source.
+    """
     outlet_bar = _outlet_rest_pressure_bar(inputs, pressures, settings)
     lowest_tap_bar = outlet_bar - inputs.lowest_tap_m * BAR_PER_M
     is_too_high = exceeds(lowest_tap_bar, limit_bar)

@@ -72,7 +72,7 @@ def pump_diagram(given: BoosterInput, result: BoosterResult) -> Chart | None:
         ]
         caption += " " + _("B1 and B2 are those of the last pump to start, with all running.")
     series.append(
-        Series(_("Data sheet"), flows, [each.head_m for each in given.pump_curve], "sky", "dots")
+        Series(_("Data sheet"), flows, [point.head_m for point in given.pump_curve], "sky", "dots")
     )
 
     points = [

@@ -116,12 +116,12 @@ def _tanks(result: BoosterResult) -> Grid:
         header=["", _("Volume"), _("Most starts an hour"), _("SVTI inspection")],
         rows=[
             [
-                vessels_text(each),
-                with_unit(exact(each.volume_l), "l"),
-                fixed(each.starts_per_hour, 1),
-                _("Required") if each.inspection_required else _("Not required"),
+                vessels_text(vessel_set),
+                with_unit(exact(vessel_set.volume_l), "l"),
+                fixed(vessel_set.starts_per_hour, 1),
+                _("Required") if vessel_set.inspection_required else _("Not required"),
             ]
-            for each in result.vessel_sets
+            for vessel_set in result.vessel_sets
         ],
         caption=_("The first is the one recommended. Tanks of a set stand in parallel."),
     )
@@ -133,12 +133,12 @@ def _controls(given: BoosterInput, result: BoosterResult) -> Grid:
         header=["", _("Mean pressure rise"), _("Energy a year"), _("Cost a year")],
         rows=[
             [
-                CONTROLS[each.control],
-                with_unit(fixed(each.pressure_rise_bar, 2), "bar"),
-                with_unit(rough(each.energy_kwh_a), "kWh"),
-                money(each.cost_a, given.currency),
+                CONTROLS[control.control],
+                with_unit(fixed(control.pressure_rise_bar, 2), "bar"),
+                with_unit(rough(control.energy_kwh_a), "kWh"),
+                money(control.cost_a, given.currency),
             ]
-            for each in result.controls
+            for control in result.controls
         ],
         caption=_(
             "All at the same efficiency, which flatters speed control: at part flow the efficiency "

@@ -88,9 +88,11 @@ def _tank_notes(result: BoosterResult) -> list[str]:
     if not result.inspection_required:
         return []
     notes = [_("Above 3’000 bar·litres, the SVTI must approve a tank and inspect it regularly.")]
-    for each in result.vessel_sets:
-        if not each.inspection_required:
-            exempt = _("{tanks} in parallel stay below that.").format(tanks=vessels_text(each))
+    for vessel_set in result.vessel_sets:
+        if not vessel_set.inspection_required:
+            exempt = _("{tanks} in parallel stay below that.").format(
+                tanks=vessels_text(vessel_set)
+            )
             return [f"{notes[0]} {exempt}"]
     return notes
 

@@ -151,7 +151,7 @@ def _settings(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
 def _curve(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
     if result.head_coefficients is None:
         return
-    a0, a1, a2 = (n(round(each, 9)) for each in result.head_coefficients)
+    a0, a1, a2 = (n(round(coefficient, 9)) for coefficient in result.head_coefficients)
     shut_off = outcome(result.shut_off_head_m, "m")
     yield Step(_("Fitted curve"), "H(q) = a_0 · q² + a_1 · q + a_2", f"{a0}; {a1}; {a2}", shut_off)
     yield Step(
@@ -211,7 +211,7 @@ def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
     )
     first = result.stages[0] if result.stages else Stage(result.cut_in_bar, result.cut_out_bar)
     gauge = (first.cut_out_bar, first.cut_in_bar, result.precharge_bar)
-    cut_out, cut_in, precharge = (n(each + ATMOSPHERE_BAR) for each in gauge)
+    cut_out, cut_in, precharge = (n(gauge_bar + ATMOSPHERE_BAR) for gauge_bar in gauge)
     yield Step(
         _("Tank volume, from absolute pressures"),
         "V_B = p_A · p_E · V_N / ((p_A − p_E) · p_0)",
@@ -252,10 +252,10 @@ def _power(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
         f"{MOTOR_RESERVE} · {n(result.shaft_power_kw)}",
         outcome(result.motor_power_kw, "kW"),
     )
-    for each in result.controls:
+    for control in result.controls:
         yield Step(
-            CONTROLS[each.control],
+            CONTROLS[control.control],
             "W = V · Δp / (η_P · η_M)",
-            f"{n(given.yearly_volume_m3)} · {n(each.pressure_rise_bar)} / ({pump} · {motor}) / 36",
-            outcome(each.energy_kwh_a, "kWh"),
+            f"{n(given.yearly_volume_m3)} · {n(control.pressure_rise_bar)} / ({pump} · {motor}) / 36",
+            outcome(control.energy_kwh_a, "kWh"),
         )

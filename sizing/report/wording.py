@@ -163,8 +163,10 @@ def standard_text(given: BoosterInput, result: BoosterResult) -> str:
 
 def vessels_text(vessel_set: VesselSet, unit: str = "l") -> str:
     parts = (
-        exact(each.volume_l) if each.count == 1 else f"{exact(each.count)} × {exact(each.volume_l)}"
-        for each in vessel_set.vessels
+        exact(vessel.volume_l)
+        if vessel.count == 1
+        else f"{exact(vessel.count)} × {exact(vessel.volume_l)}"
+        for vessel in vessel_set.vessels
     )
     return with_unit(" + ".join(parts), unit)
 

@@ -21,8 +21,12 @@ _PASSING_APPS = ("sessions", "axes", "django_q")
 
 
 def own_models() -> list[Any]:
-    every = apps.get_models(include_auto_created=True)
-    return [each for each in every if each.__module__.partition(".")[0] in ("pumpcheck", "sizing")]
+    all_models = apps.get_models(include_auto_created=True)
+    return [
+        model
+        for model in all_models
+        if model.__module__.partition(".")[0] in ("pumpcheck", "sizing")
+    ]
 
 
 def holds_any(*wanted: type[models.Model]) -> bool:
@@ -91,7 +95,11 @@ def files_in(database: str) -> set[str]:
             if isinstance(field, models.FileField):
                 names.update(rows.values_list(field.name, flat=True))
         if issubclass(model, Record):
-            names.update(each["logo"] for each in rows.values_list("letterhead", flat=True) if each)
+            names.update(
+                letterhead["logo"]
+                for letterhead in rows.values_list("letterhead", flat=True)
+                if letterhead
+            )
     for downloads in Run.objects.using(database).values_list("downloads", flat=True):
         names.update(downloads.values())
     return names - {""}
