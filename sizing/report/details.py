@@ -18,14 +18,14 @@ from sizing.report.wording import (
 
 
 def grids(given: BoosterInput, result: BoosterResult) -> list[Grid]:
-    every = (
+    grids = (
         _stages(result),
         _zones(result),
         _pumps(result),
         _tanks(result),
         _controls(given, result),
     )
-    return [grid for grid in every if grid.rows]
+    return [grid for grid in grids if grid.rows]
 
 
 def _stages(result: BoosterResult) -> Grid:
