@@ -252,10 +252,10 @@ def _power(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
         f"{MOTOR_RESERVE} · {n(result.shaft_power_kw)}",
         outcome(result.motor_power_kw, "kW"),
     )
-    for control in result.controls:
+    for row in result.controls:
         yield Step(
-            CONTROLS[control.control],
+            CONTROLS[row.control],
             "W = V · Δp / (η_P · η_M)",
-            f"{n(given.yearly_volume_m3)} · {n(control.pressure_rise_bar)} / ({pump} · {motor}) / 36",
-            outcome(control.energy_kwh_a, "kWh"),
+            f"{n(given.yearly_volume_m3)} · {n(row.pressure_rise_bar)} / ({pump} · {motor}) / 36",
+            outcome(row.energy_kwh_a, "kWh"),
         )
