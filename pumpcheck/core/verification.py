@@ -9,10 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
-from pumpcheck.core.audit.result import AuditResult
-from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.fields import Limits, Problem
-from pumpcheck.core.units import DAYS_PER_YEAR, PERCENT
 
 # For a figure before that comes from a model or from memory. An assumption.
 UNMEASURED_UNCERTAINTY = 0.05
@@ -67,34 +64,12 @@ class MeterReadings:
             yield Problem("second_on", "period_too_short", {"days": FEWEST_METERED_DAYS})
 
 
-def checked_state(
-    result: AuditResult, *, throttle_loss_m: float | None = None
-) -> PumpingState | None:
-    """None where a coarse check's readings are in doubt."""
-    if not (result.is_plausible and result.specific_energy_kwh_m3 and result.energy_kwh_a):
-        return None
-    return PumpingState(
-        kwh_m3=result.specific_energy_kwh_m3,
-        uncertainty=result.specific_energy_uncertainty,
-        volume_m3_a=result.energy_kwh_a / result.specific_energy_kwh_m3,
-        needed_head_m=result.head_m - (throttle_loss_m or 0),
-    )
-
-
-def metered_state(readings: MeterReadings, constants: AuditConstants) -> PumpingState:
-    volume_m3 = readings.second_m3 - readings.first_m3
-    errors_pct = (constants.energy_meter_uncertainty_pct, constants.water_meter_uncertainty_pct)
-    return PumpingState(
-        kwh_m3=(readings.second_kwh - readings.first_kwh) / volume_m3,
-        uncertainty=math.hypot(*errors_pct) / PERCENT,
-        volume_m3_a=readings.yearly_volume_m3 or volume_m3 * DAYS_PER_YEAR / readings.days,
-    )
-
-
 def achieved(before: PumpingState, after: PumpingState, *, lift_change_m: float = 0.0) -> Achieved:
-    """Return ΔW = (e_before · H_now / H_before − e_after) · V_after.
+    """Return ΔW = (e_before · H_now / H_before − e_after) · V_after, with e in kWh/m³.
 
     `lift_change_m` is how far the lift has grown by itself, as in a well whose level has fallen.
+    The rule is our own, and holds while that change leaves the efficiency as it was. The two
+    states' errors add in squares.
     """
     before_kwh_m3 = before.kwh_m3
     if lift_change_m and before.needed_head_m:

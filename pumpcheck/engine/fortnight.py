@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.network.control.periods import DAY_S, Period
 from pumpcheck.core.network.control.problem import Outcome, PumpOutcome, TankOutcome, Trial
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.engine.inp import Sections
 from pumpcheck.engine.level_rules import for_trial
@@ -171,7 +171,7 @@ class _Summary:
                     self.hours
                     @ (
                         record.powers_kw[:, column]
-                        * np.take(project.prices(link), pattern_steps, mode="wrap")
+                        * np.take(project.prices(link), pattern_steps.astype(int), mode="wrap")
                     )
                 ),
                 volume_m3_per_day=float(self.hours @ record.flows[:, column]) * project.flow_m3_h,
@@ -205,6 +205,5 @@ class _Summary:
 
     def _is_in(self, period: Period) -> Mask:
         clock_s = (self.times_s + self.project.time_s(EN.EN_STARTTIME)) % DAY_S
-        return np.array(
-            [(start_s <= clock_s) & (clock_s < end_s) for start_s, end_s in period.windows]
-        ).any(axis=0)
+        in_windows = [(start_s <= clock_s) & (clock_s < end_s) for start_s, end_s in period.windows]
+        return np.asarray(np.any(in_windows, axis=0))

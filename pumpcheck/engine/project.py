@@ -12,8 +12,8 @@ import epanet
 import numpy as np
 from epanet_plus import EpanetConstants
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.graph import reached
-from pumpcheck.core.series import Array
 from pumpcheck.engine.errors import EngineError
 from pumpcheck.engine.inp import Sections, as_text, overlong_words
 
@@ -64,17 +64,17 @@ class Project:
         self.flow_m3_h = _FLOW_UNITS_M3_H[units]
         self.length_m = 1.0 if units >= EN.EN_LPS else FOOT_M
         self.node_ids, kinds = (
-            self._each(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
+            self._for_all(name, EN.EN_NODECOUNT) for name in ("getnodeid", "getnodetype")
         )
-        self.link_ids = self._each("getlinkid", EN.EN_LINKCOUNT)
+        self.link_ids = self._for_all("getlinkid", EN.EN_LINKCOUNT)
         for ids in (self.node_ids, self.link_ids):
             ids[:] = [names.get(name, name) for name in ids]
-        self.link_kinds = self._each("getlinktype", EN.EN_LINKCOUNT)
+        self.link_kinds = self._for_all("getlinktype", EN.EN_LINKCOUNT)
         self.junctions, self.reservoirs, self.tanks = (
-            [at for at, kind in enumerate(kinds) if kind == wanted]
+            [index for index, kind in enumerate(kinds) if kind == wanted]
             for wanted in (EN.EN_JUNCTION, EN.EN_RESERVOIR, EN.EN_TANK)
         )
-        self.pumps = [at for at, kind in enumerate(self.link_kinds) if kind == EN.EN_PUMP]
+        self.pumps = [index for index, kind in enumerate(self.link_kinds) if kind == EN.EN_PUMP]
         self.elevations_m = self.nodes(EN.EN_ELEVATION) * self.length_m
 
     def call(self, name: str, *arguments: Any) -> Any:
@@ -95,7 +95,9 @@ class Project:
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
-        return [(start - 1, end - 1) for start, end in self._each("getlinknodes", EN.EN_LINKCOUNT)]
+        return [
+            (start - 1, end - 1) for start, end in self._for_all("getlinknodes", EN.EN_LINKCOUNT)
+        ]
 
     @cached_property
     def consumers(self) -> list[int]:
@@ -103,8 +105,8 @@ class Project:
             node
             for node in self.junctions
             if any(
-                self.call("getbasedemand", node + 1, at + 1) > 0
-                for at in range(self.call("getnumdemands", node + 1))
+                self.call("getbasedemand", node + 1, category + 1) > 0
+                for category in range(self.call("getnumdemands", node + 1))
             )
         ]
 
@@ -123,15 +125,15 @@ class Project:
     def prices(self, pump: int) -> list[float]:
         """Return a pump's price in each period of the patterns."""
         own_price, own_pattern = (
-            self.call("getlinkvalue", pump + 1, each)
-            for each in (EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
+            self.call("getlinkvalue", pump + 1, code)
+            for code in (EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
         )
         price = own_price or self.call("getoption", EN.EN_GLOBALPRICE)
         if not (pattern := int(own_pattern or self.call("getoption", EN.EN_GLOBALPATTERN))):
             return [price]
         return [
-            price * self.call("getpatternvalue", pattern, at + 1)
-            for at in range(self.call("getpatternlen", pattern))
+            price * self.call("getpatternvalue", pattern, period + 1)
+            for period in range(self.call("getpatternlen", pattern))
         ]
 
     def shut_off_head(self, pump: int) -> float:
@@ -148,8 +150,8 @@ class Project:
         for path in self._files:
             path.unlink(missing_ok=True)
 
-    def _each(self, name: str, counted: int) -> list[Any]:
-        return [self.call(name, at + 1) for at in range(self.call("getcount", counted))]
+    def _for_all(self, name: str, counted: int) -> list[Any]:
+        return [self.call(name, index + 1) for index in range(self.call("getcount", counted))]
 
 
 @contextmanager
@@ -177,7 +179,7 @@ def _refusal(code: int, report: str, sections: Sections) -> EngineError:
     if not found:
         return EngineError("refused", {"number": code, "cause": _cause(code), "line": 0})
     lines = sections.get(found[3] or "RULES", [])
-    numbers = [each.number for each in lines if each.text.strip() == found[4].strip()]
+    numbers = [line.number for line in lines if line.text.strip() == found[4].strip()]
     return EngineError(
         "refused",
         {"number": int(found[1]), "cause": found[2].strip(), "line": numbers[-1] if numbers else 0},

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.network.result import Breach, Day
 from pumpcheck.core.network.schedule.problem import END_TOLERANCE_M
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.inp import Sections
@@ -50,8 +50,8 @@ def _record(project: Project) -> _Record:
         code, now = epanet.EN_runH(handle)
         nodes = map(project.nodes, (EN.EN_HEAD, EN.EN_DEMAND))
         pumps = [
-            [epanet.EN_getlinkvalue(handle, link + 1, each)[1] for link in project.pumps]
-            for each in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)
+            [epanet.EN_getlinkvalue(handle, link + 1, code)[1] for link in project.pumps]
+            for code in (EN.EN_FLOW, EN.EN_ENERGY, EN.EN_SETTING, EN.EN_PUMP_STATE)
         ]
         rows.append((now, code == UNBALANCED or code >= FIRST_ERROR, *nodes, *pumps))
         if code >= FIRST_ERROR or now >= DAY_S or not epanet.EN_nextH(handle)[1]:
@@ -71,19 +71,19 @@ def _day(project: Project, limits: Limits, terms: Terms, record: _Record) -> Day
     peak_kw = float(power_kw[hours > 0].max(initial=0))
     charge = project.call("getoption", EN.EN_DEMANDCHARGE) * peak_kw
     pumps = [project.link_ids[link] for link in project.pumps]
-    speeds = record.speeds * (record.states != EN.EN_PUMP_CLOSED)
+    speeds = np.where(record.states == EN.EN_PUMP_CLOSED, 0.0, record.speeds)
     runs = speeds[hours > 0] > 0
     starts = dict(zip(pumps, (runs & ~np.roll(runs, 1, axis=0)).sum(axis=0).tolist(), strict=True))
     pressures_m = np.maximum(record.heads * metres - project.elevations_m, VACUUM_M)
     levels = {
-        project.node_ids[each.node]: (each, record.heads[:, each.node] - each.floor)
-        for each in limits.tanks
+        project.node_ids[tank.node]: (tank, record.heads[:, tank.node] - tank.floor)
+        for tank in limits.tanks
     }
     off_curve = np.isin(record.states, (EN.EN_PUMP_XHEAD, EN.EN_PUMP_XFLOW))[hours > 0].max(axis=0)
     inlets, outlets = np.array([project.ends[link] for link in project.pumps]).T
     shut_off = speeds**2 * limits.shut_off_heads
     runs_out = record.heads[:, outlets] - record.heads[:, inlets] < RUN_OUT_LIFT * shut_off
-    uncounted_kw = runs_out * run_out_kw(project, record.flows, shut_off)
+    uncounted_kw = np.where(runs_out, run_out_kw(project, record.flows, shut_off), 0.0)
     shown = np.unique(np.linspace(0, len(times) - 1, MOST_SHOWN_STEPS).round().astype(int))
 
     def series(values: Array) -> tuple[float, ...]:
@@ -170,15 +170,16 @@ def _breaches(
             at_end & (level < tank.start - tank.may_lose - END_SLACK_M / metres),
             (tank.start - level[-1]) * metres,
         )
-    for at, (low, high) in limits.flow_ranges.items():
+    for pump, (low, high) in limits.flow_ranges.items():
         excess = np.maximum(
-            low * speeds[:, at] - record.flows[:, at], record.flows[:, at] - high * speeds[:, at]
+            low * speeds[:, pump] - record.flows[:, pump],
+            record.flows[:, pump] - high * speeds[:, pump],
         )
         note(
             "flow_range",
-            project.link_ids[project.pumps[at]],
-            (excess > 0) & (speeds[:, at] > 0),
-            record.flows[excess.argmax(), at] * project.flow_m3_h,
+            project.link_ids[project.pumps[pump]],
+            (excess > 0) & (speeds[:, pump] > 0),
+            record.flows[excess.argmax(), pump] * project.flow_m3_h,
         )
     for works, most_m3 in limits.volumes_m3.items():
         drawn_m3 = np.cumsum(-record.demands[:, works] * hours * project.flow_m3_h)

@@ -3,8 +3,9 @@
 import epanet
 import numpy as np
 
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.network.result import Place, Solution
-from pumpcheck.core.series import Array
 from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project
 
 # EPANET meets every demand, even through a valve that cannot pass it, and lets the head go to any
@@ -50,8 +51,8 @@ def snapshot(project: Project) -> Solution:
 
     def by_node(values: Array) -> dict[str, float | None]:
         return {
-            name: None if at in dead or holds["unbalanced"] else float(values[at])
-            for at, name in enumerate(ids)
+            name: None if index in dead or holds["unbalanced"] else float(values[index])
+            for index, name in enumerate(ids)
         }
 
     def place(node: int) -> Place:
@@ -76,7 +77,7 @@ def snapshot(project: Project) -> Solution:
         pressures_m=by_node(pressures_m),
         powers_kw={project.link_ids[link]: float(powers_kw[link]) for link in project.pumps},
         total_demand_m3_h=float(demands[project.junctions].sum() * project.flow_m3_h),
-        places={name: place(at) for at, name in enumerate(ids)},
+        places={name: place(index) for index, name in enumerate(ids)},
         ends={
             name: (ids[start], ids[end])
             for name, (start, end) in zip(project.link_ids, project.ends, strict=True)
@@ -84,7 +85,7 @@ def snapshot(project: Project) -> Solution:
         pumps=tuple(project.link_ids[link] for link in project.pumps),
         cut_off=tuple(ids[node] for node in dry),
         blocking_links=tuple(project.link_ids[link] for link in blocking),
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 

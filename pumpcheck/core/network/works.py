@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.zone import Zone
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import LITRES_PER_M3
 
 # [team, kind]: how many pumps of each kind run.
@@ -39,14 +39,10 @@ class Kind:
         return max(float(own_m - lift_m), 0.0)
 
     def speed(self, flow_l_s: Array, lift_m: Array) -> Array:
+        """Solve H(q, s) = lift + R·q² for s. A throttled pump stays at its rated speed."""
         if self.is_throttled:
             return np.ones_like(flow_l_s)
-        a0, a1, a2 = self.pump.curve.head_coefficients
-        rest = (a0 - self.resistance) * flow_l_s**2 - lift_m
-        return np.asarray(
-            (np.sqrt(np.maximum((a1 * flow_l_s) ** 2 - 4 * a2 * rest, 0)) - a1 * flow_l_s)
-            / (2 * a2)
-        )
+        return self.pump.curve.speeds_for(flow_l_s, lift_m, self.resistance)
 
     def flow_range_l_s(self, lift_m: Array) -> tuple[Array, Array]:
         """The least can be above the most: then the pump cannot work against this lift."""
@@ -61,8 +57,8 @@ class Kind:
             return np.asarray(rated_l_s * np.sqrt(np.maximum(lift_m, 0) / max(net_m, 1e-9)))
 
         slowest, fastest = (
-            pump.curve.flow_l_s(lift_m, each, self.resistance)
-            for each in (pump.min_speed, pump.max_speed)
+            pump.curve.flow_l_s(lift_m, speed, self.resistance)
+            for speed in (pump.min_speed, pump.max_speed)
         )
         least = np.maximum(slowest, at_range_end(least_rated_l_s))
         return least, np.minimum(fastest, at_range_end(pump.max_flow_l_s))
@@ -79,13 +75,13 @@ class Works:
     @cached_property
     def teams(self) -> tuple[list[tuple[int, ...]], Teams]:
         """How many of each kind run: the teams that nothing steers, and the others."""
-        every = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
+        all_teams = list(product(*(range(len(kind.members) + 1) for kind in self.kinds)))
         steered = [
             team
-            for team in every
+            for team in all_teams
             if any(n and kind.is_steered for n, kind in zip(team, self.kinds, strict=True))
         ]
-        return sorted(set(every) - set(steered)), np.array(steered, dtype=np.int64).reshape(
+        return sorted(set(all_teams) - set(steered)), np.array(steered, dtype=np.int64).reshape(
             -1, len(self.kinds)
         )
 
@@ -93,12 +89,15 @@ class Works:
         """Return power, excess over the limits in m, and each kind's speed, as [case, team]."""
         flows, outside_l_s = self.split(teams, flow_l_s, lift_m)
         speeds = np.stack(
-            [kind.speed(flows[:, :, at], lift_m[:, None]) for at, kind in enumerate(self.kinds)],
+            [
+                kind.speed(flows[:, :, index], lift_m[:, None])
+                for index, kind in enumerate(self.kinds)
+            ],
             axis=2,
         )
         power_kw = sum(
-            teams[:, at] * kind.pump.electrical_power_kw(flows[:, :, at], speeds[:, :, at])
-            for at, kind in enumerate(self.kinds)
+            teams[:, index] * kind.pump.electrical_power_kw(flows[:, :, index], speeds[:, :, index])
+            for index, kind in enumerate(self.kinds)
         )
         capacity = teams @ [kind.pump.max_flow_l_s for kind in self.kinds]
         return np.asarray(power_kw), RANGE_WEIGHT_M * outside_l_s / capacity, speeds
@@ -107,6 +106,7 @@ class Works:
         """Return one pump's flow as [case, team, kind], and the flow outside the team's range.
 
         From their least flows up, each further litre goes to the kind that pumps it cheapest.
+        That makes dP/dq equal, which is the least power where each P(q) is convex.
         """
         least, most = np.array([kind.flow_range_l_s(lift_m) for kind in self.kinds]).transpose(
             1, 2, 0
@@ -115,8 +115,10 @@ class Works:
         grid = least[:, :, None] + widths[:, :, None] * np.arange(SEGMENTS + 1)
         powers = np.stack(
             [
-                kind.pump.electrical_power_kw(grid[:, at], kind.speed(grid[:, at], lift_m[:, None]))
-                for at, kind in enumerate(self.kinds)
+                kind.pump.electrical_power_kw(
+                    grid[:, index], kind.speed(grid[:, index], lift_m[:, None])
+                )
+                for index, kind in enumerate(self.kinds)
             ],
             axis=1,
         )
@@ -131,7 +133,9 @@ class Works:
         wanted = flow_l_s[:, None] - least @ teams.T
         cases = np.arange(len(lift_m))[:, None]
         full = np.clip((totals < wanted[:, None, :]).sum(axis=1), 1, totals.shape[1] - 1)
-        below, above = (totals[cases, each, np.arange(len(teams))] for each in (full - 1, full))
+        below, above = (
+            totals[cases, segment, np.arange(len(teams))] for segment in (full - 1, full)
+        )
         part = np.clip((wanted - below) / np.maximum(above - below, 1e-12), 0, 1)[:, :, None]
         flows = least[:, None, :] + taken[cases, full - 1] * (1 - part) + taken[cases, full] * part
         outside = (

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.pumps import Pump
 from pumpcheck.core.rising_main.inputs import EROSION_COMPLETE_PA, RisingMainInput
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import (
     DAYS_PER_YEAR,
     HOURS_PER_YEAR,
@@ -71,24 +71,30 @@ class Frequencies:
 
 
 def critical_velocity_m_s(pipe: Pipe, shear_pa: float) -> float:
-    """Return the least velocity that reaches this shear stress."""
+    """Solve τ = λ·ρ·v²/8 for the least v that reaches this shear stress, up to 20 m/s.
+
+    Tränckner et al. (Rostock, 2016) print 0.034 m/s for 0.12 N/m² in their DN 600 main. Their
+    formula needs 0.22 m/s, which is the safe side, and we follow it.
+    """
     velocities = np.geomspace(1e-4, 20, 5000)
     shears = pipe.wall_shear_pa(velocities * pipe.area_m2)
     return float(np.interp(shear_pa, shears, velocities))
 
 
 class Sweep:
-    """The operating points of one pump on the main."""
+    """The operating points of one pump on the main: H(q, s) = static head + ΔH(q).
+
+    The check valve opens at s = √(static head / a2). Only the curve's stable branch counts.
+    """
 
     def __init__(self, pump: Pump, pipe: Pipe, static_head_m: float) -> None:
         self._pump, self._pipe = pump, pipe
-        a0, a1, a2 = pump.curve.head_coefficients
-        self.opening_hz = MAINS_FREQUENCY_HZ * math.sqrt(static_head_m / a2)
+        _a0, _a1, shut_off_m = pump.curve.head_coefficients
+        self.opening_hz = MAINS_FREQUENCY_HZ * math.sqrt(static_head_m / shut_off_m)
         # The speed for a flow has a closed form, and the flow for a speed has none.
         flows = np.geomspace(1e-4, 3, 6000) * pump.max_flow_l_s
         heads = static_head_m + pipe.head_loss_m(flows / LITRES_PER_M3)
-        root = np.sqrt(np.maximum((a1 * flows) ** 2 - 4 * a2 * (a0 * flows**2 - heads), 0))
-        hertz = MAINS_FREQUENCY_HZ * (root - a1 * flows) / (2 * a2)
+        hertz = MAINS_FREQUENCY_HZ * pump.curve.speeds_for(flows, heads)
         stable = slice(int(hertz.argmin()), None)
         self._hertz, self._flows = np.maximum.accumulate(hertz[stable]), flows[stable]
 
@@ -119,10 +125,15 @@ class Sweep:
 def study_frequencies(
     inputs: RisingMainInput, pump: Pump, static_head_m: float, critical_shear_pa: float
 ) -> Frequencies:
+    """Find the least kWh/m³ that moves the volume and reaches the critical shear stress.
+
+    After Tränckner et al. (Rostock, 2016), for one pump within its flow range, on a 50 Hz supply.
+    The rule for flushing runs is our own.
+    """
     pipe = inputs.pipe
     sweep = Sweep(pump, pipe, static_head_m)
     low, high = (
-        round(each * MAINS_FREQUENCY_HZ / STEP_HZ) for each in (pump.min_speed, pump.max_speed)
+        round(speed * MAINS_FREQUENCY_HZ / STEP_HZ) for speed in (pump.min_speed, pump.max_speed)
     )
     table = sweep.duties((np.arange(low, high + 1, dtype=np.float64) * STEP_HZ).round(2))
     # Rated speed needs no converter, so a new converter's own loss counts against the saving.
@@ -164,27 +175,28 @@ def study_frequencies(
     return Frequencies(
         opening_hz=sweep.opening_hz,
         critical_hz=critical_hz if critical_hz <= high * STEP_HZ else None,
-        curve=tuple(_duty(table, at) for at in shown),
+        curve=tuple(_duty(table, index) for index in shown),
         rated=rated,
         best=best,
         recommendation=chosen,
         today=_recommendation(inputs, rated, today) if today and today_copes else None,
-        warnings=tuple(code for code in holds if holds[code]),
+        warnings=codes_that_hold(holds),
     )
 
 
-def _duty(table: dict[str, Array], at: Any) -> Duty:
-    return Duty(**{name: float(column[at]) for name, column in table.items()})
+def _duty(table: dict[str, Array], index: int) -> Duty:
+    return Duty(**{name: float(column[index]) for name, column in table.items()})
 
 
-def _cheapest(table: dict[str, Array], allowed: Any = True) -> Duty | None:
+def _cheapest(table: dict[str, Array], allowed: Mask | bool = True) -> Duty | None:
     energies = np.where(allowed, table["specific_energy_kwh_m3"], np.inf)
-    return _duty(table, energies.argmin()) if np.isfinite(energies).any() else None
+    return _duty(table, int(energies.argmin())) if np.isfinite(energies).any() else None
 
 
 def _recommendation(
     inputs: RisingMainInput, rated: Duty | None, duty: Duty, flush: Duty | None = None
 ) -> Recommendation:
+    """Return e = Σ share · e_duty over run-ups, flushing runs and the duty itself."""
     way = Recommendation(
         duty=duty, specific_energy_kwh_m3=duty.specific_energy_kwh_m3, hours_per_year=None
     )
@@ -206,6 +218,6 @@ def _recommendation(
     parts.append((1 - way.run_up_share - way.flush_share, duty))
     return replace(
         way,
-        specific_energy_kwh_m3=sum(share * each.specific_energy_kwh_m3 for share, each in parts),
-        hours_per_year=sum(share * volume_m3 / each.flow_m3_h for share, each in parts),
+        specific_energy_kwh_m3=sum(share * part.specific_energy_kwh_m3 for share, part in parts),
+        hours_per_year=sum(share * volume_m3 / part.flow_m3_h for share, part in parts),
     )

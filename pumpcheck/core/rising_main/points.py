@@ -29,7 +29,11 @@ class OperatingPoint:
 
 
 def flow_from_power_l_s(pump: Pump, power_kw: float, speed: float) -> float | str:
-    """Solve P(q, s) for q, or return the code that says why it cannot be trusted."""
+    """Solve P(q, s) for q, or return the code that says why it cannot be trusted.
+
+    After Tränckner et al. (Rostock, 2016), who found 7 to 8 % too little without calibration. It
+    holds where P(q) has one solution, and 1 % of power means at most 10 % of flow.
+    """
     flows = np.linspace(0.02, 1.1, 2000) * pump.max_flow_l_s * speed
     powers = pump.electrical_power_kw(flows, speed)
     if np.ptp(powers) < LEAST_POWER_ELASTICITY * powers.mean():
@@ -37,9 +41,9 @@ def flow_from_power_l_s(pump: Pump, power_kw: float, speed: float) -> float | st
     crossings = np.flatnonzero(np.diff(powers > power_kw))
     if len(crossings) != 1:
         return "power_ambiguous" if len(crossings) else "power_off_curve"
-    at = crossings[0]
-    slope = (powers[at + 1] - powers[at]) / (flows[at + 1] - flows[at])
-    flow_l_s = float(flows[at] + (power_kw - powers[at]) / slope)
+    before = crossings[0]
+    slope = (powers[before + 1] - powers[before]) / (flows[before + 1] - flows[before])
+    flow_l_s = float(flows[before] + (power_kw - powers[before]) / slope)
     return (
         "power_too_flat" if abs(slope) * flow_l_s < LEAST_POWER_ELASTICITY * power_kw else flow_l_s
     )

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.rising_main.points import OperatingPoint
-from pumpcheck.core.series import Array
 from pumpcheck.core.units import SECONDS_PER_HOUR
 
 CONFIDENCE = 0.95
@@ -41,13 +41,16 @@ class Survey:
 def fit_survey(pipe: Pipe, points: Sequence[OperatingPoint]) -> Survey:
     """Fit H = H_0 + κ·ΔH(Q, h). The bed is the h at which κ is 1.
 
-    A bed scales the loss and hardly bends it, so κ has Student's distribution where h, which
-    acts as h^1.5 and stops at zero, has none.
+    After Tränckner et al. (Rostock, 2016), for three or more points and a bed of up to 0.8 d. Air,
+    a wrong roughness and a worn impeller all read as sediment.
+
+    The band is our own. A bed scales the loss and hardly bends it, so κ has Student's distribution
+    where h, which acts as h^1.5 and stops at zero, has none.
     """
     from scipy.optimize import brentq
 
     survey = Survey(date=points[0].date, points=tuple(points))
-    usable = [(each.flow_m3_h, each.head_m) for each in points if not each.refusal]
+    usable = [(point.flow_m3_h, point.head_m) for point in points if not point.refusal]
     if len(usable) < LEAST_POINTS:
         return replace(survey, doubt="too_few_points")
     flows_m3_h, heads_m = np.array(usable, dtype=float).T
@@ -93,11 +96,14 @@ def fit_survey(pipe: Pipe, points: Sequence[OperatingPoint]) -> Survey:
 
 
 def is_rising(surveys: Sequence[Survey]) -> bool:
-    """True if the last height leaves the scatter of those before it, or all of them drift up."""
+    """True if the last height leaves the scatter of those before it, or all of them drift up.
+
+    Our own test, by Student's t at 95 %. A drift needs four surveys.
+    """
     known = [
-        (each.date.toordinal(), each.sediment_height_m, each.low_m, each.high_m)
-        for each in surveys
-        if each.date and not each.doubt
+        (survey.date.toordinal(), survey.sediment_height_m, survey.low_m, survey.high_m)
+        for survey in surveys
+        if survey.date and not survey.doubt
     ]
     if len(known) < 2:
         return False

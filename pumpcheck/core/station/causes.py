@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumpcheck.core.series import Array
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.station.trace import Trace
 
 MOST_STEPS = 4000
@@ -36,6 +36,7 @@ def split_saving(
     """First raise today's level, then change its mix of pump types. The rest is the speed.
 
     Energy counts at the mean price paid today. What that leaves of the money is due to the hours.
+    The split is our own, and another order of the causes would give other parts.
     """
     rise_m = pumping_level_m(rule) - pumping_level_m(today)
     raised_kwh_a = today_kwh_a * _kw_per_l_s(today, rise_m) / _kw_per_l_s(today, 0)
@@ -72,7 +73,7 @@ def _share_saved_by_order(today: Trace, rule: Trace) -> float:
     speeds = [pump.max_speed for pump in plant.pumps]
     specific = np.zeros(len(speeds))
     for index in range(len(speeds)):
-        counts = tuple(int(other == index) for other in range(len(speeds)))
+        counts = plant.one_pump_of(index)
         flows = plant.one_step_flows_l_s(counts, speeds, level_m)
         if not flows[index]:
             return 0.0

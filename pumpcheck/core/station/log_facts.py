@@ -1,18 +1,16 @@
 """What a station's log tells with no model of its pumps."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
-from pumpcheck.core.series import STEP_S, Array
+from pumpcheck.core.series import STEP_S
+from pumpcheck.core.station.logged_steps import History
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.station.running import first_known
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR
-
-if TYPE_CHECKING:
-    from pumpcheck.core.station.history import History
 
 HOURS_PER_STEP = STEP_S / SECONDS_PER_HOUR
 LEAST_HOURS_A_MONTH = 0.5
@@ -37,17 +35,20 @@ class LogFacts:
     pumps: tuple[PumpFacts, ...]
 
 
-def log_facts(history: "History", plant: Plant) -> LogFacts:
-    """An efficiency needs a head, which comes from the system curve."""
+def log_facts(history: History, plant: Plant) -> LogFacts:
+    """Return each pump's kWh/m³ = ΣP / ΣQ, and its η = Σ ρ·g·Q·H / ΣP while it runs.
+
+    The head comes from the system curve, so η is only as good as the stated heads and resistances.
+    """
 
     def energy_kwh(power_kw: Array) -> float | None:
         return None if np.isnan(power_kw).all() else float(np.nansum(power_kw) * HOURS_PER_STEP)
 
-    def ratio(above: Array, below: Array, where: Any = True) -> float | None:
+    def ratio(above: Array, below: Array, where: Mask | bool = True) -> float | None:
         both = ~np.isnan(above + below) & where
         return float(above[both].sum() / below[both].sum()) if below[both].sum() > 0 else None
 
-    def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Any = True) -> float | None:
+    def kwh_per_m3(power_kw: Array, flow_l_s: Array, where: Mask | bool = True) -> float | None:
         return ratio(power_kw, flow_l_s * SECONDS_PER_HOUR / LITRES_PER_M3, where)
 
     months = history.clock_s.astype("datetime64[s]").astype("datetime64[M]")

@@ -2,6 +2,11 @@
 
 A backward pass finds the least cost to go from each node of a grid of volumes. A forward pass
 then steers the true, continuous level by those costs, and rotates the pumps.
+
+    J(t, V, set) = least of: price · P · Δt + cost of a start + J(t + Δt, V + (inflow − Q) · Δt)
+
+The search is our own: Kramer (ETH Zurich, 2015) optimises each minute alone. It needs the whole
+inflow in advance, and is only near the optimum where rotation or the limit on starts binds.
 """
 
 import math
@@ -9,8 +14,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.core.series import Array
 from pumpcheck.core.station.points import operating_points
 from pumpcheck.core.station.rotation import Rotation
 from pumpcheck.core.station.task import END_TOLERANCE_M, Task, starts_between
@@ -83,9 +88,13 @@ class _Solver:
         # All [end of the cell, cell, running set, choice].
         choices = CHOICES if any(pump.has_converter for pump in task.plant.pumps) else 1
         points = [operating_points(task.plant, counts, self.levels_m, choices) for counts in sets]
-        self.speeds = np.stack([each.speeds for each in points], axis=2)
-        self.drop = np.stack([each.flow_l_s for each in points], axis=2) * cells_per_l_s
-        kwh = np.stack([each.power_kw for each in points], axis=2) * task.step_s / SECONDS_PER_HOUR
+        self.speeds = np.stack([of_set.speeds for of_set in points], axis=2)
+        self.drop = np.stack([of_set.flow_l_s for of_set in points], axis=2) * cells_per_l_s
+        kwh = (
+            np.stack([of_set.power_kw for of_set in points], axis=2)
+            * task.step_s
+            / SECONDS_PER_HOUR
+        )
         is_possible = np.isfinite(kwh)
         # Kept apart from the energy, which a price of zero or less would make attractive.
         self.barrier = np.where(is_possible, 0, _NEVER)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.series import Array, Log, LogNote, Quantity
+from pumpcheck.core.series import Log, LogNote, Quantity
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 
@@ -47,7 +48,9 @@ def with_pumps_in_order(log: Log, plant: Plant) -> Log:
             numbers = {pump: free[types[pump]].pop(0) for pump in logged}
     return replace(
         log,
-        columns={(key[0], numbers.get(key[1], 0)): each for key, each in log.columns.items()},
+        columns={
+            (key[0], numbers.get(key[1], 0)): readings for key, readings in log.columns.items()
+        },
         pump_names={numbers[pump]: log.pump_names.get(pump, str(pump)) for pump in logged},
         notes=(*log.notes, *notes),
         is_pump_order_open=False,
@@ -76,7 +79,7 @@ def _best_types(log: Log, plant: Plant, numbers: dict[int, int]) -> dict[int, in
     means = {key: readings.means(steps_s) for key, readings in log.columns.items()}
     unknown = np.full(len(steps_s), np.nan)
     activity = {pump: _activity(means, pump) for pump in numbers}
-    running = np.sum([each > 0.1 for each in activity.values()], axis=0)
+    running = np.sum([signal > 0.1 for signal in activity.values()], axis=0)
 
     costs = []
     for pump, number in numbers.items():
@@ -89,7 +92,9 @@ def _best_types(log: Log, plant: Plant, numbers: dict[int, int]) -> dict[int, in
         steady = {quantity: values[activity[pump] > 0.8] for quantity, values in own.items()}
         misfits = [_misfit(plant, index, steady) for index in range(len(plant.pumps))]
         stays = plant.type_of[number - 1]
-        costs.append([misfits[index] + CLEAR_LEAD * (index != stays) for index in plant.type_of])
+        costs.append(
+            [misfits[index] + (0 if index == stays else CLEAR_LEAD) for index in plant.type_of]
+        )
     places = linear_sum_assignment(costs)[1]
     return {pump: plant.type_of[place] for pump, place in zip(numbers, places, strict=True)}
 
@@ -100,7 +105,9 @@ def _activity(means: dict[tuple[Quantity, int], Array], pump: int) -> Array:
     quantity = next(quantity for quantity in quantities if (quantity, pump) in means)
     values = np.nan_to_num(means[quantity, pump])
     peak = max(
-        np.nan_to_num(each).max() for key, each in means.items() if key[0] == quantity and key[1]
+        np.nan_to_num(logged).max()
+        for key, logged in means.items()
+        if key[0] == quantity and key[1]
     )
     is_active = values > 0.05 * peak
     return values / np.percentile(values[is_active], 90) if is_active.any() else values * 0
@@ -120,7 +127,7 @@ def _misfit(plant: Plant, index: int, steady: dict[Quantity, Array]) -> float:
     share_on = 1.0
     if speed < 0.9 * pump.min_speed:
         share_on, speed = speed / pump.max_speed, pump.max_speed
-    [alone_l_s] = plant.flows_l_s([1], [speed], usual.get("level", 0.0), [index])
+    [alone_l_s] = plant.flows_l_s([1], [speed], np.asarray(usual.get("level", 0.0)), [index])
     flow_l_s = float(np.clip(alone_l_s, pump.min_flow_l_s * speed, pump.max_flow_l_s * speed))
     model: dict[Quantity, float] = {
         "flow": flow_l_s,

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.series import Array, Log, LogNote, Mask, Quantity, Readings
+from pumpcheck.core.series import Log, LogNote, Quantity, Readings
 from pumpcheck.core.station.plant import Plant
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 
@@ -102,7 +103,9 @@ def _share_by_load(log: Log, key: tuple[Quantity, int], pump: Pump, usual: float
         return _share_on(load, LOAD_TOLERANCE, 1.0)
     # Compare with the whole station's peak too, since a pump that never runs has only noise.
     peak = max(
-        each.values.max() for other, each in log.columns.items() if other[0] == key[0] and other[1]
+        readings.values.max()
+        for other, readings in log.columns.items()
+        if other[0] == key[0] and other[1]
     )
     is_active = readings.values > IDLE_SHARE * min(peak, usual)
     return Readings(readings.seconds, is_active.astype(float), readings.held_s)
@@ -151,7 +154,7 @@ def placed_runs(on: Array) -> Mask:
     running = shares >= 1
     edges = [0, *(np.flatnonzero(np.diff(shares, axis=0).any(axis=1)) + 1).tolist(), len(on)]
     is_partial = (shares > 0) & ~running
-    has_partial, owed = is_partial.any(axis=1), np.zeros(on.shape[1])
+    has_partial, owed = np.asarray(is_partial.any(axis=1)), np.zeros(on.shape[1])
     for start, stop in pairwise(edges):
         if not has_partial[start]:
             continue

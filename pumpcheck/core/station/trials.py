@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpcheck.core.series import Mask
+from pumpcheck.core.arrays import Mask
 from pumpcheck.core.station.days import Days
 from pumpcheck.core.station.rule import Emptying, Stage, run_rule
 from pumpcheck.core.station.task import Task
@@ -88,6 +88,7 @@ class Reserve:
 
 
 def storm_reserve(trace: Trace) -> Reserve:
+    """Return V(highest level) − V(level) in dry weather. `days.py` says which days are dry."""
     task, sump = trace.task, trace.task.plant.sump
     is_counted = Days.of(task).dry_steps
     if task.days > 0.25:  # the first hour still shows the level that the log began with

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.core.series import Array, Mask
 from pumpcheck.core.station.days import Days, tuning_steps
 from pumpcheck.core.station.rule import Emptying, Stage, ladder, run_rule
 from pumpcheck.core.station.screening import Scores, screen
@@ -194,9 +194,9 @@ def _preferring_calm(scores: Scores, task: Task) -> Scores:
 def _children(parents: Array, random: np.random.Generator) -> Array:
     """Move one of the best along the difference of two others, and scatter it a little."""
     leaders = parents[random.integers(PARENTS // 3, size=POPULATION)]
-    one, other = parents[random.integers(PARENTS, size=(2, POPULATION))]
+    first, second = parents[random.integers(PARENTS, size=(2, POPULATION))]
     scatter = random.normal(0, 0.05, leaders.shape)
-    return np.asarray(np.clip(leaders + 0.7 * (one - other) + scatter, 0, 1))
+    return np.asarray(np.clip(leaders + 0.7 * (first - second) + scatter, 0, 1))
 
 
 def _together(results: list[Scores]) -> Scores:

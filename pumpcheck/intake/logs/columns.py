@@ -7,8 +7,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import Limits
-from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.series import LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
 from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
@@ -164,7 +165,10 @@ def numbers(
             )
             raise FileError(message.format(title=column.title, text=cell))
         state = state_in(cell) if is_state and not meanings else None
-        values[cell] = meanings[0] if meanings else np.nan if state is None else float(state)
+        if meanings:
+            values[cell] = meanings[0]
+        else:
+            values[cell] = np.nan if state is None else float(state)
     found = np.array([values[cell] for cell in cells])
     if unreadable := int(np.isnan(found).sum()) - cells.count(""):
         notes.append(LogNote("unreadable", unreadable, column.title))

@@ -9,9 +9,10 @@ from pathlib import PurePath
 import numpy as np
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.fit import Readings
 from pumpcheck.core.network.zone import Zone
-from pumpcheck.core.series import Array, LogNote
+from pumpcheck.core.series import LogNote
 from pumpcheck.core.series import Readings as TimedValues
 from pumpcheck.core.units import PA_PER_BAR, SECONDS_PER_HOUR
 from pumpcheck.core.water import Water
@@ -106,7 +107,7 @@ def _read_file(
     *,
     is_timed: bool,
 ) -> tuple[Array, dict[tuple[str, str], Array]]:
-    pumps = {each.id for each in zone.given.pumps}
+    pumps = {pump.id for pump in zone.given.pumps}
     names = sorted({*zone.number, *pumps}, key=len, reverse=True)
     spelt = {name.casefold(): name for name in names}
     # Case matters only where it alone tells two names apart.
@@ -120,8 +121,8 @@ def _read_file(
     def meaning(title: str, unit: str = "") -> _Meaning | None:
         text = split_title(title)[0]
         named = [
-            (as_in_model(each[1]), f"{text[: each.start()]} {text[each.end() :]}")
-            for each in pattern.finditer(text)
+            (as_in_model(match[1]), f"{text[: match.start()]} {text[match.end() :]}")
+            for match in pattern.finditer(text)
         ]
         if len(in_name) == 1 and text:
             named.append((as_in_model(in_name[0]), text))
@@ -136,7 +137,7 @@ def _read_file(
         most_rows=MOST_ROWS,
     )
     notes += sheet.notes
-    clocks = [each for each in sheet.columns if role_of(each.title) == "time"][:2]
+    clocks = [column for column in sheet.columns if role_of(column.title) == "time"][:2]
     rows, times = (
         np.arange(len(sheet.row_numbers)),
         np.arange(len(sheet.row_numbers), dtype=np.float64),
@@ -147,7 +148,9 @@ def _read_file(
         rows, _clock_s, times = time_axis(clocks, day_first, notes)
 
     meanings = [
-        (each, meaning(each.title, each.unit)) for each in sheet.columns if each not in clocks
+        (column, meaning(column.title, column.unit))
+        for column in sheet.columns
+        if column not in clocks
     ]
     marks = decimal_marks(cell for column, found in meanings if found for cell in column.cells)
     values: dict[tuple[str, str], Array] = {}
@@ -224,7 +227,7 @@ def _by_place(columns: dict[tuple[str, str], Array], zone: Zone, count: int) -> 
         feeds[:, zone.number[pump.from_]] -= flow
     for (quantity, name), values in columns.items():
         if name in zone.number:
-            at = zone.number[name]
+            node = zone.number[name]
             target = {"feed": feeds, "demand": demands}.get(quantity, heads_m)
-            target[:, at] = values + zone.elevations_m[at] * (quantity == "pressure")
+            target[:, node] = values + zone.elevations_m[node] if quantity == "pressure" else values
     return Readings(heads_m, feeds, demands)

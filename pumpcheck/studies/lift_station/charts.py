@@ -24,14 +24,14 @@ def curves(given: StationInput, plant: Plant) -> Chart:
             series.append(
                 Series(name, flows.tolist(), pump.curve.head_m(flows, speed).tolist(), colour)
             )
-    flows = np.linspace(0, 1.1 * max(max(each.x) for each in series), 25)
+    flows = np.linspace(0, 1.1 * max(max(line.x) for line in series), 25)
     for name, level_m in ((_("System"), given.min_level_m), ("", given.max_level_m)):
         series.append(
             Series(
                 name, flows.tolist(), plant.head_m(level_m, flows, flows).tolist(), "ink", "dashed"
             )
         )
-    top_m = 1.2 * max(*(max(each.y) for each in series[:-2]), series[-2].y[0])
+    top_m = 1.2 * max(*(max(line.y) for line in series[:-2]), series[-2].y[0])
     return Chart(
         title=_("Pump and system curves"),
         caption=_(
@@ -45,6 +45,7 @@ def curves(given: StationInput, plant: Plant) -> Chart:
 
 
 def energies(result: StationResult) -> Chart | None:
+    colours: dict[str, Colour] = {"logged": "grey", "two_point": "grey", "rule": "water"}
     bars = []
     for key, scenario in result.scenarios.items():
         if (
@@ -52,9 +53,7 @@ def energies(result: StationResult) -> Chart | None:
             and scenario.compared_energy_kwh is not None
             and (scenario.feasible or key == result.baseline)
         ):
-            colour: Colour = (
-                "grey" if key in ("logged", "two_point") else "water" if key == "rule" else "sky"
-            )
+            colour = colours.get(key, "sky")
             kwh = scenario.compared_energy_kwh
             bars.append(
                 Bar(str(SCENARIOS[key]), 0, kwh, with_unit(significant(kwh), "kWh"), colour)
@@ -161,19 +160,19 @@ def months(result: StationResult) -> Chart | None:
     by_pump = monthly_kwh_m3(result)
     if not by_pump:
         return None
-    every = sorted(set().union(*by_pump.values()))
+    all_months = sorted(set().union(*by_pump.values()))
     colours = (*SERIES_COLOURS, "ink")
     series = [
         Series(
             name,
-            [every.index(month) for month in sorted(figures)],
+            [all_months.index(month) for month in sorted(figures)],
             [figures[month] for month in sorted(figures)],
             colours[number % len(colours)],
             "line_and_dots" if number < len(colours) else "dashed",
         )
         for number, (name, figures) in enumerate(by_pump.items())
     ]
-    ticks = [(index, month_text(month)) for index, month in enumerate(every)]
+    ticks = [(index, month_text(month)) for index, month in enumerate(all_months)]
     values = [value for line in series for value in line.y]
     return Chart(
         title=_("Specific energy of each pump by month"),
@@ -243,7 +242,7 @@ def trade_off(result: StationResult) -> Chart | None:
     trades = sorted(result.trade_off, key=lambda trade: trade.starts)
     if len(trades) < 2:
         return None
-    starts, kwh = [each.starts for each in trades], [each.energy_kwh for each in trades]
+    starts, kwh = [trade.starts for trade in trades], [trade.energy_kwh for trade in trades]
     return Chart(
         title=_("Energy against starts"),
         caption=_("The optimum for the first day, as a start is made dearer or cheaper."),

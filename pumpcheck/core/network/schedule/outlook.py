@@ -11,9 +11,9 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.network.schedule.linear import SHORTAGE_PRICE, Programme, Sample, Step, fit_step
 from pumpcheck.core.network.schedule.problem import Problem, State
-from pumpcheck.core.series import Array
 
 MOST_PLANES = 300
 MOST_PROBES = 400
@@ -52,15 +52,16 @@ class Outlook:
     def learn(self, seen: Sequence[Sequence[Sample]], peak_kw: float, seconds: float) -> None:
         """Fit the model to what a beam has seen, and lay planes where it went."""
         problem = self._problem
-        for interval, some in enumerate(seen):
-            self._probe(interval, some, PROBING_SHARE * seconds / problem.intervals)
+        for interval, interval_samples in enumerate(seen):
+            self._probe(interval, interval_samples, PROBING_SHARE * seconds / problem.intervals)
         if not self._steps:
             self.scale = (
-                sum(fmean(abs(each.after.cost) for each in some) for some in self._probes) or 1.0
+                sum(fmean(abs(probe.after.cost) for probe in probes) for probes in self._probes)
+                or 1.0
             )
         self._steps = [
-            fit_step(problem, some, probes, peak_kw)
-            for some, probes in zip(seen, self._probes, strict=True)
+            fit_step(problem, samples, probes, peak_kw)
+            for samples, probes in zip(seen, self._probes, strict=True)
         ]
 
         programme = Programme(problem, self._steps, self.scale)
@@ -70,10 +71,10 @@ class Outlook:
         while not len(self._planes[0]) or (
             time.monotonic() < until and len(self._planes[-1]) < MOST_PLANES
         ):
-            for at, plane in enumerate(
+            for later, plane in enumerate(
                 programme.planes(first, np.array(state.levels)), start=first
             ):
-                self._planes[at] = np.vstack([self._planes[at], plane])
+                self._planes[later] = np.vstack([self._planes[later], plane])
             if problem.intervals == 1 or not len(self._planes[0]):
                 break
             first = int(self._random.integers(1, problem.intervals))
@@ -89,15 +90,12 @@ class Outlook:
         problem, random, until = self._problem, self._random, time.monotonic() + seconds
         sizes = [len(group.options) for group in problem.groups]
         fresh: list[Sample] = []
-        # With nothing seen, each option needs a try, unless the network is very slow.
-        while len(fresh) < MOST_PROBES / 4 and (
-            not fresh
-            or time.monotonic()
-            < until
-            + FIRST_PROBES_S
-            / problem.intervals
-            * (not seen and len(fresh) < sum(problem.block_sizes))
-        ):
+        while len(fresh) < MOST_PROBES / 4:
+            # With nothing seen, each option needs a try, unless the network is very slow.
+            has_untried = not seen and len(fresh) < sum(problem.block_sizes)
+            overtime_s = FIRST_PROBES_S / problem.intervals if has_untried else 0.0
+            if fresh and time.monotonic() >= until + overtime_s:
+                break
             choice = random.integers(sizes)
             if seen:
                 near = seen[int(random.integers(len(seen)))]
