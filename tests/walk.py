@@ -8,7 +8,7 @@ from pumpcheck.accounts.models import Firm
 from pumpcheck.audits.models import ImportJob
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.plan.deciding import decide
-from pumpcheck.plan.models import State
+from pumpcheck.plan.models import DownloadJob, State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.site.models import FirstSteps
@@ -27,6 +27,7 @@ MEMBERS = "managers and engineers of the utility"
 ENGINEERS = "any engineer"
 OWN_ENGINEERS = "engineers of the utility"
 ADMINS = "admins"
+REQUESTER = "the engineer who asked for it"
 
 
 def url_names(patterns=None, prefix=""):
@@ -64,6 +65,7 @@ def build_world(pump, engineer, admin):
         measure=measure,
         studies=studies,
         import_job=ImportJob.objects.create(user=engineer, chosen={}, state="interrupted"),
+        download=DownloadJob.objects.create(user=engineer, kind="zip", state="interrupted"),
         sizings=sizings,
         pump=pump,
         station=pump.station,
@@ -161,6 +163,9 @@ def routes(world):
         ("field:settle", [draft.pk], OWN_ENGINEERS),
         ("portfolio", [], LOGGED_IN),
         ("portfolio_download", ["csv"], LOGGED_IN),
+        ("ask_download", ["zip"], LOGGED_IN),
+        ("download_job", [world.download.pk], REQUESTER),
+        ("download_file", [world.download.pk], REQUESTER),
         ("import", [], ENGINEERS),
         ("import_confirm", [], ENGINEERS),
         ("import_job", [world.import_job.pk], OWN_ENGINEERS),

@@ -1,12 +1,12 @@
 import uuid
 
-from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Pump
+from pumpcheck.records.background import Job
 from pumpcheck.records.models import Record
 
 
@@ -80,44 +80,19 @@ class ListTitle(models.Model):
         return self.title
 
 
-class ImportJob(models.Model):
-    """A long list that a worker imports. The row is the truth: the queue only wakes the worker."""
+class ImportJob(Job):
+    """A long list that a worker imports."""
 
-    class State(models.TextChoices):
-        WAITING = "waiting"
-        RUNNING = "running"
-        DONE = "done"
-        # In each of these, nothing was imported.
-        CANCELLED = "cancelled"
-        INTERRUPTED = "interrupted"
-        OUT_OF_DATE = "out_of_date"
-        FAILED = "failed"
+    task = "pumpcheck.audits.exchange.tasks.execute"
 
-    OPEN = (State.WAITING, State.RUNNING)
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     # Names the uploaded file. See exchange.uploads.
     token = models.CharField(max_length=32)
     chosen = models.JSONField()
-    language = models.CharField(max_length=10)
-    state = models.CharField(max_length=12, choices=State, default=State.WAITING)
-    heartbeat = models.DateTimeField(default=timezone.now)
-    progress = models.FloatField(default=0)
     # Once it is done, the numbers of the rows for each action.
     outcome = models.JSONField(default=dict)
-    # Until its user has seen how it ended, the portfolio leads to it.
-    end_was_seen = models.BooleanField(default=False)
-
-    def __str__(self) -> str:
-        return f"{self.user}: {self.state}"
 
     def get_absolute_url(self) -> str:
         return reverse("import_job", args=[self.pk])
-
-    @property
-    def is_open(self) -> bool:
-        return self.state in self.OPEN
 
 
 class StagedReports(models.Model):

@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 import msgspec
 from django.db import models
 from django.urls import reverse
@@ -9,6 +11,10 @@ from pumpcheck.accounts.models import User, Utility
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.plan.verification.stored import Verification
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.records.background import Job
+
+# In the file storage. Its files pass, and belong in no backup.
+DOWNLOADS_FOLDER = "downloads"
 
 
 class State(models.TextChoices):
@@ -119,3 +125,29 @@ class Measure(models.Model):
 
 def in_active_language(texts: dict[str, str]) -> str:
     return texts.get(get_language()) or texts.get("en") or texts.get("", "")
+
+
+class DownloadJob(Job):
+    """A large download of the portfolio, which a worker makes."""
+
+    task = "pumpcheck.plan.downloads.tasks.execute"
+    KEPT_HOURS = 24
+
+    kind = models.CharField(max_length=3)  # zip or pdf
+    # The portfolio's search, filter and order, as in its address.
+    query = models.TextField(blank=True)
+    # The ids of the utilities that the file tells of. Whoever fetches it must still belong to all.
+    utilities = models.JSONField(default=list)
+    disk_was_full = models.BooleanField(default=False)
+
+    def get_absolute_url(self) -> str:
+        return reverse("download_job", args=[self.pk])
+
+    @property
+    def file_name(self) -> str:
+        """No FileField, since a backup takes the files of those."""
+        return f"{DOWNLOADS_FOLDER}/{self.pk}.{self.kind}"
+
+    @property
+    def kept_until(self) -> datetime:
+        return self.heartbeat + timedelta(hours=self.KEPT_HOURS)

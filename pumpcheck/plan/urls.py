@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from pumpcheck.audits.portfolio import views as portfolio
+from pumpcheck.plan.downloads import views as downloads
 from pumpcheck.plan.portfolio import PlannedPortfolio
 from pumpcheck.plan.views import measures, plans
 
@@ -27,4 +28,7 @@ urlpatterns = [
         _LED_BY_THE_PLAN,
         name="portfolio_download",
     ),
+    path("portfolio/downloads/new.<slug:kind>", downloads.ask, name="ask_download"),
+    path("portfolio/downloads/<uuid:pk>/", downloads.progress, name="download_job"),
+    path("portfolio/downloads/<uuid:pk>/file/", downloads.fetch, name="download_file"),
 ]

@@ -7,12 +7,17 @@ from django.http import FileResponse
 from django.utils import timezone
 
 from pumpcheck.records.issuing import current_letterhead, imprint_from
-from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.reports.pdf import giving_way, render_pdf
 from pumpcheck.reports.report import Report
 
 
+def printed_today(report: Report) -> bytes:
+    imprint = imprint_from(current_letterhead(author=""), date=timezone.localdate())
+    with giving_way():
+        return render_pdf([report], imprint)
+
+
 def todays_pdf(report: Report) -> FileResponse:
-    today = timezone.localdate()
-    pdf = render_pdf([report], imprint_from(current_letterhead(author=""), date=today))
+    today, pdf = timezone.localdate(), printed_today(report)
     words = re.sub(r"\W+", "-", f"{report.kind} {report.subject()}").strip("-")[:100]
     return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"{words}_{today}.pdf")

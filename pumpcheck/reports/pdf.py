@@ -2,8 +2,10 @@
 
 import multiprocessing
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
@@ -11,29 +13,60 @@ from django.utils.translation import get_language
 from pumpcheck.reports.printing import become_printer, data_url, print_pdf
 from pumpcheck.reports.report import Imprint, Report
 
+
+class _Printer:
+    """A process that prints one PDF after the other. It starts when needed, and again if killed."""
+
+    def __init__(self, *, gives_way: bool) -> None:
+        self._gives_way = gives_way
+        self._one_at_a_time = threading.Lock()
+        self._process: ProcessPoolExecutor | None = None
+
+    def start(self) -> ProcessPoolExecutor:
+        spawn = multiprocessing.get_context("spawn")
+        self._process = ProcessPoolExecutor(1, spawn, become_printer, (self._gives_way,))
+        return self._process
+
+    def print_pdf(self, pages: Sequence[str]) -> bytes:
+        with self._one_at_a_time:
+            try:
+                return (self._process or self.start()).submit(print_pdf, pages).result()
+            except BrokenExecutor:
+                return self.start().submit(print_pdf, pages).result()
+
+
+# A server has two, by whether they give way. Commands and workers have none.
+_printers: dict[bool, _Printer] = {}
+_gives_way = ContextVar("gives_way", default=False)
 # Neither Pango's font map nor matplotlib may be used by two threads at once.
 _one_at_a_time = threading.Lock()
-_printer: ProcessPoolExecutor | None = None
 
 
 def render_pdf(reports: Sequence[Report], imprint: Imprint) -> bytes:
     """Render in the active language."""
     pages = [_html(report, imprint) for report in reports]
+    if _printers:
+        return _printers[_gives_way.get()].print_pdf(pages)
     with _one_at_a_time:
-        if _printer is None:
-            return print_pdf(pages)
-        try:
-            return _printer.submit(print_pdf, pages).result()
-        except BrokenExecutor:
-            return print_in_another_process().submit(print_pdf, pages).result()
+        return print_pdf(pages)
+
+
+@contextmanager
+def giving_way() -> Iterator[None]:
+    """Send the PDFs of this block to the printer for long work, so that issuing never waits."""
+    before = _gives_way.set(True)
+    try:
+        yield
+    finally:
+        _gives_way.reset(before)
 
 
 def print_in_another_process() -> ProcessPoolExecutor:
     """A PDF holds Python's lock for a second, in which a server could answer nobody."""
-    global _printer
-    _printer = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), become_printer)
-    _printer.submit(bool)  # starts it now, so that the first report does not wait
-    return _printer
+    _printers.update({False: _Printer(gives_way=False), True: _Printer(gives_way=True)})
+    process = _printers[False].start()
+    process.submit(bool)  # starts it now, so that the first report does not wait
+    return process
 
 
 def _html(report: Report, imprint: Imprint) -> str:

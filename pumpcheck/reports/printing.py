@@ -17,6 +17,7 @@ import msgspec
 
 from pumpcheck.paths import ASSETS
 from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.priority import lower_priority
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
 # Users' text cannot fake these, since their quotes are escaped.
@@ -40,7 +41,7 @@ def print_pdf(pages: Sequence[str]) -> bytes:
     return pdf
 
 
-def become_printer() -> None:
+def become_printer(gives_way: bool = False) -> None:
     """Prepare a server's printing process: warm, modest, and gone when the server is."""
 
     def follow_parent() -> None:
@@ -48,10 +49,9 @@ def become_printer() -> None:
             parent.join()
             os._exit(0)
 
+    lower_priority(gives_way=gives_way)
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        os.nice(5)
     logging.disable(logging.WARNING)  # the libraries' remarks on fonts
     importlib.import_module("pumpcheck.reports.charts_svg")
     _styles()

@@ -84,3 +84,8 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (target.form && "submitOnChange" in target.form.dataset) submitForm(target.form);
 });
+
+// Whoever has waited for a file gets it without another click.
+document.addEventListener("htmx:load", ({ target }) => {
+  target.querySelector("[data-follow-on-arrival]")?.click();
+});

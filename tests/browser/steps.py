@@ -68,5 +68,8 @@ def wait_until_saved(page):
 
 def download_pdf(page, link="Download PDF"):
     with page.expect_download() as download:
-        page.get_by_role("link", name=link, exact=True).first.tap()
+        button, anchor = (
+            page.get_by_role(role, name=link, exact=True) for role in ("button", "link")
+        )
+        button.or_(anchor).first.tap()
     return pdf_pages(download.value.path().read_bytes())

@@ -12,6 +12,7 @@ ALLOWED = {
     "engineer": {walk.PUBLIC, walk.LOGGED_IN, walk.MEMBERS, walk.ENGINEERS, walk.OWN_ENGINEERS},
 }
 ALLOWED["admin"] = ALLOWED["engineer"] | {walk.ADMINS}
+ALLOWED["engineer"].add(walk.REQUESTER)
 
 
 @pytest.fixture

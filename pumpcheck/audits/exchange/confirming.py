@@ -59,7 +59,7 @@ def progress(request: Request, pk: uuid.UUID) -> HttpResponse:
     jobs.notice_silence()
     job = get_object_or_404(jobs.visible_to(request.user), pk=pk)
     if request.method == "POST":
-        jobs.cancel(job)
+        job.cancel()
         job.refresh_from_db()
     if not job.is_open and job.user == request.user:
         ImportJob.objects.filter(pk=job.pk).update(end_was_seen=True)

@@ -13,6 +13,7 @@ from pumpcheck.audits.models import Audit
 from pumpcheck.audits.status import measured_on
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.records.issuing import stored_pdf
+from pumpcheck.reports.pdf import giving_way
 
 
 class _Pipe(io.RawIOBase):
@@ -28,7 +29,13 @@ class _Pipe(io.RawIOBase):
         return b"".join(chunks)
 
 
+def without_pdf(audits: QuerySet[Audit], language: str) -> QuerySet[Audit]:
+    """Keep those that the zip would have to print first."""
+    return audits.filter(**{f"pdf_{language}": ""})
+
+
 def zipped_reports(audits: QuerySet[Audit], language: str) -> Iterator[bytes]:
+    """Yield one piece for each report, and a last one that ends the zip."""
     pipe = _Pipe()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for pk in list(audits.values_list("pk", flat=True)):
@@ -36,7 +43,9 @@ def zipped_reports(audits: QuerySet[Audit], language: str) -> Iterator[bytes]:
             folder, name = (
                 re.sub(r"\W+", "-", str(part)).strip("-") or "_" for part in (audit.utility, audit)
             )
-            with default_storage.open(stored_pdf(AUDIT, audit, language)) as file:
+            with giving_way():
+                pdf = stored_pdf(AUDIT, audit, language)
+            with default_storage.open(pdf) as file:
                 archive.writestr(
                     f"{folder}/{name}_{measured_on(audit)}_{audit.reference}.pdf", file.read()
                 )

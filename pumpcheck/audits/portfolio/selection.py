@@ -14,8 +14,9 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.access import utilities_of, within_reach
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.models import PumpStatus
+from pumpcheck.audits.models import Audit, PumpStatus
 from pumpcheck.audits.report.wording import VERDICTS
+from pumpcheck.audits.status import in_force
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.units import PERCENT
 from pumpcheck.intake.values import clean_text
@@ -86,6 +87,10 @@ class Selection:
     def statuses(self) -> QuerySet[PumpStatus]:
         """Retired pumps can be listed, but count in no total."""
         return PumpStatus.objects.filter(pump__in=self.pumps.filter(IN_SERVICE))
+
+    @property
+    def audits(self) -> QuerySet[Audit]:
+        return in_force(Audit.objects.filter(pump__in=self.pumps))
 
     @property
     def lowest_good_e_factor(self) -> float:

@@ -13,15 +13,12 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.access import Request
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.exchange import export
-from pumpcheck.audits.models import Audit
 from pumpcheck.audits.portfolio.archive import zipped_reports
 from pumpcheck.audits.portfolio.report import PortfolioReport
 from pumpcheck.audits.portfolio.selection import FILTERS, SORTS, Selection
-from pumpcheck.audits.status import in_force
 from pumpcheck.intake.sheets import writing
 from pumpcheck.plants.models import Pump
-from pumpcheck.records.issuing import current_letterhead, imprint_from
-from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.records.overviews import printed_today
 
 PUMPS_PER_PAGE = 50
 
@@ -60,14 +57,12 @@ def download(
     if kind in writing.FORMATS:
         return writing.download(name, kind, export.header(), export.rows(selection.ranked()))
     if kind == "pdf":
-        imprint = imprint_from(current_letterhead(author=""), date=timezone.localdate())
-        pdf = render_pdf([report_for(request.user, request.GET)], imprint)
+        pdf = printed_today(report_for(request.user, request.GET))
         return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"{name}.pdf")
     if kind != "zip":
         raise Http404
-    audits = in_force(Audit.objects.filter(pump__in=selection.pumps))
     response = StreamingHttpResponse(
-        zipped_reports(audits, get_language()), content_type="application/zip"
+        zipped_reports(selection.audits, get_language()), content_type="application/zip"
     )
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.zip") or ""
     return response

@@ -11,6 +11,7 @@ from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
 
 from pumpcheck.accounts.models import User, Utility
+from pumpcheck.plan.models import DOWNLOADS_FOLDER
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.archive import (
     DATABASE,
@@ -76,6 +77,8 @@ def _refuse_if_in_use(manifest: Manifest) -> None:
     for path in (
         each for each in folder.rglob("*") if each.is_file() and each.suffix != _UNFINISHED
     ):
+        if path.parent == folder / DOWNLOADS_FOLDER:
+            continue
         with path.open("rb") as file:
             if manifest.sha256.get(FILES + path.relative_to(folder).as_posix()) != sha256_of(file):
                 raise BackupError(f"{refusal} folder: {path} is not from this backup.")

@@ -1,11 +1,13 @@
 from pumpcheck.audits.exchange import jobs
+from pumpcheck.plan.downloads import jobs as downloads
 from pumpcheck.studies.management.commands import worker
 
 
 class Command(worker.Command):
-    help = "Calculate studies and import long lists. `serve` starts one worker itself."
+    help = "Do studies, long imports and bulk downloads. `serve` starts one worker itself."
 
     def look_after_work(self) -> None:
         super().look_after_work()
         jobs.notice_silence()
         jobs.clear_leftovers()
+        downloads.look_after()
