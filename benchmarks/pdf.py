@@ -28,14 +28,14 @@ SENTENCE = (
 
 
 def plain_html() -> str:
-    """Five chapters that each fill a page: about half with text, and half with a table."""
+    """Five chapters that each fill a page: three fifths with text, and the rest with a table."""
     rows = "".join(
         f"<tr><td>Pump {row}</td><td>{31.5 + row} l/s</td><td>{48 + row} m</td>"
         f"<td>{20_400 + 130 * row} kWh</td></tr>"
-        for row in range(20)
+        for row in range(13)
     )
     header = "<tr><th>Pump</th><th>Flow</th><th>Head</th><th>Energy</th></tr>"
-    text = f"<p>{5 * SENTENCE}</p>" * 4
+    text = f"<p>{5 * SENTENCE}</p>" * 5
     chapter = f"<h2>Chapter</h2>{text}<table>{header}{rows}</table>"
     return f"<style>{PLAIN_STYLE}</style>" + '<div style="break-before: page"></div>'.join(
         [chapter] * PAGES
