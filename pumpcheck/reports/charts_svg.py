@@ -1,6 +1,5 @@
 """A Chart as SVG for the PDF."""
 
-import io
 from typing import Any
 
 import matplotlib
@@ -22,6 +21,7 @@ from pumpcheck.reports.charts import (
     Series,
 )
 from pumpcheck.reports.numbers import exact
+from pumpcheck.reports.svg_writing import transparent_svg
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
 # The PDF's text width. Heights shrink from the screen's pixels by the same look.
@@ -107,9 +107,7 @@ def svg_image(chart: Chart) -> bytes:
 
     if chart.names_dots:
         _name_dots(figure, axes, chart)
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
-    return image.getvalue()
+    return transparent_svg(figure)
 
 
 def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:

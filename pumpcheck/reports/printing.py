@@ -3,6 +3,7 @@
 import atexit
 import base64
 import functools
+import gc
 import importlib
 import logging
 import multiprocessing
@@ -10,7 +11,8 @@ import os
 import re
 import signal
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import msgspec
@@ -21,8 +23,14 @@ from pumpcheck.reports.priority import lower_priority
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
 # Users' text cannot fake these, since their quotes are escaped.
-_CHART = re.compile(r'src="data:chart;base64,([^"]+)"')
+_PICTURE = re.compile(r'(?<=<img )([^>]*?)src="(data:[^"]+)"')
 _NEW_PAGE = 'class="chapter new-page"'
+# What a table carries for phones and screen readers, and the indentation between its cells.
+_NOT_PRINTED = re.compile(
+    r' (?:data-title|scope)="[^"]*"|(?<=>)\s+(?=<(?:t[rdh]|/tr|/?tbody|thead|/?table)\b)'
+)
+_CHART = "data:chart;base64,"
+_COLOURS_AND_SIZES = re.compile(r":root {(.*?)}", re.DOTALL)
 
 
 def data_url(content: bytes, media_type: str) -> str:
@@ -36,9 +44,8 @@ def chart_url(chart: Chart) -> str:
 
 def print_pdf(pages: Sequence[str]) -> bytes:
     """Each HTML page starts on a new sheet, and counts its own."""
-    first, *others = (_lay_out(_CHART.sub(_drawn, html)) for html in pages)
-    pdf: bytes = first.copy([page for each in (first, *others) for page in each.pages]).write_pdf()
-    return pdf
+    with _collector_paused():
+        return _joined([_lay_out(html) for html in pages])
 
 
 def become_printer(gives_way: bool = False) -> None:
@@ -62,29 +69,66 @@ def plain_value(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str.__str__(str(value))
 
 
-def _drawn(found: re.Match[str]) -> str:
-    from pumpcheck.reports.charts_svg import svg_image
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A layout's many objects all live until its end, so searching them for garbage is in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+            gc.collect(0)
 
-    chart = msgspec.msgpack.decode(base64.b64decode(found[1]), type=Chart)
-    return f'src="{data_url(svg_image(chart), "image/svg+xml")}"'
+
+def _joined(documents: Sequence[Any]) -> bytes:
+    sheets = [page for document in documents for page in document.pages]
+    pdf: bytes = documents[0].copy(sheets).write_pdf()
+    return pdf
 
 
 def _lay_out(html: str) -> Any:
     """The details start on page two. If the summary spills onto it, they follow right on."""
-    document = _document(html)
+    pictures: list[str] = []
+
+    # The HTML parser would read them letter by letter.
+    def set_aside(found: re.Match[str]) -> str:
+        pictures.append(_drawn(found[2]) if found[2].startswith(_CHART) else found[2])
+        return f'{found[1]}data-picture="{len(pictures) - 1}"'
+
+    html = _NOT_PRINTED.sub("", _PICTURE.sub(set_aside, html))
+    document = _document(html, pictures)
     if "end-of-summary" in document.pages[0].anchors:
         return document
-    return _document(html.replace(_NEW_PAGE, 'class="chapter"'))
+    return _document(html.replace(_NEW_PAGE, 'class="chapter"'), pictures)
 
 
-def _document(html: str) -> Any:
+def _drawn(url: str) -> str:
+    from pumpcheck.reports.charts_svg import svg_image
+
+    chart = msgspec.msgpack.decode(base64.b64decode(url.removeprefix(_CHART)), type=Chart)
+    return data_url(svg_image(chart), "image/svg+xml")
+
+
+def _document(html: str, pictures: Sequence[str]) -> Any:
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher
 
     stylesheets, fonts = _styles()
     # All that a report shows is embedded, so it may fetch nothing.
     document = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=["data"]))
+    for image in document.etree_element.iterfind(".//img[@data-picture]"):
+        image.set("src", pictures[int(image.get("data-picture"))])
     return document.render(stylesheets=stylesheets, font_config=fonts)
+
+
+def _with_constants_filled_in(css: str) -> str:
+    """WeasyPrint resolves a variable anew for each element."""
+    root = _COLOURS_AND_SIZES.findall(css)[0]
+    for name, value in re.findall(r"(--[\w-]+): ([^;]+);", root):
+        css = css.replace(f"var({name})", value)
+    return css
 
 
 @functools.cache
@@ -106,4 +150,5 @@ def _styles() -> tuple[list[Any], Any]:
     sheets = [
         (ASSETS / "static/css" / name).read_text("utf-8") for name in ("pumpcheck.css", "pdf.css")
     ]
-    return [CSS(string=font_faces + "".join(sheets), font_config=fonts)], fonts
+    css = _with_constants_filled_in("".join(sheets))
+    return [CSS(string=font_faces + css, font_config=fonts)], fonts

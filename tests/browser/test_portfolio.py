@@ -1,7 +1,12 @@
+import zipfile
+
 from playwright.sync_api import expect
 
+from pumpcheck.plan.downloads import jobs, tasks
+from pumpcheck.plan.models import DownloadJob
 from tests import fleet
 from tests.browser.steps import download_pdf, press
+from tests.support import issued_audit
 
 
 def test_import_rank_download(open_as, engineer, manager):
@@ -27,3 +32,17 @@ def test_import_rank_download(open_as, engineer, manager):
     expect(ranking).to_have_count(2)
     press(page, "Show all")
     assert "Begin with a fine check of Seewasserwerk · P2" in download_pdf(page)[0]
+
+
+def test_a_large_download_shows_its_progress_and_then_arrives(
+    open_as, manager, engineer, pump, monkeypatch
+):
+    monkeypatch.setattr(jobs, "MOST_PRINTS_AT_ONCE", 0)
+    issued_audit(pump, engineer)
+    page = open_as(manager)
+    press(page, "All reports")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    with page.expect_download() as download:
+        tasks.execute(str(DownloadJob.objects.get().pk))
+    assert len(zipfile.ZipFile(download.value.path()).namelist()) == 1
+    expect(page.get_by_role("link", name="Download the file")).to_be_visible()
