@@ -9,10 +9,12 @@ from datetime import timedelta
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.conf import settings
-from django.db import Error, connection, models, transaction
+from django.db import DatabaseError, InterfaceError, connection, models, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django_q.tasks import async_task
+
+from pumpcheck.outages import drop_connection, silent_before
 
 # A worker that dies between taking a message and claiming its job takes the message with it.
 RESEND_AFTER = timedelta(seconds=60)
@@ -100,9 +102,9 @@ def heartbeat(job: Job) -> Iterator[None]:
         while not finished.wait(settings.RUN_SILENCE_S / 10):
             try:
                 job.running.update(heartbeat=timezone.now())
-            except Error:
-                logger.exception("A job's heartbeat could not be written.")
-                connection.close()  # the database may have restarted
+            except (DatabaseError, InterfaceError) as error:
+                logger.warning("A job's heartbeat could not be written: %s", error)
+                drop_connection()
         connection.close()
 
     threading.Thread(target=beat, daemon=True).start()
@@ -114,8 +116,9 @@ def heartbeat(job: Job) -> Iterator[None]:
 
 def notice_silence(model: type[Job]) -> None:
     """Give up a job whose worker has gone silent, and call again for one that has none yet."""
-    now = timezone.now()
-    silent = now - timedelta(seconds=settings.RUN_SILENCE_S)
+    now, silent = timezone.now(), silent_before()
+    if silent is None:
+        return
     for job in model._default_manager.filter(state__in=Job.OPEN, heartbeat__lt=silent):
         unchanged = job.stored.filter(state=job.state, heartbeat=job.heartbeat)
         if job.state == Job.State.WAITING:

@@ -18,8 +18,8 @@ from typing import Any
 import msgspec
 
 from pumpcheck.paths import ASSETS
+from pumpcheck.processes import yield_to_issuing, yield_to_users
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.priority import lower_priority
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
 # Users' text cannot fake these, since their quotes are escaped.
@@ -56,7 +56,9 @@ def become_printer(gives_way: bool = False) -> None:
             parent.join()
             os._exit(0)
 
-    lower_priority(gives_way=gives_way)
+    yield_to_users()
+    if gives_way:
+        yield_to_issuing()
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.disable(logging.WARNING)  # the libraries' remarks on fonts

@@ -6,8 +6,10 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+from django.db import OperationalError
 from django.utils import timezone
 
+from benchmarks.server import with_release_data
 from pumpcheck.plan.downloads import jobs, tasks
 from pumpcheck.plan.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.plants.models import Pump
@@ -132,6 +134,25 @@ def test_the_file_is_in_no_backup_and_is_cleared_after_a_day(ask, client, folder
     assert fetch(client, job).status_code == 302
     assert "no longer kept" in page(client, job)
     assert ask() != job
+
+
+def test_a_download_is_no_obstacle_to_restoring(installation):
+    environment = installation()
+    files = Path(environment["PUMPCHECK_HOME"], "files")
+    (files / DOWNLOADS_FOLDER).mkdir(parents=True)
+    (files / DOWNLOADS_FOLDER / "earlier.zip").write_bytes(b"PK")
+    with_release_data(environment)
+    assert list((files / "reports").rglob("*.pdf"))
+
+
+def test_a_lost_database_counts_as_an_interruption(ask, client, monkeypatch):
+    def lose(*_arguments):
+        raise OperationalError("the connection is closed")
+
+    job = ask()
+    monkeypatch.setattr(tasks, "stored_pdf", lose)
+    tasks.execute(str(job.pk))
+    assert "interrupted" in page(client, job)
 
 
 def test_a_restored_row_without_its_file_says_so(ask, client, folder):

@@ -3,13 +3,13 @@
 import multiprocessing
 import os
 import signal
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
-from pumpcheck.reports import pdf, priority
+from pumpcheck.reports import pdf
 from tests.support import body, draft_audit, issue, issued_audit, pdf_pages
 
 
@@ -35,7 +35,7 @@ def test_issuing_goes_on_while_a_long_print_is_stuck_and_killed_printers_recover
     [first] = printers()
     body(client.get("/portfolio/download.pdf"))
     [second] = printers() - {first}
-    assert os.getpriority(os.PRIO_PROCESS, second.pid) >= 10
+    assert psutil.Process(second.pid).nice() == min(19, psutil.Process().nice() + 10)
 
     os.kill(second.pid, signal.SIGSTOP)
     with ThreadPoolExecutor(1) as browser:
@@ -68,15 +68,3 @@ def test_overviews_and_bulk_give_way_and_a_single_report_does_not(
         body(as_user(manager).get(url))
         assert used == [expected], url
         used.clear()
-
-
-@pytest.mark.parametrize(("gives_way", "priority_class"), [(False, 0x4000), (True, 0x40)])
-def test_windows_gets_a_priority_class(monkeypatch, gives_way, priority_class):
-    classes = []
-    kernel = SimpleNamespace(SetPriorityClass=lambda _process, chosen: classes.append(chosen))
-    with monkeypatch.context() as windows:
-        windows.setattr("ctypes.windll", SimpleNamespace(kernel32=kernel), raising=False)
-        windows.setattr(sys, "platform", "win32")
-        windows.delattr(os, "nice", raising=False)
-        priority.lower_priority(gives_way=gives_way)
-    assert classes == [priority_class]

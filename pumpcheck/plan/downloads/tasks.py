@@ -1,6 +1,5 @@
 """What a worker does with a download."""
 
-import errno
 import logging
 import multiprocessing
 import os
@@ -9,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from django.core.files.storage import default_storage
+from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils import timezone, translation
@@ -16,12 +16,13 @@ from django.utils import timezone, translation
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.portfolio.archive import without_pdf, zipped_reports
 from pumpcheck.audits.tool import AUDIT
+from pumpcheck.outages import is_disk_full, patiently
 from pumpcheck.plan.models import DownloadJob
 from pumpcheck.plan.portfolio import PlannedPortfolio
+from pumpcheck.processes import yield_to_issuing
 from pumpcheck.records.background import StoppedError, claim, heartbeat
 from pumpcheck.records.issuing import stored_pdf
 from pumpcheck.records.overviews import printed_today
-from pumpcheck.reports.priority import lower_priority
 
 State = DownloadJob.State
 
@@ -38,8 +39,8 @@ def execute(job_id: str) -> None:
     job = claim(DownloadJob, job_id)
     if job is None:
         return
-    if multiprocessing.parent_process():  # the queue's process, which ends with this task
-        lower_priority(gives_way=True)
+    if multiprocessing.parent_process():  # the worker's process for this one task
+        yield_to_issuing()
     try:
         with heartbeat(job), translation.override(job.language):
             _take_a_turn(job)
@@ -49,7 +50,10 @@ def execute(job_id: str) -> None:
         # First, since on a full disk the database needs the room.
         default_storage.delete(job.file_name)
         logger.exception("Download %s failed.", job.pk)
-        job.running.update(state=State.FAILED, disk_was_full=_means_full_disk(error))
+        lost_database = isinstance(error, OperationalError | InterfaceError)
+        state = State.INTERRUPTED if lost_database else State.FAILED
+        disk_was_full = is_disk_full(error)
+        patiently(lambda: job.running.update(state=state, disk_was_full=disk_was_full))
 
 
 def _take_a_turn(job: DownloadJob) -> None:
@@ -101,7 +105,3 @@ def _write(job: DownloadJob, pieces: Iterable[bytes]) -> None:
         file.writelines(pieces)
         file.flush()
         os.fsync(file.fileno())
-
-
-def _means_full_disk(error: Exception) -> bool:
-    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request
+from pumpcheck.outages import DISK_IS_FULL
 from pumpcheck.plan.downloads import jobs
 from pumpcheck.plan.models import DownloadJob
 from pumpcheck.reports.report import Text
@@ -72,7 +73,7 @@ def _own_job(request: Request, pk: uuid.UUID) -> DownloadJob:
 def _obstacle(request: Request, job: DownloadJob) -> Text:
     """Why there will be no file, if so."""
     if job.disk_was_full:
-        return _("The server’s disk is full. Ask your admin to make room.")
+        return DISK_IS_FULL
     if job.state == State.DONE and not jobs.is_within_reach(job, request.user):
         return _("The file covers a utility that you no longer have access to.")
     return _CAUSES.get(job.state, "")
