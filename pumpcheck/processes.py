@@ -18,7 +18,7 @@ def yield_to_users() -> None:
 
 
 def yield_to_issuing() -> None:
-    """Go one step below `yield_to_users`. At the very lowest, a print would starve beside a study."""
+    """Go one step below `yield_to_users`. Any lower, a print would starve beside a study."""
     me = psutil.Process()
     if sys.platform == "win32":
         me.nice(psutil.IDLE_PRIORITY_CLASS)
