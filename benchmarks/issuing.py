@@ -14,7 +14,7 @@ from benchmarks.portfolio import IMPORT, write_fleet
 from benchmarks.server import MANAGE, Client, report, scratch_home, serving, with_release_data
 
 PUMPS = 500  # as many as a portfolio's PDF lists
-ROUNDS = 5
+ROUNDS = 3
 
 
 def print_in_the_request(manager: Client) -> None:
@@ -65,6 +65,7 @@ def main() -> bool:
                 for way, long_print in prints.items():
                     alone.append(issuing_seconds(engineer))
                     beside[way].append(issuing_seconds_beside(long_print, engineer))
+                    print(f"Alone {alone[-1]:.2f} s, {way} {beside[way][-1]:.2f} s", flush=True)
 
     alone_s = statistics.median(alone)
     print(f"Issuing alone: {alone_s:.2f} s")
