@@ -17,6 +17,15 @@ def yield_to_users() -> None:
         me.nice(me.nice() + _NICENESS)
 
 
+def yield_to_issuing() -> None:
+    """Go one step below `yield_to_users`. Any lower, a print would starve beside a study."""
+    me = psutil.Process()
+    if sys.platform == "win32":
+        me.nice(psutil.IDLE_PRIORITY_CLASS)
+    else:
+        me.nice(me.nice() + _NICENESS)
+
+
 class Watched:
     """Another process. It need not be our parent: on Windows, that is a launcher."""
 

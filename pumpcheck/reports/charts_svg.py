@@ -1,6 +1,5 @@
 """A Chart as SVG for the PDF."""
 
-import io
 from itertools import product
 from typing import Any
 
@@ -24,6 +23,7 @@ from pumpcheck.reports.charts import (
 )
 from pumpcheck.reports.languages import FORMATS, Formats
 from pumpcheck.reports.numbers import exact
+from pumpcheck.reports.svg_writing import transparent_svg
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
 # The PDF's text width. Heights shrink from the screen's pixels by the same look.
@@ -126,9 +126,7 @@ def svg_image(chart: Chart) -> bytes:
         _name_dots(figure, axes, chart)
     if chart.names:
         _write_names(figure, axes, chart)
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", transparent=True, metadata={"Date": None})
-    return image.getvalue()
+    return transparent_svg(figure)
 
 
 def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:

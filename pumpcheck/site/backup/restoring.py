@@ -12,6 +12,7 @@ from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, 
 
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.audits.exchange import uploads
+from pumpcheck.plan.models import DOWNLOADS_FOLDER
 from pumpcheck.scratch import scratch_folder
 from pumpcheck.site.backup import moving, rows
 from pumpcheck.site.backup.archive import (
@@ -28,7 +29,7 @@ from pumpcheck.tables.setup import alone, migrate
 from pumpcheck.tables.versions import load_defaults
 
 _UNFINISHED = ".unfinished"
-_PASSING_FOLDERS = (f"{uploads.FOLDER}/",)
+_PASSING_FOLDERS = (f"{uploads.FOLDER}/", f"{DOWNLOADS_FOLDER}/")
 _REFUSAL = "This installation holds users' data, and nothing was changed. Restore into an empty"
 
 logger = logging.getLogger(__name__)

@@ -1,10 +1,11 @@
 from pumpcheck.audits.exchange import jobs
+from pumpcheck.plan.downloads import jobs as downloads
 from pumpcheck.site.health import SignOfLife
 from pumpcheck.studies.management.commands import worker
 
 
 class Command(worker.Command):
-    help = "Calculate studies and import long lists. `serve` starts one worker itself."
+    help = "Do studies, long imports and bulk downloads. `serve` starts one worker itself."
 
     sign_of_life = SignOfLife()
 
@@ -13,3 +14,4 @@ class Command(worker.Command):
         super().look_after_work()
         jobs.notice_silence()
         jobs.clear_leftovers()
+        downloads.look_after()
