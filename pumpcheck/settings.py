@@ -198,9 +198,9 @@ _redis = os.environ.get("REDIS_URL")
 Q_CLUSTER = {
     "name": "pumpcheck",
     **({"redis": _redis} if _redis else {"orm": "default"}),
-    "workers": 2,
-    "timeout": 6 * 3600,
-    "retry": 7 * 3600,
+    # django-q warns unless these two are set. A message is confirmed as it is taken.
+    "timeout": 60,
+    "retry": 120,
     "poll": 0.5,
     "log_level": "WARNING",
 }

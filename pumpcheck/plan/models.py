@@ -138,7 +138,6 @@ class DownloadJob(Job):
     query = models.TextField(blank=True)
     # The ids of the utilities that the file tells of. Whoever fetches it must still belong to all.
     utilities = models.JSONField(default=list)
-    disk_was_full = models.BooleanField(default=False)
 
     def get_absolute_url(self) -> str:
         return reverse("download_job", args=[self.pk])

@@ -49,6 +49,7 @@ class Job(models.Model):
     state = models.CharField(max_length=12, choices=State, default=State.WAITING)
     heartbeat = models.DateTimeField(default=timezone.now)
     progress = models.FloatField(default=0)
+    disk_was_full = models.BooleanField(default=False)
     # Until its user has seen how it ended, the portfolio leads to it.
     end_was_seen = models.BooleanField(default=False)
 

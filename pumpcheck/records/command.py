@@ -19,6 +19,7 @@ from pumpcheck.intake.typed_units import units_in
 from pumpcheck.intake.values import build, is_blank
 from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
+from pumpcheck.reports.pango import MissingPangoError
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.text import summary
 from pumpcheck.tables.models import TableVersion
@@ -86,9 +87,11 @@ class CalculatingCommand(BaseCommand):
                     )
                 letterhead = current_letterhead(options["author"])
                 imprint = imprint_from(letterhead, date=timezone.localdate())
-                pdf = render_pdf(
-                    [self.tool.report(calculation) for calculation in calculations], imprint
-                )
+                reports = [self.tool.report(calculation) for calculation in calculations]
+                try:
+                    pdf = render_pdf(reports, imprint)
+                except MissingPangoError as error:
+                    raise CommandError(str(error), returncode=BAD_INPUT) from None
                 self.write_file(options["pdf"], pdf)
             if options["json"]:
                 self.stdout.write(self.json_text(calculations))

@@ -2,6 +2,7 @@
 
 import atexit
 import base64
+import contextlib
 import functools
 import gc
 import importlib
@@ -10,6 +11,7 @@ import multiprocessing
 import os
 import re
 import signal
+import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +22,9 @@ import msgspec
 from pumpcheck.paths import ASSETS
 from pumpcheck.processes import yield_to_issuing, yield_to_users
 from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.pango import MissingPangoError, load_weasyprint
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
+from pumpcheck.scratch import scratch_folder
 
 # Users' text cannot fake these, since their quotes are escaped.
 _PICTURE = re.compile(r'(?<=<img )([^>]*?)src="(data:[^"]+)"')
@@ -31,6 +35,7 @@ _NOT_PRINTED = re.compile(
 )
 _CHART = "data:chart;base64,"
 _COLOURS_AND_SIZES = re.compile(r":root {(.*?)}", re.DOTALL)
+_FOR_LIFE = contextlib.ExitStack()
 
 
 def data_url(content: bytes, media_type: str) -> str:
@@ -63,7 +68,10 @@ def become_printer(gives_way: bool = False) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.disable(logging.WARNING)  # the libraries' remarks on fonts
     importlib.import_module("pumpcheck.reports.charts_svg")
-    _styles()
+    # WeasyPrint's folder of fonts would outlive this process, which ends with no clean-up.
+    tempfile.tempdir = str(_FOR_LIFE.enter_context(scratch_folder()))
+    with contextlib.suppress(MissingPangoError):  # each print says so
+        _styles()
 
 
 def plain_value(value: Any) -> Any:
@@ -114,10 +122,10 @@ def _drawn(url: str) -> str:
 
 
 def _document(html: str, pictures: Sequence[str]) -> Any:
+    stylesheets, fonts = _styles()
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher
 
-    stylesheets, fonts = _styles()
     # All that a report shows is embedded, so it may fetch nothing.
     document = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=["data"]))
     for image in document.etree_element.iterfind(".//img[@data-picture]"):
@@ -135,12 +143,10 @@ def _with_constants_filled_in(css: str) -> str:
 
 @functools.cache
 def _styles() -> tuple[list[Any], Any]:
-    from PIL import ImageFile
+    load_weasyprint()
     from weasyprint import CSS
     from weasyprint.text.fonts import FontConfiguration
 
-    # Importing WeasyPrint makes Pillow accept cut-off pictures everywhere, uploads included.
-    ImageFile.LOAD_TRUNCATED_IMAGES = False
     # The font configuration must clean up while the interpreter is still whole.
     atexit.register(_styles.cache_clear)
     fonts = FontConfiguration()

@@ -39,8 +39,8 @@ def transparent_svg(figure: Figure) -> bytes:
     figure.set_dpi(POINTS_PER_INCH)
     width, height = figure.get_size_inches() * POINTS_PER_INCH
     text = io.StringIO()
-    renderer = _FlatRenderer(width, height, text, metadata=_NO_METADATA)
+    renderer = _FlatRenderer(width, height, text, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
     figure.set_canvas(_Canvas(figure, renderer))
     figure.draw(renderer)
-    renderer.finalize()
+    renderer.finalize()  # type: ignore[no-untyped-call]
     return text.getvalue().encode()

@@ -49,7 +49,8 @@ def listen(application: Any, host: str, port: int) -> Any:
     for listener in sockets.values():
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
-            listener.task_dispatcher = _WithLaneForHealth(listener.task_dispatcher)
+            dispatcher: Any = _WithLaneForHealth(listener.task_dispatcher)
+            listener.task_dispatcher = dispatcher
     return server
 
 

@@ -15,12 +15,15 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 import django
-from django.conf import settings
 from django.core.signing import BadSignature
 from django.db import connections
 from django.utils.module_loading import import_string
 
 from pumpcheck.processes import kill_with_children
+
+MOST_TASKS = 2
+LONGEST_TASK_S = 6 * 3600
+PAUSE_S = 0.5
 
 logger = logging.getLogger(__name__)
 
@@ -47,8 +50,8 @@ class WorkerPool:
         """Start a task if one waits and there is room. Waits for up to a second."""
         from django_q.signing import SignedPackage
 
-        if len(self._tasks) >= settings.Q_CLUSTER["workers"]:
-            time.sleep(settings.Q_CLUSTER["poll"])
+        if len(self._tasks) >= MOST_TASKS:
+            time.sleep(PAUSE_S)
             return
         for receipt, message in self._queue.dequeue() or ():
             # A task's own row says whether it is done, and has its message sent again if not.
@@ -81,7 +84,7 @@ class WorkerPool:
         connections.close_all()  # a forked process must not share them
         process = multiprocessing.Process(target=_carry_out, args=(function, arguments))
         process.start()
-        self._tasks.append(_Task(process, time.monotonic() + settings.Q_CLUSTER["timeout"]))
+        self._tasks.append(_Task(process, time.monotonic() + LONGEST_TASK_S))
 
 
 def _carry_out(function: str, arguments: tuple[Any, ...]) -> None:

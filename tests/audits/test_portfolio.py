@@ -99,6 +99,6 @@ def test_wear_shows(as_user, manager, engineer, add):
     pump = add("A", "good-dry", measured_on="2020-01-01")
     issued_audit(pump, engineer, "worn-dry")
     page = plain(as_user(manager).get(pump.get_absolute_url()).text)
-    # 24.6 kW at 35 l/s, then 26.93 kW at 32 l/s for 3’200 hours.
-    assert "took 0.195 kWh on 1 Jan 2020, and 0.234 kWh on" in page
-    assert "That costs 14’200 kWh" in page
+    # 24.88 kW at 35 l/s, then 26.93 kW at 32 l/s for 3’200 hours.
+    assert "took 0.197 kWh on 1 Jan 2020, and 0.234 kWh on" in page
+    assert "That costs 13’400 kWh" in page

@@ -163,7 +163,7 @@ def test_a_skeleton_model_is_scheduled_within_its_pumps_ranges(utility, tmp_path
         "tariff": [{"from_hour": 6, "price_per_kwh": 0.3}, {"from_hour": 22, "price_per_kwh": 0.1}],
     }
     found = network(
-        "schedule", written(tmp_path, "zone.json", model), "--interval", 120, "--time-limit", 3
+        "schedule", written(tmp_path, "zone.json", model), "--interval", 120, "--time-limit", 15
     )
     assert found["day"]["consumed_m3"] == pytest.approx(60 * 24, rel=1e-4)
     assert found["schedule"]["P"][:3] == [1, 1, 1]

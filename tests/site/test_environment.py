@@ -7,6 +7,8 @@ import pytest
 from benchmarks.server import MANAGE, ROOT
 from pumpcheck.environment import mistakes
 
+TEXTBOOK = ROOT / "tests/cases/booster/textbook.json"
+
 
 @pytest.mark.parametrize(
     ("name", "good", "bad"),
@@ -62,3 +64,16 @@ def test_a_command_prints_its_summary_into_a_windows_file(installation):
     command = [*MANAGE, "rising-main", ROOT / "tests/cases/rising-main/best-frequency.json"]
     run = subprocess.run(command, env=environment, capture_output=True, check=True)
     assert "CO2 to save" in run.stdout.decode("cp1252")
+
+
+@pytest.mark.parametrize("arguments", [("serve", "--port", "0"), ("size", TEXTBOOK, "--pdf", "x")])
+def test_without_pango_it_stops_and_says_what_to_install(installation, tmp_path, arguments):
+    (tmp_path / "weasyprint.py").write_text("raise OSError(\"cannot load library 'libpango'\")")
+    environment = installation() | {"PYTHONPATH": str(tmp_path)}
+    run = subprocess.run(
+        [*MANAGE, *arguments], env=environment, capture_output=True, text=True, timeout=120
+    )
+    assert (run.returncode, run.stdout) == (2, "")
+    assert "Pango is missing (cannot load library 'libpango')" in run.stderr
+    assert "install" in run.stderr
+    assert "Traceback" not in run.stderr

@@ -14,7 +14,8 @@ from django.core.files.storage import default_storage
 from django.db import connection
 
 from pumpcheck import scratch
-from pumpcheck.audits.models import Photo
+from pumpcheck.audits.exchange import tasks as import_tasks
+from pumpcheck.audits.models import ImportJob, Photo
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.records.issuing import fingerprint
@@ -140,3 +141,13 @@ def test_a_killed_process_loses_its_folder_and_a_living_one_keeps_it(tmp_path):
             age(folder, 60)
         scratch.clear_abandoned(tmp_path)
         assert list(tmp_path.iterdir()) == [in_use]
+
+
+def test_a_long_import_says_that_the_disk_was_full(client, engineer, monkeypatch):
+    def read(_job):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(import_tasks, "_rows_of", read)
+    job = ImportJob.objects.create(user=engineer, chosen={}, language="en")
+    import_tasks.execute(str(job.pk))
+    assert "disk is full" in client.get(job.get_absolute_url()).text

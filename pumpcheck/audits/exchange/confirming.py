@@ -17,6 +17,7 @@ from pumpcheck.audits.exchange.outcome import Outcome, counts_in, left_out_notes
 from pumpcheck.audits.exchange.outcome import counts_of as counts_of
 from pumpcheck.audits.exchange.uploads import kept, read_as_chosen
 from pumpcheck.audits.models import ImportJob
+from pumpcheck.outages import DISK_IS_FULL
 from pumpcheck.reports.numbers import exact
 
 # A longer list goes to a worker. A larger file does so unread, since reading is slow too.
@@ -69,7 +70,7 @@ def progress(request: Request, pk: uuid.UUID) -> HttpResponse:
     has_preview = request.session.get("import", {}).get("token") == job.token
     context = {
         "job": job,
-        "cause": _CAUSES.get(job.state),
+        "cause": DISK_IS_FULL if job.disk_was_full else _CAUSES.get(job.state),
         "may_repeat": has_preview and job.state != ImportJob.State.OUT_OF_DATE,
     }
     template = "portfolio/import_progress.html" if request.htmx else "portfolio/import_job.html"

@@ -1,6 +1,7 @@
 """What a worker does with an import job."""
 
 import logging
+from functools import partial
 
 from django.db import transaction
 from django.http import Http404
@@ -13,6 +14,7 @@ from pumpcheck.audits.exchange.reading import Row
 from pumpcheck.audits.exchange.uploads import kept, read_as_chosen
 from pumpcheck.audits.models import ImportJob, StagedReports
 from pumpcheck.intake.problems import FileError
+from pumpcheck.outages import is_disk_full, patiently
 from pumpcheck.records.background import StoppedError, claim, heartbeat
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import store
@@ -58,9 +60,11 @@ def execute(job_id: str) -> None:
                 job.running.update(state=State.OUT_OF_DATE)
     except StoppedError:
         logger.info("Import %s was stopped. Nothing was imported.", job.pk)
-    except Exception:
+    except Exception as error:
         logger.exception("Import %s failed. Nothing was imported.", job.pk)
-        job.running.update(state=State.FAILED)
+        patiently(
+            partial(job.running.update, state=State.FAILED, disk_was_full=is_disk_full(error))
+        )
 
 
 def _rows_of(job: ImportJob) -> list[Row]:

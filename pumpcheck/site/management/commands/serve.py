@@ -9,6 +9,7 @@ from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.management.base import BaseCommand, CommandError
 
+from pumpcheck.reports.pango import MissingPangoError, load_weasyprint
 from pumpcheck.reports.pdf import print_in_another_process
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.health import MONITOR
@@ -34,7 +35,12 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        printer = print_in_another_process()
         prepare_to_serve()
+        try:
+            printer.submit(load_weasyprint).result()
+        except MissingPangoError as error:
+            raise CommandError(str(error), returncode=2) from None
         application = WSGIHandler()
         host, port = options["host"], options["port"]
         # The port comes first: passwords are shown once, and must not be lost in a failed start.
@@ -48,7 +54,6 @@ class Command(BaseCommand):
             self._show_passwords(add_demo())
         self._show_addresses(f"{host}:{getattr(server, 'effective_port', port)}")
         sys.setswitchinterval(SWITCH_INTERVAL_S)
-        print_in_another_process()
         threading.Thread(target=keep_house, daemon=True).start()
         if not options["no_worker"]:
             MONITOR.has_own_worker = True
