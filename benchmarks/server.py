@@ -2,6 +2,7 @@
 
 import atexit
 import functools
+import json
 import os
 import re
 import shutil
@@ -115,6 +116,10 @@ class Client:
     def post(self, path: str, data: Mapping[str, object] = {}, *, htmx: bool = False) -> bytes:
         headers = self._csrf_header() | ({"HX-Request": "true"} if htmx else {})
         return self._send(Request(self.url + path, urlencode(data).encode(), headers))
+
+    def post_json(self, path: str, content: object) -> bytes:
+        headers = self._csrf_header() | {"Content-Type": "application/json"}
+        return self._send(Request(self.url + path, json.dumps(content).encode(), headers))
 
     def upload(self, path: str, data: Mapping[str, object], file: Path) -> bytes:
         boundary = uuid.uuid4().hex

@@ -4,20 +4,34 @@ python manage.py shell -c "from tests.site.release_data import fill; fill()"
 python manage.py backup tests/cases/releases/VERSION.zip
 """
 
+from django.utils import timezone
+
 from pumpcheck.accounts.models import Firm, User, Utility
+from pumpcheck.audits.models import ImportJob, ListTitle, StagedReports
 from pumpcheck.audits.photos import add_photo
 from pumpcheck.audits.tool import AUDIT
-from pumpcheck.plants.models import Pump
+from pumpcheck.plan.deciding import decide
+from pumpcheck.plan.editing import blank_measure
+from pumpcheck.plan.models import DownloadJob, State
+from pumpcheck.plan.verification.making import Evidence, verify
+from pumpcheck.plants.data_sheets import add_data_sheet
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.removal import set_retired
 from pumpcheck.records import drafts
+from pumpcheck.records.withdrawal import withdraw
 from pumpcheck.site.demo import add_demo
+from pumpcheck.site.models import FirstSteps, Worker
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.setup import prepare_database
 from tests.network.support import ZONE
+from tests.plan.support import TRIMMED, checked, measure_of, studied
 from tests.studies.support import draft_study, finished_study
 from tests.support import PASSWORD, draft_audit, draft_sizing, issue, issue_quickly, picture
+
+CURVE = ((20, 60, 66), (35, 52, 78), (45, 43, 73))
 
 
 def fill():
@@ -28,7 +42,12 @@ def fill():
         user.set_password(PASSWORD)
         user.save()
     admin, engineer = (User.objects.get(username=name) for name in ("admin", "engineer"))
-    Utility.objects.create(name="Stadtwerke <Beispiel> & Co", currency="EUR")
+    other = Utility.objects.create(
+        name="Stadtwerke <Beispiel> & Co",
+        currency="EUR",
+        report_languages=["fr", "it"],
+        electricity={"currency": "EUR", "price_per_kwh": 0.25, "night_price_per_kwh": 0.18},
+    )
 
     for number, co2 in ((2, 0.2), (3, 0.3)):
         version = versions.copy_version(TableVersion.active(), admin, f"Version {number}")
@@ -63,3 +82,38 @@ def fill():
         task="fit",
     )
     issue_quickly(fit, engineer, TOOLS["network"])
+    for task in ("schedule", "control"):
+        study = finished_study("network", station, engineer, task=task, time_limit_s=5)
+        issue_quickly(study, engineer, TOOLS["network"])
+
+    _fill_register_and_plan(other, admin)
+    _add_passing_rows(other, admin)
+
+
+def _fill_register_and_plan(utility, user):
+    station = Station.objects.create(utility=utility, name="Pompage du Lac")
+    points = [{"flow_l_s": q, "head_m": h, "efficiency_pct": e} for q, h, e in CURVE]
+    pump = Pump.objects.create(station=station, name="P1", year_built=1998, curve=points)
+    add_data_sheet(pump, picture())
+    measure = measure_of(studied(pump, user), "trim")
+    decide(measure, State.APPROVED, user)
+    verify(measure, Evidence(), checked(pump, user, measured_on="2025-04-01", **TRIMMED), user)
+
+    by_hand = blank_measure(station)
+    by_hand.titles, by_hand.saving_kwh_a = {"": "Régler le déshumidificateur"}, 1200
+    by_hand.save()
+
+    wrong_pump = Pump.objects.create(station=station, name="P2")
+    audit = draft_audit(wrong_pump, user, flow_l_s=31)
+    issue(audit, user)
+    withdraw(AUDIT, audit, user, "Mauvaise pompe")
+    set_retired(wrong_pump, retired=True)
+
+
+def _add_passing_rows(utility, user):
+    ListTitle.objects.create(utility=utility, title="debit mesure", meaning="flow_l_s")
+    job = ImportJob.objects.create(user=user, language="fr", chosen={}, state="interrupted")
+    StagedReports.objects.create(job=job, records=[])
+    DownloadJob.objects.create(user=user, language="fr", kind="zip", state="cancelled")
+    Worker.objects.create(name="server:1", seen_at=timezone.now())
+    FirstSteps.objects.create()

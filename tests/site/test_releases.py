@@ -4,6 +4,7 @@ import json
 import sqlite3
 import zipfile
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from django.core.files.storage import default_storage
@@ -13,11 +14,17 @@ from benchmarks.server import RELEASES
 from pumpcheck import __version__
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import Audit
+from pumpcheck.plan.models import Measure
+from pumpcheck.plants.models import Pump
+from pumpcheck.pump_study.models import PumpStudy
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.restoring import restore_backup
 from pumpcheck.studies.models import Study
 from sizing.models import Sizing
 from tests.support import body, pdf_pages, plain
+
+# As each release printed it for its demo.
+LIFT_STATION_SAVINGS = {"1.0.0": "17’100", "1.1.0": "TODO"}
 
 
 @pytest.fixture(params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
@@ -73,8 +80,11 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
 
 def test_every_record_opens(release, as_user):
     client = as_user(User.objects.get(username="admin"))
-    for record in (*Audit.objects.all(), *Sizing.objects.all(), *Study.objects.all()):
-        assert client.get(record.url("show"), follow=True).status_code == 200
+    for model in (Audit, Sizing, Study, PumpStudy):
+        for record in model.objects.all():
+            assert client.get(record.url("show"), follow=True).status_code == 200
+    for row in (*Pump.objects.all(), *Measure.objects.all()):
+        assert client.get(row.get_absolute_url()).status_code == 200
 
     audit = Audit.objects.exclude(pdf_de="").get()
     assert body(client.get(reverse("audits:pdf", args=[audit.pk, "de"]))) == release.read(
@@ -93,6 +103,6 @@ def test_every_record_opens(release, as_user):
         < page.index(">PLC rule")
     )
     assert (
-        "17’100"
+        LIFT_STATION_SAVINGS[Path(release.filename).stem]
         in pdf_pages(body(client.get(reverse("lift-station:pdf", args=[lift.pk, "en"]))))[0]
     )
