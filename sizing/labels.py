@@ -30,6 +30,7 @@ FIXTURES = {
     "Urinal flush valve": _("Urinal flush valve"),
     "Bath": _("Bath"),
     "Garden or garage tap": _("Garden or garage tap"),
+    "WC flush valve DN 20": _("WC flush valve DN 20"),
 }
 
 LABELS = {

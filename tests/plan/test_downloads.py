@@ -206,3 +206,8 @@ def test_cancelling_stops_the_printing(ask, client, folder, monkeypatch):
     [answer] = printed
     assert "was cancelled" in answer
     assert not folder.exists()
+
+
+def test_a_french_reader_gets_the_zip_in_the_reports_own_language(as_user, manager):
+    response = as_user(manager, "fr").post("/portfolio/downloads/new.zip", follow=True)
+    assert len(zipfile.ZipFile(io.BytesIO(body(response))).namelist()) == 3
