@@ -29,11 +29,6 @@ class _Pipe(io.RawIOBase):
         return b"".join(chunks)
 
 
-def without_pdf(audits: QuerySet[Audit], language: str) -> QuerySet[Audit]:
-    """Keep those that the zip would have to print first."""
-    return audits.filter(**{f"pdf_{language}": ""})
-
-
 def zipped_reports(audits: QuerySet[Audit], language: str) -> Iterator[bytes]:
     """Yield one piece for each report, and a last one that ends the zip."""
     pipe = _Pipe()

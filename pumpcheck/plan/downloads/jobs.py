@@ -11,10 +11,10 @@ from django.utils.translation import get_language
 
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.portfolio.archive import without_pdf
 from pumpcheck.plan.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.plan.portfolio import PlannedPortfolio
 from pumpcheck.records.background import notice_silence
+from pumpcheck.records.issuing import without_pdf
 
 State = DownloadJob.State
 

@@ -14,14 +14,14 @@ from django.http import QueryDict
 from django.utils import timezone, translation
 
 from pumpcheck.audits.models import Audit
-from pumpcheck.audits.portfolio.archive import without_pdf, zipped_reports
+from pumpcheck.audits.portfolio.archive import zipped_reports
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.outages import is_disk_full, patiently
 from pumpcheck.plan.models import DownloadJob
 from pumpcheck.plan.portfolio import PlannedPortfolio
 from pumpcheck.processes import yield_to_issuing
 from pumpcheck.records.background import StoppedError, claim, heartbeat
-from pumpcheck.records.issuing import stored_pdf
+from pumpcheck.records.issuing import stored_pdf, without_pdf
 from pumpcheck.records.overviews import printed_today
 
 State = DownloadJob.State
