@@ -96,7 +96,7 @@ def for_funders(lines: Sequence[Line]) -> Grid:
         _("Subsidy per saved kWh"),
     ]
     rows = [[str(line.measure), *_funding_cells(line)] for line in lines if line.measure.investment]
-    return Grid(_("What funders ask for"), rows, header, widths=(25, 12, 13, 18, 18, 14))
+    return Grid(_("What funders ask for"), rows, header, widths=(28, 15, 12, 15, 16, 14))
 
 
 def funding_grid(line: Line) -> Grid:

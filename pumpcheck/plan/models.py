@@ -12,6 +12,7 @@ from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.background import Job
 from pumpcheck.reports.languages import for_the_reader
+from pumpcheck.reports.numbers import labelled
 
 # In the file storage. Its files pass, and belong in no backup.
 DOWNLOADS_FOLDER = "downloads"
@@ -79,7 +80,7 @@ class Measure(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.where}: {self.title}"
+        return labelled(self.where, self.title)
 
     def get_absolute_url(self) -> str:
         return reverse("plan:measure", args=[self.pk])

@@ -20,7 +20,7 @@ from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.pump_study.models import PumpStudy
 from pumpcheck.records.models import IN_FORCE
 from pumpcheck.records.sealing import issued_report
-from pumpcheck.reports.numbers import day, exact
+from pumpcheck.reports.numbers import day, exact, labelled, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Text, Verdict
 from pumpcheck.studies.models import Study
 
@@ -86,7 +86,8 @@ class PlannedPortfolio(PortfolioReport):
             ).order_by("-issued_at")[:MOST_ROWS_PRINTED]:
                 report = issued_report(tool, record, get_language())
                 figure = "".join(
-                    f"{first.label}: {first.value} {first.unit}" for first in report.figures()[:1]
+                    labelled(first.label, with_unit(first.value, first.unit))
+                    for first in report.figures()[:1]
                 )
                 rows.append(
                     [

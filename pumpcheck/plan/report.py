@@ -1,5 +1,6 @@
 """A utility's action plan as a report, for its page and for a council."""
 
+import textwrap
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
@@ -11,7 +12,7 @@ from pumpcheck.plan.listing import Line, Plan, sums_of
 from pumpcheck.plan.wording import GROUPS, attention_for
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
-from pumpcheck.reports.numbers import cents, exact, money, titled, with_unit
+from pumpcheck.reports.numbers import cents, exact, labelled, money, titled, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
 
 MOST_BARS = 10
@@ -97,7 +98,9 @@ class PlanReport(Report):
         price = self._price_per_kwh(lines)
         if not lines or price is None:
             return None
-        bars = [_bar(line, price) for line in lines]
+        bars = [_bar(line, price) for line in lines if not _pays_by_its_hours(line, price)]
+        if not bars:
+            return None
         bars.append(Bar(_("A kWh bought"), 0, 100 * price, cents(price), "ink"))
         return Chart(
             title=_("What a saved kWh costs"),
@@ -138,10 +141,16 @@ class PlanReport(Report):
         return ()
 
 
+def _pays_by_its_hours(line: Line, price: float) -> bool:
+    """Such a measure saves few kWh, so its bar would call it dear although it pays."""
+    pays = (line.worth.net_present_value or 0) > 0
+    return line.measure.shifts_hours and pays and (line.worth.cost_per_saved_kwh or 0) > price
+
+
 def _bar(line: Line, price: float) -> Bar:
     cost, title = line.worth.cost_per_saved_kwh or 0, line.measure.title.partition(" (")[0]
     place = _shortened(str(line.measure.where), max(LONGEST_LABEL - len(title), LONGEST_LABEL // 2))
-    label = f"{place}: {_shortened(title, LONGEST_LABEL - len(place))}"
+    label = labelled(place, _first_words(title, LONGEST_LABEL - len(place)))
     # One dear measure must not squeeze the others into slivers.
     drawn = min(cost, 3 * price)
     return Bar(
@@ -151,6 +160,11 @@ def _bar(line: Line, price: float) -> Bar:
         cents(cost),
         "good" if (line.worth.net_present_value or 0) > 0 else "warn",
     )
+
+
+def _first_words(text: str, most: int) -> str:
+    lines = textwrap.wrap(text, most, break_on_hyphens=False)
+    return f"{lines[0]} …" if len(lines) > 1 else text
 
 
 def _shortened(text: str, most: int) -> str:

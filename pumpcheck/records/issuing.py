@@ -17,7 +17,7 @@ from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.models import EDITION, Record, SealedReport
+from pumpcheck.records.models import EDITION, FIRST_EDITION, Record, SealedReport
 from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
 from pumpcheck.records.sealing import catalogue_for, issued_language, issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
@@ -174,6 +174,7 @@ def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> 
         date=record.issued_local,
         revision=record.revision,
         reference=record.reference,
+        is_first_edition=record.edition == FIRST_EDITION,
     )
     with translation.override(catalogue_for(record, language)):
         tool.complete(report, record)

@@ -23,6 +23,8 @@ class Formats:
     # Django's letters d, j, m, M and Y. `intake.days` must be able to read the date back.
     day: str = "d.m.Y"
     money: str = "{currency}\u00a0{amount}"
+    rappen: str = "Rp."
+    colon: str = ":"
     # Excel splits a CSV file at the list separator of its language.
     csv_delimiter: str = ";"
 
@@ -39,8 +41,10 @@ class Formats:
 FORMATS = {
     "en": Formats(day="j M Y", csv_delimiter=","),
     "de": Formats(),
-    "fr": Formats(decimal_mark=",", money="{amount}\u00a0{currency}"),
-    "it": Formats(),
+    "fr": Formats(
+        decimal_mark=",", money="{amount}\u00a0{currency}", rappen="ct.", colon="\u00a0:"
+    ),
+    "it": Formats(rappen="ct."),
 }
 _held_formats: ContextVar[Formats | None] = ContextVar("held_formats", default=None)
 

@@ -16,7 +16,7 @@ NO_BREAK_SPACE = "\u00a0"
 # Stands for the utility's currency in a declared unit.
 CURRENCY_SIGN = "¤"
 CENT_SIGN = "¢"
-_CENT_NAMES = {"CHF": "Rp.", "GBP": "p", "": "Rp./ct"}
+_CENT_NAMES = {"GBP": "p", "": "Rp./ct"}
 _CONSTANT = re.compile(r"(?<![\w.])(\d+)\.(\d+)(?!\.?\d)")
 _FIRST_ARGUMENT = re.compile(r"(\b(?:min|max)\([^()]*?), ")
 
@@ -74,7 +74,10 @@ def apart_from(value: float, limit: float, decimals: int) -> str:
 
 def unit_name(unit: str, currency: str = "") -> str:
     name = str(UNIT_NAMES.get(unit, unit))
-    return name.replace(CURRENCY_SIGN, currency).replace(CENT_SIGN, _CENT_NAMES.get(currency, "ct"))
+    if CENT_SIGN in name:
+        cent = active_formats().rappen if currency == "CHF" else _CENT_NAMES.get(currency, "ct")
+        name = name.replace(CENT_SIGN, cent)
+    return name.replace(CURRENCY_SIGN, currency)
 
 
 def with_unit(number: str, unit: str, currency: str = "") -> str:
@@ -85,6 +88,11 @@ def with_unit(number: str, unit: str, currency: str = "") -> str:
 def titled(title: str, unit: str, currency: str = "") -> str:
     """The title of an axis or a column."""
     return f"{title} [{unit_name(unit, currency)}]"
+
+
+def labelled(label: object, text: object) -> str:
+    """French sets a space before the colon."""
+    return f"{label}{active_formats().colon} {text}"
 
 
 def band(low: str, high: str) -> str:

@@ -1,6 +1,7 @@
 """Reports as A4 PDFs."""
 
 import multiprocessing
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -9,8 +10,12 @@ from contextvars import ContextVar
 
 from django.template.loader import render_to_string
 
+from pumpcheck.reports.numbers import NO_BREAK_SPACE
 from pumpcheck.reports.printing import become_printer, data_url, print_pdf
 from pumpcheck.reports.report import Imprint, Report
+
+_SPACE_IN_AN_AMOUNT = re.compile(r" (?:(?<=± )|(?<=\d )(?=(?:kWh?|l/s|m³|bar|Hz|mm|m|%)(?![\w’])))")
+_UNIT_OF_A_COLUMN = re.compile(r"\[[^\[\]<>/]+/[^\[\]<>]+\](?=</th>)")
 
 
 class _Printer:
@@ -75,4 +80,11 @@ def _html(report: Report, imprint: Imprint) -> str:
         "logo": imprint.logo and data_url(imprint.logo, "image/png"),
         "photos": [data_url(photo, "image/jpeg") for photo in report.photos],
     }
-    return render_to_string("reports/pdf.html", context)
+    html = render_to_string("reports/pdf.html", context)
+    return html if imprint.is_first_edition else _with_units_unbroken(html)
+
+
+def _with_units_unbroken(html: str) -> str:
+    """No line may end between 29.7 and kW, or at the slash of [m³/h]."""
+    html = _SPACE_IN_AN_AMOUNT.sub(NO_BREAK_SPACE, html)
+    return _UNIT_OF_A_COLUMN.sub(r'<span class="unbroken">\g<0></span>', html)

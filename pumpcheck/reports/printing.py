@@ -29,6 +29,8 @@ from pumpcheck.scratch import scratch_folder
 # Users' text cannot fake these, since their quotes are escaped.
 _PICTURE = re.compile(r'(?<=<img )([^>]*?)src="(data:[^"]+)"')
 _NEW_PAGE = 'class="chapter new-page"'
+_SUMMARY = 'class="summary"'
+_UP_TO_END_OF_SUMMARY = re.compile(r'\A.*?<div id="end-of-summary".*?</div>', re.DOTALL)
 # What a table carries for phones and screen readers, and the indentation between its cells.
 _NOT_PRINTED = re.compile(
     r' (?:data-title|scope)="[^"]*"|(?<=>)\s+(?=<(?:t[rdh]|/tr|/?tbody|thead|/?table)\b)'
@@ -99,7 +101,10 @@ def _joined(documents: Sequence[Any]) -> bytes:
 
 
 def _lay_out(html: str) -> Any:
-    """The details start on page two. If the summary spills onto it, they follow right on."""
+    """The details start on page two.
+
+    A summary that would spill onto it is set tighter. If it still does, they follow right on.
+    """
     pictures: list[str] = []
 
     # The HTML parser would read them letter by letter.
@@ -109,9 +114,18 @@ def _lay_out(html: str) -> Any:
 
     html = _NOT_PRINTED.sub("", _PICTURE.sub(set_aside, html))
     document = _document(html, pictures)
-    if "end-of-summary" in document.pages[0].anchors:
+    if _summary_fits(document):
         return document
+    if _SUMMARY in html:
+        html = html.replace(_SUMMARY, 'class="summary tight"')
+        summary_alone = _UP_TO_END_OF_SUMMARY.findall(html)[0]
+        if _summary_fits(_document(summary_alone, pictures)):
+            return _document(html, pictures)
     return _document(html.replace(_NEW_PAGE, 'class="chapter"'), pictures)
+
+
+def _summary_fits(document: Any) -> bool:
+    return "end-of-summary" in document.pages[0].anchors
 
 
 def _drawn(url: str) -> str:

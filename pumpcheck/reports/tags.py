@@ -40,6 +40,7 @@ def plotly_json(chart: Chart) -> str:
 register.filter(chart_url)
 register.filter(own_name)
 register.filter(numbers.with_decimal_mark)
+register.filter(numbers.labelled)
 register.simple_tag(active_language)
 
 

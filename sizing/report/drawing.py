@@ -5,7 +5,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from pumpcheck.reports.numbers import with_unit
+from pumpcheck.reports.numbers import labelled
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
 from sizing.report.wording import bar, heights_text, stage_text
@@ -53,7 +53,7 @@ def _zones(result: BoosterResult) -> list[dict[str, Any]]:
             "y": PANEL_TOP + index * height,
             "height": height,
             "middle": PANEL_TOP + index * height + height // 2,
-            "text": f"{heights_text(zone)}: {with_unit(bar(zone.rest_pressure_bar), 'bar')}",
+            "text": labelled(heights_text(zone), f"≤ {bar(zone.rest_pressure_bar)} bar"),
             "has_reducer": zone.reducer_bar is not None,
         }
         for index, zone in enumerate(reversed(result.zones))

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.reports.numbers import fixed, with_unit
+from pumpcheck.reports.numbers import fixed, labelled, with_unit
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import NPSH_MARGIN_M
 from sizing.core.result import BoosterResult
@@ -59,7 +59,7 @@ def zone_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
             feed = _("reducer set to {pressure}").format(
                 pressure=with_unit(bar(zone.reducer_bar), "bar")
             )
-        sentences.append(f"{wording.heights_text(zone)}: {feed}")
+        sentences.append(labelled(wording.heights_text(zone), feed))
     if not sentences:
         return []
     text = _("Pressure zones: {zones}.") if given.pressure_zones else _("Proposed zones: {zones}.")

@@ -158,7 +158,8 @@ def standard_text(given: BoosterInput, result: BoosterResult) -> str:
     if result.loading_units is None:
         return str(_("A known flow"))
     has_valves = (result.largest_outlet_lu or 0) > W3_LARGEST_OUTLET_LU
-    return "SVGW W3, EN 806-3" if has_valves else "SVGW W3"
+    w3 = str(_("SVGW W3"))
+    return f"{w3}, EN 806-3" if has_valves else w3
 
 
 def vessels_text(vessel_set: VesselSet, unit: str = "l") -> str:

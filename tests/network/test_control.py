@@ -137,20 +137,21 @@ def test_timers_that_run_out_are_no_ground_for_a_saving(tmp_path):
         "network", "control", written(tmp_path, "net.inp", hamlet(timers)), "--time-limit", 1
     )
     assert "The timers of P end before the 14 days do" in " ".join(text.split())
-    assert "Enter the switching levels" not in text
+    assert "Enter new switching levels" not in text
 
 
 def test_the_pdf_gives_the_table_and_what_is_given_up(tmp_path):
     found, _today, _proposed = control(tmp_path, hamlet(), "--pdf", tmp_path / "out.pdf")
     pages = pdf_pages((tmp_path / "out.pdf").read_bytes())
     for text in (
-        "Enter the switching levels on page 2",
+        "Enter new switching levels",
         "Reserve: at its lowest, tank T",
         "no tank runs empty",
     ):
         assert text in pages[0]
     pump = found["levels"]["P"]
-    assert f"P T 22:00–06:00 {pump['on_m'][0]:.2f} {pump['off_m'][0]:.2f} 1.50, 3.00" in pages[1]
+    assert f"P T 22:00–06:00 {pump['on_m'][0]:.2f} {pump['off_m'][0]:.2f} 1.50 / 3.00" in pages[1]
+    assert "Keep the overflow alarm" in pages[1]
 
 
 def test_an_unknown_tank_is_named(tmp_path):

@@ -224,3 +224,17 @@ def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
         finished_study("lift-station", station, engineer), engineer, TOOLS["lift-station"]
     )
     assert "Begin with a fine check" not in client.get("/portfolio/").text
+
+
+def test_a_measure_that_pays_by_cheaper_hours_is_not_drawn_as_dear(study, pump, engineer, client):
+    def drawn():
+        page = client.get(reverse("plan:page", args=[pump.station.utility_id]))
+        return " ".join(bar.label for bar in page.context["chart"].bars)
+
+    other = Pump.objects.create(station=pump.station, name="Night")
+    second = studied(other, engineer)
+    assert "Night" in drawn()
+    Measure.objects.filter(source_id=second.pk).update(
+        shifts_hours=True, saving_kwh_a=100, saving_cost_a=50_000
+    )
+    assert "Night" not in drawn()

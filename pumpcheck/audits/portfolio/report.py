@@ -14,6 +14,7 @@ from pumpcheck.reports.numbers import (
     day,
     exact,
     fixed,
+    labelled,
     money,
     percent,
     rough,
@@ -177,7 +178,7 @@ class PortfolioReport(Report):
                     amount=money(status.throttle_cost_a, status.currency)
                 )
             )
-        return f"{self._name(pump)}: {', '.join(parts)}"
+        return labelled(self._name(pump), ", ".join(parts))
 
     def next_step(self) -> Text:
         if first := self._first():
@@ -242,7 +243,7 @@ class PortfolioReport(Report):
                 header,
                 caption,
                 numbers_from=2,
-                widths=(28, 22, 12, 6, 10, 12, 10),
+                widths=(26, 21, 12, 6, 11, 11, 13),
             )
         ]
 

@@ -15,6 +15,7 @@ from pumpcheck.reports.numbers import (
     column_title,
     exact,
     fixed,
+    labelled,
     money,
     percent,
     rough,
@@ -44,7 +45,7 @@ def at_a_glance(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
         _("The measures"),
         rows,
         header,
-        " ".join(f"{name}: {why}" for name, why in _obstacles(result)),
+        " ".join(labelled(name, why) for name, why in _obstacles(result)),
     )
 
 

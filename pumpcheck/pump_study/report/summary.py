@@ -25,6 +25,7 @@ from pumpcheck.reports.numbers import (
     day,
     exact,
     fixed,
+    labelled,
     money,
     percent,
     rough,
@@ -213,7 +214,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
 
     def remarks(self) -> Sequence[Notes]:
         of_audit = [
-            replace(notes, title=_("Coarse check") + f": {notes.title}")
+            replace(notes, title=labelled(_("Coarse check"), notes.title))
             for notes in remarks_in(audit_layout.LAYOUT, values_of(self.given.audit))
         ]
         return [*remarks_in(LAYOUT, {"notes": self.given.notes}), *of_audit]

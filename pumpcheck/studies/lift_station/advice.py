@@ -8,7 +8,7 @@ from pumpcheck.core.station.causes import Cause
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.result import StationResult
 from pumpcheck.core.station.trials import Reserve
-from pumpcheck.reports.numbers import fixed, money, percent, rough, significant, with_unit
+from pumpcheck.reports.numbers import fixed, labelled, money, percent, rough, significant, with_unit
 from pumpcheck.reports.report import Verdict
 from pumpcheck.studies.lift_station.wording import LIMITS, TRIALS
 from pumpcheck.studies.report import WORTHWHILE_SHARE
@@ -258,7 +258,7 @@ def sources(given: StationInput, result: StationResult) -> list[str]:
 
     causes = sorted(result.saving_causes, key=size, reverse=True)
     lines = [
-        f"{cause_title(cause, given)}: {amount(cause)}. {cause_terms(cause, given, result)}"
+        labelled(cause_title(cause, given), f"{amount(cause)}. {cause_terms(cause, given, result)}")
         for cause in causes
         if size(cause) >= _NOTABLE_SHARE * size(causes[0])
     ]

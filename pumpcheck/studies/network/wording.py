@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.core.network.result import Breach, Day, Lineup
 from pumpcheck.core.network.zone import MOST_NAMED
 from pumpcheck.engine.errors import EngineError
-from pumpcheck.reports.numbers import MISSING, exact, fixed, significant
+from pumpcheck.reports.languages import active_formats
+from pumpcheck.reports.numbers import MISSING, NO_BREAK_SPACE, exact, fixed, significant
 from pumpcheck.studies import pump_form
 
 PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
@@ -201,7 +202,8 @@ def breach_text(breach: Breach, day: Day) -> str:
 
 def lineup_text(lineup: Lineup | None) -> str:
     return (
-        ", ".join(f"{pump}: {fixed(rpm)}" for pump, rpm in lineup.speeds_rpm.items()) or MISSING
+        ", ".join(f"{pump}:{NO_BREAK_SPACE}{fixed(rpm)}" for pump, rpm in lineup.speeds_rpm.items())
+        or MISSING
         if lineup
         else MISSING
     )
@@ -209,6 +211,14 @@ def lineup_text(lineup: Lineup | None) -> str:
 
 def power_text(lineup: Lineup | None) -> str:
     return significant(lineup.power_kw if lineup else None)
+
+
+def daily_cost(cost: float | None, currency: str) -> str:
+    """With no currency where the prices are those of the EPANET file."""
+    amount = significant(cost, 4)
+    if cost is None or not currency:
+        return amount
+    return active_formats().money.format(currency=currency, amount=amount)
 
 
 def listed(names: Iterable[str]) -> str:

@@ -18,6 +18,7 @@ from pumpcheck.reports.numbers import (
     day,
     exact,
     fixed,
+    labelled,
     percent,
     significant,
     titled,
@@ -96,7 +97,9 @@ def shears(result: RisingMainResult) -> Chart | None:
                 for name, duty, colour in marked
             ),
             *(
-                Series(f"{name}: {exact(pa, 2)}", [hertz[0], hertz[-1]], [pa, pa], colour, "dashed")
+                Series(
+                    labelled(name, exact(pa, 2)), [hertz[0], hertz[-1]], [pa, pa], colour, "dashed"
+                )
                 for name, pa, colour in limits
             ),
         ],
@@ -120,10 +123,12 @@ def _marked_duties(result: RisingMainResult) -> list[tuple[str, Duty, Colour]]:
     marked: list[tuple[str, Duty, Colour]] = []
     if today := result.today:
         marked.append(
-            (_("Today") + f": {fixed(today.duty.frequency_hz, 1)} Hz", today.duty, "warn")
+            (labelled(_("Today"), f"{fixed(today.duty.frequency_hz, 1)} Hz"), today.duty, "warn")
         )
     if way := result.recommendation:
-        marked.append((_("Recommended") + f": {frequency_to_set(result)} Hz", way.duty, "ink"))
+        marked.append(
+            (labelled(_("Recommended"), f"{frequency_to_set(result)} Hz"), way.duty, "ink")
+        )
     return marked
 
 
@@ -212,7 +217,7 @@ def trend(result: RisingMainResult) -> Chart | None:
         MM_PER_M * np.array([(s.sediment_height_m, s.low_m, s.high_m) for _date, s in known]).T
     ).tolist()
     colour: Colour = "bad" if "sediment_rising" in result.warnings else "water"
-    labelled = dict.fromkeys(
+    dated = dict.fromkeys(
         (0, int(np.abs(np.array(years) - (years[0] + years[-1]) / 2).argmin()), len(known) - 1)
     )
     margin = 0.1 * (years[-1] - years[0])
@@ -224,7 +229,7 @@ def trend(result: RisingMainResult) -> Chart | None:
         ),
         x=Axis(
             span=(years[0] - margin, years[-1] + margin),
-            ticks=[(years[index], day(known[index][0])) for index in labelled],
+            ticks=[(years[index], day(known[index][0])) for index in dated],
         ),
         y=Axis("mm", from_zero=True),
         series=[Series("", years, heights, colour)],

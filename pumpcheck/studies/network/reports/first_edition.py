@@ -107,7 +107,11 @@ class _Schedule(FirstEditionMaps, FirstDayScheduleReport):
 
 
 class _Solution(FirstEditionMaps, SolutionReport):
-    pass
+    def next_step(self) -> Text:
+        return _(
+            "Compare these pressures with measured ones. If they agree, go on to a schedule or a "
+            "dispatch."
+        )
 
 
 FIRST_EDITIONS: dict[str, type[NetworkReport]] = {

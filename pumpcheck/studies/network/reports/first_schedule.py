@@ -32,6 +32,11 @@ class FirstDayScheduleReport(ScheduleReport):
         )
 
     @property
+    def _currency(self) -> str:
+        """Its costs of a day were bare numbers."""
+        return ""
+
+    @property
     def _share(self) -> float:
         today, saving = self._found.baseline, self._found.saving_cost_a
         if not (today and saving):

@@ -26,7 +26,7 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.network.map import pressure_map
 from pumpcheck.studies.network.reports import day_charts, schedule_notes
 from pumpcheck.studies.network.reports.base import NetworkReport
-from pumpcheck.studies.network.wording import breach_text, clock, listed
+from pumpcheck.studies.network.wording import breach_text, clock, daily_cost, listed
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 
 
@@ -216,6 +216,10 @@ class ScheduleReport(NetworkReport):
         return self.result.schedule
 
     @property
+    def _currency(self) -> str:
+        return self.given.currency if self._found.prices_from == "tariff" else ""
+
+    @property
     def _share(self) -> float:
         return self._found.saving_share or 0
 
@@ -231,10 +235,12 @@ class ScheduleReport(NetworkReport):
         found = self._found
         text = _("It costs {share} less than today’s controls, whose mean day costs {today}.")
         text = text.format(
-            share=percent(self._share), today=significant(found.baseline_mean_cost_per_day, 4)
+            share=percent(self._share),
+            today=daily_cost(found.baseline_mean_cost_per_day, self._currency),
         )
         own, scaled = (
-            significant(cost, 4) for cost in (found.cost_per_day, found.compared_cost_per_day)
+            daily_cost(cost, self._currency)
+            for cost in (found.cost_per_day, found.compared_cost_per_day)
         )
         if own == scaled:
             return text
@@ -281,7 +287,7 @@ class ScheduleReport(NetworkReport):
 
     def _comparison(self, day: Day, today: Day | None) -> Grid:
         lines: dict[str, Callable[[Day], str]] = {
-            _("Cost a day"): lambda run: significant(run.cost, 4),
+            _("Cost a day"): lambda run: daily_cost(run.cost, self._currency),
             _("Cost per m³ pumped"): lambda run: significant(
                 run.cost / run.pumped_m3 if run.pumped_m3 else None
             ),
@@ -302,7 +308,7 @@ class ScheduleReport(NetworkReport):
             _("Today against optimised"),
             rows,
             ["", _("Today’s first day"), _("Optimised")],
-            schedule_notes.reconciliation(self._found),
+            schedule_notes.reconciliation(self._found, self._currency),
         )
 
     def _runs(self, day: Day) -> Grid:

@@ -19,7 +19,7 @@ from pumpcheck.core.network.schedule.result import (
 from pumpcheck.reports.numbers import MISSING, fixed, percent, significant, titled
 from pumpcheck.reports.report import Grid, Notes
 from pumpcheck.studies.network import wording
-from pumpcheck.studies.network.wording import listed
+from pumpcheck.studies.network.wording import daily_cost, listed
 
 # Page one has little room. The details list them all.
 MOST_EXCUSES_UP_FRONT = 2
@@ -86,7 +86,7 @@ def cautions(found: Schedule, *, is_advised: bool) -> list[Notes]:
     return notes
 
 
-def reconciliation(found: Schedule) -> str:
+def reconciliation(found: Schedule, currency: str) -> str:
     """Stands under the first day's figures, whose difference is not the saving."""
     text = _("Both as EPANET runs them, over the same day and prices.")
     if found.saving_share is None:
@@ -96,8 +96,8 @@ def reconciliation(found: Schedule) -> str:
         "full the tanks start. Today’s mean day costs {today}. For as much water, the schedule "
         "costs {cost}. That is a saving of {share}."
     ).format(
-        today=significant(found.baseline_mean_cost_per_day, 4),
-        cost=significant(found.compared_cost_per_day, 4),
+        today=daily_cost(found.baseline_mean_cost_per_day, currency),
+        cost=daily_cost(found.compared_cost_per_day, currency),
         share=percent(found.saving_share),
     )
     return f"{text} {why}"

@@ -43,8 +43,8 @@ class SolutionReport(NetworkReport):
 
     def next_step(self) -> Text:
         return _(
-            "Compare these pressures with measured ones. If they agree, go on to a schedule or a "
-            "dispatch."
+            "Compare these pressures with measured ones. If they agree, go on to switching "
+            "levels, a schedule or a dispatch."
         )
 
     def lead_chart(self) -> Chart | None:

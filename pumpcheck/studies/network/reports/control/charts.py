@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.control.result import Control, TankComparison
 from pumpcheck.core.units import HOURS_PER_DAY
-from pumpcheck.reports.charts import Axis, Chart, Level, Series
+from pumpcheck.reports.charts import Axis, Chart, Series
 from pumpcheck.reports.numbers import titled
 
 MOST_TANKS_DRAWN = 8
@@ -28,11 +28,16 @@ def _week(name: str, tank: TankComparison, improves: bool) -> Chart:
     series = [Series(_("Today"), days, tank.today.week_m, "grey")]
     if improves:
         series.append(Series(_("Proposal"), days, tank.proposed.week_m))
+    # The legend names these, since the curves would cross a label on the line.
+    ends = [0, days[-1]]
+    series += [
+        Series(_("Highest level"), ends, [tank.highest_m] * 2, "ink", "dashed"),
+        Series(_("Reserve"), ends, [tank.reserve_m] * 2, "warn", "dashed"),
+    ]
     return Chart(
         title=_("A week in tank {tank}").format(tank=name),
         x=Axis(_("Days"), span=(0, days[-1])),
         y=Axis(titled(_("Level"), "m"), span=(0, 1.04 * tank.highest_m)),
         series=series,
-        levels=[Level(_("Reserve"), tank.reserve_m, "warn")],
-        height_px=220,
+        height_px=250,
     )

@@ -4,15 +4,23 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.network.control.periods import DAY_S, Period
 from pumpcheck.core.network.control.result import Control, PumpLevels
-from pumpcheck.reports.numbers import MISSING, column_title, fixed, percent, rough, significant
+from pumpcheck.reports.numbers import (
+    MISSING,
+    column_title,
+    fixed,
+    percent,
+    rough,
+    with_unit,
+)
 from pumpcheck.reports.report import Grid
-from pumpcheck.studies.network.wording import clock
+from pumpcheck.studies.network.wording import clock, daily_cost
 
 
-def of(found: Control) -> list[Grid]:
+def of(found: Control, currency: str) -> list[Grid]:
+    """The currency is empty where the prices are not the utility's."""
     return [
         grid
-        for grid in (_levels(found), _followers(found), _tanks(found), _tests(found))
+        for grid in (_levels(found), _followers(found), _tanks(found), _tests(found, currency))
         if grid.rows
     ]
 
@@ -48,6 +56,12 @@ def _levels(found: Control) -> Grid:
         "Levels count from the tank’s floor. Between its two levels a pump stays as it is, also "
         "when the time of day changes. "
         "These replace all of a pump’s present level controls and timers."
+    )
+    if len(found.periods) > 1:
+        caption += " " + _("The control needs a clock, to change from one pair to the next.")
+    caption += " " + _(
+        "Keep the overflow alarm and the dry-run protection, and check that neither trips at "
+        "these levels."
     )
     if found.unchanged_pumps:
         caption += " " + _("These pumps keep today’s controls: {names}.").format(
@@ -97,6 +111,7 @@ def _tanks(found: Control) -> Grid:
     header = [
         _("Storage tank"),
         column_title(_("Usable volume"), "m³"),
+        column_title(_("Highest level"), "m"),
         _("Reserve"),
         _("Lowest today"),
         _("Lowest proposed"),
@@ -107,7 +122,8 @@ def _tanks(found: Control) -> Grid:
         [
             name,
             rough(tank.usable_m3),
-            percent(tank.reserve_share),
+            fixed(tank.highest_m, 2),
+            f"{percent(tank.reserve_share)} ({with_unit(fixed(tank.reserve_m, 2), 'm')})",
             *(percent(week.lowest_share) for week in (tank.today, tank.proposed)),
             *(rough(week.mean_stay_h) for week in (tank.today, tank.proposed)),
         ]
@@ -116,10 +132,10 @@ def _tanks(found: Control) -> Grid:
     caption = _(
         "Shares are of a tank’s range. The water’s mean stay is the mean content over the outflow."
     )
-    return Grid(_("Tanks"), rows, header, caption, widths=(18, 14, 12, 14, 14, 14, 14))
+    return Grid(_("Tanks"), rows, header, caption, widths=(12, 13, 13, 14, 12, 12, 12, 12))
 
 
-def _tests(found: Control) -> Grid:
+def _tests(found: Control, currency: str) -> Grid:
     header = [
         _("Demand"),
         _("Cost a day today"),
@@ -131,8 +147,8 @@ def _tests(found: Control) -> Grid:
     rows = [
         [
             percent(test.demand_factor),
-            significant(test.baseline_cost_per_day, 4),
-            significant(test.cost_per_day, 4),
+            daily_cost(test.baseline_cost_per_day, currency),
+            daily_cost(test.cost_per_day, currency),
             percent(test.baseline_lowest_share),
             percent(test.lowest_share),
             ", ".join(test.empty_tanks) or _("none"),

@@ -32,6 +32,10 @@ class ControlReport(NetworkReport):
         return self.result.control
 
     @property
+    def _currency(self) -> str:
+        return self.given.currency if self._found.prices_from == "tariff" else ""
+
+    @property
     def _is_advised(self) -> bool:
         """Where today's timers run out, the model's today is not the utility's."""
         found = self._found
@@ -60,7 +64,7 @@ class ControlReport(NetworkReport):
         text = _(
             "They cost {share} less than today’s controls, and follow the demand by themselves."
         )
-        return Verdict("warn", _("Enter the switching levels on page 2"), text.format(share=share))
+        return Verdict("warn", _("Enter new switching levels"), text.format(share=share))
 
     def figures(self) -> Sequence[Figure]:
         found = self._found
@@ -109,9 +113,9 @@ class ControlReport(NetworkReport):
             )
         if self._is_advised or (found.improves and found.saving_share is None):
             return _(
-                "Check the reserves against your fire reserve. Have the levels entered, and watch "
-                "the tanks for two weeks. "
-                "Then compare the electricity bill."
+                "Check the reserves against your fire reserve. Give the table “Switching levels to "
+                "enter” to the electrician, and watch the tanks for two weeks. Then compare the "
+                "electricity bill."
             )
         if "search_unsettled" in found.warnings:
             return _("Keep the control as it is, or search again with more time.")
@@ -152,13 +156,10 @@ class ControlReport(NetworkReport):
         return [*charts.weeks(found), *filter(None, [lowest])]
 
     def details(self) -> Sequence[Grid]:
-        return grids.of(self._found)
+        return grids.of(self._found, self._currency)
 
     def steps(self) -> Sequence[Step]:
-        found, currency = (
-            self._found,
-            self.given.currency if self._found.prices_from == "tariff" else "",
-        )
+        found, currency = self._found, self._currency
         steps = [
             Step(
                 _("Cost a day"),
