@@ -152,7 +152,7 @@ def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
         run("network", "schedule", SMALL / "idle-tank.inp", *TARIFF, *EVERY_PLAN).split()
     )
     for words in (
-        "whose mean day costs 25.",
+        "whose mean day costs CHF 25.",
         "Reserve: tank T falls lowest",
         "Pressure: the lowest at any demand",
         "first fails at",

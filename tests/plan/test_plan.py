@@ -235,6 +235,6 @@ def test_a_measure_that_pays_by_cheaper_hours_is_not_drawn_as_dear(study, pump, 
     second = studied(other, engineer)
     assert "Night" in drawn()
     Measure.objects.filter(source_id=second.pk).update(
-        shifts_hours=True, saving_kwh_a=100, saving_cost_a=50_000
+        shifts_hours=True, saving_kwh_a=100, saving_cost_a=50_000, investment=6000
     )
     assert "Night" not in drawn()
