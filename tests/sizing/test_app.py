@@ -79,7 +79,16 @@ def test_the_command(db, tmp_path):
     result = json.loads(run("size", file, "--json", "--pdf", pdf, "--lang", "de"))
     assert_agrees(result, case("booster", "expected")["garden-tap"])
     first_page = pdf_pages(pdf.read_bytes())[0]
-    for text in ("1.65 l/s", "42.8 m", "5.6 bar", "7.1 bar", "500 l", "5.1 bar", "SVTI", "Nötig"):
+    for text in (
+        "1.65 l/s",
+        "42.8 m",
+        "5.6 bar",
+        "7.1 bar",
+        "500 l",
+        "5.1 bar",
+        "SVTI",
+        "Erforderlich",
+    ):
         assert text in first_page
 
 
