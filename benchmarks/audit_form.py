@@ -17,6 +17,8 @@ from benchmarks.server import (
 
 KEYSTROKES = 300
 REPORTS = 6
+# The form sends after each pause in the typing.
+PAUSES_S = (0.3, 1.0)
 CASE = json.loads((ROOT / "tests/cases/audit/worn-dry.json").read_text("utf-8"))
 ENTRIES = {name: value for name, value in CASE.items() if not isinstance(value, bool)} | {
     "measured_on": "2025-06-01",

@@ -10,8 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from benchmarks.audit_form import start_audit, type_flow, typed_flow
-from benchmarks.load import new_engineer
-from benchmarks.server import Client, scratch_home, serving, with_release_data
+from benchmarks.server import Client, new_engineer, scratch_home, serving, with_release_data
 
 TYPISTS = 8
 DURATION_S = 15

@@ -15,10 +15,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from benchmarks.audit_form import start_audit, type_flow, typed_flow
-from benchmarks.load import PAUSES_S, new_engineer
+from benchmarks.audit_form import PAUSES_S, start_audit, type_flow, typed_flow
 from benchmarks.portfolio import write_fleet
-from benchmarks.server import Client, installed, percentile_95, report, seconds
+from benchmarks.server import Client, installed, new_engineer, percentile_95, report, seconds
 
 ROWS = 20_000
 

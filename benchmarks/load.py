@@ -15,34 +15,23 @@ from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from benchmarks.audit_form import issue, start_audit, type_flow, typed_flow
+from benchmarks.audit_form import PAUSES_S, issue, start_audit, type_flow, typed_flow
 from benchmarks.importing import confirm_and_wait, preview
 from benchmarks.portfolio import write_fleet
-from benchmarks.server import RELEASE_PASSWORD, Client, installed, percentile_95, report, seconds
+from benchmarks.server import (
+    Client,
+    installed,
+    new_engineer,
+    percentile_95,
+    report,
+    seconds,
+)
 
 PRESENT, ENGINEERS, ISSUERS = 100, 20, 2
 CONNECTIONS_OF_A_BROWSER = 6
 PUMPS = 300
 DURATION_S = 40
-# The form sends after each pause in the typing.
-PAUSES_S = (0.3, 1.0)
 READING_PAUSES_S = (10, 50)
-
-
-def new_engineer(url: str, admin: Client, number: int) -> Client:
-    name = f"engineer{number}"
-    admin.post(
-        "/admin/users/new/",
-        {
-            "name": name,
-            "username": name,
-            "new_password": RELEASE_PASSWORD,
-            "role": "engineer",
-            "utilities": 1,
-            "is_active": "on",
-        },
-    )
-    return Client(url, name)
 
 
 def start_study(client: Client) -> str:

@@ -153,6 +153,22 @@ class Client:
             return content
 
 
+def new_engineer(url: str, admin: Client, number: int) -> Client:
+    name = f"engineer{number}"
+    admin.post(
+        "/admin/users/new/",
+        {
+            "name": name,
+            "username": name,
+            "new_password": RELEASE_PASSWORD,
+            "role": "engineer",
+            "utilities": 1,
+            "is_active": "on",
+        },
+    )
+    return Client(url, name)
+
+
 def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()

@@ -12,7 +12,7 @@ from pumpcheck.core.network.control.periods import DAY_S, Period
 from pumpcheck.core.network.control.problem import Outcome, PumpOutcome, TankOutcome, Trial
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.engine.inp import Sections
-from pumpcheck.engine.level_rules import for_trial
+from pumpcheck.engine.level_rules import lasting
 from pumpcheck.engine.project import EN, FIRST_ERROR, UNBALANCED, Project, opened
 
 # A cut-off node's pressure is minus millions of metres, which would only confuse.
@@ -47,7 +47,11 @@ def run_days(
 ) -> Outcome:
     """`sections` hold their tariff and controls already, so `trial.levels` plays no part here."""
     begun = time.process_time()
-    with opened(for_trial(sections, trial, hydraulic_step_s=hydraulic_step_s)) as project:
+    # A judged trial never takes longer steps than the file's own.
+    step_s = min(trial.step_s, hydraulic_step_s) if trial.is_judged else trial.step_s
+    with opened(lasting(sections, trial.days, step_s=hydraulic_step_s)) as project:
+        # Set in the file, a shorter step would also shorten the step of today's rules.
+        project.call("settimeparam", EN.EN_HYDSTEP, step_s)
         project.call(
             "setoption",
             EN.EN_DEMANDMULT,

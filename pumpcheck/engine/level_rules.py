@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pumpcheck.core.network.control.periods import DAY_S
-from pumpcheck.core.network.control.problem import Band, Levels, Survey, SwitchedPump, Trial
+from pumpcheck.core.network.control.problem import Band, Levels, Survey, SwitchedPump
 from pumpcheck.engine.editing import without_controls
 from pumpcheck.engine.inp import Line, Sections, clock, line
 from pumpcheck.engine.switching import CLOSED, OPEN
@@ -46,11 +46,9 @@ def with_levels(sections: Sections, survey: Survey, levels: Levels, length_m: fl
     }
 
 
-def for_trial(sections: Sections, trial: Trial, *, hydraulic_step_s: int) -> Sections:
-    """A judged trial never takes longer steps than the file's own."""
-    step_s = min(trial.step_s, hydraulic_step_s) if trial.is_judged else trial.step_s
+def lasting(sections: Sections, days: int, *, step_s: int) -> Sections:
     times = [
-        line("Duration", clock(trial.days * DAY_S)),
+        line("Duration", clock(days * DAY_S)),
         line("Hydraulic Timestep", clock(step_s)),
         line("Report Timestep", clock(3600)),
     ]

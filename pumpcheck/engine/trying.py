@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from pumpcheck.core.network.control.problem import Trial
 from pumpcheck.engine.editing import priced_day
 from pumpcheck.engine.fortnight import run_days
-from pumpcheck.engine.inp import as_text, clock, line
-from pumpcheck.engine.level_rules import for_trial, with_levels
+from pumpcheck.engine.inp import as_text
+from pumpcheck.engine.level_rules import lasting, with_levels
 from pumpcheck.engine.messages import Answer, Errand, Job, Terms
 from pumpcheck.engine.project import EN, opened
 from pumpcheck.engine.surveying import survey_of
@@ -20,8 +20,6 @@ def serve_trials(job: Job, terms: Terms, errands: Iterable[Errand]) -> Iterator[
         priced = priced_day(job.sections, project, terms)
         has_prices = any(any(project.prices(pump)) for pump in project.pumps)
         length_m, step_s = project.length_m, project.time_s(EN.EN_HYDSTEP)
-        # Left unsaid, it would shrink with our shorter steps and so change today's rules.
-        priced["TIMES"].append(line("Rule Timestep", clock(project.time_s(EN.EN_RULESTEP))))
     lean = {name: lines for name, lines in priced.items() if name not in _DRAWING}
     survey = survey_of(lean, terms, has_prices=has_prices)
     yield Answer(survey=survey)
@@ -29,8 +27,11 @@ def serve_trials(job: Job, terms: Terms, errands: Iterable[Errand]) -> Iterator[
     for errand in errands:
         levels = errand.trial.levels
         if errand.wants_file:
-            written = for_trial(
-                with_levels(priced, survey, levels, length_m), Trial(), hydraulic_step_s=step_s
+            judged = Trial()
+            written = lasting(
+                with_levels(priced, survey, levels, length_m),
+                judged.days,
+                step_s=min(judged.step_s, step_s) if levels else step_s,
             )
             yield Answer(errand=errand.number, inp_text=as_text(written))
         else:

@@ -52,7 +52,7 @@ def _by_stopwatch(values, draw):
     """Take flow and power in one of the ways that give about the same value."""
     seconds, flow_l_s = draw(st.sampled_from([20, 90, 600])), values.pop("flow_l_s")
     volume_m3 = round(flow_l_s * seconds / 1000, draw(st.integers(0, 3))) or 0.1
-    tank = {"tank_level_start_m": 3, "tank_level_end_m": 3 - volume_m3 / 7, "tank_time_s": seconds}
+    tank = {"tank_level_start_m": 3 + volume_m3 / 7, "tank_level_end_m": 3, "tank_time_s": seconds}
     meter = {"water_meter_start_m3": 4711, "water_meter_end_m3": round(4711 + volume_m3, 3)}
     flows = [
         {"flow_l_s": flow_l_s},

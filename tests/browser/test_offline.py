@@ -34,7 +34,7 @@ def finish(page):
     page.locator("[capture]").set_input_files(PHOTO)
     expect(page.locator("#unsent-photos img")).to_have_count(1)
     expect(page.locator("#save-state")).to_have_attribute("data-state", "failed")
-    expect(page.get_by_text("The result comes with the connection")).to_be_visible()
+    expect(page.get_by_text("The full result comes with the connection")).to_be_visible()
     press(page, "Done")
 
 

@@ -13,7 +13,7 @@ def test_import_rank_download(open_as, engineer, manager):
     page = open_as(engineer)
     press(page, "Import")
     content = fleet.as_csv(fleet.framed(fleet.labelled("de", "row")), ";", "cp1252")
-    page.get_by_label("CSV or XLSX file").set_input_files(
+    page.get_by_label("List of pumps").set_input_files(
         {"name": "Pumpen.csv", "mimeType": "text/csv", "buffer": content}
     )
     press(page, "Read the file")
@@ -24,7 +24,7 @@ def test_import_rank_download(open_as, engineer, manager):
     page = open_as(manager)
     ranking = page.locator(".ranking li")
     expect(ranking.first).to_contain_text("Seewasserwerk · P2")
-    expect(ranking.first).to_contain_text("CHF 50’300")
+    expect(ranking.first).to_contain_text("CHF 20’800")
     expect(page.locator("[data-chart] .point")).to_have_count(10)
     page.get_by_role("searchbox").fill("Rüti")
     page.get_by_label("Selection").select_option("ok")

@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from pumpcheck.core.network.solve import solve_zone
 from pumpcheck.intake.logs.loggers import read_loggers
 from tests.network.support import ZONE, network, written, zone
-from tests.support import case
+from tests.support import case, pdf_pages
 
 MODEL = zone()
 NODES, PUMPS = ([each.id for each in some] for some in (MODEL.given.nodes, MODEL.given.pumps))
@@ -94,6 +94,14 @@ def test_shares_of_the_feed_stay_usable_with_half_of_each_demand_as_noise(utilit
     assert network("dispatch", tmp_path / "fitted.json", "--total-demand", 935.6)[
         "power_kw"
     ] == pytest.approx(144.257, rel=0.01)
+
+
+def test_the_report_calls_no_link_identified_whose_band_reaches_zero(utility, tmp_path):
+    files = bare_zone(tmp_path), log(tmp_path, 200)
+    links = network("fit", *files, "--pdf", tmp_path / "out.pdf")["links"].values()
+    sure = sum(link["uncertainty_s2_m5"] < link["resistance_s2_m5"] for link in links)
+    assert 0 < sure < len(links)
+    assert f"{sure} / {len(links)}" in pdf_pages((tmp_path / "out.pdf").read_bytes())[0]
 
 
 def test_a_link_between_two_unknown_demands_is_named(utility, tmp_path):

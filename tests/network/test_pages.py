@@ -77,7 +77,7 @@ def test_names_stay_text_in_page_and_csv(as_user, station, engineer):
 
 @pytest.mark.parametrize(
     ("task", "model", "title"),
-    [("solve", TOWN, "Die tiefsten Drücke"), ("dispatch", ZONE, "Die Einsatztabelle")],
+    [("solve", TOWN, "Tiefste Drücke"), ("dispatch", ZONE, "Einsatztabelle")],
 )
 def test_the_commands_write_german_pdfs(utility, tmp_path, task, model, title):
     run("network", task, model, "--lang", "de", "--pdf", tmp_path / "out.pdf")

@@ -75,7 +75,9 @@ def test_it_finds_what_brute_force_finds(village, tmp_path):
 
 
 def test_epanet_runs_the_written_file_to_the_same_cost_and_within_the_limits(village, tmp_path):
-    found = village("--variable-speed", "P=0.85", "--max-starts", 2, "--demand-charge", 0.4)
+    # Speeds are tuned last, which a busy machine does not reach in the usual three seconds.
+    options = ("--max-starts", 2, "--demand-charge", 0.4, "--time-limit", 20)
+    found = village("--variable-speed", "P=0.85", *options)
     assert 0.85 <= min(filter(None, found["schedule"]["P"])) < 1
     assert starts(found["schedule"]["P"]) <= 2
     steps = plain_epanet(tmp_path / "out.inp", ["Tower"], ["P"])

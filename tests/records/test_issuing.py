@@ -85,7 +85,7 @@ def test_the_pdf_has_all_its_parts_and_keeps_text_as_text(as_user, admin, engine
     for number, page in enumerate(pages, start=1):
         assert f"Seite {number} / {len(pages)}" in page
     whole = " ".join(pages)
-    for text in ("Rechengang", "0.82107", "IEC 60034-30-1", "Trockenaufgestellt"):
+    for text in ("Berechnung", "0.82107", "IEC 60034-30-1", "Trocken aufgestellt"):
         assert text in whole
     assert "ß" not in whole
     reader = PdfReader(io.BytesIO(content))

@@ -68,7 +68,7 @@ def test_a_mailed_link_sets_a_password_once_and_ends_a_lockout(engineer, setting
     client = Client(headers={"Host": "elsewhere.example.org", "Accept-Language": "de"})
     for address in ("nobody@example.org", "Engineer@example.org", "engineer@example.org"):
         assert (
-            "ein Link unterwegs"
+            "erhalten Sie einen Link"
             in client.post("/password/forgotten/", {"email": address}, follow=True).text
         )
     [sent] = mail.outbox
@@ -99,7 +99,10 @@ def test_a_fault_gets_a_page_in_the_users_language_and_no_traceback(as_user, man
     client = as_user(manager, "de")
     client.raise_request_exception = False
     response = client.get("/portfolio/")
-    assert (response.status_code, "Was gespeichert war, ist sicher" in response.text) == (500, True)
+    assert (response.status_code, "Gespeicherte Daten bleiben erhalten" in response.text) == (
+        500,
+        True,
+    )
     assert "ZeroDivision" not in response.text
 
 

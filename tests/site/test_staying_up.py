@@ -73,7 +73,7 @@ def test_studies_go_on_whichever_process_is_killed(installation):
 
         client = Client(server.url, "engineer")
         run = start_study(client, 5)
-        wait_until(lambda: b"Calculating" in client.get(run))
+        wait_until(lambda: b"Best cost so far" in client.get(run))
         worker_of(server).children()[0].kill()
         wait_until(lambda: has_ended(client, run))
         assert b"Issue the report" in client.get(client.last_path)

@@ -119,9 +119,10 @@ def test_a_manager_finds_issued_studies_with_their_verdict(as_user, station, eng
     issue_quickly(
         finished_study("rising-main", station, engineer, {}), engineer, TOOLS["rising-main"]
     )
-    for url in ("/portfolio/", station.get_absolute_url()):
+    # The portfolio also leads with it, as the measure to do first.
+    for url, count in (("/portfolio/", 2), (station.get_absolute_url(), 1)):
         page = as_user(manager, "de").get(url).text
-        assert page.count("Langsamer fördern spart Energie") == 1
+        assert page.count("Frequenzumrichter einbauen und mit") == count
         assert "4’420 CHF/Jahr" in page
         assert str(draft.pk) not in page
 

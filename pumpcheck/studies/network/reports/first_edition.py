@@ -99,7 +99,8 @@ class _Dispatch(FirstEditionMaps, DispatchReport):
 
 
 class _Fit(FirstEditionMaps, FitReport):
-    pass
+    def _is_identified(self, name: str) -> bool:
+        return name not in self._fit.unidentified
 
 
 class _Schedule(FirstEditionMaps, FirstDayScheduleReport):

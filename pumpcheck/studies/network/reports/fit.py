@@ -44,7 +44,7 @@ class FitReport(NetworkReport):
             Figure(_("Usual error of a head"), significant(fit.held_out_error_m, 2), "m"),
             Figure(
                 _("Links identified"),
-                f"{len(fit.links) - len(fit.unidentified)} / {len(fit.links)}",
+                f"{sum(map(self._is_identified, fit.links))} / {len(fit.links)}",
             ),
             Figure(_("Readings used"), exact(fit.readings)),
         ]
@@ -84,7 +84,7 @@ class FitReport(NetworkReport):
                 name,
                 significant(link.resistance_s2_m5),
                 f"± {significant(link.uncertainty_s2_m5, 2)}",
-                _("No") if name in fit.unidentified else _("Yes"),
+                _("Yes") if self._is_identified(name) else _("No"),
             ]
             for name, link in fit.links.items()
             if link.resistance_s2_m5
@@ -118,6 +118,12 @@ class FitReport(NetworkReport):
                 f"{fixed(fit.held_out_error_m, 3)} m",
             ),
         ]
+
+    def _is_identified(self, name: str) -> bool:
+        """A band that reaches down to zero says nothing of the resistance."""
+        link = self._fit.links[name]
+        is_vague = (link.uncertainty_s2_m5 or 0) >= (link.resistance_s2_m5 or 0)
+        return name not in self._fit.unidentified and not is_vague
 
     @property
     def _fit(self) -> Fit:
