@@ -24,7 +24,7 @@ from sizing.models import Sizing
 from tests.support import body, pdf_pages, plain
 
 # As each release printed it for its demo.
-LIFT_STATION_SAVINGS = {"1.0.0": "17’100", "1.1.0": "TODO"}
+LIFT_STATION_SAVINGS = {"1.0.0": "17’100", "1.1.0": "3’470"}
 
 
 @pytest.fixture(params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
