@@ -100,7 +100,8 @@ def main() -> bool:
     ):
         admin = Client(server.url, "admin")
         confirm_and_wait(admin, preview(admin, write_fleet(Path(folder, "fleet.csv"), PUMPS)))
-        clients = [new_engineer(server.url, admin, number) for number in range(PRESENT)]
+        with ThreadPoolExecutor(2) as hashing:
+            clients = list(hashing.map(partial(new_engineer, server.url, admin), range(PRESENT)))
         typists, others = clients[:ENGINEERS], clients[ENGINEERS:]
         connections = [
             HTTPConnection(urlsplit(server.url).netloc, timeout=30)

@@ -1,6 +1,7 @@
 """waitress, set up for many idle browsers, for monitors and for uploads of any size."""
 
 import sys
+from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
@@ -11,6 +12,7 @@ from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ThreadedTaskDispatcher
 
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
+from pumpcheck.site.socket_loop import SocketLoop
 
 # Some of them may be waiting for PDFs, and typing must go on meanwhile.
 THREADS = 16
@@ -20,13 +22,28 @@ MOST_CONNECTIONS = 3000
 ON_WINDOWS = {"connection_limit": 480, "channel_timeout": 15, "cleanup_interval": 5}
 # A connection may hold a file for its request and another for its response.
 _FILES_PER_CONNECTION = 3
-# Each block of an upload costs a look at every open connection.
+# Each block of an upload costs a turn of the loop.
 _BLOCK_BYTES = 1 << 18
 _LARGEST_DISCARDED_BYTES = 1 << 40
 
 
-def listen(application: Any, host: str, port: int) -> Any:
-    """Return a server that has its port, and answers once it is `run`."""
+@dataclass(frozen=True)
+class Listening:
+    """A server that has its port, and answers once it is `run`."""
+
+    port: int
+    sockets: dict[int, Any]
+    threads: "_WithLaneForHealth"
+
+    def run(self) -> None:
+        """Until it is interrupted. Requests under way then get to finish."""
+        try:
+            SocketLoop(self.sockets).run()
+        except KeyboardInterrupt:
+            self.threads.shutdown()
+
+
+def listen(application: Any, host: str, port: int) -> Listening:
     options = _connection_options()
     if settings.IS_BEHIND_HTTPS:
         options |= {
@@ -46,12 +63,12 @@ def listen(application: Any, host: str, port: int) -> Any:
         max_request_body_size=_LARGEST_DISCARDED_BYTES,
         **options,
     )
+    threads: Any = _WithLaneForHealth(server.task_dispatcher)
     for listener in sockets.values():
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
-            dispatcher: Any = _WithLaneForHealth(listener.task_dispatcher)
-            listener.task_dispatcher = dispatcher
-    return server
+            listener.task_dispatcher = threads
+    return Listening(int(getattr(server, "effective_port", port)), sockets, threads)
 
 
 def _connection_options() -> dict[str, Any]:
@@ -65,7 +82,7 @@ def _connection_options() -> dict[str, Any]:
         wanted = min(wanted, most_allowed)
     if allowed != resource.RLIM_INFINITY and allowed < wanted:
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most_allowed))
-    return {"connection_limit": wanted // _FILES_PER_CONNECTION, "asyncore_use_poll": True}
+    return {"connection_limit": wanted // _FILES_PER_CONNECTION}
 
 
 class _WithLaneForHealth:

@@ -1,4 +1,3 @@
-import contextlib
 import signal
 import sys
 import threading
@@ -20,7 +19,7 @@ from pumpcheck.site.setup import create_first_admin, prepare_to_serve
 from pumpcheck.site.workers import keep_a_worker_running
 
 # While a thread calculates, as for a long list's preview, a save waits this long at each query.
-SWITCH_INTERVAL_S = 0.001
+SWITCH_INTERVAL_S = 0.005
 
 
 class Command(BaseCommand):
@@ -52,7 +51,7 @@ class Command(BaseCommand):
         self._show_passwords(create_first_admin())
         if options["demo"]:
             self._show_passwords(add_demo())
-        self._show_addresses(f"{host}:{getattr(server, 'effective_port', port)}")
+        self._show_addresses(f"{host}:{server.port}")
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         threading.Thread(target=keep_house, daemon=True).start()
         if not options["no_worker"]:
@@ -60,8 +59,7 @@ class Command(BaseCommand):
             threading.Thread(target=keep_a_worker_running, daemon=True).start()
         # A service manager's stop ends it as Ctrl-C does: requests under way get to finish.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with contextlib.suppress(KeyboardInterrupt):
-            server.run()
+        server.run()
 
     def _show_addresses(self, listening: str) -> None:
         self.stdout.write(f"Data folder: {settings.HOME}")
