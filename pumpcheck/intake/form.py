@@ -135,9 +135,10 @@ class EntryForm:
         return raw
 
     def _place_of(self, problem: Problem) -> str:
-        """A problem with a whole list stands at the list's first field."""
-        inside = (name for name in self._shown if name.startswith(f"{problem.field}."))
-        return next(inside, problem.field)
+        """A problem with a whole list stands at the list's first field that has no default."""
+        inside = [name for name in self._shown if name.startswith(f"{problem.field}.")]
+        without_default = (name for name in inside if not self._default(name))
+        return next(without_default, inside[0] if inside else problem.field)
 
     def _explain(self, problem: Problem) -> str:
         return explain(problem, self.layout.problem_texts, self.currency)

@@ -94,6 +94,15 @@ class FormTable:
     def lines(self) -> list[list[Row]]:
         return self.lines_in_use + self._lines(len(self.lines_in_use), self.table.most_rows)
 
+    @property
+    def titled_lines(self) -> list[list[tuple[str, Row]]]:
+        """Each cell with its column's title, for screens that have no room for the header."""
+        titles = [
+            f"{label.text} [{cell.unit}]" if cell.unit and not cell.units else str(label.text)
+            for label, cell in self.header
+        ]
+        return [list(zip(titles, line, strict=True)) for line in self.lines]
+
     def _lines(self, first: int, end: int) -> list[list[Row]]:
         return [list(map(self.row_for, self.table.cells(line))) for line in range(first, end)]
 

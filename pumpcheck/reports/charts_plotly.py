@@ -42,7 +42,7 @@ def plotly_figure(chart: Chart) -> Json:
         "showlegend": chart.has_legend,
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "xaxis": _axis(chart.x) | ({"showgrid": False} if chart.y.hidden or chart.bars else {}),
-        "yaxis": _axis(chart.y),
+        "yaxis": _axis(chart.y) | {"tickangle": 0},
         "shapes": [*_zones(chart), *_levels(chart)],
         "annotations": [],
     }

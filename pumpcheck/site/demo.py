@@ -4,6 +4,7 @@ import json
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -38,7 +39,8 @@ def add_demo() -> dict[str, str]:
     """Return the new accounts' passwords by user name, or nothing if the demo is there already."""
     if Utility.objects.filter(name=UTILITY).exists():
         return {}
-    utility = Utility.objects.create(name=UTILITY)
+    every_language = [code for code, _name in settings.LANGUAGES]
+    utility = Utility.objects.create(name=UTILITY, report_languages=every_language)
     FirstSteps.objects.all().delete()
     # Real reports must not get an invented letterhead.
     if not Firm.objects.exists() and Utility.objects.count() == 1:

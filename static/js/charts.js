@@ -12,6 +12,7 @@ const plotlyLoaded = new Promise((resolve) => {
 // A name tries these distances from its place, in pixels, and each in twelve directions.
 const NAME_DISTANCES = [9, 20, 36, 56];
 const NAME_SIZE = 12;
+const BAR_LABEL_LINE_PX = 22;
 
 function overlap(one, other) {
   return (
@@ -74,6 +75,38 @@ function writeNames(element, names) {
   Plotly.relayout(element, { annotations });
 }
 
+function brokenIntoLines(label, width, ruler) {
+  const lines = [];
+  for (const word of label.split(/ (?![^<]*<\/b>)/)) {
+    const longer = `${lines.at(-1)} ${word}`;
+    const fits = lines.length && ruler.measureText(longer.replace(/<\/?b>/g, "")).width <= width;
+    if (fits) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+// plotly cuts off a label that is wider than the chart, and with it the bar's figure.
+function wrapBarLabels(element) {
+  const { xaxis, font } = element._fullLayout;
+  if (element.dataset.wrappedAt === String(xaxis._length)) return;
+  element.dataset.wrappedAt = xaxis._length;
+  const { annotations, height } = JSON.parse(element.dataset.chart).layout;
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `${font.size}px ${font.family}`;
+  const labels = annotations.map(({ text }) => brokenIntoLines(text, xaxis._length, ruler));
+  const extraLines = Math.max(...labels.map((lines) => lines.length)) - 1;
+  const neededHeight = height + extraLines * labels.length * BAR_LABEL_LINE_PX;
+  if (!extraLines && !element.style.height) return;
+  // The height goes on the element: one given to plotly would freeze the width too.
+  element.style.height = `${neededHeight}px`;
+  delete element.layout.height;
+  Plotly.relayout(element, {
+    autosize: true,
+    annotations: annotations.map((label, row) => ({ ...label, text: labels[row].join("<br>"), align: "left" })),
+  });
+}
+
 async function drawCharts() {
   await Promise.all([plotlyLoaded, document.fonts.ready]);
   for (const element of document.querySelectorAll("[data-chart]:empty")) {
@@ -83,10 +116,13 @@ async function drawCharts() {
       displayModeBar: false,
       showSendToCloud: false,
     }).then(() => {
-      const names = layout.meta?.names;
-      if (!names || !element._fullLayout) return;
-      writeNames(element, names);
-      element.on("plotly_afterplot", () => writeNames(element, names));
+      if (!element._fullLayout) return;
+      const placeLabels = () => {
+        if (layout.meta?.names) writeNames(element, layout.meta.names);
+        if (data.some(({ type }) => type === "bar")) wrapBarLabels(element);
+      };
+      placeLabels();
+      element.on("plotly_afterplot", placeLabels);
     });
   }
 }

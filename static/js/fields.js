@@ -3,6 +3,8 @@
 
 const entryForm = document.querySelector("form[data-entries]");
 const LEAST_ROWS = 3;
+const COLUMNS_THAT_ALWAYS_FIT = 4;
+const COLUMN_WIDTH_PX = 86;
 
 function announceChange(input) {
   input.dispatchEvent(new Event("input", { bubbles: true }));
@@ -21,6 +23,15 @@ function showRelevantFields() {
     const isUsed = (row) => row.contains(document.activeElement) || cellsOf(row).some((cell) => cell.value);
     const last = Math.max(rows.findLastIndex(isUsed) + 1, LEAST_ROWS - 1);
     rows.forEach((row, index) => (row.hidden = index > last));
+  }
+  stackWideTables();
+}
+
+function stackWideTables() {
+  for (const table of entryForm.querySelectorAll(".entry-table")) {
+    const columns = table.querySelectorAll("th:not([hidden])").length;
+    const fits = columns <= COLUMNS_THAT_ALWAYS_FIT || columns * COLUMN_WIDTH_PX <= table.clientWidth;
+    table.classList.toggle("stacked", !fits);
   }
 }
 
@@ -107,6 +118,8 @@ function insertRow(body) {
 }
 
 entryForm.addEventListener("input", showRelevantFields);
+entryForm.addEventListener("toggle", stackWideTables, { capture: true });
+window.addEventListener("resize", stackWideTables);
 entryForm.addEventListener("paste", pasteBlock);
 entryForm.addEventListener("focusin", ({ target }) => {
   touchedRow = target.closest(".sheet tr") ?? touchedRow;

@@ -6,9 +6,13 @@ from django.utils import translation
 
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.core.fields import require_valid
+from pumpcheck.core.pumps import DataSheetPoint
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.intake.entries import flattened
 from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.values import read
+from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.tables.models import TableVersion
 from tests.support import audit_entries, case, plain
 
 
@@ -93,3 +97,16 @@ def test_a_record_stored_before_a_field_was_added_has_its_default():
     stored = msgspec.json.decode(json.dumps(case("lift-station", "pw61")), type=StationInput)
     require_valid(stored)
     assert dict(flattened({"station": stored}))["station.roughness_mm"] == "0.25"
+
+
+@pytest.mark.parametrize("kind", TOOLS)
+def test_a_field_that_shows_a_default_is_never_asked_for(station, kind):
+    tool = TOOLS[kind]
+    form = EntryForm(tool.layout(TableVersion.active().load(tool.tables_type)), {}, insist=True)
+    assert [row.item.name for row in form.rows if row.default and (row.missing or row.error)] == []
+
+
+def test_a_data_sheet_may_begin_at_no_flow_and_no_efficiency():
+    point = {"flow_l_s": "0", "head_m": "20", "efficiency_pct": "0"}
+    assert not read(DataSheetPoint, point).problems
+    assert read(DataSheetPoint, point | {"flow_l_s": "5"}).problems
