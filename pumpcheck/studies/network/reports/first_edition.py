@@ -99,7 +99,8 @@ class _Dispatch(FirstEditionMaps, DispatchReport):
 
 
 class _Fit(FirstEditionMaps, FitReport):
-    pass
+    def _is_identified(self, name: str) -> bool:
+        return name not in self._fit.unidentified
 
 
 class _Schedule(FirstEditionMaps, FirstDayScheduleReport):
@@ -107,7 +108,11 @@ class _Schedule(FirstEditionMaps, FirstDayScheduleReport):
 
 
 class _Solution(FirstEditionMaps, SolutionReport):
-    pass
+    def next_step(self) -> Text:
+        return _(
+            "Compare these pressures with measured ones. If they agree, go on to a schedule or a "
+            "dispatch."
+        )
 
 
 FIRST_EDITIONS: dict[str, type[NetworkReport]] = {
