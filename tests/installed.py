@@ -42,10 +42,9 @@ def main(started):
     for language in ("en", "de"):
         client.post("/language/", {"language": language})
         assert (b"Feincheck" in client.get("/portfolio/")) == (language == "de")
-        pdfs = [f"{each}report-{language}.pdf" for each in reports] + links(
-            client, "/portfolio/", '/portfolio[^"]*pdf'
-        )
-        assert [client.get(each)[:4] for each in pdfs] == [b"%PDF"] * 7
+        pdfs = [client.get(f"{each}report-{language}.pdf") for each in reports]
+        pdfs += map(client.post, links(client, "/portfolio/", "/portfolio/downloads/new.pdf"))
+        assert [each[:4] for each in pdfs] == [b"%PDF"] * 7
     client.post("/language/", {"language": "en"})
     run_a_study(client, studies[1])
 
