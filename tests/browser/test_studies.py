@@ -95,7 +95,7 @@ def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
 @pytest.mark.parametrize(
     ("task", "limits", "verdict", "page_two"),
     [
-        ("control", {}, "Enter the switching levels", "Switching levels to enter"),
+        ("control", {}, "Enter new switching levels", "Switching levels to enter"),
         (
             "schedule",
             {"max_starts": "2", "interval_min": "120"},

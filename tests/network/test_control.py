@@ -91,8 +91,18 @@ def test_feet_a_late_clock_and_a_fire_reserve(tmp_path):
     assert found["improves"]
     assert proposed.cost_per_day < today.cost_per_day
     assert proposed.lowest_shares["Tower"] >= 0.3
-    assert found["levels"]["P"]["most_starts_a_day"] <= 4
-    assert found["levels"]["P"]["today"] == pytest.approx([10 * 0.3048, 16 * 0.3048])
+    pump = found["levels"]["P"]
+    assert pump["today"] == pytest.approx([10 * 0.3048, 16 * 0.3048])
+    # Today's six starts break the limit already, so they are named and must not become more.
+    assert found["broken_today"]["starts"] == ["P"]
+    assert pump["most_starts_a_day"] <= pump["baseline_most_starts_a_day"] == 6
+
+
+def test_a_limit_on_starts_that_holds_today_still_holds(tmp_path):
+    found, _today, _proposed = control(tmp_path, hamlet(), "--max-starts", 2)
+    assert found["improves"]
+    assert "starts" not in found["broken_today"]
+    assert found["levels"]["P"]["most_starts_a_day"] <= 2
 
 
 def test_a_pump_keeps_its_speed_and_a_bypass_moves_with_it(tmp_path):
