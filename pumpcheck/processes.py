@@ -5,7 +5,8 @@ import sys
 
 import psutil
 
-_NICENESS = 5
+# At 5, a print and a study together took a third of the core from people who were typing.
+_BELOW_USERS, _BELOW_ISSUING = 10, 5
 
 
 def yield_to_users() -> None:
@@ -14,7 +15,7 @@ def yield_to_users() -> None:
     if sys.platform == "win32":
         me.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
     else:
-        me.nice(me.nice() + _NICENESS)
+        me.nice(me.nice() + _BELOW_USERS)
 
 
 def yield_to_issuing() -> None:
@@ -23,7 +24,7 @@ def yield_to_issuing() -> None:
     if sys.platform == "win32":
         me.nice(psutil.IDLE_PRIORITY_CLASS)
     else:
-        me.nice(me.nice() + _NICENESS)
+        me.nice(me.nice() + _BELOW_ISSUING)
 
 
 class Watched:

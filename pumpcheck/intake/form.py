@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+from django.utils.translation import get_language
+
 from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
 from pumpcheck.intake.layout import (
@@ -111,7 +113,8 @@ class EntryForm:
         return texts_for_devices()
 
     def _default(self, name: str) -> str:
-        return dict(flattened({name: self.layout.declaration(name).default})).get(name, "")
+        default = self.layout.declaration(name).default
+        return "" if default is None else dict(flattened({name: default})).get(name, "")
 
     def _shows(self, item: Item) -> bool:
         return item.shows(lambda name: self.entries.get(name) or self._default(name))
@@ -144,6 +147,17 @@ class EntryForm:
         return explain(problem, self.layout.problem_texts, self.currency)
 
     def _row(self, item: Item) -> Row:
+        """Most rows are untouched, and each keystroke asks for them all."""
+        name = item.name
+        if name in self.entries or name in self.problems or item.unit_entry in self.entries:
+            return self._new_row(item)
+        key = (name, name in self._shown, self.currency, get_language())
+        if key not in self.layout.untouched_rows:
+            self.layout.untouched_rows[key] = self._new_row(item)
+        row: Row = self.layout.untouched_rows[key]
+        return row
+
+    def _new_row(self, item: Item) -> Row:
         name, declared = item.name, self.layout.declaration(item.name)
         text, default = self.entries.get(name, ""), self._default(name)
         if declared.kind == "date" and name in self.values:

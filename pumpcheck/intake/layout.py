@@ -1,6 +1,6 @@
 """How a form asks for an input dataclass: words, order, and what shows when."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -130,6 +130,11 @@ class Layout:
     @cached_property
     def _declarations(self) -> dict[str, Field]:
         """Those found so far. An import asks for the same ones in each row."""
+        return {}
+
+    @cached_property
+    def untouched_rows(self) -> dict[Hashable, Any]:
+        """Where forms keep the rows that hold no entry."""
         return {}
 
     def _find_declaration(self, name: str) -> Field:

@@ -5,7 +5,10 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from typing import Any
+
+from django.utils.safestring import SafeString, mark_safe
 
 from pumpcheck.core.fields import Field
 from pumpcheck.intake.layout import Item, Label, Section, Table, condition
@@ -149,3 +152,17 @@ class FormSection:
             if row.shown and row.text and (not row.choices or (row.item.rare and row.is_used))
         )
         return " · ".join(row.as_text for row in rows if row.unit or not row.is_number)[:200]
+
+    @property
+    def notes(self) -> SafeString:
+        """Its digest, errors and echoes, for htmx. A template made them a third of a keystroke."""
+        notes = [_note("span", f"digest-{self.section.key}", self.digest)]
+        for row in self.rows:
+            notes.append(_note("p", f"{row.id}-error", row.error))
+            if row.is_number:
+                notes.append(_note("span", f"{row.id}-echo", row.echo))
+        return mark_safe("\n".join(notes))
+
+
+def _note(tag: str, element_id: str, text: str) -> str:
+    return f'<{tag} id="{escape(element_id)}" hx-swap-oob="innerHTML">{escape(str(text))}</{tag}>'

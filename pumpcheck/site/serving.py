@@ -1,5 +1,6 @@
 """waitress, set up for many idle browsers, for monitors and for uploads of any size."""
 
+import re
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +15,10 @@ from waitress.task import ThreadedTaskDispatcher
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
 from pumpcheck.site.socket_loop import SocketLoop
 
-# Some of them may be waiting for PDFs, and typing must go on meanwhile.
+# Many of them may be waiting for PDFs.
 THREADS = 16
+HEALTH_THREADS, TYPING_THREADS = 2, 2
+_AUDIT_FORM = re.compile(r"/audits/[0-9a-f-]{36}/edit/")
 # A browser keeps up to six connections open.
 MOST_CONNECTIONS = 3000
 # Python on Windows watches at most 512 sockets, so idle ones are closed sooner there.
@@ -33,7 +36,7 @@ class Listening:
 
     port: int
     sockets: dict[int, Any]
-    threads: "_WithLaneForHealth"
+    threads: "_Lanes"
 
     def run(self) -> None:
         """Until it is interrupted. Requests under way then get to finish."""
@@ -63,7 +66,7 @@ def listen(application: Any, host: str, port: int) -> Listening:
         max_request_body_size=_LARGEST_DISCARDED_BYTES,
         **options,
     )
-    threads: Any = _WithLaneForHealth(server.task_dispatcher)
+    threads: Any = _Lanes(server.task_dispatcher)
     for listener in sockets.values():
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
@@ -85,20 +88,36 @@ def _connection_options() -> dict[str, Any]:
     return {"connection_limit": wanted // _FILES_PER_CONNECTION}
 
 
-class _WithLaneForHealth:
-    """When the database hangs, every usual thread soon waits for it."""
+class _Lanes:
+    """Threads of their own for two kinds of request.
+
+    When the database hangs, every usual thread soon waits for it, and a monitor must be answered.
+    Keystrokes must not wait behind PDFs. Many side by side would only fight over Python's lock.
+    """
 
     def __init__(self, usual: Any) -> None:
-        self._usual, self._for_health = usual, ThreadedTaskDispatcher()
-        self._for_health.set_thread_count(2)
+        self._usual = usual
+        self._health, self._typing = _threads(HEALTH_THREADS), _threads(TYPING_THREADS)
 
     def add_task(self, channel: Any) -> None:
-        is_health = getattr(channel.requests[0], "path", "") == "/health/"
-        (self._for_health if is_health else self._usual).add_task(channel)
+        request = channel.requests[0]
+        path = getattr(request, "path", "")
+        if path == "/health/":
+            self._health.add_task(channel)
+        elif "HX_REQUEST" in request.headers and _AUDIT_FORM.fullmatch(path):
+            self._typing.add_task(channel)
+        else:
+            self._usual.add_task(channel)
 
     def shutdown(self) -> None:
-        self._for_health.shutdown()
-        self._usual.shutdown()
+        for lane in (self._health, self._typing, self._usual):
+            lane.shutdown()
+
+
+def _threads(count: int) -> ThreadedTaskDispatcher:
+    dispatcher = ThreadedTaskDispatcher()
+    dispatcher.set_thread_count(count)
+    return dispatcher
 
 
 class _CappedBuffer(OverflowableBuffer):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import msgspec
 import pytest
@@ -39,6 +40,26 @@ def test_flow_in_other_units(text, unit):
     form = form_with(flow_l_s=text, flow_l_s__unit=unit)
     assert form.inputs.flow_l_s == pytest.approx(32)
     assert plain(row(form, "flow_l_s").echo) == "= 32 l/s"
+
+
+def test_an_empty_row_follows_language_currency_and_entry():
+    def investment(language, currency, **entries):
+        with translation.override(language):
+            form = EntryForm(LAYOUT, entries, {"currency": currency})
+            found = row(form, "investment")
+            return found.text, found.unit, row(form, "hours_per_year").unit
+
+    assert investment("en", "CHF") == ("", "CHF", "h/year")
+    assert investment("de", "CHF") == ("", "CHF", "h/Jahr")
+    assert investment("en", "EUR") == ("", "EUR", "h/year")
+    assert investment("en", "CHF", investment="900") == ("900", "CHF", "h/year")
+
+
+def test_what_was_typed_stays_text_in_the_live_notes():
+    form = form_with(flow_l_s="<b>", manufacturer="<i>")
+    notes = "".join(section.notes for section in form.sections)
+    assert "&lt;b&gt;" in notes
+    assert not {"b", "i"} & set(re.findall(r"<(\w+)", notes))
 
 
 def test_limits_are_named_in_the_typed_unit():

@@ -35,7 +35,7 @@ def test_issuing_goes_on_while_a_long_print_is_stuck_and_killed_printers_recover
     [first] = printers()
     body(client.get("/portfolio/download.pdf"))
     [second] = printers() - {first}
-    assert psutil.Process(second.pid).nice() == min(19, psutil.Process().nice() + 10)
+    assert psutil.Process(second.pid).nice() == min(19, psutil.Process().nice() + 15)
 
     os.kill(second.pid, signal.SIGSTOP)
     with ThreadPoolExecutor(1) as browser:

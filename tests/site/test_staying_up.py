@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 import psutil
 
+from benchmarks.audit_form import start_audit, type_flow
 from benchmarks.server import MANAGE, Client, serving, with_release_data
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
 from pumpcheck.site.serving import THREADS
@@ -145,6 +146,25 @@ def test_a_study_outlasts_a_restart_of_postgresql_and_health_a_hang(installation
                 time.sleep(1)
                 assert health(server).items() >= {"code": 503, "database": False}.items()
             wait_until(lambda: health(server)["code"] == 200)
+
+
+def test_typing_goes_on_while_every_usual_thread_waits_for_a_pdf(installation):
+    environment = installation()
+    with_release_data(environment)
+    with serving(environment, "--no-worker") as server, ThreadPoolExecutor(THREADS) as pool:
+        client = Client(server.url, "engineer")
+        form = start_audit(client)
+        client.get("/portfolio/download.pdf")
+        printers = psutil.Process(server.process.pid).children()
+        with ExitStack() as halted:
+            for printer in printers:
+                printer.suspend()
+                halted.callback(printer.resume)
+            prints = [pool.submit(client.get, "/portfolio/download.pdf") for _ in range(THREADS)]
+            time.sleep(1)
+            type_flow(client, form, 7)
+            assert not any(each.done() for each in prints)
+            server.process.kill()
 
 
 def test_idle_browsers_and_huge_uploads_get_an_answer(installation):

@@ -1,3 +1,4 @@
+import gc
 import signal
 import sys
 import threading
@@ -19,7 +20,7 @@ from pumpcheck.site.setup import create_first_admin, prepare_to_serve
 from pumpcheck.site.workers import keep_a_worker_running
 
 # While a thread calculates, as for a long list's preview, a save waits this long at each query.
-SWITCH_INTERVAL_S = 0.005
+SWITCH_INTERVAL_S = 0.001
 
 
 class Command(BaseCommand):
@@ -53,6 +54,8 @@ class Command(BaseCommand):
             self._show_passwords(add_demo())
         self._show_addresses(f"{host}:{server.port}")
         sys.setswitchinterval(SWITCH_INTERVAL_S)
+        # What is loaded by now stays. Searching it for garbage would halt every request for long.
+        gc.freeze()
         threading.Thread(target=keep_house, daemon=True).start()
         if not options["no_worker"]:
             MONITOR.has_own_worker = True
