@@ -72,9 +72,13 @@ def silent_before() -> datetime | None:
     None while PostgreSQL has only just started, since no heartbeat could be written before.
     """
     limit = timezone.now() - timedelta(seconds=settings.RUN_SILENCE_S)
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_postmaster_start_time()")
-            if cursor.fetchone()[0] > limit:
-                return None
-    return limit
+    return None if _database_started_after(limit) else limit
+
+
+def _database_started_after(moment: datetime) -> bool:
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_postmaster_start_time()")
+        started: datetime = cursor.fetchone()[0]
+    return started > moment

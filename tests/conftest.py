@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from unittest.mock import patch
 
 import pytest
 from django.test import Client
@@ -21,6 +22,13 @@ settings.load_profile("steady")
 def english():
     """A request leaves its language active in the thread."""
     translation.activate("en")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def long_running_database():
+    """A PostgreSQL in its first minute excuses all silence. Tests of real servers cover that."""
+    with patch("pumpcheck.outages._database_started_after", return_value=False):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ from html import unescape
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.db import connection
 from openpyxl import Workbook, load_workbook
 
 from pumpcheck.audits.exchange.columns import read_pumps
@@ -590,7 +591,9 @@ def test_a_guess_and_a_worksheet_can_be_overruled(page, audit):
 
 
 def test_an_old_control_character_does_not_break_the_export(page, pump):
-    Pump.objects.update(name="P\x0b1", nameplate={"model": "a\x00b"}, year_built=1998)
+    # PostgreSQL cannot store a NUL.
+    model = "a\x00b" if connection.vendor == "sqlite" else "a\x01b"
+    Pump.objects.update(name="P\x0b1", nameplate={"model": model}, year_built=1998)
     export = body(page.client.get("/portfolio/download.xlsx"))
     assert {"P1", "ab", 1998} <= {
         cell.value for cell in load_workbook(io.BytesIO(export)).active[2]
