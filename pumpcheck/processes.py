@@ -5,7 +5,7 @@ import sys
 
 import psutil
 
-# At 5, a print and a study together took a third of the core from people who were typing.
+# Steps of niceness. With a smaller first one, prints and studies together slow down typing.
 _BELOW_USERS, _BELOW_ISSUING = 10, 5
 
 
