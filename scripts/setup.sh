@@ -2,6 +2,10 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+may_install() {
+  [ "$(id -u)" = 0 ] || sudo -n true 2>/dev/null
+}
+
 # install_system_packages WHAT "DEBIAN PACKAGES" "HOMEBREW PACKAGES"
 install_system_packages() {
   local what=$1 command="apt-get update -qq && apt-get install -y -qq $2"
@@ -9,14 +13,12 @@ install_system_packages() {
     echo "$what is missing. Install it, then start again. On macOS: brew install $3" >&2
     exit 1
   fi
-  local as_root=()
-  if [ "$(id -u)" != 0 ]; then
-    if ! sudo -n true 2>/dev/null; then
-      printf '%s is missing. Run this, then start again:\n\n    sudo sh -c "%s"\n' "$what" "$command" >&2
-      exit 1
-    fi
-    as_root=(sudo)
+  if ! may_install; then
+    printf '%s is missing. Run this, then start again:\n\n    sudo sh -c "%s"\n' "$what" "$command" >&2
+    exit 1
   fi
+  local as_root=()
+  [ "$(id -u)" = 0 ] || as_root=(sudo)
   echo "Installing $what ..." >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive sh -c "$command" >/dev/null
 }
@@ -47,7 +49,12 @@ need_pango() {
       "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core" pango
 }
 
+# The headless shell needs half the processor time of the whole browser. Debian offers it.
 need_chromium() {
+  command -v chromium-headless-shell >/dev/null && return
+  if grep -qsx ID=debian /etc/os-release && may_install; then
+    install_system_packages "Chromium's headless shell" chromium-headless-shell chromium && return
+  fi
   local name
   for name in chromium chromium-browser google-chrome; do
     command -v "$name" >/dev/null && return

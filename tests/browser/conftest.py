@@ -8,6 +8,8 @@ from tests.browser.steps import TABLET, log_in
 from tests.browser.tablet import Tablet
 
 expect.set_options(timeout=15_000)
+# The quickest comes first.
+CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @pytest.fixture(scope="package")
@@ -18,7 +20,7 @@ def playwright():
 
 @pytest.fixture(scope="package")
 def chromium_path():
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    found = filter(None, map(shutil.which, CHROMIUM_NAMES))
     return next(found, None) or pytest.fail("Chromium is missing. scripts/test installs it.")
 
 
