@@ -25,6 +25,8 @@ class Formats:
     money: str = "{currency}\u00a0{amount}"
     rappen: str = "Rp."
     colon: str = ":"
+    # An amount below this takes the singular: 1,5 an.
+    plural_from: float = 0
     # Excel splits a CSV file at the list separator of its language.
     csv_delimiter: str = ";"
 
@@ -42,7 +44,11 @@ FORMATS = {
     "en": Formats(day="j M Y", csv_delimiter=","),
     "de": Formats(),
     "fr": Formats(
-        decimal_mark=",", money="{amount}\u00a0{currency}", rappen="ct.", colon="\u00a0:"
+        decimal_mark=",",
+        money="{amount}\u00a0{currency}",
+        rappen="ct.",
+        colon="\u00a0:",
+        plural_from=2,
     ),
     "it": Formats(rappen="ct."),
 }

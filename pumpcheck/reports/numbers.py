@@ -85,6 +85,16 @@ def with_unit(number: str, unit: str, currency: str = "") -> str:
     return f"{number}{NO_BREAK_SPACE}{name}" if name and number != MISSING else number
 
 
+def years_name(years: float | None) -> str:
+    """The unit of a time that is written to one decimal."""
+    is_singular = years is not None and round(abs(years), 1) < active_formats().plural_from
+    return gettext("year") if is_singular else unit_name("a")
+
+
+def in_years(years: float | None) -> str:
+    return with_unit(fixed(years, 1), years_name(years))
+
+
 def titled(title: str, unit: str, currency: str = "") -> str:
     """The title of an axis or a column."""
     return f"{title} [{unit_name(unit, currency)}]"

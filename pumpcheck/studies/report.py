@@ -19,6 +19,7 @@ from pumpcheck.reports.numbers import (
     rough,
     unit_name,
     with_unit,
+    years_name,
 )
 from pumpcheck.reports.report import Figure, Notes, Source, Step
 from pumpcheck.studies.tool import StudyTables
@@ -78,5 +79,5 @@ class StudyReport(CalculationReport[Input, StudyTables, Result], ProposingReport
             figures.insert(0, Figure(_("Possible saving"), rough(cost), unit_name("¤/a", currency)))
         if payback is not None:
             investment = _("on {amount}").format(amount=money(self._named.investment, currency))
-            figures.append(Figure(_("Payback"), fixed(payback, 1), unit_name("a"), investment))
+            figures.append(Figure(_("Payback"), fixed(payback, 1), years_name(payback), investment))
         return figures

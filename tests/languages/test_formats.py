@@ -53,6 +53,18 @@ def test_what_is_written_reads_back(language, thousandths, day):
         assert read_day(numbers.day(day)) == day
 
 
+@pytest.mark.parametrize(
+    ("language", "written"),
+    [
+        ("fr", ["0,4 an", "1,9 an", "2,0 ans", "–"]),
+        ("en", ["0.4 years", "1.9 years", "2.0 years", "–"]),
+    ],
+)
+def test_french_has_the_singular_below_two_years(language, written):
+    with translation.override(language):
+        assert [plain(numbers.in_years(years)) for years in (0.4, 1.9, 1.96, None)] == written
+
+
 def flow_row(text):
     form = EntryForm(LAYOUT, audit_entries() | {"flow_l_s": text}, {"currency": "CHF"})
     return form, next(row for row in form.rows if row.item.name == "flow_l_s")

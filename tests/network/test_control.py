@@ -162,6 +162,8 @@ def test_the_pdf_gives_the_table_and_what_is_given_up(tmp_path):
     pump = found["levels"]["P"]
     assert f"P T 22:00–06:00 {pump['on_m'][0]:.2f} {pump['off_m'][0]:.2f} 1.50 / 3.00" in pages[1]
     assert "Keep the overflow alarm" in pages[1]
+    starts = f"P {pump['baseline_most_starts_a_day']} {pump['most_starts_a_day']} 12"
+    assert f"Starts today Starts proposed Limit {starts}" in pages[1]
 
 
 def test_an_unknown_tank_is_named(tmp_path):

@@ -10,7 +10,7 @@ from pumpcheck.reports.numbers import (
     CURRENCY_SIGN,
     MISSING,
     exact,
-    fixed,
+    in_years,
     money,
     percent,
     rough,
@@ -83,7 +83,7 @@ def _worth(given: AuditInput, result: AuditResult, constants: AuditConstants) ->
         rate = with_unit(exact(constants.discount_rate_pct), "%")
         rows += [
             (_("Investment"), money(given.investment, given.currency)),
-            (_("Payback"), with_unit(fixed(result.payback_years, 1), "a")),
+            (_("Payback"), in_years(result.payback_years)),
             (
                 _("Net present value at {rate}").format(rate=rate),
                 money(result.net_present_value, given.currency),

@@ -24,6 +24,7 @@ from pumpcheck.reports.numbers import (
     titled,
     unit_name,
     with_unit,
+    years_name,
 )
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
@@ -105,7 +106,7 @@ class VerificationReport(Report):
         if self.measure.own_cost and (found.saving_cost_a or 0) > 0:
             years = self.measure.own_cost / (found.saving_cost_a or 1)
             note = _("on {amount}").format(amount=money(self.measure.own_cost, currency))
-            figures.append(Figure(_("Payback"), fixed(years, 1), unit_name("a"), note))
+            figures.append(Figure(_("Payback"), fixed(years, 1), years_name(years), note))
         return figures
 
     @property

@@ -15,6 +15,7 @@ from pumpcheck.reports.numbers import (
     column_title,
     exact,
     fixed,
+    in_years,
     labelled,
     money,
     percent,
@@ -51,7 +52,7 @@ def at_a_glance(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
 
 def _payback_or_limit(measure: MeasureResult) -> str:
     if measure.investment is not None:
-        return with_unit(fixed(measure.payback_years, 1), "a")
+        return in_years(measure.payback_years)
     return f"≤\u00a0{rough(measure.max_investment)}" if measure.max_investment else MISSING
 
 
@@ -185,7 +186,7 @@ def _offers(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
         _("Energy to save"): lambda offer: with_unit(rough(offer.saving_kwh_a), "kWh/a"),
         _("Investment"): lambda offer: money(offer.investment, currency),
         _("Subsidy"): lambda offer: money(offer.subsidy or None, currency),
-        _("Payback"): lambda offer: with_unit(fixed(offer.payback_years, 1), "a"),
+        _("Payback"): lambda offer: in_years(offer.payback_years),
         _("Net present value"): lambda offer: money(offer.net_present_value, currency),
     }
     rows = [[title, *map(cell, offers)] for title, cell in lines.items()] if offers else []

@@ -31,6 +31,7 @@ from pumpcheck.reports.numbers import (
     rough,
     significant,
     unit_name,
+    years_name,
 )
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 
@@ -127,7 +128,12 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         )
         return [
             Figure(_("Investment"), rough(measure.investment), currency, subsidy),
-            Figure(_("Payback"), fixed(measure.payback_years, 1), unit_name("a"), value),
+            Figure(
+                _("Payback"),
+                fixed(measure.payback_years, 1),
+                years_name(measure.payback_years),
+                value,
+            ),
         ]
 
     def next_step(self) -> Text:

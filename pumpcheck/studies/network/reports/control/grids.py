@@ -1,4 +1,4 @@
-"""The table for the electrician, the tanks, and the tests at other demands."""
+"""The table for the electrician, the starts, the tanks, and the tests at other demands."""
 
 from django.utils.translation import gettext as _
 
@@ -18,11 +18,14 @@ from pumpcheck.studies.network.wording import clock, daily_cost
 
 def of(found: Control, currency: str) -> list[Grid]:
     """The currency is empty where the prices are not the utility's."""
-    return [
-        grid
-        for grid in (_levels(found), _followers(found), _tanks(found), _tests(found, currency))
-        if grid.rows
-    ]
+    grids = (
+        _levels(found),
+        _followers(found),
+        _starts(found),
+        _tanks(found),
+        _tests(found, currency),
+    )
+    return [grid for grid in grids if grid.rows]
 
 
 def _times(period: Period) -> str:
@@ -105,6 +108,24 @@ def _followers(found: Control) -> Grid:
     ]
     header = [_("Valve"), _("Pump"), _("While it runs"), _("While it stands")]
     return Grid(_("Valves that switch with a pump"), rows, header, numbers_from=4)
+
+
+def _starts(found: Control) -> Grid:
+    header = [_("Pump"), _("Starts today"), _("Starts proposed"), _("Limit")]
+    rows = [
+        [
+            name,
+            *map(
+                fixed, (pump.baseline_most_starts_a_day, pump.most_starts_a_day, found.most_starts)
+            ),
+        ]
+        for name, pump in found.levels.items()
+    ]
+    caption = _(
+        "Each figure is that of the pump’s busiest day. Check it against what the motor’s maker "
+        "allows."
+    )
+    return Grid(_("Starts a day"), rows, header, caption)
 
 
 def _tanks(found: Control) -> Grid:
