@@ -1,24 +1,25 @@
 """waitress, set up for many idle browsers, for monitors and for uploads of any size."""
 
-import re
 import sys
 from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
+from django.urls import Resolver404, resolve
 from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ThreadedTaskDispatcher
 
+from pumpcheck.records.tool import InstantTool
+from pumpcheck.records.views import edit
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
 from pumpcheck.site.socket_loop import SocketLoop
 
 # Many of them may be waiting for PDFs.
 THREADS = 16
 HEALTH_THREADS, TYPING_THREADS = 2, 2
-_AUDIT_FORM = re.compile(r"/audits/[0-9a-f-]{36}/edit/")
 # A browser keeps up to six connections open.
 MOST_CONNECTIONS = 3000
 # Python on Windows watches at most 512 sockets, so idle ones are closed sooner there.
@@ -104,7 +105,7 @@ class _Lanes:
         path = getattr(request, "path", "")
         if path == "/health/":
             self._health.add_task(channel)
-        elif "HX_REQUEST" in request.headers and _AUDIT_FORM.fullmatch(path):
+        elif "HX_REQUEST" in request.headers and _is_instant_form(path):
             self._typing.add_task(channel)
         else:
             self._usual.add_task(channel)
@@ -112,6 +113,15 @@ class _Lanes:
     def shutdown(self) -> None:
         for lane in (self._health, self._typing, self._usual):
             lane.shutdown()
+
+
+def _is_instant_form(path: str) -> bool:
+    """A study's form is not one: it may read a long log, and would hold up those who type."""
+    try:
+        route = resolve(path)
+    except Resolver404:
+        return False
+    return route.func is edit and isinstance(route.kwargs["tool"], InstantTool)
 
 
 def _threads(count: int) -> ThreadedTaskDispatcher:

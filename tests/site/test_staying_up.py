@@ -154,6 +154,8 @@ def test_typing_goes_on_while_every_usual_thread_waits_for_a_pdf(installation):
     with serving(environment, "--no-worker") as server, ThreadPoolExecutor(THREADS) as pool:
         client = Client(server.url, "engineer")
         form = start_audit(client)
+        client.post("/sizings/new/", {"utility": 1})
+        booster_form = client.last_path
         client.get("/portfolio/download.pdf")
         printers = psutil.Process(server.process.pid).children()
         with ExitStack() as halted:
@@ -163,6 +165,7 @@ def test_typing_goes_on_while_every_usual_thread_waits_for_a_pdf(installation):
             prints = [pool.submit(client.get, "/portfolio/download.pdf") for _ in range(THREADS)]
             time.sleep(1)
             type_flow(client, form, 7)
+            assert b'id="glance"' in client.post(booster_form, {"editor": "abc"}, htmx=True)
             assert not any(each.done() for each in prints)
             server.process.kill()
 
