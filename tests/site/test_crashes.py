@@ -41,6 +41,8 @@ def work_until_killed(server, delay_s, saved, issued):
         for keystroke in count(1):
             type_flow(typist, form, keystroke)
             saved[form] = keystroke
+            # Prints give way to typing, so the first report would take long on a busy machine.
+            has_issued.wait(120)
 
     def keep_issuing():
         while True:
