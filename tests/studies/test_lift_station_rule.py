@@ -123,7 +123,7 @@ def test_page_one_says_what_to_order_and_what_is_given_up():
     assert "motor efficiency is taken as 100" in assumed
     assert report.recommendation() == "Do it in spring."
     [proposal] = report.proposals()
-    assert proposal.instruction == report.verdict().title
+    assert proposal.title == report.verdict().title
     assert proposal.band_kwh_a[0] < proposal.saving_kwh_a < proposal.band_kwh_a[1]
 
 

@@ -106,10 +106,10 @@ class StationReport(StudyReport[StationInput, StationResult]):
             kwh_m3=(today.compared_energy_kwh or 0) / volume_m3,
             volume_m3_a=volume_m3 * HOURS_PER_YEAR / self.result.duration_h,
         )
+        order = advice.order(self.given, self.result) if self.result.rule_trials else ""
         proposal = Proposal(
             key="rule",
-            title=_("Enter the new control rule"),
-            instruction=advice.order(self.given, self.result) if self.result.rule_trials else "",
+            title=order or _("Enter the new control rule"),
             saving_kwh_a=rule.saving_kwh_a or 0,
             band_kwh_a=rule.saving_band_kwh_a,
             saving_cost_a=rule.saving_cost_a,
