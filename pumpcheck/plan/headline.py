@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.plan.listing import Line, Plan, sums_of
 from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import APPLY_FIRST
-from pumpcheck.reports.numbers import exact, fixed, money, rough, unit_name, with_unit
+from pumpcheck.reports.numbers import exact, in_years, money, rough, unit_name, with_unit
 from pumpcheck.reports.report import Figure, Notes, Verdict
 
 MOST_NAMED = 3
@@ -65,12 +65,10 @@ def in_a_sentence(line: Line) -> str:
         )
     if not measure.own_cost:
         return _("It saves {saving} a year, and costs nothing.").format(saving=saving)
-    return _(
-        "It costs {cost}, saves {saving} a year, and has paid for itself in {years} years."
-    ).format(
+    return _("It costs {cost}, saves {saving} a year, and has paid for itself in {time}.").format(
         cost=money(measure.own_cost, currency),
         saving=saving,
-        years=fixed(line.worth.payback_years, 1),
+        time=in_years(line.worth.payback_years),
     )
 
 

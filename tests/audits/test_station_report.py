@@ -3,9 +3,10 @@
 import pytest
 from django.urls import reverse
 
+from pumpcheck.audits.portfolio.station import StationComparison
 from pumpcheck.core.audit.order import MeasuredPump, best_orders
 from pumpcheck.plants.models import Pump
-from tests.support import body, issued_audit, pdf_pages
+from tests.support import body, issued_audit, pdf_pages, plain
 
 
 def measured(name, kwh_m3, hours=2000, flow_m3_h=100, head_m=50):
@@ -54,3 +55,12 @@ def test_the_report_names_the_order_the_saving_and_who_is_left_out(
     # 5 kW less for 3’200 − 52 hours, at CHF 0.21.
     for text in ("Run P2 first", "15’700", "3’310", "P2 → P1", "coarse check: P3"):
         assert text in first_page
+
+
+def test_the_chart_names_the_heads_where_they_differ(engineer, pump):
+    other = Pump.objects.create(station=pump.station, name="P2")
+    issued_audit(pump, engineer, measured_power_kw=27)
+    issued_audit(other, engineer, head_m=30, measured_power_kw=20)
+    chart = StationComparison(pump.station).lead_chart()
+    assert sorted(plain(bar.label) for bar in chart.bars) == ["P1 (50.0 m)", "P2 (30.0 m)"]
+    assert "compare only pumps of about the same head" in chart.caption

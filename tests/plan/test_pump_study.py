@@ -113,6 +113,17 @@ def test_page_one_says_what_to_order_and_three_offers_stand_side_by_side(client,
         assert typed in whole
 
 
+def test_beside_a_recommended_offer_the_unpriced_best_pump_means_more_offers(
+    client, pump, engineer
+):
+    offers = [{"investment": 20000, "pump_efficiency_pct": 76}]
+    audit = checked(pump, engineer, "worn")
+    study = draft_study(audit, engineer, "worn", costs={}, offers=offers, offer_count="1")
+    page = plain(client.get(study.url("show")).text)
+    assert "Recommended: New pump (Offer 1)" in page
+    assert "Ask for more offers too: below CHF" in page
+
+
 def test_a_combined_measure_joins_the_standard_ones(client, pump, engineer):
     study = draft_study(checked(pump, engineer), engineer)
     entries = study.entries | {

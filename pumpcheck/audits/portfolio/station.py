@@ -32,6 +32,7 @@ from pumpcheck.reports.numbers import (
     rough,
     significant,
     unit_name,
+    with_unit,
 )
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
 
@@ -136,9 +137,10 @@ class StationComparison(Report):
 
     def lead_chart(self) -> Chart | None:
         firsts = [order.pumps[0] for order in self.certain]
+        heads_differ = len(self.orders) > 1
         bars = [
             Bar(
-                pump.name,
+                _with_head(pump) if heads_differ else pump.name,
                 0,
                 pump.kwh_m3,
                 f"{significant(pump.kwh_m3)} ± {percent(pump.uncertainty)}",
@@ -149,7 +151,11 @@ class StationComparison(Report):
         ]
         if not bars:
             return None
-        caption = _("The shorter the bar, the less the same water costs.")
+        caption = (
+            _("A higher head takes more energy, so compare only pumps of about the same head.")
+            if heads_differ
+            else _("The shorter the bar, the less the same water costs.")
+        )
         return Chart(
             title=_("Energy per cubic metre"),
             caption=caption,
@@ -193,6 +199,10 @@ class StationComparison(Report):
 
     def steps(self) -> Sequence[Step]:
         return [step for order in self.orders if len(order.pumps) > 1 for step in _working(order)]
+
+
+def _with_head(pump: MeasuredPump) -> str:
+    return f"{pump.name} ({with_unit(significant(pump.needed_head_m), 'm')})"
 
 
 def _given_up(order: Order) -> Iterator[str]:

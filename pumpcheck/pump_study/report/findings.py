@@ -41,8 +41,7 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
             limit = money(
                 (rival.max_investment or 0) - (leading.net_present_value or 0), given.currency
             )
-            text = _("Get a price for “{measure}” too: below {amount} it would be the better buy.")
-            sentences.append(text.format(measure=title_of(rival), amount=limit))
+            sentences.append(_asking_for(rival, leading, limit))
         return " ".join(sentences)
 
     unpriced = "; ".join(title_of(measure) for measure in ranked if measure.investment is None)
@@ -57,6 +56,16 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
         )
         sentences += [text, instruction(free, given, result)]
     return " ".join(sentences)
+
+
+def _asking_for(rival: MeasureResult, leading: MeasureResult, limit: str) -> str:
+    if leading.is_offer and not rival.is_offer and rival.changes == ("new_pump",):
+        return _(
+            "Ask for more offers too: below {amount}, the best pump for this duty would be the "
+            "better buy."
+        ).format(amount=limit)
+    text = _("Get a price for “{measure}” too: below {amount} it would be the better buy.")
+    return text.format(measure=title_of(rival), amount=limit)
 
 
 def _may_not_pay(measure: MeasureResult) -> bool:
