@@ -116,9 +116,9 @@ def test_page_one_says_what_to_order_and_three_offers_stand_side_by_side(client,
 def test_beside_a_recommended_offer_the_unpriced_best_pump_means_more_offers(
     client, pump, engineer
 ):
-    offers = [{"investment": 20000, "pump_efficiency_pct": 76}]
-    audit = checked(pump, engineer, "worn")
-    study = draft_study(audit, engineer, "worn", costs={}, offers=offers, offer_count="1")
+    study = PUMP_STUDY.start(checked(pump, engineer, "worn"), engineer)
+    offer = {"offers.0.investment": "20000", "offers.0.pump_efficiency_pct": "76"}
+    type_into(client, study, study.entries | offer | {"static_head_m": "48", "offer_count": "1"})
     page = plain(client.get(study.url("show")).text)
     assert "Recommended: New pump (Offer 1)" in page
     assert "Ask for more offers too: below CHF" in page
