@@ -8,7 +8,8 @@ may_install() {
 
 # install_system_packages WHAT "DEBIAN PACKAGES" "HOMEBREW PACKAGES"
 install_system_packages() {
-  local what=$1 command="apt-get update -qq && apt-get install -y -qq $2"
+  # What Chromium recommends includes printer tools and a daemon that listens on the network.
+  local what=$1 command="apt-get update -qq && apt-get install -y -qq --no-install-recommends $2"
   if ! command -v apt-get >/dev/null; then
     echo "$what is missing. Install it, then start again. On macOS: brew install $3" >&2
     exit 1
