@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from django import template
+from django.template.defaultfilters import filesizeformat
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
@@ -30,6 +31,12 @@ def formula(text: str) -> SafeString:
     """Set `P_hyd` with a subscript and `H^0.75` with an exponent."""
     lowered = _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(numbers.in_formula(str(text))))
     return mark_safe(_EXPONENT.sub(r"<sup>\1</sup>", lowered))
+
+
+@register.filter
+def file_size(size_bytes: int) -> str:
+    """Django names the unit, but would write Germany's and Italy's decimal comma."""
+    return numbers.with_decimal_mark(filesizeformat(size_bytes).replace(",", "."))
 
 
 @register.filter

@@ -65,6 +65,15 @@ def test_french_has_the_singular_below_two_years(language, written):
         assert [plain(numbers.in_years(years)) for years in (0.4, 1.9, 1.96, None)] == written
 
 
+@pytest.mark.parametrize(
+    ("language", "written"),
+    [("en", "1.5 GB"), ("de", "1.5 GB"), ("fr", "1,5 Gio"), ("it", "1.5 GB")],
+)
+def test_disk_space_has_the_swiss_decimal_mark(as_user, admin, monkeypatch, language, written):
+    monkeypatch.setattr("pumpcheck.site.operation.free_bytes", lambda: 3 * 2**29)
+    assert written in plain(as_user(admin, language).get("/admin/operation/").text)
+
+
 def flow_row(text):
     form = EntryForm(LAYOUT, audit_entries() | {"flow_l_s": text}, {"currency": "CHF"})
     return form, next(row for row in form.rows if row.item.name == "flow_l_s")
