@@ -13,6 +13,7 @@ from django.db import connection
 from django.utils import timezone
 
 from benchmarks.server import scratch_home, serving
+from pumpcheck.outages import _database_started_after
 from pumpcheck.studies import runs, tasks
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
@@ -75,6 +76,22 @@ def test_a_run_that_loses_two_workers_is_marked_failed(as_user, station, enginee
     LIFT_STATION.start_calculating(study)
     Run.objects.update(state="running", attempt=2, heartbeat=timezone.now() - timedelta(hours=1))
     assert "The worker stopped twice" in as_user(engineer).get(study.url("run")).text
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite never restarts.")
+@pytest.mark.parametrize(("share_of_uptime", "state"), [(10, "running"), (0.1, "failed")])
+def test_silence_is_excused_until_postgresql_has_run_for_as_long(
+    station, engineer, monkeypatch, settings, share_of_uptime, state
+):
+    monkeypatch.setattr("pumpcheck.outages._database_started_after", _database_started_after)
+    LIFT_STATION.start_calculating(draft_study("lift-station", station, engineer))
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT clock_timestamp() - pg_postmaster_start_time()")
+        [uptime] = cursor.fetchone()
+    settings.RUN_SILENCE_S = share_of_uptime * uptime.total_seconds()
+    Run.objects.update(state="running", attempt=2, heartbeat=timezone.now() - 20 * uptime)
+    runs.revive_runs()
+    assert Run.objects.get().state == state
 
 
 def test_cancelling_stops_the_work(transactional_db, monkeypatch, station, engineer):
