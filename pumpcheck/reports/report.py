@@ -8,8 +8,10 @@ from itertools import zip_longest
 from typing import Literal
 
 from django.utils.functional import Promise
+from django.utils.translation import gettext as _
 
 from pumpcheck.reports.charts import Chart
+from pumpcheck.reports.numbers import fixed, years_name
 
 # Text for people: translated already, or lazily.
 Text = str | Promise
@@ -29,6 +31,10 @@ class Figure:
     value: str
     unit: str = ""
     note: Text = ""
+
+
+def payback_figure(years: float | None, note: Text) -> Figure:
+    return Figure(_("Payback"), fixed(years, 1), years_name(years), note)
 
 
 @dataclass(frozen=True)

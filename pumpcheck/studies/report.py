@@ -12,16 +12,14 @@ from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation, Input, Result
 from pumpcheck.reports.numbers import (
     exact,
-    fixed,
     money,
     operand,
     outcome,
     rough,
     unit_name,
     with_unit,
-    years_name,
 )
-from pumpcheck.reports.report import Figure, Notes, Source, Step
+from pumpcheck.reports.report import Figure, Notes, Source, Step, payback_figure
 from pumpcheck.studies.tool import StudyTables
 
 # Below this a model cannot tell a saving from its own error.
@@ -79,5 +77,5 @@ class StudyReport(CalculationReport[Input, StudyTables, Result], ProposingReport
             figures.insert(0, Figure(_("Possible saving"), rough(cost), unit_name("¤/a", currency)))
         if payback is not None:
             investment = _("on {amount}").format(amount=money(self._named.investment, currency))
-            figures.append(Figure(_("Payback"), fixed(payback, 1), years_name(payback), investment))
+            figures.append(payback_figure(payback, investment))
         return figures

@@ -18,18 +18,8 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import (
-    apart_from,
-    band,
-    day,
-    fixed,
-    money,
-    percent,
-    rough,
-    unit_name,
-    years_name,
-)
-from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
+from pumpcheck.reports.numbers import apart_from, band, day, fixed, money, percent, rough, unit_name
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
 
 # With one of these the figures may be off by a factor, not by a few per cent.
 _DOUBTFUL = (
@@ -121,12 +111,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         if result.payback_years is None:
             return [e_factor, saving, energy, *(self._throttle_figures() or [today])]
         investment = _("on {amount}").format(amount=money(self.given.investment, currency))
-        payback = Figure(
-            _("Payback"),
-            fixed(result.payback_years, 1),
-            years_name(result.payback_years),
-            investment,
-        )
+        payback = payback_figure(result.payback_years, investment)
         return [e_factor, saving, energy, payback, *self._throttle_figures()]
 
     def _throttle_figures(self) -> list[Figure]:

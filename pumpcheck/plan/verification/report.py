@@ -15,7 +15,6 @@ from pumpcheck.reports.numbers import (
     band,
     day,
     exact,
-    fixed,
     money,
     outcome,
     percent,
@@ -24,10 +23,18 @@ from pumpcheck.reports.numbers import (
     titled,
     unit_name,
     with_unit,
-    years_name,
 )
 from pumpcheck.reports.numbers import operand as n
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
+from pumpcheck.reports.report import (
+    Figure,
+    Grid,
+    Notes,
+    Report,
+    Step,
+    Text,
+    Verdict,
+    payback_figure,
+)
 
 NOTABLE_VOLUME_CHANGE = 0.05
 
@@ -106,7 +113,7 @@ class VerificationReport(Report):
         if self.measure.own_cost and (found.saving_cost_a or 0) > 0:
             years = self.measure.own_cost / (found.saving_cost_a or 1)
             note = _("on {amount}").format(amount=money(self.measure.own_cost, currency))
-            figures.append(Figure(_("Payback"), fixed(years, 1), years_name(years), note))
+            figures.append(payback_figure(years, note))
         return figures
 
     @property

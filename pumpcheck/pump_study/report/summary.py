@@ -31,9 +31,8 @@ from pumpcheck.reports.numbers import (
     rough,
     significant,
     unit_name,
-    years_name,
 )
-from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
 
 
 class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStudyResult]):
@@ -128,12 +127,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         )
         return [
             Figure(_("Investment"), rough(measure.investment), currency, subsidy),
-            Figure(
-                _("Payback"),
-                fixed(measure.payback_years, 1),
-                years_name(measure.payback_years),
-                value,
-            ),
+            payback_figure(measure.payback_years, value),
         ]
 
     def next_step(self) -> Text:
