@@ -48,6 +48,8 @@ register.filter(chart_url)
 register.filter(own_name)
 register.filter(numbers.with_decimal_mark)
 register.filter(numbers.labelled)
+register.filter(numbers.in_years)
+register.filter(numbers.years_name)
 register.simple_tag(active_language)
 
 

@@ -1,9 +1,11 @@
 """The action plan: proposals, decisions, flags, totals and downloads."""
 
 import io
+import re
 
 import pytest
 from django.urls import reverse
+from django.utils.html import strip_tags
 from openpyxl import load_workbook
 
 from pumpcheck.audits.tool import AUDIT
@@ -64,6 +66,19 @@ def test_a_study_proposes_its_measures_and_one_of_them_counts(study):
     assert [key for key, group in groups().items() if group != "set_aside"] == ["trim"]
     assert len(groups()) == 5
     assert planned_kwh() == 20500
+
+
+def test_french_pages_give_a_short_payback_in_the_singular(as_user, manager, engineer, study):
+    trim, client = measure_of(study, "trim"), as_user(manager, "fr")
+    other = Pump.objects.create(station=study.pump.station, name="P2")
+    issued_audit(other, engineer, investment=1000)
+    for url in (
+        reverse("plan:measure", args=[trim.pk]),
+        reverse("plan:page", args=[trim.utility_id]),
+        "/portfolio/",
+    ):
+        page = plain(strip_tags(client.get(url, follow=True).text))
+        assert set(re.findall(r"(?<!\d)[01],\d (ans?)", page)) == {"an"}, url
 
 
 @pytest.mark.parametrize("kind", TOOLS)
