@@ -89,6 +89,7 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "pumpcheck.reports.tags",
+                "pumpcheck.records.tags",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

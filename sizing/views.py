@@ -14,7 +14,7 @@ from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.records.drafts import copy_as_draft
-from pumpcheck.records.views import record_or_404
+from pumpcheck.records.views import record_or_404, to_new_draft
 from sizing.core.result import BoosterResult
 from sizing.models import Sizing
 from sizing.tool import SIZING
@@ -52,8 +52,8 @@ def start(request: Request) -> HttpResponse:
         return redirect("sizing:list")
     electricity = electricity_of(utility)
     entries = {"price_per_kwh": as_entry(electricity.mean_price_per_kwh)} if electricity else {}
-    sizing = Sizing.objects.create(utility=utility, changed_by=request.user, entries=entries)
-    return redirect(sizing.url("edit"))
+    values = {"utility": utility, "changed_by": request.user, "entries": entries}
+    return to_new_draft(request, SIZING, lambda key: Sizing.objects.create(id=key, **values))
 
 
 @for_engineers
@@ -63,7 +63,11 @@ def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
     entries = SIZING.entries_in(original.utility.currency, original) | {
         "name": _("{name}, variant").format(name=str(original)[:85])
     }
-    return redirect(copy_as_draft(SIZING, original, request.user, entries=entries).url("edit"))
+    return to_new_draft(
+        request,
+        SIZING,
+        lambda key: copy_as_draft(SIZING, original, request.user, id=key, entries=entries),
+    )
 
 
 def compare(request: Request, pk: uuid.UUID) -> HttpResponse:

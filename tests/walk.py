@@ -164,6 +164,7 @@ def routes(world):
         ("field:no_connection", [], PUBLIC),
         ("field:page", [], ENGINEERS),
         ("field:pumps", [], ENGINEERS),
+        ("field:open_drafts", [], ENGINEERS),
         ("field:drafts", [], ENGINEERS),
         ("field:photos", [], ENGINEERS),
         ("field:settle", [draft.pk], OWN_ENGINEERS),

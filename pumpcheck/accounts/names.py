@@ -1,5 +1,6 @@
 """Names of utilities, stations and pumps are cleaned here, and match whatever their case."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +20,7 @@ def clean_name(text: str) -> str:
     return " ".join(clean_text(_INVISIBLE.sub("", one_line)).split())
 
 
+@functools.lru_cache(maxsize=1024)
 def name_key(name: str) -> str:
     return clean_name(name).casefold()
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.access import Request, for_admins
 from pumpcheck.accounts.forms import PASSWORD_RULE, FirmForm, UserForm, UtilityForm
 from pumpcheck.accounts.models import Firm, User, Utility
+from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_fields
 from pumpcheck.reports.report import Text
 
 
@@ -19,11 +20,13 @@ def posted(request: Request) -> Any:
 
 def form_page(request: Request, form: Any, title: Text, back: str, **extra: Any) -> HttpResponse:
     """Save a valid form and go back, or show it."""
-    if form.is_valid():
+    guard = EditGuard(request, stored_fields(form))
+    if form.is_valid() and guard.allows_saving():
         form.save()
         messages.success(request, _("Saved."))
         return redirect(back)
-    return render(request, "form_page.html", {"form": form, "title": title, "back": back, **extra})
+    context = {"form": form, "guard": guard, "title": title, "back": back, **extra}
+    return render(request, "form_page.html", context)
 
 
 def change_password(request: Request) -> HttpResponse:
@@ -47,8 +50,9 @@ def people(request: Request) -> HttpResponse:
 @for_admins
 def edit_user(request: Request, pk: int | None = None) -> HttpResponse:
     user = get_object_or_404(User, pk=pk) if pk else None
-    form = UserForm(posted(request), instance=user, editor=request.user)
-    response = form_page(request, form, user.name if user else _("New user"), "accounts:people")
+    with locked_for_saving(request, user):
+        form = UserForm(posted(request), instance=user, editor=request.user)
+        response = form_page(request, form, user.name if user else _("New user"), "accounts:people")
     if form.is_valid() and form.instance == request.user:
         update_session_auth_hash(request, form.instance)
     return response
@@ -58,15 +62,17 @@ def edit_user(request: Request, pk: int | None = None) -> HttpResponse:
 def edit_utility(request: Request, pk: int | None = None) -> HttpResponse:
     utility = get_object_or_404(Utility, pk=pk) if pk else None
     title = utility.name if utility else _("New utility")
-    form = UtilityForm(posted(request), instance=utility)
-    return form_page(request, form, title, "accounts:people")
+    with locked_for_saving(request, utility):
+        form = UtilityForm(posted(request), instance=utility)
+        return form_page(request, form, title, "accounts:people")
 
 
 @for_admins
 def edit_firm(request: Request) -> HttpResponse:
     firm = Firm.current()
-    form = FirmForm(posted(request), request.FILES or None, instance=firm)
-    return form_page(request, form, _("Letterhead"), "accounts:firm", firm=firm)
+    with locked_for_saving(request, firm):
+        form = FirmForm(posted(request), request.FILES or None, instance=firm)
+        return form_page(request, form, _("Letterhead"), "accounts:firm", firm=firm)
 
 
 @for_admins

@@ -140,6 +140,22 @@ LABELS = nameplate.LABELS | {
     "network_change_note": Label(_("How it has changed")),
     "notes": Label(_("Remarks"), _("They appear in the report.")),
     "recommendation": Label(_("Recommendation"), _("In your own words. It stands on page one.")),
+    "confirmed": Label(
+        _("Confirmed values"),
+        choices={
+            "flow_unit_suspect": _("Flow"),
+            "head_unit_suspect": _("Head"),
+            "power_unit_suspect": _("Electrical power"),
+            "design_unit_suspect": _("Design point"),
+            "price_unit_suspect": _("Electricity price"),
+            "frequency_suspect": _("Converter frequency"),
+            "stages_suspect": _("Stages"),
+            "power_mismatch": _("Metered power"),
+            "e_factor_very_low": _("E-factor"),
+            "compensation": _("Currents at the motor"),
+            "current_imbalance": _("Current imbalance"),
+        },
+    ),
 }
 
 PROBLEM_TEXTS = nameplate.PROBLEM_TEXTS | {
@@ -153,6 +169,7 @@ PROBLEM_TEXTS = nameplate.PROBLEM_TEXTS | {
     "rated_frequency_needed": _(
         "Needed for a magnet motor, to tell its speed from the converter’s frequency."
     ),
+    "converter_frequency_needed": _("This pump has a converter, so its frequency is needed."),
     "flow_needed": _("Give the flow, or a test with a tank or a water meter."),
     "flow_twice": _(
         "Give the flow in one way only: as a value, from a tank or from a water meter."
@@ -266,12 +283,20 @@ LAYOUT = Layout(
                 Item("replaced", width="full"),
                 Item("network_changed", width="full"),
                 Item("network_change_note", {"network_changed": "yes"}, width="full"),
+            ],
+            intro=_("Renewal includes optimising and refurbishing. Any question may stay open."),
+            folds="empty",
+        ),
+        Section(
+            "remarks",
+            _("Investment and remarks"),
+            [
                 Item("investment", width="full"),
                 Item("notes", width="full"),
                 Item("recommendation", width="full", rare=True),
+                Item("confirmed", rare=True, is_set_by_script=True),
             ],
             rare_title=_("Your own recommendation"),
-            intro=_("Renewal includes optimising and refurbishing. Any question may stay open."),
         ),
     ],
 )

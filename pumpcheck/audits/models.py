@@ -16,6 +16,9 @@ class Audit(Record):
     conflicts_with = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     # The pump's plate and units as they were, where issuing this audit changed them.
     pump_before = models.JSONField(null=True)
+    # Orders the checks of one day. A revision or a copy has the same readings, and keeps it.
+    started_at = models.DateTimeField(default=timezone.now)
+    is_imported = models.BooleanField(default=False)
 
     tool_name = "audits"
 
@@ -42,7 +45,13 @@ class Photo(models.Model):
 
 
 class PumpStatus(models.Model):
-    """The headline figures of a pump's latest issued audit, kept narrow so that lists are quick."""
+    """The headline figures of the audit that speaks for a pump, kept narrow for quick lists.
+
+    That is its latest in force that is not doubted. With none such, there are no figures.
+    """
+
+    # Raise this when a status is worked out in another way. Older ones are renewed on upgrade.
+    EDITION = 2
 
     pump = models.OneToOneField(Pump, models.CASCADE, primary_key=True, related_name="status")
     audit = models.OneToOneField(Audit, models.CASCADE, related_name="+")
@@ -60,6 +69,17 @@ class PumpStatus(models.Model):
     payback_years = models.FloatField(null=True)
     throttle_kwh_a = models.FloatField(null=True)
     throttle_cost_a = models.FloatField(null=True)
+    waits_for_renewal = models.BooleanField(default=False)
+    latest_is_doubted = models.BooleanField(default=False)
+    # Since the check before, by more than the measurements may be off.
+    kwh_m3_has_risen = models.BooleanField(default=False)
+    # As in core.audit.comparison.Performance.
+    kwh_m3 = models.FloatField(null=True)
+    uncertainty = models.FloatField(null=True)
+    flow_l_s = models.FloatField(null=True)
+    needed_head_m = models.FloatField(null=True)
+    is_sewage_pump = models.BooleanField(default=False)
+    edition = models.PositiveSmallIntegerField(default=EDITION)
 
     def __str__(self) -> str:
         return str(self.pump)

@@ -1,16 +1,20 @@
 """What a device needs to work out a provisional result: see static/js/coarse-check.js."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
 from django.utils.translation import gettext as _
 
 from pumpcheck.audits.layout import PROBLEM_TEXTS
-from pumpcheck.audits.report.wording import WARNINGS
-from pumpcheck.core.audit import inputs, motor, power, readings, warnings
+from pumpcheck.audits.report.wording import COMPARISONS, CONFIRMED, NEXT_STEPS, VERDICTS, WARNINGS
+from pumpcheck.audits.start import FRESH_READINGS
+from pumpcheck.core.audit import comparison, doubts, inputs, motor, power, readings, warnings
+from pumpcheck.core.audit.comparison import Performance
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import fields_of
 from pumpcheck.reports.numbers import unit_name
+from pumpcheck.reports.report import Text
 
 
 def method_for_devices(tables: AuditTables) -> dict[str, Any]:
@@ -27,8 +31,17 @@ def method_for_devices(tables: AuditTables) -> dict[str, Any]:
         },
         "limits": _limits(),
         "texts": {
-            "warnings": {code: str(text) for code, text in WARNINGS.items()},
-            "problems": {code: str(text) for code, text in PROBLEM_TEXTS.items()},
+            "warnings": _translated(WARNINGS),
+            "confirmed": _translated(CONFIRMED),
+            "comparisons": _translated(COMPARISONS),
+            "next_steps": _translated(NEXT_STEPS),
+            "problems": _translated(PROBLEM_TEXTS),
+            "verdicts": {
+                code: {"tone": verdict.tone, "title": str(verdict.title)}
+                for code, verdict in VERDICTS.items()
+            },
+            "offer": _("{likely}, not {typed}?"),
+            "mend": _("Yes, {likely}"),
             "implausible": _(
                 "By these values the pump beats the best new pump and motor. Check flow, head and "
                 "power before you leave."
@@ -40,11 +53,20 @@ def method_for_devices(tables: AuditTables) -> dict[str, Any]:
     }
 
 
+def checks_for_devices(last: Performance | None, others: Iterable[Performance]) -> dict[str, Any]:
+    """What a check is compared with: its pump's last one, and its station's other pumps."""
+    return {"last_check": last and last._asdict(), "others": [other._asdict() for other in others]}
+
+
+def _translated(texts: Mapping[str, Text]) -> dict[str, str]:
+    return {code: str(text) for code, text in texts.items()}
+
+
 def _limits() -> dict[str, Any]:
     """Each public constant of the method's modules, under its name in lower case."""
-    named = {
+    named: dict[str, Any] = {
         name.lower(): value
-        for module in (motor, power, readings, warnings)
+        for module in (comparison, doubts, motor, power, readings, warnings)
         for name, value in vars(module).items()
         if name.isupper() and not name.startswith("_") and isinstance(value, float | tuple)
     }
@@ -52,5 +74,10 @@ def _limits() -> dict[str, Any]:
         "flow_l_s": inputs.FLOW_LIMITS,
         "head_m": inputs.HEAD_LIMITS,
         "power_kw": inputs.POWER_LIMITS,
+    }
+    named |= {
+        "currents": inputs.CURRENTS,
+        "motor_ratings": inputs.MOTOR_RATINGS,
+        "readings": FRESH_READINGS,
     }
     return named | {name: (limits.low, limits.high) for name, limits in ranges.items()}

@@ -13,7 +13,7 @@ from pumpcheck.core.fields import fields_of, values_of
 from pumpcheck.intake.echo import shown_value
 from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
-from pumpcheck.plants.nameplate import LABELS, LAYOUT
+from pumpcheck.plants.nameplate import LABELS, LAYOUT, units_of_plate
 from pumpcheck.plants.register import save_nameplates
 from pumpcheck.records.differences import Difference
 from pumpcheck.records.models import FIRST_EDITION
@@ -28,20 +28,21 @@ def plate_differences(audit: Audit, inputs: Nameplate) -> list[Difference]:
     if audit.corrects and nameplate_from(audit.corrects) == typed:
         return []
     units = LAYOUT.typed(chosen_units(audit.entries))
+    stored_units = units_of_plate(stored, audit.pump.units)
     return [
         Difference(
             label.text,
             str(shown_value(LAYOUT, typed, name, units)) or MISSING,
-            str(shown_value(LAYOUT, stored, name, units)),
+            str(shown_value(LAYOUT, stored, name, stored_units)),
         )
         for name, label in LABELS.items()
-        if name in stored and not _is_same(stored[name], typed.get(name))
+        if name in stored and not is_same_value(stored[name], typed.get(name))
     ]
 
 
 def is_same_plate(one: Plate, other: Plate) -> bool:
     one, other = plate_in(one), plate_in(other)
-    return all(_is_same(one.get(name), other.get(name)) for name in fields_of(Nameplate))
+    return all(is_same_value(one.get(name), other.get(name)) for name in fields_of(Nameplate))
 
 
 def restore_plate(withdrawn: Audit) -> str:
@@ -65,8 +66,11 @@ def restore_plate(withdrawn: Audit) -> str:
         return (
             _("The pump’s earlier plate is not on record. Check its plate.") if is_unknown else ""
         )
+    # What the register lacked before, a report that is still in force may tell.
+    in_force_plate = nameplate_from(others[-1]) if others else {}
     for audit, before in changes:
-        pump.nameplate = _undone(pump.nameplate, nameplate_from(audit), before["nameplate"])
+        earlier_plate = in_force_plate | before["nameplate"]
+        pump.nameplate = _undone(pump.nameplate, nameplate_from(audit), earlier_plate)
         pump.units = _undone(pump.units, chosen_units(audit.entries), before["units"])
     save_nameplates([pump])
     return _("The pump’s plate is back to what it was.")
@@ -85,7 +89,7 @@ def _pump_before(audit: Audit, others: list[Audit]) -> Plate | None:
 def _took_over_from(later: Audit, audit: Audit) -> bool:
     first_issued = later.revisions()[0]
     is_newer_reading = in_order_of_measuring([later, audit])[-1] == later
-    return bool(is_newer_reading and first_issued.issued_at > audit.issued_at)
+    return bool(is_newer_reading and first_issued.issued_at >= audit.issued_at)
 
 
 def _hand_down(changes: list[tuple[Audit, Plate]], heir: Audit) -> None:
@@ -104,13 +108,13 @@ def _hand_down(changes: list[tuple[Audit, Plate]], heir: Audit) -> None:
 def _undone(now: Plate, written: Plate, before: Plate) -> dict[str, Any]:
     """Field by field, so that what someone has edited since stays."""
     values = {
-        name: before.get(name) if _is_same(now.get(name), written.get(name)) else now.get(name)
+        name: before.get(name) if is_same_value(now.get(name), written.get(name)) else now.get(name)
         for name in (*before, *now)
     }
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _is_same(value: Any, other: Any) -> bool:
+def is_same_value(value: Any, other: Any) -> bool:
     """A value loses its last digits on its way through another unit."""
     if isinstance(value, int | float) and isinstance(other, int | float):
         return math.isclose(value, other, rel_tol=1e-6)

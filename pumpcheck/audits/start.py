@@ -1,5 +1,6 @@
 """What a new audit already knows, so that it asks only for measurements."""
 
+import uuid
 from datetime import date
 from typing import Any
 
@@ -37,19 +38,14 @@ _CARRIED_OVER = (
     "energy_meter_step_kwh",
     "transformer_ratio",
 )
-READINGS = (
-    "flow_l_s",
-    *TANK_TEST,
-    *WATER_METER_TEST,
-    "head_m",
-    *GAUGE_FIELDS,
-    "throttle_loss_m",
-    *CURRENTS,
-    "measured_power_kw",
-    *PULSE_TEST,
-    *ENERGY_METER_TEST,
-    "vfd_frequency_hz",
-)
+READINGS_BY_QUANTITY = {
+    "flow": ("flow_l_s", *TANK_TEST, *WATER_METER_TEST),
+    "head": ("head_m", *GAUGE_FIELDS, "throttle_loss_m"),
+    "power": (*CURRENTS, "measured_power_kw", *PULSE_TEST, *ENERGY_METER_TEST, "vfd_frequency_hz"),
+}
+READINGS = tuple(name for names in READINGS_BY_QUANTITY.values() for name in names)
+# No new draft has these.
+FRESH_READINGS = tuple(name for name in READINGS if name not in _CARRIED_OVER)
 _AMOUNTS = ("price_per_kwh", "energy_cost_per_year")
 
 
@@ -96,7 +92,15 @@ def first_entries(pump: Pump) -> Entries:
     return entries_for(LAYOUT, values, pump.units) | switches
 
 
-def start_audit(pump: Pump, user: User) -> Audit:
+def start_audit(pump: Pump, user: User, key: uuid.UUID | None = None) -> Audit:
     return Audit.objects.create(
-        pump=pump, utility=pump.station.utility, changed_by=user, entries=first_entries(pump)
+        id=key or uuid.uuid4(),
+        pump=pump,
+        utility=pump.station.utility,
+        changed_by=user,
+        entries=first_entries(pump),
     )
+
+
+def has_readings(draft: Audit) -> bool:
+    return not draft.entries.keys().isdisjoint(FRESH_READINGS)

@@ -19,6 +19,12 @@ _SHAFT_POWER = Label(_("Shaft power"))
 
 CONSTANT_LABELS = {
     "potential_limit_pct": Label(_("Limit for the potential")),
+    "least_saving_for_study": Label(
+        _("Least yearly saving that justifies a fine check"), _("In the utility’s currency.")
+    ),
+    "e_factor_tolerance_pct": Label(
+        _("Tolerance above an E-factor of 1"), _("0 is the method to the letter.")
+    ),
     "deviation_limit_pct": Label(_("Limit for deviation from design")),
     "large_motor_kw": Label(_("Limit for a large motor")),
     "imbalance_limit_pct": Label(_("Limit for current imbalance")),
@@ -84,6 +90,18 @@ TABLES = (
         plots=_("Factor"),
     ),
     TableDefinition(
+        key="multistage_factor",
+        title=_("Factor for multistage and well pumps"),
+        row_type=tables.SizeFactorRow,
+        labels={"flow_l_s": Label(_("Flow")), "factor": Label(_("Factor"))},
+        source=_(
+            "Default. The upper edge of two catalogues: 108 Grundfos SP borehole pumps, from the "
+            "curve fits in the R package solaR, and 34 CNP CDM vertical pumps."
+        ),
+        standing=_("Fitted. The two makers agree at 4 l/s. Few of the pumps lie above 12 l/s."),
+        plots=_("Factor"),
+    ),
+    TableDefinition(
         key="sewage_factor",
         title=_("Sewage factor"),
         row_type=tables.SizeFactorRow,
@@ -121,8 +139,11 @@ TABLES = (
         title=_("Motor efficiency, submersible"),
         row_type=tables.SubmersibleMotorRow,
         labels={"power_kw": _SHAFT_POWER, "efficiency": Label(_EFFICIENCY)},
-        source=_("Default. Typical best induction motors for boreholes."),
-        standing=_("Estimate, about 3 points either way."),
+        source=_(
+            "Default. Up to 15 kW, the motors of Grundfos SP borehole pumps. Above that, typical "
+            "best induction motors for boreholes."
+        ),
+        standing=_("Fitted up to 15 kW. Above that an estimate, about 3 points either way."),
         plots=_EFFICIENCY,
         fractions=("efficiency",),
     ),

@@ -9,9 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.audits import status
+from pumpcheck.audits.comparing import ComparedCalculation, last_check, other_pumps
 from pumpcheck.audits.layout import LAYOUT, layout_for
 from pumpcheck.audits.models import Audit, Photo
-from pumpcheck.audits.on_device import method_for_devices
+from pumpcheck.audits.on_device import checks_for_devices, method_for_devices
 from pumpcheck.audits.photos import for_print
 from pumpcheck.audits.plates import plate_differences, restore_plate
 from pumpcheck.audits.report import AuditReport
@@ -19,9 +20,11 @@ from pumpcheck.audits.report.first_edition import FirstEditionReport
 from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.audits.start import last_readings, place_of
 from pumpcheck.core.audit.check import check_pump
+from pumpcheck.core.audit.comparison import compare, performance_of
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
+from pumpcheck.intake.days import read_day
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
@@ -39,7 +42,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     input_type = AuditInput
     tables_type = AuditTables
     result_type = AuditResult
-    belongs_to = ("utility", "pump")
+    belongs_to = ("utility", "pump", "started_at")
 
     def records(self) -> QuerySet[Audit]:
         return Audit.objects.select_related("utility", "pump__station")
@@ -49,6 +52,14 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
 
     def calculate(self, inputs: AuditInput, tables: AuditTables) -> AuditResult:
         return check_pump(inputs, tables)
+
+    def calculation_for(
+        self, record: Audit, form: EntryForm, tables: AuditTables, version: TableVersion
+    ) -> ComparedCalculation:
+        alone = super().calculation_for(record, form, tables, version)
+        last = last_check(record, alone.inputs.measured_on or timezone.localdate())
+        comparison = compare(performance_of(alone.inputs, alone.result), last, other_pumps(record))
+        return ComparedCalculation(**vars(alone), comparison=comparison)
 
     def report(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> Report:
         return AuditReport(calculation)
@@ -67,7 +78,8 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
         }
 
     def outcome(self, result: AuditResult) -> tuple[object, Text]:
-        return result.verdict, f"{VERDICTS[result.verdict].title} (E = {fixed(result.e_factor, 3)})"
+        verdict = result.shown_verdict
+        return verdict, f"{VERDICTS[verdict].title} (E = {fixed(result.e_factor, 3)})"
 
     def breadcrumbs(self, record: Audit) -> list[tuple[Text, str]]:
         pump = record.pump
@@ -81,10 +93,14 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
         return record.photos.all()
 
     def form_context(self, record: Audit) -> dict[str, Any]:
+        typed_day = read_day(record.entries.get("measured_on", ""))
         context: dict[str, Any] = {
             "largest_photo_bytes": LARGEST_IMAGE_BYTES,
             "method": method_for_devices(TableVersion.active().load(AuditTables)),
             "place": place_of(record.pump),
+            "other_checks": checks_for_devices(
+                last_check(record, typed_day or timezone.localdate()), other_pumps(record)
+            ),
             "last_readings": {} if record.corrects else last_readings(record.pump),
         }
         if rival := record.conflicts_with:
@@ -95,7 +111,14 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     def show_context(
         self, record: Audit, draft: Calculation[AuditInput, AuditTables, AuditResult] | None
     ) -> dict[str, Any]:
-        return {"plate_differences": plate_differences(record, draft.inputs)} if draft else {}
+        if draft:
+            return {"plate_differences": plate_differences(record, draft.inputs)}
+        assert record.results is not None
+        result = status.as_counted(record)[1]
+        return {
+            "counted": result,
+            "is_doubted_since": result.is_doubted and result.verdict != record.results["verdict"],
+        }
 
     def complete(self, report: Report, record: Audit) -> None:
         report.photos = [for_print(photo) for photo in record.photos.all()]

@@ -16,7 +16,7 @@ audit_patterns = [
 
 urlpatterns = [
     path("portfolio/import/", exchange.upload, name="import"),
-    path("portfolio/import/confirm/", exchange.confirm, name="import_confirm"),
+    path("portfolio/import/confirm/", confirming.confirm, name="import_confirm"),
     path("portfolio/import/<uuid:pk>/", confirming.progress, name="import_job"),
     path("portfolio/import/template.<slug:kind>", exchange.template, name="import_template"),
     path("stations/", plants.stations, name="stations"),

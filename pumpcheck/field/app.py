@@ -19,6 +19,8 @@ from django.views.decorators.http import etag
 
 from pumpcheck import __version__
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.audits.comparing import latest_performances
+from pumpcheck.audits.models import PumpStatus
 from pumpcheck.audits.on_device import method_for_devices
 from pumpcheck.audits.start import first_entries, last_readings, place_of
 from pumpcheck.audits.tool import AUDIT
@@ -26,9 +28,12 @@ from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.paths import ASSETS
-from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.reports import vendor
+from pumpcheck.reports.numbers import unit_name
 from pumpcheck.tables.models import TableVersion
+
+MOST_DRAFTS_ON_A_DEVICE = 200
 
 
 @functools.cache
@@ -87,7 +92,8 @@ def no_connection(request: Request) -> HttpResponse:
 def page(request: Request) -> HttpResponse:
     tables = TableVersion.active().load(AuditTables)
     context = {
-        "form": EntryForm(AUDIT.layout(tables), {}),
+        # The script puts in the currency of each draft's utility.
+        "form": EntryForm(AUDIT.layout(tables), {}, {"currency": "¤"}),
         "method": method_for_devices(tables),
         "largest_photo_bytes": LARGEST_IMAGE_BYTES,
         # This copy is cached, so it must neither show nor use up the user's messages.
@@ -104,6 +110,7 @@ def _state_of_plants(request: Request) -> str:
     pumps = within_reach(request.user, Pump.objects.all(), "station__utility")
     state = [
         request.user.pk,
+        release(),
         get_language(),
         list(utilities_of(request.user).values_list()),
         [each.aggregate(Count("pk"), Max("changed_at")) for each in (stations, pumps)],
@@ -123,6 +130,9 @@ def pumps(request: Request) -> JsonResponse:
     stations = within_reach(
         request.user, Station.objects.filter(retired_on=None).select_related("utility")
     )
+    retired = within_reach(request.user, Pump.objects.filter(~IN_SERVICE), "station__utility")
+    statuses = within_reach(request.user, PumpStatus.objects.all(), "pump__station__utility")
+    performances = latest_performances(statuses)
     listed = [
         {
             "id": station.pk,
@@ -133,6 +143,7 @@ def pumps(request: Request) -> JsonResponse:
                     "place": place_of(pump),
                     "entries": first_entries(pump),
                     "last": last_readings(pump),
+                    "performance": (own := performances[station.pk].get(pump.pk)) and own._asdict(),
                 }
                 for pump in station.pumps.all()
             ],
@@ -146,5 +157,39 @@ def pumps(request: Request) -> JsonResponse:
             "utilities": {utility.pk: utility.name for utility in utilities},
             "currencies": {utility.pk: utility.currency for utility in utilities},
             "stations": listed,
+            "retired_pumps": list(retired.values_list("station__utility", "station__name", "name")),
+            "retired_stations": list(
+                within_reach(request.user, Station.objects.exclude(retired_on=None)).values_list(
+                    "utility", "name"
+                )
+            ),
+            "cent_names": {utility.pk: unit_name("¢", utility.currency) for utility in utilities},
+        }
+    )
+
+
+@for_engineers
+@gzip_page
+def open_drafts(request: Request) -> JsonResponse:
+    """A device offers these to continue, and forgets its copies of all others."""
+    drafts = within_reach(request.user, AUDIT.records()).filter(issued_at=None)
+    newest = drafts.order_by("-changed_at").prefetch_related("photos")[:MOST_DRAFTS_ON_A_DEVICE]
+    return JsonResponse(
+        {
+            "user": request.user.pk,
+            "ids": list(drafts.values_list("pk", flat=True)),
+            "drafts": [
+                {
+                    "id": draft.pk,
+                    "url": draft.url("edit"),
+                    "title": str(draft),
+                    "place": place_of(draft.pump),
+                    "entries": draft.entries,
+                    "seen_count": draft.edit_count,
+                    "is_revision": draft.corrects_id is not None,
+                    "photos": [photo.pk for photo in draft.photos.all()],
+                }
+                for draft in newest
+            ],
         }
     )

@@ -10,6 +10,7 @@ urlpatterns = [
     path("service-worker.js", app.service_worker, name="service_worker"),
     path("field/", app.page, name="page"),
     path("field/pumps.json", app.pumps, name="pumps"),
+    path("field/drafts.json", app.open_drafts, name="open_drafts"),
     path("field/no-connection/", app.no_connection, name="no_connection"),
     path("outbox/drafts/", views.receive_draft, name="drafts"),
     path("outbox/photos/", views.receive_photo, name="photos"),

@@ -29,7 +29,7 @@ def input_grids(
         rows = [
             (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items
-            if not layout.is_switch(item.name)
+            if not (layout.is_switch(item.name) or item.is_set_by_script)
             and item.shows(word_for)
             and not (
                 item.rare and _value_at(values, item.name) == layout.declaration(item.name).default

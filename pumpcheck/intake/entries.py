@@ -39,7 +39,7 @@ def entries_for(
 
     `units` names, by field, the unit to write in. One that the form does not offer is passed over.
     """
-    typed = layout.typed(units)
+    typed = layout.typed({**layout.likely_units(values), **units})
     converted = {
         name: values[name] / unit.size
         for name, unit in typed.items()
@@ -80,6 +80,8 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
         name = f"{prefix}{key}"
         if is_dataclass(value):
             value = values_of(value)
+        elif isinstance(value, list | tuple) and all(isinstance(word, str) for word in value):
+            value = "+".join(value)
         elif isinstance(value, list | tuple):
             value = dict(enumerate(value))
         if isinstance(value, dict):

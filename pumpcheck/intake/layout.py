@@ -1,5 +1,6 @@
 """How a form asks for an input dataclass: words, order, and what shows when."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -42,6 +43,8 @@ class Item:
     column: str = ""
     # A rare field stays folded under its section's `rare_title` until it is used.
     rare: bool = False
+    # It has no control of its own, and no line among a report's inputs.
+    is_set_by_script: bool = False
 
     @property
     def unit_entry(self) -> str:
@@ -160,8 +163,33 @@ class Layout:
             if name in self.labels and unit in self.units(name)
         }
 
+    def offered_units(self, given: TypedUnits) -> dict[str, str]:
+        """What the form calls these units, however a file spelt them."""
+        return {
+            name: offered
+            for name, unit in given.items()
+            if name in self.labels
+            for offered, size in self.units(name).items()
+            if math.isclose(size, unit.size)
+        }
+
+    def likely_units(self, values: Mapping[str, Any]) -> dict[str, str]:
+        """The units that converted values were given in: 31.9444… l/s were 115 m³/h."""
+        likely = {}
+        for name, value in values.items():
+            if type(value) is float and name in self.labels and not _is_round(value):
+                units = self.units(name).items()
+                if unit := next((unit for unit, size in units if _is_round(value / size)), None):
+                    likely[name] = unit
+        return likely
+
     def choices(self, name: str) -> Mapping[str, Text]:
         return YES_NO if self.declaration(name).kind == "flag" else self.label(name).choices
+
+
+def _is_round(value: float) -> bool:
+    """Nobody reads more than six digits off a plate or a gauge."""
+    return f"{value:.6g}" == f"{value:.10g}"
 
 
 def condition(when: Mapping[str, str]) -> str:

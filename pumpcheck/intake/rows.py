@@ -44,6 +44,10 @@ class Row:
         return condition(self.item.when)
 
     @property
+    def is_needed(self) -> bool:
+        return self.item.needed or self.declared.required
+
+    @property
     def is_number(self) -> bool:
         return self.declared.kind in ("number", "integer") and not self.choices
 
@@ -71,7 +75,10 @@ class Row:
 
     @property
     def as_text(self) -> str:
-        return f"{dict(self.choices).get(self.text, self.text)} {self.unit}".strip()
+        names = dict(self.choices)
+        if self.declared.kind == "words" and self.text not in names:
+            return ", ".join(str(names.get(word, word)) for word in self.text.split("+"))
+        return f"{names.get(self.text, self.text)} {self.unit}".strip()
 
 
 @dataclass(frozen=True)
@@ -137,7 +144,11 @@ class FormSection:
 
     @property
     def rare_fields(self) -> list[Row]:
-        return [row for row in self.fields if row.item.rare]
+        return [row for row in self.fields if row.item.rare and not row.item.is_set_by_script]
+
+    @property
+    def script_fields(self) -> list[Row]:
+        return [row for row in self.fields if row.item.is_set_by_script]
 
     @property
     def rare_is_open(self) -> bool:

@@ -144,10 +144,9 @@ def _choice(declared: Field, raw: Any) -> str:
 
 
 def _words(declared: Field, raw: Any) -> tuple[str, ...]:
-    """Several of the choices: a list, or from a form one text with plus signs."""
-    words = [
-        _choice(declared, word) for word in (raw if isinstance(raw, list) else str(raw).split("+"))
-    ]
+    """Several of the choices: a list, or one text with plus signs or commas between them."""
+    listed = raw if isinstance(raw, list | tuple) else re.split("[+,;]", str(raw))
+    words = [_choice(declared, word) for word in listed]
     if problems := [problem for word in words if (problem := value_problem(declared, word))]:
         raise InvalidInputError(problems[:1])
     return tuple(dict.fromkeys(words))

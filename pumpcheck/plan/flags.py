@@ -1,4 +1,4 @@
-"""Measures whose report has since been withdrawn or replaced.
+"""Measures whose report has since been withdrawn or replaced, or rests on doubted readings.
 
 This is asked of the reports each time, so that no way of changing one can leave a flag unset.
 """
@@ -9,11 +9,15 @@ from typing import Any, Literal
 from django.db.models import Q, QuerySet
 
 from pumpcheck.audits.models import Audit
+from pumpcheck.audits.status import is_doubted
 from pumpcheck.plan.models import Measure
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
 from pumpcheck.records.models import IN_FORCE
 
-Flag = Literal["withdrawn", "replaced"]
+Flag = Literal["withdrawn", "replaced", "doubted"]
+# With these a measure counts for nothing, even once it is decided.
+VOIDING: tuple[Flag, ...] = ("withdrawn", "doubted")
+_GRAVEST_FIRST: tuple[Flag, ...] = (*VOIDING, "replaced")
 
 
 class Flags:
@@ -29,6 +33,9 @@ class Flags:
             for found in reports
             for report in found.filter(~IN_FORCE).defer("entries", "inputs", "results")
         }
+        for audit in Audit.objects.filter(is_named).only("inputs", "results"):
+            if self._by_report.get(audit.pk) != "withdrawn" and is_doubted(audit):
+                self._by_report[audit.pk] = "doubted"
 
     def of(self, measure: Measure) -> Flag | None:
         """A study falls with the coarse check that it rests on."""
@@ -39,12 +46,10 @@ class Flags:
                 measure.before_audit_id if measure.source_id else None,
             )
         }
-        if "withdrawn" in flags:
-            return "withdrawn"
-        return "replaced" if "replaced" in flags else None
+        return next((flag for flag in _GRAVEST_FIRST if flag in flags), None)
 
     def doubts_verification(self, measure: Measure) -> bool:
         return (
             measure.after_audit_id in self._by_report
-            or self._by_report.get(measure.before_audit_id) == "withdrawn"
+            or self._by_report.get(measure.before_audit_id) in VOIDING
         )

@@ -12,7 +12,7 @@ from pumpcheck.core.economics import Worth, worth_of
 from pumpcheck.core.plan.budget import best_set
 from pumpcheck.core.plan.standing import Entry, Standing, standings
 from pumpcheck.core.units import PERCENT
-from pumpcheck.plan.flags import Flag, Flags
+from pumpcheck.plan.flags import VOIDING, Flag, Flags
 from pumpcheck.plan.models import DECIDED, Measure, State
 from pumpcheck.tables.models import TableVersion
 
@@ -33,7 +33,7 @@ class Line:
     def takes_part(self) -> bool:
         """A decision outlives its report's correction, and a proposal does not."""
         measure = self.measure
-        if measure.state == State.DROPPED or self.flag == "withdrawn" or not measure.is_in_service:
+        if measure.state == State.DROPPED or self.flag in VOIDING or not measure.is_in_service:
             return False
         return self.flag is None or measure.state in DECIDED
 

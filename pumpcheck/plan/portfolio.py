@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.portfolio.report import PortfolioReport
 from pumpcheck.audits.portfolio.selection import Selection
+from pumpcheck.audits.status import is_doubted
 from pumpcheck.plan import grids, headline
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plan.models import Measure
@@ -55,7 +56,7 @@ class PlannedPortfolio(PortfolioReport):
 
     def next_step(self) -> Text:
         steps = headline.next_steps(self.plan)
-        if not steps or self._first():
+        if not steps or self.names_a_pump:
             steps.append(str(super().next_step()))
         return "\n".join(steps)
 
@@ -84,6 +85,8 @@ class PlannedPortfolio(PortfolioReport):
             for record in _in_service(
                 tool.records().filter(IN_FORCE, utility__in=self.utilities)
             ).order_by("-issued_at")[:MOST_ROWS_PRINTED]:
+                if isinstance(record, PumpStudy) and is_doubted(record.audit):
+                    continue
                 report = issued_report(tool, record, get_language())
                 figure = "".join(
                     labelled(first.label, with_unit(first.value, first.unit))

@@ -35,6 +35,8 @@ def remark_on(line: Line) -> str:
     if standing is None:
         if line.flag == "withdrawn":
             return _("Its report is withdrawn.")
+        if line.flag == "doubted":
+            return _("The readings behind it are in doubt.")
         if line.flag == "replaced":
             return _("Its report has been corrected since.")
         return "" if measure.is_in_service else _("Its plant is retired.")
@@ -63,6 +65,13 @@ def attention_for(line: Line) -> list[str]:
     texts = []
     if line.flag == "withdrawn":
         texts.append(_("Its report is withdrawn, so it counts in no total. Review the decision."))
+    elif line.flag == "doubted":
+        texts.append(
+            _(
+                "The readings behind it are in doubt, so it counts in no total. Have the coarse "
+                "check corrected, and then its study."
+            )
+        )
     elif line.flag == "replaced":
         texts.append(
             _(
@@ -72,6 +81,9 @@ def attention_for(line: Line) -> list[str]:
         )
     if line.verification_in_doubt:
         texts.append(
-            _("A coarse check that its verification used is no longer in force. Verify it again.")
+            _(
+                "A coarse check that its verification used is no longer in force, or is in doubt. "
+                "Verify it again."
+            )
         )
     return texts

@@ -104,4 +104,4 @@ def fill_in(pump: Pump, form: EntryForm) -> None:
 def grids_of(pump: Pump) -> list[Grid]:
     """The plate and the curve."""
     values = pump.nameplate | {"curve": tuple(DataSheetPoint(**point) for point in pump.curve)}
-    return input_grids(LAYOUT, values, LAYOUT.typed(pump.units))
+    return input_grids(LAYOUT, values, nameplate.units_of_plate(values, pump.units))

@@ -1,4 +1,5 @@
 import uuid
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -13,6 +14,8 @@ class Station(models.Model):
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )
     name = NameField(_("Name"), max_length=100)
+    # By these, a list that was written earlier still finds it.
+    former_names = models.JSONField(default=list, blank=True)
     retired_on = models.DateField(null=True)
     changed_at = models.DateTimeField(auto_now=True)
 
@@ -22,6 +25,12 @@ class Station(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        stored = Station.objects.filter(pk=self.pk).values_list("name", flat=True).first()
+        if stored not in (None, self.name, *self.former_names):
+            self.former_names = [*self.former_names, stored]
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("station", args=[self.pk])
@@ -43,6 +52,10 @@ class Pump(models.Model):
     nameplate = models.JSONField(default=dict, blank=True)
     # By field, the units in which its plate and its last readings were typed.
     units = models.JSONField(default=dict, blank=True)
+    # As [station's key, name]. By these, a list that was written earlier still finds it.
+    former_names = models.JSONField(default=list, blank=True)
+    # What lists last said of its plate, year and place. Said again, that undoes no later edit.
+    listed = models.JSONField(default=dict, blank=True)
     changed_at = models.DateTimeField(auto_now=True)
 
     class Meta:
@@ -51,6 +64,12 @@ class Pump(models.Model):
 
     def __str__(self) -> str:
         return f"{self.station} · {self.name}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        stored = Pump.objects.filter(pk=self.pk).values_list("station", "name").first()
+        if stored and list(stored) not in ([self.station_id, self.name], *self.former_names):
+            self.former_names = [*self.former_names, list(stored)]
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("pump", args=[self.pk])

@@ -1,10 +1,13 @@
 """How forms ask for a nameplate: in the order in which its values are stamped."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.audit.inputs import MOTOR_RATINGS, Nameplate
 from pumpcheck.intake.layout import Item, Label, Layout, Section
-from pumpcheck.intake.typed_units import HEADS, POWERS
+from pumpcheck.intake.typed_units import HEADS, POWERS, TypedUnits
 
 LABELS = {
     "manufacturer": Label(_("Manufacturer")),
@@ -80,3 +83,8 @@ SECTIONS = (
 PROBLEM_TEXTS = {"one_or_three_phases": _("A motor has 1 phase or 3.")}
 
 LAYOUT = Layout(input_type=Nameplate, sections=SECTIONS, labels=LABELS, problem_texts=PROBLEM_TEXTS)
+
+
+def units_of_plate(plate: Mapping[str, Any], chosen: Mapping[str, str]) -> TypedUnits:
+    """Those that were chosen, and else those in which the values were evidently given."""
+    return LAYOUT.typed({**LAYOUT.likely_units(plate), **chosen})

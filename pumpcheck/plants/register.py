@@ -1,5 +1,7 @@
 """Finding stations and pumps by name, and adding those that are new."""
 
+from collections import defaultdict
+
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Utility
@@ -23,6 +25,41 @@ class Register:
             for key, station in self._stations.items()
             for pump in station.pumps.all()
         }
+        self._renamed_stations = {
+            (station.utility_id, name_key(name)): station
+            for station in stations
+            for name in station.former_names
+        }
+        self._former_pumps: dict[tuple[int, str], list[Pump]] = defaultdict(list)
+        for pump in self._pumps.values():
+            for station_key, name in pump.former_names:
+                self._former_pumps[station_key, name_key(name)].append(pump)
+
+    def station_name(self, utility: Utility, name: str) -> str:
+        """Today's name of the station that is, or else was, called so."""
+        place = (utility.pk, name_key(name))
+        station = self._stations.get(place) or self._renamed_stations.get(place)
+        return station.name if station else name
+
+    def ever_called(self, utility: Utility, station: str, pump: str) -> list[Pump]:
+        """The pump that has these names, if one has, and then those that had them."""
+        place, name = (utility.pk, name_key(station)), name_key(pump)
+        found = []
+        for holder in filter(None, (self._stations.get(place), self._renamed_stations.get(place))):
+            if current := self._pumps.get((utility.pk, name_key(holder.name), name)):
+                found.append(current)
+            found += self._former_pumps.get((holder.pk, name), ())
+        return found
+
+    def find(self, utility: Utility, station: str, pump: str, serial_number: str) -> Pump | None:
+        """A pump's former name still means it, unless the serial number tells of another."""
+        own_name = name_key(self.station_name(utility, station)), name_key(pump)
+        for found in self.ever_called(utility, station, pump):
+            serials = {name_key(serial_number), name_key(found.nameplate.get("serial_number", ""))}
+            is_another = len(serials - {""}) == 2
+            if not is_another or (name_key(found.station.name), name_key(found.name)) == own_name:
+                return found
+        return None
 
     def find_or_add(self, utility: Utility, station: str, pump: str) -> tuple[Pump, bool]:
         """Return the pump, and whether it is new. New ones are stored by `save_new`."""

@@ -1,6 +1,7 @@
 """Adding, changing, retiring and deleting stations and pumps, and what belongs to them."""
 
 import uuid
+from typing import Any
 
 from django.contrib import messages
 from django.db.models import ProtectedError
@@ -11,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
 from pumpcheck.accounts.views import posted
+from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries, stored_fields
 from pumpcheck.intake.entries import entries_for, posted_entries
 from pumpcheck.intake.problems import FileError
 from pumpcheck.plants import details, electricity
@@ -33,11 +35,18 @@ def pump_or_404(request: Request, pk: int) -> Pump:
 def edit_station(request: Request, pk: int | None = None) -> HttpResponse:
     station = station_or_404(request, pk) if pk else None
     initial = {} if station else {"utility": request.GET.get("utility")}
-    form = StationForm(posted(request), instance=station, user=request.user, initial=initial)
     title = station.name if station else _("New station")
-    if form.is_valid():
-        return redirect(form.save())
-    context = {"form": form, "title": title, "may_delete": station and may_delete(station)}
+    with locked_for_saving(request, station):
+        form = StationForm(posted(request), instance=station, user=request.user, initial=initial)
+        guard = EditGuard(request, stored_fields(form)) if station else None
+        if form.is_valid() and (guard is None or guard.allows_saving()):
+            return redirect(form.save())
+    context = {
+        "form": form,
+        "guard": guard,
+        "title": title,
+        "may_delete": station and may_delete(station),
+    }
     return render(request, "plants/station_form.html", context)
 
 
@@ -49,7 +58,8 @@ def new_pump(request: Request, pk: int) -> HttpResponse:
 @for_engineers
 def edit_pump(request: Request, pk: int) -> HttpResponse:
     pump = pump_or_404(request, pk)
-    return _pump_page(request, pump, str(pump))
+    with locked_for_saving(request, pump):
+        return _pump_page(request, pump, str(pump))
 
 
 @for_engineers
@@ -72,19 +82,19 @@ def copy_pump(request: Request, pk: int) -> HttpResponse:
 
 def _pump_page(request: Request, pump: Pump, title: str) -> HttpResponse:
     name_form = PumpNameForm(posted(request), instance=pump)
+    form = as_stored = details.details_form(details.entries_of(pump))
     if name_form.is_bound:
         form = details.details_form(posted_entries(details.LAYOUT, request.POST))
-    else:
-        form = details.details_form(details.entries_of(pump))
-    context = {"title": title, "pump": pump, "name_form": name_form, "form": form}
+    context: dict[str, Any] = {"title": title, "pump": pump, "name_form": name_form, "form": form}
     if request.htmx:
         return render(request, "intake/field_notes.html", context)
-    if name_form.is_valid() and not form.wrong:
+    stored = stored_fields(name_form) | stored_entries(as_stored)
+    guard = EditGuard(request, stored) if pump.pk else None
+    if name_form.is_valid() and not form.wrong and (guard is None or guard.allows_saving()):
         details.fill_in(pump, form)
         return redirect(name_form.save())
-    return render(
-        request, "plants/pump_form.html", context | {"may_delete": pump.pk and may_delete(pump)}
-    )
+    context |= {"guard": guard, "may_delete": pump.pk and may_delete(pump)}
+    return render(request, "plants/pump_form.html", context)
 
 
 @for_engineers
@@ -158,19 +168,23 @@ def delete_data_sheet(request: Request, pk: int, sheet_id: uuid.UUID) -> HttpRes
 @for_engineers
 def edit_electricity(request: Request, pk: int) -> HttpResponse:
     utility = get_object_or_404(utilities_of(request.user), pk=pk)
-    is_posted = request.method == "POST"
-    if is_posted:
-        entries = posted_entries(electricity.LAYOUT, request.POST)
-    else:
+    is_posted, is_forgotten = request.method == "POST", "forget" in request.POST
+    with locked_for_saving(request, utility):
         known = utility.electricity if electricity.electricity_of(utility) else {}
-        entries = entries_for(electricity.LAYOUT, known)
-    form = electricity.electricity_form(utility, entries, insist=is_posted and not request.htmx)
-    if request.htmx:
-        return render(request, "intake/field_notes.html", {"form": form})
-    if is_posted and (form.inputs or "forget" in request.POST):
-        is_forgotten = "forget" in request.POST
-        utility.electricity = {} if is_forgotten else form.values | {"currency": utility.currency}
-        utility.save(update_fields=["electricity"])
-        messages.success(request, _("Saved."))
-        return redirect("stations")
-    return render(request, "plants/electricity.html", {"form": form, "utility": utility})
+        form = electricity.electricity_form(
+            utility, entries_for(electricity.LAYOUT, known), insist=False
+        )
+        guard = EditGuard(request, stored_entries(form))
+        if is_posted:
+            entries = posted_entries(electricity.LAYOUT, request.POST)
+            form = electricity.electricity_form(utility, entries, insist=not request.htmx)
+        if request.htmx:
+            return render(request, "intake/field_notes.html", {"form": form})
+        if is_posted and (form.inputs or is_forgotten) and guard.allows_saving():
+            priced = form.values | {"currency": utility.currency}
+            utility.electricity = {} if is_forgotten else priced
+            utility.save(update_fields=["electricity"])
+            messages.success(request, _("Saved."))
+            return redirect("stations")
+    context = {"form": form, "guard": guard, "utility": utility}
+    return render(request, "plants/electricity.html", context)

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db import transaction
 from django.db.models import QuerySet
 
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import Audit
-from pumpcheck.audits.status import measured_on
+from pumpcheck.audits.status import is_doubted, measured_on
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.pump_study.inputs import PumpStudyInput
@@ -22,6 +23,7 @@ from pumpcheck.pump_study import wording
 from pumpcheck.pump_study.layout import LAYOUT
 from pumpcheck.pump_study.models import PumpStudy
 from pumpcheck.pump_study.report import PumpStudyReport
+from pumpcheck.records.drafts import lock
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.report import Report, Text
@@ -63,6 +65,8 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
     ) -> StudyCalculation:
         if record.basis.is_withdrawn:
             raise refusal("audit", "audit_withdrawn")
+        if is_doubted(record.basis):
+            raise refusal("audit", "audit_implausible")
         return super().calculation_for(record, form, tables, version)
 
     def report(self, calculation: StudyCalculation) -> Report:
@@ -86,6 +90,7 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
         newest = record.audit.newest_issued()
         return {
             "basis": record.basis,
+            "basis_is_doubted": is_doubted(record.basis),
             "basis_is_outdated": newest != record.basis or newest.is_withdrawn,
         }
 
@@ -119,8 +124,10 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
             for measure in map(result.measure, result.ranking)
         ]
 
+    @transaction.atomic
     def start(self, audit: Audit, user: User) -> PumpStudy:
         """Return the open draft on this coarse check, or a new one with all that is known."""
+        lock(audit)
         studies = self.records().filter(pump=audit.pump, withdrawn_at=None).order_by("changed_at")
         if draft := studies.filter(
             issued_at=None, corrects=None, audit__in=audit.revisions()

@@ -1,11 +1,14 @@
 import uuid
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers
+from pumpcheck.audits.status import is_doubted
 from pumpcheck.audits.tool import AUDIT
+from pumpcheck.pump_study.layout import PROBLEM_TEXTS
 from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records.views import record_or_404
 
@@ -16,4 +19,7 @@ def start(request: Request, pk: uuid.UUID) -> HttpResponse:
     audit = record_or_404(request, AUDIT, pk)
     if not audit.is_issued:
         raise Http404
+    if is_doubted(audit.newest_issued()):
+        messages.error(request, PROBLEM_TEXTS["audit_implausible"])
+        return redirect(audit)
     return redirect(PUMP_STUDY.start(audit, request.user).url("edit"))

@@ -74,7 +74,7 @@ REASONS = {
     "data_sheet_needed": gettext_lazy(
         "The wear is unknown. Enter the data sheet’s curve, or the efficiency after the overhaul."
     ),
-    "no_reference": gettext_lazy("There is no yardstick for a vortex pump. Enter an offer."),
+    "no_reference": gettext_lazy("Our tables have no reference for such a pump. Enter an offer."),
 }
 
 WARNINGS = {

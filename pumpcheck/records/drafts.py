@@ -73,6 +73,15 @@ def copy_as_draft(tool: AnyTool, original: Record, user: User, **values: Any) ->
     return copy
 
 
+@transaction.atomic
+def keep_beside(tool: AnyTool, original: Record, edit: Edit, user: User) -> Record:
+    """Make a form's entries a draft of their own. A second tap finds the same draft."""
+    lock(original)
+    key = uuid.uuid5(original.pk, f"{edit.editor} {sorted(edit.entries.items())}")
+    kept: Record | None = tool.records().filter(pk=key).first()
+    return kept or copy_as_draft(tool, original, user, id=key, entries=edit.entries)
+
+
 def copy_attachments(attachments: Iterable[Any], record: Record) -> None:
     for attachment in attachments:
         attachment.pk, attachment.record = uuid.uuid4(), record

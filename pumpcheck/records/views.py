@@ -2,10 +2,12 @@
 
 import re
 import uuid
+from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
@@ -13,6 +15,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, visible_records
+from pumpcheck.accounts.models import User
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.values import clean_text
 from pumpcheck.records import drafts, issuing, withdrawal
@@ -33,6 +36,18 @@ from pumpcheck.tables.models import TableVersion
 
 def record_or_404(request: Request, tool: AnyTool, pk: uuid.UUID) -> Any:
     return get_object_or_404(visible_records(request.user, tool.records()), pk=pk)
+
+
+def to_new_draft(
+    request: Request, tool: AnyTool, start: Callable[[uuid.UUID], Record]
+) -> HttpResponse:
+    """Start a draft with the given key. A form that is sent twice names the same key by `once`."""
+    once = request.POST.get("once") or uuid.uuid4().hex
+    key = uuid.uuid5(uuid.NAMESPACE_URL, f"{request.path} {request.user.pk} {once}")
+    with transaction.atomic():
+        User.objects.select_for_update(no_key=True).get(pk=request.user.pk)
+        draft = tool.records().filter(pk=key).first() or start(key)
+    return redirect(draft.url("edit"))
 
 
 def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
@@ -87,7 +102,7 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     else:
         change = _posted_edit(request, tool, version)
         if action == "keep_both":
-            copy = drafts.copy_as_draft(tool, record, request.user, entries=change.entries)
+            copy = drafts.keep_beside(tool, record, change, request.user)
             messages.success(request, _("Your entries are now a draft of their own."))
             return redirect(f"{copy.url('edit')}?settled={change.editor}")
         outcome = drafts.save_draft(record, change, request.user)

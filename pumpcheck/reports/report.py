@@ -15,7 +15,7 @@ from pumpcheck.reports.numbers import fixed, years_name
 
 # Text for people: translated already, or lazily.
 Text = str | Promise
-Tone = Literal["good", "warn", "bad"]
+Tone = Literal["good", "warn", "bad", "grey"]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from django.core.management import call_command
 from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
+from pumpcheck.audits.status import renew_earlier_statuses
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.records.sealing import seal_earlier_records
@@ -39,6 +40,7 @@ def seal_earlier_reports() -> None:
         if count := seal_earlier_records(tool):
             logger.info("Stored %d reports of an earlier release in full (%s).", count, tool.name)
     propose_for_earlier_reports()
+    renew_earlier_statuses()
 
 
 def create_account(username: str, name: str, role: Role) -> tuple[User, str]:

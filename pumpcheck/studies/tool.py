@@ -1,5 +1,6 @@
 """A tool whose calculation is long: it runs in the background, and its result is kept."""
 
+import uuid
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -126,7 +127,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         studies = self.records().filter(station=station, withdrawn_at=None)
         return studies.order_by("changed_at").last()
 
-    def new_study(self, station: Station, user: User) -> Study:
+    def new_study(self, station: Station, user: User, pk: uuid.UUID | None = None) -> Study:
         last = self.latest(station)
         entries = self.starting_entries(
             self.entries_in(station.utility.currency, last) if last else {}
@@ -136,6 +137,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         if electricity := electricity_of(station.utility):
             entries = with_electricity(entries, electricity, by_time_of_day=self.takes_tariff)
         return Study.objects.create(
+            pk=pk or uuid.uuid4(),
             station=station,
             utility=station.utility,
             kind=self.kind,

@@ -2,6 +2,7 @@
 
 import uuid
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -13,6 +14,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.core.series import LogNote
+from pumpcheck.intake.edit_guard import EditGuard, StoredValue
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, STATION_ONLY, UNITS, Meaning
 from pumpcheck.intake.logs.pump_names import pump_key, pump_name
@@ -20,7 +22,7 @@ from pumpcheck.intake.logs.reading import key_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.plants.views import station_or_404
-from pumpcheck.records.views import posted_count, record_or_404
+from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.reports.languages import for_the_reader
 from pumpcheck.studies import files, runs
 from pumpcheck.studies.models import Run
@@ -33,7 +35,8 @@ DAY_ORDERS = {"": None, "day": True, "month": False}
 @for_engineers
 @require_POST
 def start(request: Request, tool: AnyStudyTool, pk: int) -> HttpResponse:
-    return redirect(tool.new_study(station_or_404(request, pk), request.user).url("edit"))
+    station = station_or_404(request, pk)
+    return to_new_draft(request, tool, partial(tool.new_study, station, request.user))
 
 
 @for_engineers
@@ -72,7 +75,8 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
     study = record_or_404(request, tool, pk)
     file = get_object_or_404(study.files, role=role, options__has_key="columns")
     options = file.options
-    if request.method == "POST":
+    guard = EditGuard(request, _stored_meanings(options["columns"]))
+    if request.method == "POST" and guard.allows_saving():
         meanings = []
         for index in range(len(options["columns"])):
             chosen, _colon, unit = request.POST.get(f"meaning-{index}", "").partition(":")
@@ -95,6 +99,7 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
     context = {
         "record": study,
         "file": file,
+        "guard": guard,
         "breadcrumbs": [*tool.breadcrumbs(study), (tool.title, study.url("edit"))],
         "back": study.url("edit"),
         "choices": _meaning_choices(),
@@ -116,6 +121,17 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
         "notes": [note_text(LogNote(**note)) for note in options.get("notes", ())],
     }
     return render(request, "studies/mapping.html", context)
+
+
+def _stored_meanings(columns: list[dict[str, Any]]) -> dict[str, StoredValue]:
+    return {
+        str(index): StoredValue(
+            column["title"],
+            ROLES.get(column["role"], ""),
+            [column[part] for part in ("title", "role", "pump", "unit")],
+        )
+        for index, column in enumerate(columns)
+    }
 
 
 def _meaning_choices() -> list[tuple[str, str]]:

@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import User
+from pumpcheck.intake.edit_guard import StoredValue
 from pumpcheck.reports.numbers import exact, with_unit
 from pumpcheck.tables.definitions import TableDefinition
 from pumpcheck.tables.models import TableVersion
@@ -59,6 +60,22 @@ def content_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator
         else:
             for change in _cell_changes(definition, old_rows[name], new_rows[name]):
                 yield f"{definition.labels[key].text} {_shown(definition, key, name)}, {change}"
+
+
+def stored_lines(definition: TableDefinition, content: Any) -> dict[str, StoredValue]:
+    """Each constant, or each row."""
+    view = PerCentView.of(definition)
+    definition, content = view.definition, view.shown(content)
+    if definition.is_constants:
+        return {
+            name: StoredValue(label.text, _shown(definition, name, content[name]), content[name])
+            for name, label in definition.labels.items()
+        }
+    key = next(iter(definition.columns))
+    return {
+        str(row[key]): StoredValue(definition.title, _cells(definition, row), row)
+        for row in content
+    }
 
 
 def _cell_changes(definition: TableDefinition, old: Any, new: Any) -> Iterator[str]:

@@ -7,6 +7,7 @@ import msgspec
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from pumpcheck.model_fields import OrderedJSONField
@@ -102,6 +103,15 @@ class Table(models.Model):
         return DEFINITIONS[self.key]
 
     @property
+    def is_earlier_default(self) -> bool:
+        """Constants are only ever added, so theirs never are."""
+        if self.source or self.definition.is_constants:
+            return False
+        return bool(self.content != self.definition.default_content())
+
+    @property
     def citation(self) -> Source:
+        if self.is_earlier_default:
+            return Source(self.definition.title, _("The default of an earlier release."), "")
         cited = self if self.source else self.definition
         return Source(self.definition.title, cited.source, cited.standing)

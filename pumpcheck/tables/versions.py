@@ -30,10 +30,33 @@ def load_defaults() -> None:
             elif definition.is_constants and definition.columns.keys() - table.content.keys():
                 table.content = definition.default_content() | table.content
                 table.save()
+    _renew_defaults()
+
+
+def _renew_defaults() -> None:
+    """Where a release brings new default figures, a new version takes them. Reports keep theirs.
+
+    An admin's own tables stay, and so does an earlier version that the admin has gone back to.
+    """
+    active = TableVersion.active()
+    used_before = Table.objects.filter(source="", version__is_frozen=True)
+    outdated = [
+        key
+        for key, table in active.by_key.items()
+        if table.is_earlier_default
+        and all(other.is_earlier_default for other in used_before.filter(key=key))
+    ]
+    if not outdated:
+        return
+    renewed = copy_version(active, None)
+    for table in Table.objects.filter(source="", version__is_frozen=False, key__in=outdated):
+        table.content = table.definition.default_content()
+        table.save()
+    activate(renewed, seen=fingerprint(*renewed.tables.all()))
 
 
 @transaction.atomic
-def copy_version(original: TableVersion, user: User, note: str = "") -> TableVersion:
+def copy_version(original: TableVersion, user: User | None, note: str = "") -> TableVersion:
     # The history counts too, so that a deleted draft's number is not given out again.
     highest = TableVersion.history.aggregate(highest=Max("number"))["highest"]
     copy = TableVersion.objects.create(
@@ -57,17 +80,13 @@ def fingerprint(*tables: Table) -> str:
 
 
 @transaction.atomic
-def save_table(table: Table, *, content: Any, source: str, standing: str, seen: str) -> None:
+def save_table(table: Table, *, content: Any, source: str, standing: str) -> None:
     version = TableVersion.objects.select_for_update().get(pk=table.version_id)
     if version.is_frozen:
         raise VersionError(_("This version has been activated. Copy it to make changes."))
-    table.refresh_from_db()
-    if fingerprint(table) != seen:
-        raise VersionError(
-            _("Someone else has changed this table meanwhile. Save again to replace their change.")
-        )
+    before = fingerprint(table)
     table.content, table.source, table.standing = content, source, standing
-    if fingerprint(table) != seen:
+    if fingerprint(table) != before:
         table.save()
 
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_fields
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets import writing
@@ -17,7 +18,7 @@ from pumpcheck.tables.definitions import AFFECTED_TOOLS, Effect, TableDefinition
 from pumpcheck.tables.doubts import doubts_in, new_doubts
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.forms import CitationForm
-from pumpcheck.tables.history import content_changes, events_of
+from pumpcheck.tables.history import content_changes, events_of, stored_lines
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.per_cent import PerCentView
 from pumpcheck.tables.plot import table_chart
@@ -96,8 +97,13 @@ def activate(request: Request, number: int) -> HttpResponse:
 @for_admins
 def table_page(request: Request, number: int, key: str) -> HttpResponse:
     version = get_object_or_404(TableVersion, number=number)
-    if key not in version.by_key:
-        raise Http404
+    with locked_for_saving(request, version):
+        if key not in version.by_key:
+            raise Http404
+        return _table_page(request, version, key)
+
+
+def _table_page(request: Request, version: TableVersion, key: str) -> HttpResponse:
     table, is_post = version.by_key[key], request.method == "POST"
     definition, view = table.definition, PerCentView.of(table.definition)
     entries = {name: request.POST.get(name, "") for name in request.POST}
@@ -113,14 +119,14 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
         initial={"source": table.source, "standing": table.standing},
         is_default=content == definition.default_content(),
     )
-    seen = request.POST.get("seen") or versions.fingerprint(table)
+    guard = EditGuard(request, stored_fields(citation) | stored_lines(definition, table.content))
 
-    if is_post and not request.htmx and editor.is_valid and citation.is_valid():
+    is_ready = is_post and not request.htmx and editor.is_valid and citation.is_valid()
+    if is_ready and guard.allows_saving():
         try:
-            versions.save_table(table, content=content, seen=seen, **citation.cleaned_data)
+            versions.save_table(table, content=content, **citation.cleaned_data)
         except versions.VersionError as error:
             messages.error(request, str(error))
-            seen = versions.fingerprint(table)
         else:
             messages.success(request, _("Saved."))
             return redirect(version)
@@ -132,7 +138,7 @@ def table_page(request: Request, number: int, key: str) -> HttpResponse:
         "table": table,
         "editor": editor,
         "citation": citation,
-        "seen": seen,
+        "guard": guard,
         "doubts": [(text, f"#{cell}") for text, cell in doubts],
         "doubted_cells": {cell for _text, cell in doubts},
         "chart": table_chart(view.definition, editor.content, active_content),

@@ -1,4 +1,4 @@
-// The coarse check's power, efficiency, E-factor and warnings, for a device with no signal.
+// The coarse check's figures, warnings, doubts and verdict, for a device with no signal.
 // It follows pumpcheck/core/audit step by step, and tests/browser/test_provisional.py compares the two.
 // A value that is not typed yet is undefined. What depends on it is NaN, and warns of nothing.
 "use strict";
@@ -8,6 +8,8 @@ const coarseCheck = (() => {
   const known = Number.isFinite;
   const exceeds = (value, limit) => value - limit > 1e-9 * Math.max(1, Math.abs(limit));
   const isOutside = (value, low, high) => value < low || value > high;
+
+  const codesThatHold = (holds) => Object.keys(holds).filter((code) => holds[code]);
 
   class Refusal {
     constructor(field, code, values = {}) {
@@ -23,6 +25,8 @@ const coarseCheck = (() => {
     const share = Math.log(at / keys[above - 1]) / Math.log(keys[above] / keys[above - 1]);
     return rows[above - 1][column] + share * (rows[above][column] - rows[above - 1][column]);
   }
+
+  const isBelow = (rows, at) => exceeds(Object.values(rows[0])[0], at);
 
   function isBeyond(rows, at) {
     return isOutside(at, Object.values(rows[0])[0], Object.values(rows[rows.length - 1])[0]);
@@ -165,17 +169,27 @@ const coarseCheck = (() => {
     const isSewage = given.pump_type !== "clean_water";
     const build = given.installation === "submersible" && !isSewage ? "submersible" : "dry";
     const speed = given.rated_speed_rpm * figures.speed_ratio;
-    const specificSpeed = (speed * Math.sqrt(figures.flow_l_s / 1000)) / (figures.head_m / given.stages) ** 0.75;
-    const cleanWaterPump =
-      lookUp(tables.hydraulic_efficiency, "efficiency", specificSpeed) *
-      lookUp(tables.size_factor, "factor", figures.flow_l_s) *
-      (given.installation ? lookUp(tables.stage_factor, build, given.stages) : NaN);
+    const [flow, stages] = [figures.flow_l_s, given.stages ?? 1];
+    const specificSpeed = (speed * Math.sqrt(flow / 1000)) / (figures.head_m / stages) ** 0.75;
+    const usualFactor = lookUp(tables.size_factor, "factor", flow) * (given.installation ? lookUp(tables.stage_factor, build, stages) : NaN);
+    const multistageFactor = lookUp(tables.multistage_factor, "factor", flow);
+    const isSmall = isBelow(tables.size_factor, flow);
+    const isInAWell = (given.installation ?? "dry") !== "dry" || given.riser_loss_m > 0;
+    const isMultistage = !isSewage && (stages > 1 || isInAWell) && (isSmall || multistageFactor > usualFactor);
+    const isTooSmall = isSmall && (!isMultistage || isBelow(tables.multistage_factor, flow));
+    const cleanWaterPump = lookUp(tables.hydraulic_efficiency, "efficiency", specificSpeed) * (isMultistage ? multistageFactor : usualFactor);
     const converter = given.vfd_frequency_hz && figures.power_source === "measured" ? constants.converter_efficiency_pct / 100 : 1;
     const [motors, column] =
       build === "dry" ? [tables.motor_dry, `poles_${Math.min(2 * figures.pole_pairs, 8)}`] : [tables.motor_submersible, "efficiency"];
     const overall = (pump) => pump * lookUp(motors, column, figures.hydraulic_power_kw / pump) * converter;
     const best = overall(cleanWaterPump * (isSewage ? lookUp(tables.sewage_factor, "factor", figures.flow_l_s) : 1));
-    return { specific_speed: specificSpeed, best_efficiency: best, highest_e_factor: overall(cleanWaterPump) / best };
+    return {
+      specific_speed: specificSpeed,
+      best_efficiency: best,
+      highest_e_factor: (overall(cleanWaterPump) / best) * (1 + constants.e_factor_tolerance_pct / 100),
+      is_multistage: isMultistage,
+      has_reference: given.pump_type !== "vortex" && !isTooSmall && !isBelow(tables.hydraulic_efficiency, specificSpeed),
+    };
   }
 
   function figuresOf(given, method) {
@@ -235,29 +249,98 @@ const coarseCheck = (() => {
   function plateWarnings(given, figures, { tables, limits }) {
     const implied = given.rated_power_kw / figures.rated_input_power_kw;
     const slip = 1 - (given.rated_speed_rpm * figures.pole_pairs) / (60 * figures.rated_frequency_hz);
-    const byFlow = given.pump_type === "clean_water" ? [tables.size_factor] : [tables.size_factor, tables.sewage_factor];
+    const lacksFlow = (rows) => isBeyond(rows, figures.flow_l_s);
+    const isFlowOutside =
+      given.pump_type === "clean_water"
+        ? lacksFlow(tables.size_factor) && (!figures.is_multistage || lacksFlow(tables.multistage_factor))
+        : lacksFlow(tables.size_factor) || lacksFlow(tables.sewage_factor);
     return {
       nameplate_inconsistent: known(given.rated_efficiency_pct)
         ? exceeds(Math.abs(implied - given.rated_efficiency_pct / 100), limits.largest_nameplate_gap)
         : implied < limits.lowest_implied_efficiency || implied >= 1,
       speed_unusual: given.motor_type === "induction" && isOutside(slip, 0, limits.largest_slip),
       frequency_suspect: exceeds(figures.speed_ratio, limits.highest_speed_ratio),
-      stages_suspect: exceeds(figures.head_m / given.stages, limits.highest_stage_head_m),
+      stages_suspect: exceeds(figures.head_m / (given.stages ?? 1), limits.highest_stage_head_m),
       design_point_unknown: known(figures.hydraulic_power_kw) && !known(figures.design_power_kw),
-      no_reference: given.pump_type === "vortex",
+      no_reference: !figures.has_reference,
       e_factor_very_low: figures.e_factor < limits.lowest_credible_e_factor,
-      outside_table: isBeyond(tables.hydraulic_efficiency, figures.specific_speed) || byFlow.some((rows) => isBeyond(rows, figures.flow_l_s)),
+      outside_table: isBeyond(tables.hydraulic_efficiency, figures.specific_speed) || isFlowOutside,
     };
   }
 
-  // Returns { figures, warnings, isImplausible }, or { refusal } for readings that cannot be.
-  return (typed, method) => {
+  function doubtsAmong(warnings, given, figures, { limits }) {
+    const isHarmless = {
+      stages_suspect: given.stages !== undefined,
+      current_imbalance: !exceeds(figures.current_imbalance, limits.largest_credible_imbalance),
+    };
+    return warnings.filter((code) => limits.doubts.includes(code) && !isHarmless[code]);
+  }
+
+  function reasonsFor(given, figures, potential, { constants }) {
+    const isOffDesign = (ratio) => exceeds(Math.abs(1 - ratio), constants.deviation_limit_pct / 100);
+    const answers = (question) => ["motor", "pump", "system"].map((part) => given[`${question}_${part}`]);
+    return codesThatHold({
+      potential: exceeds(potential, constants.potential_limit_pct / 100),
+      head_deviation: isOffDesign(figures.head_m / (figures.speed_ratio ** 2 * given.design_head_m)),
+      flow_deviation: isOffDesign(figures.flow_l_s / (figures.speed_ratio * given.design_flow_l_s)),
+      large_motor: exceeds(given.rated_power_kw ?? figures.electrical_power_kw, constants.large_motor_kw),
+      renewal: answers("renewal").some((answer) => [true, "yes", "medium_term"].includes(answer)),
+      maintenance: answers("maintenance").includes("high"),
+      network_changed: given.network_changed,
+      throttled: exceeds(given.throttle_loss_m / figures.head_m, constants.throttle_limit_pct / 100),
+    });
+  }
+
+  function verdictOn(given, figures, isDoubted, method) {
+    const potential = isDoubted || !figures.has_reference ? NaN : 1 - Math.min(figures.e_factor, 1);
+    const saving = potential * figures.electrical_power_kw * given.hours_per_year * figures.price_per_kwh;
+    const reasons = reasonsFor(given, figures, potential, method);
+    const passes = figures.has_reference ? "ok" : "not_judged";
+    const withoutReasons = known(figures.e_factor) ? passes : "check_inputs";
+    return {
+      reasons,
+      saving_cost_a: saving,
+      verdict: isDoubted ? "check_inputs" : reasons.length ? "fine_check" : withoutReasons,
+      waits_for_renewal: String(reasons) === "potential" && exceeds(method.constants.least_saving_for_study, saving),
+    };
+  }
+
+  // As core/audit/comparison.py. `checks` holds the pump's last check and its station's other pumps.
+  function comparisonWith(checks, given, figures, { limits }) {
+    const own = {
+      kwh_m3: figures.electrical_power_kw / (figures.flow_l_s * 3.6),
+      uncertainty: Math.hypot(figures.flow_uncertainty, figures.power_uncertainty),
+      needed_head_m: figures.head_m - (given.throttle_loss_m ?? 0),
+    };
+    const isWorseThan = (other, headRatio = 1) => {
+      const theirs = other.kwh_m3 * headRatio;
+      return exceeds(own.kwh_m3 - theirs, Math.hypot(own.kwh_m3 * own.uncertainty, theirs * other.uncertainty));
+    };
+    const areNear = (one, other, ratio) => Math.max(one, other) <= ratio * Math.min(one, other);
+    const isBetterLikePump = (other) =>
+      other.is_sewage_pump === (given.pump_type !== "clean_water") &&
+      areNear(own.needed_head_m, other.needed_head_m, limits.same_duty_head_ratio) &&
+      areNear(figures.flow_l_s, other.flow_l_s, limits.same_size_flow_ratio) &&
+      isWorseThan(other, Math.max(own.needed_head_m / other.needed_head_m, 1));
+    const better = (checks.others ?? []).filter(isBetterLikePump).sort((one, other) => one.kwh_m3 - other.kwh_m3);
+    const hasRisen = checks.last_check && isWorseThan(checks.last_check);
+    return { kwh_m3: own.kwh_m3, last_check: hasRisen ? checks.last_check : undefined, like_pump: better[0] };
+  }
+
+  // Returns the result, or { refusal } for readings that cannot be.
+  return (typed, method, checks = {}) => {
     const given = { ...method.defaults, ...typed };
     try {
       const figures = figuresOf(given, method);
-      const holds = Object.assign({}, ...[unitWarnings, readingWarnings, plateWarnings].map((part) => part(given, figures, method)));
-      const warnings = Object.keys(holds).filter((code) => holds[code]);
-      return { given, figures, warnings, isImplausible: exceeds(figures.e_factor / figures.highest_e_factor, 1) };
+      const parts = [unitWarnings, readingWarnings, plateWarnings];
+      const warnings = codesThatHold(Object.assign({}, ...parts.map((part) => part(given, figures, method))));
+      const raised = doubtsAmong(warnings, given, figures, method);
+      const confirmed = raised.filter((code) => given.confirmed?.includes(code));
+      const doubts = raised.filter((code) => !confirmed.includes(code));
+      const isImplausible = exceeds(figures.e_factor / figures.highest_e_factor, 1);
+      const isDoubted = isImplausible || doubts.length > 0;
+      const comparison = isDoubted ? {} : comparisonWith(checks, given, figures, method);
+      return { given, figures, warnings, doubts, confirmed, isImplausible, comparison, ...verdictOn(given, figures, isDoubted, method) };
     } catch (error) {
       if (error instanceof Refusal) return { refusal: error };
       throw error;

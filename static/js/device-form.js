@@ -22,6 +22,7 @@ const deviceForm = (() => {
       }
     }
     showFilledFields();
+    entryForm.dispatchEvent(new Event("filled"));
   }
 
   // Only the typing's own fields are written: the outbox may be noting an answer at the same time.
@@ -76,7 +77,25 @@ const deviceForm = (() => {
     }
   }
 
+  // A page from the server has its own gallery. With no signal, the small copies stand in for it.
+  function showSentPhotos(draft) {
+    const gallery = document.getElementById("sent-photos");
+    if (!gallery) return;
+    const copies = Object.assign({}, ...device.all("drafts").filter(({ id }) => id === draft.id).map((row) => row.sentPhotos));
+    const ids = [...new Set([...(openDrafts.find(draft.id)?.photos ?? []), ...Object.keys(copies)])];
+    if (gallery.dataset.shown === String(ids)) return;
+    gallery.dataset.shown = ids;
+    gallery.replaceChildren(
+      ...ids.map((id) => {
+        const figure = fromTemplate("sent-photo");
+        if (copies[id]) figure.querySelector("img").src = copies[id];
+        return figure;
+      }),
+    );
+  }
+
   function showPhotos(draft) {
+    showSentPhotos(draft);
     const gallery = document.getElementById("unsent-photos");
     const photos = photosOf(draft);
     if (gallery.dataset.shown === String(photos.map(({ id }) => id))) return;
@@ -115,6 +134,7 @@ const deviceForm = (() => {
       outbox.send();
     });
     if (error) document.addEventListener("outbox", () => showPhotos(draft));
+    showSentPhotos(draft);
     // A picture may have been chosen while the page still waited for the database.
     for (const input of document.querySelectorAll("#camera input")) {
       if (input.files.length) input.dispatchEvent(new Event("change", { bubbles: true }));

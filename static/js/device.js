@@ -2,8 +2,9 @@
 // `refresh` brings them up to date with what other pages have stored.
 //
 // A draft is {editor, user, format, id, title, url, place, entries, seen_count, sequence,
-// sentSequence, touched, conflict, error, retry, sendsAs}. It is unsent while sequence is ahead of
-// sentSequence. A photo is {id, user, audit, editor, title, type, bytes, error, retry}.
+// sentSequence, touched, conflict, error, retry, sendsAs, started, sentPhotos}. It is unsent while
+// sequence is ahead of sentSequence.
+// A photo is {id, user, audit, editor, title, type, bytes, error, retry}.
 // Old releases wrote such rows too: add fields, but never rename or drop one.
 "use strict";
 

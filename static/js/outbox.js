@@ -5,6 +5,7 @@ const outbox = (() => {
   const RETRY_MS = 4000;
   const RETRY_REFUSED_MS = 5 * 60000;
   const TIMEOUT_MS = { drafts: 20000, photos: 300000 };
+  const SMALL_COPY_PX = 240;
   // Set by a form: the draft that it shows, and whether it sends that draft itself.
   const open = { id: null, editor: null, sendsItself: false };
   let trouble = null;
@@ -22,7 +23,7 @@ const outbox = (() => {
     if (response.ok || response.status === 422) return response.json();
     if (response.status === 403) {
       const refusal = await response.json().catch(() => null);
-      if (refusal?.user === device.user) return refusal;
+      if (refusal?.user === device.user) return openDrafts.turnAway().then(() => refusal);
     }
     throw [401, 403].includes(response.status) ? new LoggedOut() : new ServerFault();
   }
@@ -58,6 +59,15 @@ const outbox = (() => {
     document.body.dispatchEvent(new Event("draft-sent"));
   }
 
+  async function smallCopyOf({ bytes, type }) {
+    const picture = await createImageBitmap(new Blob([bytes], { type }));
+    const scale = SMALL_COPY_PX / Math.max(picture.width, picture.height, SMALL_COPY_PX);
+    const canvas = Object.assign(document.createElement("canvas"), { width: picture.width * scale, height: picture.height * scale });
+    canvas.getContext("2d").drawImage(picture, 0, 0, canvas.width, canvas.height);
+    picture.close();
+    return canvas.toDataURL("image/jpeg", 0.6);
+  }
+
   async function sendPhoto(photo) {
     const draft = device.draft(photo.editor);
     if (draft?.sentSequence < 0) return;
@@ -68,6 +78,8 @@ const outbox = (() => {
     body.append("photo", new Blob([photo.bytes], { type: photo.type }), "photo");
     const { error, retry } = await post("photos", body);
     if (error) return device.update("photos", photo.id, (now) => now && { ...now, error, retry });
+    const copy = await smallCopyOf(photo).catch(() => "");
+    await device.update("drafts", photo.editor, (now) => now && { ...now, sentPhotos: { ...now.sentPhotos, [photo.id]: copy } });
     await device.remove("photos", photo.id);
     document.body.dispatchEvent(new Event("photo-sent"));
   }
@@ -82,7 +94,9 @@ const outbox = (() => {
       if (!(error instanceof ServerFault)) throw error;
       fault = error;
     };
-    for (const draft of device.all("drafts").filter(device.isUnsent).filter(isOurJob).filter(isDue)) {
+    // The server orders one day's checks as they arrive.
+    const due = device.all("drafts").filter(device.isUnsent).filter(isOurJob).filter(isDue);
+    for (const draft of due.sort((one, other) => (one.started ?? 0) - (other.started ?? 0))) {
       await sendDraft(draft).catch(passOver);
     }
     for (const photo of device.all("photos").filter(isDue)) {
@@ -104,6 +118,7 @@ const outbox = (() => {
         trouble = null;
       } catch (error) {
         trouble = error instanceof LoggedOut ? "logged-out" : "failed";
+        if (error instanceof LoggedOut) await openDrafts.turnAway();
         retriesRefused ||= withRefused;
         clearTimeout(timer);
         timer = setTimeout(send, RETRY_MS);

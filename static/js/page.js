@@ -50,6 +50,27 @@ const notes = (() => {
   };
 })();
 
+// The field page itself stays: it holds no utility's data, and unsent work opens in it.
+async function forgetServersData() {
+  notes.remove("openDrafts");
+  notes.set("turnedAway", "yes");
+  for (const name of (await window.caches?.keys()) ?? []) {
+    await (await caches.open(name)).delete("/field/pumps.json", { ignoreVary: true });
+  }
+}
+
+// Says that a form did not reach the server. The page stays as it is, with all that was typed.
+function showNothingSaved() {
+  const notice = document.getElementById("nothing-saved");
+  notice.hidden = false;
+  notice.scrollIntoView({ block: "center" });
+  document.querySelectorAll("[aria-busy]").forEach((button) => button.removeAttribute("aria-busy"));
+  lastSubmit = {};
+}
+
+const DOUBLE_TAP_MS = 600;
+let lastSubmit = {};
+
 // As form.requestSubmit, which Safari before 16 lacks.
 function submitForm(form, submitter) {
   if (submitter?.isConnected) return submitter.click();
@@ -69,20 +90,32 @@ document.addEventListener("submit", (event) => {
     event.preventDefault();
     return;
   }
-  // The service worker leaves uploads alone, so this one would end on the browser's error page.
-  if (form.enctype === "multipart/form-data" && !navigator.onLine) {
+  const isPost = form.getAttribute("method") === "post";
+  if (isPost && !navigator.onLine && !("withoutSignal" in form.dataset)) {
     event.preventDefault();
-    alert(document.body.dataset.offlineWarning);
+    showNothingSaved();
     // Choosing the same file again must count as a change.
     if ("submitOnChange" in form.dataset) form.reset();
     return;
   }
+  const isSecondTap = form === lastSubmit.form && event.submitter === lastSubmit.submitter && event.timeStamp - lastSubmit.at < DOUBLE_TAP_MS;
+  if (isPost && isSecondTap) return event.preventDefault();
+  lastSubmit = { form, submitter: event.submitter, at: event.timeStamp };
+  document.getElementById("nothing-saved").hidden = true;
   const token = form.elements.csrfmiddlewaretoken;
   if (token && csrfToken()) token.value = csrfToken();
   if ("busy" in form.dataset) event.submitter?.setAttribute("aria-busy", "true");
 });
 
-if (!document.body.dataset.user) notes.remove("loggingOut");
+// The service worker tells every page, and the one that has just sent a form knows itself.
+navigator.serviceWorker?.addEventListener("message", ({ data }) => {
+  if (data.unsent && lastSubmit.form && new URL(lastSubmit.form.getAttribute("action") ?? "", location).href === data.unsent) showNothingSaved();
+});
+
+if (!document.body.dataset.user) {
+  notes.remove("loggingOut");
+  forgetServersData().catch(() => {});
+}
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) {

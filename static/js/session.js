@@ -8,11 +8,9 @@
   const isFromServer = !document.getElementById("overview");
 
   async function dropCachedPages() {
+    await forgetServersData();
     for (const name of (await window.caches?.keys()) ?? []) {
-      const cache = await caches.open(name);
-      for (const path of ["/field/", "/field/pumps.json"]) {
-        await cache.delete(path, { ignoreVary: true });
-      }
+      await (await caches.open(name)).delete("/field/", { ignoreVary: true });
     }
   }
 
@@ -30,11 +28,14 @@
   }
 
   async function prepare() {
-    if (notes.get("owner") !== String(device.user)) await dropCachedPages();
+    const worksOffline = "worksOffline" in document.body.dataset;
+    if (notes.get("owner") !== String(device.user) || !worksOffline) await dropCachedPages();
     notes.set("owner", device.user);
+    if (worksOffline) notes.remove("turnedAway");
     await outbox.ready;
     await dropSentDrafts();
-    if (!("worksOffline" in document.body.dataset) || !navigator.serviceWorker) return;
+    if (!worksOffline || !navigator.serviceWorker) return;
+    openDrafts.refresh();
     navigator.storage?.persist?.();
     const registration = await navigator.serviceWorker.register("/service-worker.js");
     registration.active?.postMessage("refresh");

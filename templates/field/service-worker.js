@@ -4,6 +4,8 @@
 const { release, files, noConnection, page, data } = {{ config }};
 const CACHE = `pumpcheck-${release}`;
 const PATIENCE_MS = 6000;
+// A proxy's answers for a server that is away. Any other, as for a full disk, is the server's own.
+const GATEWAY_ERRORS = [502, 503, 504];
 const FIELD_PATHS = /^\/(field\/|stations\/(\d+\/)?|pumps\/\d+\/|audits\/[-\w]+\/edit\/)?$/;
 
 async function cached(request) {
@@ -34,16 +36,17 @@ async function navigate(request) {
     const canWait = !fallback || request.method !== "GET" || !FIELD_PATHS.test(pathname);
     const tooSlow = new Promise((_, reject) => canWait || setTimeout(reject, PATIENCE_MS));
     const response = await Promise.race([fetch(request), tooSlow]);
-    if (response.status < 502) return response;
+    if (!GATEWAY_ERRORS.includes(response.status)) return response;
   } catch {
     // Answered from the cache below.
   }
-  if (fallback && request.method !== "GET") {
-    const pump = pathname.match(/^\/pumps\/(\d+)\/audits\/$/)?.[1];
-    const draft = pathname.match(/^\/audits\/([-\w]+)\/edit\/$/)?.[1];
-    return Response.redirect(page + (pump ? `?start=${pump}` : draft ? `?draft=${draft}` : ""), 303);
-  }
-  return fallback ?? cached(noConnection);
+  if (request.method === "GET" || pathname === "/logout/") return fallback ?? cached(noConnection);
+
+  const pump = pathname.match(/^\/pumps\/(\d+)\/audits\/$/)?.[1];
+  if (fallback && pump) return Response.redirect(`${page}?start=${pump}`, 303);
+  // With no content, the browser stays on the form.
+  for (const client of await clients.matchAll()) client.postMessage({ unsent: request.url });
+  return new Response(null, { status: 204 });
 }
 
 // If any of this fails, the release before stays in service.

@@ -7,7 +7,8 @@ from django.http import QueryDict
 
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User, Utility
-from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS
+from pumpcheck.audits.exchange.ambiguous_units import HOURS_UNITS, has_ambiguous_unit
+from pumpcheck.audits.exchange.columns import WANTED
 from pumpcheck.audits.exchange.meanings import Meaning
 from pumpcheck.audits.exchange.pump_list import PumpList, label_of, lacks_unit
 from pumpcheck.audits.layout import LAYOUT
@@ -17,13 +18,14 @@ from pumpcheck.reports.numbers import exact, ungrouped, unit_name
 
 SAMPLES = 3
 # With four entries each, more would pass the limit on a form's entries.
-MOST_QUESTIONS = 200
-
-_WANTED = {column.declared.name: column for column in (*COLUMNS, *DETAIL_COLUMNS)}
+MOST_QUESTIONS = 180
 
 
 def units_of(name: str) -> list[str]:
-    return list(LAYOUT.units(name)) if name in LAYOUT.labels else []
+    if name == "hours_per_year":
+        return list(HOURS_UNITS)
+    units = list(LAYOUT.units(name)) if name in LAYOUT.labels else []
+    return [*units, "m³/d"] if "m³/h" in units else units
 
 
 def remembered(utility: Utility) -> dict[str, str]:
@@ -39,7 +41,7 @@ def questions(pumps: PumpList, chosen: Mapping[str, Any]) -> dict[str, Any]:
         "open_questions": [question for question in asked if question["is_open"]],
         "settled_questions": [question for question in asked if not question["is_open"]],
         "meanings": sorted(
-            ((name, label_of(wanted)) for name, wanted in _WANTED.items()),
+            ((name, label_of(wanted)) for name, wanted in WANTED.items()),
             key=lambda pair: pair[1].casefold(),
         ),
         "worksheets": [
@@ -55,7 +57,12 @@ def _question(
     said_unit = (
         told.get(key, "").partition(":")[2] if meaning.basis in ("said", "remembered") else ""
     )
-    is_open = lacks_unit(meaning) or (meaning.basis in ("guess", "unknown") and meaning.is_filled)
+    is_ambiguous = has_ambiguous_unit(meaning)
+    is_open = (
+        is_ambiguous
+        or lacks_unit(meaning)
+        or (meaning.basis in ("guess", "unknown") and meaning.is_filled)
+    )
     filled = list(dict.fromkeys(cell for cell in meaning.column.cells[:100] if cell != ""))
     understood = pumps.columns.get(meaning.name)
     return {
@@ -71,7 +78,8 @@ def _question(
         "before": "?"
         if is_open and meaning.basis != "unknown"
         else f"{meaning.name}:{said_unit}".rstrip(":"),
-        "units": units_of(meaning.name) if said_unit or lacks_unit(meaning) else [],
+        "units": units_of(meaning.name) if said_unit or is_ambiguous or lacks_unit(meaning) else [],
+        "must_choose": is_ambiguous,
         "unit": said_unit,
         "read_in": unit_name(understood.unit) if understood and "¤" not in understood.unit else "",
     }
@@ -83,10 +91,11 @@ def with_answers(chosen: Mapping[str, Any], posted: QueryDict) -> dict[str, Any]
     entries = (posted.getlist(entry) for entry in ("title", "before", "meaning", "unit"))
     for key, before, name, unit in zip(*entries, strict=False):
         answer = f"{name}:{unit}" if unit in units_of(name) else name
-        if (not name or name in _WANTED) and answer != before:
+        if (not name or name in WANTED) and answer != before:
             meanings[key] = answer
     skipped = set(posted.getlist("offered_sheet")) - set(posted.getlist("sheet"))
-    return {**chosen, "meanings": meanings, "skipped_sheets": sorted(skipped)}
+    rows = dict(zip(posted.getlist("row"), posted.getlist("row_answer"), strict=False))
+    return {**chosen, "meanings": meanings, "skipped_sheets": sorted(skipped), "rows": rows}
 
 
 def remember(user: User, chosen: Mapping[str, Any], pumps: PumpList) -> None:

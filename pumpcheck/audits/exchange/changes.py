@@ -1,22 +1,24 @@
 """All that a plan changes, worked out in memory so that writing it is quick."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TypeVar
 
 from django.utils import timezone
 
 from pumpcheck.audits import status
-from pumpcheck.audits.exchange.planning import LEFT_OUT, History, Step
+from pumpcheck.audits.exchange.plate_news import listed_values
 from pumpcheck.audits.exchange.statements import inserting, updating
+from pumpcheck.audits.exchange.steps import CHANGING, History, Step, issuing_in_order
 from pumpcheck.audits.models import Audit, Photo, PumpStatus
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.nameplate import LABELS
 from pumpcheck.plants.register import BATCH
 from pumpcheck.records.drafts import copy_attachments
 
 Plant = TypeVar("Plant", Station, Pump)
 
-PUMP_FIELDS = ("nameplate", "units", "year_built", "place", "changed_at")
+PUMP_FIELDS = ("nameplate", "units", "year_built", "place", "listed", "changed_at")
 _STATUS_FIELDS = [field.name for field in PumpStatus._meta.fields if not field.primary_key]
 
 
@@ -24,10 +26,13 @@ class Changes:
     """Valid only for as long as the register stays as it was when the steps were planned."""
 
     def __init__(self, steps: list[Step], audits: list[Audit], history: History) -> None:
-        changing = [step for step in steps if step.action not in ("unchanged", *LEFT_OUT)]
+        """`audits` are those of the steps that issue one, in the order of measuring."""
+        changing = [step for step in steps if step.action in CHANGING]
         for step in changing:
-            _note_on_pump(step)
-        statuses = _follow_newest(audits, history)
+            _note_listed_values(step)
+        for step, audit in zip(issuing_in_order(steps), audits, strict=True):
+            _pass_plate_on(step, audit)
+        statuses = _new_statuses(audits, history)
 
         pumps = _once_each(step.pump for step in changing)
         self._new_pumps = [pump for pump in pumps if not pump.pk]
@@ -66,15 +71,32 @@ class Changes:
             copy_attachments(photos, audit)
 
 
-def _note_on_pump(step: Step) -> None:
-    if step.action in ("new_pump", "nameplate"):
-        step.pump.nameplate |= step.row.nameplate
+def _note_listed_values(step: Step) -> None:
+    step.pump.listed = step.pump.listed | listed_values(step)
     for name, value in step.details.items():
         setattr(step.pump, name, value)
+    if not step.row.calculation:
+        _take_values(step, step.plate)
 
 
-def _follow_newest(audits: list[Audit], history: History) -> list[PumpStatus]:
-    """Return the status of each pump whose newest measurement is one of these audits."""
+def _pass_plate_on(step: Step, audit: Audit) -> None:
+    """The audit keeps what it replaces, for the day that it is withdrawn."""
+    pump = step.pump
+    before = {"nameplate": pump.nameplate, "units": pump.units}
+    of_readings = [name for name in (*pump.units, *step.row.units) if name not in LABELS]
+    _take_values(step, [*step.plate, *of_readings])
+    if before != {"nameplate": pump.nameplate, "units": pump.units}:
+        audit.pump_before = before
+
+
+def _take_values(step: Step, with_units: Collection[str]) -> None:
+    pump = step.pump
+    pump.nameplate = pump.nameplate | step.plate
+    kept = {name: unit for name, unit in pump.units.items() if name not in with_units}
+    pump.units = kept | {name: unit for name, unit in step.row.units.items() if name in with_units}
+
+
+def _new_statuses(audits: list[Audit], history: History) -> list[PumpStatus]:
     by_pump: dict[int, list[Audit]] = defaultdict(list)
     for audit in audits:
         by_pump[id(audit.pump)].append(audit)
@@ -82,11 +104,8 @@ def _follow_newest(audits: list[Audit], history: History) -> list[PumpStatus]:
     for added in by_pump.values():
         pump, replaced = added[0].pump, {audit.corrects_id for audit in added}
         staying = [audit for audit in history.in_force(pump) if audit.pk not in replaced]
-        newest = status.in_order_of_measuring([*staying, *added])[-1]
-        if newest not in staying:
-            status.pass_plate_on(newest, pump)
-            statuses.append(status.status_from(newest))
-            statuses[-1].pump = pump
+        statuses.append(status.status_of(status.in_order_of_measuring([*staying, *added])))
+        statuses[-1].pump = pump
     return statuses
 
 

@@ -1,18 +1,25 @@
 """One row of a list, checked: a pump, and its coarse check if the row holds readings."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from pumpcheck.audits.exchange.columns import DETAIL_COLUMNS
+from pumpcheck.audits.exchange.columns import CONVERTER_COLUMN, DETAIL_COLUMNS
 from pumpcheck.audits.start import READINGS
 from pumpcheck.core.audit.check import check_valid_pump
 from pumpcheck.core.audit.inputs import AuditInput, Nameplate
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
-from pumpcheck.core.fields import InvalidInputError, Problem, assembled, conflicts_in, fields_of
+from pumpcheck.core.fields import (
+    InvalidInputError,
+    Problem,
+    assembled,
+    conflicts_in,
+    fields_of,
+    refusal,
+)
 from pumpcheck.intake.values import is_blank, read, read_value
 
 _DETAILS = {column.declared.name: column.declared for column in DETAIL_COLUMNS}
@@ -39,12 +46,24 @@ class CheckedRow:
         return {name: self.values[name] for name in fields_of(Nameplate) if name in self.values}
 
 
-def check_row(raw: dict[str, Any], tables: AuditTables, needed: Sequence[str] = ()) -> CheckedRow:
-    """Raise InvalidInputError with all that is wrong. Of a bare pump, only `needed` is needed."""
+def check_row(
+    raw: dict[str, Any],
+    tables: AuditTables,
+    needed: Sequence[str] = (),
+    known_plate: Mapping[str, Any] = {},
+) -> CheckedRow:
+    """Raise InvalidInputError with all that is wrong. Of a bare pump, only `needed` is needed.
+
+    Readings take from `known_plate` what their row lacks.
+    """
     details = {name: read_value(_DETAILS[name], raw[name]) for name in _DETAILS if name in raw}
     if details:
         raw = {name: cell for name, cell in raw.items() if name not in details}
     is_audit = not raw.keys().isdisjoint(READINGS)
+    if "converter" in raw:
+        raw = _without_converter(raw, is_audit=is_audit)
+    if is_audit and known_plate:
+        raw = {**known_plate, **raw}
 
     values = _sound_audit(raw) if is_audit else None
     if values is None or not all(values.get(name) for name in needed):
@@ -53,6 +72,14 @@ def check_row(raw: dict[str, Any], tables: AuditTables, needed: Sequence[str] = 
         return CheckedRow(values, details, None)
     inputs = assembled(AuditInput, _DEFAULTS, **values)
     return CheckedRow(values, details, (inputs, check_valid_pump(inputs, tables)))
+
+
+def _without_converter(raw: dict[str, Any], *, is_audit: bool) -> dict[str, Any]:
+    """A column of yes and no only tells whether readings need the converter's frequency."""
+    has_converter = read_value(CONVERTER_COLUMN.declared, raw["converter"])
+    if has_converter and is_audit and "vfd_frequency_hz" not in raw:
+        raise refusal("vfd_frequency_hz", "converter_frequency_needed")
+    return {name: cell for name, cell in raw.items() if name != "converter"}
 
 
 def _sound_audit(raw: dict[str, Any]) -> dict[str, Any] | None:

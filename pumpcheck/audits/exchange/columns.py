@@ -50,6 +50,11 @@ DETAIL_COLUMNS = [
         vocabulary.TITLES["place"],
     ),
 ]
+# Yes or no. It is stored nowhere, but readings behind a converter need its frequency.
+CONVERTER_COLUMN = Wanted(
+    Field("converter", "flag", required=False), Label(_("Has a frequency converter"))
+)
+WANTED = {column.declared.name: column for column in (*COLUMNS, *DETAIL_COLUMNS, CONVERTER_COLUMN)}
 _HEADS = ("design_head_m", "head_m", "throttle_loss_m", "riser_loss_m")
 _PRESSURES = ("suction_pressure_bar", "discharge_pressure_bar")
 
@@ -79,7 +84,5 @@ def _wanted(water: Water) -> list[Wanted]:
     as_head = {unit: size * m_per_bar for unit, size in spellings_of("bar").items()}
     as_pressure = {unit: size / m_per_bar for unit, size in spellings_of("m").items()}
     sizes = dict.fromkeys(_HEADS, as_head) | dict.fromkeys(_PRESSURES, as_pressure)
-    return [
-        replace(column, sizes=sizes.get(column.declared.name, {}))
-        for column in (*COLUMNS, *DETAIL_COLUMNS)
-    ]
+    sizes["hours_per_year"] = vocabulary.HOURS_PER_PERIOD
+    return [replace(column, sizes=sizes.get(name, {})) for name, column in WANTED.items()]

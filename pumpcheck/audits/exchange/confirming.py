@@ -12,9 +12,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.audits.exchange import importing, jobs
-from pumpcheck.audits.exchange.outcome import ACTIONS as ACTIONS
 from pumpcheck.audits.exchange.outcome import Outcome, counts_in, left_out_notes, rows_by_action
-from pumpcheck.audits.exchange.outcome import counts_of as counts_of
 from pumpcheck.audits.exchange.uploads import kept, read_as_chosen
 from pumpcheck.audits.models import ImportJob
 from pumpcheck.outages import DISK_IS_FULL

@@ -11,7 +11,8 @@ from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, RARE_NAME
 from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.report.wording import VERDICTS
-from pumpcheck.audits.status import in_force
+from pumpcheck.audits.status import as_counted, in_force
+from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.intake.sheets.titles import Wanted
 from pumpcheck.plants.models import Pump
 from pumpcheck.reports.numbers import CURRENCY_SIGN, unit_name
@@ -29,11 +30,10 @@ def header() -> list[str]:
 
 def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
     audits = defaultdict(list)
-    issued = in_force(Audit.objects.filter(pump__in=pumps.order_by())).order_by("issued_at")
-    for pump_id, inputs, results in issued.values_list("pump_id", "inputs", "results").iterator():
-        audits[pump_id].append(
-            ([_cell(column, inputs) for column in COLUMNS], _result_cells(results))
-        )
+    issued = in_force(Audit.objects.filter(pump__in=pumps.order_by())).order_by("started_at")
+    for audit in issued.only("pump", "inputs", "results").iterator():
+        input_cells = [_cell(column, audit.inputs) for column in COLUMNS]
+        audits[audit.pump_id].append((input_cells, _result_cells(as_counted(audit)[1])))
 
     for pump in pumps.select_related("station__utility"):
         # Today's names, so that the file finds a renamed pump again.
@@ -58,8 +58,10 @@ def _title(text: Text, unit: str) -> str:
 def _cell(column: Wanted, values: Any) -> Any:
     declared = column.declared
     value = values.get(declared.name)
-    if value in (None, ""):
+    if value in (None, "", []):
         return None
+    if declared.kind == "words":
+        return ", ".join(value)
     if declared.kind == "date":
         return date.fromisoformat(value)
     if declared.kind == "flag":
@@ -69,12 +71,15 @@ def _cell(column: Wanted, values: Any) -> Any:
     )
 
 
-def _result_cells(results: Any) -> list[Any]:
-    shown = {
-        "verdict": str(VERDICTS[results["verdict"]].title),
-        "warnings": " ".join(results["warnings"]),
+def _result_cells(result: AuditResult) -> list[Any]:
+    """People sum these columns, so a doubted check leaves them empty."""
+    words = {
+        "verdict": str(VERDICTS[result.shown_verdict].title),
+        "warnings": " ".join(result.warnings),
     }
-    return [
-        shown[name] if name in shown else results[name] and float(f"{results[name]:.4g}")
-        for name in RESULT_COLUMNS
-    ]
+
+    def figure(name: str) -> float | None:
+        value = None if result.is_doubted else getattr(result, name)
+        return value and float(f"{value:.4g}")
+
+    return [words[name] if name in words else figure(name) for name in RESULT_COLUMNS]

@@ -5,21 +5,24 @@ still as it was planned on. If not, the import is planned again, and keeps the r
 """
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from django.db import IntegrityError, connection, transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from pumpcheck.accounts.models import User, Utility
+from pumpcheck.audits.comparing import ComparedCalculation
 from pumpcheck.audits.exchange.changes import PUMP_FIELDS, Changes
-from pumpcheck.audits.exchange.planning import ISSUING, History
-from pumpcheck.audits.exchange.planning import Action as Action
-from pumpcheck.audits.exchange.planning import Step as Step
-from pumpcheck.audits.exchange.planning import plan as plan
+from pumpcheck.audits.exchange.comparisons import comparisons_for
+from pumpcheck.audits.exchange.planning import plan
 from pumpcheck.audits.exchange.reading import Row
+from pumpcheck.audits.exchange.steps import History, Step, issuing_in_order
 from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.tool import AUDIT
+from pumpcheck.core.audit.comparison import Comparison
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import Register
@@ -41,6 +44,7 @@ class Import:
         self._rows, self._user = rows, user
         self._utilities = list({row.utility for row in rows})
         self._letterhead = current_letterhead(user.name)
+        self._started_at = timezone.now()
         self._built: dict[tuple[Any, ...], Audit] = {}
         self._sealed: list[SealedReport] = []
 
@@ -70,11 +74,14 @@ class Import:
     def _prepare(self) -> tuple[list[Step], list[Audit], Changes]:
         history = History(self._utilities)
         steps = plan(self._rows, Register(self._utilities), history)
-        issuing = [step for step in steps if step.action in ISSUING]
+        issuing = issuing_in_order(steps)
+        compared = comparisons_for(issuing, history)
         missing = [step for step in issuing if _key_of(step) not in self._built]
         for start in range(0, len(missing), REPORTS_IN_A_BATCH):
             batch = missing[start : start + REPORTS_IN_A_BATCH]
-            sealed = [report for step in batch for report in self._build(step)]
+            sealed = [
+                report for step in batch for report in self._build(step, compared[step.row.number])
+            ]
             self.keep(sealed, 1 - (len(missing) - start - len(batch)) / len(issuing))
 
         audits = [self._built[_key_of(step)] for step in issuing]
@@ -82,12 +89,13 @@ class Import:
             audit.pump, audit.pump_before = step.pump, None  # an earlier try had its own
         return steps, audits, Changes(steps, audits, history)
 
-    def _build(self, step: Step) -> list[SealedReport]:
+    def _build(self, step: Step, comparison: Comparison) -> list[SealedReport]:
         assert step.row.calculation is not None
         inputs = replace(
             step.row.calculation.inputs, station=step.pump.station.name, pump=step.pump.name
         )
-        units = {name: unit.name for name, unit in step.row.calculation.units.items()}
+        units = LAYOUT.offered_units(step.row.calculation.units)
+        in_files_order = self._started_at + timedelta(microseconds=step.row.number)
         audit = self._built[_key_of(step)] = Audit(
             pump=step.pump,
             utility=step.row.utility,
@@ -95,8 +103,12 @@ class Import:
             entries=entries_for(LAYOUT, as_in_the_form(inputs), units),
             corrects=step.corrects,
             revision=step.corrects.revision + 1 if step.corrects else 1,
+            started_at=step.corrects.started_at if step.corrects else in_files_order,
+            is_imported=True,
         )
-        calculation = replace(step.row.calculation, inputs=inputs)
+        calculation = ComparedCalculation(
+            **vars(step.row.calculation) | {"inputs": inputs}, comparison=comparison
+        )
         freeze(audit, calculation, self._user, self._letterhead)
         return seal(AUDIT, audit, calculation)
 
@@ -110,7 +122,7 @@ class Import:
 
 def _key_of(step: Step) -> tuple[Any, ...]:
     """All that a step's report depends on."""
-    return id(step.row), step.pump.station.name, step.pump.name, step.corrects
+    return step.row.number, step.measured_on, step.pump.station.name, step.pump.name, step.corrects
 
 
 def _lock(utilities: list[Utility]) -> None:

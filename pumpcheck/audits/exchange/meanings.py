@@ -12,7 +12,7 @@ from pumpcheck.intake.sheets.quantities import rough_number, split_quantity
 from pumpcheck.intake.sheets.records import is_empty
 from pumpcheck.intake.sheets.sheet import Column, split_title
 from pumpcheck.intake.sheets.titles import Titles, Wanted, keys_in_every_language, word_key
-from pumpcheck.intake.values import clean_text
+from pumpcheck.intake.values import FLAGS, clean_text
 
 # A quantity's field on the plate, and its field as a reading. "" is none.
 SIDES = {
@@ -25,6 +25,7 @@ SIDES = {
     "efficiency": ("rated_efficiency_pct", ""),
 }
 _OF_THE_PUMP = ("pump", "manufacturer", "model", "serial_number", "year_built")
+DAY_OR_YEAR = ("hj", "m3j")
 _MAINS_HZ = (50, 60)
 _MOST_SLIP = 0.08
 _MOST_QUALIFIERS = 3
@@ -44,6 +45,8 @@ class Meaning:
     named_unit: str = ""
     # Set where the title alone does not tell the plate's value from a reading.
     quantity: str = ""
+    # The user has said which unit it has.
+    told_unit: bool = False
 
     @property
     def is_filled(self) -> bool:
@@ -121,9 +124,11 @@ class Interpreter:
         name, _colon, unit = told.partition(":")
         if name not in self.wanted:
             return Meaning(meaning.column, "", basis)
-        has_own_unit = meaning.column.unit or meaning.named_unit
-        if unit and not (has_own_unit and basis == "remembered"):
-            return Meaning(replace(meaning.column, unit=unit), name, basis)
+        own_unit = meaning.column.unit or meaning.named_unit
+        # A title's own unit was part of the question, but a row of units may be new.
+        is_news = own_unit and own_unit == meaning.column.row_unit and basis == "remembered"
+        if unit and not (is_news and word_key(own_unit) not in DAY_OR_YEAR):
+            return Meaning(replace(meaning.column, unit=unit), name, basis, told_unit=True)
         fits = self.wanted[name].size_of(meaning.named_unit)
         return Meaning(meaning.column, name, basis, meaning.named_unit if fits else "")
 
@@ -188,6 +193,8 @@ class Interpreter:
         field, unit, roles = parsed
         if not roles & {"plate", "measured"}:
             roles = roles | self._roles(column.group)
+        if field in ("vfd_frequency_hz", "frequency") and _holds_yes_or_no(column):
+            return Meaning(column, "converter", "title")
         if field in SIDES:
             return self._quantity(Meaning(column, "", "guess", unit, field), roles)
         is_motors = "motor" in roles and "pump" not in roles and field in _OF_THE_PUMP
@@ -207,6 +214,7 @@ class Interpreter:
             return Meaning(meaning.column, "", "unknown")
         # A key such as flow_l_s means the reading.
         is_key = "_" in meaning.column.name and meaning.named_unit and quantity in ("flow", "head")
+        is_horsepower = word_key(meaning.column.unit or meaning.named_unit) in ("hp", "ps", "cv")
         if quantity == "efficiency":
             name = plate if "motor" in roles and "measured" not in roles else ""
             if name:
@@ -215,7 +223,8 @@ class Interpreter:
             return replace(meaning, name="", basis=basis, quantity="")
         if "measured" in roles or (is_key and "plate" not in roles):
             name = measured
-        elif "plate" in roles or (quantity == "power" and "motor" in roles):
+        # Horsepower is what a motor is rated at. Nobody meters it.
+        elif "plate" in roles or (quantity == "power" and ("motor" in roles or is_horsepower)):
             name = plate
         elif quantity == "power" and "pump" in roles:
             name = ""
@@ -273,6 +282,11 @@ class Interpreter:
 _RATINGS_ONLY = ("rated_voltage_v", "rated_speed_rpm", "rated_power_factor")
 
 
+def _holds_yes_or_no(column: Column) -> bool:
+    words = {str(cell).lower().removesuffix(".0") for cell in column.cells if not is_empty(cell)}
+    return bool(words) and words <= FLAGS.keys()
+
+
 def _is_rated(title: str) -> bool:
     """Un and Nennspannung are the plate's under any group."""
     return _key(title).startswith(("un", "vn", "nn", "nenn", "rated"))
@@ -284,6 +298,7 @@ class _Sides:
     def __init__(self, meanings: Iterable[Meaning], wanted: Mapping[str, Wanted]) -> None:
         self.meanings, self.wanted = list(meanings), wanted
         self.plain = {meaning.name: meaning for meaning in self.meanings if meaning.name}
+        self._titled = set(self.plain)
         self.filled = {name for name, meaning in self.plain.items() if meaning.is_filled}
 
     def settled(self) -> list[Meaning]:
@@ -311,8 +326,15 @@ class _Sides:
             for quantity in ("flow", "head", "current")
         ):
             return True
+        if self._lacks_a_plate() and "measured_on" in self.filled and self._open("flow"):
+            return True
         has_cost = not self.filled.isdisjoint(("price_per_kwh", "energy_cost_per_year"))
         return has_cost and any(map(self._is_metered, self._open("input_power")))
+
+    def _lacks_a_plate(self) -> bool:
+        """Such a list of readings leaves the plates to the register."""
+        of_a_plate = (*_RATINGS_ONLY, *(plate for plate, _measured in SIDES.values()))
+        return self._titled.isdisjoint(of_a_plate)
 
     def _settle(self, meaning: Meaning, has_readings: bool) -> Meaning:
         quantity = meaning.quantity
@@ -330,10 +352,10 @@ class _Sides:
         if quantity == "frequency":
             is_reading = has_readings and not self._is_mains(meaning)
         elif quantity == "current":
-            # A current is of use only beside the plate's, so a lone one is the plate's.
-            is_reading = False
+            # A current is of use only beside the plate's, so a lone one is mostly the plate's.
+            is_reading = has_readings and self._lacks_a_plate()
         else:
-            is_reading = has_readings and not is_power
+            is_reading = has_readings and (not is_power or self._lacks_a_plate())
         return replace(meaning, name=measured if is_reading else plate)
 
     def _values(self, meaning: Meaning, name: str) -> list[float | None]:

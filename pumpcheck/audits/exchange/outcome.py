@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.audits.exchange.planning import Step
+from pumpcheck.audits.exchange.steps import Step
 
 Outcome = dict[str, list[int]]
 
@@ -17,10 +17,25 @@ ACTIONS = {
     "nameplate": gettext_lazy("Nameplate updated"),
     "details": gettext_lazy("Year built or place updated"),
     "unchanged": gettext_lazy("Already there"),
+    "withdrawn": gettext_lazy("Left out (withdrawn)"),
+    "edited_since": gettext_lazy("Left out (edited since)"),
+    "undecided": gettext_lazy("Awaits your answer"),
+    "declined": gettext_lazy("Left out, as you said"),
     "retired": gettext_lazy("Left out (retired)"),
     "other_currency": gettext_lazy("Left out (other currency)"),
 }
 _WHY_LEFT_OUT = {
+    "withdrawn": gettext_lazy(
+        "Rows left out, since their report was withdrawn: {rows}. To issue one again, open the "
+        "withdrawn report and copy it to a new draft."
+    ),
+    "edited_since": gettext_lazy(
+        "Rows left out, since they were imported before and their pump has been changed since: "
+        "{rows}. The register keeps its newer values."
+    ),
+    "undecided": gettext_lazy(
+        "Rows that await your answer, since their pump has other readings of that day: {rows}."
+    ),
     "retired": gettext_lazy(
         "Rows left out, since their pump or station is retired: {rows}. "
         "To import them, bring it back into service first."
@@ -43,10 +58,6 @@ def rows_by_action(steps: list[Step]) -> Outcome:
 def counts_in(outcome: Outcome) -> list[tuple[Any, int]]:
     counts = [(ACTIONS[action], len(rows)) for action, rows in outcome.items()]
     return sorted(counts, key=lambda count: -count[1])
-
-
-def counts_of(steps: list[Step]) -> list[tuple[Any, int]]:
-    return counts_in(rows_by_action(steps))
 
 
 def left_out_notes(outcome: Outcome) -> list[str]:

@@ -1,145 +1,169 @@
 """What a file's rows would change. Nothing here writes."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any
 
 import msgspec
 
-from pumpcheck.accounts.models import Utility
 from pumpcheck.audits import status
+from pumpcheck.audits.exchange.plate_news import note_plate_news
 from pumpcheck.audits.exchange.reading import Row
+from pumpcheck.audits.exchange.steps import Action, History, Question, Step, by_pump
 from pumpcheck.audits.models import Audit
-from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.audits.start import READINGS_BY_QUANTITY
+from pumpcheck.core.audit.inputs import AuditInput, Nameplate
 from pumpcheck.core.fields import fields_of
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import Register
 
-Action = Literal[
-    "new_audit",
-    "correction",
-    "new_pump",
-    "nameplate",
-    "details",
-    "unchanged",
-    "retired",
-    "other_currency",
-]
-ISSUING = ("new_audit", "correction")
-LEFT_OUT = ("retired", "other_currency")
+MOST_OTHER_ROWS_NAMED = 6
 
+_DEFAULTS = {name: declared.default for name, declared in fields_of(AuditInput).items()}
 # Names and the utility's currency may have changed since, and a file need not have a date.
-_NOT_COMPARED = ("utility", "station", "pump", "currency", "measured_on")
-
-
-@dataclass(frozen=True)
-class Step:
-    row: Row
-    pump: Pump
-    action: Action
-    corrects: Audit | None = None
-    # Those of the row's details that are news to the pump.
-    details: dict[str, Any] = field(default_factory=dict)
-
-
-class History:
-    """The issued audits of some utilities, without those that a withdrawal has made void."""
-
-    def __init__(self, utilities: list[Utility]) -> None:
-        audits = Audit.objects.filter(utility__in=utilities)
-        issued = audits.filter(issued_at__isnull=False).defer("entries", "results", "letterhead")
-        # With a draft or an issued revision.
-        self.corrected = set(audits.exclude(corrects=None).values_list("corrects", flat=True))
-        self._replaced: set[Any] = set()
-        self._by_pump: dict[int, list[Audit]] = defaultdict(list)
-
-        void = set()
-        for audit in issued.order_by("-revision"):
-            self._replaced.add(audit.corrects_id)
-            if audit.is_withdrawn or audit.pk in void:
-                void.add(audit.corrects_id)
-            else:
-                self._by_pump[audit.pump_id].append(audit)
-
-    def of(self, pump: Pump) -> list[Audit]:
-        return self._by_pump.get(pump.pk, [])
-
-    def in_force(self, pump: Pump) -> list[Audit]:
-        return [audit for audit in self.of(pump) if audit.pk not in self._replaced]
+# Of the plate, a row speaks only for the values that it gives.
+_NOT_COMPARED = ("utility", "station", "pump", "currency", "measured_on", *fields_of(Nameplate))
+_COMPARED = [name for name in _DEFAULTS if name not in _NOT_COMPARED]
 
 
 def plan(rows: list[Row], register: Register, history: History | None = None) -> list[Step]:
-    """A row equal to a stored audit is no news. One that differs on the same day corrects it."""
+    """A row equal to an issued audit is no news. One that differs on the same day corrects it."""
     history = history or History(register.utilities)
-    steps, in_file = [], set()
-    # An audit that a row repeats, or that someone is correcting, is not up for correction.
-    taken = set(history.corrected)
-    for row in rows:
-        pump, is_new = register.find_or_add(row.utility, row.station, row.pump)
-        action: Action = "new_pump" if is_new else "unchanged"
-        if not pump.is_in_service:
-            action = "retired"
-        elif row.calculation:
-            inputs = msgspec.to_builtins(row.calculation.inputs)
-            key = (id(pump), inputs["measured_on"], _readings(inputs))
-            twins = [audit.pk for audit in history.of(pump) if _is_same(row, inputs, audit.inputs)]
-            action = "unchanged" if twins or key in in_file else "new_audit"
-            in_file.add(key)
-            taken.update(twins)
-        elif not is_new and not row.nameplate.items() <= pump.nameplate.items():
-            action = "nameplate"
-        steps.append(Step(row, pump, action))
-    return _with_details([_as_correction(step, history, taken) for step in steps])
+    steps = [_first_look(row, register, history) for row in rows]
+    for own in by_pump(steps):
+        _settle_readings(own, history)
+        note_plate_news(own, history)
+    return steps
 
 
-def _as_correction(step: Step, history: History, taken: set[Any]) -> Step:
-    """Return the step as it is, unless its pump has just one report of that day to correct."""
-    if step.action != "new_audit" or not step.row.has_own_date or not step.row.calculation:
-        return step
-    inputs = step.row.calculation.inputs
-    rivals = [
+def _first_look(row: Row, register: Register, history: History) -> Step:
+    """Find the row's pump, which may since have been moved or renamed, and what the row repeats."""
+    namesakes = register.ever_called(row.utility, row.station, row.pump)
+    for pump in namesakes:
+        if twin := _twin(row, pump, history):
+            is_void = history.newest_revision(twin).is_withdrawn
+            return _step(row, pump, "withdrawn" if is_void else "unchanged", twin)
+        if not row.calculation and pump.listed and row.nameplate.items() <= pump.listed.items():
+            return _step(row, pump, "unchanged")
+
+    serial_number = row.nameplate.get("serial_number", "")
+    found = register.find(row.utility, row.station, row.pump, serial_number) if namesakes else None
+    if found:
+        return _step(row, found, "new_audit" if row.calculation else "unchanged")
+    station = register.station_name(row.utility, row.station)
+    pump, _is_new = register.find_or_add(row.utility, station, row.pump)
+    return _step(row, pump, "new_audit" if row.calculation else "new_pump")
+
+
+def _step(row: Row, pump: Pump, action: Action, repeats: Audit | None = None) -> Step:
+    return Step(row, pump, action if pump.is_in_service else "retired", repeats=repeats)
+
+
+def _twin(row: Row, pump: Pump, history: History) -> Audit | None:
+    """The report that says what the row says. One that is in force goes first."""
+    if not (row.calculation and history.of(pump)):
+        return None
+    inputs, names = msgspec.to_builtins(row.calculation.inputs), (*_COMPARED, *row.nameplate)
+    twins = (
         audit
-        for audit in history.of(step.pump)
-        if status.measured_on(audit) == inputs.measured_on and audit.pk not in taken
-    ]
-    if len(rivals) != 1:
-        return step
-    rival = rivals[0]
-    assert rival.inputs is not None
-    # Nobody can tell whether the row's amounts were converted, or only bear another name.
-    if rival.inputs["currency"] != inputs.currency:
-        return replace(step, action="other_currency")
-    taken.add(rival.pk)
-    return replace(step, action="correction", corrects=rival)
-
-
-def _with_details(steps: list[Step]) -> list[Step]:
-    """Where a pump's rows disagree on a detail, the last one counts."""
-    settled: dict[int, set[str]] = defaultdict(set)
-    completed = []
-    for step in reversed(steps):
-        given = {} if step.action in LEFT_OUT else step.row.details
-        news = {
-            name: value
-            for name, value in given.items()
-            if name not in settled[id(step.pump)] and value != getattr(step.pump, name)
-        }
-        settled[id(step.pump)].update(given)
-        action = "details" if news and step.action == "unchanged" else step.action
-        completed.append(replace(step, action=action, details=news) if news else step)
-    return completed[::-1]
-
-
-def _readings(inputs: Any) -> tuple[Any, ...]:
-    """A file holds twelve digits, so the last ones of a converted flow must not count."""
-    kept = ((name, value) for name, value in sorted(inputs.items()) if name not in _NOT_COMPARED)
-    return tuple(
-        (name, f"{value:.9g}" if type(value) in (int, float) else value)
-        for name, value in kept
-        if value not in (None, "", fields_of(AuditInput)[name].default)
+        for audit in history.of(pump)
+        if audit.inputs
+        and (not row.has_own_date or audit.inputs["measured_on"] == inputs["measured_on"])
+        and _agree(inputs, audit.inputs, names)
     )
+    return min(twins, key=lambda twin: history.newest_revision(twin).is_withdrawn, default=None)
 
 
-def _is_same(row: Row, inputs: Any, stored: Any) -> bool:
-    same_day = not row.has_own_date or inputs["measured_on"] == stored["measured_on"]
-    return same_day and _readings(inputs) == _readings(stored)
+def _settle_readings(steps: list[Step], history: History) -> None:
+    """Decide for one pump's new readings whether each is a report, a revision or a question."""
+    stored = history.in_force(steps[0].pump)
+    fresh = [step for step in steps if step.action == "new_audit"]
+    if not fresh or (len(steps) == 1 and not stored):
+        return
+    repeating = [step for step in steps if step.repeats and step.action == "unchanged"]
+    repeated = [history.newest_revision(step.repeats) for step in repeating if step.repeats]
+    open_to_revision = [audit for audit in stored if audit not in repeated]
+
+    rows_of_day: dict[date, list[Step]] = defaultdict(list)
+    for step, audit in zip(repeating, repeated, strict=True):
+        rows_of_day[status.measured_on(audit)].append(step)
+    for step in _without_copies(fresh):
+        if not step.row.has_own_date:
+            _take_date_of_mended(step, open_to_revision)
+        rows_of_day[step.measured_on].append(step)
+
+    for day, rows in rows_of_day.items():
+        reports = [audit for audit in stored if status.measured_on(audit) == day]
+        correctable = [
+            audit
+            for audit in reports
+            if audit in open_to_revision and audit.pk not in history.corrected
+        ]
+        for step in [step for step in rows if step.action == "new_audit"]:
+            _settle_day(step, rows, reports, correctable)
+
+
+def _settle_day(
+    step: Step, rows: list[Step], reports: list[Audit], correctable: list[Audit]
+) -> None:
+    if len(rows) == 1 and not reports:
+        return
+    if len(rows) == len(reports) == len(correctable) == 1 and reports[0].is_imported:
+        _correct(step, reports[0])
+        return
+    others = [other.row.number for other in rows[:MOST_OTHER_ROWS_NAMED] if other is not step]
+    step.question = Question(others, reports, list(correctable))
+    if chosen := next((audit for audit in correctable if str(audit.pk) == step.row.answer), None):
+        correctable.remove(chosen)
+        _correct(step, chosen)
+    elif step.row.answer != "separate":
+        step.action = "declined" if step.row.answer == "leave_out" else "undecided"
+
+
+def _correct(step: Step, report: Audit) -> None:
+    assert step.row.calculation
+    # Nobody can tell whether the row's amounts were converted, or only bear another name.
+    if report.currency != step.row.calculation.inputs.currency:
+        step.action = "other_currency"
+    else:
+        step.action, step.corrects = "correction", report
+
+
+def _without_copies(steps: list[Step]) -> list[Step]:
+    """A row that stands twice in the file counts once."""
+    first: dict[AuditInput, Step] = {}
+    for step in steps:
+        assert step.row.calculation
+        inputs = replace(step.row.calculation.inputs, station="", pump="")
+        if first.setdefault(inputs, step) is not step:
+            step.action = "unchanged"
+    return list(first.values())
+
+
+def _take_date_of_mended(step: Step, reports: list[Audit]) -> None:
+    """No new measurement gives two of flow, head and power to the digit, so this one is mended."""
+    calculation = step.row.calculation
+    assert calculation
+    inputs = msgspec.to_builtins(calculation.inputs)
+    for report in reversed(status.in_order_of_measuring(reports)):
+        same = [
+            _agree(inputs, report.inputs or {}, names) for names in READINGS_BY_QUANTITY.values()
+        ]
+        if sum(same) >= 2:
+            dated = replace(calculation.inputs, measured_on=status.measured_on(report))
+            step.row = replace(step.row, calculation=replace(calculation, inputs=dated))
+            return
+
+
+def _agree(one: Mapping[str, Any], other: Mapping[str, Any], names: Iterable[str]) -> bool:
+    return all(_comparable(one, name) == _comparable(other, name) for name in names)
+
+
+def _comparable(inputs: Mapping[str, Any], name: str) -> Any:
+    """A file holds twelve digits, so the last ones of a converted flow must not count."""
+    value = inputs.get(name, _DEFAULTS[name])
+    if type(value) in (int, float):
+        return f"{value:.9g}"
+    return sorted(value) if isinstance(value, list | tuple) else value

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.audits.exchange.ambiguous_units import with_clear_unit
 from pumpcheck.audits.exchange.meanings import Interpreter, Meaning, title_key
 from pumpcheck.audits.exchange.remarks import tidy
 from pumpcheck.audits.exchange.windings import choose_winding
@@ -17,7 +18,7 @@ from pumpcheck.core.fields import Limits, Problem, fields_of
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.grids import Grid
 from pumpcheck.intake.sheets.lists import Table, find_tables, listed
-from pumpcheck.intake.sheets.quantities import split_quantity
+from pumpcheck.intake.sheets.quantities import rough_number, split_quantity
 from pumpcheck.intake.sheets.records import Records, is_empty, note_unknown, records_of
 from pumpcheck.intake.sheets.sheet import refuse_unreadable
 from pumpcheck.intake.sheets.titles import Wanted, keys_in_every_language, word_key
@@ -35,6 +36,10 @@ UNITS_IN_DOUBT = (
     "suction_pressure_bar",
     "discharge_pressure_bar",
 )
+# A register that cannot leave a number empty holds 0.
+_ZERO_MEANS_UNKNOWN = [
+    name for name, declared in fields_of(Nameplate).items() if declared.limits.low > 0
+]
 _YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
 
 
@@ -148,22 +153,25 @@ class ListReader:
         tidied = tidy(table, meanings, is_one_of_several=is_one_of_several)
         wanted, taken = (
             self.interpreter.wanted,
-            [meaning for meaning in tidied.meanings if meaning.name],
+            [with_clear_unit(meaning) for meaning in tidied.meanings if meaning.name],
         )
-        year_notes = []
+        cell_notes = []
         for meaning in taken:
             refuse_unreadable(tidied.sheet, meaning.column)
             if meaning.name == "year_built":
                 limits = wanted[meaning.name].declared.limits
-                year_notes += _keep_years(meaning, tidied.sheet.row_numbers, table, limits)
+                cell_notes += _keep_years(meaning, tidied.sheet.row_numbers, table, limits)
+            elif meaning.name in _ZERO_MEANS_UNKNOWN:
+                cell_notes += _clear_zeros(meaning, tidied.sheet.row_numbers, table)
         records = records_of(
             tidied.sheet,
             [(meaning.column, wanted[meaning.name], meaning.named_unit) for meaning in taken],
         )
+        records.labels = {name: label_of(target) for name, target in wanted.items()}
         records.notes += [
             *table.notes,
             *tidied.notes,
-            *year_notes,
+            *cell_notes,
             *_choose_windings(records, table),
         ]
         records.notes += self._notes_on_meanings(tidied.meanings)
@@ -282,6 +290,17 @@ def _keep_years(meaning: Meaning, numbers: list[int], table: Table, limits: Limi
     return (
         [message.format(title=meaning.column.title, rows=table.lines(unclear))] if unclear else []
     )
+
+
+def _clear_zeros(meaning: Meaning, numbers: list[int], table: Table) -> list[str]:
+    cells = meaning.column.cells
+    zeros = {cell for cell in set(cells) if str(cell)[:1] == "0" and rough_number(cell) == 0}
+    if not zeros:
+        return []
+    rows = [number for number, cell in zip(numbers, cells, strict=True) if cell in zeros]
+    cells[:] = ["" if cell in zeros else cell for cell in cells]
+    message = _("In the column “{title}”, 0 was read as unknown in these rows: {rows}")
+    return [message.format(title=meaning.column.title, rows=table.lines(rows))]
 
 
 def _choose_windings(records: Records, table: Table) -> Iterator[str]:

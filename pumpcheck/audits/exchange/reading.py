@@ -11,13 +11,15 @@ from pumpcheck.accounts.names import name_key
 from pumpcheck.audits.exchange.checking import check_row
 from pumpcheck.audits.exchange.columns import read_pumps
 from pumpcheck.audits.exchange.pump_list import PumpList, Said
-from pumpcheck.audits.layout import PROBLEM_TEXTS
+from pumpcheck.audits.layout import LAYOUT, PROBLEM_TEXTS
 from pumpcheck.audits.models import Audit
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError, refusal
-from pumpcheck.intake.typed_units import units_in
+from pumpcheck.intake.typed_units import TypedUnit, units_in
+from pumpcheck.plants.nameplate import units_of_plate
+from pumpcheck.plants.register import Register
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tables.models import TableVersion
 
@@ -41,11 +43,16 @@ class Row:
     utility: Utility
     station: str
     pump: str
+    # The values of the plate that the row itself gives.
     nameplate: dict[str, Any]
     calculation: Calculation[AuditInput, AuditTables, AuditResult] | None
     has_own_date: bool
     # Fields of the pump itself that the row gives: year_built and place.
     details: dict[str, Any] = field(default_factory=dict)
+    # By field, as the form calls them.
+    units: dict[str, str] = field(default_factory=dict)
+    # What the user said, where the preview asked about this row. See steps.Question.
+    answer: str = ""
 
 
 @dataclass
@@ -67,7 +74,7 @@ def read_upload(
     tables = version.load(AuditTables)
     upload = Upload(read_pumps(content, said, tables.audit_constants.water))
     by_name = {name_key(utility.name): utility for utility in utilities}
-    currencies = _Currencies()
+    currencies, plates = _Currencies(), _KnownPlates()
 
     for number, raw in upload.records.rows.items():
         try:
@@ -75,33 +82,61 @@ def read_upload(
             if utility is None:
                 raise refusal("utility", "unknown_utility", name=raw["utility"])
             defaults = {"measured_on": measured_on, "currency": utility.currency}
+            plate, plate_units = plates.of(utility, raw)
             row = check_row(
-                defaults | raw | {"utility": utility.name}, tables, needed=("station", "pump")
+                defaults | raw | {"utility": utility.name}, tables, ("station", "pump"), plate
             )
-            calculation = None
+            calculation, units = None, units_in(raw)
             if row.audit:
                 inputs, result = row.audit
                 currencies.check(utility, inputs, raw)
-                calculation = Calculation(inputs, tables, result, version, units_in(raw))
+                taken = {name: unit for name, unit in plate_units.items() if name not in raw}
+                calculation = Calculation(inputs, tables, result, version, taken | units)
         except InvalidInputError as error:
             upload.errors += [
                 upload.records.error(number, problem, _TEXTS) for problem in error.problems
             ]
             continue
-        station, pump = row.values["station"], row.values["pump"]
+        own_plate = {name: value for name, value in row.nameplate.items() if name in raw}
+        # For the pump's later rows.
+        plate |= own_plate
+        plate_units |= {name: unit for name, unit in units.items() if name in own_plate}
         upload.rows.append(
             Row(
-                number,
-                utility,
-                station,
-                pump,
-                row.nameplate,
-                calculation,
-                "measured_on" in raw,
-                row.details,
+                number=number,
+                utility=utility,
+                station=row.values["station"],
+                pump=row.values["pump"],
+                nameplate=own_plate,
+                calculation=calculation,
+                has_own_date="measured_on" in raw,
+                details=row.details,
+                units=LAYOUT.offered_units(units),
             )
         )
     return upload
+
+
+KnownPlate = tuple[dict[str, Any], dict[str, TypedUnit]]
+
+
+class _KnownPlates:
+    """Each pump's plate and its units, as the register and the rows so far have them."""
+
+    def __init__(self) -> None:
+        self._registers: dict[int, Register] = {}
+        self._known: dict[tuple[int, str, str], KnownPlate] = {}
+
+    def of(self, utility: Utility, raw: dict[str, Any]) -> KnownPlate:
+        station, name, serial = (raw.get(key, "") for key in ("station", "pump", "serial_number"))
+        key = (utility.pk, name_key(station), name_key(name))
+        if key not in self._known:
+            if utility.pk not in self._registers:
+                self._registers[utility.pk] = Register([utility])
+            pump = self._registers[utility.pk].find(utility, station, name, serial)
+            plate, units = (pump.nameplate, pump.units) if pump else ({}, {})
+            self._known[key] = dict(plate), dict(units_of_plate(plate, units))
+        return self._known[key]
 
 
 class _Currencies:

@@ -9,8 +9,8 @@ from django.utils import translation
 
 from pumpcheck.audits.exchange.importing import Import
 from pumpcheck.audits.exchange.outcome import rows_by_action
-from pumpcheck.audits.exchange.planning import Step
 from pumpcheck.audits.exchange.reading import Row
+from pumpcheck.audits.exchange.steps import Step
 from pumpcheck.audits.exchange.uploads import kept, read_as_chosen
 from pumpcheck.audits.models import ImportJob, StagedReports
 from pumpcheck.intake.problems import FileError

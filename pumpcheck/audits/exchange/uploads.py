@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,11 +12,14 @@ from django.http import Http404
 
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User
+from pumpcheck.accounts.names import name_key
 from pumpcheck.audits.exchange.pump_list import Said
-from pumpcheck.audits.exchange.reading import Upload, read_upload
+from pumpcheck.audits.exchange.reading import Row, Upload, read_upload
 
 FOLDER = "imports"
 KEPT_SECONDS = 24 * 3600
+# The key of the answer for all rows that the preview had no room to ask about.
+OTHER_ROWS = "*"
 
 
 def keep(content: bytes) -> str:
@@ -47,4 +51,15 @@ def read_as_chosen(user: User, content: bytes, chosen: dict[str, Any]) -> Upload
         chosen.get("meanings", {}), chosen.get("remembered", {}), chosen.get("skipped_sheets", ())
     )
     measured_on = date.fromisoformat(chosen["measured_on"])
-    return read_upload(content, list(utilities), default, measured_on, said)
+    upload = read_upload(content, list(utilities), default, measured_on, said)
+    if answers := chosen.get("rows"):
+        for_the_rest = answers.get(OTHER_ROWS, "")
+        upload.rows = [
+            replace(row, answer=answers.get(answer_key(row), for_the_rest)) for row in upload.rows
+        ]
+    return upload
+
+
+def answer_key(row: Row) -> str:
+    """Leaving out a worksheet gives a row's number to another pump."""
+    return f"{row.number} {name_key(row.station)} {name_key(row.pump)}"

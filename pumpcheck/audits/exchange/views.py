@@ -11,25 +11,16 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of
 from pumpcheck.accounts.views import posted
-from pumpcheck.audits.exchange import answers, export, importing
+from pumpcheck.audits.exchange import answers, export
 from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
-from pumpcheck.audits.exchange.confirming import ACTIONS as ACTIONS
-from pumpcheck.audits.exchange.confirming import confirm as confirm
-from pumpcheck.audits.exchange.confirming import counts_of
-from pumpcheck.audits.exchange.outcome import left_out_notes, rows_by_action
+from pumpcheck.audits.exchange.preview import preview
 from pumpcheck.audits.exchange.pump_list import ListError
 from pumpcheck.audits.exchange.reading import Upload
-from pumpcheck.audits.exchange.uploads import FOLDER as FOLDER
-from pumpcheck.audits.exchange.uploads import KEPT_SECONDS as KEPT_SECONDS
 from pumpcheck.audits.exchange.uploads import keep, kept, read_as_chosen
 from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.writing import FORMATS, download
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, read_upload_bytes
-from pumpcheck.plants.register import Register
-from pumpcheck.reports.numbers import unit_name
-
-MOST_LINES_SHOWN = 200
 
 
 class UploadForm(forms.Form):
@@ -94,8 +85,8 @@ def _read(request: Request, content: bytes, chosen: dict[str, Any]) -> dict[str,
         read = Upload(error.so_far, errors=[str(error)])
     token = keep(content)
     request.session["import"] = chosen | {"token": token}
-    context = _preview(read) | answers.questions(read.records, chosen) | {"again": token}
-    return context if read.errors else context | {"token": token}
+    context = preview(read, chosen) | answers.questions(read.records, chosen) | {"again": token}
+    return context if read.errors or context["awaits_answers"] else context | {"token": token}
 
 
 @for_engineers
@@ -103,24 +94,3 @@ def template(request: Request, kind: str) -> HttpResponseBase:
     if kind not in FORMATS:
         raise Http404
     return download(_("pumps-template"), kind, export.input_header(), [])
-
-
-def _preview(read: Upload) -> dict[str, Any]:
-    steps = (
-        []
-        if read.errors
-        else importing.plan(read.rows, Register(list({row.utility for row in read.rows})))
-    )
-    return {
-        "records": read.records,
-        "understood": [
-            (column.title, column.wanted.label.text, unit_name(column.unit))
-            for column in read.records.columns.values()
-        ],
-        "errors": read.errors[:MOST_LINES_SHOWN],
-        "error_count": len(read.errors),
-        "counts": counts_of(steps),
-        "left_out": left_out_notes(rows_by_action(steps)),
-        "steps": [(step.row, ACTIONS[step.action]) for step in steps[:MOST_LINES_SHOWN]],
-        "step_count": len(steps),
-    }

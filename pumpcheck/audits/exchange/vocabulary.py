@@ -1,5 +1,7 @@
 """The words of pump lists in English, German, French and Italian, besides the form's own."""
 
+from pumpcheck.core.units import DAYS_PER_YEAR
+
 
 def _words(*lines: str) -> list[str]:
     return [word for line in lines for word in line.split(", ")]
@@ -12,6 +14,7 @@ TITLES = {
     "station": _words(
         "Anlage, Standort, Pumpstation, Hebewerk, PW, Objekt, Bauwerk, Werk",
         "Pumping station, Pump station, Lift station, Site, Facility, Plant, Station name",
+        "Station ID, Lift station ID, Lift station name, Pump station ID, Pump station name",
         "Station de pompage, Station de relevage, STAP, Ouvrage",
         "Stazione, Stazione di pompaggio, Stazione di sollevamento, Impianto",
     ),
@@ -120,6 +123,7 @@ TITLES = {
         "f, Frequency, Frequenz, Fréquence, Frequenza, Hz, VFD frequency, VFD, FU-Frequenz, "
         "Frequenz FU, Fréquence variateur, Fréquence du variateur, Frequenza inverter",
     ),
+    "confirmed": _words("Confirmed, Bestätigt, Confirmé, Confermato"),
     "network_changed": _words("Netz verändert, Netzänderung"),
     "notes": _words(
         "Bemerkung, Comment, Comments, Note, Kommentar, Remarque, Remarques, Observations, "
@@ -161,6 +165,22 @@ QUANTITIES = {
 # Titles that are a unit and nothing else.
 UNIT_TITLES = {"gpm": "gpm", "hp": "hp", "horsepower": "hp", "kw": "kW", "ps": "PS", "cv": "CV"}
 
+_HOURS = _words(", h, hours, hrs, std, stunden, heures, ore")
+_PERIODS = {
+    DAYS_PER_YEAR: "d day daily tag jour g giorno",
+    DAYS_PER_YEAR / 7: "wk week woche semaine settimana",
+    12.0: "month monat mois mese",
+}
+# How often a year each period comes, by `unit_key`: h/d, hours per day, Std. pro Tag.
+HOURS_PER_PERIOD = {
+    f"{hours}{per}{period}": float(times)
+    for times, periods in _PERIODS.items()
+    for period in periods.split()
+    for hours in _HOURS
+    for per in ("", "per", "pro", "par", "al", "a")
+    if hours or len(period) > 2
+}
+
 # What a group title, or a word in a title, says about a column.
 QUALIFIERS = {
     "plate": _words(
@@ -189,7 +209,7 @@ QUALIFIERS = {
 # They name the pump only where no other column does.
 PUMP_STAND_INS = _words(
     "Bezeichnung, Name, Aggregat, Tag, Unit, Asset, Désignation, Nom, Nome, Denominazione, Nr, "
-    "Nummer, No, N°, Number, ID, Numéro"
+    "Nummer, No, N°, Number, ID, Numéro, Facility ID, Asset ID, Equipment ID"
 )
 
 _YES_NO = {"oui": "yes", "sì": "yes", "non": "no"}

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-import msgspec
 from django.utils.translation import gettext as _
 
 from pumpcheck.audits.models import Audit
-from pumpcheck.audits.status import measured_on
+from pumpcheck.audits.status import as_counted, measured_on
 from pumpcheck.core.audit.history import Change, change_between, was_replaced
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
@@ -32,21 +31,19 @@ class Visit:
 
 
 def lives_of(audits: list[Audit]) -> list[list[Visit]]:
-    """Group the audits, oldest first, with a new group after each replacement."""
+    """Group the trusted audits, oldest first, with a new group after each replacement."""
     lives: list[list[Visit]] = []
     for audit in audits:
-        inputs = msgspec.convert(audit.inputs, AuditInput)
+        inputs, result = as_counted(audit)
         if not lives or was_replaced(lives[-1][-1].inputs, inputs):
             lives.append([])
-        lives[-1].append(
-            Visit(measured_on(audit), inputs, msgspec.convert(audit.results, AuditResult))
-        )
-    return lives
+        lives[-1].append(Visit(measured_on(audit), inputs, result))
+    lives = [[visit for visit in life if visit.result.is_plausible] for life in lives]
+    return [life for life in lives if life]
 
 
 def history_chart(lives: list[list[Visit]]) -> Chart | None:
-    drawn = [[visit for visit in life if visit.result.e_factor is not None] for life in lives]
-    visits = [visit for life in drawn for visit in life]
+    visits = [visit for life in lives for visit in life]
     if len(visits) < 2:
         return None
     points = [
@@ -66,7 +63,7 @@ def history_chart(lives: list[list[Visit]]) -> Chart | None:
         y=Axis(_("E-factor")),
         series=[
             Series("", [v.year for v in life], [v.result.e_factor or 0 for v in life])
-            for life in drawn
+            for life in lives
         ],
         points=points,
     )
@@ -82,7 +79,7 @@ def history_notes(lives: list[list[Visit]]) -> Iterator[Notes]:
                 sentences.append(promise.format(energy=rough(potential_kwh)))
             yield Notes(_("What the replacement brought"), [" ".join(sentences)])
 
-    trusted = [visit for visit in lives[-1] if visit.result.is_plausible] if lives else []
+    trusted = lives[-1] if lives else []
     if len(trusted) > 1 and (change := change_between(trusted[0].result, trusted[-1].result)):
         title = (
             _("Wear, or a changed duty") if change.saving_kwh_a < 0 else _("What has been saved")

@@ -1,13 +1,17 @@
 """The portfolio as a report, for its page and its PDF."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.audits.comparing import latest_performances, outdone_pumps
+from pumpcheck.audits.models import PumpStatus
 from pumpcheck.audits.portfolio.selection import FILTERS, Selection
 from pumpcheck.audits.report.wording import VERDICTS
-from pumpcheck.plants.models import Pump
+from pumpcheck.core.audit.comparison import Performance
+from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.reports.charts import Axis, Chart, Level, Series
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -31,13 +35,18 @@ FIRST_NAMED = 3
 KG_PER_TONNE = 1000
 
 
+def _and_more(named: list[str], count: int) -> list[str]:
+    more = _("… and {count} more.").format(count=exact(count - len(named)))
+    return [*named, more] if count > len(named) else named
+
+
 class PortfolioReport(Report):
     kind = gettext_lazy("Portfolio")
     scope = gettext_lazy(
-        "Each pump counts once, with its latest issued coarse check. Its possible saving is that "
-        "of the best "
-        "new pump and motor at the measured duty. Once it or its station has a fine check, that "
-        "check’s measures count instead. A pump can pass and still sit in a wasteful system."
+        "Each pump counts once, with its latest coarse check that is not in doubt. Its possible "
+        "saving is that of the best new pump and motor at the measured duty. Once it or its "
+        "station has a fine check, that check’s measures count instead. A pump can pass and still "
+        "sit in a wasteful system."
     )
     has_revisions = False
 
@@ -65,10 +74,14 @@ class PortfolioReport(Report):
             return Verdict("good", _("Retired pumps count in no total"))
         if not total("checked"):
             return Verdict("warn", _("No pump has been checked yet"))
+        if not total("trusted"):
+            return Verdict("bad", _("All readings so far are in doubt"))
+        if total("trusted") == total("not_judged") and not total("open_count"):
+            return Verdict("grey", _("No pump’s efficiency could be judged"))
         if not total("open_count"):
             return Verdict("good", _("No pump awaits a fine check for its energy"))
         title = _("{count} of {checked} checked pumps waste energy, and await a fine check")
-        counts = {"count": exact(total("open_count")), "checked": exact(total("checked"))}
+        counts = {"count": exact(total("open_count")), "checked": exact(total("trusted"))}
         share = percent(total("open_kwh") / (total("energy_kwh") or 1))
         text = _(
             "The best new pumps and motors in their place would save {share} of all the energy."
@@ -79,7 +92,7 @@ class PortfolioReport(Report):
 
     def figures(self) -> Sequence[Figure]:
         total = self.selection.total
-        if not total("checked"):
+        if not total("trusted"):
             return []
         of = _("of {amount} today")
         figures = [
@@ -90,6 +103,7 @@ class PortfolioReport(Report):
                 of.format(amount=money(sums.cost, sums.currency)),
             )
             for sums in self.selection.totals
+            if sums.trusted
         ]
         energy = with_unit(rough(total("energy_kwh")), "kWh")
         co2 = with_unit(significant(total("co2_kg") / KG_PER_TONNE), "t")
@@ -137,9 +151,10 @@ class PortfolioReport(Report):
     def warnings(self) -> Sequence[Text]:
         counted = {
             _(
-                "Pumps with no saving given, for implausible values or for want of a yardstick: "
-                "{count}."
-            ): "without_saving",
+                "Pumps whose latest readings are in doubt: {count}. Those readings count in no "
+                "total."
+            ): "doubted",
+            _("Pumps whose efficiency could not be judged: {count}."): "not_judged",
             _(
                 "Pumps whose report carries warnings: {count}. Read those before you act."
             ): "with_warnings",
@@ -158,10 +173,59 @@ class PortfolioReport(Report):
         )
         notes = [
             Notes(_("Study these first"), [self._waste_of(pump) for pump in self._first()]),
+            Notes(_("Getting worse"), self._worsened()),
+            Notes(_("A like pump does better"), self._outdone()),
+            Notes(_("At the next renewal"), self._at_renewal()),
             Notes(_("Healthy pumps"), list(filter(None, [self._healthy_gaps()]))),
             Notes(_("Due for a check"), [due] if chosen.never_checked or chosen.overdue else []),
         ]
         return [note for note in notes if note.items]
+
+    def _worsened(self) -> list[str]:
+        text = _("a cubic metre takes more energy than at the check before.")
+        count = self.selection.statuses.filter(kwh_m3_has_risen=True).count()
+        return _and_more([labelled(self._name(pump), text) for pump in self._worst], count)
+
+    def _outdone(self) -> list[str]:
+        text = _("{pump} needs less energy for a cubic metre.")
+        named = [
+            labelled(self._name(pump), text.format(pump=self._better_pumps[pump.pk].pump))
+            for pump in self._most_outdone
+        ]
+        return _and_more(named, len(self._better_pumps))
+
+    def _at_renewal(self) -> list[str]:
+        totals = [sums for sums in self.selection.totals if sums.at_renewal]
+        text = _(
+            "Pumps that waste too little for a fine check to pay: {count}. Better ones at their "
+            "next renewal would save {amount} a year, which is not included above."
+        ).format(
+            count=exact(self.selection.total("at_renewal")),
+            amount=" + ".join(money(sums.at_renewal_cost, sums.currency) for sums in totals),
+        )
+        return [text] if totals else []
+
+    @cached_property
+    def _worst(self) -> list[Pump]:
+        worse = self.selection.ranked("energy").filter(IN_SERVICE, status__kwh_m3_has_risen=True)
+        return list(worse[:FIRST_NAMED])
+
+    @cached_property
+    def _better_pumps(self) -> dict[int, Performance]:
+        """By the key of the pump that they outdo, even where a filter hides them."""
+        statuses = self.selection.statuses
+        if not self.selection.is_narrowed:
+            return dict(outdone_pumps(latest_performances(statuses)))
+        beside = PumpStatus.objects.filter(pump__station__in=statuses.values("pump__station"))
+        chosen = set(statuses.values_list("pk", flat=True))
+        outdone = outdone_pumps(latest_performances(beside))
+        return {key: better for key, better in outdone if key in chosen}
+
+    @cached_property
+    def _most_outdone(self) -> list[Pump]:
+        by_energy = self.selection.statuses.order_by("-energy_kwh_a").values_list("pk", flat=True)
+        keys = [key for key in by_energy if key in self._better_pumps] if self._better_pumps else []
+        return list(self.selection.ranked("energy").filter(pk__in=keys[:FIRST_NAMED]))
 
     def _waste_of(self, pump: Pump) -> str:
         status, parts = pump.status, []
@@ -180,11 +244,19 @@ class PortfolioReport(Report):
             )
         return labelled(self._name(pump), ", ".join(parts))
 
+    @property
+    def names_a_pump(self) -> bool:
+        """Whether the next step is about one pump."""
+        return bool(self._first() or self._worst or self._most_outdone)
+
     def next_step(self) -> Text:
         if first := self._first():
             return _("Begin with a fine check of {pump}.").format(pump=self._name(first[0]))
+        if needing_more := self._worst or self._most_outdone:
+            text = _("Find out why {pump} needs more energy than it should.")
+            return text.format(pump=self._name(needing_more[0]))
         chosen = self.selection
-        if chosen.never_checked or chosen.overdue or chosen.total("without_saving"):
+        if chosen.never_checked or chosen.overdue or chosen.total("doubted"):
             return _("Have the pumps checked that are due, or whose values are in doubt.")
         return _("Nothing is due.")
 

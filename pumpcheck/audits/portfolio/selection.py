@@ -26,6 +26,7 @@ from pumpcheck.tables.models import TableVersion
 FILTERS = {
     "": _("All pumps"),
     **{code: verdict.title for code, verdict in VERDICTS.items()},
+    "worse": _("Getting worse"),
     "never": _("Never checked"),
     "overdue": _("Overdue"),
     "retired": _("Retired"),
@@ -52,8 +53,11 @@ class Totals:
     saving_kwh: float
     saving_cost: float
     saving_co2_kg: float
-    fine_checks: int
-    without_saving: int
+    doubted: int
+    trusted: int
+    not_judged: int
+    at_renewal: int
+    at_renewal_cost: float
     with_warnings: int
     overdue: int
     # The parts of the saving that are worth a fine check, and that lie within the limit.
@@ -109,6 +113,7 @@ class Selection:
             IN_SERVICE,
             has_gap | Q(status__throttle_kwh_a__gt=throttle_limit),
             status__verdict="fine_check",
+            status__waits_for_renewal=False,
         )
         return wasteful.exclude(self.has_fine_check())
 
@@ -120,6 +125,7 @@ class Selection:
     def totals(self) -> list[Totals]:
         is_open = Q(pump__in=self.awaiting_fine_check.values("pk"))
         has_gap = Q(e_factor__lt=self.lowest_good_e_factor)
+        is_trusted = ~Q(verdict="check_inputs")
         sums = (
             self.statuses.values("currency")
             .order_by("currency")
@@ -131,8 +137,11 @@ class Selection:
                 saving_kwh=Sum("saving_kwh_a", default=0),
                 saving_cost=Sum("saving_cost_a", default=0),
                 saving_co2_kg=Sum("saving_co2_kg_a", default=0),
-                fine_checks=Count("pk", filter=Q(verdict="fine_check")),
-                without_saving=Count("pk", filter=Q(saving_kwh_a=None)),
+                doubted=Count("pk", filter=Q(latest_is_doubted=True)),
+                trusted=Count("pk", filter=is_trusted),
+                not_judged=Count("pk", filter=is_trusted & Q(saving_kwh_a=None)),
+                at_renewal=Count("pk", filter=Q(waits_for_renewal=True)),
+                at_renewal_cost=Sum("saving_cost_a", filter=Q(waits_for_renewal=True), default=0),
                 with_warnings=Count("pk", filter=Q(has_warnings=True)),
                 overdue=Count("pk", filter=Q(measured_on__lt=self.due_before)),
                 open_count=Count("pk", filter=is_open),
@@ -185,4 +194,8 @@ class Selection:
             return condition & Q(status=None)
         if self.show == "overdue":
             return condition & Q(status__measured_on__lt=self.due_before)
+        if self.show == "check_inputs":
+            return condition & Q(status__latest_is_doubted=True)
+        if self.show == "worse":
+            return condition & Q(status__kwh_m3_has_risen=True)
         return condition & Q(status__verdict=self.show) if self.show else condition

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-import msgspec
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.audits.models import PumpStatus
-from pumpcheck.core.audit.inputs import AuditInput
+from pumpcheck.audits.status import as_counted
+from pumpcheck.core.audit.comparison import SAME_DUTY_HEAD_RATIO
 from pumpcheck.core.audit.order import (
-    SAME_DUTY_HEAD_RATIO,
     STANDBY_HOURS,
     MeasuredPump,
     Order,
     best_orders,
     measured_pump,
 )
-from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.units import M3_H_PER_L_S
 from pumpcheck.plants.models import Station
 from pumpcheck.reports.charts import Axis, Bar, Chart
@@ -56,11 +54,7 @@ class StationComparison(Report):
         self.statuses: dict[str, PumpStatus] = {}
         for pump in station.pumps.filter(retired_on=None).select_related("status__audit"):
             status = getattr(pump, "status", None)
-            measured = status and measured_pump(
-                pump.name,
-                msgspec.convert(status.audit.inputs, AuditInput),
-                msgspec.convert(status.audit.results, AuditResult),
-            )
+            measured = status and measured_pump(pump.name, *as_counted(status.audit))
             if status and measured:
                 self.pumps.append(measured)
                 self.statuses[pump.name] = status

@@ -9,6 +9,9 @@ from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 
+# Up to here the default table of borehole motors follows a catalogue.
+FITTED_MOTORS_KW = 15.0
+
 
 def assumptions(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[str]:
     """Yield texts whose `{name}` stands for a value of `wording.placeholders`."""
@@ -25,10 +28,10 @@ def assumptions(given: AuditInput, result: AuditResult, constants: AuditConstant
         yield _("The meter sees the converter’s loss, so the best set has one of {converter} too.")
     if given.pump_type == "sewage":
         yield _("The yardstick is a good new channel impeller. Its table is derived, not measured.")
-    if given.reference_build == "submersible":
+    if given.reference_build == "submersible" and result.best_shaft_power_kw > FITTED_MOTORS_KW:
         yield _(
-            "The tables are weakest for borehole pumps. New small ones beat them by up to 6 %, and "
-            "new ones of one or two stages fall up to 9 % short."
+            "The tables are weakest for borehole pumps above 15 kW. The best motor’s efficiency "
+            "is an estimate, about 3 points either way."
         )
 
 

@@ -27,7 +27,7 @@ def grids(
     units: TypedUnits = AS_DECLARED,
 ) -> list[Grid]:
     tables = [duty] if (duty := _duty(given, result, units)).rows else []
-    if result.e_factor is not None:
+    if result.e_factor is not None and not result.doubts:
         tables.insert(0, _comparison(given, result))
     if result.potential is not None:
         tables.insert(1, _worth(given, result, constants))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.report import steps, steps_power, wording
 from pumpcheck.audits.report.steps_water import water_steps
 from pumpcheck.audits.report.summary import AuditReport
@@ -13,10 +14,11 @@ from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.units import PERCENT
+from pumpcheck.intake.echo import input_grids
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
-from pumpcheck.reports.report import Source, Step, Text
+from pumpcheck.reports.report import Grid, Source, Step, Text
 from pumpcheck.tables.definitions import DEFINITIONS
 
 _WARNINGS = wording.WARNINGS | {
@@ -50,6 +52,10 @@ _DEFAULT_CITATIONS: dict[str, tuple[Text, Text]] = {
             "Rows above 200 kW are unchecked."
         ),
     ),
+    "motor_submersible": (
+        gettext_lazy("Default. Typical best induction motors for boreholes."),
+        gettext_lazy("Estimate, about 3 points either way."),
+    ),
     "audit_constants": (
         DEFINITIONS["audit_constants"].source,
         gettext_lazy(
@@ -79,6 +85,16 @@ class FirstEditionReport(AuditReport):
             for key, source in calculation.version.sources(AuditTables).items()
             if self.uses_table(key)
         ]
+
+    @property
+    def has_odd_inputs(self) -> bool:
+        odd = ("_unit_suspect", "nameplate_inconsistent", "e_factor_very_low", "power_mismatch")
+        return any(code.endswith(odd) for code in self.result.warnings)
+
+    def inputs(self) -> Sequence[Grid]:
+        *others, questions, remarks = LAYOUT.sections
+        both = replace(questions, items=[*questions.items, *remarks.items])
+        return input_grids(replace(LAYOUT, sections=[*others, both]), as_in_the_form(self.given))
 
     def assumptions(self) -> Sequence[Text]:
         return ()

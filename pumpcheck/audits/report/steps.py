@@ -60,14 +60,19 @@ def _best(given: AuditInput, result: AuditResult, constants: AuditConstants) -> 
         _("Specific speed"),
         "n_q = n · √Q / (H / z)^0.75",
         f"{n(result.speed_rpm)} · √{n(result.flow_l_s / LITRES_PER_M3)} / "
-        f"({n(result.head_m)} / {given.stages})^0.75",
+        f"({n(result.head_m)} / {given.stage_count})^0.75",
         outcome(result.specific_speed),
     )
-    factors = (result.best_hydraulic_efficiency, result.size_factor, result.stage_factor)
+    build_formula, build_factors = (
+        ("f_multi(Q)", [result.multistage_factor])
+        if result.multistage_factor
+        else ("f_Q(Q) · f_z(z)", [result.size_factor, result.stage_factor])
+    )
+    factors = (result.best_hydraulic_efficiency, *build_factors)
     sewage_formula, sewage_numbers = _further_factor("f_S(Q)", result.sewage_factor)
     yield Step(
         _("Best pump efficiency, from the tables"),
-        "η_P,best = η_hyd(n_q) · f_Q(Q) · f_z(z)" + sewage_formula,
+        f"η_P,best = η_hyd(n_q) · {build_formula}{sewage_formula}",
         " · ".join(map(n, factors)) + sewage_numbers,
         outcome(result.best_pump_efficiency),
     )
@@ -170,6 +175,8 @@ def _comparison(
         f"{n(result.e_factor)} · (1 ± √({n(flow)}² + {n(head)}² + {n(result.power_uncertainty)}²))",
         f"± {percent(result.e_factor_uncertainty, 1)}",
     )
+    if result.doubts:
+        return
     yield Step(
         _("Energy a year"),
         "W = P_el · t",

@@ -7,28 +7,33 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.audits.comparing import ComparedCalculation
 from pumpcheck.audits.layout import LAYOUT, as_in_the_form
 from pumpcheck.audits.report import charts, details, wording
 from pumpcheck.audits.report.assumptions import assumptions
 from pumpcheck.audits.report.steps import working
+from pumpcheck.core.audit.comparison import Comparison
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import values_of
+from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport
+from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import apart_from, band, day, fixed, money, percent, rough, unit_name
-from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
-
-# With one of these the figures may be off by a factor, not by a few per cent.
-_DOUBTFUL = (
-    "_unit_suspect",
-    "nameplate_inconsistent",
-    "e_factor_very_low",
-    "power_mismatch",
-    "frequency_suspect",
+from pumpcheck.reports.numbers import (
+    apart_from,
+    band,
+    day,
+    fixed,
+    money,
+    percent,
+    rough,
+    significant,
+    unit_name,
 )
+from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
 
 
 class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
@@ -39,7 +44,15 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         "control show only in a fine check."
     )
 
+    def __init__(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> None:
+        super().__init__(calculation)
+        self.comparison = (
+            calculation.comparison if isinstance(calculation, ComparedCalculation) else Comparison()
+        )
+
     def uses_table(self, key: str) -> bool:
+        if key == "multistage_factor":
+            return self.result.multistage_factor is not None
         if key == "sewage_factor":
             return self.given.is_sewage_pump
         return not key.startswith("motor_") or key == f"motor_{self.given.reference_build}"
@@ -60,10 +73,20 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         result = self.result
         if result.e_factor is None:
             text = _("The power cannot be estimated, so efficiency and saving are unknown.")
-        elif result.verdict == "check_inputs":
+        elif result.doubts:
+            text = _(
+                "Some values look like slips. No saving is given until they are mended or "
+                "confirmed."
+            )
+        elif result.is_doubted:
             text = _(
                 "By these values the pump beats the best new pump and motor. No saving is given."
             )
+        elif not result.has_reference:
+            text = _(
+                "Pump and motor turn {efficiency} of the electricity into useful work. "
+                "We have no reference for such a pump."
+            ).format(efficiency=percent(result.efficiency))
         elif self.given.is_sewage_pump:
             text = _(
                 "Pump and motor turn {efficiency} of the electricity into useful work. "
@@ -74,14 +97,18 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
                 "Pump and motor turn {efficiency} of the electricity into useful work. "
                 "The best new ones would reach {best}."
             ).format(efficiency=percent(result.efficiency), best=percent(result.best_efficiency))
-        if self._is_doubtful:
+        if result.potential == 0 and (result.e_factor or 0) > result.attainable_e_factor:
+            text += " " + _("That is as good as the best, within what a meter can tell.")
+        if self.has_odd_inputs:
             text += " " + _("Some inputs look wrong: see the warnings before using any figure.")
-        return replace(wording.VERDICTS[result.verdict], text=text)
+        return replace(wording.VERDICTS[result.shown_verdict], text=text)
 
     def figures(self) -> Sequence[Figure]:
         result, currency = self.result, self.given.currency
         if result.e_factor is None:
             return []
+        if result.doubts:
+            return [Figure(_("E-factor"), self._e_factor, note=_("from the doubted values"))]
         e_factor = Figure(
             _("E-factor"),
             self._e_factor,
@@ -132,6 +159,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         notes = [
             Notes(_("Likely causes"), self.worded(wording.LIKELY_CAUSES, result.likely_causes)),
             Notes(_("Reasons for a fine check"), self.worded(wording.REASONS, result.reasons)),
+            Notes(_("Compared with other checks"), self._comparisons()),
         ]
         if result.band_straddles_limit and result.least_certain_measurement:
             measurement: str = result.least_certain_measurement
@@ -144,7 +172,21 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
         notes.append(Notes(_("What was assumed"), self.assumptions()))
+        confirmed = self.worded(wording.CONFIRMED, result.confirmed)
+        notes.append(Notes(_("Confirmed by the engineer"), confirmed))
         return [note for note in notes if note.items]
+
+    def _comparisons(self) -> list[str]:
+        return [
+            str(wording.COMPARISONS[name]).format(
+                now=significant(self.result.specific_energy_kwh_m3),
+                other=significant(other.kwh_m3),
+                date=day(other.measured_on),
+                pump=other.pump,
+            )
+            for name, other in vars(self.comparison).items()
+            if other
+        ]
 
     def assumptions(self) -> Sequence[Text]:
         texts = list(assumptions(self.given, self.result, self.tables.audit_constants))
@@ -157,21 +199,40 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return super().worded(texts, wording.fitted(codes, self.given))
 
     def warnings(self) -> Sequence[Text]:
-        return self.worded(wording.WARNINGS, self.result.warnings)
+        told_elsewhere = set(self.result.confirmed)
+        if not self.result.has_reference and self.given.pump_type != "vortex":
+            told_elsewhere.add("outside_table")
+        codes = [code for code in self.result.warnings if code not in told_elsewhere]
+        return self.worded(wording.WARNINGS, codes)
 
     def next_step(self) -> Text:
         result = self.result
         if result.e_factor is None:
             return _("Measure the power with a meter and repeat the check.")
-        if result.verdict == "check_inputs" or self._is_doubtful:
+        if result.is_doubted or self.has_odd_inputs:
             return _("Check the values named in this report, and measure again where in doubt.")
-        if result.verdict == "ok" and "stages_suspect" in result.warnings:
-            return _("Confirm the number of stages. Until then, do not rely on this verdict.")
+        from_comparison = self._steps_from_comparison()
         if result.verdict == "ok":
-            return _(
+            return " ".join(from_comparison) or _(
                 "Keep the pump in service. Check it again within {years} years, or when the "
                 "network changes."
             ).format(years=self.tables.audit_constants.recheck_years)
+        if result.waits_for_renewal:
+            return " ".join([*from_comparison, *self.worded(wording.NEXT_STEPS, ["at_renewal"])])
+        return " ".join([*from_comparison, *self._steps_to_a_fine_check()])
+
+    def _steps_from_comparison(self) -> list[str]:
+        has_risen, like_pump = self.comparison.last_check, self.comparison.like_pump
+        holds = {
+            "clogging": self.given.is_sewage_pump and (has_risen or like_pump),
+            "has_risen": has_risen,
+            "like_pump": like_pump,
+        }
+        name = like_pump.pump if like_pump else ""
+        return [str(wording.NEXT_STEPS[code]).format(pump=name) for code in codes_that_hold(holds)]
+
+    def _steps_to_a_fine_check(self) -> list[str]:
+        result = self.result
         sentences = [
             _("Commission a fine check of the pump and its system before ordering anything.")
         ]
@@ -183,10 +244,10 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             sentences.append(
                 _("The energy saving alone does not pay for the investment within the pump’s life.")
             )
-        return " ".join(sentences)
+        return sentences
 
     def lead_chart(self) -> Chart | None:
-        if self.given.pump_type == "vortex":  # the scale would call it worth improving
+        if self.result.doubts or not self.result.has_reference:  # the scale would judge it
             return None
         return charts.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
 
@@ -213,8 +274,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return apart_from(e_factor, min(limits, key=lambda limit: abs(limit - e_factor)), 2)
 
     @property
-    def _is_doubtful(self) -> bool:
-        return any(code.endswith(_DOUBTFUL) for code in self.result.warnings)
+    def has_odd_inputs(self) -> bool:
+        return "nameplate_inconsistent" in self.result.warnings and not self.result.doubts
 
     def placeholders(self) -> dict[str, str]:
         return self._placeholders

@@ -10,13 +10,22 @@ from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.audit.warnings import design_power_kw
 from pumpcheck.core.units import PERCENT
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
-from pumpcheck.reports.numbers import apart_from, exact, fixed, percent, significant, with_unit
+from pumpcheck.reports.numbers import (
+    apart_from,
+    exact,
+    fixed,
+    money,
+    percent,
+    significant,
+    with_unit,
+)
 from pumpcheck.reports.report import Verdict
 
 VERDICTS = {
     "ok": Verdict("good", _("No fine check needed")),
     "fine_check": Verdict("warn", _("Fine check recommended")),
     "check_inputs": Verdict("bad", _("Check the inputs")),
+    "not_judged": Verdict("grey", _("Efficiency not judged")),
 }
 
 REASONS = {
@@ -133,6 +142,11 @@ WARNINGS = {
         "and we have no yardstick for "
         "it. The E-factor compares it with a channel impeller. No saving is given."
     ),
+    "below_tables": _(
+        "Our tables have no reference for a pump with a flow of {flow} and a specific speed of "
+        "{specific_speed}. The E-factor understates it, and no saving is given. Check the number "
+        "of stages."
+    ),
     "e_factor_very_low": _(
         "An E-factor of {e_factor} is very low. Check flow, head and power before acting on it."
     ),
@@ -179,6 +193,49 @@ LIKELY_CAUSES = {
     ),
 }
 
+# What the engineer vouches for by confirming a doubt.
+CONFIRMED = {
+    "flow_unit_suspect": _("The flow is {flow}, though the design flow is {design_flow}."),
+    "head_unit_suspect": _("The head is {head}, though the design head is {design_head}."),
+    "power_unit_suspect": _(
+        "The power is {largest_power}, though the nameplate allows {plate_power}."
+    ),
+    "design_unit_suspect": _(
+        "The design point amounts to {design_power}, with a motor of {rated_power}."
+    ),
+    "price_unit_suspect": _("Electricity costs {price}."),
+    "frequency_suspect": _("The motor of {rated_frequency} runs at {frequency}."),
+    "stages_suspect": _("One stage gives a head of {stage_head}."),
+    "power_mismatch": _("The metered {power} is right, though the currents give {cross_check}."),
+    "e_factor_very_low": _("Flow, head and power are right, though they give E = {e_factor}."),
+    "compensation": _("The currents were taken between the capacitors and the motor."),
+    "current_imbalance": _(
+        "The currents are {imbalance} out of balance. Have supply, contacts and windings checked."
+    ),
+}
+
+COMPARISONS = {
+    "last_check": _(
+        "A cubic metre now takes {now} kWh, up from {other} kWh on {date}. That rise is larger "
+        "than the measuring uncertainty."
+    ),
+    "like_pump": _(
+        "{pump} does a like duty with {other} kWh per cubic metre, where this pump takes {now} kWh."
+    ),
+}
+NEXT_STEPS = {
+    "at_renewal": _(
+        "With less than {least_saving} a year at stake, a fine check will not pay. Choose a better "
+        "pump at the next renewal."
+    ),
+    "has_risen": _(
+        "Find out why the pump needs more energy than at its last check: look for wear, a partly "
+        "closed valve or a changed water level."
+    ),
+    "like_pump": _("Let {pump} run first where you can, and find out why this pump needs more."),
+    "clogging": _("Look for clogging first."),
+}
+
 NARROW_THE_BAND = {
     "power_estimated": _("A power meter would narrow it most."),
     "power": _("A more exact power meter would narrow it most."),
@@ -193,6 +250,7 @@ def fitted(codes: Iterable[str], given: AuditInput) -> list[str]:
         "power_meter_needed": ""
         if given.currents_tell_the_power
         else "power_meter_needed_for_motor",
+        "no_reference": "" if given.pump_type == "vortex" else "below_tables",
         "large_motor": "" if given.rated_power_kw else "large_metered_motor",
         "flow_too_high": "" if given.design_flow_l_s else "flow_too_high_no_design",
         "head_too_high": "" if given.design_head_m else "head_too_high_no_design",
@@ -204,7 +262,7 @@ def placeholders(
     given: AuditInput, result: AuditResult, tables: AuditTables, units: TypedUnits = AS_DECLARED
 ) -> dict[str, str]:
     constants = tables.audit_constants
-    excess = (result.e_factor or 1) / result.highest_e_factor
+    excess = (result.e_factor or 1) / result.attainable_e_factor
     rated_kw, rated_input_kw = given.rated_power_kw or 0, result.rated_input_power_kw
     metered_kw = result.electrical_power_kw if result.power_source == "measured" else None
     flow_unit, head_unit = (
@@ -236,10 +294,11 @@ def placeholders(
         "throttled_share": over(
             (given.throttle_loss_m or 0) / result.head_m, constants.throttle_limit_pct
         ),
+        "least_saving": money(constants.least_saving_for_study, given.currency),
         "throttle_limit": stated(constants.throttle_limit_pct, "%"),
         "flow": flow_unit.write(result.flow_l_s, 4),
         "head": head_unit.write(result.head_m, 4),
-        "stage_head": about(result.head_m / given.stages, "m"),
+        "stage_head": about(result.head_m / given.stage_count, "m"),
         "design_flow": _at_speed(flow_unit, given.design_flow_l_s, result.speed_ratio),
         "design_head": _at_speed(head_unit, given.design_head_m, result.speed_ratio**2),
         "design_power": about(design_power_kw(given, tables), "kW"),
@@ -265,7 +324,7 @@ def placeholders(
         "possible_flow": about(result.flow_l_s / excess / flow_unit.size, flow_unit.name),
         "possible_head": about(result.head_m / excess / head_unit.size, head_unit.name),
         "needed_power": about(
-            result.hydraulic_power_kw / result.best_efficiency / result.highest_e_factor, "kW"
+            result.hydraulic_power_kw / result.best_efficiency / result.attainable_e_factor, "kW"
         ),
     }
 

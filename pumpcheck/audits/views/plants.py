@@ -1,10 +1,12 @@
 """Stations and pumps, each with what its audits say."""
 
+import uuid
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import F, Prefetch, Q, QuerySet
 from django.http import FileResponse, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -19,7 +21,7 @@ from pumpcheck.accounts.access import (
 from pumpcheck.audits.models import Audit
 from pumpcheck.audits.portfolio.history import history_chart, history_notes, lives_of
 from pumpcheck.audits.portfolio.station import StationComparison
-from pumpcheck.audits.start import start_audit
+from pumpcheck.audits.start import has_readings, start_audit
 from pumpcheck.audits.status import in_force, in_order_of_measuring, measured_on, status_from
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.values import clean_text
@@ -27,6 +29,7 @@ from pumpcheck.plants.details import grids_of
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
 from pumpcheck.records.overviews import todays_pdf
+from pumpcheck.records.views import to_new_draft
 
 STATIONS_PER_PAGE = 30
 MOST_DRAFTS_SHOWN = 10
@@ -84,11 +87,15 @@ def pump(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def start(request: Request, pk: int) -> HttpResponse:
     found = pump_or_404(request, pk)
-    if "unless_open" in request.POST and (draft := _open_draft(request, found)):
-        text = _("This pump has an open draft, last changed by {name}. Here it is.")
-        messages.success(request, text.format(name=draft.changed_by))
-        return redirect(draft.url("edit"))
-    return redirect(start_audit(found, request.user).url("edit"))
+
+    def open_or_new(key: uuid.UUID) -> Audit:
+        if "unless_open" in request.POST and (draft := _open_draft(request, found)):
+            text = _("This pump has an open draft, last changed by {name}. Here it is.")
+            messages.success(request, text.format(name=draft.changed_by))
+            return draft
+        return start_audit(found, request.user, key)
+
+    return to_new_draft(request, AUDIT, open_or_new)
 
 
 def comparison(request: Request, pk: int) -> HttpResponse:
@@ -109,7 +116,9 @@ def comparison_pdf(request: Request, pk: int) -> FileResponse:
 
 
 def _open_draft(request: Request, pump: Pump) -> Audit | None:
-    return _drafts(request).filter(pump=pump, corrects=None).first()
+    """The one that was last typed into. Failing that, a blank one."""
+    drafts = list(_drafts(request).filter(pump=pump, corrects=None))
+    return next(filter(has_readings, drafts), drafts[0] if drafts else None)
 
 
 def _drafts(request: Request) -> QuerySet[Audit]:

@@ -2,6 +2,7 @@
 
 from pumpcheck.core.audit.best import best_at_duty
 from pumpcheck.core.audit.consumption import consumption_today
+from pumpcheck.core.audit.doubts import doubts_among, without_saving
 from pumpcheck.core.audit.head import pump_head
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import Power, electrical_power
@@ -9,7 +10,12 @@ from pumpcheck.core.audit.readings import measured_flow
 from pumpcheck.core.audit.result import AuditResult, Figures
 from pumpcheck.core.audit.saving import saving_at_best
 from pumpcheck.core.audit.tables import AuditTables
-from pumpcheck.core.audit.verdict import likely_causes, reasons_for_fine_check, verdict_for
+from pumpcheck.core.audit.verdict import (
+    likely_causes,
+    reasons_for_fine_check,
+    verdict_for,
+    waits_for_renewal,
+)
 from pumpcheck.core.audit.warnings import warnings_for
 from pumpcheck.core.fields import assembled, require_valid
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
@@ -23,15 +29,24 @@ def check_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
 
 def check_valid_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
     """For inputs whose ranges and conflicts the caller has just checked."""
-    figures = _figures(inputs, tables)
-    reasons = reasons_for_fine_check(inputs, tables.audit_constants, figures)
+    constants, figures = tables.audit_constants, _figures(inputs, tables)
+    warnings = warnings_for(inputs, tables, figures)
+    raised = doubts_among(warnings, figures, stages_were_stated=inputs.stages is not None)
+    doubts = tuple(code for code in raised if code not in inputs.confirmed)
+    causes = likely_causes(inputs, figures)
+    if doubts or causes:
+        figures = without_saving(figures)
+    reasons = reasons_for_fine_check(inputs, constants, figures)
     return assembled(
         AuditResult,
         figures,
-        verdict=verdict_for(figures.e_factor, reasons, figures.highest_e_factor),
+        verdict=verdict_for(figures, reasons, doubts),
         reasons=reasons,
-        warnings=warnings_for(inputs, tables, figures),
-        likely_causes=likely_causes(inputs, figures),
+        warnings=warnings,
+        likely_causes=causes,
+        doubts=doubts,
+        confirmed=tuple(code for code in raised if code not in doubts),
+        waits_for_renewal=waits_for_renewal(figures, reasons, constants.least_saving_for_study),
     )
 
 
@@ -51,7 +66,7 @@ def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:
         power,
         head_m=head.head_m,
         hydraulic_power_kw=hydraulic_power_kw,
-        best_efficiency=best.best_efficiency,
+        best=best,
     )
     motor_efficiency = _motor_efficiency(inputs, power)
     saving = saving_at_best(inputs, constants, today, best, motor_efficiency=motor_efficiency)

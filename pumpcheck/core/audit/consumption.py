@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from pumpcheck.core.audit.best import Best
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.power import Power
 from pumpcheck.core.audit.readings import measured_flow
@@ -43,7 +44,7 @@ def consumption_today(
     *,
     head_m: float,
     hydraulic_power_kw: float,
-    best_efficiency: float,
+    best: Best,
 ) -> Consumption:
     """Return η = P_hyd / P_el, E = η / η_best and W = P_el · hours, after the Swiss Pumpencheck.
 
@@ -55,7 +56,7 @@ def consumption_today(
         return Consumption()
 
     efficiency = hydraulic_power_kw / power_kw
-    e_factor = efficiency / best_efficiency
+    e_factor = efficiency / best.best_efficiency
     energy_kwh = power_kw * inputs.hours_per_year
     cost = inputs.energy_cost_per_year or energy_kwh * (inputs.price_per_kwh or 0)
     throttled_share = (inputs.throttle_loss_m or 0) / head_m
@@ -87,6 +88,6 @@ def consumption_today(
         e_factor_uncertainty=uncertainty,
         e_factor_low=low,
         e_factor_high=high,
-        band_straddles_limit=inputs.pump_type != "vortex" and low < lowest_good < high,
+        band_straddles_limit=best.has_reference and low < lowest_good < high,
         least_certain_measurement=least_certain,
     )

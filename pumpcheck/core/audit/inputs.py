@@ -27,6 +27,20 @@ PumpType = Literal["clean_water", "sewage", "vortex"]
 MotorType = Literal["induction", "magnet"]
 Renewal = Literal["no", "medium_term", "yes"]
 Upkeep = Literal["low", "medium", "high"]
+# The warnings that withhold every saving until the engineer mends or confirms the value.
+Doubt = Literal[
+    "flow_unit_suspect",
+    "head_unit_suspect",
+    "power_unit_suspect",
+    "design_unit_suspect",
+    "price_unit_suspect",
+    "frequency_suspect",
+    "stages_suspect",
+    "power_mismatch",
+    "e_factor_very_low",
+    "compensation",
+    "current_imbalance",
+]
 
 HIGHEST_MAINS_FREQUENCY_HZ = 60.0
 
@@ -58,7 +72,7 @@ class Nameplate:
     serial_number: Name = ""
     installation: Installation
     pump_type: PumpType = "clean_water"
-    stages: Annotated[int, Limits("", 1, 100)] = 1
+    stages: Annotated[int, Limits("", 1, 100)] | None = None
     design_flow_l_s: Flow | None = None
     design_head_m: Head | None = None
     rated_power_kw: Power | None = None
@@ -70,6 +84,11 @@ class Nameplate:
     rated_frequency_hz: Annotated[float, Limits("Hz", 16, 400)] | None = None
     motor_type: MotorType = "induction"
     phases: Annotated[int, Limits("", 1, 3)] = 3
+
+    @property
+    def stage_count(self) -> int:
+        """Where the stages were not stated, the pump is taken to have one."""
+        return self.stages or 1
 
     @property
     def is_sewage_pump(self) -> bool:
@@ -158,6 +177,11 @@ class AuditInput(Nameplate):
     network_change_note: Note = ""
     notes: Note = ""
     recommendation: Annotated[str, MaxLength(600)] = ""
+    confirmed: tuple[Doubt, ...] = ()
+
+    @property
+    def is_in_a_well(self) -> bool:
+        return self.installation != "dry" or bool(self.riser_loss_m)
 
     @property
     def currents_a(self) -> tuple[float, ...]:

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pumpcheck.core.audit.comparison import SAME_DUTY_HEAD_RATIO, performance_of
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import AuditResult
 from pumpcheck.core.units import HOURS_PER_YEAR, M3_H_PER_L_S
 
-# Pumps whose needed heads differ by more may well serve other zones. An assumption.
-SAME_DUTY_HEAD_RATIO = 1.15
 # An hour a week keeps a standby pump ready and its water fresh. An assumption.
 STANDBY_HOURS = 52.0
 
@@ -58,17 +57,18 @@ class Order:
 
 
 def measured_pump(name: str, inputs: AuditInput, result: AuditResult) -> MeasuredPump | None:
-    """None where the readings are in doubt. Results of release 1.0.0 lack the flow."""
-    if not result.is_plausible or result.specific_energy_kwh_m3 is None:
+    """None where the readings are doubted."""
+    measured = performance_of(inputs, result)
+    if measured is None:
         return None
     return MeasuredPump(
         name=name,
-        flow_m3_h=(result.flow_l_s or inputs.flow_l_s or 0) * M3_H_PER_L_S,
-        needed_head_m=result.head_m - (inputs.throttle_loss_m or 0),
-        kwh_m3=result.specific_energy_kwh_m3,
-        uncertainty=result.specific_energy_uncertainty,
+        flow_m3_h=measured.flow_l_s * M3_H_PER_L_S,
+        needed_head_m=measured.needed_head_m,
+        kwh_m3=measured.kwh_m3,
+        uncertainty=measured.uncertainty,
         hours=inputs.hours_per_year,
-        is_sewage_pump=inputs.is_sewage_pump,
+        is_sewage_pump=measured.is_sewage_pump,
     )
 
 

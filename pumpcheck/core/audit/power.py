@@ -9,7 +9,7 @@ from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.motor import modelled_load, rated_input_power_kw
 from pumpcheck.core.audit.motor import speed_ratio as speed_ratio
 from pumpcheck.core.audit.readings import PowerMeter, metered_power
-from pumpcheck.core.audit.tables import METHOD_CONSTANTS, AuditConstants
+from pumpcheck.core.audit.tables import AuditConstants
 from pumpcheck.core.fields import assembled
 from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import PERCENT
@@ -89,9 +89,8 @@ def cross_check_load_ratio(*, current_ratio: float, rated_power_factor: float) -
 _UNKNOWN = Power(rated_input_power_kw=None)
 
 
-def electrical_power(inputs: AuditInput, constants: AuditConstants | None = None) -> Power:
+def electrical_power(inputs: AuditInput, constants: AuditConstants) -> Power:
     """Take the meter's power, else Tanner's where the model confirms it, else the model's."""
-    constants = constants or METHOD_CONSTANTS
     power = _estimates(inputs, _currents(inputs))
     model_kw, tanner_kw = power.cross_check_power_kw, power.tanner_power_kw
 

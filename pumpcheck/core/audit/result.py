@@ -30,11 +30,26 @@ class AuditResult(Figures):
     reasons: tuple[str, ...]
     warnings: tuple[str, ...]
     likely_causes: tuple[str, ...]
+    # The doubts that stand, and those that the engineer has confirmed.
+    doubts: tuple[str, ...] = ()
+    confirmed: tuple[str, ...] = ()
+    # Too little is at stake for a study to pay.
+    waits_for_renewal: bool = False
+
+    @property
+    def is_doubted(self) -> bool:
+        """Such a check has no saving, starts no study, and enters no total or trend."""
+        return self.verdict == "check_inputs"
+
+    @property
+    def shown_verdict(self) -> str:
+        """A pump for which we have no reference has not passed."""
+        return "not_judged" if self.verdict == "ok" and not self.has_reference else self.verdict
 
     @property
     def is_plausible(self) -> bool:
         """There is an efficiency, and a pump could have it."""
-        return self.efficiency is not None and self.verdict != "check_inputs"
+        return self.efficiency is not None and not self.is_doubted
 
     @property
     def specific_energy_uncertainty(self) -> float:

@@ -16,7 +16,7 @@ from pumpcheck.core.units import PERCENT
 
 @dataclass(frozen=True, kw_only=True)
 class Saving:
-    """All None where the power is unknown or implausibly low, and for a vortex pump."""
+    """All None where the power is unknown, the readings are doubted, or we have no reference."""
 
     potential: float | None = None
     best_energy_kwh_a: float | None = None
@@ -56,7 +56,7 @@ def saving_at_best(
     e_factor, energy_kwh, cost = today.e_factor, today.energy_kwh_a, today.cost_a
     if e_factor is None or energy_kwh is None or cost is None:
         return Saving()
-    if inputs.pump_type == "vortex" or exceeds(e_factor / best.highest_e_factor, 1):
+    if not best.has_reference or exceeds(e_factor / best.highest_e_factor, 1):
         return Saving()
 
     best_share = min(e_factor, 1.0)

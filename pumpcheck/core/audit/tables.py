@@ -9,12 +9,14 @@ from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 from pumpcheck.core.fields import Limits, names_of
+from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.water import Water
 
 Efficiency = Annotated[float, Limits("", 0.01, 1)]
 MotorPower = Annotated[float, Limits("kW", 0.01, 100_000)]
 Share = Annotated[float, Limits("%", 0, 100)]
 
+LEAST_SAVING_FOR_STUDY = 500.0
 
 # Asked for several times with each pump, and the same each time.
 _water = functools.lru_cache(maxsize=8)(Water)
@@ -80,29 +82,13 @@ class AuditConstants:
     water_meter_uncertainty_pct: Share = 2.0
     energy_meter_uncertainty_pct: Share = 2.0
     stopwatch_uncertainty_s: Annotated[float, Limits("s", 0, 60)] = 0.5
+    # How far E may lie above 1 before the readings are doubted. The Pumpencheck's own rule is 0.
+    e_factor_tolerance_pct: Annotated[float, Limits("%", 0, 20)] = 4.0
+    least_saving_for_study: Annotated[float, Limits("¤/a", 0, 1e6)] = LEAST_SAVING_FOR_STUDY
 
     @property
     def water(self) -> Water:
         return _water(self.density_kg_m3, self.gravity_m_s2)
-
-
-# For callers with no tables at hand. The product always passes its active ones.
-METHOD_CONSTANTS = AuditConstants(
-    gravity_m_s2=9.81,
-    density_kg_m3=1000,
-    potential_limit_pct=10,
-    deviation_limit_pct=20,
-    large_motor_kw=375,
-    imbalance_limit_pct=10,
-    pump_life_years=15,
-    recheck_years=5,
-    discount_rate_pct=3,
-    co2_kg_kwh=0.1,
-    flow_uncertainty_pct=3,
-    head_uncertainty_pct=2,
-    metered_power_uncertainty_pct=1,
-    estimated_power_uncertainty_pct=8,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +99,8 @@ class AuditTables:
     motor_dry: tuple[DryMotorRow, ...]
     motor_submersible: tuple[SubmersibleMotorRow, ...]
     audit_constants: AuditConstants
-    sewage_factor: tuple[SizeFactorRow, ...] = ()
+    sewage_factor: tuple[SizeFactorRow, ...]
+    multistage_factor: tuple[SizeFactorRow, ...]
 
 
 def look_up(rows: Sequence[Any], column: str, at: float) -> float:
@@ -130,6 +117,10 @@ def look_up(rows: Sequence[Any], column: str, at: float) -> float:
 def covers(rows: Sequence[Any], at: float) -> bool:
     key = _first_column(rows[0].__class__)
     return key(rows[0]) <= at <= key(rows[-1])
+
+
+def is_below(rows: Sequence[Any], at: float) -> bool:
+    return exceeds(_first_column(rows[0].__class__)(rows[0]), at)
 
 
 @functools.cache

@@ -1,5 +1,7 @@
 """Whether the pump needs a fine check, and why."""
 
+from collections.abc import Sequence
+
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.result import Figures, Verdict
 from pumpcheck.core.audit.tables import AuditConstants
@@ -32,20 +34,28 @@ def reasons_for_fine_check(
     return codes_that_hold(holds)
 
 
-def verdict_for(e_factor: float | None, reasons: tuple[str, ...], highest: float = 1.0) -> Verdict:
-    """`highest` is the largest E-factor that true readings can give."""
-    if e_factor is not None and exceeds(e_factor / highest, 1):
+def verdict_for(figures: Figures, reasons: Sequence[str], doubts: Sequence[str]) -> Verdict:
+    if doubts or _beats_the_best(figures):
         return "check_inputs"
     if reasons:
         return "fine_check"
-    return "check_inputs" if e_factor is None else "ok"
+    return "check_inputs" if figures.e_factor is None else "ok"
+
+
+def waits_for_renewal(figures: Figures, reasons: tuple[str, ...], least_saving: float) -> bool:
+    """A study will not pay where the potential is its only reason, and little money is at stake."""
+    return reasons == ("potential",) and exceeds(least_saving, figures.saving_cost_a or 0)
+
+
+def _beats_the_best(figures: Figures) -> bool:
+    return exceeds((figures.e_factor or 0) / figures.highest_e_factor, 1)
 
 
 def likely_causes(inputs: AuditInput, figures: Figures) -> tuple[str, ...]:
     """Name what could have put E above its limit, the likeliest first."""
-    excess = (figures.e_factor or 0) / figures.highest_e_factor
-    if not exceeds(excess, 1):
+    if not _beats_the_best(figures):
         return ()
+    excess = (figures.e_factor or 0) / figures.attainable_e_factor
     causes = ["excellent_pump"] if excess <= EXCELLENT_E_FACTOR else []
     if figures.power_is_estimated and inputs.compensated:
         causes.append("current_before_capacitors")

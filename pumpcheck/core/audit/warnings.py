@@ -90,7 +90,7 @@ def _nameplate_warnings(inputs: AuditInput, figures: Figures) -> dict[str, bool]
         "nameplate_inconsistent": _is_inconsistent(inputs, figures),
         "speed_unusual": inputs.motor_type == "induction" and not 0 <= slip <= LARGEST_SLIP,
         "frequency_suspect": exceeds(figures.speed_ratio, HIGHEST_SPEED_RATIO),
-        "stages_suspect": exceeds(figures.head_m / inputs.stages, HIGHEST_STAGE_HEAD_M),
+        "stages_suspect": exceeds(figures.head_m / inputs.stage_count, HIGHEST_STAGE_HEAD_M),
         "design_point_unknown": inputs.design_flow_l_s is None or inputs.design_head_m is None,
     }
 
@@ -108,13 +108,17 @@ def _is_inconsistent(inputs: AuditInput, figures: Figures) -> bool:
 def _reference_warnings(
     inputs: AuditInput, tables: AuditTables, figures: Figures
 ) -> dict[str, bool]:
-    by_flow = [tables.size_factor, *([tables.sewage_factor] if inputs.is_sewage_pump else [])]
+    flow_l_s = figures.flow_l_s
+    is_flow_covered = covers(tables.size_factor, flow_l_s)
+    if inputs.is_sewage_pump:
+        is_flow_covered &= covers(tables.sewage_factor, flow_l_s)
+    elif figures.multistage_factor:
+        is_flow_covered |= covers(tables.multistage_factor, flow_l_s)
     return {
-        "no_reference": inputs.pump_type == "vortex",
+        "no_reference": not figures.has_reference,
         "e_factor_very_low": (figures.e_factor or 1) < LOWEST_CREDIBLE_E_FACTOR,
         "outside_table": not (
-            covers(tables.hydraulic_efficiency, figures.specific_speed)
-            and all(covers(table, figures.flow_l_s) for table in by_flow)
+            is_flow_covered and covers(tables.hydraulic_efficiency, figures.specific_speed)
         ),
     }
 

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from pumpcheck.core.audit.best import best_motor_efficiency, specific_speed
-from pumpcheck.core.audit.tables import look_up
+from pumpcheck.core.audit.best import best_motor_efficiency, best_pump
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.pump_study import shape
 from pumpcheck.core.pump_study.inputs import MeasureInput
 from pumpcheck.core.pump_study.plant import Plant, Setup
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.units import LITRES_PER_M3, PERCENT
+from pumpcheck.core.units import PERCENT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,19 +73,13 @@ def offered_pump(plant: Plant, measure: MeasureInput, sheet: Pump) -> Pump:
 
 def _best_pump_efficiency(setup: Setup, flow_l_s: float, head_m: float) -> float:
     """The coarse check's best pump, at another duty but with today's speed and stages."""
-    tables, plate = setup.tables, setup.given.audit
-    n_q = specific_speed(
+    return best_pump(
+        setup.given.audit,
+        setup.tables,
         speed_rpm=setup.audit.speed_rpm,
-        flow_m3_s=flow_l_s / LITRES_PER_M3,
-        stage_head_m=head_m / plate.stages,
-    )
-    sewage_factor = look_up(tables.sewage_factor, "factor", flow_l_s) if plate.is_sewage_pump else 1
-    return (
-        look_up(tables.hydraulic_efficiency, "efficiency", n_q)
-        * look_up(tables.size_factor, "factor", flow_l_s)
-        * setup.audit.stage_factor
-        * sewage_factor
-    )
+        flow_l_s=flow_l_s,
+        head_m=head_m,
+    ).efficiency
 
 
 def _new_motor_efficiency(setup: Setup, measure: MeasureInput, shaft_power_kw: float) -> float:

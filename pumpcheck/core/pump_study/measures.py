@@ -72,7 +72,7 @@ def obstacle_to(plant: Plant, measure: MeasureInput) -> Fault | None:
     ):
         return "motor_oversized"
     is_stated = measure.curve or measure.pump_efficiency_pct
-    if "new_pump" in changes and plate.pump_type == "vortex" and not is_stated:
+    if "new_pump" in changes and not (setup.audit.has_reference or is_stated):
         return "no_reference"
     return None
 

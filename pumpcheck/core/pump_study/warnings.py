@@ -13,8 +13,6 @@ HIGHEST_RADIAL_SPECIFIC_SPEED = 100.0
 USUAL_HEAD_FACTORS = (0.8, 1.05)
 USUAL_POWER_FACTORS = (0.9, 1.25)
 LARGEST_HOURS_GAP = 0.1
-# With one of these the coarse check may be off by a factor.
-_DOUBTFUL = ("_suspect", "nameplate_inconsistent", "e_factor_very_low", "power_mismatch")
 
 
 def study_warnings(plant: Plant, today: tuple[Duty, ...]) -> tuple[str, ...]:
@@ -28,7 +26,7 @@ def study_warnings(plant: Plant, today: tuple[Duty, ...]) -> tuple[str, ...]:
     is_power_usual = USUAL_POWER_FACTORS[0] <= plant.power_factor <= USUAL_POWER_FACTORS[1]
     hours = sum(duty.hours_per_year for duty in today)
     holds = {
-        "audit_doubtful": any(code.endswith(_DOUBTFUL) for code in setup.audit.warnings),
+        "audit_doubtful": "nameplate_inconsistent" in setup.audit.warnings,
         "outside_shape": is_assumed and (is_outside or design_is_unusable),
         "outside_curve": not is_assumed and is_outside,
         "curve_unusual": not is_assumed and not (is_head_usual and is_power_usual),

@@ -27,7 +27,9 @@ _LEAST_ROWS_FOR_PANDAS = 50_000
 _UNIX_TIME = re.compile(r"(1\d{9})(\d{3})?(\.0+)?")
 
 
-def read_seconds(cells: Sequence[Any], day_first: bool | None) -> tuple[Array, bool]:
+def read_seconds(
+    cells: Sequence[Any], day_first: bool | None, counts_from_1904: bool = False
+) -> tuple[Array, bool]:
     """Return seconds since 1970, or NaN, and whether they are true ones and not a clock's."""
     if _UNIX_TIME.fullmatch(str(cells[0])):
         stamps = (_UNIX_TIME.fullmatch(str(cell)) for cell in cells)
@@ -38,6 +40,7 @@ def read_seconds(cells: Sequence[Any], day_first: bool | None) -> tuple[Array, b
     moments = read_moments(
         cells if is_whole else [cells[row] for row in others],
         day_first=day_first if is_whole else True,
+        counts_from_1904=counts_from_1904,
     )
     # Exports write the year 1 or 9999 for "no time", where the calendar has no room for a zone.
     known = {

@@ -105,7 +105,7 @@ def time_axis(
             for day, time in zip(days, times, strict=True)
         ]
     try:
-        seconds, is_true = read_seconds(cells, day_first)
+        seconds, is_true = read_seconds(cells, day_first, columns[0].counts_from_1904)
     except AmbiguousDatesError as error:
         message = _(
             "“{text}” may have the day or the month first, and the other rows do not tell. Say "

@@ -68,9 +68,7 @@ def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
     head = max(heads, key=lambda head: (head.known_titles, head.width))
     titles, units = _titles_and_units(head)
     remarks: list[int] = []
-    sheet = sheet_from(
-        titles, _body(head, len(titles), remarks), is_text=head.grid.is_text, most_rows=most_rows
-    )
+    sheet = sheet_from(titles, _body(head, len(titles), remarks), head.grid, most_rows=most_rows)
     if not sheet.row_numbers:
         raise FileError(_("The table has a header but no rows."))
     columns = [_with_unit(column, units[column.index], head) for column in sheet.columns]

@@ -41,6 +41,7 @@ LONGEST_MOMENT = 80
 # Spreadsheets count days from here. The range is 1954 to 2091.
 _SERIAL_START = datetime(1899, 12, 30)
 _SERIALS = (20_000, 70_000)
+_DAYS_UNTIL_1904 = (datetime(1904, 1, 1) - _SERIAL_START).days
 
 
 class AmbiguousDatesError(ValueError):
@@ -50,12 +51,14 @@ class AmbiguousDatesError(ValueError):
         self.index = index
 
 
-def read_moments(cells: Sequence[Any], *, day_first: bool | None = None) -> list[datetime | None]:
+def read_moments(
+    cells: Sequence[Any], *, day_first: bool | None = None, counts_from_1904: bool = False
+) -> list[datetime | None]:
     """Return None for each cell that is no date. Dotted dates always have the day first."""
     if day_first is None:
         day_first = day_order(cells) is not False
     return [
-        _from_text(match, day_first) if match else _from_value(cell)
+        _from_text(match, day_first) if match else _from_value(cell, counts_from_1904)
         for cell, match in zip(cells, _matches(cells), strict=True)
     ]
 
@@ -135,7 +138,7 @@ def _zone(text: str | None) -> timezone | None:
     return timezone(-offset if text[0] == "-" else offset)
 
 
-def _from_value(cell: Any) -> datetime | None:
+def _from_value(cell: Any, counts_from_1904: bool) -> datetime | None:
     if isinstance(cell, datetime):
         return cell
     if isinstance(cell, date):
@@ -144,6 +147,7 @@ def _from_value(cell: Any) -> datetime | None:
         serial = float(str(cell).replace(",", "."))
     except ValueError:
         return None
+    serial += _DAYS_UNTIL_1904 if counts_from_1904 else 0
     if not _SERIALS[0] < serial < _SERIALS[1]:
         return None
     return _SERIAL_START + timedelta(seconds=round(serial * 86_400))

@@ -27,6 +27,11 @@ LONGEST_UNPACKING_S = 30
 DITTO = "\N{DITTO MARK}"
 
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+# The record Date1904 of an .xls, when it is set, and the start of the record that follows it.
+_XLS_COUNTS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+_WEB_PAGE_OR_XML = re.compile(
+    r"\s*(?:<(?:[!?]|html|head|body|meta|style|table|div|workbook)|MIME-Version:)", re.IGNORECASE
+)
 
 # A row's number as its user sees it, and its cells.
 Rows = Iterator[tuple[int, list[Any]]]
@@ -37,6 +42,8 @@ class ErrorCell:
     """A cell such as #DIV/0!, which must not pass for an empty one."""
 
     address: str
+    # A formula, as a script writes it, that no spreadsheet program has worked out yet.
+    lacks_result: bool = False
 
     def __str__(self) -> str:
         return "#"
@@ -52,6 +59,7 @@ class Grid:
     # Counted from 0. None where the format does not tell these, nor its error cells.
     hidden_rows: Collection[int] | None = ()
     is_turned: bool = False
+    counts_from_1904: bool = False
 
 
 def grids_in(content: bytes) -> list[Grid]:
@@ -65,6 +73,13 @@ def grids_in(content: bytes) -> list[Grid]:
     text = decode(content).rstrip("\x1a")
     if not text.strip():
         raise FileError(_("The file is empty."))
+    if _WEB_PAGE_OR_XML.match(text):
+        raise FileError(
+            _(
+                "This file is a web page or XML, whatever its name says. Open it in a spreadsheet "
+                "program, and save it as XLSX or CSV."
+            )
+        )
     return [Grid(partial(_text_rows, text, delimiter), is_text=True) for delimiter in DELIMITERS]
 
 
@@ -109,9 +124,11 @@ def _worksheets(content: bytes) -> list[Grid]:
     for sheet in sheets:
         markup = markups.get(sheet["name"], Markup())
         cells = sheet["cells"]
-        for row, column in markup.errors:
-            if 0 <= row < len(cells) and 0 <= column < len(cells[row]):
-                cells[row][column] = ErrorCell(f"{column_letters(column + 1)}{row + 1}")
+        for places, lacks_result in ((markup.errors, False), (markup.bare_formulas, True)):
+            for row, column in places:
+                if 0 <= row < len(cells) and 0 <= column < len(cells[row]):
+                    address = f"{column_letters(column + 1)}{row + 1}"
+                    cells[row][column] = ErrorCell(address, lacks_result)
         grids.append(
             Grid(
                 partial(enumerate, cells, 1),
@@ -120,6 +137,9 @@ def _worksheets(content: bytes) -> list[Grid]:
                 is_hidden=sheet["is_hidden"],
                 merged=sheet["merged"] or markup.merged,
                 hidden_rows=None if is_old else markup.hidden_rows,
+                counts_from_1904=(
+                    _XLS_COUNTS_FROM_1904 in content if is_old else markup.counts_from_1904
+                ),
             )
         )
     return grids

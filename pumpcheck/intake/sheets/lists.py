@@ -129,7 +129,7 @@ def _tables_in(
         )
         _mark_merged(body, merged_down)
         _pad_remarks(body, len(titles))
-        sheet = sheet_from(titles, body, is_text=grid.is_text, most_rows=most_rows)
+        sheet = sheet_from(titles, body, grid, most_rows=most_rows)
         table = Table(
             replace(_with_own_titles(sheet, groups), is_turned=grid.is_turned),
             grid.name,

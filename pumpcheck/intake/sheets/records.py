@@ -62,10 +62,13 @@ class Records:
     # What was decided or left out. Whoever reads a file must show these.
     notes: list[str] = field(default_factory=list)
     is_turned: bool = False
+    # By field, for naming a column that the file lacks.
+    labels: Mapping[str, Text] = field(default_factory=dict)
 
     def error(self, row: int, problem: Problem, texts: Mapping[str, Text] = {}) -> str:
         column = self.columns.get(problem.field)
-        place = place_of(row, column.title if column else problem.field, is_turned=self.is_turned)
+        title = column.title if column else str(self.labels.get(problem.field, problem.field))
+        place = place_of(row, title, is_turned=self.is_turned)
         return f"{place}: {explain(problem, texts)}"
 
 
@@ -81,6 +84,7 @@ def read_records(
     sheet = read_sheet(content, lambda text: bool(titles.find(text)), most_rows=most_rows)
     found = [(column, titles.find(column.title)) for column in sheet.columns]
     records = records_of(sheet, [(column, *match) for column, match in found if match])
+    records.labels = {target.declared.name: target.label.text for target in wanted}
     unknown = [c for c, match in found if not match and word_key(c.name) not in skipped_keys]
     note_unknown(records, [column.title for column in unknown], titles.nearest)
     return records
@@ -176,7 +180,7 @@ def _note_currencies(records: Records, cells: list[Any], currencies: list[str]) 
 
 def _dates(records: Records, column: Column, cells: list[Any]) -> list[Any]:
     try:
-        moments = read_moments(cells)
+        moments = read_moments(cells, counts_from_1904=column.counts_from_1904)
     except AmbiguousDatesError as error:
         message = _(
             "In row {row}, column “{column}”, “{text}” may have the day or the month first, and "

@@ -36,6 +36,8 @@ class Column:
     # What stands above the title, and in a row of units below it.
     group: str = ""
     row_unit: str = ""
+    # How its workbook numbers the days.
+    counts_from_1904: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def read_sheet(
     if check_header:
         check_header(header)
     body = ((number, row) for number, row in rows if row != header)
-    sheet = sheet_from(list(map(title_in, header)), body, is_text=grid.is_text, most_rows=most_rows)
+    sheet = sheet_from(list(map(title_in, header)), body, grid, most_rows=most_rows)
     if not sheet.row_numbers:
         raise FileError(_("The table has a header but no rows."))
     for column in sheet.columns:
@@ -86,7 +88,7 @@ def read_sheet(
 
 
 def sheet_from(
-    titles: list[str], rows: Iterable[tuple[int, list[Any]]], *, is_text: bool, most_rows: int
+    titles: list[str], rows: Iterable[tuple[int, list[Any]]], grid: Grid, *, most_rows: int
 ) -> Sheet:
     if len(titles) > MOST_COLUMNS:
         raise FileError(_("The table has more than {most} columns.").format(most=MOST_COLUMNS))
@@ -95,7 +97,7 @@ def sheet_from(
     body: list[list[Any]] = []
     cells: list[Any]
     for number, row in rows:
-        if is_text:
+        if grid.is_text:
             cells = list(map(str.strip, row))
         else:
             cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
@@ -119,8 +121,10 @@ def sheet_from(
         name, own_unit = split_title(title)
         cells = list(map(itemgetter(index), body))
         if title or any(cell != "" for cell in cells):
-            columns.append(Column(title, name, own_unit or unit, cells, index, row_unit=unit))
-    return Sheet(columns, numbers, is_text)
+            columns.append(
+                Column(title, name, own_unit or unit, cells, index, "", unit, grid.counts_from_1904)
+            )
+    return Sheet(columns, numbers, grid.is_text)
 
 
 def refuse_more_rows(rows: int, most: int) -> None:
@@ -134,6 +138,11 @@ def refuse_unreadable(sheet: Sheet, column: Column) -> None:
     for cell in dict.fromkeys(column.cells):
         if type(cell) is ErrorCell:
             message = _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it.")
+            if cell.lacks_result:
+                message = _(
+                    "Cell {cell} holds a formula with no stored result. Open the file in a "
+                    "spreadsheet program and save it again."
+                )
             raise FileError(message.format(cell=cell.address))
         if type(cell) is str and len(cell) > LONGEST_CELL:
             message = _("The cell in {place} is too long: it has {count} characters.")

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,6 +15,7 @@ from django.views.decorators.http import require_POST
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.day_field import DayField
+from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.plan import deciding, editing, grids
@@ -96,26 +96,20 @@ def decide(request: Request, pk: int) -> HttpResponse:
 def edit(request: Request, pk: int) -> HttpResponse:
     """Open to managers too, who get the planning fields alone."""
     measure = measure_or_404(request, pk)
-    with transaction.atomic():
-        if request.method == "POST" and not request.htmx:
-            deciding.lock(measure)
+    with locked_for_saving(request, measure.utility), locked_for_saving(request, measure):
         form = _form(request, measure)
-        version = measure.changed_at.isoformat()
-        if request.method == "POST" and not request.htmx and form.inputs:
-            if request.POST.get("seen") == version:
-                editing.fill_in(measure, form)
-                measure.save_by(request.user)
-                return redirect(measure)
-            messages.error(
-                request,
-                _(
-                    "Someone else has changed this measure meanwhile. Save again to replace their "
-                    "change."
-                ),
-            )
+        as_stored = editing.entries_of(measure, form.layout)
+        guard = EditGuard(
+            request,
+            stored_entries(editing.measure_form(measure, form.layout, as_stored, insist=False)),
+        )
+        if request.method == "POST" and not request.htmx and form.inputs and guard.allows_saving():
+            editing.fill_in(measure, form)
+            measure.save_by(request.user)
+            return redirect(measure)
     context = {
         "title": measure,
-        "seen": version,
+        "guard": guard,
         "breadcrumbs": _breadcrumbs(measure),
         "back": measure.get_absolute_url(),
     }

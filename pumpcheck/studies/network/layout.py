@@ -76,7 +76,7 @@ def _model() -> list[Section]:
                 max_level_m=_("Highest level"),
             ),
             8,
-            when={"task": "schedule|fit|solve"},
+            when={"task": "control|schedule|fit|solve"},
         ),
         Table(
             "nodes",

@@ -25,6 +25,7 @@ from pumpcheck.tables.models import TableVersion
 @transaction.atomic
 def hand_over(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
     study = record_or_404(request, tool, pk)
+    drafts.lock(study)  # so that a second tap finds the draft of the first
     calculation = (
         tool.frozen(study)
         if study.is_issued

@@ -11,7 +11,7 @@ import msgspec
 from django.utils.translation import gettext as _
 
 from pumpcheck.audits.exchange.checking import CheckedRow, check_row
-from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, read_pumps
+from pumpcheck.audits.exchange.columns import WANTED, read_pumps
 from pumpcheck.audits.exchange.meanings import title_key
 from pumpcheck.audits.exchange.pump_list import Said
 from pumpcheck.audits.layout import PROBLEM_TEXTS
@@ -130,13 +130,12 @@ class Command(CalculatingCommand):
         return calculations
 
     def _meanings(self) -> dict[str, str]:
-        known = {column.declared.name: column for column in (*COLUMNS, *DETAIL_COLUMNS)}
         meanings = {}
         for option in self.options["column"]:
             title, _sign, meaning = option.rpartition("=")
             name = meaning.partition(":")[0]
-            if name and name not in known:
-                self.refuse([f"--column {option}: {explain(unknown_key(name, known))}"])
+            if name and name not in WANTED:
+                self.refuse([f"--column {option}: {explain(unknown_key(name, WANTED))}"])
             meanings[title_key(title)] = meaning
         return meanings
 
@@ -183,6 +182,8 @@ def _pump_object(pump: CheckedRow) -> dict[str, Any]:
         "reasons": [],
         "warnings": ["no_readings"],
         "likely_causes": [],
+        "doubts": [],
+        "confirmed": [],
         "nameplate": pump.nameplate,
         **pump.details,
     }
