@@ -88,7 +88,11 @@ def first_entries(pump: Pump) -> Entries:
     values = pump.nameplate | carried | {"measured_on": timezone.localdate()}
     # The switches stand as they did, so that the form asks for the same kind of readings.
     as_last_time = entries_for(LAYOUT, last | carried)
-    switches = {name: text for name, text in as_last_time.items() if LAYOUT.is_switch(name)}
+    switches = {
+        name: text
+        for name, text in as_last_time.items()
+        if name in LAYOUT.labels and LAYOUT.is_switch(name)
+    }
     return entries_for(LAYOUT, values, pump.units) | switches
 
 

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 # A point of a curve may leave the line through its neighbours by this share of its value,
 SCATTER = 0.02
 SCATTER_AT_ENDS = 0.04
+# more below its start, since efficiencies fall off steeply towards the smallest sizes,
+SCATTER_BELOW_THE_START = 0.09
 # and by half of their difference, but at most this share, since a steep curve may bend.
 BEND = 0.06
 # Values that form no curve may differ from the next by less than this factor.
 LEAP = 4
 # Keys thin out towards the ends of a table. A slipped decimal point still leaps further.
-KEY_LEAP = 6
+KEY_LEAP = 7
 MOST_FOUND = 10
 # Among fewer, nothing tells which one is odd.
 LEAST_ROWS = 4
@@ -83,6 +85,8 @@ def _misses(curve: list[Point]) -> list[tuple[float, float]]:
         low, high = sorted((on_line, near if index in ends else on_line))
         miss = max(low - value, value - high, 0)
         scatter = SCATTER_AT_ENDS if index in ends else SCATTER
+        if index == 0 and value < low:
+            scatter = SCATTER_BELOW_THE_START
         allowed = scatter * abs(on_line) + min(abs(far - near) / 2, BEND * abs(on_line))
         misses.append((abs(value - on_line), max(miss - allowed, 0)))
     return misses

@@ -49,7 +49,7 @@ def _renew_defaults() -> None:
     if not outdated:
         return
     renewed = copy_version(active, None)
-    for table in Table.objects.filter(source="", version__is_frozen=False, key__in=outdated):
+    for table in renewed.tables.filter(key__in=outdated):
         table.content = table.definition.default_content()
         table.save()
     activate(renewed, seen=fingerprint(*renewed.tables.all()))

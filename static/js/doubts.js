@@ -108,9 +108,10 @@
   // One box for each field. Two doubts often have one cause.
   function boxesFor(result, values, units) {
     const boxes = new Map();
+    const offers = (result.doubts ?? []).map((code) => likelyValue(code, values, result)).filter(Boolean);
     for (const code of [...(result.doubts ?? []), ...(result.confirmed ?? [])]) {
       const isOpen = result.doubts.includes(code);
-      const offer = isOpen ? likelyValue(code, values, result) : undefined;
+      const offer = isOpen ? offers.find(({ after }) => !after.doubts.includes(code)) : undefined;
       const name = offer?.input.name ?? fieldOf(code, values);
       const key = `${name} ${isOpen}`;
       if (!boxes.has(key)) boxes.set(key, { name, isOpen, offer, codes: [], texts: [] });

@@ -61,9 +61,7 @@ async function forgetServersData() {
 
 // Says that a form did not reach the server. The page stays as it is, with all that was typed.
 function showNothingSaved() {
-  const notice = document.getElementById("nothing-saved");
-  notice.hidden = false;
-  notice.scrollIntoView({ block: "center" });
+  document.getElementById("nothing-saved").hidden = false;
   document.querySelectorAll("[aria-busy]").forEach((button) => button.removeAttribute("aria-busy"));
   lastSubmit = {};
 }

@@ -91,30 +91,44 @@ SAMPLES = {
         [("Stufenpumpwerk Rüti", "P1", WORN["e_factor"], WORN["saving_cost_a"])],
         "“Hilfe”",
     ),
+    "register-gis.csv": (
+        [("Mill Lane", name, None, None) for name in ("LS1-A", "LS1-B")],
+        "“OBJECTID”",
+    ),
+    "register-hp.csv": ([("Mill Lane", "A", None, None)], ""),
+    "register-vfd-yes.csv": ([("Mill Lane", name, None, None) for name in "AB"], ""),
+    "register-zeros.csv": ([("Mill Lane", name, None, None) for name in "AB"], "0 was read as"),
+    "serial-1904.xlsx": ([pump_with("Werk Ost", "P1", 30, 34, measured_power_kw=20.5)], ""),
+}
+# By file: the cause that the user must be told.
+REFUSED_SAMPLES = {
+    "formula-no-value.xlsx": "Cell S2 holds a formula with no stored result",
+    "hours-a-day-french.csv": "may hold hours a day or hours a year",
+    "html-table.xls": "is a web page",
 }
 
 
 def assert_pumps(found, expected):
     for pump, right in zip(found, expected, strict=True):
         assert pump[:2] == right[:2]
-        assert pump[2:] == (pytest.approx(right[2:], rel=1e-4) if right[2] else right[2:])
+        assert list(pump[2:]) == [value and pytest.approx(value, rel=1e-4) for value in right[2:]]
 
 
 class ImportPage:
     def __init__(self, client, user, utility):
         self.client, self.user, self.utility = client, user, utility
 
-    def upload(self, content):
+    def upload(self, content, day="2025-06-01"):
         self.content = content.encode() if isinstance(content, str) else content
         data = {
             "file": SimpleUploadedFile("a", self.content),
             "utility": self.utility.pk,
-            "measured_on": "2025-06-01",
+            "measured_on": day,
         }
         self.shown = self.client.post("/portfolio/import/", data)
         return self
 
-    def answer(self, meanings={}, units={}, sheets=None):  # noqa: B006
+    def answer(self, meanings={}, units={}, sheets=None, rows=()):  # noqa: B006
         context = self.shown.context
         asked = context["open_questions"] + context["settled_questions"]
         offered = [name for name, _is_read in context["worksheets"]]
@@ -126,9 +140,15 @@ class ImportPage:
             "unit": [units.get(each["title"], each["unit"]) for each in asked],
             "offered_sheet": offered,
             "sheet": offered if sheets is None else sheets,
+            "row": [each["key"] for each in context["row_questions"]],
+            "row_answer": list(rows),
         }
         self.shown = self.client.post("/portfolio/import/", data)
         return self
+
+    def confirm(self):
+        token = self.shown.context["token"]
+        return self.client.post("/portfolio/import/confirm/", {"token": token})
 
     @property
     def text(self):

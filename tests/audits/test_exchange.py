@@ -113,11 +113,11 @@ def test_an_export_imports_again_unchanged(
         assert {cell.data_type for cell in cells if cell.value in ("=Renamed", "@home")} == {"s"}
 
 
-def test_a_changed_row_of_an_export_becomes_a_revision(importer, as_user, engineer, pump):
+def test_a_changed_row_of_an_export_becomes_a_revision(page, as_user, engineer, pump):
     first = issued_audit(pump, engineer)
     export = body(as_user(engineer).get("/portfolio/download.csv")).replace(b",46.1,", b",47.1,")
-    for _ in range(2):
-        importer(export)
+    page.upload(export).answer(rows=[str(first.pk)]).confirm()
+    assert page.upload(export).counts == {"Already there": 1}
     second = Audit.objects.get(revision=2)
     assert (second.corrects, second.inputs["current_l1_a"], Audit.objects.count()) == (
         first,
@@ -131,4 +131,4 @@ def test_the_template_is_a_header_that_the_import_knows(importer, as_user, engin
     template = body(as_user(engineer, "de").get("/portfolio/import/template.csv"))
     preview = importer(template + b";Werk;P1" + b";" * (template.count(b";") - 2))
     assert counts(preview) == {"New pump, no report": 1}
-    assert len(preview.context["understood"]) == template.count(b";") + 1
+    assert len(preview.context["records"].columns) == template.count(b";") + 1

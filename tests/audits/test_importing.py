@@ -97,11 +97,12 @@ def test_year_built_and_place_are_kept_on_the_pump(actions, rows_of):
     assert pump.nameplate == {"model": "Edited since"}
 
 
-@pytest.mark.parametrize("flow", ["32", "31"])
-def test_a_withdrawn_report_is_neither_there_nor_up_for_correction(actions, rows_of, flow):
+def test_a_withdrawn_report_is_neither_issued_again_nor_corrected(actions, rows_of):
     actions(rows_of())
     withdraw(Audit.objects.all())
-    assert actions(rows_of(flow_l_s=flow)) == ["new_audit"]
+    assert actions(rows_of()) == ["withdrawn"]
+    assert not PumpStatus.objects.exists()
+    assert actions(rows_of(flow_l_s="31")) == ["new_audit"]
     assert PumpStatus.objects.get().audit == Audit.objects.get(withdrawn_at=None, corrects=None)
 
 
@@ -118,7 +119,7 @@ def test_a_replaced_report_is_there_until_its_revision_is_withdrawn(actions, row
     actions(rows_of(flow_l_s="31"))
     assert actions(rows_of()) == ["unchanged"]
     withdraw(Audit.objects.filter(revision=2))
-    assert actions(rows_of()) == ["new_audit"]
+    assert actions(rows_of()) == ["withdrawn"]
 
 
 def test_rows_of_retired_plants_are_left_out(actions, rows_of, pump):
@@ -204,7 +205,7 @@ def test_a_report_issued_meanwhile_stays_the_newest(actions, rows_of, meanwhile,
 def test_a_correction_begun_meanwhile_is_left_alone(actions, rows_of, meanwhile, engineer):
     actions(rows_of())
     meanwhile(lambda: revise(AUDIT, Audit.objects.get(), engineer))
-    assert actions(rows_of(flow_l_s="31")) == ["new_audit"]
+    assert actions(rows_of(flow_l_s="31")) == ["undecided"]
     assert Audit.objects.get(revision=2).issued_at is None
 
 

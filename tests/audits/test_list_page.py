@@ -98,11 +98,12 @@ def test_after_a_change_of_currency_the_export_still_imports(page, pump, enginee
 
 
 def test_francs_are_never_relabelled_as_euros(page, pump, engineer, utility):
-    issued_audit(pump, engineer)
+    report = issued_audit(pump, engineer)
     utility.currency = "EUR"
     utility.save()
     export = body(page.client.get("/portfolio/download.csv"))
-    (corrected,) = page.upload(export.replace(b",46.1,", b",47.1,")).rows
+    page.upload(export.replace(b",46.1,", b",47.1,")).answer(rows=[str(report.pk)])
+    (corrected,) = page.rows
     assert corrected.calculation.inputs.currency == Audit.objects.get().inputs["currency"] == "CHF"
     assert "report is in CHF" in page.upload(export.replace(b",CHF,", b",,")).text
     assert "reckons in EUR" in page.upload(export.replace(b"2025-06-01", b"2025-07-01")).text

@@ -16,6 +16,7 @@ from tests.audits.lists import (
     NORD_1,
     NORD_2,
     PLAIN,
+    REFUSED_SAMPLES,
     SAMPLES,
     SUED_1,
     THREE,
@@ -31,7 +32,16 @@ from tests.audits.lists import (
 
 
 def test_each_sample_has_a_test():
-    assert {file.name for file in LISTS.iterdir()} == set(SAMPLES)
+    assert {file.name for file in LISTS.iterdir()} == {*SAMPLES, *REFUSED_SAMPLES}
+
+
+@pytest.mark.parametrize(("name", "cause"), REFUSED_SAMPLES.items())
+def test_a_refused_sample_names_its_cause(audit, page, name, cause):
+    content = (LISTS / name).read_bytes()
+    with pytest.raises(CommandError, match=cause):
+        audit(content)
+    assert cause in page.upload(content).text
+    assert not page.shown.context.get("token")
 
 
 @pytest.mark.parametrize("name", SAMPLES)

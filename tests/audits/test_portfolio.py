@@ -34,9 +34,9 @@ def test_each_pump_counts_once_with_its_latest_issued_audit(as_user, manager, en
     draft_audit(pump, engineer, "large-tanner", measured_on=timezone.localdate())
     add("B", "impossible")
     [totals] = as_user(manager).get("/", follow=True).context["selection"].totals
-    assert (totals.checked, totals.without_saving) == (2, 1)
+    assert (totals.checked, totals.doubted) == (2, 1)
     assert totals.saving_cost == pytest.approx(4282.62, rel=1e-5)
-    assert totals.energy_kwh == pytest.approx(2 * 86187.8, rel=1e-5)
+    assert totals.energy_kwh == pytest.approx(86187.8, rel=1e-5)
 
 
 def test_currencies_are_never_added(as_user, admin, other_utility, add):

@@ -29,7 +29,7 @@ def test_no_valid_input_raises_and_no_saving_exceeds_the_consumption(inputs):
     result = check_pump(inputs, TABLES)
     assert all(math.isfinite(value) for value in vars(result).values() if isinstance(value, float))
     if result.saving_kwh_a is None:
-        assert result.verdict != "ok" or inputs.pump_type == "vortex"
+        assert result.shown_verdict != "ok"
         return
     assert 0 <= result.saving_kwh_a_low <= result.saving_kwh_a <= result.saving_kwh_a_high
     assert result.saving_kwh_a_high <= result.energy_kwh_a
@@ -65,7 +65,7 @@ def test_every_result_can_be_stored_and_reported(utility):
         report = AuditReport(Calculation(inputs, TABLES, result, version))
         assert "{" not in summary(report)
         assert report.steps()
-        assert report.details() or result.e_factor is None
+        assert report.details() or result.e_factor is None or result.doubts
         assert StoredReport(pack(report)).steps() == report.steps()
         for chart in filter(None, [report.lead_chart(), *report.charts()]):
             json.dumps(plotly_figure(chart), allow_nan=False)

@@ -60,7 +60,7 @@ def test_the_report_names_the_order_the_saving_and_who_is_left_out(
 def test_the_chart_names_the_heads_where_they_differ(engineer, pump):
     other = Pump.objects.create(station=pump.station, name="P2")
     issued_audit(pump, engineer, measured_power_kw=27)
-    issued_audit(other, engineer, head_m=30, measured_power_kw=20)
+    issued_audit(other, engineer, head_m=30, measured_power_kw=22)
     chart = StationComparison(pump.station).lead_chart()
     assert sorted(plain(bar.label) for bar in chart.bars) == ["P1 (50.0 m)", "P2 (30.0 m)"]
     assert "compare only pumps of about the same head" in chart.caption

@@ -125,7 +125,7 @@ def test_a_new_release_replaces_the_cache_and_takes_the_old_outbox(
     tablet.wait_for(f"async () => String(await caches.keys()) === 'pumpcheck-{app.release()}'")
     tablet.connect(False)
     page.reload()
-    expect(page.locator("#stations a")).to_have_count(2)
+    expect(page.locator("#stations li")).to_have_count(2)
 
 
 def test_an_open_draft_goes_on_offline_and_a_conflict_asks(

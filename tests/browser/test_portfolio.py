@@ -25,7 +25,7 @@ def test_import_rank_download(open_as, engineer, manager):
     ranking = page.locator(".ranking li")
     expect(ranking.first).to_contain_text("Seewasserwerk · P2")
     expect(ranking.first).to_contain_text("CHF 20’800")
-    expect(page.locator("[data-chart] .point")).to_have_count(10)
+    expect(page.locator("[data-chart] .point")).to_have_count(8)  # two are doubted
     page.get_by_role("searchbox").fill("Rüti")
     page.get_by_label("Selection").select_option("ok")
     press(page, "Show")

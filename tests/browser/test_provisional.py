@@ -1,23 +1,29 @@
 """The device's provisional result is the server's, for every case and for generated ones."""
 
+import json
 import math
 
 import msgspec
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
 from playwright.sync_api import expect
 
 from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.models import Audit
+from pumpcheck.audits.report.wording import VERDICTS
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.audit.check import check_pump
 from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
-from pumpcheck.intake.entries import entries_for
+from pumpcheck.intake.entries import entries_for, posted_entries
+from pumpcheck.intake.form import EntryForm
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tables.models import TableVersion
-from tests.audits.strategies import REAL, valid_values
-from tests.browser.steps import READINGS, fill
+from tests.audits.strategies import REAL, near_a_real_pump, valid_values
+from tests.browser.steps import READINGS, fill, wait_until_saved
+from tests.support import CASES as FOLDER
 from tests.support import case, default_tables, draft_audit, issued_audit
 
 TABLES = default_tables(AuditTables)
@@ -28,6 +34,10 @@ ON_DEVICE = """values => {
 }"""
 CASES = [case("audit", name) for name in case("audit", "expected")]
 CASES += [case("audit/real", name) for name in REAL]
+for file in sorted((FOLDER / "audit/doubts").iterdir()):
+    content = json.loads(file.read_text("utf-8"))
+    CASES += content if isinstance(content, list) else [content]
+CASES.append(case("audit/doubts", "compensated", confirmed=["compensation"]))
 SLIPS = [
     {"flow_l_s": 115.2},
     {"head_m": 5},
@@ -71,8 +81,12 @@ def compare(page, values):
             assert found == pytest.approx(wanted, rel=1e-9), name
     assert device["figures"].get("power_source") == server.power_source
     assert sorted(device["warnings"]) == sorted(server.warnings)
-    if device["isImplausible"]:
-        assert server.verdict == "check_inputs"
+    assert device["verdict"] == server.shown_verdict
+    for name in ("reasons", "doubts", "confirmed"):
+        assert sorted(device[name]) == sorted(getattr(server, name)), name
+    assert device["waits_for_renewal"] == server.waits_for_renewal
+    saving = math.nan if server.saving_cost_a is None else server.saving_cost_a
+    assert device["saving_cost_a"] == pytest.approx(saving, rel=1e-6, abs=1e-6, nan_ok=True)
     return device, Calculation(inputs, TABLES, server, TableVersion.active())
 
 
@@ -96,10 +110,51 @@ def test_the_form_hands_every_case_to_the_device_as_typed(page, pump):
     expect(page.locator("#audit")).to_be_visible()
     for values in CASES:
         result = check_pump(msgspec.convert(values, AuditInput), TABLES)
-        entries = entries_for(LAYOUT, values)
+        entries = entries_for(LAYOUT, values | {"measured_on": "2025-06-01"})
         page.evaluate("entries => { deviceForm.fill(entries); checkRanges(); }", entries)
         shown = page.locator("#provisional [data-provisional=e-factor]").inner_text()
         assert shown == ("–" if result.e_factor is None else f"{result.e_factor:.2f}"), values
+        verdict = page.locator("#provisional [data-provisional=verdict]").inner_text()
+        assert verdict == VERDICTS[result.shown_verdict].title, values
+
+
+def test_the_device_asks_for_what_the_server_would(page, pump):
+    page.goto(f"/field/?start={pump.pk}")
+    expect(page.locator("#audit")).to_be_visible()
+
+    @given(near_a_real_pump(), st.randoms(use_true_random=False))
+    @settings(max_examples=60, suppress_health_check=list(HealthCheck))
+    def agrees(values, random):
+        whole = entries_for(LAYOUT, values)
+        entries = {name: text for name, text in whole.items() if random.random() < 0.7}
+        page.evaluate("entries => { deviceForm.fill(entries); checkRanges(); }", entries)
+        asked = page.locator("#provisional .jumps a").evaluate_all("all => all.map(a => a.hash)")
+        posted = posted_entries(LAYOUT, page.evaluate("deviceForm.entries()"))
+        form = EntryForm(LAYOUT, posted)
+        assume(not form.wrong)
+        assert set(asked) == {f"#{row.id}" for row in form.missing}
+
+    agrees()
+
+
+def test_the_next_steps_are_the_servers(tablet, engineer, pump):
+    metered = dict.fromkeys(("current_l1_a", "current_l2_a", "current_l3_a"))
+    sister = pump.station.pumps.create(name="P2")
+    for each in (pump, sister):
+        issued_audit(each, engineer, measured_power_kw=21, hours_per_year=300, **metered)
+    page = tablet.visit_as(engineer)
+    tablet.connect(False)
+    page.goto(f"/field/?start={pump.pk}")
+    fill(page, {"flow_l_s": "32", "head_m": "50", "measured_power_kw": "26"})
+    advice = page.locator("#provisional [data-if=advice] li")
+    expect(advice).to_have_count(5)
+    on_device = advice.all_inner_texts()
+    tablet.connect(True)
+    wait_until_saved(page)
+    draft = Audit.objects.get(issued_at=None)
+    report = AUDIT.report(AUDIT.evaluate(draft, draft.entries, TableVersion.active())[1])
+    compared = next(note for note in report.findings() if note.title.startswith("Compared"))
+    assert " ".join(on_device) == " ".join([*compared.items, report.next_step()])
 
 
 @pytest.mark.parametrize("where", ["form from the server", "field page"])

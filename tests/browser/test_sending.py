@@ -110,6 +110,7 @@ def test_a_photo_refused_for_lack_of_access_is_tried_again(
 def test_typing_in_a_tab_that_another_has_overtaken_still_counts(open_as, engineer, pump):
     first = open_as(engineer)
     first.goto(f"/field/?start={pump.pk}")
+    fill(first, {"flow_l_s": "2"})
     wait_until_saved(first)
     second = first.context.new_page()
     second.goto(first.url)
@@ -126,10 +127,8 @@ def test_uploads_pass_by_the_service_worker_and_wait_for_a_connection(tablet, ad
     page.locator("[type=file]").set_input_files(PHOTO)
     upload = page.locator("form[enctype] button").first
     tablet.connect(False)
-    warnings = []
-    page.once("dialog", lambda dialog: (warnings.append(dialog.message), dialog.accept()))
     upload.tap()
-    assert warnings == ["This needs a connection. Try again when you have one."]
+    expect(page.get_by_text("Nothing was saved")).to_be_in_viewport()
     tablet.connect(True)
     with page.expect_response(lambda response: response.request.method == "POST") as posted:
         upload.tap()
@@ -169,6 +168,7 @@ def test_only_safari_outside_the_app_warns_and_only_of_waiting_work(
     expect(page.locator("#overview")).to_be_visible()
     expect(page.get_by_text("use the installed app")).to_be_visible(visible=warns)
     page.locator("#stations a").tap()
+    fill(page, {"head_m": "50"})
     wait_until_saved(page)
     warning = page.get_by_text("after seven days")
     expect(warning).to_be_hidden()

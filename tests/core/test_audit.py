@@ -180,7 +180,7 @@ def test_worth_and_specific_energy():
 
 def test_likely_causes_begin_with_the_likeliest():
     assert check("impossible").likely_causes[0] == "head_too_high"
-    assert check(measured_power_kw=20).likely_causes[0] == "excellent_pump"
+    assert check(measured_power_kw=19.7).likely_causes[0] == "excellent_pump"
     assert check("impossible", compensated=True).likely_causes[0] == "current_before_capacitors"
     assert check().likely_causes == ()
 

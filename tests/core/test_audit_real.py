@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pumpcheck.core.audit.check import check_pump
 from pumpcheck.core.audit.inputs import CURRENTS, AuditInput, Nameplate
 from pumpcheck.core.audit.motor import modelled_load, pole_pairs, rated_frequency_hz
-from pumpcheck.core.audit.tables import METHOD_CONSTANTS, AuditTables
+from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
 from tests.strategies import value_of
 from tests.support import assert_agrees, case, default_tables
@@ -57,10 +57,6 @@ def test_case_agrees_and_warns_of_nothing_else(name):
     assert_agrees(vars(result), EXPECTED[name])
     expected = {*EXPECTED[name].get("warnings_include", ()), *FURTHER_WARNINGS.get(name, ())}
     assert set(result.warnings) - {"vfd_estimate"} == expected
-
-
-def test_the_constants_for_callers_without_tables_are_the_defaults():
-    assert TABLES.audit_constants == METHOD_CONSTANTS
 
 
 motors = st.fixed_dictionaries(

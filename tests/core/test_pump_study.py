@@ -244,7 +244,8 @@ def test_slow_pumping_and_an_axial_impeller_are_warned_of():
         "rated_speed_rpm": 980,
     }
     assert "shape_not_radial" in study("long-main", axial, static_head_m=4).warnings
-    assert "outside_shape" in study("long-main", {"design_flow_l_s": 150}).warnings
+    far_off = {"design_flow_l_s": 150, "confirmed": ["design_unit_suspect"]}
+    assert "outside_shape" in study("long-main", far_off).warnings
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def edit(client, measure, **values):
     url = reverse("plan:edit", args=[measure.pk])
     shown = client.get(url).context
     response = client.post(
-        url, shown["form"].entries | {"seen": shown["seen"]} | values, follow=True
+        url, shown["form"].entries | {"seen": shown["guard"].seen} | values, follow=True
     )
     measure.refresh_from_db()
     return plain(response.text)
@@ -110,7 +110,7 @@ def test_a_manager_decides_and_plans_but_changes_no_figure(client, study):
 
 def test_an_edit_does_not_overwrite_a_colleagues_unasked(client, as_user, engineer, study):
     trim = measure_of(study, "trim")
-    seen = trim.changed_at.isoformat()
+    seen = client.get(reverse("plan:edit", args=[trim.pk])).context["guard"].seen
     edit(as_user(engineer), trim, responsible="First")
     assert "Someone else has changed" in edit(client, trim, responsible="Second", seen=seen)
     assert trim.responsible == "First"

@@ -90,7 +90,8 @@ def test_a_keystroke_reloads_neither_tables_nor_related_rows(
 ):
     client = as_user(engineer)
     type_into(client, draft, audit_entries(flow_l_s="31"))
-    # Session, user, draft, table version; then lock and write, inside a savepoint.
-    with django_assert_max_num_queries(8):
+    # Session, user, draft, table version; then lock and write, inside a savepoint; and what the
+    # result is compared with: the pump's other checks, and the station's other pumps.
+    with django_assert_max_num_queries(10):
         type_into(client, draft, audit_entries(flow_l_s="32"))
     assert stored_flow(draft) == "32"

@@ -30,6 +30,7 @@ AUDITS = [
         rated_frequency_hz=50,
         throttle_loss_m=4,
         compensated=True,
+        confirmed=["compensation"],
         replaced=True,
         network_changed=True,
         network_change_note="Neue Zone",

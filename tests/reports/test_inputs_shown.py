@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import pytest
 
+from pumpcheck.audits.report.wording import CONFIRMED
 from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.fields import fields_of, values_of
 from pumpcheck.intake.layout import YES_NO
@@ -133,6 +134,8 @@ def patterns(path, value, layout):
     """What a reader would look for. A word or a whole number counts only beside its label."""
     if isinstance(value, tuple) and isinstance(value[0], float):
         return [pattern for number in value for pattern in patterns(path, number, layout)]
+    if path == "confirmed":
+        return [re.escape(str(CONFIRMED[code])) for code in value]
     if isinstance(value, dict):
         return [f"{name}[^|]*\\| {count} " for name, count in value.items()]
     if isinstance(value, datetime.date):

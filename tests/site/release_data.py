@@ -52,8 +52,8 @@ def fill():
     for number, co2 in ((2, 0.2), (3, 0.3)):
         version = versions.copy_version(TableVersion.active(), admin, f"Version {number}")
         table = version.tables.get(key="audit_constants")
-        content, seen = table.content | {"co2_kg_kwh": co2}, versions.fingerprint(table)
-        versions.save_table(table, content=content, source="Invented", standing="None", seen=seen)
+        content = table.content | {"co2_kg_kwh": co2}
+        versions.save_table(table, content=content, source="Invented", standing="None")
         if number == 2:
             versions.activate(version, seen=versions.fingerprint(*version.tables.all()))
 

@@ -41,6 +41,7 @@ def on_page(client, record):
     main = page[page.index("<main") : page.index("</main>")]
     charts = [json.loads(html.unescape(each)) for each in re.findall('data-chart="(.*?)"', main)]
     main = re.sub(r'(?s)<(form|nav)\b.*?</\1>|<a class="button.*?</a>', "", main)
+    main = re.sub('<p class="notice bad" id="doubted">.*?</p>', "", main)  # no part of the report
     blocks = re.split(r"</(?:p|h\d|li|tr|figcaption|text)>", main)
     lines = (plain(html.unescape(re.sub("<[^>]*>", " ", block))).strip() for block in blocks)
     return {

@@ -52,7 +52,14 @@ def tables_in(path):
 
 
 def holds(now, then):
-    """A later release may add a column, or a constant to a table of constants."""
+    """A later release may add a column, or a constant to a table of constants.
+
+    It may also activate a version with its new default tables, and work out a pump's status anew.
+    """
+    if "is_frozen" in then and "history_id" not in then:
+        now = now | {"is_active": then["is_active"]}
+    if "has_warnings" in then:
+        return now["pump_id"] == then["pump_id"]
     if "content" in then and isinstance(then["content"], dict) and isinstance(now["content"], dict):
         now = now | {"content": {name: now["content"].get(name) for name in then["content"]}}
     return then.items() <= now.items()

@@ -1,6 +1,5 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from pumpcheck.tables import versions
 from pumpcheck.tables.editor import stored_entries
 from pumpcheck.tables.models import Table
 from pumpcheck.tables.per_cent import PerCentView
@@ -12,8 +11,12 @@ def as_typed(table):
     return stored_entries(PerCentView.of(table.definition).shown(table.content))
 
 
-def save(client, table, changes, citation=CITATION):
-    data = as_typed(table) | changes | citation | {"seen": versions.fingerprint(table)}
+def opened(client, table):
+    return client.get(table.get_absolute_url()).context["guard"].seen
+
+
+def save(client, table, changes, citation=CITATION, seen=None):
+    data = as_typed(table) | changes | citation | {"seen": seen or opened(client, table)}
     return client.post(table.get_absolute_url(), data, follow=True)
 
 

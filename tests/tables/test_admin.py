@@ -9,7 +9,7 @@ from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.per_cent import PerCentView
 from tests.support import body, draft_audit, issued_audit
-from tests.tables.support import content, load, save
+from tests.tables.support import content, load, opened, save
 
 
 @pytest.mark.parametrize("key", DEFINITIONS)
@@ -59,8 +59,9 @@ def test_an_activated_version_cannot_change_or_go(as_user, admin):
 
 def test_two_admins_do_not_overwrite_each_other_unasked(as_user, admin, copy):
     table = copy.by_key["size_factor"]
+    seen = opened(as_user(admin), table)
     save(as_user(admin), table, {"1.factor": "0.7"})
-    assert "Someone else" in save(as_user(admin), table, {"1.factor": "0.8"}).text
+    assert "Someone else" in save(as_user(admin), table, {"1.factor": "0.8"}, seen=seen).text
     assert content(table)[1]["factor"] == 0.7
 
 

@@ -67,7 +67,7 @@ def test_a_constant_is_held_against_its_default():
 def test_a_doubt_shows_while_typing_and_until_its_version_is_active(as_user, admin, copy):
     client, table = as_user(admin), copy.by_key["motor_submersible"]
     changes = {"1.power_kw": "", "1.efficiency": "", "5.efficiency": "28"}
-    text = "Shaft power 11 kW, Efficiency: 28 %. This is far from its neighbours."
+    text = "Shaft power 7.5 kW, Efficiency: 28 %. This is far from its neighbours."
     live = client.post(
         table.get_absolute_url(), as_typed(table) | changes, headers={"HX-Request": "true"}
     )

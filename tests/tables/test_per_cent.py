@@ -53,7 +53,7 @@ def test_downloads_hold_fractions(as_user, admin, copy):
     text = body(as_user(admin).get("/admin/tables/2/tables/motor_submersible.csv"))
     assert text.decode("utf-8-sig").replace(";", ",").splitlines()[:2] == [
         "Shaft power [kW],Efficiency",
-        "0.75,0.72",
+        "0.37,0.65",
     ]
 
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.audits.exchange.meanings import DAY_OR_YEAR, Meaning
 from pumpcheck.core.units import HOURS_PER_DAY
+from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.quantities import rough_number, split_quantity
 from pumpcheck.intake.sheets.units import unit_key
@@ -25,7 +26,8 @@ def has_ambiguous_unit(meaning: Meaning) -> bool:
     units = {unit_key(split_quantity(cell)[1] or stated) for cell in cells if rough_number(cell)}
     if meaning.name != "hours_per_year":
         return not units.isdisjoint(DAY_OR_YEAR)
-    if any((rough_number(cell) or 0) > HOURS_PER_DAY for cell in cells):
+    numbers = (str(split_quantity(cell)[0]) for cell in cells)
+    if any(hours > HOURS_PER_DAY for number in numbers for hours in readings(number)):
         return False
     has_no_period = not units.isdisjoint(("", "h", "hrs", "std", "heures", "ore"))
     return "hj" in units or (has_no_period and not _NAMES_THE_YEAR.search(meaning.column.title))

@@ -78,6 +78,11 @@ class PortfolioReport(Report):
             return Verdict("bad", _("All readings so far are in doubt"))
         if total("trusted") == total("not_judged") and not total("open_count"):
             return Verdict("grey", _("No pump’s efficiency could be judged"))
+        if not total("open_count") and self._worst:
+            text = _("No pump awaits a fine check for its energy")
+            return Verdict(
+                "warn", labelled(_("Getting worse"), self._name(self._worst[0])), f"{text}."
+            )
         if not total("open_count"):
             return Verdict("good", _("No pump awaits a fine check for its energy"))
         title = _("{count} of {checked} checked pumps waste energy, and await a fine check")
@@ -261,7 +266,8 @@ class PortfolioReport(Report):
         return _("Nothing is due.")
 
     def lead_chart(self) -> Chart | None:
-        statuses = self.selection.statuses.filter(e_factor__lte=1.3).order_by("-energy_kwh_a")
+        statuses = self.selection.statuses.filter(e_factor__lte=1.3).exclude(saving_kwh_a=None)
+        statuses = statuses.order_by("-energy_kwh_a")
         rows = statuses.values_list(
             "verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name", named=True
         )

@@ -172,7 +172,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
         notes.append(Notes(_("What was assumed"), self.assumptions()))
-        confirmed = self.worded(wording.CONFIRMED, result.confirmed)
+        confirmed = wording.confirmations(self.given, result, self.tables, self.units)
         notes.append(Notes(_("Confirmed by the engineer"), confirmed))
         return [note for note in notes if note.items]
 

@@ -258,6 +258,13 @@ def fitted(codes: Iterable[str], given: AuditInput) -> list[str]:
     return [variants.get(code) or code for code in codes]
 
 
+def confirmations(
+    given: AuditInput, result: AuditResult, tables: AuditTables, units: TypedUnits = AS_DECLARED
+) -> list[str]:
+    values = placeholders(given, result, tables, units) if result.confirmed else {}
+    return [str(CONFIRMED[code]).format(**values) for code in result.confirmed]
+
+
 def placeholders(
     given: AuditInput, result: AuditResult, tables: AuditTables, units: TypedUnits = AS_DECLARED
 ) -> dict[str, str]:

@@ -9,7 +9,7 @@ from pumpcheck.core.audit.result import AuditResult, Figures
 from pumpcheck.core.audit.saving import Saving
 from pumpcheck.core.audit.tables import LEAST_SAVING_FOR_STUDY
 from pumpcheck.core.audit.verdict import waits_for_renewal
-from pumpcheck.core.fields import assembled, values_of
+from pumpcheck.core.fields import assembled, names_of, values_of
 from pumpcheck.core.thresholds import exceeds
 
 AnyFigures = TypeVar("AnyFigures", bound=Figures)
@@ -18,10 +18,11 @@ DOUBTS: tuple[str, ...] = get_args(Doubt)
 # Beyond this a phase is lost or a current misread, and their mean tells nothing of the power.
 LARGEST_CREDIBLE_IMBALANCE = 0.3
 
-_WITHHELD = {
-    **values_of(Saving()),
-    **dict.fromkeys(("throttle_kwh_a", "throttle_cost_a", "band_straddles_limit")),
-}
+# What the best pump would use and cost is no saving: it follows from the duty alone.
+_WITHHELD = dict.fromkeys(
+    {*names_of(Saving), "throttle_kwh_a", "throttle_cost_a", "band_straddles_limit"}
+    - {"best_energy_kwh_a", "best_cost_a"}
+)
 
 
 def doubts_among(

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.audits import layout as audit_layout
+from pumpcheck.audits.report.wording import confirmations
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.pump_study.inputs import PumpStudyInput
 from pumpcheck.core.pump_study.result import MeasureResult, PumpStudyResult
@@ -191,6 +192,9 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
 
     def inputs(self) -> Sequence[Grid]:
         measured = input_grids(audit_layout.LAYOUT, audit_layout.as_in_the_form(self.given.audit))
+        if confirmed := confirmations(self.given.audit, self.result.audit, self.tables):
+            rows = [[text] for text in confirmed]
+            measured.append(Grid(_("Confirmed by the engineer"), rows))
         return [*(grid for grid in self._own_inputs() if not grid.header), *measured]
 
     def wide_inputs(self) -> Sequence[Grid]:
