@@ -7,7 +7,7 @@ from collections.abc import Sequence
 SCATTER = 0.02
 SCATTER_AT_ENDS = 0.04
 # more below its start, since efficiencies fall off steeply towards the smallest sizes,
-SCATTER_BELOW_THE_START = 0.09
+SCATTER_BELOW_THE_START = 0.085
 # and by half of their difference, but at most this share, since a steep curve may bend.
 BEND = 0.06
 # Values that form no curve may differ from the next by less than this factor.

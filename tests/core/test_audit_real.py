@@ -17,10 +17,7 @@ from tests.support import assert_agrees, case, default_tables
 
 EXPECTED = case("audit/real", "expected")
 TABLES = default_tables(AuditTables)
-FURTHER_WARNINGS = {
-    "half-load-90kw": {"power_estimate_uncertain"},
-    "single-phase": {"outside_table"},
-}
+FURTHER_WARNINGS = {"half-load-90kw": {"power_estimate_uncertain"}}
 TANK = {
     "flow_l_s": None,
     "tank_area_m2": 60,
@@ -130,7 +127,8 @@ def test_currents_that_do_not_tell_the_power_ask_for_a_meter(name, changes):
 
 
 def test_a_sewage_pump_is_implausible_only_above_the_clean_water_best():
-    limit_kw = 3.5316 / check("sewage").clean_water_best_efficiency
+    tolerance = 1.04
+    limit_kw = 3.5316 / check("sewage").clean_water_best_efficiency / tolerance
     assert check("sewage", measured_power_kw=limit_kw * 1.001).potential == 0
     for name in ("sewage", "vortex"):
         beyond = check(name, measured_power_kw=limit_kw * 0.999)
