@@ -11,8 +11,9 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from benchmarks.portfolio import write_fleet
-from benchmarks.server import MANAGE, report, scratch_home
+from benchmarks.measuring import report
+from harness.coarse_check import write_fleet
+from harness.server import MANAGE, scratch_home
 
 PUMPS = 10_000
 ROUNDS = 5

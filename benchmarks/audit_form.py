@@ -1,53 +1,17 @@
 """Live recalculation and PDFs, over HTTP. Run with `python -m benchmarks.audit_form`."""
 
-import json
-import re
 import statistics
 import sys
 from functools import partial
 
-from benchmarks.server import (
-    ROOT,
-    Client,
-    installed,
-    percentile_95,
-    report,
-    seconds,
-)
+from benchmarks.measuring import installed, percentile_95, report
+from harness.coarse_check import issue, start_audit, type_flow
+from harness.server import Client, seconds
 
 KEYSTROKES = 300
 REPORTS = 6
 # The form sends after each pause in the typing.
 PAUSES_S = (0.3, 1.0)
-CASE = json.loads((ROOT / "tests/cases/audit/worn-dry.json").read_text("utf-8"))
-ENTRIES = {name: value for name, value in CASE.items() if not isinstance(value, bool)} | {
-    "measured_on": "2025-06-01",
-    "editor": "abc",
-}
-
-
-def start_audit(client: Client) -> str:
-    client.post("/pumps/1/audits/")
-    return client.last_path
-
-
-def type_flow(client: Client, form: str, keystroke: int) -> None:
-    entries = ENTRIES | {"flow_l_s": f"30,{keystroke:04}", "sequence": keystroke}
-    assert b"E-factor" in client.post(form, entries, htmx=True)
-
-
-def typed_flow(client: Client, form: str) -> int:
-    """Return the keystroke that the server has."""
-    return int(re.findall(r'name="flow_l_s" value="30,(\d+)"', client.get(form).decode())[0])
-
-
-def issue(client: Client, form: str) -> float:
-    """Return the seconds that issuing took."""
-    page = form.removesuffix("edit/")
-    seen = re.findall(r'name="seen" value="(\w+)"', client.get(page).decode())[0]
-    taken = seconds(lambda: client.post(f"{page}issue/", {"seen": seen}))
-    assert client.get(f"{page}report-de.pdf").startswith(b"%PDF")
-    return taken
 
 
 def main() -> bool:

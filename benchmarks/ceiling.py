@@ -9,8 +9,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from benchmarks.audit_form import start_audit, type_flow, typed_flow
-from benchmarks.server import Client, new_engineer, scratch_home, serving, with_release_data
+from benchmarks.measuring import new_engineer
+from harness.coarse_check import start_audit, type_flow, typed_flow
+from harness.server import Client, scratch_home, serving, with_release_data
 
 TYPISTS = 8
 DURATION_S = 15

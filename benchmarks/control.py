@@ -7,8 +7,9 @@ import json
 import sys
 from pathlib import Path
 
-from benchmarks.plain_epanet import Tariff, fortnight
-from benchmarks.server import ROOT, measured_run, report, scratch_home
+from benchmarks.measuring import measured_run, report
+from harness.plain_epanet import Tariff, fortnight
+from harness.server import ROOT, scratch_home
 
 NETWORKS = ROOT.parent / "shared/cases/network"
 TARIFF: Tariff = [(0, 0.10), (6, 0.15), (22, 0.10)]

@@ -5,7 +5,6 @@ that.
 """
 
 import random
-import re
 import statistics
 import sys
 import tempfile
@@ -15,26 +14,19 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from benchmarks.audit_form import PAUSES_S, start_audit, type_flow, typed_flow
-from benchmarks.portfolio import write_fleet
-from benchmarks.server import Client, installed, new_engineer, percentile_95, report, seconds
+from benchmarks.audit_form import PAUSES_S
+from benchmarks.measuring import installed, new_engineer, percentile_95, report
+from harness.coarse_check import (
+    confirm_and_wait,
+    preview,
+    start_audit,
+    type_flow,
+    typed_flow,
+    write_fleet,
+)
+from harness.server import Client, seconds
 
 ROWS = 20_000
-
-
-def preview(client: Client, file: Path) -> str:
-    """Return the token that confirms it."""
-    page = client.upload("/portfolio/import/", {"utility": 1, "measured_on": "2025-06-01"}, file)
-    return str(re.findall(r'name="token" value="(\w+)"', page.decode())[0])
-
-
-def confirm_and_wait(client: Client, token: str) -> str:
-    """Ask for the progress as the page does, and return the page that it ends on."""
-    page = client.post("/portfolio/import/confirm/", {"token": token})
-    while b"<progress" in page:
-        time.sleep(1)
-        page = client.get(client.last_path)
-    return page.decode()
 
 
 def keep_typing(client: Client, form: str, stop: threading.Event) -> list[tuple[float, float]]:

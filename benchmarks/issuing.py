@@ -9,9 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from benchmarks.audit_form import issue, start_audit, type_flow
-from benchmarks.portfolio import IMPORT, write_fleet
-from benchmarks.server import MANAGE, Client, report, scratch_home, serving, with_release_data
+from benchmarks.measuring import report
+from benchmarks.portfolio import IMPORT
+from harness.coarse_check import issue, start_audit, type_flow, write_fleet
+from harness.server import MANAGE, Client, scratch_home, serving, with_release_data
 
 PUMPS = 500  # as many as a portfolio's PDF lists
 ROUNDS = 3

@@ -9,8 +9,9 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from benchmarks.server import ROOT, measured_run, report, scratch_home, seconds
-from benchmarks.tunnel import STATION, tunnel_log
+from benchmarks.measuring import measured_run, report
+from harness.server import ROOT, scratch_home, seconds
+from harness.tunnel import STATION, tunnel_log
 from pumpcheck.core.series import Log, Readings
 from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.core.station.result import SCENARIOS

@@ -15,17 +15,18 @@ from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from benchmarks.audit_form import PAUSES_S, issue, start_audit, type_flow, typed_flow
-from benchmarks.importing import confirm_and_wait, preview
-from benchmarks.portfolio import write_fleet
-from benchmarks.server import (
-    Client,
-    installed,
-    new_engineer,
-    percentile_95,
-    report,
-    seconds,
+from benchmarks.audit_form import PAUSES_S
+from benchmarks.measuring import installed, new_engineer, percentile_95, report
+from harness.coarse_check import (
+    confirm_and_wait,
+    issue,
+    preview,
+    start_audit,
+    type_flow,
+    typed_flow,
+    write_fleet,
 )
+from harness.server import Client, seconds
 
 PRESENT, ENGINEERS, ISSUERS = 100, 20, 2
 CONNECTIONS_OF_A_BROWSER = 6

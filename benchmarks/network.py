@@ -7,7 +7,8 @@ import json
 import sys
 from pathlib import Path
 
-from benchmarks.server import ROOT, measured_run, report, scratch_home
+from benchmarks.measuring import measured_run, report
+from harness.server import ROOT, scratch_home
 
 NETWORKS = ROOT.parent / "shared/cases/network"
 ANYTOWN = "Anytown_modified.inp --check-step 0"

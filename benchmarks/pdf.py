@@ -12,7 +12,8 @@ from datetime import date
 import django
 from pypdf import PdfReader
 
-from benchmarks.server import ROOT, report, scratch_home
+from benchmarks.measuring import report
+from harness.server import ROOT, scratch_home
 
 ROUNDS = 21
 PAGES = 5

@@ -7,17 +7,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks.server import (
-    MANAGE,
-    ROOT,
-    Client,
-    measured_run,
-    report,
-    scratch_home,
-    seconds,
-    serving,
-    with_release_data,
-)
+from benchmarks.measuring import measured_run, report
+from harness.coarse_check import write_fleet
+from harness.server import MANAGE, Client, scratch_home, seconds, serving, with_release_data
 
 PUMPS = 10_000
 IMPORT = """
@@ -28,19 +20,6 @@ utility = Utility.objects.get(pk=1)
 upload = reading.read_upload(Path({path!r}).read_bytes(), [utility], utility, date.today())
 importing.carry_out(upload.rows, User.objects.get(username="engineer"))
 """
-
-
-def write_fleet(path: Path, pumps: int) -> Path:
-    """Repeat the ten cases, each time with another station and other hours."""
-    header, *cases = (ROOT / "tests/cases/audit/fleet.csv").read_text("utf-8").splitlines()
-    rows = (
-        cases[index % 10]
-        .replace(",P", f" {index // 10},P", 1)
-        .replace(",3200,", f",{500 + index % 7001},")
-        for index in range(pumps)
-    )
-    path.write_text("\n".join([header, *rows]), "utf-8")
-    return path
 
 
 def main() -> bool:

@@ -3,8 +3,9 @@
 import sys
 from functools import partial
 
-from benchmarks.audit_form import issue, start_audit, type_flow
-from benchmarks.server import Client, installed, percentile_95, report, seconds
+from benchmarks.measuring import installed, percentile_95, report
+from harness.coarse_check import issue, start_audit, type_flow
+from harness.server import Client, seconds
 
 KEYSTROKES = 300
 # The standard measures, and three offers.

@@ -4,7 +4,8 @@ import sys
 
 import numpy as np
 
-from benchmarks.server import report, seconds
+from benchmarks.measuring import report
+from harness.server import seconds
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.rising_main.transport import FlowSeries, Solids, Transport
 from pumpcheck.core.units import SECONDS_PER_DAY

@@ -206,6 +206,8 @@ Q_CLUSTER = {
     "log_level": "WARNING",
 }
 RUN_SILENCE_S = float(os.environ.get("PUMPCHECK_RUN_SILENCE_S") or 60)
+# With a number of rounds, a network's search ignores its time limit and can be repeated exactly.
+SEARCH_ROUNDS = 0
 
 LOGGING = {
     "version": 1,

@@ -6,7 +6,7 @@ from django.test import Client
 from django.utils import translation
 from hypothesis import settings
 
-from benchmarks.server import scratch_home
+from harness.server import scratch_home
 from pumpcheck.accounts.models import Role, User, Utility
 from pumpcheck.intake.sheets.units import spellings_of
 from pumpcheck.plants.models import Pump, Station
@@ -115,13 +115,26 @@ def as_user():
 
 
 def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="the slow tests too")
     parser.addoption("--database-only", action="store_true", help="only the tests that touch it")
 
 
+def is_slow(test):
+    starts_processes = {"chromium_path", "installation", "start_worker"} & set(test.fixturenames)
+    return test.get_closest_marker("slow") or (
+        starts_processes and not test.get_closest_marker("tour")
+    )
+
+
 def pytest_collection_modifyitems(config, items):
-    if config.getoption("--database-only"):
-        fixtures = {"db", "transactional_db", "installation"}
-        items[:] = [each for each in items if fixtures & set(each.fixturenames)]
+    def is_wanted(test):
+        touches_database = {"db", "transactional_db", "installation"} & set(test.fixturenames)
+        if config.getoption("--database-only") and not touches_database:
+            return False
+        return config.getoption("--all") or not is_slow(test)
+
+    config.hook.pytest_deselected(items=[test for test in items if not is_wanted(test)])
+    items[:] = filter(is_wanted, items)
 
 
 @pytest.fixture

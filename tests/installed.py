@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.server import Client
+from harness.server import Client
 
 
 def links(client, page, pattern):

@@ -27,3 +27,4 @@ STATIC_ROOT.mkdir()
 MEDIA_ROOT.mkdir()
 BACKUP_FOLDER = HOME / "backups"
 BACKUP_FOLDER.mkdir()
+SEARCH_ROUNDS = 2

@@ -55,13 +55,18 @@ def solve(sections: Sections, limit_s: float = SOLVE_LIMIT_S) -> Solution:
 
 
 def schedule(
-    sections: Sections, terms: Terms, seconds: float, watch: Callable[[float, Found | None], None]
+    sections: Sections,
+    terms: Terms,
+    seconds: float,
+    watch: Callable[[float, Found | None], None],
+    rounds: int = 0,
 ) -> tuple[Day, Found]:
     """Return the file's own day and the best schedule. All cores search, and share the best."""
     until = time.time() + seconds
     jobs = [
-        Job(sections=sections, terms=terms, until=until - GRACE_S / 2, seed=seed)
-        for seed in range(core_count())
+        Job(sections=sections, terms=terms, until=until - GRACE_S / 2, rounds=rounds, seed=seed)
+        # Who hears of a plan first is chance, so a search by rounds works alone.
+        for seed in range(1 if rounds else core_count())
     ]
     baseline, best, code = None, None, "crashed"
     settling = Settling()

@@ -37,6 +37,7 @@ class Job:
     terms: Terms | None = None
     # By the wall clock, which parent and child share.
     until: float = 0.0
+    rounds: int = 0
     seed: int = 0
     # It then runs errands, and searches nothing by itself.
     serves_trials: bool = False

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from pumpcheck.core.arrays import Array
+from pumpcheck.core.network.budget import Clock, clock_for
 from pumpcheck.core.network.result import Day
 from pumpcheck.core.network.schedule.groups import Group
 from pumpcheck.core.network.schedule.problem import Candidate, Plan, Problem, Store
-from pumpcheck.core.network.schedule.search import LEAST_ROUND_S, search
+from pumpcheck.core.network.schedule.search import search
 from pumpcheck.engine.editing import DAY_S
 from pumpcheck.engine.excuses import excuses_for
 from pumpcheck.engine.inp import as_text
@@ -32,6 +33,8 @@ LAST_RESORT_SHARE = 0.2
 MOST_REPLAYS = 5
 # What a plan's fault counts as where only the replay finds one.
 REPLAY_FAULT = 1e-9
+# About what lies between two readings of the clock.
+TICK_S = 0.001
 
 
 def schedule(
@@ -44,22 +47,22 @@ def schedule(
     terms = replace(terms, excused=excuses_for(blank, terms, baseline))
     project = Project(blank.bare)
     stepper = Stepper(project, terms, valves=blank.valves)
-    problem = _problem(blank, project, stepper, terms, baseline)
+    problem = _problem(blank, project, stepper, terms, baseline, clock_for(job.rounds, TICK_S))
     leader = _Leader(blank, terms, problem, best_known)
     if not job.seed:
         like_today = _simulated(problem, _like_today(problem, baseline, terms))
         yield from leader.challenge([like_today], job.until)
     left_s = job.until - time.time()
-    until = time.monotonic() + left_s
+    until, has_tried_all = problem.clock() + left_s, False
     last_resort_at = math.inf if job.seed else until - LAST_RESORT_SHARE * left_s
-    for candidates in search(problem, until, job.seed, leader.best):
-        yield from leader.challenge(candidates, job.until)
-        if time.monotonic() > last_resort_at:
+    for finds in search(problem, job.seed, leader.best, until=until, rounds=job.rounds):
+        has_tried_all = finds.has_tried_all
+        yield from leader.challenge(finds.candidates, job.until)
+        if problem.clock() > last_resort_at:
             last_resort_at = math.inf
             yield from leader.challenge([_simulated(problem, _all_on(problem))], job.until)
         days, stepper.intervals_run = stepper.intervals_run / problem.intervals, 0
         yield Answer(effort=days / len(blank.speed_ranges))
-    has_tried_all = time.monotonic() < until - 2 * LEAST_ROUND_S
     yield from leader.hand_in_nearest()
     yield Answer(has_tried_all=has_tried_all)
 
@@ -143,7 +146,7 @@ def _like_today(problem: Problem, baseline: Day, terms: Terms) -> Plan:
 
 
 def _problem(
-    blank: Blank, project: Project, stepper: Stepper, terms: Terms, baseline: Day
+    blank: Blank, project: Project, stepper: Stepper, terms: Terms, baseline: Day, clock: Clock
 ) -> Problem:
     stores = _stores(project, terms, day_m3=max(baseline.consumed_m3, 1))
     ranges = list(blank.speed_ranges.values())
@@ -167,6 +170,7 @@ def _problem(
         demand_charge=project.call("getoption", EN.EN_DEMANDCHARGE),
         simulator=stepper,
         checker=checker,
+        clock=clock,
     )
 
 

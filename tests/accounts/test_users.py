@@ -1,3 +1,5 @@
+import pytest
+
 from pumpcheck.accounts.models import User, Utility
 from tests.support import PASSWORD, draft_audit, plain
 
@@ -28,6 +30,7 @@ def test_a_weak_password_or_no_utility_is_refused(as_user, admin, utility):
     assert not User.objects.filter(username="person").exists()
 
 
+@pytest.mark.slow
 def test_editing_a_user_keeps_the_password_and_can_lock_them_out(as_user, admin, manager, utility):
     session = as_user(manager)
     data = new_user(utility, username="manager", new_password="", is_active="")

@@ -77,6 +77,7 @@ def test_a_list_of_pumps_without_readings(importer, pump):
 
 @pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.slow
 def test_an_export_imports_again_unchanged(
     importer, as_user, manager, engineer, station, kind, language
 ):

@@ -45,6 +45,7 @@ def test_a_refused_sample_names_its_cause(audit, page, name, cause):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow
 def test_a_sample_reads_right_in_the_command_and_on_the_page(audit, page, name):
     content, (expected, note) = (LISTS / name).read_bytes(), SAMPLES[name]
     pumps, notes = audit(content)
@@ -270,6 +271,7 @@ def test_what_is_left_out_or_assumed_is_named(audit, layout, note):
         ("Baujahr", "ca. 1998", "year_built", 1998),
     ],
 )
+@pytest.mark.slow
 def test_a_further_column(title, cell, name, value):
     rows = read_pumps(lines(f"{HEADER};{title}", f"{NORD_1};{cell}").encode()).rows
     assert rows[2].items() - read_pumps(PLAIN.encode()).rows[2].items() == {(name, value)}

@@ -45,6 +45,7 @@ def registered(page):
         lines(f"{READINGS};n;Stages", f"{JUNE};2970;"),
     ],
 )
+@pytest.mark.slow
 def test_readings_take_what_they_lack_from_the_stored_plate(page, registered, content):
     assert not page.upload(content).shown.context["plate_changes"].rows
     page.confirm()
@@ -137,6 +138,7 @@ def withdraw_all(pump, user):
         withdraw_all,
     ],
 )
+@pytest.mark.slow
 def test_importing_again_changes_nothing(page, engineer, content, change):
     page.upload(content).confirm()
     change(Pump.objects.earliest("pk"), engineer)
@@ -186,6 +188,7 @@ def test_two_rows_for_one_pump_and_day_are_asked_about(page, registered, answers
 @pytest.mark.parametrize(
     ("answer", "revisions"), [("correct", [1, 2]), ("separate", [1, 1]), ("leave_out", [1])]
 )
+@pytest.mark.slow
 def test_a_row_on_the_day_of_a_report_by_hand_is_asked_about(
     page, registered, engineer, answer, revisions
 ):
@@ -221,6 +224,7 @@ def test_a_list_confirms_doubts_by_their_codes(audit):
         ("Laufzeit [h]", "12", None),
     ],
 )
+@pytest.mark.slow
 def test_hours_are_read_by_their_period_or_asked_about(page, registered, title, cell, hours):
     page.upload(lines(READINGS.replace("Hours", title), JUNE.replace("4000", cell)))
     if hours is None:

@@ -25,6 +25,7 @@ valid_inputs = valid_values.map(lambda values: AuditInput(**values))
 
 @given(valid_inputs)
 @settings(max_examples=600)
+@pytest.mark.slow
 def test_no_valid_input_raises_and_no_saving_exceeds_the_consumption(inputs):
     result = check_pump(inputs, TABLES)
     assert all(math.isfinite(value) for value in vars(result).values() if isinstance(value, float))

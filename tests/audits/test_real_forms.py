@@ -168,6 +168,7 @@ def test_a_magnet_motor_with_currents_alone_asks_for_a_meter(as_user, engineer, 
     assert "Possible saving" not in page
 
 
+@pytest.mark.slow
 def test_page_one_has_the_recommendation_and_what_a_revision_replaces(as_user, engineer, pump):
     client, first = as_user(engineer), issued_audit(pump, engineer)
     second = drafts.revise(AUDIT, first, engineer)

@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from pumpcheck.studies import tasks
+from pumpcheck.studies.models import Run
 from tests.support import PASSWORD, pdf_pages
 
 TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "locale": "en-GB"}
@@ -73,3 +75,13 @@ def download_pdf(page, link="Download PDF"):
         )
         button.or_(anchor).first.tap()
     return pdf_pages(download.value.path().read_bytes())
+
+
+def calculate_and_issue(page):
+    press(page, "Calculate")
+    expect(page.get_by_text("Waiting for a free worker")).to_be_visible()
+    tasks.execute(str(Run.objects.get(state="waiting").pk))
+    expect(page.get_by_role("button", name="Issue the report")).to_be_visible()
+    page.wait_for_load_state()
+    press(page, "Issue the report")
+    return download_pdf(page)

@@ -16,6 +16,7 @@ from tests.browser.steps import (
 from tests.support import case, draft_audit, picture
 
 
+@pytest.mark.tour
 def test_from_a_new_pump_to_the_managers_pdf(open_as, engineer, manager, station):
     page = open_as(engineer)
     press(page, "New pump")

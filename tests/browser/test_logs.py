@@ -1,7 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, press
-from tests.browser.test_studies import calculate_and_issue
+from tests.browser.steps import calculate_and_issue, fill, press
 from tests.studies.exports import STATION, export
 
 

@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from pumpcheck.audits.layout import LAYOUT
+from pumpcheck.audits.start import start_audit
 from pumpcheck.intake.entries import entries_for
 from tests.browser.steps import download_pdf, fill, press, type_in, wait_until_saved
-from tests.support import case
+from tests.support import case, issue_quickly
 
 
 def issue(page):
@@ -48,3 +50,16 @@ def test_from_a_coarse_check_to_a_verified_saving(open_as, engineer, manager, pu
     first_page = download_pdf(phone)[0]
     for text in ("The promised saving is achieved", "20’200", "20’500"):
         assert text in first_page
+
+
+@pytest.mark.tour
+def test_a_pump_study_from_the_check_to_the_pdf(open_as, engineer, pump):
+    audit = start_audit(pump, engineer)
+    audit.entries |= entries_for(LAYOUT, case("pump", "throttled")["audit"])
+    audit.save()
+    page = open_as(engineer)
+    page.goto(issue_quickly(audit, engineer).url("show"))
+    press(page, "Start a pump study")
+    fill(page, {"static_head_m": "38", "costs.trim.investment": "3'000"})
+    issue(page)
+    assert "Recommended: Trimmed impeller" in download_pdf(page)[0]

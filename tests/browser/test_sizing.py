@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import download_pdf, fill, press, type_in
 
 
+@pytest.mark.tour
 def test_from_an_empty_form_to_the_pdf(open_as, engineer):
     page = open_as(engineer)
     press(page, "Boosters")

@@ -1,9 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.studies import tasks
-from pumpcheck.studies.models import Run
-from tests.browser.steps import download_pdf, fill, press
+from tests.browser.steps import calculate_and_issue, fill, press
 from tests.studies.support import PW61_POINTS, TOWN, inflow_log
 from tests.support import case, issued_audit
 
@@ -14,16 +12,7 @@ PASTE = """(cell, text) => {
 }"""
 
 
-def calculate_and_issue(page):
-    press(page, "Calculate")
-    expect(page.get_by_text("Waiting for a free worker")).to_be_visible()
-    tasks.execute(str(Run.objects.get(state="waiting").pk))
-    expect(page.get_by_role("button", name="Issue the report")).to_be_visible()
-    page.wait_for_load_state()
-    press(page, "Issue the report")
-    return download_pdf(page)
-
-
+@pytest.mark.tour
 def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
     page = open_as(engineer)
     page.goto(issued_audit(pump, engineer).url("show"))
@@ -72,6 +61,7 @@ def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
     assert "The rule for the PLC" in " ".join(pages)
 
 
+@pytest.mark.tour
 def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
     page = open_as(engineer)
     page.goto(station.get_absolute_url())
@@ -95,7 +85,13 @@ def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
 @pytest.mark.parametrize(
     ("task", "limits", "verdict", "page_two"),
     [
-        ("control", {}, "Enter new switching levels", "Switching levels to enter"),
+        pytest.param(
+            "control",
+            {},
+            "Enter new switching levels",
+            "Switching levels to enter",
+            marks=pytest.mark.tour,
+        ),
         (
             "schedule",
             {"max_starts": "2", "interval_min": "120"},

@@ -119,6 +119,7 @@ def studies(draw):
 
 @given(studies())
 @settings(max_examples=300)
+@pytest.mark.slow
 def test_no_measure_needs_less_than_the_lift_and_no_input_crashes(values):
     try:
         result = study_pump(build(PumpStudyInput, values), TABLES)

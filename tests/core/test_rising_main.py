@@ -12,6 +12,7 @@ from pumpcheck.core.rising_main.points import OperatingPoint
 from pumpcheck.core.rising_main.sediment import fit_survey, is_rising
 from pumpcheck.core.rising_main.study import pump_of, quick_parts, solids_of, study_rising_main
 from pumpcheck.intake.values import build
+from tests.studies.support import erosion_test, settling_test
 from tests.support import case
 
 FLOWS = np.linspace(190, 610, 7)
@@ -51,6 +52,7 @@ def test_friction_agrees_with_fluids_from_laminar_to_rough(roughness):
 
 
 @pytest.mark.parametrize(("height_m", "count"), [(0.153, 7), (0.153, 4), (0.04, 7), (0, 7)])
+@pytest.mark.slow
 def test_the_band_covers_the_true_height_as_often_as_it_claims(height_m, count):
     random, flows = np.random.default_rng(7), np.linspace(190, 610, count)
     fits = [each for _ in range(300) if not (each := survey(height_m, 0.03, random, flows)).doubt]
@@ -241,22 +243,6 @@ def test_a_daily_flush_clears_what_a_slow_day_leaves():
     found = study_rising_main(main(length_m=500, days=3, flow_cycle=cycle), co2_kg_kwh=0).transport
     assert not found.grows
     assert max(found.variants["as_given"].deposit_over_time_kg) > 50
-
-
-def erosion_test(speeds=range(0, 400, 30)):
-    readings = [
-        {"speed_rpm": n, "turbidity": float(0.85 + 0.412 / (1 + 7839.55 * np.exp(-0.047 * n)))}
-        for n in speeds
-    ]
-    return {"shear_factor": 8e-6, "shear_exponent": 1.9608, "readings": readings}
-
-
-def settling_test():
-    readings = [
-        {"minutes": t, "settled_mass_g": 8 / (1 + (12 / t) ** 0.8)}
-        for t in (1, 2, 5, 10, 20, 45, 90, 240)
-    ]
-    return {"column_height_m": 0.7, "total_mass_g": 10, "readings": readings}
 
 
 def test_the_published_erosion_curve_gives_the_published_stress():

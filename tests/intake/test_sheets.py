@@ -194,6 +194,7 @@ SAMPLES = [fleet.FLEET.read_bytes(), fleet.as_xlsx(fleet.rows())]
 
 @given(st.sampled_from(SAMPLES), st.integers(0, 6000), st.integers(0, 40), st.binary(max_size=8))
 @settings(max_examples=200)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(content, at, length, junk):
     try:
         outcome = read_pumps(content[:at] + junk + content[at + length :]).rows

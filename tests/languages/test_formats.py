@@ -118,6 +118,7 @@ def test_the_pdf_font_has_every_mark():
 
 
 @pytest.mark.parametrize(("language", "e_factor"), [("fr", "0,76"), ("it", "0.76")])
+@pytest.mark.slow
 def test_a_command_speaks_the_language_and_its_json_does_not(db, tmp_path, language, e_factor):
     file, pdf = CASES / "audit/worn-dry.json", tmp_path / "out.pdf"
     summary = run("audit", file, "--lang", language, "--pdf", pdf)

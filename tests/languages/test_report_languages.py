@@ -54,6 +54,7 @@ def test_a_client_that_names_no_languages_changes_none(as_user, admin, utility):
     assert dict(stored) == {"A": ["fr"], "B": ["en", "de"]}
 
 
+@pytest.mark.slow
 def test_a_report_is_issued_in_its_utilitys_languages(as_user, engineer, manager, pump, utility):
     choose(utility, "fr", "it")
     audit = issue(draft_audit(pump, engineer), engineer)

@@ -6,7 +6,7 @@ from collections import defaultdict
 import pytest
 from django.utils import translation
 
-from benchmarks.server import RELEASES
+from harness.server import RELEASES
 from pumpcheck.audits.exchange import export
 from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, RESULT_COLUMNS, read_pumps
 from pumpcheck.audits.layout import LAYOUT

@@ -3,7 +3,7 @@
 import pytest
 from django.core.management import CommandError
 
-from benchmarks.plain_epanet import fortnight
+from harness.plain_epanet import fortnight
 from pumpcheck.core.network.control.periods import tariff_periods
 from tests.network.support import VILLAGE, network, written
 from tests.support import pdf_pages, run
@@ -70,6 +70,7 @@ def control(folder, text, *options, tariff=TARIFF):
 @pytest.mark.parametrize(
     "controls", [BY_CONTROLS, BY_RULES, BY_TIMER], ids=["controls", "rules", "timer"]
 )
+@pytest.mark.slow
 def test_levels_move_the_pumping_into_the_night_and_keep_the_reserve(tmp_path, controls):
     found, today, proposed = control(tmp_path, hamlet(controls))
     assert proposed.cost_per_day < 0.85 * today.cost_per_day
@@ -84,6 +85,7 @@ def test_levels_move_the_pumping_into_the_night_and_keep_the_reserve(tmp_path, c
     assert [test["demand_factor"] for test in found["tests"]] == [0.9, 1, 1.1]
 
 
+@pytest.mark.slow
 def test_feet_a_late_clock_and_a_fire_reserve(tmp_path):
     found, today, proposed = control(
         tmp_path, VILLAGE, "--reserve", 10, "--reserve", "Tower=30", "--max-starts", 4
@@ -98,6 +100,7 @@ def test_feet_a_late_clock_and_a_fire_reserve(tmp_path):
     assert pump["most_starts_a_day"] <= pump["baseline_most_starts_a_day"] == 6
 
 
+@pytest.mark.slow
 def test_a_limit_on_starts_that_holds_today_still_holds(tmp_path):
     found, _today, _proposed = control(tmp_path, hamlet(), "--max-starts", 2)
     assert found["improves"]
@@ -129,11 +132,13 @@ def test_a_pump_with_a_guard_that_levels_cannot_express_stays_as_it_is(tmp_path)
     assert proposed.cost_per_day == pytest.approx(today.cost_per_day, rel=0.002)
 
 
+@pytest.mark.slow
 def test_a_flat_price_promises_next_to_nothing(tmp_path):
     found, _today, _proposed = control(tmp_path, hamlet(), tariff=[])
     assert 0 <= found["saving_share"] < 0.03
 
 
+@pytest.mark.slow
 def test_what_today_breaks_is_named_and_gets_no_worse(tmp_path):
     found, today, proposed = control(tmp_path, hamlet(), "--reserve", 60, "--min-pressure", 45)
     assert found["broken_today"] == {"reserve": ["T"], "pressure": ["V"]}
@@ -141,6 +146,7 @@ def test_what_today_breaks_is_named_and_gets_no_worse(tmp_path):
     assert found["improves"]
 
 
+@pytest.mark.slow
 def test_timers_that_run_out_are_no_ground_for_a_saving(tmp_path):
     timers = "[CONTROLS]\nLINK P CLOSED AT TIME 2\nLINK P OPEN AT TIME 8"
     text = run(
@@ -150,6 +156,7 @@ def test_timers_that_run_out_are_no_ground_for_a_saving(tmp_path):
     assert "Enter new switching levels" not in text
 
 
+@pytest.mark.slow
 def test_the_pdf_gives_the_table_and_what_is_given_up(tmp_path):
     found, _today, _proposed = control(tmp_path, hamlet(), "--pdf", tmp_path / "out.pdf")
     pages = pdf_pages((tmp_path / "out.pdf").read_bytes())

@@ -71,6 +71,7 @@ def least_power_by_slsqp(model, demands):
 
 
 @pytest.mark.parametrize("total_m3_h", [1300, 1600])
+@pytest.mark.slow
 def test_two_steered_works_match_a_general_optimiser(total_m3_h):
     pumps = [
         each | {"min_speed_rpm": 1100}

@@ -1,56 +1,14 @@
 from datetime import datetime, timedelta
 
-import numpy as np
 import pytest
 from django.core.management import CommandError
 
-from pumpcheck.core.network.solve import solve_zone
 from pumpcheck.intake.logs.loggers import read_loggers
-from tests.network.support import ZONE, network, written, zone
+from tests.network.loggers import MODEL, NODES, bare_zone, log, readings
+from tests.network.support import ZONE, network, written
 from tests.support import case, pdf_pages
 
-MODEL = zone()
-NODES, PUMPS = ([each.id for each in some] for some in (MODEL.given.nodes, MODEL.given.pumps))
 TRUE = {each.name: each.resistance_s2_m5 for each in MODEL.given.links}
-
-
-def readings(count, noise):
-    """States of the zone whose single demands stray from their shares by up to `noise`."""
-    random = np.random.default_rng(5)
-    for _ in range(count):
-        demands = (
-            MODEL.demands
-            * random.uniform(0.4, 1)
-            * random.uniform(1 - noise, 1 + noise, len(MODEL.demands))
-        )
-        speeds = {"P2": 1400, "P5": 1400, str(random.choice(["P7", "P8", "P9", "P4"])): 1475}
-        yield solve_zone(MODEL, demands, speeds), demands * 3600
-
-
-def log(folder, count=60, noise=0.5, metered=(), name="log.csv"):
-    rows = [
-        [
-            "time",
-            *(f"pressure_{node}_m" for node in NODES),
-            *(f"flow_{pump}_m3_h" for pump in PUMPS),
-            *(f"demand_{node}_m3_h" for node in metered),
-        ]
-    ]
-    for hour, (state, demands) in enumerate(readings(count, noise)):
-        rows.append(
-            [
-                datetime(2025, 5, 1) + timedelta(hours=hour),
-                *map(state.heads_m.get, NODES),
-                *map(state.flows_m3_h.get, PUMPS),
-                *(demands[NODES.index(node)] for node in metered),
-            ]
-        )
-    return written(folder, name, "\n".join(",".join(map(str, row)) for row in rows))
-
-
-def bare_zone(folder, **changes):
-    links = [{"from": each["from"], "to": each["to"]} for each in case("network", "zone")["links"]]
-    return written(folder, "zone.json", case("network", "zone", links=links, **changes))
 
 
 def test_the_published_singular_values_come_with_no_resistances(utility, tmp_path):
@@ -79,6 +37,7 @@ def test_known_demands_recover_every_resistance(utility, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_shares_of_the_feed_stay_usable_with_half_of_each_demand_as_noise(utility, tmp_path):
     found = network(
         "fit", bare_zone(tmp_path), log(tmp_path, 200), "--out", tmp_path / "fitted.json"
@@ -96,6 +55,7 @@ def test_shares_of_the_feed_stay_usable_with_half_of_each_demand_as_noise(utilit
     ] == pytest.approx(144.257, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_report_calls_no_link_identified_whose_band_reaches_zero(utility, tmp_path):
     files = bare_zone(tmp_path), log(tmp_path, 200)
     links = network("fit", *files, "--pdf", tmp_path / "out.pdf")["links"].values()
@@ -104,6 +64,7 @@ def test_the_report_calls_no_link_identified_whose_band_reaches_zero(utility, tm
     assert f"{sure} / {len(links)}" in pdf_pages((tmp_path / "out.pdf").read_bytes())[0]
 
 
+@pytest.mark.slow
 def test_a_link_between_two_unknown_demands_is_named(utility, tmp_path):
     nodes = [
         {"id": each["id"]} if each["id"] in ("19", "20") else each

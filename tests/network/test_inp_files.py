@@ -92,6 +92,7 @@ def test_a_long_pattern_keeps_all_its_factors():
         read_inp(bytes(range(256)))
 
 
+@pytest.mark.slow
 def test_a_child_that_hangs_or_dies_is_an_error_and_no_more(monkeypatch):
     sections = read_inp(VILLAGE.encode())
     endless = sections | {

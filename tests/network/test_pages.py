@@ -7,12 +7,13 @@ from django.urls import reverse
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tasks import calculate_now
+from tests.network.loggers import bare_zone, log
 from tests.network.support import ZONE
-from tests.network.test_fit import bare_zone, log
 from tests.studies.support import TOWN, draft_study, finished_study
 from tests.support import body, issue_quickly, pdf_pages, run
 
 
+@pytest.mark.slow
 def test_loggers_uploaded_together_give_a_fitted_model_and_its_pdf(
     as_user, station, engineer, tmp_path
 ):
@@ -79,6 +80,7 @@ def test_names_stay_text_in_page_and_csv(as_user, station, engineer):
     ("task", "model", "title"),
     [("solve", TOWN, "Tiefste Drücke"), ("dispatch", ZONE, "Einsatztabelle")],
 )
+@pytest.mark.slow
 def test_the_commands_write_german_pdfs(utility, tmp_path, task, model, title):
     run("network", task, model, "--lang", "de", "--pdf", tmp_path / "out.pdf")
     assert title in " ".join(pdf_pages((tmp_path / "out.pdf").read_bytes()))

@@ -36,9 +36,7 @@ def village(utility, tmp_path):
             "--tariff",
             written(tmp_path, "tariff.csv", TARIFF),
         )
-        return network(
-            "schedule", *files, "--time-limit", 3, "--out", tmp_path / "out.inp", *options
-        )
+        return network("schedule", *files, "--out", tmp_path / "out.inp", *options)
 
     return schedule
 
@@ -53,8 +51,6 @@ def test_it_finds_what_brute_force_finds(village, tmp_path):
         0,
         "--min-pressure",
         "J2=44",
-        "--time-limit",
-        30,
     )
     bare = written(
         tmp_path, "bare.inp", re.sub("LINK P.*\n", "", VILLAGE).replace("72:00", "24:00")
@@ -74,9 +70,12 @@ def test_it_finds_what_brute_force_finds(village, tmp_path):
     assert (found["interval_s"], len(found["schedule"]["P"])) == (10_800, 8)
 
 
-def test_epanet_runs_the_written_file_to_the_same_cost_and_within_the_limits(village, tmp_path):
-    # Speeds are tuned last, which a busy machine does not reach in the usual three seconds.
-    options = ("--max-starts", 2, "--demand-charge", 0.4, "--time-limit", 20)
+@pytest.mark.slow
+def test_epanet_runs_the_written_file_to_the_same_cost_and_within_the_limits(
+    village, tmp_path, settings
+):
+    settings.SEARCH_ROUNDS = 4  # speeds are tuned last
+    options = ("--max-starts", 2, "--demand-charge", 0.4)
     found = village("--variable-speed", "P=0.85", *options)
     assert 0.85 <= min(filter(None, found["schedule"]["P"])) < 1
     assert starts(found["schedule"]["P"]) <= 2
@@ -106,6 +105,7 @@ def test_epanet_runs_the_written_file_to_the_same_cost_and_within_the_limits(vil
     ("options", "limit"),
     [(("--min-pressure", 90), "low_pressure"), (("--daily-volume", "Well=1000"), "")],
 )
+@pytest.mark.slow
 def test_it_says_plainly_when_nothing_is_feasible(village, tmp_path, options, limit):
     found = village("--interval", 360, *options)
     assert (
@@ -131,6 +131,7 @@ def test_a_pump_round_an_open_bypass_is_not_taken_as_free(village):
 
 
 @pytest.mark.parametrize(("prices", "unpriced"), [("Pump P", ["Q"]), ("Global", [])])
+@pytest.mark.slow
 def test_a_pump_that_the_file_leaves_unpriced_is_named(utility, tmp_path, prices, unpriced):
     text = VILLAGE.replace("[CURVES]", f"Q Well J1 HEAD c\n[ENERGY]\n{prices} Price 0.2\n[CURVES]")
     file = written(tmp_path, "village.inp", text)
@@ -231,6 +232,7 @@ def test_equal_pumps_share_their_starts_round_the_clock():
     assert not group.allows([1, 0, 1, 0, 1, 0])
 
 
+@pytest.mark.slow
 def test_van_zyls_own_pattern_costs_what_is_published(utility):
     found = network("schedule", published("van_zyl.inp"), "--time-limit", 1, "--check-step", 0)
     assert found["baseline_cost_per_day"] == pytest.approx(410.92, abs=0.005)
@@ -243,3 +245,19 @@ def test_a_file_that_halts_when_unbalanced_is_still_run_to_the_end(village):
     assert not found["feasible"]
     assert found["nearest"]["breaches"][0]["limit"] == "unbalanced"
     assert found["nearest"]["times_s"][-1] == 86_400
+
+
+@pytest.mark.slow
+def test_a_search_by_rounds_can_be_repeated(village):
+    first, second = (village("--variable-speed", "P=0.85") for _ in range(2))
+    assert first["feasible"]
+    assert first == second
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("task", ["schedule", "control"])
+def test_a_search_by_the_clock_ends_with_an_answer(utility, tmp_path, settings, task):
+    settings.SEARCH_ROUNDS = 0
+    files = (written(tmp_path, "v.inp", VILLAGE), "--tariff", written(tmp_path, "t.csv", TARIFF))
+    found = network(task, *files, "--time-limit", 2)
+    assert 0 < found["cost_per_day"] <= found["baseline_cost_per_day"]

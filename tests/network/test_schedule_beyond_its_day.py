@@ -17,12 +17,18 @@ from tests.support import CASES, run
 SMALL = CASES / "network" / "small"
 VILLAGE = (SMALL / "village.inp").read_text()
 TARIFF = ("--tariff", SMALL / "tariff.csv")
-# Twelve intervals are so few that the search tries every plan, however busy the machine is.
-EVERY_PLAN = ("--interval", 120, "--max-starts", 1, "--check-step", 1800, "--time-limit", 60)
+# Twelve intervals are so few that the search tries every plan.
+EVERY_PLAN = ("--interval", 120, "--max-starts", 1, "--check-step", 1800)
 BYPASS = VILLAGE.replace("[PUMPS]", "back A R 100 50 120\n[PUMPS]")
 DAY_S = 86_400
 
 pytestmark = pytest.mark.usefixtures("utility")
+
+
+@pytest.fixture(autouse=True)
+def rounds_for_every_plan(settings):
+    """A search ends once it has tried all plans."""
+    settings.SEARCH_ROUNDS = 7
 
 
 def schedule(folder, text, *options):
@@ -47,6 +53,7 @@ def for_a_fortnight(folder, text, demand=1.0):
         ("speed-in-control", {}),
     ],
 )
+@pytest.mark.slow
 def test_a_flat_price_leaves_an_answer_and_nothing_to_save(tmp_path, name, excused):
     found = schedule(tmp_path, (SMALL / f"{name}.inp").read_text())
     assert found["feasible"]
@@ -101,6 +108,7 @@ def test_a_pressure_that_a_schedule_can_hold_is_not_excused(tmp_path):
         "RULE 2\nIF TANK T LEVEL ABOVE 3\nTHEN PIPE back STATUS IS OPEN\n",
     ],
 )
+@pytest.mark.slow
 def test_a_valve_follows_its_pump(tmp_path, switching):
     text = BYPASS.replace("100 50 120", "5000 20 120").replace("[ENERGY]", switching + "[ENERGY]")
     found = schedule(tmp_path, text, *TARIFF)
@@ -162,6 +170,7 @@ def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
         assert words in text
 
 
+@pytest.mark.slow
 def test_the_search_leaps_over_full_tanks_that_open_and_close_in_turn(tmp_path):
     text = VILLAGE.replace(
         "T 50 2 0 4 15 0", "T 50 3.9 0 4 15 0\nU 30 3.9 0 4 5 0\nS 20 3 0 4 20 0"

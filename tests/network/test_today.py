@@ -32,6 +32,7 @@ def staged(key, **by_pump):
     return zone(pumps=pumps, **HELD)
 
 
+@pytest.mark.slow
 def test_metered_power_is_today(utility):
     found = network("dispatch", path("zone-metered"))
     rows = case("network", "zone-metered")["demand_hours"]

@@ -9,7 +9,7 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
-from benchmarks.server import with_release_data
+from harness.server import with_release_data
 from pumpcheck.plan.downloads import jobs, tasks
 from pumpcheck.plan.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.plants.models import Pump

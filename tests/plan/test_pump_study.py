@@ -74,6 +74,7 @@ def test_a_study_starts_from_the_pumps_curve(client, pump, engineer):
     assert "14’900" in type_into(client, study, study.entries | {"static_head_m": "48"}).text
 
 
+@pytest.mark.slow
 def test_page_one_says_what_to_order_and_three_offers_stand_side_by_side(client, pump, engineer):
     too_small = [
         {"flow_l_s": flow, "head_m": head, "power_kw": power}

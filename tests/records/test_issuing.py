@@ -65,6 +65,7 @@ def test_an_issued_report_outlives_changes_to_tables_names_and_letterhead(
     assert download(client, late) == first_download
 
 
+@pytest.mark.slow
 def test_the_pdf_has_all_its_parts_and_keeps_text_as_text(as_user, admin, engineer, pump):
     letterhead = {"name": "Büro <A> & Co", "address": "Gasse 1", "new_logo": picture(kind="PNG")}
     as_user(admin).post("/admin/letterhead/", letterhead)

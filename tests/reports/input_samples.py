@@ -1,7 +1,6 @@
 """Inputs that together use every field of every tool. A new field needs a value here."""
 
-from tests.core.test_rising_main import erosion_test, settling_test
-from tests.studies.support import MAIN_POINTS, PW61_POINTS
+from tests.studies.support import MAIN_POINTS, PW61_POINTS, erosion_test, settling_test
 from tests.support import case
 
 NAMES = {"name": "Anlage Nord", "utility": "Werke Süd", "currency": "EUR", "notes": "Schacht nass"}

@@ -179,6 +179,7 @@ def printed(utility, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
+@pytest.mark.slow
 def test_each_input_stands_in_the_pdf(printed, name):
     subject, tables = SUBJECTS[name], TableVersion.active()
     tool, seen, left_out = subject.tool, set(), []

@@ -28,6 +28,7 @@ def printers(monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="halts a process by a signal")
+@pytest.mark.slow
 def test_issuing_goes_on_while_a_long_print_is_stuck_and_killed_printers_recover(
     printers, transactional_db, as_user, manager, engineer, pump
 ):

@@ -28,6 +28,7 @@ def test_the_walk_knows_every_url(world):
 
 
 @pytest.mark.parametrize("visitor", ALLOWED)
+@pytest.mark.slow
 def test_every_url_lets_in_exactly_whom_it_should(request, as_user, world, visitor):
     user = None if visitor == "anonymous" else request.getfixturevalue(visitor)
     for name, url, who in walk.routes(world):

@@ -1,4 +1,3 @@
-import subprocess
 import threading
 import zipfile
 from pathlib import Path
@@ -6,38 +5,15 @@ from pathlib import Path
 import pytest
 from django.core.files.storage import default_storage
 
-from benchmarks.audit_form import issue, start_audit, type_flow
-from benchmarks.server import MANAGE, RELEASES, Client, serving, with_release_data
+from harness.coarse_check import issue, start_audit, type_flow
+from harness.server import Client, serving, with_release_data
 from pumpcheck.audits.models import Photo
 from pumpcheck.audits.photos import add_photo, remove_photo
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.archive import verified
 from pumpcheck.site.backup.writing import write_backup
-from tests.site.test_releases import tables_in
+from tests.site.backups import RELEASE, command, contents
 from tests.support import draft_audit, picture
-
-RELEASE = RELEASES / "1.0.0.zip"
-
-
-def command(environment, *arguments):
-    return subprocess.run(
-        [*MANAGE, *map(str, arguments)],
-        env=environment,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-
-
-def contents(path):
-    with zipfile.ZipFile(path) as archive:
-        tables = tables_in(archive.extract("pumpcheck.sqlite3", path.with_suffix("")))
-        return {
-            name: sorted(
-                some, key=lambda row: str(list(row.values())[:1]) + str(row.get("history_id"))
-            )
-            for name, some in tables.items()
-        }, {name: archive.read(name) for name in archive.namelist() if "/" in name}
 
 
 def test_a_backup_made_while_serving_restores_every_record_and_pdf(installation, tmp_path):

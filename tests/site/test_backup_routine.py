@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 from django.utils import timezone
 
-from benchmarks.server import MANAGE, Client, serving, with_release_data
+from harness.server import MANAGE, Client, serving, with_release_data
 from pumpcheck.site.backup import daily
 from pumpcheck.site.backup.archive import verified
+from tests.site.backups import RELEASE, command, contents
 from tests.site.services import needs_servers
-from tests.site.test_backup import RELEASE, command, contents
 from tests.support import wait_until
 
 

@@ -10,9 +10,9 @@ from urllib.error import HTTPError
 
 import pytest
 
-from benchmarks.audit_form import issue, start_audit, type_flow, typed_flow
-from benchmarks.server import Client, serving, with_release_data
-from tests.site.test_backup import command
+from harness.coarse_check import issue, start_audit, type_flow, typed_flow
+from harness.server import Client, serving, with_release_data
+from tests.site.backups import command
 from tests.support import pdf_pages
 
 HALF_ISSUED = """

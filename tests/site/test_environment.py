@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from benchmarks.server import MANAGE, ROOT
+from harness.server import MANAGE, ROOT
 from pumpcheck.environment import mistakes
 
 TEXTBOOK = ROOT / "tests/cases/booster/textbook.json"

@@ -63,6 +63,7 @@ def age(path, seconds):
     os.utime(path, (time.time() - seconds,) * 2)
 
 
+@pytest.mark.slow
 def test_an_issue_that_fails_at_its_second_pdf_leaves_none(
     client, pump, engineer, files, fill_disk
 ):

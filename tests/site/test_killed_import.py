@@ -5,11 +5,10 @@ import time
 
 import pytest
 
-from benchmarks.importing import confirm_and_wait, preview
-from benchmarks.portfolio import write_fleet
-from benchmarks.server import Client, serving, with_release_data
+from harness.coarse_check import confirm_and_wait, preview, write_fleet
+from harness.server import Client, serving, with_release_data
 from pumpcheck.audits.exchange.confirming import MOST_ROWS_AT_ONCE
-from tests.site.test_backup import command
+from tests.site.backups import command
 
 PUMPS = 20
 # By then the reports are stored, and all other rows are written but not committed.

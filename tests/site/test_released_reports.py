@@ -9,7 +9,7 @@ import json
 import pytest
 from django.utils import timezone
 
-from benchmarks.server import RELEASES
+from harness.server import RELEASES
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.restoring import restore_backup
@@ -31,6 +31,7 @@ def shown_then(request, other_german, transactional_db, settings, tmp_path):
     return json.loads(gzip.decompress((RELEASES / shown).read_bytes()))
 
 
+@pytest.mark.slow
 def test_pages_and_late_pdfs_are_the_releases_own(shown_then, monkeypatch):
     assert SealedReport.objects.count() == len(shown_then)
     assert TableVersion.active().by_key.keys() == DEFINITIONS.keys()

@@ -1,16 +1,13 @@
 """What a release has stored opens, whole, in this one. Never change a zip in cases/releases."""
 
-import json
-import sqlite3
 import zipfile
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
-from benchmarks.server import RELEASES
+from harness.server import RELEASES
 from pumpcheck import __version__
 from pumpcheck.accounts.models import User
 from pumpcheck.audits.models import Audit
@@ -21,6 +18,7 @@ from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.restoring import restore_backup
 from pumpcheck.studies.models import Study
 from sizing.models import Sizing
+from tests.site.backups import holds, tables_in
 from tests.support import body, pdf_pages, plain
 
 # As each release printed it for its demo.
@@ -33,36 +31,6 @@ def release(request, transactional_db, settings, tmp_path):
     restore_backup(request.param)
     with zipfile.ZipFile(request.param) as archive:
         yield archive
-
-
-def tables_in(path):
-    def value(cell):
-        return json.loads(cell) if str(cell).startswith(("{", "[")) else cell
-
-    with closing(sqlite3.connect(path)) as database:
-        database.row_factory = sqlite3.Row
-        return {
-            name: [
-                {key: value(cell) for key, cell in dict(row).items()}
-                for row in database.execute(f"SELECT * FROM {name}")
-            ]
-            for name in (model._meta.db_table for model in rows.own_models())
-            if database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone()
-        }
-
-
-def holds(now, then):
-    """A later release may add a column, or a constant to a table of constants.
-
-    It may also activate a version with its new default tables, and work out a pump's status anew.
-    """
-    if "is_frozen" in then and "history_id" not in then:
-        now = now | {"is_active": then["is_active"]}
-    if "has_warnings" in then:
-        return now["pump_id"] == then["pump_id"]
-    if "content" in then and isinstance(then["content"], dict) and isinstance(now["content"], dict):
-        now = now | {"content": {name: now["content"].get(name) for name in then["content"]}}
-    return then.items() <= now.items()
 
 
 def test_this_release_has_its_data_set():
@@ -85,6 +53,7 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
     assert all(default_storage.open(name).read() == release.read(f"files/{name}") for name in files)
 
 
+@pytest.mark.slow
 def test_every_record_opens(release, as_user):
     client = as_user(User.objects.get(username="admin"))
     for model in (Audit, Sizing, Study, PumpStudy):

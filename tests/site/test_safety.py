@@ -12,9 +12,9 @@ from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
 
-from benchmarks.server import serving
+from harness.server import serving
 from pumpcheck.audits.portfolio.selection import Selection
-from tests.site.test_backup import command
+from tests.site.backups import command
 from tests.support import PASSWORD
 
 PUBLIC_URL = "https://pumpen.example.org"

@@ -1,3 +1,4 @@
+import pytest
 from django.contrib.auth import authenticate
 
 from pumpcheck.accounts.models import User
@@ -12,6 +13,7 @@ from pumpcheck.tables.versions import load_defaults
 from sizing.models import Sizing
 
 
+@pytest.mark.slow
 def test_first_admin_and_demo_are_made_once_with_random_passwords(db, rf):
     load_defaults()
     passwords = create_first_admin() | add_demo()

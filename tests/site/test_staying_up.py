@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 
 import psutil
 
-from benchmarks.audit_form import start_audit, type_flow
-from benchmarks.server import MANAGE, Client, serving, with_release_data
+from harness.coarse_check import start_audit, type_flow
+from harness.server import MANAGE, Client, serving, with_release_data
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
 from pumpcheck.site.serving import THREADS
 from tests.site.services import free_port, needs_servers, own_postgresql, own_redis

@@ -8,9 +8,8 @@ import zipfile
 
 import pytest
 
-from benchmarks.server import RELEASES, Client, serving
-from tests.site.test_backup import command, contents
-from tests.site.test_releases import holds
+from harness.server import RELEASES, Client, serving
+from tests.site.backups import command, contents, holds
 from tests.support import ROOT, case
 
 RELEASED_COMMIT = "02ca29182aa8fa02b311271957948454aa6dabdb"

@@ -1,6 +1,7 @@
 import json
 
 import msgspec
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -31,6 +32,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
     version = TableVersion.active()
     tables = version.load(BoosterTables)

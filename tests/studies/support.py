@@ -1,4 +1,7 @@
+import csv
 from datetime import datetime, timedelta
+
+import numpy as np
 
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.records.issuing import fingerprint
@@ -7,7 +10,7 @@ from pumpcheck.studies.files import add_file
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
 from pumpcheck.tables.models import TableVersion
-from tests.support import ROOT, case
+from tests.support import CASES, ROOT, case
 
 TOWN = ROOT / "fixtures/demo/musterau.inp"
 
@@ -68,3 +71,32 @@ def finished_study(kind, station, user, files=None, **changes):
     stamp = fingerprint(TOOLS[kind], study, TableVersion.active())
     calculate_now(Run.objects.create(study=study, fingerprint=stamp))
     return Study.objects.get(pk=study.pk)
+
+
+def erosion_test(speeds=range(0, 400, 30)):
+    readings = [
+        {"speed_rpm": n, "turbidity": float(0.85 + 0.412 / (1 + 7839.55 * np.exp(-0.047 * n)))}
+        for n in speeds
+    ]
+    return {"shear_factor": 8e-6, "shear_exponent": 1.9608, "readings": readings}
+
+
+def settling_test():
+    readings = [
+        {"minutes": t, "settled_mass_g": 8 / (1 + (12 / t) ** 0.8)}
+        for t in (1, 2, 5, 10, 20, 45, 90, 240)
+    ]
+    return {"column_height_m": 0.7, "total_mass_g": 10, "readings": readings}
+
+
+FOLDER = CASES / "lift-station"
+DAY = (FOLDER / "pw61-synthetic-day.csv").read_bytes()
+ARA = (FOLDER / "ara-log.csv").read_bytes()
+NO_RULE_LIMITS = dict.fromkeys(
+    ("rule_hysteresis_m", "rule_stage_gap_m", "rule_ramp_m", "rule_headroom_m", "rule_delay_s"), 0
+)
+
+
+def inflows_of(log, repeats=1):
+    rows = csv.DictReader(log.decode().splitlines())
+    return [float(row["inflow_l_s"]) for row in rows for _ in range(repeats)]

@@ -7,23 +7,19 @@ import pytest
 from django.core.management import CommandError
 
 from tests.studies.simulator import Plc, operate, replay
-from tests.studies.support import PW61_POINTS, PW61_PUMP, inflow_log
-from tests.support import CASES, case, pdf_pages
+from tests.studies.support import (
+    ARA,
+    DAY,
+    NO_RULE_LIMITS,
+    PW61_POINTS,
+    PW61_PUMP,
+    inflow_log,
+    inflows_of,
+)
+from tests.support import case, pdf_pages
 
 pytestmark = pytest.mark.django_db
-FOLDER = CASES / "lift-station"
-DAY = (FOLDER / "pw61-synthetic-day.csv").read_bytes()
-ARA = (FOLDER / "ara-log.csv").read_bytes()
 REFERENCES = [("pw61", DAY, 1, 59.5), ("ara", ARA, 8, 34.3)]
-
-NO_RULE_LIMITS = dict.fromkeys(
-    ("rule_hysteresis_m", "rule_stage_gap_m", "rule_ramp_m", "rule_headroom_m", "rule_delay_s"), 0
-)
-
-
-def inflows_of(log, repeats=1):
-    rows = csv.DictReader(log.decode().splitlines())
-    return [float(row["inflow_l_s"]) for row in rows for _ in range(repeats)]
 
 
 @pytest.fixture
@@ -47,6 +43,7 @@ def replayed_plan(study, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "log", "minutes", "reference"), REFERENCES, ids=["pw61", "ara"])
+@pytest.mark.slow
 def test_optimum_meets_the_reference_and_a_rule_with_no_limits_comes_close(
     study, replayed_plan, name, log, minutes, reference
 ):
@@ -71,6 +68,7 @@ def test_optimum_meets_the_reference_and_a_rule_with_no_limits_comes_close(
 @pytest.mark.parametrize(
     "inflows", [[40, 10, 60, 20, 70, 30, 50, 10, 45, 20], [25] * 5 + [80] * 3 + [5] * 2]
 )
+@pytest.mark.slow
 def test_optimum_equals_brute_force_on_a_tiny_case(replayed_plan, inflows):
     pump = case("lift-station", "pw61")["pumps"][0] | {"count": 1, "min_speed_rpm": 1465}
     station = case("lift-station", "pw61", pumps=[pump], max_running=1)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from django.core.management import CommandError
 
-from benchmarks.tunnel import STATION, tunnel_log
+from harness.tunnel import STATION, tunnel_log
 from pumpcheck.core.series import Log, Readings
 from pumpcheck.core.station import optimum
 from pumpcheck.core.station.inputs import StationInput
@@ -19,8 +19,7 @@ from pumpcheck.studies.lift_station.report import StationReport
 from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
 from tests.studies.simulator import Plc, operate, printed_stages, replay
-from tests.studies.support import inflow_log
-from tests.studies.test_lift_station import ARA, DAY, NO_RULE_LIMITS, inflows_of
+from tests.studies.support import ARA, DAY, NO_RULE_LIMITS, inflow_log, inflows_of
 from tests.support import case, pdf_pages
 
 pytestmark = pytest.mark.usefixtures("utility")
@@ -59,6 +58,7 @@ def steady_log(level, rpm, power_factor=1.0):
     [("pw61", DAY, 1, 1.07), ("ara", ARA, 8, 1.15)],
     ids=["pw61", "ara"],
 )
+@pytest.mark.slow
 def test_the_printed_rule_holds_with_a_noisy_sensor(study, tmp_path, name, log, minutes, bound):
     station = case("lift-station", name)
     result = study(station, log, *RULE, "--scenario", "flexible", "--pdf", tmp_path / "a.pdf")
@@ -180,6 +180,7 @@ def test_a_table_of_volumes_gives_the_same_sump_and_must_cover_the_band(study):
         energy(sump_area_m2=None, sump_volumes=rows[::-1])
 
 
+@pytest.mark.slow
 def test_a_tunnel_is_tested_on_other_days_and_printed_with_its_pumps_names():
     log, starts = tunnel_log(16)
     report = report_of(STATION, log, wanted=("logged", "rule"))

@@ -339,6 +339,7 @@ def test_the_command_takes_several_files_and_names_the_datum(db, tmp_path):
         run("station", station, files[0])
 
 
+@pytest.mark.slow
 def test_no_command_loads_pandas_before_it_reads_a_log(tmp_path):
     script = """
 import sys, django

@@ -10,8 +10,14 @@ from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
 from pumpcheck.studies.rising_main.surveys import earlier_points
 from pumpcheck.studies.rising_main.tool import RISING_MAIN
-from tests.core.test_rising_main import erosion_test, settling_test
-from tests.studies.support import INPUTS, draft_study, finished_study, inflow_log
+from tests.studies.support import (
+    INPUTS,
+    draft_study,
+    erosion_test,
+    finished_study,
+    inflow_log,
+    settling_test,
+)
 from tests.support import CASES, case, issue_quickly, pdf_pages, run
 
 FOLDER = CASES / "rising-main"
@@ -46,6 +52,7 @@ def test_a_german_table_of_dated_surveys_raises_the_alarm(utility, tmp_path):
         run(*arguments)
 
 
+@pytest.mark.slow
 def test_every_part_fits_one_german_pdf(utility, tmp_path):
     values = case(
         "rising-main",
@@ -79,6 +86,7 @@ def test_every_part_fits_one_german_pdf(utility, tmp_path):
         ({"critical_shear_pa": 0.5}, "The deposit grows", None),
     ],
 )
+@pytest.mark.slow
 def test_the_plan_gets_what_the_verdict_advises(station, engineer, changes, title, saving_kwh_a):
     study = finished_study("rising-main", station, engineer, {}, **changes)
     report = RISING_MAIN.report(RISING_MAIN.frozen(issue_quickly(study, engineer, RISING_MAIN)))
@@ -90,6 +98,7 @@ def test_the_plan_gets_what_the_verdict_advises(station, engineer, changes, titl
 
 
 @pytest.mark.parametrize(("minutes", "grows"), [(1, True), (15, None), (60, None)])
+@pytest.mark.slow
 def test_mean_flows_give_no_verdict_of_growth(utility, tmp_path, minutes, grows):
     log = inflow_log([8] * 96, minutes).replace(b"inflow", b"flow")
     (tmp_path / "flow.csv").write_bytes(log)
@@ -101,6 +110,7 @@ def test_mean_flows_give_no_verdict_of_growth(utility, tmp_path, minutes, grows)
     assert "levels off" not in run(*arguments)
 
 
+@pytest.mark.slow
 def test_page_one_holds_the_advice_down_to_the_engineers_own(utility, tmp_path):
     values = case(
         "rising-main", "already-at-37hz", days=3, run_up_s=30, recommendation="Erst im Mai."

@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 from django.db import connection
 from django.utils import timezone
 
-from benchmarks.server import scratch_home, serving
+from harness.server import scratch_home, serving
 from pumpcheck.outages import _database_started_after
 from pumpcheck.studies import runs, tasks
 from pumpcheck.studies.catalogue import TOOLS
@@ -94,6 +94,7 @@ def test_silence_is_excused_until_postgresql_has_run_for_as_long(
     assert Run.objects.get().state == state
 
 
+@pytest.mark.slow
 def test_cancelling_stops_the_work(transactional_db, monkeypatch, station, engineer):
     study = draft_study("lift-station", station, engineer)
     LIFT_STATION.start_calculating(study)
@@ -165,6 +166,7 @@ def workers_of(server):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
+@pytest.mark.slow
 def test_the_servers_worker_yields_to_it_and_ends_with_it():
     with scratch_home() as environment:
         environment.pop("REDIS_URL", None)

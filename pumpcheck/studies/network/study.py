@@ -5,7 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from django.conf import settings
+
 from pumpcheck.core.fields import refusal, require_valid
+from pumpcheck.core.network.budget import LONGEST_ROUNDS_S
 from pumpcheck.core.network.control.study import find_levels, wishes_in
 from pumpcheck.core.network.control.summary import summarised
 from pumpcheck.core.network.dispatch import Dispatcher
@@ -97,7 +100,9 @@ def study_network(
             zone,
             sections,
             materials,
-            inputs.time_limit_s - (time.monotonic() - begun),
+            LONGEST_ROUNDS_S
+            if settings.SEARCH_ROUNDS
+            else inputs.time_limit_s - (time.monotonic() - begun),
             progress,
         )
     if zone is None or inputs.task == "solve":
@@ -150,7 +155,9 @@ def _scheduled(
 
     terms = terms_for(inputs, zone)
     with _engine():
-        baseline, best = jobs.schedule(sections, terms, max(seconds, 0.5), watch)
+        baseline, best = jobs.schedule(
+            sections, terms, max(seconds, 0.5), watch, settings.SEARCH_ROUNDS
+        )
         appraisal, guarded = jobs.appraise(sections, terms, best, lambda: watch(1, best))
     has_controls = zone is None or any(pump.on_level_m is not None for pump in inputs.pumps)
     found = compared(
@@ -209,7 +216,13 @@ def _controlled(
         wishes = wishes_in(inputs, survey)
         left_s = max(until - time.monotonic(), 0.5)
         found = find_levels(
-            survey, wishes, runners.run, cores=runners.count, seconds=left_s, progress=watch
+            survey,
+            wishes,
+            runners.run,
+            cores=runners.count,
+            seconds=left_s,
+            progress=watch,
+            rounds=settings.SEARCH_ROUNDS,
         )
         inp_text = runners.file_for(found.best.levels)
     control = summarised(

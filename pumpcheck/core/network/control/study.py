@@ -1,8 +1,8 @@
 """Search until the time is up, judge the best now and then, and end with what has passed."""
 
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from pumpcheck.core.network.budget import Clock, clock_for
 from pumpcheck.core.network.control.judge import Judge, Judged
 from pumpcheck.core.network.control.limits import DEFAULT_MOST_STARTS, Wishes
 from pumpcheck.core.network.control.problem import JUDGED_DAYS, RunTrials, Survey
@@ -19,6 +19,8 @@ _FINE_STEPS_EFFORT = 3
 SETTLED_GAIN = 0.005
 LEAST_TRIALS_A_PUMP = 20
 _SEARCH_PROGRESS = 0.9
+# What a search by rounds takes a trial, a round and the machine to be.
+TICK_S, ROUND_S, CORES_OF_A_ROUND = 0.005, 0.2, 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,22 +49,26 @@ def find_levels(
     cores: int,
     seconds: float,
     progress: Progress,
+    rounds: int = 0,
 ) -> Found:
     """The opening moves are tried however short the time is, so a busy machine costs little."""
-    begun = time.monotonic()
+    clock = clock_for(rounds, TICK_S)
+    if rounds:
+        run, cores, seconds = _taking_a_tick(run), CORES_OF_A_ROUND, rounds * ROUND_S
+    begun = clock()
     search = Search(survey, wishes, run, cores=cores, seconds=seconds)
     judging_s = _FINE_STEPS_EFFORT * search.best.outcome.seconds * JUDGED_DAYS / search.trial.days
     judge = Judge(survey, wishes, run) if judging_s < JUDGING_SHARE * seconds / 2 else None
-    next_judging, score_at_two_thirds = time.monotonic(), search.best.score
+    next_judging, score_at_two_thirds = clock(), search.best.score
 
     while search.can_move and (
-        (share := (time.monotonic() - begun) / seconds) < 1 or not search.is_past_opening
+        (share := (clock() - begun) / seconds) < 1 or not search.is_past_opening
     ):
         search.step()
         if share < 2 / 3:
             score_at_two_thirds = search.best.score
-        if judge and time.monotonic() > next_judging and search.is_past_opening:
-            next_judging = _judge_the_best(search, judge)
+        if judge and clock() > next_judging and search.is_past_opening:
+            next_judging = _judge_the_best(search, judge, clock)
         progress(_SEARCH_PROGRESS * min(share, 1), _best_cost(search, judge))
 
     judge = judge or Judge(survey, wishes, run)
@@ -79,13 +85,17 @@ def find_levels(
     )
 
 
-def _judge_the_best(search: Search, judge: Judge) -> float:
+def _taking_a_tick(run: RunTrials) -> RunTrials:
+    return lambda trials: [replace(outcome, seconds=TICK_S) for outcome in run(trials)]
+
+
+def _judge_the_best(search: Search, judge: Judge, clock: Clock) -> float:
     """Return when the next judging is due."""
-    begun = time.monotonic()
+    begun = clock()
     is_new = not search.best.breaches and search.best.levels != judge.last.levels
     if is_new and (breaches := judge.judge(search.best.levels).breaches):
         search.tighten(breaches)
-    return begun + (time.monotonic() - begun) / JUDGING_SHARE
+    return begun + (clock() - begun) / JUDGING_SHARE
 
 
 def _best_cost(search: Search, judge: Judge | None) -> float:

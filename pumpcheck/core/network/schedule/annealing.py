@@ -1,7 +1,6 @@
 """Local search around a plan, by simulated annealing."""
 
 import math
-import time
 from collections.abc import Iterator
 from random import Random
 
@@ -63,13 +62,13 @@ class Annealing:
 
     def run(self, start: Candidate, scale: float, heat: float, seconds: float) -> list[Candidate]:
         """Return the improvements, the best first."""
-        problem, begun = self._problem, time.monotonic()
+        problem, begun = self._problem, self._problem.clock()
         plan, fault, states = start.plan, start.fault, list(self._coarse.states(start.plan))
         wanted = problem.fillers_of_short_stores(states[-1])
         if fault and not wanted:
             wanted = problem.fillers_of_short_stores(self._checked_end(plan))
         found, fault_price, tries = [start], FIRST_FAULT_PRICE, 0
-        while (progress := (time.monotonic() - begun) / seconds) < 1:
+        while (progress := (problem.clock() - begun) / seconds) < 1:
             tries += 1
             fault_price = _drifted(fault_price, is_faulty=fault > 0)
             # On a slow network a walk is too short to come back from a detour.

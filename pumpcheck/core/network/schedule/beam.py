@@ -1,10 +1,10 @@
 """Dynamic programming over tank levels, keeping as many states as the time allows."""
 
-import time
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pumpcheck.core.network.budget import Clock
 from pumpcheck.core.network.schedule.groups import UNUSED
 from pumpcheck.core.network.schedule.linear import Sample
 from pumpcheck.core.network.schedule.moves import Moves
@@ -12,8 +12,6 @@ from pumpcheck.core.network.schedule.nodes import Node
 from pumpcheck.core.network.schedule.outlook import Outlook
 from pumpcheck.core.network.schedule.problem import Candidate, Problem
 from pumpcheck.core.network.schedule.ranking import Ranking, Temper
-
-__all__ = ["Beam", "Temper"]
 
 KEPT_SAMPLES = 300
 KEPT_CANDIDATES = 5
@@ -37,7 +35,7 @@ class Beam:
         self.is_exhaustive = problem.all_choices is not None
 
     def run(self, seconds: float) -> list[Candidate]:
-        problem, pace = self._problem, _Pace(seconds)
+        problem, pace = self._problem, _Pace(seconds, self._problem.clock)
         start = problem.simulator.start
         ranked = [Node(start, start, (UNUSED,) * len(problem.groups), (), None)]
         for interval in range(problem.intervals):
@@ -53,7 +51,7 @@ class Beam:
         is_any_sound, failures = False, list[Node]()
         for place, unchecked in enumerate(ranked):
             is_faulty = unchecked.state.fault > 0
-            if (is_any_sound and is_faulty) or (place and time.monotonic() > deadline):
+            if (is_any_sound and is_faulty) or (place and self._problem.clock() > deadline):
                 self.is_exhaustive &= is_faulty
                 break
             node = self._checked(unchecked, interval)
@@ -106,13 +104,13 @@ class Beam:
 class _Pace:
     """Shares a pass's time evenly among the intervals, and keeps back what ranking last took."""
 
-    def __init__(self, seconds: float) -> None:
-        self.until = time.monotonic() + seconds
+    def __init__(self, seconds: float, clock: Clock) -> None:
+        self._clock, self.until = clock, clock() + seconds
         self._expanding_since = self._ranking_since = 0.0
 
     def begin_expanding(self, intervals_left: int) -> float:
         """Return the time at which to stop."""
-        now, ranking_share = time.monotonic(), FIRST_RANKING_SHARE
+        now, ranking_share = self._clock(), FIRST_RANKING_SHARE
         if self._ranking_since:
             taken = (now - self._ranking_since) / (now - self._expanding_since + 1e-9)
             ranking_share = min(taken, MOST_RANKING_SHARE)
@@ -120,4 +118,4 @@ class _Pace:
         return now + (self.until - now) / (intervals_left + LAST_CHECK) * (1 - ranking_share)
 
     def begin_ranking(self) -> None:
-        self._ranking_since = time.monotonic()
+        self._ranking_since = self._clock()

@@ -4,7 +4,6 @@ Simulated intervals are fitted by a linear model. A linear programme on that mod
 water in each tank at each time, and each of its solutions is a plane under the cost to go.
 """
 
-import time
 from collections.abc import Sequence
 from statistics import fmean
 
@@ -66,10 +65,10 @@ class Outlook:
 
         programme = Programme(problem, self._steps, self.scale)
         self._planes = [np.empty((0, len(problem.stores) + 1))] * problem.intervals
-        until = time.monotonic() + (1 - PROBING_SHARE) * seconds
+        until = problem.clock() + (1 - PROBING_SHARE) * seconds
         first, state = 0, problem.simulator.start
         while not len(self._planes[0]) or (
-            time.monotonic() < until and len(self._planes[-1]) < MOST_PLANES
+            problem.clock() < until and len(self._planes[-1]) < MOST_PLANES
         ):
             for later, plane in enumerate(
                 programme.planes(first, np.array(state.levels)), start=first
@@ -87,14 +86,14 @@ class Outlook:
 
     def _probe(self, interval: int, seen: Sequence[Sample], seconds: float) -> None:
         """Try what the beam has not: other choices where it went, or at first, any levels."""
-        problem, random, until = self._problem, self._random, time.monotonic() + seconds
+        problem, random, until = self._problem, self._random, self._problem.clock() + seconds
         sizes = [len(group.options) for group in problem.groups]
         fresh: list[Sample] = []
         while len(fresh) < MOST_PROBES / 4:
             # With nothing seen, each option needs a try, unless the network is very slow.
             has_untried = not seen and len(fresh) < sum(problem.block_sizes)
             overtime_s = FIRST_PROBES_S / problem.intervals if has_untried else 0.0
-            if fresh and time.monotonic() >= until + overtime_s:
+            if fresh and problem.clock() >= until + overtime_s:
                 break
             choice = random.integers(sizes)
             if seen:

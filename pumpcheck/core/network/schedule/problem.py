@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pumpcheck.core.arrays import Array
+from pumpcheck.core.network.budget import Clock
 from pumpcheck.core.network.schedule.groups import Group
 
 # One option for each group of pumps, and one such choice for each interval.
@@ -63,6 +64,7 @@ class Problem:
     demand_charge: float
     simulator: Simulator
     checker: Simulator | None
+    clock: Clock
     # For each store, the groups that raise its level.
     fillers: tuple[tuple[int, ...], ...] = ()
 

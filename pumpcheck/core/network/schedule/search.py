@@ -1,12 +1,13 @@
 """Beams of growing width, each followed by local search, until the time is up."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
+from pumpcheck.core.network.budget import Clock
 from pumpcheck.core.network.schedule.annealing import Annealing
 from pumpcheck.core.network.schedule.beam import Beam
 from pumpcheck.core.network.schedule.linear import Sample
@@ -28,18 +29,31 @@ CELLS, CROWDINGS, OPTIMISMS = (0.01, 0.03), (0.02, 0.3), (0.002, 0.025)
 START_PRICES, HEATS = (0.0001, 0.002), (0.002, 0.007)
 
 
-def search(
-    problem: Problem, until: float, seed: int, best_known: Callable[[], Candidate | None]
-) -> Iterator[list[Candidate]]:
-    """Yield each stage's best plans, until this monotonic time or until all have been tried.
+class Finds(NamedTuple):
+    """The best plans of one stage of the search."""
 
-    `best_known` may bring those of other searches.
+    candidates: list[Candidate]
+    has_tried_all: bool = False
+
+
+def search(
+    problem: Problem,
+    seed: int,
+    best_known: Callable[[], Candidate | None],
+    *,
+    until: float,
+    rounds: int = 0,
+) -> Iterator[Finds]:
+    """Search until this time on the problem's clock, or for these rounds, or until all is tried.
+
+    `best_known` may bring the plans of other searches.
     """
     random, chance = np.random.default_rng(seed), Random(seed)
     outlook, annealing = Outlook(problem, random), Annealing(problem, chance)
     seen: list[list[Sample]] = [[] for _ in range(problem.intervals)]
     caution = 0.0
-    for round_s in _round_lengths(until):
+    doubling = (FIRST_ROUND_S * GROWTH**number for number in range(rounds))
+    for round_s in doubling if rounds else _round_lengths(until, problem.clock):
         temper = _drawn_temper(problem, best_known(), caution, chance)
         learning_s = min(LEARNING_SHARE * round_s, MOST_LEARNING_S)
         outlook.learn(seen, temper.peak_kw or math.inf, learning_s)
@@ -47,23 +61,23 @@ def search(
         beam = Beam(problem, outlook, temper, random)
         found = beam.run(BEAM_SHARE * round_s)
         seen, caution = beam.seen, _caution_after(found[0], caution)
-        yield found
+        yield Finds(found, beam.is_exhaustive)
         if beam.is_exhaustive:
             return
 
         for start in (found[0], best_known() or found[0]):
-            walk_s = min(WALK_SHARE * round_s, until - time.monotonic())
+            walk_s = min(WALK_SHARE * round_s, until - problem.clock())
             if walk_s > 0:
-                yield annealing.run(start, outlook.scale, _drawn(chance, *HEATS), walk_s)
+                yield Finds(annealing.run(start, outlook.scale, _drawn(chance, *HEATS), walk_s))
 
 
-def _round_lengths(until: float) -> Iterator[float]:
+def _round_lengths(until: float, clock: Clock) -> Iterator[float]:
     """Short rounds give an early answer, and long ones a good one. The last takes what is left."""
-    longest_s, round_s = LONGEST_ROUND * max(until - time.monotonic(), 0.1), FIRST_ROUND_S
+    longest_s, round_s = LONGEST_ROUND * max(until - clock(), 0.1), FIRST_ROUND_S
     while True:
-        left_s = until - time.monotonic()
+        left_s = until - clock()
         yield max(left_s, 0.01) if left_s < 1.5 * round_s else round_s
-        if time.monotonic() > until - LEAST_ROUND_S:
+        if clock() > until - LEAST_ROUND_S:
             return
         round_s = min(round_s * GROWTH, longest_s)
 

@@ -6,13 +6,12 @@ import json
 import os
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from html import unescape
@@ -77,7 +76,8 @@ def _restored_once() -> str:
 
 
 def _restore_release(environment: Mapping[str, str]) -> None:
-    measured_run(["restore", str(RELEASES / "1.0.0.zip")], environment)
+    command = [*MANAGE, "restore", str(RELEASES / "1.0.0.zip")]
+    subprocess.run(command, env=environment, capture_output=True, check=True)
 
 
 @contextmanager
@@ -92,14 +92,6 @@ def serving(environment: Mapping[str, str], *options: str) -> Iterator[Server]:
             raise RuntimeError("The server did not start.")
         finally:
             process.terminate()
-
-
-@contextmanager
-def installed() -> Iterator[Server]:
-    with scratch_home() as environment:
-        with_release_data(environment)
-        with serving(environment) as server:
-            yield server
 
 
 class Client:
@@ -153,55 +145,7 @@ class Client:
             return content
 
 
-def new_engineer(url: str, admin: Client, number: int) -> Client:
-    name = f"engineer{number}"
-    admin.post(
-        "/admin/users/new/",
-        {
-            "name": name,
-            "username": name,
-            "new_password": RELEASE_PASSWORD,
-            "role": "engineer",
-            "utilities": 1,
-            "is_active": "on",
-        },
-    )
-    return Client(url, name)
-
-
 def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def measured_run(arguments: Sequence[str], environment: Mapping[str, str]) -> Run:
-    """Run a command of the product to its end."""
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [*MANAGE, *arguments], env=environment, stdout=output, stderr=subprocess.DEVNULL
-        )
-        _pid, status, usage = os.wait4(process.pid, 0)
-        taken = time.perf_counter() - start
-        process.returncode = status
-        assert status == 0, arguments
-        output.seek(0)
-        return Run(taken, usage.ru_maxrss / 1024, output.read())
-
-
-def percentile_95(samples: Sequence[float]) -> float:
-    return statistics.quantiles(samples, n=20)[-1]
-
-
-def report(name: str, value: float, target: float, unit: str) -> bool:
-    met = value <= target
-    print(f"{name:<58}{value:>10.6g} {unit:<3} target {target:g}  {'ok' if met else 'MISSED'}")
-    return met

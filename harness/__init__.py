@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: a real server, a client for it, and inputs of any size."""
