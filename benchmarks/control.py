@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.measuring import measured_run, report
-from harness.plain_epanet import Tariff, fortnight
+from harness.plain_epanet import Tariff, long_run
 from harness.server import ROOT, scratch_home
 
 NETWORKS = ROOT.parent / "shared/cases/network"
@@ -49,9 +49,9 @@ def control(name: str, environment: dict[str, str]) -> bool:
     run = measured_run(arguments, environment)
     claim = json.loads(run.output)
 
-    today, proposed = (fortnight(path, tariff) for path in (NETWORKS / file, folder / "out.inp"))
+    today, proposed = (long_run(path, tariff) for path in (NETWORKS / file, folder / "out.inp"))
     today_more, proposed_more = (
-        fortnight(path, tariff, 1.1) for path in (NETWORKS / file, folder / "out.inp")
+        long_run(path, tariff, 1.1) for path in (NETWORKS / file, folder / "out.inp")
     )
     share = proposed.cost_per_day / today.cost_per_day
     below = [

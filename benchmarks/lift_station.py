@@ -13,9 +13,9 @@ from benchmarks.measuring import measured_run, report
 from harness.server import ROOT, scratch_home, seconds
 from harness.tunnel import STATION, tunnel_log
 from pumpcheck.core.series import Log, Readings
-from pumpcheck.core.station.inputs import StationInput
-from pumpcheck.core.station.result import SCENARIOS
-from pumpcheck.core.station.study import study_station
+from pumpcheck.tools.lift_station.core.inputs import StationInput
+from pumpcheck.tools.lift_station.core.result import SCENARIOS
+from pumpcheck.tools.lift_station.core.study import study_station
 
 CASES = ROOT / "tests/cases/lift-station"
 DAY_L_S = np.loadtxt(CASES / "pw61-synthetic-day.csv", delimiter=",", skiprows=1, usecols=1)

@@ -52,13 +52,13 @@ def plain_pdf() -> bytes:
 
 def audit_printer() -> Callable[[], bytes]:
     """Return what prints a report from its calculation, each time with another flow."""
-    from pumpcheck.audits.tool import AUDIT
     from pumpcheck.intake.values import build
     from pumpcheck.records.issuing import current_letterhead, imprint_from
     from pumpcheck.records.tool import Calculation
     from pumpcheck.reports.pdf import render_pdf
     from pumpcheck.tables.models import TableVersion
     from pumpcheck.tables.setup import prepare_database
+    from pumpcheck.tools.coarse_check.tool import AUDIT
 
     prepare_database()
     version = TableVersion.active()

@@ -15,7 +15,7 @@ PUMPS = 10_000
 IMPORT = """
 from datetime import date
 from pathlib import Path
-from pumpcheck.audits.exchange import importing, reading
+from pumpcheck.pump_lists import importing, reading
 utility = Utility.objects.get(pk=1)
 upload = reading.read_upload(Path({path!r}).read_bytes(), [utility], utility, date.today())
 importing.carry_out(upload.rows, User.objects.get(username="engineer"))

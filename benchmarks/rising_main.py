@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.measuring import report
 from harness.server import seconds
 from pumpcheck.core.pipes import Pipe
-from pumpcheck.core.rising_main.transport import FlowSeries, Solids, Transport
 from pumpcheck.core.units import SECONDS_PER_DAY
+from pumpcheck.tools.rising_main.core.transport import FlowSeries, Solids, Transport
 
 
 def main() -> bool:

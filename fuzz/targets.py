@@ -6,23 +6,24 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.fields import InvalidInputError, fields_of
-from pumpcheck.core.network.inputs import NetworkInput
-from pumpcheck.core.network.zone import Zone, zone_from
-from pumpcheck.core.rising_main.inputs import RisingMainInput
-from pumpcheck.core.station.inputs import StationInput
-from pumpcheck.engine.inp import as_text
 from pumpcheck.intake.days import read_day
-from pumpcheck.intake.inp_files import read_inp
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.guessing import guess_all
-from pumpcheck.intake.logs.loggers import read_loggers
 from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.intake.numbers import as_entry, readings
-from pumpcheck.intake.prices import read_prices
-from pumpcheck.intake.problems import GENERAL, FileError, explain
+from pumpcheck.intake.problems import GENERAL, explain
 from pumpcheck.intake.text_files import parse_json
 from pumpcheck.intake.values import build, clean_text
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.lift_station.core.inputs import StationInput
+from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.tools.network.core.zone import Zone, zone_from
+from pumpcheck.tools.network.epanet.inp import as_text
+from pumpcheck.tools.network.epanet.reading import read_inp
+from pumpcheck.tools.network.loggers import read_loggers
+from pumpcheck.tools.network.prices import read_prices
+from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
 from sizing.core.inputs import BoosterInput
 
 ROOT = Path(__file__).parent.parent

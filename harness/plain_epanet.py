@@ -15,13 +15,13 @@ Tariff = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Fortnight:
+class LongRun:
     cost_per_day: float
     # By tank, as a share of its range.
     lowest_shares: dict[str, float]
 
 
-def fortnight(path: Path, tariff: Tariff, demand_factor: float = 1.0) -> Fortnight:
+def long_run(path: Path, tariff: Tariff, demand_factor: float = 1.0) -> LongRun:
     handle = epanet.EN_createproject()[1]
 
     def ask(name: str, *arguments: object) -> Any:
@@ -84,4 +84,4 @@ def fortnight(path: Path, tariff: Tariff, demand_factor: float = 1.0) -> Fortnig
         ask("closeH")
         ask("close")
     epanet.EN_deleteproject(handle)
-    return Fortnight(cost / (DAYS - SETTLING_DAYS), shares)
+    return LongRun(cost / (DAYS - SETTLING_DAYS), shares)

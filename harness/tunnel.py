@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.pumps import DataSheetPoint, PumpInput
-from pumpcheck.core.series import Array, Log, Quantity, Readings
-from pumpcheck.core.station.inputs import StationInput, VolumeRow
-from pumpcheck.core.station.plant import plant_from
+from pumpcheck.core.series import Log, Quantity, Readings
+from pumpcheck.tools.lift_station.core.inputs import StationInput, VolumeRow
+from pumpcheck.tools.lift_station.core.plant import plant_from
 
 MEAN_MINUTES = 15
 LOGGED_SPEED = 0.96

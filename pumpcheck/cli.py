@@ -5,8 +5,8 @@ import os
 import secrets
 import sys
 
-from pumpcheck.console import spell_out_what_cannot_be_encoded
-from pumpcheck.environment import mistakes
+from pumpcheck.system.console import spell_out_what_cannot_be_encoded
+from pumpcheck.system.environment import mistakes
 
 COMMANDS = {
     "serve": "Set up and serve the web application",

@@ -9,8 +9,8 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 import django_stubs_ext
 
-from pumpcheck import paths
-from pumpcheck.translations import compile_catalogues
+from pumpcheck.system import paths
+from pumpcheck.system.translations import compile_catalogues
 
 django_stubs_ext.monkeypatch()  # lets annotations such as ModelForm[User] run
 
@@ -41,12 +41,17 @@ INSTALLED_APPS = [
     "pumpcheck.plants",
     "pumpcheck.tables",
     "pumpcheck.records",
-    "pumpcheck.audits",
-    "pumpcheck.field",
     "pumpcheck.studies",
     "sizing",
-    "pumpcheck.pump_study",
+    "pumpcheck.tools.coarse_check",
+    "pumpcheck.tools.pump_study",
+    "pumpcheck.tools.lift_station",
+    "pumpcheck.tools.rising_main",
+    "pumpcheck.tools.network",
+    "pumpcheck.pump_lists",
+    "pumpcheck.offline",
     "pumpcheck.plan",
+    "pumpcheck.portfolio",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -56,6 +61,11 @@ INSTALLED_APPS = [
     "django_htmx",
     "django_q",
     "simple_history",
+]
+STUDY_TOOLS = [
+    "pumpcheck.tools.lift_station.tool.LIFT_STATION",
+    "pumpcheck.tools.rising_main.tool.RISING_MAIN",
+    "pumpcheck.tools.network.tool.NETWORK",
 ]
 
 MIDDLEWARE = [
@@ -194,7 +204,7 @@ BACKUPS_KEPT = int(os.environ.get("PUMPCHECK_BACKUPS_KEPT") or 14)
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
 DATA_UPLOAD_MAX_NUMBER_FILES = 300  # a logger for each node of a skeleton model
 
-# The queue only carries messages: studies.worker_pool does the work.
+# The queue only carries messages: jobs.worker_pool does the work.
 _redis = os.environ.get("REDIS_URL")
 Q_CLUSTER = {
     "name": "pumpcheck",

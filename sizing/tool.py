@@ -1,5 +1,6 @@
 """The booster sizing as a tool."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.urls import reverse
@@ -11,16 +12,15 @@ from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import significant, with_unit
-from pumpcheck.reports.report import Report, Text
+from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.models import TableVersion
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
 from sizing.core.size import size_booster
 from sizing.core.tables import BoosterTables
-from sizing.layout import layout_for
+from sizing.form import layout_for
 from sizing.models import Sizing
-from sizing.report import SizingReport
-from sizing.report.first_edition import FirstEditionReport
+from sizing.report.summary import SizingReport
 from sizing.report.wording import VERDICTS, vessels_text
 
 
@@ -42,10 +42,13 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
     ) -> Report:
         return SizingReport(calculation)
 
-    def first_edition_report(
-        self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
-    ) -> Report:
-        return FirstEditionReport(calculation)
+    def stored_answer(self, record: Sizing) -> tuple[Verdict, Sequence[Figure]]:
+        stored = record.results or {}
+        duty = [
+            Figure(_("Flow"), significant(stored["pump_flow_l_s"]), "l/s"),
+            Figure(_("Head"), significant(stored["pump_head_m"]), "m"),
+        ]
+        return VERDICTS[stored["verdict"]], duty if stored["pump_head_m"] else ()
 
     def evaluate(
         self, record: Sizing, entries: Entries, version: TableVersion, *, insist: bool = False

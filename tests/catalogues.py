@@ -6,7 +6,7 @@ from babel.messages.pofile import read_po, write_po
 from django.conf import settings
 from django.utils import translation
 
-from pumpcheck.translations import compile_catalogues
+from pumpcheck.system.translations import compile_catalogues
 from tests.support import ROOT
 
 LOCALE = ROOT / "pumpcheck/locale"

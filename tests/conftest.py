@@ -27,7 +27,7 @@ def english():
 @pytest.fixture(scope="session", autouse=True)
 def long_running_database():
     """A PostgreSQL in its first minute excuses all silence. studies/test_runs.py covers that."""
-    with patch("pumpcheck.outages._database_started_after", return_value=False):
+    with patch("pumpcheck.system.outages._database_started_after", return_value=False):
         yield
 
 

@@ -7,7 +7,7 @@ import re
 from django.utils import translation
 from openpyxl import Workbook
 
-from pumpcheck.audits.exchange.columns import COLUMNS
+from pumpcheck.pump_lists.columns import COLUMNS
 from tests.support import CASES
 
 FLEET = CASES / "audit" / "fleet.csv"

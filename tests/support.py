@@ -14,13 +14,14 @@ from django.core.management import call_command
 from PIL import Image
 from pypdf import PdfReader
 
-from pumpcheck.audits.layout import LAYOUT
-from pumpcheck.audits.start import start_audit
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.records import issuing
+from pumpcheck.records.sealing import issued_report
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.coarse_check.start import start_audit
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from sizing.models import Sizing
 from sizing.tool import SIZING
 
@@ -118,3 +119,9 @@ def wait_until(holds):
     while not holds():
         assert time.monotonic() < deadline
         time.sleep(0.1)
+
+
+def page_one(audit):
+    report = issued_report(AUDIT, audit, "en")
+    notes = (item for note in report.findings() for item in note.items)
+    return plain(" ".join([report.next_step(), *notes]))

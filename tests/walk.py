@@ -6,18 +6,19 @@ from django.conf import settings
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
-from pumpcheck.audits.models import ImportJob
-from pumpcheck.audits.photos import add_photo
 from pumpcheck.plan.deciding import decide
-from pumpcheck.plan.models import DownloadJob, State
+from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
+from pumpcheck.portfolio.models import DownloadJob
+from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.site.backup import daily
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.photos import add_photo
 from sizing.tool import SIZING
 from tests.plan import support as plan_support
 from tests.studies.support import finished_study

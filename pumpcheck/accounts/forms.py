@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import Firm, Role, User, Utility
 from pumpcheck.accounts.names import is_taken
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.images import read_image
-from pumpcheck.intake.problems import FileError
 from pumpcheck.reports.languages import in_usual_order
 
 LOGO_PIXELS = 800

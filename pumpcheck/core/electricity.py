@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pumpcheck.core.fields import Limits, Problem
-from pumpcheck.core.units import HOURS_PER_DAY, PERCENT
+from pumpcheck.core.units import (
+    HOURS_PER_DAY,
+    PERCENT,
+)
 
 Price = Annotated[float, Limits("¤/kWh", 0.001, 100)]
 Hour = Annotated[float, Limits("h", 0, 24)]
@@ -49,3 +52,8 @@ class Electricity:
         end = values.get("night_until_hour", Electricity.night_until_hour)
         if start % HOURS_PER_DAY == end % HOURS_PER_DAY:
             yield Problem("night_until_hour", "night_empty")
+
+
+# In these currencies a kWh costs well under 2, so a larger number was meant in cents.
+CENT_CURRENCIES = ("CHF", "EUR", "GBP", "USD")
+CREDIBLE_PRICES_PER_KWH = (0.02, 2.0)

@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from pumpcheck.core.arrays import Array as Array
-from pumpcheck.core.arrays import Mask as Mask
+from pumpcheck.core.arrays import Array
 
 Quantity = Literal["level", "inflow", "flow", "power", "speed", "frequency", "on", "price"]
 # A quantity and its pump's number; 0 is the whole station.
@@ -108,3 +107,6 @@ class Log:
     def clock_s(self, seconds: Array) -> Array:
         since = np.searchsorted(self.clock_offsets.seconds, seconds, side="right") - 1
         return seconds + self.clock_offsets.values[np.maximum(since, 0)]
+
+
+MOST_PUMPS = 12

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from pumpcheck.core.fields import values_of
-from pumpcheck.intake.layout import Item, Layout, Table
+from pumpcheck.intake.layout import FormTable, Item, Layout
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Grid, Notes, Text
@@ -48,7 +48,7 @@ def remarks_in(layout: Layout, values: Mapping[str, Any]) -> list[Notes]:
     return [Notes(layout.labels[name].text, [values[name]]) for name in names if values.get(name)]
 
 
-def _table_grid(layout: Layout, values: Mapping[str, Any], table: Table) -> Grid | None:
+def _table_grid(layout: Layout, values: Mapping[str, Any], table: FormTable) -> Grid | None:
     """It has all the rows, even beyond the form's, and only the columns in use."""
     count = len(_value_at(values, table.name) or ())
     lines = [

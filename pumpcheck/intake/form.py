@@ -9,13 +9,9 @@ from django.utils.translation import get_language
 
 from pumpcheck.core.fields import Field, InvalidInputError, Problem, fields_of
 from pumpcheck.intake.entries import Entries, flattened
-from pumpcheck.intake.layout import (
-    Item,
-    Layout,
-    Table,
-)
+from pumpcheck.intake.layout import FormTable, Item, Layout
 from pumpcheck.intake.problems import explain, texts_for_devices
-from pumpcheck.intake.rows import FormSection, FormTable, Row, field_id
+from pumpcheck.intake.rows import FilledTable, FormSection, Row, field_id
 from pumpcheck.intake.typed_units import TypedUnits, units_in
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
 from pumpcheck.reports.numbers import day, exact, ungrouped, unit_name, with_decimal_mark, with_unit
@@ -71,11 +67,11 @@ class EntryForm:
 
     @cached_property
     def sections(self) -> list[FormSection]:
-        def filled(table: Table) -> FormTable:
+        def filled(table: FormTable) -> FilledTable:
             cells = (
                 re.fullmatch(rf"{re.escape(table.name)}\.(\d+)\.\w+", each) for each in self.entries
             )
-            return FormTable(
+            return FilledTable(
                 table, self._row, max((int(cell[1]) + 1 for cell in cells if cell), default=0)
             )
 

@@ -4,10 +4,9 @@ import io
 from typing import Literal
 
 from django.core.files.uploadedfile import UploadedFile
-from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
 
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.text_files import MEGABYTE, refuse_if_larger
 
 LARGEST_IMAGE_BYTES = 15 * MEGABYTE
@@ -18,9 +17,7 @@ def read_image(
     upload: UploadedFile, *, longest_side: int, save_as: Literal["JPEG", "PNG"]
 ) -> bytes:
     refuse_if_larger(upload.size or 0, LARGEST_IMAGE_BYTES)
-    too_many_pixels = FileError(
-        _("The picture has more than {most} megapixels.").format(most=LARGEST_IMAGE_PIXELS // 10**6)
-    )
+    too_many_pixels = FileError("too_many_pixels", most=LARGEST_IMAGE_PIXELS // 10**6)
     try:
         image = Image.open(upload, formats=["JPEG", "PNG", "WEBP"])
         if image.width * image.height > LARGEST_IMAGE_PIXELS:
@@ -32,7 +29,7 @@ def read_image(
     except Image.DecompressionBombError:
         raise too_many_pixels from None
     except (OSError, SyntaxError, ValueError):
-        raise FileError(_("This is not a JPEG, PNG or WebP picture, or it is damaged.")) from None
+        raise FileError("not_a_picture") from None
 
     redrawn = Image.new("RGB", upright.size, "white")
     redrawn.paste(upright, mask=upright)

@@ -10,13 +10,14 @@ from typing import Any, Literal
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import Field, fields_of
+from pumpcheck.core.unit_table import sizes_in
 from pumpcheck.intake.typed_units import FLOWS, Sizes, TypedUnit, TypedUnits
 from pumpcheck.reports.report import Text
 
 YES_NO: dict[str, Text] = {"no": _("No"), "yes": _("Yes")}
 
 # The size of each unit that people may type, in the declared unit.
-OTHER_UNITS: dict[str, Sizes] = {"l/s": FLOWS, "m³/h": {"m³/h": 1, "l/s": 3.6}}
+OTHER_UNITS: dict[str, Sizes] = {"l/s": FLOWS, "m³/h": sizes_in("m³/h", "l/s")}
 UNIT_SUFFIX = "__unit"
 
 
@@ -58,7 +59,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Table:
+class FormTable:
     """A list of rows. The form shows those in use, and one more."""
 
     name: str
@@ -90,7 +91,7 @@ class Section:
     when: Mapping[str, str] = field(default_factory=dict)
     # "complete" folds a section that needs nothing more, "empty" one that nobody has used.
     folds: Literal["never", "complete", "empty"] = "never"
-    tables: Sequence[Table] = ()
+    tables: Sequence[FormTable] = ()
     rare_title: Text = ""
 
 

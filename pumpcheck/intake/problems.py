@@ -43,10 +43,6 @@ def texts_for_devices() -> dict[str, str]:
     return {code: str(GENERAL[code]) for code in codes}
 
 
-class FileError(ValueError):
-    """A file that cannot be read at all. The message names the cause."""
-
-
 def explain(problem: Problem, texts: Mapping[str, Text] = {}, currency: str = "") -> str:
     """Word a problem. `texts` holds the codes of one method."""
     values = {name: _shown(value) for name, value in problem.values.items()}

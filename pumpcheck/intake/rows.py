@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.safestring import SafeString, mark_safe
 
 from pumpcheck.core.fields import Field
-from pumpcheck.intake.layout import Item, Label, Section, Table, condition
+from pumpcheck.intake.layout import FormTable, Item, Label, Section, condition
 from pumpcheck.reports.numbers import unit_name
 
 
@@ -82,8 +82,8 @@ class Row:
 
 
 @dataclass(frozen=True)
-class FormTable:
-    table: Table
+class FilledTable:
+    table: FormTable
     row_for: Callable[[Item], Row]
     used_lines: int
 
@@ -121,7 +121,7 @@ class FormTable:
 class FormSection:
     section: Section
     fields: list[Row]
-    tables: list[FormTable]
+    tables: list[FilledTable]
 
     @property
     def rows(self) -> list[Row]:

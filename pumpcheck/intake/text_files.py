@@ -1,33 +1,24 @@
 """Text and JSON files, in the encodings that people really save."""
 
-import codecs
 import json
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from bs4 import UnicodeDammit
 from django.core.files.uploadedfile import UploadedFile
-from django.utils.translation import gettext as _
 
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.lengths import shortened
-from pumpcheck.intake.problems import FileError
 
 MEGABYTE = 1024 * 1024
 LARGEST_FILE_BYTES = 50 * MEGABYTE
 DEEPEST_JSON = 50
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
 
 def refuse_if_larger(size: int, most: int) -> None:
     if size > most:
-        raise FileError(_("The file is larger than {most} MB.").format(most=most // MEGABYTE))
+        raise FileError("too_large", most=most // MEGABYTE)
 
 
 def read_file(path: Path, most: int = LARGEST_FILE_BYTES) -> bytes:
@@ -35,11 +26,9 @@ def read_file(path: Path, most: int = LARGEST_FILE_BYTES) -> bytes:
         with path.open("rb") as file:
             content = file.read(most + 1)
     except FileNotFoundError:
-        raise FileError(_("There is no such file.")) from None
+        raise FileError("missing") from None
     except OSError as error:
-        raise FileError(
-            _("The file cannot be read: {cause}").format(cause=error.strerror)
-        ) from None
+        raise FileError("unreadable", cause=error.strerror) from None
     refuse_if_larger(len(content), most)
     return content
 
@@ -51,34 +40,7 @@ def read_upload_bytes(upload: UploadedFile, most: int = LARGEST_FILE_BYTES) -> b
 
 
 def decode(content: bytes) -> str:
-    """Decode by byte-order mark, else as UTF-8, else as Windows-1252.
-
-    Guessing by letter frequency is no help here: it turns m³/h into mł/h.
-    """
-    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
-    start = content[:200]
-    if not marked and start.count(0) > len(start) / 3:
-        marked = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    if not marked:
-        _refuse_damaged_utf8(content)
-    for encoding in marked[:1] or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\x00" not in text:
-            return text
-    raise FileError(_("This is not a text file in UTF-8, UTF-16 or Windows-1252."))
-
-
-def _refuse_damaged_utf8(content: bytes) -> None:
-    """Read as Windows-1252, one stray byte would garble every umlaut in the file."""
-    text = content.decode("utf-8", errors="replace")
-    stray = text.count("\ufffd") - content.count("\ufffd".encode())
-    if stray and len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * stray:
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
-        message = _("The file is UTF-8, but line {line} holds a character that is not.")
-        raise FileError(message.format(line=line))
+    return UnicodeDammit(content, user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
 
 
 def first_letters(content: bytes) -> bytes:
@@ -97,17 +59,16 @@ def is_json(path: Path, content: bytes) -> bool:
 def parse_json(content: bytes) -> Any:
     text = decode(content)
     if not text.strip():
-        raise FileError(_("The file is empty."))
+        raise FileError("empty")
     try:
         parsed = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
         _limit_depth(parsed)
     except json.JSONDecodeError as error:
-        message = _("This is not valid JSON at line {line}, column {column}: {cause}")
         raise FileError(
-            message.format(line=error.lineno, column=error.colno, cause=error.msg)
+            "bad_json", line=error.lineno, column=error.colno, cause=error.msg
         ) from None
     except RecursionError:
-        raise FileError(_("The JSON is nested too deeply.")) from None
+        raise FileError("deep_json") from None
     return parsed
 
 
@@ -134,6 +95,5 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     unique = dict(pairs)
     if len(unique) < len(pairs):
         repeated = Counter(key for key, _value in pairs).most_common(1)[0][0]
-        message = _("The key “{key}” stands twice in one object.")
-        raise FileError(message.format(key=shortened(repeated)))
+        raise FileError("key_twice", key=shortened(repeated))
     return unique

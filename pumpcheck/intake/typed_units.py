@@ -4,16 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pumpcheck.core.unit_table import sizes_in
 from pumpcheck.core.units import (
-    BAR_PER_PSI,
-    KW_PER_HP,
-    KW_PER_PS,
-    L_S_PER_US_GPM,
-    M3_H_PER_L_S,
-    M_PER_FT,
     PA_PER_BAR,
-    SECONDS_PER_HOUR,
-    SECONDS_PER_MINUTE,
 )
 from pumpcheck.core.water import Water
 from pumpcheck.intake.values import InUnit
@@ -22,17 +15,17 @@ from pumpcheck.reports.numbers import exact, with_unit
 # The size of each unit in the first, which is the declared one.
 Sizes = Mapping[str, float]
 
-FLOWS: Sizes = {"l/s": 1, "m³/h": 1 / M3_H_PER_L_S, "l/min": 1 / 60, "gpm": L_S_PER_US_GPM}
-HEIGHTS: Sizes = {"m": 1, "ft": M_PER_FT}
-LEVELS: Sizes = {"m": 1, "cm": 0.01, "ft": M_PER_FT}
-PRESSURES: Sizes = {"bar": 1, "kPa": 0.01, "psi": BAR_PER_PSI}
-POWERS: Sizes = {"kW": 1, "PS": KW_PER_PS, "hp": KW_PER_HP}
-PRICES: Sizes = {"¤/kWh": 1, "¢/kWh": 0.01}
-TIMES: Sizes = {"s": 1, "min": SECONDS_PER_MINUTE, "h": SECONDS_PER_HOUR}
+FLOWS = sizes_in("l/s", "m³/h", "l/min", "gpm")
+HEIGHTS = sizes_in("m", "ft")
+LEVELS = sizes_in("m", "cm", "ft")
+PRESSURES = sizes_in("bar", "kPa", "psi")
+POWERS = sizes_in("kW", "PS", "hp")
+PRICES = sizes_in("¤/kWh", "¢/kWh")
+TIMES = sizes_in("s", "min", "h")
 
 
 def heads_of(water: Water) -> Sizes:
-    return {"m": 1, "bar": water.head_m(PA_PER_BAR), "ft": M_PER_FT}
+    return {"m": 1, "bar": water.head_m(PA_PER_BAR), "ft": HEIGHTS["ft"]}
 
 
 HEADS = heads_of(Water())

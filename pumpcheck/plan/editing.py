@@ -9,18 +9,18 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.status import measured_on, pumping_state
-from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import Limits, Name, Note, Problem, values_of
-from pumpcheck.core.pump_study.inputs import Amount, Cost
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.plan.models import Measure, State
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.pump_study.layout import PROBLEM_TEXTS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.status import measured_on, pumping_state
+from pumpcheck.tools.pump_study.core.inputs import Amount, Cost
+from pumpcheck.tools.pump_study.form import PROBLEM_TEXTS
 
 
 @dataclass(frozen=True, kw_only=True)

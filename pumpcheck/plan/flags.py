@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 from django.db.models import Q, QuerySet
 
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.status import is_doubted
 from pumpcheck.plan.models import Measure
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
 from pumpcheck.records.models import IN_FORCE
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.status import is_doubted
 
 Flag = Literal["withdrawn", "replaced", "doubted"]
 # With these a measure counts for nothing, even once it is decided.

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.plan.listing import Line, Sums, sums_of
+from pumpcheck.plan.listing import PlanLine, Sums, sums_of
 from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import GROUPS, attention_for, remark_on
 from pumpcheck.reports.numbers import (
@@ -31,7 +31,7 @@ class Funding:
     subsidy_per_kwh: float | None
 
 
-def funding_of(line: Line) -> Funding:
+def funding_of(line: PlanLine) -> Funding:
     measure, kwh_over_life = line.measure, line.saving_kwh_a * line.measure.life_years
     is_priced = measure.investment is not None and (line.saving_cost_a or 0) > 0
     return Funding(
@@ -41,7 +41,7 @@ def funding_of(line: Line) -> Funding:
     )
 
 
-def measures(title: Text, lines: Sequence[Line]) -> Grid:
+def measures(title: Text, lines: Sequence[PlanLine]) -> Grid:
     header = [
         _("Measure"),
         _("State"),
@@ -72,7 +72,7 @@ def _total_cost(sums: Sums) -> str:
     return MISSING if sums.unpriced else money(sums.own_cost, sums.currency)
 
 
-def _row(line: Line) -> list[str]:
+def _row(line: PlanLine) -> list[str]:
     measure, currency = line.measure, line.measure.currency
     planning = (measure.get_state_display(), measure.budget_year, measure.responsible)
     return [
@@ -86,7 +86,7 @@ def _row(line: Line) -> list[str]:
     ]
 
 
-def for_funders(lines: Sequence[Line]) -> Grid:
+def for_funders(lines: Sequence[PlanLine]) -> Grid:
     header = [
         _("Measure"),
         _("Investment"),
@@ -99,7 +99,7 @@ def for_funders(lines: Sequence[Line]) -> Grid:
     return Grid(_("What funders ask for"), rows, header, widths=(28, 15, 12, 15, 16, 14))
 
 
-def funding_grid(line: Line) -> Grid:
+def funding_grid(line: PlanLine) -> Grid:
     titles = (
         _("Investment"),
         _("Subsidy"),
@@ -110,7 +110,7 @@ def funding_grid(line: Line) -> Grid:
     return Grid(_("What funders ask for"), list(zip(titles, _funding_cells(line), strict=True)))
 
 
-def _funding_cells(line: Line) -> list[str]:
+def _funding_cells(line: PlanLine) -> list[str]:
     measure, funding = line.measure, funding_of(line)
     return [
         money(measure.investment, measure.currency),
@@ -121,7 +121,7 @@ def _funding_cells(line: Line) -> list[str]:
     ]
 
 
-def set_aside(lines: Sequence[Line]) -> Grid:
+def set_aside(lines: Sequence[PlanLine]) -> Grid:
     """A corrected report's own proposals would only repeat its successor's."""
     rows = [
         [str(line.measure), remark_on(line) or line.measure.get_state_display()]
@@ -133,9 +133,9 @@ def set_aside(lines: Sequence[Line]) -> Grid:
     )
 
 
-def spreadsheet(lines: Sequence[Line]) -> tuple[list[str], list[list[Any]]]:
+def spreadsheet(lines: Sequence[PlanLine]) -> tuple[list[str], list[list[Any]]]:
     """The columns that are called counted add up to the plan's totals."""
-    columns: dict[str, Callable[[Line], Any]] = {
+    columns: dict[str, Callable[[PlanLine], Any]] = {
         _("Station"): lambda line: str(
             line.measure.pump.station if line.measure.pump else line.measure.station
         ),

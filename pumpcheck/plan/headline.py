@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.plan.listing import Line, Plan, sums_of
+from pumpcheck.plan.listing import Plan, PlanLine, sums_of
 from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import APPLY_FIRST
 from pumpcheck.reports.numbers import exact, in_years, money, rough, unit_name, with_unit
@@ -46,7 +46,7 @@ def verdict(plan: Plan) -> Verdict:
     )
 
 
-def in_a_sentence(line: Line) -> str:
+def in_a_sentence(line: PlanLine) -> str:
     measure, currency = line.measure, line.measure.currency
     saving = (
         with_unit(rough(line.saving_kwh_a), "kWh")
@@ -86,7 +86,7 @@ def figures(plan: Plan) -> list[Figure]:
     return found + _savings(_("Awaiting offers"), plan.group("needs_offer"))
 
 
-def _savings(label: str, lines: Sequence[Line]) -> list[Figure]:
+def _savings(label: str, lines: Sequence[PlanLine]) -> list[Figure]:
     return [
         Figure(
             label,

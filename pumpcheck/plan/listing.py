@@ -7,20 +7,20 @@ from typing import Literal
 
 from django.db.models import Q, QuerySet
 
-from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.economics import Worth, worth_of
-from pumpcheck.core.plan.budget import best_set
-from pumpcheck.core.plan.standing import Entry, Standing, standings
 from pumpcheck.core.units import PERCENT
+from pumpcheck.plan.core.budget import best_set
+from pumpcheck.plan.core.standing import Entry, Standing, standings
 from pumpcheck.plan.flags import VOIDING, Flag, Flags
 from pumpcheck.plan.models import DECIDED, Measure, State
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
 
 Group = Literal["to_decide", "needs_offer", "under_way", "achieved", "set_aside"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Line:
+class PlanLine:
     measure: Measure
     flag: Flag | None
     verification_in_doubt: bool
@@ -122,8 +122,8 @@ class Sums:
     unpriced: int
 
 
-def sums_of(lines: Iterable[Line]) -> list[Sums]:
-    by_currency: dict[str, list[Line]] = {}
+def sums_of(lines: Iterable[PlanLine]) -> list[Sums]:
+    by_currency: dict[str, list[PlanLine]] = {}
     for line in lines:
         by_currency.setdefault(line.measure.currency, []).append(line)
     return [
@@ -146,7 +146,7 @@ class Plan:
         self.constants = TableVersion.active().load(AuditTables).audit_constants
         rate, flags = self.constants.discount_rate_pct / PERCENT, Flags(measures)
         by_key = {
-            measure.pk: Line(
+            measure.pk: PlanLine(
                 measure=measure,
                 flag=flags.of(measure),
                 verification_in_doubt=measure.state == State.VERIFIED
@@ -164,13 +164,13 @@ class Plan:
             by_key[key] = replace(by_key[key], standing=standing, rival=rival)
         self.lines = sorted(by_key.values(), key=_worth_doing, reverse=True)
 
-    def group(self, *groups: Group) -> list[Line]:
+    def group(self, *groups: Group) -> list[PlanLine]:
         return [line for line in self.lines if line.group in groups]
 
-    def line(self, measure: Measure) -> Line:
+    def line(self, measure: Measure) -> PlanLine:
         return next(line for line in self.lines if line.measure.pk == measure.pk)
 
-    def alternatives_to(self, measure: Measure) -> list[Line]:
+    def alternatives_to(self, measure: Measure) -> list[PlanLine]:
         own = self.line(measure).entry
         return [
             line
@@ -178,7 +178,7 @@ class Plan:
             if line.takes_part and line.measure.pk != measure.pk and line.entry.excludes(own)
         ]
 
-    def within(self, budget: float, currency: str) -> Sequence[Line]:
+    def within(self, budget: float, currency: str) -> Sequence[PlanLine]:
         """The best set of proposals for a budget, each with what it adds to the others."""
         proposals = {
             line.measure.pk: line
@@ -197,7 +197,7 @@ class Plan:
         ]
 
 
-def _worth_doing(line: Line) -> tuple[float, float, int]:
+def _worth_doing(line: PlanLine) -> tuple[float, float, int]:
     value = line.standing.net_present_value if line.standing else None
     if value is None:
         value = line.worth.net_present_value

@@ -1,5 +1,3 @@
-from datetime import datetime, timedelta
-
 import msgspec
 from django.db import models
 from django.urls import reverse
@@ -10,12 +8,8 @@ from pumpcheck.accounts.models import User, Utility
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.records.background import Job
 from pumpcheck.reports.languages import for_the_reader
 from pumpcheck.reports.numbers import labelled
-
-# In the file storage. Its files pass, and belong in no backup.
-DOWNLOADS_FOLDER = "downloads"
 
 
 class State(models.TextChoices):
@@ -126,28 +120,3 @@ class Measure(models.Model):
 
 def in_active_language(texts: dict[str, str]) -> str:
     return for_the_reader(texts) or ""
-
-
-class DownloadJob(Job):
-    """A large download of the portfolio, which a worker makes."""
-
-    task = "pumpcheck.plan.downloads.tasks.execute"
-    KEPT_HOURS = 24
-
-    kind = models.CharField(max_length=3)  # zip or pdf
-    # The portfolio's search, filter and order, as in its address.
-    query = models.TextField(blank=True)
-    # The ids of the utilities that the file tells of. Whoever fetches it must still belong to all.
-    utilities = models.JSONField(default=list)
-
-    def get_absolute_url(self) -> str:
-        return reverse("download_job", args=[self.pk])
-
-    @property
-    def file_name(self) -> str:
-        """No FileField, since a backup takes the files of those."""
-        return f"{DOWNLOADS_FOLDER}/{self.pk}.{self.kind}"
-
-    @property
-    def kept_until(self) -> datetime:
-        return self.heartbeat + timedelta(hours=self.KEPT_HOURS)

@@ -8,12 +8,12 @@ from django.db import transaction
 from django.utils import translation
 
 from pumpcheck.plan.models import Measure
-from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records.models import IN_FORCE
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 
 PROPOSING_TOOLS: dict[str, AnyTool] = {PUMP_STUDY.name: PUMP_STUDY, **TOOLS}
 

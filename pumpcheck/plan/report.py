@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plan import grids, headline
-from pumpcheck.plan.listing import Line, Plan, sums_of
+from pumpcheck.plan.listing import Plan, PlanLine, sums_of
 from pumpcheck.plan.wording import GROUPS, attention_for
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
@@ -113,7 +113,7 @@ class PlanReport(Report):
             height_px=70 + 24 * len(bars),
         )
 
-    def _price_per_kwh(self, lines: Sequence[Line]) -> float | None:
+    def _price_per_kwh(self, lines: Sequence[PlanLine]) -> float | None:
         """The price that the measures were reckoned with, so that chart and ranking agree."""
         priced = [line for line in lines if line.saving_cost_a and not line.measure.shifts_hours]
         if priced:
@@ -141,13 +141,13 @@ class PlanReport(Report):
         return ()
 
 
-def _pays_by_its_hours(line: Line, price: float) -> bool:
+def _pays_by_its_hours(line: PlanLine, price: float) -> bool:
     """Such a measure saves few kWh, so its bar would call it dear although it pays."""
     pays = (line.worth.net_present_value or 0) > 0
     return line.measure.shifts_hours and pays and (line.worth.cost_per_saved_kwh or 0) > price
 
 
-def _bar(line: Line, price: float) -> Bar:
+def _bar(line: PlanLine, price: float) -> Bar:
     cost, title = line.worth.cost_per_saved_kwh or 0, line.measure.title.partition(" (")[0]
     place = _shortened(str(line.measure.where), max(LONGEST_LABEL - len(title), LONGEST_LABEL // 2))
     label = labelled(place, _first_words(title, LONGEST_LABEL - len(place)))

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.plan.listing import Group, Line
+from pumpcheck.plan.listing import Group, PlanLine
 from pumpcheck.plan.models import State
 from pumpcheck.reports.numbers import money, percent
 from pumpcheck.reports.report import Text
@@ -28,7 +28,7 @@ APPLY_FIRST = gettext_lazy(
 )
 
 
-def remark_on(line: Line) -> str:
+def remark_on(line: PlanLine) -> str:
     """Why a measure counts for less than its saving, or for nothing."""
     measure, standing = line.measure, line.standing
     rival = line.rival.title if line.rival else ""
@@ -61,7 +61,7 @@ def remark_on(line: Line) -> str:
     return ""
 
 
-def attention_for(line: Line) -> list[str]:
+def attention_for(line: PlanLine) -> list[str]:
     texts = []
     if line.flag == "withdrawn":
         texts.append(_("Its report is withdrawn, so it counts in no total. Review the decision."))

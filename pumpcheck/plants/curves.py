@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.audit.inputs import MOTOR_RATINGS
+from pumpcheck.core.nameplate import MOTOR_RATINGS
 from pumpcheck.core.units import PERCENT, WATTS_PER_KW
-from pumpcheck.intake.layout import Label, Table
+from pumpcheck.intake.layout import FormTable, Label
 from pumpcheck.plants.models import Pump, Station
 
 MOST_POINTS = 8
@@ -30,9 +30,9 @@ POWER_SWITCH = Label(
 )
 
 
-def curve_table(name: str, switch: str, when: Mapping[str, str] = {}) -> Table:
+def curve_table(name: str, switch: str, when: Mapping[str, str] = {}) -> FormTable:
     """`switch` names the form's POWER_SWITCH."""
-    return Table(
+    return FormTable(
         name,
         _("Points of the data sheet"),
         {

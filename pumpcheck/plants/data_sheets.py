@@ -12,8 +12,8 @@ from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.names import clean_name
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES, read_image
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import refuse_if_larger
 from pumpcheck.plants.models import DataSheet, Pump
 
@@ -26,8 +26,7 @@ _PDF_SIGNATURE_WITHIN_BYTES = 1024
 
 def add_data_sheet(pump: Pump, upload: UploadedFile) -> None:
     if pump.data_sheets.count() >= MOST_DATA_SHEETS:
-        text = _("A pump holds at most {most} data sheets. Remove one first.")
-        raise FileError(text.format(most=MOST_DATA_SHEETS))
+        raise FileError("too_many_data_sheets", most=MOST_DATA_SHEETS)
     refuse_if_larger(upload.size or 0, LARGEST_IMAGE_BYTES)
     content, suffix = upload.read(), "pdf"
     if b"%PDF-" not in content[:_PDF_SIGNATURE_WITHIN_BYTES]:
@@ -35,7 +34,7 @@ def add_data_sheet(pump: Pump, upload: UploadedFile) -> None:
         try:
             content, suffix = read_image(upload, longest_side=STORED_PIXELS, save_as="JPEG"), "jpg"
         except FileError as error:
-            raise FileError(_("It is not a PDF. {cause}").format(cause=error)) from None
+            raise FileError("not_a_data_sheet", cause=error) from None
     name = clean_name(PurePath(upload.name or "").stem)[:190] or _("Data sheet")
     sheet = DataSheet(pump=pump, name=f"{name}.{suffix}")
     sheet.file.save(f"data-sheets/{sheet.pk}.{suffix}", ContentFile(content))

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.audit.inputs import Nameplate
 from pumpcheck.core.fields import InvalidInputError, Limits, MaxLength, Problem, values_of
+from pumpcheck.core.nameplate import Nameplate
 from pumpcheck.core.pumps import DataSheetPoint, PumpInput, pump_from
 from pumpcheck.intake.echo import input_grids
 from pumpcheck.intake.entries import Entries, chosen_units, entries_for

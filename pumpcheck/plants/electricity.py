@@ -4,8 +4,7 @@ import msgspec
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import Utility
-from pumpcheck.core.audit.warnings import CENT_CURRENCIES, CREDIBLE_PRICES_PER_KWH
-from pumpcheck.core.electricity import Electricity
+from pumpcheck.core.electricity import CENT_CURRENCIES, CREDIBLE_PRICES_PER_KWH, Electricity
 from pumpcheck.core.fields import Problem
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Label, Layout, Section

@@ -48,7 +48,7 @@ class Pump(models.Model):
     # Points of the data sheet at rated speed, with the keys of core.pumps.DataSheetPoint.
     curve = models.JSONField(default=list, blank=True)
     retired_on = models.DateField(null=True)
-    # The fields of core.audit.inputs.Nameplate, as far as they are known.
+    # The fields of core.nameplate.Nameplate, as far as they are known.
     nameplate = models.JSONField(default=dict, blank=True)
     # By field, the units in which its plate and its last readings were typed.
     units = models.JSONField(default=dict, blank=True)

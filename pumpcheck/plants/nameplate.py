@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.audit.inputs import MOTOR_RATINGS, Nameplate
+from pumpcheck.core.nameplate import MOTOR_RATINGS, Nameplate
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.intake.typed_units import HEADS, POWERS, TypedUnits
 

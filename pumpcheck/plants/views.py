@@ -14,7 +14,7 @@ from pumpcheck.accounts.access import Request, for_engineers, utilities_of, with
 from pumpcheck.accounts.views import posted
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries, stored_fields
 from pumpcheck.intake.entries import entries_for, posted_entries
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.plants import details, electricity
 from pumpcheck.plants.data_sheets import add_data_sheet, share_data_sheets
 from pumpcheck.plants.forms import PumpNameForm, StationForm, next_name

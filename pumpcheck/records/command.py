@@ -13,11 +13,13 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError, Problem
-from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.file_errors import FileError
+from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json, read_file
 from pumpcheck.intake.typed_units import units_in
 from pumpcheck.intake.values import build, is_blank
-from pumpcheck.records.issuing import LANGUAGES, current_letterhead, imprint_from
+from pumpcheck.records.issuing import current_letterhead, imprint_from
+from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
 from pumpcheck.reports.pango import MissingPangoError
 from pumpcheck.reports.pdf import render_pdf

@@ -17,9 +17,8 @@ from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.models import EDITION, FIRST_EDITION, Record, SealedReport
-from pumpcheck.records.sealing import LANGUAGES as LANGUAGES
-from pumpcheck.records.sealing import catalogue_for, issued_language, issued_report, seal, store
+from pumpcheck.records.models import EDITION, Record, SealedReport
+from pumpcheck.records.sealing import LANGUAGES, issued_language, issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.report import Imprint, Report
@@ -27,9 +26,6 @@ from pumpcheck.reports.stored import StoredReport
 from pumpcheck.tables.models import TableVersion
 
 logger = logging.getLogger(__name__)
-
-# Release 1.0.0 gave these two languages a column in the record. No other needs one.
-_PDF_COLUMNS = {"en": "pdf_en", "de": "pdf_de"}
 
 
 class IssueError(Exception):
@@ -93,25 +89,20 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
     freeze(record, calculation, user, current_letterhead(user.name))
     record.revision_reason = reason if record.corrects else ""
     sealed = seal(tool, record, calculation)
-    files = {
-        each.language: _store_pdf(tool, record, StoredReport(bytes(each.content)), each.language)
-        for each in sealed
-    }
+    for each in sealed:
+        each.pdf = _store_pdf(tool, record, StoredReport(bytes(each.content)), each.language)
     with transaction.atomic():
         latest = record.stored.get()
         lock(latest)
         is_as_seen = fingerprint(tool, latest, TableVersion.active()) == seen
         if not latest.is_issued and is_as_seen and latest.corrects == record.corrects:
-            for report in sealed:
-                column = _PDF_COLUMNS.get(report.language)
-                setattr(record if column else report, column or "pdf", files[report.language])
             record.save()
             store(sealed)
             _announce(tool, record)
             logger.info("%s issued %s %s.", user.username, tool.name, record.pk)
             return
-    for name in files.values():
-        default_storage.delete(name)
+    for each in sealed:
+        each.pdf.delete(save=False)
     record.refresh_from_db()
     if not record.is_issued:
         raise changed
@@ -139,17 +130,13 @@ def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
 
     Records issued in bulk get theirs on first download, from what was sealed, and then keep it.
     """
-    language = issued_language(tool, record, language)
-    field = _PDF_COLUMNS.get(language, "pdf")
+    language = issued_language(record, language)
     sealed = SealedReport.objects.filter(record=record.pk, language=language)
-    keeper = record.stored if language in _PDF_COLUMNS else sealed
-    if not (name := keeper.values_list(field, flat=True).get()):
+    if not (name := sealed.values_list("pdf", flat=True).get()):
         name = _store_pdf(tool, record, issued_report(tool, record, language), language)
-        if not keeper.filter(**{field: ""}).update(**{field: name}):
+        if not sealed.filter(pdf="").update(pdf=name):
             default_storage.delete(name)
-            name = keeper.values_list(field, flat=True).get()
-    if language in _PDF_COLUMNS:
-        setattr(record, field, name)
+            name = sealed.values_list("pdf", flat=True).get()
     return str(name)
 
 
@@ -158,10 +145,7 @@ def without_pdf(records: QuerySet[Any], language: str) -> QuerySet[Any]:
     is_missing, lacks_earlier = Q(pk__in=[]), Q()
     for code in dict.fromkeys((language, *LANGUAGES)):
         sealed = SealedReport.objects.filter(record=OuterRef("pk"), language=code)
-        if column := _PDF_COLUMNS.get(code):
-            is_missing |= lacks_earlier & Q(Exists(sealed), **{column: ""})
-        else:
-            is_missing |= lacks_earlier & Q(Exists(sealed.filter(pdf="")))
+        is_missing |= lacks_earlier & Q(Exists(sealed.filter(pdf="")))
         lacks_earlier &= ~Q(Exists(sealed))
     return records.filter(is_missing)
 
@@ -174,9 +158,8 @@ def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> 
         date=record.issued_local,
         revision=record.revision,
         reference=record.reference,
-        is_first_edition=record.edition == FIRST_EDITION,
     )
-    with translation.override(catalogue_for(record, language)):
+    with translation.override(language):
         tool.complete(report, record)
         pdf = render_pdf([report], imprint)
     return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))

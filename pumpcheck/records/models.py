@@ -13,7 +13,7 @@ from pumpcheck.accounts.models import Utility
 from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.tables.models import TableVersion
 
-# Release 1.0.0 stored inputs and results, but not the report. See Tool.first_edition_report.
+# Release 1.0.0 stored inputs and results, but not the report. See records.archive.
 FIRST_EDITION = 1
 EDITION = 2
 LONGEST_REASON = 300
@@ -55,9 +55,6 @@ class Record(models.Model):
     inputs = OrderedJSONField(null=True, encoder=DjangoJSONEncoder)
     results = OrderedJSONField(null=True)
     letterhead = models.JSONField(null=True)
-    # The PDF of any other language is kept by its SealedReport.
-    pdf_en = models.FileField(blank=True)
-    pdf_de = models.FileField(blank=True)
 
     # A withdrawn report stays as it was issued, and counts for nothing.
     withdrawn_at = models.DateTimeField(null=True)
@@ -142,8 +139,9 @@ class SealedReport(models.Model):
 
     record = models.UUIDField()
     language = models.CharField(max_length=10)
+    # Empty for a record of release 1.0.0 that no later release has sealed.
     content = models.BinaryField()
-    # Empty for the languages that have a column in the record.
+    # Empty until its first download, where it was issued in bulk.
     pdf = models.FileField(blank=True, max_length=200)
 
     class Meta:

@@ -17,7 +17,7 @@ from pumpcheck.intake.typed_units import TypedUnits
 from pumpcheck.records.models import Record
 from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.numbers import day
-from pumpcheck.reports.report import Report, Text
+from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.definitions import Effect
 from pumpcheck.tables.models import TableVersion
 
@@ -40,7 +40,7 @@ class Calculation(Generic[Input, Tables, Result]):
 
 class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     title: Text
-    # Folders to look in for its own pages, before records/.
+    # Folders to look in for its pages: after the one that mirrors its package, and before records/.
     template_folders: tuple[str, ...] = ()
     model: type[Stored]
     input_type: type[Input]
@@ -69,12 +69,9 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     ) -> Calculation[Input, Tables, Result] | None:
         """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
 
-    def first_edition_report(self, calculation: Calculation[Input, Tables, Result]) -> Report:
-        """The report as release 1.0.0 built it, from which its records are sealed once.
-
-        A tool that has changed a formula, a figure or a source since then overrides this.
-        """
-        return self.report(calculation)
+    def stored_answer(self, record: Stored) -> tuple[Verdict, Sequence[Figure]]:
+        """The verdict and leading figures in a record of release 1.0.0, exactly as stored."""
+        raise NotImplementedError("Only the tools of that release have such records.")
 
     def start_calculating(self, record: Stored) -> str | None:
         """For a valid draft with no calculation: start one, and return the URL that shows it."""
@@ -124,9 +121,10 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         return self.model.tool_name
 
     def templates(self, page: str) -> list[str]:
-        return [
-            f"{folder}/{page}.html" for folder in (self.name, *self.template_folders, "records")
-        ]
+        own = (
+            type(self).__module__.removeprefix("pumpcheck.").removesuffix(".tool").replace(".", "/")
+        )
+        return [f"{folder}/{page}.html" for folder in (own, *self.template_folders, "records")]
 
     def records(self) -> QuerySet[Stored]:
         return self.model._default_manager.select_related(*self.belongs_to)

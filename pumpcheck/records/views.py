@@ -23,7 +23,7 @@ from pumpcheck.records.differences import differences
 from pumpcheck.records.models import LONGEST_REASON, Record
 from pumpcheck.records.revisions import revision_note
 from pumpcheck.records.sealing import (
-    catalogue_for,
+    LANGUAGES,
     issued_language,
     issued_report,
     sealed_languages,
@@ -55,9 +55,8 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     record = record_or_404(request, tool, pk)
     context = _context(tool, record)
     language = active_language()
-    context["page_catalogue"] = catalogue_for(record, language)
     if record.is_issued:
-        languages = sealed_languages(tool, record)
+        languages = sealed_languages(record)
         language = nearest_language(language, languages)
         report: Report = issued_report(tool, record, language)
         context["other_languages"] = [code for code in languages if code != language]
@@ -79,7 +78,6 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     context |= {
         "report": report,
         "report_language": language,
-        "report_catalogue": catalogue_for(record, language),
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
         "withdrawn": next((each for each in revisions if each.is_withdrawn), None),
@@ -185,9 +183,9 @@ def delete(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 
 def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> HttpResponseBase:
     record = record_or_404(request, tool, pk)
-    if not record.is_issued or language not in issuing.LANGUAGES:
+    if not record.is_issued or language not in LANGUAGES:
         raise Http404
-    if (issued_in := issued_language(tool, record, language)) != language:
+    if (issued_in := issued_language(record, language)) != language:
         return redirect(f"{tool.name}:pdf", pk, issued_in)
     file = default_storage.open(issuing.stored_pdf(tool, record, language))
     return FileResponse(file, as_attachment=True, filename=pdf_name(tool, record, language))

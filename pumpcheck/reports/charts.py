@@ -90,7 +90,7 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Zone:
+class Shading:
     """A shaded stretch of the x axis."""
 
     label: str
@@ -120,7 +120,7 @@ class Chart:
     series: Sequence[Series] = ()
     points: Sequence[Point] = ()
     bars: Sequence[Bar] = ()
-    zones: Sequence[Zone] = ()
+    zones: Sequence[Shading] = ()
     levels: Sequence[Level] = ()
     # The most important first.
     names: Sequence[Name] = ()

@@ -1,19 +1,19 @@
 """Which language is spoken, and how it writes numbers and dates."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar
 
+import msgspec
 from django.conf import settings
 from django.utils.translation import get_language, get_supported_language_variant, override
 
-Worded = TypeVar("Worded")
+from pumpcheck.system.paths import PACKAGE
 
-# The languages of release 1.0.0, each with the catalogue that holds that release's own words.
-FIRST_EDITION_CATALOGUES = {"en": "en", "de": "de-first"}
+Worded = TypeVar("Worded")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ _held_formats: ContextVar[Formats | None] = ContextVar("held_formats", default=N
 
 
 def active_language() -> str:
-    """One of the settings' codes, also while a variant such as de-first is active."""
+    """One of the settings' codes, also while a variant such as de-ch is active."""
     return get_supported_language_variant(get_language() or settings.LANGUAGE_CODE)
 
 
@@ -97,7 +97,23 @@ def every_spelling(texts: Iterable[object]) -> set[str]:
     """Return lazy texts as a file may hold them: in each language, and as 1.0.0 wrote them."""
     texts = list(texts)
     spellings: set[str] = set()
-    for catalogue in {*dict(settings.LANGUAGES), *FIRST_EDITION_CATALOGUES.values()}:
-        with override(catalogue):
+    for language in dict(settings.LANGUAGES):
+        with override(language):
             spellings.update(map(str, texts))
-    return spellings
+    exported = _german_of_first_exports()
+    return spellings | {exported[english] for english in spellings & exported.keys()}
+
+
+@cache
+def _german_of_first_exports() -> dict[str, str]:
+    """By the English text. These files still import, however the catalogue is reworded."""
+    path = PACKAGE / "locale" / "german-of-1.0.0-exports.json"
+    return msgspec.json.decode(path.read_bytes(), type=dict[str, str])
+
+
+def in_every_language(texts: Callable[[], Worded]) -> dict[str, Worded]:
+    worded = {}
+    for code, _name in settings.LANGUAGES:
+        with override(code):
+            worded[code] = texts()
+    return worded

@@ -80,8 +80,7 @@ def _html(report: Report, imprint: Imprint) -> str:
         "logo": imprint.logo and data_url(imprint.logo, "image/png"),
         "photos": [data_url(photo, "image/jpeg") for photo in report.photos],
     }
-    html = render_to_string("reports/pdf.html", context)
-    return html if imprint.is_first_edition else _with_units_unbroken(html)
+    return _with_units_unbroken(render_to_string("reports/pdf.html", context))
 
 
 def _with_units_unbroken(html: str) -> str:

@@ -7,24 +7,20 @@ import functools
 import gc
 import importlib
 import logging
-import multiprocessing
-import os
 import re
-import signal
 import tempfile
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import msgspec
 
-from pumpcheck.paths import ASSETS
-from pumpcheck.processes import yield_to_issuing, yield_to_users
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.pango import MissingPangoError, load_weasyprint
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
-from pumpcheck.scratch import scratch_folder
+from pumpcheck.system.paths import ASSETS
+from pumpcheck.system.processes import follow_parent, yield_to_issuing, yield_to_users
+from pumpcheck.system.scratch import scratch_folder
 
 # Users' text cannot fake these, since their quotes are escaped.
 _PICTURE = re.compile(r'(?<=<img )([^>]*?)src="(data:[^"]+)"')
@@ -55,19 +51,12 @@ def print_pdf(pages: Sequence[str]) -> bytes:
         return _joined([_lay_out(html) for html in pages])
 
 
-def become_printer(gives_way: bool = False) -> None:
+def become_printer(gives_way: bool) -> None:
     """Prepare a server's printing process: warm, modest, and gone when the server is."""
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)
-
     yield_to_users()
     if gives_way:
         yield_to_issuing()
-    threading.Thread(target=follow_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    follow_parent()
     logging.disable(logging.WARNING)  # the libraries' remarks on fonts
     importlib.import_module("pumpcheck.reports.charts_svg")
     # WeasyPrint's folder of fonts would outlive this process, which ends with no clean-up.
@@ -116,11 +105,10 @@ def _lay_out(html: str) -> Any:
     document = _document(html, pictures)
     if _summary_fits(document):
         return document
-    if _SUMMARY in html:
-        html = html.replace(_SUMMARY, 'class="summary tight"')
-        summary_alone = _UP_TO_END_OF_SUMMARY.findall(html)[0]
-        if _summary_fits(_document(summary_alone, pictures)):
-            return _document(html, pictures)
+    html = html.replace(_SUMMARY, 'class="summary tight"')
+    summary_alone = _UP_TO_END_OF_SUMMARY.findall(html)[0]
+    if _summary_fits(_document(summary_alone, pictures)):
+        return _document(html, pictures)
     return _document(html.replace(_NEW_PAGE, 'class="chapter"'), pictures)
 
 

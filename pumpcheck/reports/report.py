@@ -89,8 +89,6 @@ class Imprint:
     date: date
     revision: int | None = None
     reference: str = ""
-    # What release 1.0.0 issued breaks into lines and pages as it did then.
-    is_first_edition: bool = False
 
 
 class Report(ABC):

@@ -7,7 +7,7 @@ from typing import Any
 from django.contrib.staticfiles.finders import BaseFinder
 from django.core.files.storage import FileSystemStorage
 
-from pumpcheck.paths import package_folder
+from pumpcheck.system.paths import package_folder
 
 PREFIX = "vendor"
 FONT_FAMILY = "Source Sans Pro"

@@ -9,16 +9,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Firm, Role, User, Utility
-from pumpcheck.audits.layout import LAYOUT
-from pumpcheck.audits.start import start_audit
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.intake.entries import entries_for
-from pumpcheck.paths import ASSETS
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.pump_study.layout import LAYOUT as PUMP_STUDY_LAYOUT
-from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_account
@@ -26,7 +20,13 @@ from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
+from pumpcheck.system.paths import ASSETS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.coarse_check.start import start_audit
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from pumpcheck.tools.pump_study.form import LAYOUT as PUMP_STUDY_LAYOUT
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.models import Sizing
 from sizing.tool import SIZING
 

@@ -19,7 +19,7 @@ from pumpcheck.site.models import FirstSteps
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class SetupStep:
     key: str
     title: Text
     purpose: Text
@@ -46,7 +46,7 @@ def _second_user() -> str:
 
 
 STEPS = (
-    Step(
+    SetupStep(
         key="letterhead",
         title=_("Letterhead"),
         purpose=_("The engineering firm’s name and logo stand on every report."),
@@ -54,7 +54,7 @@ STEPS = (
         form=_letterhead_form,
         outcome=lambda: Firm.current().name,
     ),
-    Step(
+    SetupStep(
         key="utility",
         title=_("First utility"),
         purpose=_("Every station and pump belongs to a utility."),
@@ -62,7 +62,7 @@ STEPS = (
         form=lambda request: UtilityForm(posted(request)),
         outcome=lambda: str(Utility.objects.first() or ""),
     ),
-    Step(
+    SetupStep(
         key="user",
         title=_("First user"),
         purpose=_("An engineer or manager of that utility. Reports name their author."),

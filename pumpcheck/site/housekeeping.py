@@ -5,10 +5,10 @@ import time
 
 from django.core.management import call_command
 
-from pumpcheck.outages import drop_connection
-from pumpcheck.scratch import clear_abandoned
 from pumpcheck.site.backup.daily import DAILY_BACKUPS
 from pumpcheck.site.leftovers import clear_leftovers
+from pumpcheck.system.outages import drop_connection
+from pumpcheck.system.scratch import clear_abandoned
 
 EVERY_S = 3600
 

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 
 
 @dataclass(frozen=True)
-class Link:
+class Tab:
     title: str
     url: str
     is_current: bool
 
 
-def navigation(request: HttpRequest) -> dict[str, list[Link]]:
+def navigation(request: HttpRequest) -> dict[str, list[Tab]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
         (_("Portfolio"), "portfolio", ("/portfolio/",)),
         (_("Measures"), "plan:first", ("/plan/",)),
@@ -24,6 +24,6 @@ def navigation(request: HttpRequest) -> dict[str, list[Link]]:
     if getattr(getattr(request, "user", None), "is_admin", False):
         tabs.append((_("Administration"), "admin", ("/admin/",)))
     links = [
-        Link(title, reverse(name), request.path.startswith(paths)) for title, name, paths in tabs
+        Tab(title, reverse(name), request.path.startswith(paths)) for title, name, paths in tabs
     ]
     return {"navigation": links}

@@ -15,7 +15,6 @@ from waitress.task import ThreadedTaskDispatcher
 from pumpcheck.records.tool import InstantTool
 from pumpcheck.records.views import edit
 from pumpcheck.site.middleware import LARGEST_REQUEST_BYTES
-from pumpcheck.site.socket_loop import SocketLoop
 
 # Many of them may be waiting for PDFs.
 THREADS = 16
@@ -36,15 +35,11 @@ class Listening:
     """A server that has its port, and answers once it is `run`."""
 
     port: int
-    sockets: dict[int, Any]
-    threads: "_Lanes"
+    server: Any
 
     def run(self) -> None:
         """Until it is interrupted. Requests under way then get to finish."""
-        try:
-            SocketLoop(self.sockets).run()
-        except KeyboardInterrupt:
-            self.threads.shutdown()
+        self.server.run()
 
 
 def listen(application: Any, host: str, port: int) -> Listening:
@@ -62,6 +57,7 @@ def listen(application: Any, host: str, port: int) -> Listening:
         host=host,
         port=port,
         threads=THREADS,
+        asyncore_use_poll=True,  # select() ends at 1024 sockets
         recv_bytes=_BLOCK_BYTES,
         ident="Pumpencheck",
         max_request_body_size=_LARGEST_DISCARDED_BYTES,
@@ -72,7 +68,8 @@ def listen(application: Any, host: str, port: int) -> Listening:
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
             listener.task_dispatcher = threads
-    return Listening(int(getattr(server, "effective_port", port)), sockets, threads)
+    server.task_dispatcher = threads
+    return Listening(int(getattr(server, "effective_port", port)), server)
 
 
 def _connection_options() -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """What a new or upgraded installation needs before it serves."""
 
-import logging
 import secrets
 from pathlib import Path
 
@@ -9,17 +8,10 @@ from django.core.management import call_command
 from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
-from pumpcheck.audits.status import renew_earlier_statuses
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.proposing import propose_for_earlier_reports
-from pumpcheck.records.sealing import seal_earlier_records
-from pumpcheck.records.tool import AnyTool
 from pumpcheck.site.models import FirstSteps
-from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.setup import prepare_database
-from sizing.tool import SIZING
-
-logger = logging.getLogger(__name__)
+from pumpcheck.tools.coarse_check.status import renew_earlier_statuses
 
 # No letters that look alike: a password is read off a terminal and typed on a tablet.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -27,18 +19,15 @@ _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 def prepare_to_serve() -> None:
     prepare_database()
-    seal_earlier_reports()
+    count_earlier_reports()
     Path(settings.MEDIA_ROOT).mkdir(parents=True, exist_ok=True)
     call_command("clearsessions")
     with FileLock(settings.HOME / "setup.lock"):
         call_command("collectstatic", verbosity=0, interactive=False)
 
 
-def seal_earlier_reports() -> None:
-    tools: list[AnyTool] = [AUDIT, SIZING, *TOOLS.values()]
-    for tool in tools:
-        if count := seal_earlier_records(tool):
-            logger.info("Stored %d reports of an earlier release in full (%s).", count, tool.name)
+def count_earlier_reports() -> None:
+    """Bring what an earlier release has issued into today's plan and totals."""
     propose_for_earlier_reports()
     renew_earlier_statuses()
 

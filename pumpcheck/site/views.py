@@ -7,9 +7,9 @@ from django.template.loader import render_to_string
 from django.views import defaults
 
 from pumpcheck.accounts.access import Request, for_admins
-from pumpcheck.outages import DISK_IS_FULL, is_disk_full
 from pumpcheck.site import first_steps
 from pumpcheck.site.health import MONITOR
+from pumpcheck.system.outages import DISK_IS_FULL, is_disk_full
 
 
 def home(request: Request) -> HttpResponse:

@@ -8,21 +8,18 @@ import subprocess
 import time
 from functools import partial
 
-from pumpcheck.paths import python_running
-from pumpcheck.processes import kill_with_children
+from pumpcheck.system.processes import kill_with_children, start_child
 
 RESTART_PAUSE_S = 3
 
 
 def keep_a_worker_running() -> None:
     """Never returns. The worker ends itself when this process is gone."""
-    command = [*python_running("pumpcheck.cli"), "worker", "--parent", str(os.getpid())]
+    command = ["pumpcheck.cli", "worker", "--parent", str(os.getpid())]
     while True:
         # Not a session of its own: Linux would give that an equal share of the cores, however
         # low its priority.
-        worker = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, process_group=0
-        )
+        worker = start_child(*command, stdout=subprocess.DEVNULL, process_group=0)
         end = partial(_end, worker)
         atexit.register(end)
         worker.wait()
@@ -32,7 +29,7 @@ def keep_a_worker_running() -> None:
 
 
 def _end(worker: subprocess.Popen[bytes]) -> None:
-    """End it with all its children. An unfinished run is redone."""
+    """End it with all its children. An unfinished job is redone."""
     if os.name == "posix":
         with contextlib.suppress(ProcessLookupError):
             os.killpg(worker.pid, signal.SIGKILL)

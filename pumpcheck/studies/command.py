@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.guessing import guess_all
 from pumpcheck.intake.logs.mapping import ROLES, Meaning
 from pumpcheck.intake.logs.reading import log_sheet, read_log, sheet_of_files
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import read_file
 from pumpcheck.records.command import CalculatingCommand
 from pumpcheck.reports.numbers import significant
@@ -104,9 +104,7 @@ class StudyCommand(CalculatingCommand):
             title, _equals, meaning = text.rpartition("=")
             role, *rest = meaning.removeprefix("none").split(":")
             if title not in titles or role not in ROLES:
-                raise FileError(
-                    _("“{text}” names no column of this log, or no known role.").format(text=text)
-                )
+                raise FileError("unknown_correction", text=text)
             pump = int(rest.pop(0)) if rest and rest[0].isdecimal() else 0
             corrections.append((title, Meaning(role, pump, "".join(rest))))
         return corrections

@@ -11,16 +11,15 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log, clock_text
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.cells import first_filled
 from pumpcheck.intake.logs.columns import titled_sheet
 from pumpcheck.intake.logs.guessing import guess_all
 from pumpcheck.intake.logs.mapping import Meaning
 from pumpcheck.intake.logs.reading import MOST_ROWS, key_of, log_sheet, read_log
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.sheet import Column, Sheet, title_in
 from pumpcheck.intake.values import clean_text
 from pumpcheck.records.drafts import delete_attachment, lock
@@ -170,7 +169,7 @@ def _store(study: Study, role: str, name: str, content: bytes, options: dict[str
 def _replace(study: Study, role: str, new: StudyFile | None) -> None:
     lock(study)
     if study.is_issued:
-        raise FileError(_("The report is issued, so its files can no longer change."))
+        raise FileError("files_issued")
     old = study.files.filter(role=role).first()
     if old and new and old.file.name == new.file.name:
         old.delete()

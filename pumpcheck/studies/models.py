@@ -6,8 +6,8 @@ from django.core.files.storage import default_storage
 from django.db import models, transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
-from django.utils import timezone
 
+from pumpcheck.jobs.models import Job
 from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.plants.models import Station
 from pumpcheck.records.models import Record
@@ -58,36 +58,19 @@ class StudyFile(models.Model):
             return bytes(file.read())
 
 
-class Run(models.Model):
+class Run(Job):
     """A study's latest calculation. It counts only while the study still has its fingerprint."""
 
-    class State(models.TextChoices):
-        WAITING = "waiting"
-        RUNNING = "running"
-        DONE = "done"
-        FAILED = "failed"
-        CANCELLED = "cancelled"
+    task = "pumpcheck.studies.tasks.calculate"
 
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     study = models.OneToOneField(Study, models.CASCADE, related_name="run")
     fingerprint = models.CharField(max_length=64)
-    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
-    attempt = models.PositiveSmallIntegerField(default=0)
-    heartbeat = models.DateTimeField(default=timezone.now)
-    progress = models.FloatField(default=0)
     best_cost = models.FloatField(null=True)
-    # Why it failed, by language.
+    # What the user can mend, by language.
     errors = models.JSONField(default=dict)
     results = OrderedJSONField(null=True)
     # The stored name of each file that it made.
     downloads = models.JSONField(default=dict)
-
-    def __str__(self) -> str:
-        return f"{self.study}: {self.state}"
-
-    @property
-    def is_open(self) -> bool:
-        return self.state in (self.State.WAITING, self.State.RUNNING)
 
 
 @receiver(post_delete, sender=Run)

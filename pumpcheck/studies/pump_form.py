@@ -8,7 +8,6 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.core.pumps import Pump
 from pumpcheck.intake.layout import Item, Label, Section
 from pumpcheck.plants import curves
-from pumpcheck.plants.curves import MOST_POINTS as MOST_POINTS
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import percent
 from pumpcheck.reports.report import Step, Text

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.electricity import Electricity
 from pumpcheck.intake.entries import Entries, flattened
-from pumpcheck.intake.layout import Label, Table
+from pumpcheck.intake.layout import FormTable, Label
 
 MOST_ROWS = 24
 
 
-def tariff_table(when: Mapping[str, str]) -> Table:
-    return Table(
+def tariff_table(when: Mapping[str, str]) -> FormTable:
+    return FormTable(
         "tariff",
         _("Tariff"),
         {"from_hour": Label(_("From the hour")), "price_per_kwh": Label(_("Price per kWh"))},

@@ -8,27 +8,29 @@ from dataclasses import dataclass, field
 from typing import Any, Generic
 
 import msgspec
+from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import User
-from pumpcheck.core.audit.tables import AuditConstants
+from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.progress import Progress
 from pumpcheck.intake.entries import Entries
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import UNIT_SUFFIX
-from pumpcheck.intake.problems import FileError
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Station
+from pumpcheck.records.drafts import lock
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.records.proposals import Proposal, ProposingReport
 from pumpcheck.records.tool import Calculation, Input, Result, Tool
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.report import Figure, Text
+from pumpcheck.reports.languages import in_every_language
+from pumpcheck.reports.report import Figure, Text, Verdict
 from pumpcheck.studies.models import Run, Study, StudyFile
-from pumpcheck.studies.runs import in_every_language, start_run
 from pumpcheck.studies.tariff_form import with_electricity
 from pumpcheck.tables.models import TableVersion
 
@@ -67,7 +69,7 @@ class Slot:
 
 
 @dataclass(frozen=True)
-class Offer:
+class OfferedFile:
     """A file that another study has made, and that can stand in for an upload."""
 
     title: Text
@@ -108,7 +110,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def needs_file(self, record: Study, role: str) -> bool:
         return self.slots[role].needed
 
-    def offer(self, record: Study, role: str) -> Offer | None:
+    def offer(self, record: Study, role: str) -> OfferedFile | None:
         return None
 
     def starting_entries(self, last: Entries) -> Entries:
@@ -207,6 +209,13 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         """A study's report knows when it advises a change, so the two cannot disagree."""
         return self.report(calculation).proposals()
 
+    def stored_answer(self, record: Study) -> tuple[Verdict, Sequence[Figure]]:
+        headline: Any = record.headline
+        label, _colon, amount = headline["figure"].partition(": ")
+        return Verdict(headline["tone"], headline["title"]), [
+            Figure(label, amount)
+        ] if amount else ()
+
     def on_issue(self, record: Study) -> None:
         calculation = self.frozen(record)
 
@@ -223,8 +232,19 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def start_calculating(self, record: Study) -> str | None:
         if self.missing_files(record):
             return None
-        start_run(record, fingerprint(self, record, TableVersion.active()))
+        _start_run(record, fingerprint(self, record, TableVersion.active()))
         return record.url("run")
+
+
+@transaction.atomic
+def _start_run(study: Study, seen: str) -> None:
+    lock(study)
+    earlier = Run.objects.filter(study=study).first()
+    if study.is_issued or (earlier and earlier.is_open and earlier.fingerprint == seen):
+        return
+    if earlier:
+        earlier.delete()
+    Run.objects.create(study=study, fingerprint=seen).wake_a_worker()
 
 
 AnyStudyTool = StudyTool[Any, Any]

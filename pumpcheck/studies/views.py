@@ -9,26 +9,26 @@ from django.contrib import messages
 from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRedirect
 
 from pumpcheck.accounts.access import Request, for_engineers
-from pumpcheck.core.series import LogNote
+from pumpcheck.core.series import MOST_PUMPS, LogNote
 from pumpcheck.intake.edit_guard import EditGuard, StoredValue
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, STATION_ONLY, UNITS, Meaning
 from pumpcheck.intake.logs.pump_names import pump_key, pump_name
 from pumpcheck.intake.logs.reading import key_of
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
+from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
 from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.reports.languages import for_the_reader
-from pumpcheck.studies import files, runs
+from pumpcheck.studies import files
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tool import AnyStudyTool
 
-MOST_PUMPS = 12
 DAY_ORDERS = {"": None, "day": True, "month": False}
 
 
@@ -163,22 +163,25 @@ def _base_unit(meaning: Meaning) -> str:
 def run(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
     """Show the progress, and go on to the report once it is done. A POST cancels."""
     study = record_or_404(request, tool, pk)
-    if request.method == "POST":
-        runs.cancel_run(study)
-    runs.revive_runs()
-    current = Run.objects.filter(study=study).defer("results").first()
-    if current is None or current.state in (Run.State.DONE, Run.State.CANCELLED):
-        url = study.url("show" if current and current.state == Run.State.DONE else "edit")
-        return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
-    context = {
-        "tool": tool,
-        "record": study,
-        "breadcrumbs": tool.breadcrumbs(study),
-        "run": current,
-        "errors": for_the_reader(current.errors) or (),
-        "back": study.url("edit"),
-    }
-    return render(request, "studies/progress.html" if request.htmx else "studies/run.html", context)
+    current = Run.objects.filter(study=study).first()
+    if current:
+        look_at(request, current)
+    if current is None or current.state == Run.State.CANCELLED:
+        return go_on_to(request, study.url("edit"))
+    if current.state == Run.State.DONE:
+        return go_on_to(request, study.url("show"))
+    return job_page(
+        request,
+        current,
+        title=tool.title,
+        activity=_("Calculating …"),
+        hint=_("You can leave this page: the calculation goes on."),
+        ending="studies/failed.html",
+        record=study,
+        breadcrumbs=tool.breadcrumbs(study),
+        errors=for_the_reader(current.errors) or [cause_of_end(current)],
+        back=study.url("edit"),
+    )
 
 
 def original(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> FileResponse:

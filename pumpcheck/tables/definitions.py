@@ -8,8 +8,8 @@ from typing import Any
 from pumpcheck.core.fields import Field, fields_of, values_of
 from pumpcheck.intake.layout import Label
 from pumpcheck.intake.values import build
-from pumpcheck.paths import ASSETS
 from pumpcheck.reports.report import Text
+from pumpcheck.system.paths import ASSETS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ from pumpcheck.intake.rows import field_id
 from pumpcheck.intake.values import is_blank, read
 from pumpcheck.reports.numbers import unit_name
 from pumpcheck.tables.definitions import TableDefinition
-from pumpcheck.tables.doubts import FRACTION_TEXT, Doubt, meant_per_cent
+from pumpcheck.tables.plausibility import FRACTION_TEXT, Doubt, meant_per_cent
 
 MOST_ROWS = 200
 SPARE_ROWS = 3

@@ -6,13 +6,12 @@ Downloads hold efficiencies as fractions. Uploads may hold them as fractions or 
 from dataclasses import replace
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from pumpcheck.core.fields import Limits, Problem
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.problems import explain
 from pumpcheck.intake.sheets.records import Records, read_records
-from pumpcheck.intake.sheets.titles import Wanted
+from pumpcheck.intake.sheets.titles import WantedColumn
 from pumpcheck.tables.definitions import TableDefinition
 from pumpcheck.tables.editor import MOST_ROWS, PROBLEM_TEXTS, column_titles, read_rows
 from pumpcheck.tables.models import Table
@@ -29,7 +28,7 @@ def imported(definition: TableDefinition, content: bytes) -> tuple[Any, list[str
     """Return the table's content, the reader's notes, and the errors by row and column."""
     either_way = Limits("%", 0, 100)
     wanted = [
-        Wanted(
+        WantedColumn(
             replace(column, limits=either_way) if name in definition.fractions else column,
             definition.labels[name],
         )
@@ -37,7 +36,7 @@ def imported(definition: TableDefinition, content: bytes) -> tuple[Any, list[str
     ]
     records = read_records(content, wanted, most_rows=MOST_ROWS)
     if definition.is_constants and len(records.rows) > 1:
-        raise FileError(_("Constants take one row, with a column for each."))
+        raise FileError("constants_in_rows")
     view = PerCentView(
         definition, tuple(name for name in definition.fractions if _is_in_per_cent(records, name))
     )

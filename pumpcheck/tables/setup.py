@@ -10,7 +10,7 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
-from pumpcheck.paths import make_home
+from pumpcheck.system.paths import make_home
 from pumpcheck.tables.versions import load_defaults
 
 

@@ -9,18 +9,18 @@ from django.views.decorators.http import require_POST
 from pumpcheck.accounts.access import Request, for_admins
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_fields
 from pumpcheck.intake.entries import Entries
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets import writing
 from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.intake.values import clean_text
 from pumpcheck.tables import exchange, versions
 from pumpcheck.tables.definitions import AFFECTED_TOOLS, Effect, TableDefinition
-from pumpcheck.tables.doubts import doubts_in, new_doubts
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.forms import CitationForm
 from pumpcheck.tables.history import content_changes, events_of, stored_lines
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.per_cent import PerCentView
+from pumpcheck.tables.plausibility import doubts_in, new_doubts
 from pumpcheck.tables.plot import table_chart
 
 MOST_EFFECTS_SHOWN = 500

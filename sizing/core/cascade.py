@@ -8,7 +8,7 @@ import numpy as np
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import Coefficients
 from sizing.core.cycle import Cushion, Cycle, worst_stage_cycle
-from sizing.core.pressures import Pressures, Stage
+from sizing.core.pressures import Pressures, PressureStage
 from sizing.core.pump import delivered_l_s, highest_starting_inlet_bar
 
 TRIED_INLET_PRESSURES = 3
@@ -27,7 +27,7 @@ class StageCycle:
 
 
 def simulate_stages(
-    stages: Sequence[Stage],
+    stages: Sequence[PressureStage],
     pump: Coefficients | float,
     pressures: Pressures,
     precharge_bar: float,

@@ -4,7 +4,7 @@ from pumpcheck.core.thresholds import exceeds
 from sizing.core.flow import W3_LARGEST_OUTLET_LU
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import NPSH_MARGIN_M, highest_cut_out_bar
-from sizing.core.result import Figures
+from sizing.core.result import BoosterFigures
 
 LEAST_FLOW_PRESSURE_BAR = 1.0
 LEAST_MARGIN_BAR = 0.5
@@ -22,7 +22,7 @@ LARGEST_CURVE_ERROR = 0.03
 LOWEST_PRECHARGE_SHARE = 0.7
 
 
-def highest_pressure_bar(figures: Figures) -> float:
+def highest_pressure_bar(figures: BoosterFigures) -> float:
     return max(
         figures.shut_off_pressure_bar or 0,
         highest_cut_out_bar(figures) or figures.cut_in_bar or 0,
@@ -30,7 +30,7 @@ def highest_pressure_bar(figures: Figures) -> float:
     )
 
 
-def faults(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+def faults(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     highest_bar = highest_pressure_bar(figures)
     found = {
         "installation_rating_exceeded": not exceeds(inputs.installation_rating_bar, highest_bar)
@@ -50,7 +50,7 @@ def faults(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     }
 
 
-def cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+def cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     found = {"flow_pressure_low": exceeds(LEAST_FLOW_PRESSURE_BAR, inputs.flow_pressure_bar)}
     found |= _zone_cautions(inputs, figures)
     if figures.cut_in_bar is None:
@@ -71,7 +71,7 @@ def cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     return found | (_curve_cautions(inputs, figures) if inputs.pump_curve else {})
 
 
-def _zone_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+def _zone_cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     """Zones that were asked for are part of the design. Proposed ones leave the warning on."""
     limit_bar = figures.rest_pressure_limit_bar or 0
     is_too_high = figures.reducer_up_to_m is not None
@@ -83,7 +83,7 @@ def _zone_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     }
 
 
-def _tank_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+def _tank_cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     cut_in, cut_out = figures.cut_in_bar or 0, figures.cut_out_bar or 0
     chosen = figures.vessel_sets[0]
     too_often = exceeds(
@@ -102,7 +102,7 @@ def _tank_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
     }
 
 
-def _curve_cautions(inputs: BoosterInput, figures: Figures) -> dict[str, bool]:
+def _curve_cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     flows = [point.flow_l_s for point in inputs.pump_curve]
     used = filter(None, (figures.cut_in_flow_l_s, figures.cut_out_flow_l_s))
     top_m = max(point.head_m for point in inputs.pump_curve)

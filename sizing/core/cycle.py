@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumpcheck.core.arrays import Array as Array
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.units import SECONDS_PER_HOUR
 
 # The method takes absolute pressure as gauge plus one.
@@ -51,13 +51,6 @@ class Cycle:
     @property
     def starts_per_hour(self) -> float:
         return SECONDS_PER_HOUR / self.times_s[-1]
-
-
-def worst_cycle(cushion: Cushion, volume_l: float, delivery: Delivery) -> Cycle:
-    """Try steady draws, and return the cycle of the one that starts the pump most often."""
-    cycle = worst_stage_cycle(cushion, volume_l, delivery, running=0)
-    assert cycle is not None
-    return cycle
 
 
 def worst_stage_cycle(

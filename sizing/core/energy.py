@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pumpcheck.core.units import PA_PER_BAR, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import Pressures, Settings, Stage
+from sizing.core.pressures import Pressures, PressureStage, Settings
 
 # Most water is drawn well below the peak. Pipe losses go with the square of this share.
 TYPICAL_FLOW_SHARE = 0.5
@@ -30,7 +30,7 @@ def compare_controls(
         return ()
     cut_out = settings.cut_out_bar or cut_in + inputs.switching_differential_bar
     # In a cascade the first pump, which is set highest, delivers most of the water.
-    first = settings.stages[0] if settings.stages else Stage(cut_in, cut_out)
+    first = settings.stages[0] if settings.stages else PressureStage(cut_in, cut_out)
     mean_pressures_bar = {
         "pressure_switch": (first.cut_in_bar + first.cut_out_bar) / 2,
         "constant": cut_in,

@@ -24,7 +24,7 @@ class Pressures:
 
 
 @dataclass(frozen=True)
-class Stage:
+class PressureStage:
     """The pressure switch of one duty pump."""
 
     cut_in_bar: float
@@ -42,7 +42,7 @@ class Settings:
     pump_head_m: float | None = None
     cut_out_bar: float | None = None
     precharge_bar: float | None = None
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[PressureStage, ...] = ()
 
 
 def highest_cut_out_bar(settings: Settings) -> float | None:
@@ -147,5 +147,7 @@ def switch_settings(inputs: BoosterInput, pressures: Pressures) -> Settings:
         pump_head_m=head_m,
         cut_out_bar=cut_out,
         precharge_bar=precharge,
-        stages=tuple(Stage(round(cut_in + up, 9), round(cut_out + up, 9)) for up in raises_bar),
+        stages=tuple(
+            PressureStage(round(cut_in + up, 9), round(cut_out + up, 9)) for up in raises_bar
+        ),
     )

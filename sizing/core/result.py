@@ -8,14 +8,14 @@ from sizing.core.energy import ControlEnergy
 from sizing.core.flow import Flow
 from sizing.core.pressures import Pressures, Settings
 from sizing.core.pump import Motor, PumpPoints
-from sizing.core.tank import Tank, VesselSet
+from sizing.core.tank import MembraneTank, VesselSet
 from sizing.core.zones import Zoning
 
 Verdict = Literal["sized", "no_booster_needed", "does_not_work"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures(Zoning, Tank, Motor, PumpPoints, Settings, Pressures, Flow):
+class BoosterFigures(Zoning, MembraneTank, Motor, PumpPoints, Settings, Pressures, Flow):
     controls: tuple[ControlEnergy, ...]
 
 
@@ -35,7 +35,7 @@ class ComparedPump:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoosterResult(Figures):
+class BoosterResult(BoosterFigures):
     verdict: Verdict
     warnings: tuple[str, ...]
     compared_pumps: tuple[ComparedPump, ...] = ()

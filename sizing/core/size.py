@@ -10,7 +10,7 @@ from sizing.core.flow import design_flow
 from sizing.core.inputs import PUMP_FIELDS, BoosterInput
 from sizing.core.pressures import pressure_chain, switch_settings
 from sizing.core.pump import falling_curve, motor_flow_l_s, motor_for, pump_points
-from sizing.core.result import BoosterResult, ComparedPump, Figures, Verdict
+from sizing.core.result import BoosterFigures, BoosterResult, ComparedPump, Verdict
 from sizing.core.tables import BoosterTables
 from sizing.core.tank import size_tank
 from sizing.core.zones import plan_zones
@@ -73,7 +73,7 @@ def _size_with_one_curve(inputs: BoosterInput, tables: BoosterTables) -> Booster
     tank = size_tank(inputs, sizes_l, flow.pump_flow_l_s, pressures, settings, points)
     limit_bar = tables.booster_constants.rest_pressure_limit_bar
     zoning = plan_zones(inputs, pressures, settings, limit_bar)
-    figures = Figures(
+    figures = BoosterFigures(
         **(vars(flow) | vars(pressures) | vars(settings) | vars(points) | vars(motor) | vars(tank)),
         **vars(zoning),
         controls=compare_controls(inputs, pressures, settings),

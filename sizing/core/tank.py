@@ -10,7 +10,7 @@ from pumpcheck.core.units import SECONDS_PER_HOUR
 from sizing.core.cascade import StageCycle, simulate_stages
 from sizing.core.cycle import Cushion, Cycle
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import Pressures, Settings, Stage
+from sizing.core.pressures import Pressures, PressureStage, Settings
 from sizing.core.pump import PumpPoints
 
 INSPECTION_LIMIT_BAR_L = 3000
@@ -34,7 +34,7 @@ class VesselSet:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tank:
+class MembraneTank:
     """Empty without a pressure switch. The first of `vessel_sets` is the one to order."""
 
     useful_volume_l: float | None = None
@@ -67,16 +67,16 @@ def size_tank(
     pressures: Pressures,
     settings: Settings,
     points: PumpPoints,
-) -> Tank:
+) -> MembraneTank:
     """Return V_B = p_A · p_E · V_N / ((p_A − p_E) · p_pre), all absolute, and tanks that hold it.
 
     From the Swiss building-services method, for a precharge below cut-in. We enlarge the tank where
     the pump's curve, at the highest inlet pressure, would start it too often.
     """
     if not (settings.cut_in_bar and settings.cut_out_bar and settings.precharge_bar):
-        return Tank()
+        return MembraneTank()
     precharge_bar, share_l_s = settings.precharge_bar, pump_flow_l_s / inputs.duty_pumps
-    stages = settings.stages or (Stage(settings.cut_in_bar, settings.cut_out_bar),)
+    stages = settings.stages or (PressureStage(settings.cut_in_bar, settings.cut_out_bar),)
     # The first pump switches at the highest pressures, between which the tank stores least.
     cushion = Cushion(precharge_bar, stages[0].cut_in_bar, stages[0].cut_out_bar)
 
@@ -113,7 +113,7 @@ def size_tank(
     chosen = sets[0]
     cycles = simulated(chosen.volume_l)
     worst = max(cycles, key=lambda stage: stage.starts_per_hour)
-    return Tank(
+    return MembraneTank(
         useful_volume_l=useful_l,
         required_volume_l=required_l,
         curve_required_volume_l=curve_required_l,

@@ -1,5 +1,1 @@
 """The sizing's report."""
-
-from sizing.report.summary import SizingReport
-
-__all__ = ["SizingReport"]

@@ -12,7 +12,7 @@ from pumpcheck.reports.report import Step
 from sizing.core.cycle import ATMOSPHERE_BAR
 from sizing.core.flow import W3_LARGEST_OUTLET_LU, w3_curve
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import Stage, head_for
+from sizing.core.pressures import PressureStage, head_for
 from sizing.core.pump import MOTOR_RESERVE, highest_starting_inlet_bar, motor_flow_l_s
 from sizing.core.result import BoosterResult
 from sizing.core.tables import BoosterTables
@@ -209,7 +209,9 @@ def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
         outcome(result.useful_volume_l, "l"),
         given.useful_volume_l,
     )
-    first = result.stages[0] if result.stages else Stage(result.cut_in_bar, result.cut_out_bar)
+    first = (
+        result.stages[0] if result.stages else PressureStage(result.cut_in_bar, result.cut_out_bar)
+    )
     gauge = (first.cut_out_bar, first.cut_in_bar, result.precharge_bar)
     cut_out, cut_in, precharge = (n(gauge_bar + ATMOSPHERE_BAR) for gauge_bar in gauge)
     yield Step(

@@ -18,7 +18,7 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
 from sizing.core.tables import BoosterTables, FlushValveRow
-from sizing.layout import layout_for
+from sizing.form import layout_for
 from sizing.report import charts, defaults, details, notes, wording
 from sizing.report.drawing import drawing
 from sizing.report.steps import working

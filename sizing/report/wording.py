@@ -7,7 +7,7 @@ from pumpcheck.reports.report import Verdict
 from sizing.core.checks import highest_pressure_bar
 from sizing.core.flow import W3_LARGEST_OUTLET_LU
 from sizing.core.inputs import BoosterInput
-from sizing.core.pressures import Stage
+from sizing.core.pressures import PressureStage
 from sizing.core.result import BoosterResult, ComparedPump
 from sizing.core.tank import VesselSet
 from sizing.core.zones import PressureZone
@@ -143,7 +143,7 @@ def pump_number(number: int) -> str:
     return _("Pump {number}").format(number=number)
 
 
-def stage_text(stage: Stage, unit: str = "bar") -> str:
+def stage_text(stage: PressureStage, unit: str = "bar") -> str:
     return with_unit(f"{bar(stage.cut_in_bar)}–{bar(stage.cut_out_bar)}", unit)
 
 

@@ -1,5 +1,5 @@
 // The coarse check's figures, warnings, doubts and verdict, for a device with no signal.
-// It follows pumpcheck/core/audit step by step, and tests/browser/test_provisional.py compares the two.
+// It follows pumpcheck/tools/coarse_check/core step by step, and tests/browser/test_provisional.py compares the two.
 // A value that is not typed yet is undefined. What depends on it is NaN, and warns of nothing.
 "use strict";
 

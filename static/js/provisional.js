@@ -22,7 +22,7 @@ const provisional = (() => {
     return withUnit(fixed(share * 100, decimals ?? 0), "%");
   }
 
-  // The values of pumpcheck/audits/report/wording.py that its warnings name.
+  // The values of pumpcheck/tools/coarse_check/report/wording.py that its warnings name.
   function placeholders({ given, figures }, units) {
     const kilowatts = (value) => withUnit(significant(value), "kW");
     const asTyped = (name, value, declared, digits = 4) => {

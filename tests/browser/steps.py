@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from pumpcheck.studies import tasks
+from pumpcheck.jobs.life_cycle import execute
 from pumpcheck.studies.models import Run
 from tests.support import PASSWORD, pdf_pages
 
@@ -80,7 +80,7 @@ def download_pdf(page, link="Download PDF"):
 def calculate_and_issue(page):
     press(page, "Calculate")
     expect(page.get_by_text("Waiting for a free worker")).to_be_visible()
-    tasks.execute(str(Run.objects.get(state="waiting").pk))
+    execute(str(Run.objects.get(state="waiting").pk))
     expect(page.get_by_role("button", name="Issue the report")).to_be_visible()
     page.wait_for_load_state()
     press(page, "Issue the report")

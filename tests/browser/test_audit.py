@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.intake.entries import entries_for
+from pumpcheck.tools.coarse_check.form import LAYOUT
 from tests.browser.steps import (
     NAMEPLATE,
     READINGS,

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.models import Audit
+from pumpcheck.tools.coarse_check.models import Audit
 from tests.browser.steps import NAMEPLATE, READINGS, USE, fill, press, wait_until_saved
 from tests.support import draft_audit, issued_audit
 

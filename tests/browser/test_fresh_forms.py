@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.start import start_audit
-from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.tools.coarse_check.start import start_audit
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.models import Sizing
 from tests.browser.steps import wait_until_saved
 from tests.support import issued_audit

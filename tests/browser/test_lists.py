@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from pumpcheck.audits.models import ListTitle
+from pumpcheck.pump_lists.models import ListTitle
 from tests.browser.steps import press
 from tests.support import CASES
 

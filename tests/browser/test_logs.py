@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.steps import calculate_and_issue, fill, press
-from tests.studies.exports import STATION, export
+from tests.tools.lift_station.exports import STATION, export
 
 
 def test_an_untouched_export_to_the_pdf(open_as, engineer, station):

@@ -6,10 +6,10 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.drafts import delete_draft
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.browser.steps import READINGS, fill, press, wait_until_saved
 from tests.browser.tablet import ALL_SENT, PHOTO
 from tests.support import draft_audit, issued_audit

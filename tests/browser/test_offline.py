@@ -2,11 +2,11 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.tool import AUDIT
-from pumpcheck.field import app
 from pumpcheck.intake.numbers import readings
+from pumpcheck.offline import app
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.browser.steps import (
     NAMEPLATE,
     READINGS,

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.layout import LAYOUT
-from pumpcheck.audits.start import start_audit
 from pumpcheck.intake.entries import entries_for
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.coarse_check.start import start_audit
 from tests.browser.steps import download_pdf, fill, press, type_in, wait_until_saved
 from tests.support import case, issue_quickly
 

@@ -2,8 +2,9 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from pumpcheck.plan.downloads import jobs, tasks
-from pumpcheck.plan.models import DownloadJob
+from pumpcheck.jobs.life_cycle import execute
+from pumpcheck.portfolio.downloads import jobs
+from pumpcheck.portfolio.models import DownloadJob
 from tests import fleet
 from tests.browser.steps import download_pdf, press
 from tests.support import issued_audit
@@ -43,6 +44,6 @@ def test_a_large_download_shows_its_progress_and_then_arrives(
     press(page, "All reports")
     expect(page.get_by_role("progressbar")).to_be_visible()
     with page.expect_download() as download:
-        tasks.execute(str(DownloadJob.objects.get().pk))
+        execute(str(DownloadJob.objects.get().pk))
     assert len(zipfile.ZipFile(download.value.path()).namelist()) == 1
     expect(page.get_by_role("link", name="Download the file")).to_be_visible()

@@ -9,22 +9,22 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect
 
-from pumpcheck.audits.layout import LAYOUT
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.report.wording import VERDICTS
-from pumpcheck.audits.tool import AUDIT
-from pumpcheck.core.audit.check import check_pump
-from pumpcheck.core.audit.inputs import AuditInput
-from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.entries import entries_for, posted_entries
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tables.models import TableVersion
-from tests.audits.strategies import REAL, near_a_real_pump, valid_values
+from pumpcheck.tools.coarse_check.core.check import check_pump
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.report.wording import VERDICTS
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.browser.steps import READINGS, fill, wait_until_saved
 from tests.support import CASES as FOLDER
 from tests.support import case, default_tables, draft_audit, issued_audit
+from tests.tools.coarse_check.strategies import REAL, near_a_real_pump, valid_values
 
 TABLES = default_tables(AuditTables)
 FIGURES = ("head_m", "electrical_power_kw", "efficiency", "e_factor")

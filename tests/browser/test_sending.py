@@ -5,9 +5,9 @@ import uuid
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.layout import LAYOUT
-from pumpcheck.audits.models import Audit
 from pumpcheck.intake.entries import posted_entries
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.coarse_check.models import Audit
 from tests.browser.steps import fill, log_in, wait_until_saved
 from tests.browser.tablet import ALL_SENT, PHOTO
 from tests.support import case, draft_audit

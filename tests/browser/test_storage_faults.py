@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.audits.models import Audit
+from pumpcheck.tools.coarse_check.models import Audit
 from tests.browser.steps import READINGS, fill, log_in, press, wait_until_saved
 from tests.browser.tablet import ALL_SENT, IS_READY, PHOTO
 from tests.support import draft_audit

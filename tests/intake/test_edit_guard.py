@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 import pytest
 from django.urls import reverse
 
-from pumpcheck.audits.models import Audit
 from pumpcheck.plan.editing import blank_measure
 from pumpcheck.studies.models import Study
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.models import Audit
 from sizing.models import Sizing
 from tests.support import audit_entries, draft_audit, draft_sizing, type_into
 

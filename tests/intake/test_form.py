@@ -5,15 +5,15 @@ import msgspec
 import pytest
 from django.utils import translation
 
-from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.core.fields import require_valid
 from pumpcheck.core.pumps import DataSheetPoint
-from pumpcheck.core.station.inputs import StationInput
 from pumpcheck.intake.entries import flattened
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.values import read
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.form import LAYOUT
+from pumpcheck.tools.lift_station.core.inputs import StationInput
 from tests.support import audit_entries, case, plain
 
 

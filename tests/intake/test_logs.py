@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.mapping import Meaning, guess
 from pumpcheck.intake.logs.reading import log_sheet, read_log
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.sheet import Column, split_title
 
 

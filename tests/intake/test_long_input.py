@@ -6,16 +6,18 @@ from unittest.mock import patch
 
 import pytest
 
-from pumpcheck.core.audit.inputs import AuditInput
 from pumpcheck.core.fields import InvalidInputError, fields_of
-from pumpcheck.core.network.inputs import NetworkInput
-from pumpcheck.intake import inp_checks, inp_files, values
+from pumpcheck.intake import values
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import guess
 from pumpcheck.intake.logs.reading import log_sheet, read_log
-from pumpcheck.intake.prices import read_prices
-from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.tools.network.epanet import checks, reading
+from pumpcheck.tools.network.prices import read_prices
 
 SPACES = " " * 32_000
 NETWORK = "[JUNCTIONS]\nJ 0\n[RESERVOIRS]\nR 9\n[PIPES]\nP R J 1 1 1\n"
@@ -112,16 +114,16 @@ def test_reading_stops_after_enough_problems(monkeypatch, raw):
 @pytest.mark.parametrize(("ending", "line"), [("\r\r\n", 8), ("\r" * 5, 12), ("\r\n\r", 9)])
 def test_lines_of_an_inp_file_are_counted_whatever_ends_them(ending, line):
     with pytest.raises(FileError, match=f"Line {line}:"):
-        inp_files.read_inp(f"{NETWORK}{ending}x".encode())
+        reading.read_inp(f"{NETWORK}{ending}x".encode())
 
 
 def test_a_shared_efficiency_curve_is_checked_once():
     text = NETWORK + "[CURVES]\n" + "c 1 50\n" * 30 + "[ENERGY]\n" + "PUMP p EFFIC c\n" * 30
-    with patch.object(inp_checks, "_value", wraps=inp_checks._value) as number:
-        inp_files.read_inp(text.encode())
+    with patch.object(checks, "_value", wraps=checks._value) as number:
+        reading.read_inp(text.encode())
     assert number.call_count == 30
 
 
 def test_a_patterns_long_name_is_refused_before_it_is_repeated():
     with pytest.raises(FileError, match="longer than the 31 characters"):
-        inp_files.read_inp((NETWORK + "[PATTERNS]\n" + "p" * 2000 + " 1" * 2000).encode())
+        reading.read_inp((NETWORK + "[PATTERNS]\n" + "p" * 2000 + " 1" * 2000).encode())

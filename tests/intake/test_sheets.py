@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from pumpcheck.audits.exchange import columns
-from pumpcheck.audits.exchange.columns import read_pumps
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets import grids
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
 from pumpcheck.intake.sheets.sheet import read_sheet
 from pumpcheck.intake.sheets.titles import Titles
+from pumpcheck.pump_lists import columns
+from pumpcheck.pump_lists.columns import read_pumps
 from tests import fleet
 from tests.support import assert_agrees, case, run
 
@@ -153,7 +153,7 @@ def workbook_with(**cells):
         (b"Pumpe,Q,H\nA,1,5,20", "Row 2 has 4 cells"),
         (b"Pumpe,Q,H\nA,1,20\nB,2,20\nC,20", "Row 4 has 2 cells"),
         (b'Pumpe,Q\n"A,1\nB,2', "quotation mark in row 2"),
-        (b"Pumpe,Q [cfs]\nA,1", "unit “cfs”"),
+        (b"Pumpe,Q [buckets]\nA,1", "unit “buckets”"),
         (b"Pumpe,flow_l_s [m3/h]\nA,1", "does not fit"),
         (b"Pumpe,Q,Flow\nA,1,2", "mean the same"),
         (b"Pumpe,measured_powr_kw\nA,1", "Did you mean “Metered power”"),

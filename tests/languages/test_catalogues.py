@@ -22,7 +22,7 @@ def test_every_text_is_translated(language):
     assert {each.id for each in messages(language)} == {each.id for each in messages("de")}
 
 
-@pytest.mark.parametrize("language", [*TRANSLATED, "de-first"])
+@pytest.mark.parametrize("language", TRANSLATED)
 def test_translations_keep_the_placeholders(language):
     for message in messages(language):
         if message.string:

@@ -7,7 +7,6 @@ from fontTools.ttLib import TTFont
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.intake.days import read_day
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.numbers import as_entry, readings
@@ -18,6 +17,7 @@ from pumpcheck.reports.charts_svg import svg_image
 from pumpcheck.reports.languages import FORMATS
 from pumpcheck.reports.tags import formula
 from pumpcheck.reports.vendor import FONTS
+from pumpcheck.tools.coarse_check.form import LAYOUT
 from tests.catalogues import LANGUAGES, said_in
 from tests.support import CASES, audit_entries, pdf_pages, plain, run
 
@@ -27,7 +27,7 @@ from tests.support import CASES, audit_entries, pdf_pages, plain, run
     [
         ("en", ["−1’234’567.5", "0.125", "CHF 20’400", "4 Mar 2025"]),
         ("de", ["−1’234’567.5", "0.125", "CHF 20’400", "04.03.2025"]),
-        ("de-first", ["−1’234’567.5", "0.125", "CHF 20’400", "04.03.2025"]),
+        ("de-ch", ["−1’234’567.5", "0.125", "CHF 20’400", "04.03.2025"]),
         ("fr", ["−1’234’567,5", "0,125", "20’400 CHF", "04.03.2025"]),
         ("it", ["−1’234’567.5", "0.125", "CHF 20’400", "04.03.2025"]),
     ],

@@ -5,7 +5,6 @@ from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS
 
 from pumpcheck.accounts.models import Utility
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.models import Measure
 from pumpcheck.records.issuing import stored_pdf, without_pdf
 from pumpcheck.records.models import SealedReport
@@ -13,6 +12,7 @@ from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.rows import files_in
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Run
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.catalogues import LANGUAGES, said_in
 from tests.plan.support import studied
 from tests.studies.support import finished_study
@@ -59,7 +59,7 @@ def test_a_report_is_issued_in_its_utilitys_languages(as_user, engineer, manager
     choose(utility, "fr", "it")
     audit = issue(draft_audit(pump, engineer), engineer)
     printed = set(SealedReport.objects.values_list("pdf", flat=True))
-    assert (sealed_in(audit), audit.pdf_en.name, audit.pdf_de.name) == (["fr", "it"], "", "")
+    assert sealed_in(audit) == ["fr", "it"]
     assert len(printed) == 2
     assert all(map(default_storage.exists, printed))
     assert printed <= files_in(DEFAULT_DB_ALIAS)
@@ -100,10 +100,10 @@ def test_a_reader_of_another_language_sees_what_was_sealed(
     assert sealed_in(audit) == ["fr"]
 
 
-def test_english_and_german_are_the_default_and_keep_their_columns(engineer, pump):
+def test_english_and_german_are_the_default(engineer, pump):
     audit = issued_audit(pump, engineer)
     assert sealed_in(audit) == ["de", "en"]
-    assert stored_pdf(AUDIT, audit, "de") == audit.pdf_de.name == audit.stored.get().pdf_de.name
+    assert stored_pdf(AUDIT, audit, "de") == SealedReport.objects.get(language="de").pdf.name
 
 
 def test_a_pdf_is_missing_in_the_language_that_a_reader_would_get(engineer, pump, utility):
@@ -115,8 +115,7 @@ def test_a_pdf_is_missing_in_the_language_that_a_reader_would_get(engineer, pump
         return {code: set(without_pdf(AUDIT.records(), code)) for code in LANGUAGES}
 
     assert missing() == {code: {usual, latin} for code in LANGUAGES}
-    usual.stored.update(pdf_en="printed.pdf")
-    SealedReport.objects.filter(language="fr").update(pdf="printed.pdf")
+    SealedReport.objects.filter(language__in=["en", "fr"]).update(pdf="printed.pdf")
     assert missing() == {"en": set(), "de": {usual}, "fr": set(), "it": {latin}}
 
 
@@ -149,8 +148,3 @@ def test_the_switch_offers_every_language(client, engineer):
         assert f'name="language" value="{language}"' in client.get("/login/").text
         client.post("/language/", {"language": language})
         assert f'<html lang="{language}"' in client.get("/login/").text
-
-
-def test_the_first_editions_german_is_no_language_to_choose(client, engineer):
-    client.post("/language/", {"language": "de-first"})
-    assert '<html lang="de"' in client.get("/login/").text

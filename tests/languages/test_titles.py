@@ -7,14 +7,14 @@ import pytest
 from django.utils import translation
 
 from harness.server import RELEASES
-from pumpcheck.audits.exchange import export
-from pumpcheck.audits.exchange.columns import COLUMNS, DETAIL_COLUMNS, RESULT_COLUMNS, read_pumps
-from pumpcheck.audits.layout import LAYOUT
 from pumpcheck.intake.logs.mapping import Meaning, guess
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.sheets.sheet import read_sheet
 from pumpcheck.intake.sheets.titles import keys_in_every_language
 from pumpcheck.intake.values import read_value
+from pumpcheck.pump_lists import export
+from pumpcheck.pump_lists.columns import COLUMNS, DETAIL_COLUMNS, RESULT_COLUMNS, read_pumps
+from pumpcheck.tools.coarse_check.form import LAYOUT
 from tests import fleet
 from tests.catalogues import LANGUAGES
 

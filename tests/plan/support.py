@@ -1,11 +1,11 @@
 """Pump studies and measures for tests."""
 
-from pumpcheck.audits.layout import LAYOUT as AUDIT_LAYOUT
-from pumpcheck.audits.start import start_audit
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plan.models import Measure
-from pumpcheck.pump_study.layout import LAYOUT
-from pumpcheck.pump_study.tool import PUMP_STUDY
+from pumpcheck.tools.coarse_check.form import LAYOUT as AUDIT_LAYOUT
+from pumpcheck.tools.coarse_check.start import start_audit
+from pumpcheck.tools.pump_study.form import LAYOUT
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.support import case, issue_quickly
 
 COSTS = {

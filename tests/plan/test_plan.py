@@ -8,15 +8,15 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 from openpyxl import load_workbook
 
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.listing import Plan, sums_of
 from pumpcheck.plan.models import Measure
 from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.plants.models import Pump
-from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.withdrawal import withdraw
 from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.plan.support import measure_of, studied
 from tests.studies.support import finished_study
 from tests.support import body, issue_quickly, issued_audit, pdf_pages, plain

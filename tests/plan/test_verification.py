@@ -5,13 +5,13 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from pumpcheck.audits.exchange import importing, reading
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.listing import plan_around
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump
+from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.plan.support import TRIMMED, checked, measure_of, studied
 from tests.support import CASES, body, pdf_pages, plain
 

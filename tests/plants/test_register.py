@@ -7,16 +7,16 @@ from django.http import QueryDict
 from django.urls import reverse
 
 from pumpcheck.accounts.names import clean_name
-from pumpcheck.audits.portfolio.selection import Selection
-from pumpcheck.audits.start import first_entries
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.electricity import Electricity
 from pumpcheck.plants import details
 from pumpcheck.plants.forms import next_name
 from pumpcheck.plants.models import DataSheet, Pump, Station
 from pumpcheck.plants.register import Register
+from pumpcheck.portfolio.selection import Selection
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.start import first_entries
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from sizing.models import Sizing
 from tests.support import body, draft_audit, issued_audit, picture
 

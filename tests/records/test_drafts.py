@@ -1,6 +1,6 @@
 import pytest
 
-from pumpcheck.audits.models import Audit
+from pumpcheck.tools.coarse_check.models import Audit
 from tests.support import audit_entries, draft_audit, issue_quickly, type_into
 
 

@@ -5,12 +5,12 @@ import pytest
 from pypdf import PdfReader
 
 from pumpcheck.accounts.models import Firm
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.photos import add_photo
 from pumpcheck.records import issuing
 from pumpcheck.records.models import FrozenRecordError
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.photos import add_photo
 from tests.support import (
     audit_entries,
     body,

@@ -4,15 +4,15 @@ import pytest
 from django.http import QueryDict
 from django.urls import reverse
 
-from pumpcheck.audits.models import Audit, PumpStatus
-from pumpcheck.audits.photos import add_photo
-from pumpcheck.audits.portfolio.selection import Selection
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.withdrawal import withdraw
 from pumpcheck.studies.catalogue import TOOLS
-from pumpcheck.studies.rising_main.surveys import earlier_points
+from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
+from pumpcheck.tools.coarse_check.photos import add_photo
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from pumpcheck.tools.rising_main.surveys import earlier_points
 from sizing.tool import SIZING
 from tests.studies.support import finished_study
 from tests.support import body, draft_audit, draft_sizing, issue_quickly, issued_audit, picture

@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from pumpcheck.audits.report.wording import CONFIRMED
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.core.fields import fields_of, values_of
 from pumpcheck.intake.layout import YES_NO
 from pumpcheck.intake.values import build
-from pumpcheck.pump_study.tool import PUMP_STUDY
 from pumpcheck.records import command
 from pumpcheck.reports import pdf
 from pumpcheck.reports.numbers import day, exact
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.report.wording import CONFIRMED
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.tool import SIZING
 from tests.reports import input_samples as samples
 from tests.studies.support import inflow_log

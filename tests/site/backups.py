@@ -3,11 +3,15 @@
 import json
 import sqlite3
 import subprocess
+import sys
 import zipfile
 from contextlib import closing
 
+import pytest
+
 from harness.server import MANAGE, RELEASES
 from pumpcheck.site.backup import rows
+from tests.support import ROOT
 
 
 def tables_in(path):
@@ -30,7 +34,11 @@ def holds(now, then):
     """A later release may add a column, or a constant to a table of constants.
 
     It may also activate a version with its new default tables, and work out a pump's status anew.
+    A record's PDFs have moved to its sealed reports: see `pdfs_in`.
     """
+    then = {name: value for name, value in then.items() if name not in ("pdf_en", "pdf_de")}
+    if then.get("pdf") == "":
+        del then["pdf"]
     if "is_frozen" in then and "history_id" not in then:
         now = now | {"is_active": then["is_active"]}
     if "has_warnings" in then:
@@ -41,6 +49,10 @@ def holds(now, then):
 
 
 RELEASE = RELEASES / "1.0.0.zip"
+COMMITS = {
+    "1.0.0": "02ca29182aa8fa02b311271957948454aa6dabdb",
+    "1.1.0": "6a2dfec3bc3a0422833017bef6703d71a2b18f09",
+}
 
 
 def command(environment, *arguments):
@@ -62,3 +74,31 @@ def contents(path):
             )
             for name, some in tables.items()
         }, {name: archive.read(name) for name in archive.namelist() if "/" in name}
+
+
+def pdfs_in(tables):
+    """The name of each stored PDF, by record and language, wherever a release has kept it."""
+    rows = [row for table in tables.values() for row in table]
+    in_columns = {
+        (row["id"], language): row[f"pdf_{language}"]
+        for row in rows
+        for language in ("en", "de")
+        if row.get(f"pdf_{language}")
+    }
+    return in_columns | {
+        (row["record"], row["language"]): row["pdf"]
+        for row in rows
+        if row.get("record") and row.get("pdf")
+    }
+
+
+def released_command(commit, folder):
+    """Return a function that runs a command of that release."""
+    archive = ["git", "archive", "--format", "zip", "-o", folder / "code.zip", commit]
+    if subprocess.run(archive, cwd=ROOT, capture_output=True).returncode:
+        pytest.skip("This checkout lacks the released commit.")
+    zipfile.ZipFile(folder / "code.zip").extractall(folder / "code")
+    manage = [sys.executable, folder / "code/manage.py"]
+    return lambda environment, *arguments: subprocess.run(
+        [*manage, *arguments], env=environment, cwd=folder, capture_output=True, check=True
+    )

@@ -7,16 +7,15 @@ python manage.py backup tests/cases/releases/VERSION.zip
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Firm, User, Utility
-from pumpcheck.audits.models import ImportJob, ListTitle, StagedReports
-from pumpcheck.audits.photos import add_photo
-from pumpcheck.audits.tool import AUDIT
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.editing import blank_measure
-from pumpcheck.plan.models import DownloadJob, State
+from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.removal import set_retired
+from pumpcheck.portfolio.models import DownloadJob
+from pumpcheck.pump_lists.models import ImportJob, ListTitle, StagedReports
 from pumpcheck.records import drafts
 from pumpcheck.records.withdrawal import withdraw
 from pumpcheck.site.demo import add_demo
@@ -26,10 +25,12 @@ from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.setup import prepare_database
-from tests.network.support import ZONE
+from pumpcheck.tools.coarse_check.photos import add_photo
+from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.plan.support import TRIMMED, checked, measure_of, studied
 from tests.studies.support import draft_study, finished_study
 from tests.support import PASSWORD, draft_audit, draft_sizing, issue, issue_quickly, picture
+from tests.tools.network.support import ZONE
 
 CURVE = ((20, 60, 66), (35, 52, 78), (45, 43, 73))
 

@@ -1,23 +1,15 @@
-"""Notes down what a release shows of its issued reports, for later releases to match.
+"""What a page shows of an issued report. cases/releases/1.0.0 holds the same of that release."""
 
-Copy this file into a checkout of the release, and run there, with an empty PUMPCHECK_HOME:
-
-python manage.py restore BACKUP.zip
-python manage.py shell -c "from tests.site.shown import note_down; note_down('OUT.json.gz')"
-"""
-
-import gzip
 import html
 import json
 import re
-from pathlib import Path
 
-from django.test import Client, override_settings
+from django.test import Client
 from django.urls import reverse
 
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.models import Audit
 from pumpcheck.studies.models import Study
+from pumpcheck.tools.coarse_check.models import Audit
 from sizing.models import Sizing
 from tests.support import body, pdf_pages, plain
 
@@ -54,22 +46,6 @@ def in_pdf(client, record, language):
     return pdf_pages(
         body(client.get(reverse(f"{record.tool_name}:pdf", args=[record.pk, language])))
     )
-
-
-def note_down(path):
-    storages = {
-        "default": {"BACKEND": "pumpcheck.site.storage.DurableStorage"},
-        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
-    }
-    with override_settings(STORAGES=storages):
-        shown = {
-            f"{record.pk} {language}": on_page(client, record)
-            | {"pdf": in_pdf(client, record, language)}
-            for language in LANGUAGES
-            for client in [reader(language)]
-            for record in issued_records()
-        }
-    Path(path).write_bytes(gzip.compress(json.dumps(shown).encode(), mtime=0))
 
 
 def _shapes(chart):

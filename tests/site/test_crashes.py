@@ -16,9 +16,10 @@ from tests.site.backups import command
 from tests.support import pdf_pages
 
 HALF_ISSUED = """
-from pumpcheck.audits.models import Audit
+from pumpcheck.tools.coarse_check.models import Audit
 for each in Audit.objects.filter(entries__flow_l_s__startswith="30,"):
-    parts = (each.issued_at, each.inputs, each.results, each.letterhead, each.pdf_en, each.pdf_de)
+    pdfs = SealedReport.objects.filter(record=each.pk).exclude(pdf="")
+    parts = (each.issued_at, each.inputs, each.results, each.letterhead, pdfs.count() == 2)
     assert len({bool(part) for part in parts}) == 1, each.pk
 """
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from harness.server import MANAGE, ROOT
-from pumpcheck.environment import mistakes
+from pumpcheck.system.environment import mistakes
 
 TEXTBOOK = ROOT / "tests/cases/booster/textbook.json"
 

@@ -13,20 +13,23 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from pumpcheck import scratch
-from pumpcheck.audits.exchange import tasks as import_tasks
-from pumpcheck.audits.models import ImportJob, Photo
-from pumpcheck.audits.photos import add_photo
-from pumpcheck.audits.tool import AUDIT
+from pumpcheck.jobs.life_cycle import execute
+from pumpcheck.pump_lists import tasks as import_tasks
+from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.site import leftovers
+from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.system import scratch
 from pumpcheck.tables.models import TableVersion
-from tests.studies.support import finished_study
+from pumpcheck.tools.coarse_check.models import Photo
+from pumpcheck.tools.coarse_check.photos import add_photo
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from tests.studies.support import draft_study
 from tests.support import ROOT, audit_entries, draft_audit, picture, type_into
 
 KILLED_AT_WORK = """
 import os, pathlib, sys
-from pumpcheck.scratch import scratch_folder
+from pumpcheck.system.scratch import scratch_folder
 with scratch_folder(pathlib.Path(sys.argv[1])) as folder:
     (folder / "half.zip").touch()
     os._exit(9)
@@ -84,10 +87,12 @@ def test_a_device_learns_why_its_photo_must_wait(client, pump, engineer, files, 
     assert (files(), Photo.objects.count()) == ([], 0)
 
 
-def test_a_study_says_that_its_downloads_found_no_room(station, engineer, files, fill_disk):
+def test_a_study_says_that_its_downloads_found_no_room(client, station, engineer, files, fill_disk):
     fill_disk(for_files=1)
-    study = finished_study("lift-station", station, engineer)
-    assert "disk is full" in study.run.errors["en"][0]
+    study = draft_study("lift-station", station, engineer)
+    TOOLS[study.kind].start_calculating(study)
+    execute(str(study.run.pk))
+    assert "disk is full" in client.get(study.url("run")).text
     assert files() == [Path(study.files.get().file.path)]
 
 
@@ -150,5 +155,5 @@ def test_a_long_import_says_that_the_disk_was_full(client, engineer, monkeypatch
 
     monkeypatch.setattr(import_tasks, "_rows_of", read)
     job = ImportJob.objects.create(user=engineer, chosen={}, language="en")
-    import_tasks.execute(str(job.pk))
+    execute(str(job.pk))
     assert "disk is full" in client.get(job.get_absolute_url()).text

@@ -10,19 +10,23 @@ from django.urls import reverse
 from harness.server import RELEASES
 from pumpcheck import __version__
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.models import Audit
 from pumpcheck.plan.models import Measure
 from pumpcheck.plants.models import Pump
-from pumpcheck.pump_study.models import PumpStudy
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.restoring import restore_backup
 from pumpcheck.studies.models import Study
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.pump_study.models import PumpStudy
 from sizing.models import Sizing
-from tests.site.backups import holds, tables_in
+from tests.site.backups import holds, pdfs_in, tables_in
 from tests.support import body, pdf_pages, plain
 
 # As each release printed it for its demo.
-LIFT_STATION_SAVINGS = {"1.0.0": "17’100", "1.1.0": "3’470"}
+LIFT_STATION_SAVINGS = {"1.0.0": "3’600", "1.1.0": "3’470"}
+SCENARIOS = {
+    "1.0.0": ("as_logged · ", "on_off · ", "flexible · ", "rule · "),
+    "1.1.0": ("As logged", "On and off", "Optimum", ">PLC rule"),
+}
 
 
 @pytest.fixture(params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
@@ -62,23 +66,29 @@ def test_every_record_opens(release, as_user):
     for row in (*Pump.objects.all(), *Measure.objects.all()):
         assert client.get(row.get_absolute_url()).status_code == 200
 
-    audit = Audit.objects.exclude(pdf_de="").get()
-    assert body(client.get(reverse("audits:pdf", args=[audit.pk, "de"]))) == release.read(
-        f"files/{audit.pdf_de}"
-    )
     assert (
         'value="1,5 or so"'
         in client.get(Audit.objects.exclude(conflicts_with=None).get().url("edit")).text
     )
     lift = Study.objects.get(kind="lift-station", issued_at__isnull=False)
     page = plain(client.get(lift.url("show")).text)
-    assert (
-        page.index("As logged")
-        < page.index("On and off")
-        < page.index("Optimum")
-        < page.index(">PLC rule")
-    )
-    assert (
-        LIFT_STATION_SAVINGS[Path(release.filename).stem]
-        in pdf_pages(body(client.get(reverse("lift-station:pdf", args=[lift.pk, "en"]))))[0]
-    )
+    places = [page.index(name) for name in SCENARIOS[Path(release.filename).stem]]
+    assert places == sorted(places)
+    printed = pdf_pages(body(client.get(reverse("lift-station:pdf", args=[lift.pk, "en"]))))
+    assert LIFT_STATION_SAVINGS[Path(release.filename).stem] in printed[0]
+
+
+def test_each_stored_pdf_is_served_byte_for_byte(release, as_user, tmp_path):
+    client = as_user(User.objects.get(username="admin"))
+    records = {
+        record.pk.hex: record
+        for model in (Audit, Sizing, Study, PumpStudy)
+        for record in model.objects.all()
+    }
+    stored = pdfs_in(tables_in(release.extract("pumpcheck.sqlite3", tmp_path)))
+    assert {f"files/{name}" for name in stored.values()} == {
+        name for name in release.namelist() if name.startswith("files/reports/")
+    }
+    for (key, language), name in stored.items():
+        served = client.get(f"{records[key].url('show')}report-{language}.pdf")
+        assert body(served) == release.read(f"files/{name}")

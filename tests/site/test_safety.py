@@ -13,7 +13,7 @@ from django.db.models import F
 from django.test import Client
 
 from harness.server import serving
-from pumpcheck.audits.portfolio.selection import Selection
+from pumpcheck.portfolio.selection import Selection
 from tests.site.backups import command
 from tests.support import PASSWORD
 

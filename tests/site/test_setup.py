@@ -2,7 +2,6 @@ import pytest
 from django.contrib.auth import authenticate
 
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.models import PumpStatus
 from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.models import FirstSteps
@@ -10,6 +9,7 @@ from pumpcheck.site.setup import create_first_admin
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.models import Study
 from pumpcheck.tables.versions import load_defaults
+from pumpcheck.tools.coarse_check.models import PumpStatus
 from sizing.models import Sizing
 
 

@@ -7,8 +7,8 @@ from django.urls import reverse
 from pumpcheck.intake.logs.mapping import Meaning
 from pumpcheck.plants.models import Station
 from pumpcheck.studies.files import log_of, remap
-from tests.studies.exports import PLAIN, table
 from tests.studies.support import draft_study
+from tests.tools.lift_station.exports import PLAIN, table
 
 TAGGED = table("TS;FIT101", ((row[0], 36) for row in PLAIN[:30]))
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.storage import default_storage
@@ -13,12 +14,14 @@ from django.db import connection
 from django.utils import timezone
 
 from harness.server import scratch_home, serving
-from pumpcheck.outages import _database_started_after
-from pumpcheck.studies import runs, tasks
+from pumpcheck.intake.file_errors import FileError
+from pumpcheck.jobs.life_cycle import execute, revive_jobs
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
-from pumpcheck.studies.lift_station.tool import LIFT_STATION
 from pumpcheck.studies.models import Run
+from pumpcheck.system.outages import _database_started_after
+from pumpcheck.tools.lift_station.tool import LIFT_STATION
+from tests.catalogues import LANGUAGES, said_in
 from tests.studies.support import draft_study, finished_study, inflow_log
 from tests.support import ROOT, issue_quickly, type_into, wait_until
 
@@ -71,26 +74,26 @@ def test_a_run_whose_worker_is_killed_is_redone(start_worker, station, engineer)
     assert run.results["scenarios"]["flexible"]["feasible"]
 
 
-def test_a_run_that_loses_two_workers_is_marked_failed(as_user, station, engineer):
+def test_a_run_that_loses_two_workers_is_given_up(as_user, station, engineer):
     study = draft_study("lift-station", station, engineer)
     LIFT_STATION.start_calculating(study)
     Run.objects.update(state="running", attempt=2, heartbeat=timezone.now() - timedelta(hours=1))
-    assert "The worker stopped twice" in as_user(engineer).get(study.url("run")).text
+    assert "could not be redone" in as_user(engineer).get(study.url("run")).text
 
 
 @pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite never restarts.")
-@pytest.mark.parametrize(("share_of_uptime", "state"), [(10, "running"), (0.1, "failed")])
+@pytest.mark.parametrize(("share_of_uptime", "state"), [(10, "running"), (0.1, "interrupted")])
 def test_silence_is_excused_until_postgresql_has_run_for_as_long(
     station, engineer, monkeypatch, settings, share_of_uptime, state
 ):
-    monkeypatch.setattr("pumpcheck.outages._database_started_after", _database_started_after)
+    monkeypatch.setattr("pumpcheck.system.outages._database_started_after", _database_started_after)
     LIFT_STATION.start_calculating(draft_study("lift-station", station, engineer))
     with connection.cursor() as cursor:
         cursor.execute("SELECT clock_timestamp() - pg_postmaster_start_time()")
         [uptime] = cursor.fetchone()
     settings.RUN_SILENCE_S = share_of_uptime * uptime.total_seconds()
     Run.objects.update(state="running", attempt=2, heartbeat=timezone.now() - 20 * uptime)
-    runs.revive_runs()
+    revive_jobs()
     assert Run.objects.get().state == state
 
 
@@ -100,19 +103,31 @@ def test_cancelling_stops_the_work(transactional_db, monkeypatch, station, engin
     LIFT_STATION.start_calculating(study)
 
     def endless(inputs, tables, files, progress):
-        runs.cancel_run(study)
+        Run.objects.get().cancel()
         wait_until(lambda: progress(0.5))
 
     monkeypatch.setattr(LIFT_STATION, "run", endless)
-    tasks.execute(str(Run.objects.get().pk))
+    execute(str(Run.objects.get().pk))
     assert Run.objects.get().state == "cancelled"
 
 
 def test_a_failure_is_told_in_the_readers_language(as_user, station, engineer):
     study = draft_study("lift-station", station, engineer, {"log": inflow_log([20] * 3)})
     LIFT_STATION.start_calculating(study)
-    tasks.execute(str(Run.objects.get().pk))
+    execute(str(Run.objects.get().pk))
     assert "weniger als zehn Minuten" in as_user(engineer, "de").get(study.url("run")).text
+
+
+def test_a_files_fault_is_worded_in_every_language_from_one_run(station, engineer, monkeypatch):
+    LIFT_STATION.start_calculating(draft_study("lift-station", station, engineer))
+    run = Mock(side_effect=FileError("no_rows").within("log.csv"))
+    monkeypatch.setattr(LIFT_STATION, "run", run)
+    execute(str(Run.objects.get().pk))
+    assert run.call_count == 1
+    assert Run.objects.get().errors == {
+        code: [f"log.csv: {said_in(code, 'The table has a header but no rows.')}"]
+        for code in LANGUAGES
+    }
 
 
 @pytest.mark.parametrize("change", ["entries", "log"])

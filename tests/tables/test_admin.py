@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.tables import versions
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.editor import editor_for, stored_entries
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.per_cent import PerCentView
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from tests.support import body, draft_audit, issued_audit
 from tests.tables.support import content, load, opened, save
 

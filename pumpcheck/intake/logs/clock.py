@@ -72,12 +72,6 @@ def _seconds_of(moments: Sequence[datetime], *, is_true: bool) -> Array:
     return np.array([(moment.replace(tzinfo=None) - _EPOCH).total_seconds() for moment in moments])
 
 
-def clock_and_true_seconds(moments: Sequence[datetime]) -> tuple[Array, Array]:
-    """Return local clock seconds and true seconds, for moments that rise on the whole."""
-    is_true = all(moment.tzinfo for moment in moments)
-    return on_both_clocks(_seconds_of(moments, is_true=is_true), is_true=is_true)
-
-
 def on_both_clocks(seconds: Array, *, is_true: bool) -> tuple[Array, Array]:
     """Some loggers follow summer time and some do not.
 

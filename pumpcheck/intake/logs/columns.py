@@ -4,20 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import Limits
 from pumpcheck.core.series import LogNote
 from pumpcheck.core.units import SECONDS_PER_YEAR
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
 from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds
 from pumpcheck.intake.logs.table import refuse_long_titles
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError
 from pumpcheck.intake.sheets.decimals import settled_numbers
 from pumpcheck.intake.sheets.sheet import Column, Sheet, read_sheet
@@ -107,16 +106,10 @@ def time_axis(
     try:
         seconds, is_true = read_seconds(cells, day_first, columns[0].counts_from_1904)
     except AmbiguousDatesError as error:
-        message = _(
-            "“{text}” may have the day or the month first, and the other rows do not tell. Say "
-            "which."
-        )
-        raise FileError(message.format(text=cells[error.index])) from None
+        raise FileError("day_or_month", text=cells[error.index]) from None
     rows = np.flatnonzero(~np.isnan(seconds))
     if len(rows) < max(least_rows, len(cells) / 2):
-        raise FileError(
-            _("The column “{title}” does not hold dates with times.").format(title=columns[0].title)
-        )
+        raise FileError("not_times", title=columns[0].title)
     if (np.diff(seconds[rows]) < 0).sum() > (np.diff(seconds[rows]) > 0).sum():
         rows = rows[::-1]
 
@@ -140,8 +133,7 @@ def refuse_long_span(seconds: Array, title: str) -> None:
 
 
 def _odd_times(title: str) -> FileError:
-    message = _("The times in “{title}” must differ from row to row, and span at most two years.")
-    return FileError(message.format(title=title))
+    return FileError("odd_times", title=title)
 
 
 def numbers(
@@ -159,11 +151,7 @@ def numbers(
     for cell in set(cells) - values.keys():
         meanings = readings(str(cell))
         if len(meanings) == 2 and isinstance(cell, str):
-            message = _(
-                "In the column “{title}”, “{text}” can be read in two ways, and no other cell "
-                "tells which."
-            )
-            raise FileError(message.format(title=column.title, text=cell))
+            raise FileError("ambiguous_number", title=column.title, text=cell)
         state = state_in(cell) if is_state and not meanings else None
         if meanings:
             values[cell] = meanings[0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pumpcheck.core.station.inputs import MOST_PUMPS
+from pumpcheck.core.series import MOST_PUMPS
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import holds_states, sampled_numbers
 from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, UNITS, Meaning, guess

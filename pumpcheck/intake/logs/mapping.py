@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.core.units import L_S_PER_US_GPM, M_PER_FT, MAINS_FREQUENCY_HZ, PERCENT
+from pumpcheck.core.unit_table import sizes_in, spellings
+from pumpcheck.core.units import (
+    LITRES_PER_M3,
+    MAINS_FREQUENCY_HZ,
+    PERCENT,
+    SECONDS_PER_HOUR,
+)
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import holds_moments, holds_states, sampled_numbers
 from pumpcheck.intake.logs.pump_names import pump_key, pump_name
@@ -33,7 +39,7 @@ STATION_ONLY = ("time", "level", "inflow", "price")
 
 
 @dataclass(frozen=True)
-class Unit:
+class LogUnit:
     """`size` is in m, l/s, kW, rpm, Hz or per kWh. For an amount it is of one unit a second."""
 
     label: Any
@@ -41,80 +47,70 @@ class Unit:
     kind: str = "rate"  # or "counter", or "per_row"
 
 
-_FLOW_UNITS = {
-    "l/s": Unit("l/s", 1),
-    "m3/h": Unit("m³/h", 1 / 3.6),
-    "l/min": Unit("l/min", 1 / 60),
-    "m3/s": Unit("m³/s", 1000),
-    "m3/min": Unit("m³/min", 1000 / 60),
-    "m3/d": Unit("m³/d", 1 / 86.4),
-    "gpm": Unit("US gal/min", L_S_PER_US_GPM),
-    "mgd": Unit("US Mgal/d", L_S_PER_US_GPM * 1e6 / (24 * 60)),
-    "cfs": Unit("ft³/s", 1000 * M_PER_FT**3),
-    "m3/15min": Unit("m³/15 min", 1000 / 900),
-    "m3/row": Unit(_("m³ per row"), 1000, "per_row"),
-    "m3-counter": Unit(_("m³, counter"), 1000, "counter"),
+def _rates(declared: str, *others: str) -> dict[str, LogUnit]:
+    return {
+        _key(symbol): LogUnit(_LABELS.get(symbol, symbol), size)
+        for symbol, size in sizes_in(declared, *others).items()
+    }
+
+
+def _key(symbol: str) -> str:
+    """As --column and a stored mapping name a unit: with nothing that is hard to type."""
+    return _KEYS.get(symbol) or symbol.replace("³", "3").replace(" ", "")
+
+
+_KEYS = {"ft³/s": "cfs", "¤/kWh": "/kWh", "¢/kWh": "ct/kWh", "¤/MWh": "/MWh"}
+_LABELS = {
+    "gpm": "US gal/min",
+    "mgd": "US Mgal/d",
+    "rpm": _("rpm"),
+    "¤/kWh": _("per kWh"),
+    "¢/kWh": _("cents per kWh"),
+    "¤/MWh": _("per MWh"),
 }
-UNITS: dict[str, dict[str, Unit]] = {
-    "level": {
-        "m": Unit("m", 1),
-        "cm": Unit("cm", 0.01),
-        "mm": Unit("mm", 0.001),
-        "ft": Unit("ft", M_PER_FT),
-        "in": Unit("in", M_PER_FT / 12),
-        "%": Unit("%", 1),
-    },
+_FLOWS = (
+    "l/s",
+    "m³/h",
+    "l/min",
+    "m³/s",
+    "m³/min",
+    "m³/d",
+    "gpm",
+    "mgd",
+    "ft³/s",
+    "m³/15 min",
+    "l/h",
+)
+_LEVELS, _POWERS = ("m", "cm", "mm", "ft", "in"), ("kW", "W", "MW")
+_FLOW_UNITS = _rates(*_FLOWS) | {
+    "m3/row": LogUnit(_("m³ per row"), LITRES_PER_M3, "per_row"),
+    "m3-counter": LogUnit(_("m³, counter"), LITRES_PER_M3, "counter"),
+}
+_SHARE_OF_MAINS = {"%": LogUnit("%", MAINS_FREQUENCY_HZ / PERCENT)}
+UNITS: dict[str, dict[str, LogUnit]] = {
+    "level": _rates(*_LEVELS) | _rates("%"),
     "inflow": _FLOW_UNITS,
     "flow": _FLOW_UNITS,
     "power": {
-        "kW": Unit("kW", 1),
-        "W": Unit("W", 0.001),
-        "MW": Unit("MW", 1000),
-        "kWh/row": Unit(_("kWh per row"), 3600, "per_row"),
-        "kWh-counter": Unit(_("kWh, counter"), 3600, "counter"),
+        **_rates(*_POWERS),
+        "kWh/row": LogUnit(_("kWh per row"), SECONDS_PER_HOUR, "per_row"),
+        "kWh-counter": LogUnit(_("kWh, counter"), SECONDS_PER_HOUR, "counter"),
     },
-    "speed": {"rpm": Unit(_("rpm"), 1), "%": Unit("%", MAINS_FREQUENCY_HZ / PERCENT)},
-    "frequency": {"Hz": Unit("Hz", 1), "%": Unit("%", MAINS_FREQUENCY_HZ / PERCENT)},
-    "current": {"A": Unit("A", 1)},
-    "price": {
-        "/kWh": Unit(_("per kWh"), 1),
-        "ct/kWh": Unit(_("cents per kWh"), 0.01),
-        "/MWh": Unit(_("per MWh"), 0.001),
-    },
+    "speed": _rates("rpm") | _SHARE_OF_MAINS,
+    "frequency": _rates("Hz") | _SHARE_OF_MAINS,
+    "current": _rates("A"),
+    "price": _rates("¤/kWh", "¢/kWh", "¤/MWh"),
 }
 
 _MOST_WORDS_IN_A_UNIT = 4
-# As `unit_key` writes them. Whether m3 and kWh are counted up, only the readings tell.
+# Whether m3 and kWh are counted up, only the readings tell.
 _SPELLINGS = {
-    spelling: unit
-    for unit, spellings in {
-        "l/s": "ls lsec lps",
-        "m3/h": "m3h m3hr m3std cbmh mch m3t",
-        "l/min": "lmin",
-        "m3/s": "m3s",
-        "m3/min": "m3min",
-        "m3/d": "m3d m3vrk m3j m3g",
-        "m3/15min": "m315min m3per15min m3pro15min",
-        "gpm": "gpm usgpm galmin",
-        "mgd": "mgd",
-        "cfs": "cfs ft3s",
-        "m3": "m3 cbm mc",
-        "kWh": "kwh",
-        "kW": "kw",
-        "W": "w",
-        "MW": "mw",
-        "m": "m meter meters metres mws mh2o mum muem mumeer munn mnn mnhn masl mslm msm mngf moh",
-        "cm": "cm cmh2o",
-        "mm": "mm",
-        "ft": "ft feet fth2o",
-        "in": "inch inches",
-        "%": "% pct percent prozent",
-        "Hz": "hz",
-        "rpm": "rpm umin 1min min1 upm trmin toursmin tmin girimin rmin",
-        "A": "a amp amps",
-    }.items()
-    for spelling in spellings.split()
+    spelling: _key(symbol)
+    for symbol in (*_FLOWS, *_LEVELS, *_POWERS, "m³", "kWh", "%", "Hz", "rpm", "A")
+    for spelling in spellings(symbol)
 }
+# Nordic logs write t for the hour. A German list may mean the day, so the table lacks it.
+_SPELLINGS["m3t"] = "m3/h"
 _AMOUNTS = {"m3": ("inflow", "flow"), "kWh": ("power",)}
 _CENTS = r"c|ct|cts|cents?|rp|rappen|snt|ore|re|p"
 _MONEY = r"eur|euro|chf|fr|usd|gbp|sek|nok|dkk|kr|per"

@@ -7,12 +7,11 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.functional import lazy
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.series import Key, Log, LogNote, Readings
-from pumpcheck.intake.lengths import shortened
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.clock import aligned
 from pumpcheck.intake.logs.columns import (
     note_text,
@@ -20,21 +19,26 @@ from pumpcheck.intake.logs.columns import (
     refuse_long_span,
     time_axis,
 )
-from pumpcheck.intake.logs.doubts import doubts
 from pumpcheck.intake.logs.holding import held_until_changed
 from pumpcheck.intake.logs.mapping import (
     PER_PUMP_ONLY,
     STATION_ONLY,
     UNITS,
+    LogUnit,
     Meaning,
-    Unit,
     guess,
     role_of,
 )
+from pumpcheck.intake.logs.plausibility import implausible_signals
 from pumpcheck.intake.logs.pump_names import pump_name
-from pumpcheck.intake.logs.signals import MOST_FILES, Signal, files_in, joined, widened
+from pumpcheck.intake.logs.signals import (
+    MOST_FILES,
+    Signal,
+    files_in,
+    joined,
+    pivot_tags_to_columns,
+)
 from pumpcheck.intake.logs.table import LogSheet, read_table
-from pumpcheck.intake.problems import FileError
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.sheet import Column, Sheet, refuse_more_rows
@@ -61,16 +65,11 @@ _LARGEST: dict[str, float] = {
 _SIGNED_RANGES: dict[str, tuple[float, float]] = {"level": (-500, 5000), "price": (-100, 999)}
 # For each use of a log, the sets of columns of which it needs one.
 _NEEDS = {
-    "inflow": (
-        [
-            {"inflow"},
-            *({"level", other} for other in ("flow", "on", "speed", "frequency", "power")),
-        ],
-        gettext_lazy(
-            "A log needs the inflow, or else the level with the pumped flow or the pumps’ states."
-        ),
-    ),
-    "flow": ([{"flow"}], gettext_lazy("This log needs the pumped flow.")),
+    "inflow": [
+        {"inflow"},
+        *({"level", other} for other in ("flow", "on", "speed", "frequency", "power")),
+    ],
+    "flow": [{"flow"}],
 }
 
 # The usable rows in order of time, with their clock seconds and true seconds.
@@ -85,20 +84,22 @@ def log_sheet(content: bytes) -> Sheet:
 
 def sheet_of_files(files: Sequence[tuple[str, bytes]]) -> Sheet:
     if not 0 < len(files) <= MOST_FILES:
-        raise FileError(_("A log has 1 to {most} files.").format(most=MOST_FILES))
+        raise FileError("too_many_files", most=MOST_FILES)
     sheets = []
     for name, content in sorted(files):
         try:
             sheets.append((name, _one_sheet(content)))
         except FileError as error:
-            raise FileError(f"{shortened(name)}: {error}") from None
+            raise error.within(name) from None
     sheet = joined(sheets)
     refuse_more_rows(max(len(column.cells) for column in sheet.columns), MOST_ROWS)
     return sheet
 
 
 def _one_sheet(content: bytes) -> LogSheet:
-    return widened(read_table(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS))
+    return pivot_tags_to_columns(
+        read_table(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
+    )
 
 
 def key_of(meaning: Meaning) -> Key:
@@ -144,10 +145,9 @@ def read_log(
     } | held
     notes += [LogNote("empty", 1, title) for key, title in titles.items() if key not in columns]
 
-    ways, lack = _NEEDS[needs]
-    if not any(way <= {quantity for quantity, _pump in columns} for way in ways):
+    if not any(way <= {quantity for quantity, _pump in columns} for way in _NEEDS[needs]):
         shown = ", ".join(f"“{column.title}”" for column in sheet.columns[:12])
-        raise FileError(f"{lack} " + _("Its columns are: {titles}.").format(titles=shown))
+        raise FileError(f"no_{needs}", titles=shown)
     log = Log(
         columns,
         _clock_offsets(leading, notes),
@@ -159,13 +159,10 @@ def read_log(
         is_pump_order_open=is_pump_order_open,
         is_level_in_percent=Meaning("level", 0, "%") in meanings,
     )
-    for key, code in doubts(log):
+    for key, code in implausible_signals(log):
         notes.append(LogNote(code, 1, titles[key]))
         if titles[key] in guessed:
-            raise FileError(
-                f"{note_text(notes[-1])} "
-                + _("Correct its meaning, or confirm it: with “Read again”, or with --column.")
-            )
+            raise FileError("implausible_guess", note=lazy(note_text, str)(notes[-1]))
     return replace(log, notes=_summed(notes))
 
 
@@ -223,22 +220,14 @@ def _check_mapping(mapped: list[tuple[Column, Meaning]]) -> None:
     for column, meaning in mapped:
         key = key_of(meaning)
         if meaning.role in UNITS and meaning.unit not in UNITS[meaning.role]:
-            message = _("The column “{title}” needs one of these units: {units}.")
-            raise FileError(
-                message.format(title=column.title, units=", ".join(UNITS[meaning.role]))
-            )
+            raise FileError("unit_needed", title=column.title, units=", ".join(UNITS[meaning.role]))
         if meaning.role in (STATION_ONLY if meaning.pump else PER_PUMP_ONLY):
-            message = _(
-                "The column “{title}” needs a pump’s number for a speed or state, and none for "
-                "a level or inflow."
-            )
-            raise FileError(message.format(title=column.title))
+            raise FileError("pump_number", title=column.title)
         if key in taken and meaning.role not in ("", "time"):
-            message = _("The columns “{one}” and “{other}” mean the same. Use only one.")
-            raise FileError(message.format(one=taken[key], other=column.title))
+            raise FileError("signals_alike", one=taken[key], other=column.title)
         taken[key] = column.title
     if not 1 <= sum(meaning.role == "time" for _column, meaning in mapped) <= 2:
-        raise FileError(_("A log needs one column with date and time, or one for each."))
+        raise FileError("no_time_column")
 
 
 def _read_column(
@@ -246,7 +235,7 @@ def _read_column(
 ) -> Readings | None:
     rows, _clock_s, true_s = axis
     quantity = "current" if meaning.role == "current" else key_of(meaning)[0]
-    unit = UNITS.get(meaning.role, {}).get(meaning.unit, Unit("", 1))
+    unit = UNITS.get(meaning.role, {}).get(meaning.unit, LogUnit("", 1))
     largest = _LARGEST[quantity] if unit.kind == "rate" else np.inf
     values = numbers(column, largest / unit.size, file_marks, notes, is_state=quantity == "on")
     values = values[rows]

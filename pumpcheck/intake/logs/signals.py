@@ -9,10 +9,9 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from pumpcheck.core.series import LogNote
-from pumpcheck.intake.lengths import shortened
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import first_filled, holds_states, is_date, is_time_of_day
 from pumpcheck.intake.logs.mapping import STATION_ONLY, guess, role_of
@@ -20,8 +19,9 @@ from pumpcheck.intake.logs.pump_names import pump_name
 from pumpcheck.intake.logs.table import LogSheet
 from pumpcheck.intake.logs.words import says, state_in
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.sheet import MOST_COLUMNS, Column, split_title, title_in
+from pumpcheck.intake.sheets.grids import DAMAGED_ZIP
+from pumpcheck.intake.sheets.header_finder import MOST_COLUMNS
+from pumpcheck.intake.sheets.sheet import Column, split_title, title_in
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, refuse_if_larger
 
 MOST_FILES = 200
@@ -51,7 +51,7 @@ def clock_columns(columns: Sequence[Column]) -> list[Column]:
     return dates[:1] + times[:1] if dates else timed[:2]
 
 
-def widened(sheet: LogSheet) -> LogSheet:
+def pivot_tags_to_columns(sheet: LogSheet) -> LogSheet:
     """Give each tag of a long table, and each pump of a list of events, a column."""
     clock = clock_columns(sheet.columns)
     others = [column for column in sheet.columns if guess(column).role != "time"]
@@ -171,7 +171,7 @@ def _by_tag(tags: Sequence[Any], values: Column, clock: Sequence[Column]) -> lis
     frame = pd.DataFrame(dict(enumerate(cells)), dtype=object)
     groups = frame.groupby(np.array(tags, dtype=object), sort=False)
     if groups.ngroups > MOST_COLUMNS:
-        raise FileError(_("The table has more than {most} columns.").format(most=MOST_COLUMNS))
+        raise FileError("too_many_columns", most=MOST_COLUMNS)
     signals: list[Column] = []
     for tag, rows in groups:
         if title := title_in(tag):
@@ -200,10 +200,8 @@ def files_in(content: bytes) -> list[tuple[str, bytes]] | None:
             ]
             refuse_if_larger(sum(entry.file_size for entry in entries), LARGEST_FILE_BYTES)
             return [(entry.filename, archive.read(entry)) for entry in entries]
-    except FileError:
-        raise
-    except Exception:  # each method of packing fails in its own way
-        raise FileError(_("The archive or workbook is damaged, or has a password.")) from None
+    except DAMAGED_ZIP:
+        raise FileError("damaged_archive") from None
 
 
 def joined(sheets: Sequence[tuple[str, LogSheet]]) -> LogSheet:
@@ -216,8 +214,7 @@ def joined(sheets: Sequence[tuple[str, LogSheet]]) -> LogSheet:
             [column for column in sheet.columns if not isinstance(column, Signal)]
         )
         if not clock:
-            message = _("A log needs one column with date and time, or one for each.")
-            raise FileError(f"{shortened(file_name)}: {message}")
+            raise FileError("no_time_column").within(file_name)
         shown_clock = shown_clock or clock
         columns = [column for column in sheet.columns if guess(column).role != "time"]
         for column in columns:
@@ -230,8 +227,7 @@ def joined(sheets: Sequence[tuple[str, LogSheet]]) -> LogSheet:
                 signal = _named_after(stem, signal)
                 earlier = signals.get(signal.title)
             if earlier and not _continues(signal, earlier):
-                message = _("Another file has readings for “{name}” too.")
-                raise FileError(f"{shortened(file_name)}: {message.format(name=signal.title)}")
+                raise FileError("readings_twice", name=signal.title).within(file_name)
             signals[signal.title] = _end_to_end(earlier, signal) if earlier else signal
     rows = sum(len(sheet.row_numbers) for _name, sheet in sheets)
     notes = tuple(note for _name, sheet in sheets for note in sheet.notes)

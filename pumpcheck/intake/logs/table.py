@@ -3,24 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from pumpcheck.core.series import LogNote
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
 from pumpcheck.intake.logs.cells import is_date
-from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.grids import ErrorCell, Grid, Rows, grids_in
+from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, Rows, grids_in
+from pumpcheck.intake.sheets.header_finder import (
+    could_be_title,
+    count_words,
+    find_header,
+    first_rows,
+    texts_in,
+)
 from pumpcheck.intake.sheets.sheet import (
-    MOST_COLUMNS,
     Column,
     Sheet,
-    could_be_title,
     read_sheet,
     sheet_from,
     split_title,
@@ -47,7 +48,7 @@ class LogSheet(Sheet):
 class _Head:
     """`rows` are all that stand above the readings. The titles are in `rows[title_row]`."""
 
-    grid: Grid
+    grid: CellGrid
     rows: list[list[Any]]
     title_row: int | None
     width: int
@@ -56,11 +57,7 @@ class _Head:
 
 def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: int) -> LogSheet:
     """The header stands above the first run of dated rows. With no dates, it is a plain sheet."""
-    heads: list[_Head] = []
-    for grid in grids_in(content):
-        # Quotes that are wrong for one delimiter may be right for another.
-        with suppress(FileError):
-            heads += _heads(grid, is_title)
+    heads = [head for grid in grids_in(content) for head in _heads(grid, is_title)]
     if not heads:
         plain = read_sheet(content, is_title, most_rows=most_rows)
         return LogSheet(plain.columns, plain.row_numbers, plain.is_text)
@@ -70,7 +67,7 @@ def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
     remarks: list[int] = []
     sheet = sheet_from(titles, _body(head, len(titles), remarks), head.grid, most_rows=most_rows)
     if not sheet.row_numbers:
-        raise FileError(_("The table has a header but no rows."))
+        raise FileError("no_rows")
     columns = [_with_unit(column, units[column.index], head) for column in sheet.columns]
     skipped = len(remarks) + sum(any(row) for row in head.rows[: head.title_row or 0])
     notes = (LogNote("remarks", skipped),) if skipped else ()
@@ -79,8 +76,7 @@ def read_table(content: bytes, is_title: Callable[[str], bool], *, most_rows: in
 
 def refuse_long_titles(titles: Iterable[Any]) -> None:
     for text in filter(is_overlong, titles):
-        message = _("The column title “{text}” is too long: it has {length} characters.")
-        raise FileError(message.format(text=shortened(text, 20), length=exact(len(text))))
+        raise FileError("long_title", text=shortened(text, 20), length=exact(len(text)))
 
 
 def _date_position(row: list[Any]) -> int | None:
@@ -96,9 +92,9 @@ def _is_units_row(row: list[Any]) -> bool:
     return sum(map(_is_unit, filled)) >= max(len(filled) / 2, 1)
 
 
-def _heads(grid: Grid, is_title: Callable[[str], bool]) -> Iterator[_Head]:
+def _heads(grid: CellGrid, is_title: Callable[[str], bool]) -> Iterator[_Head]:
     """Yield a head for each run of dated rows. A preamble's start and end time may be one."""
-    rows = [row for _number, row in islice(grid.rows(), LONGEST_PREAMBLE)]
+    rows = first_rows(grid, LONGEST_PREAMBLE)
     positions = [_date_position(row) if len(row) > 1 else None for row in rows]
     dated = [index for index, position in enumerate(positions) if position is not None]
     for order, first in enumerate(dated[:-1]):
@@ -107,24 +103,22 @@ def _heads(grid: Grid, is_title: Callable[[str], bool]) -> Iterator[_Head]:
         since = dated[order - 1] + 1 if order else 0
         width = sum(cell != "" for cell in rows[first])
         above = [index for index in range(since, first) if any(rows[index])][-MOST_HEADER_ROWS:]
-        ranks = {index: _rank(rows[index], width, is_title) for index in above}
-        candidates = [index for index in above if ranks[index][1]]
-        if candidates:
-            best = max(candidates, key=lambda index: (ranks[index], index))
-            known = ranks[best][0] + sum(map(_is_unit, rows[first - 1]))
-            yield _Head(grid, rows[:first], best, len(rows[first]), known)
+        texts = {
+            index: [text for text in texts_in(rows[index]) if not is_unit(text)]
+            for index in above
+            if len(rows[index]) >= max(width, 2)
+        }
+        # Of rows that know as many titles, the wordier comes first, and then the lower.
+        liked = sorted(texts, key=lambda index: (count_words(texts[index]), index), reverse=True)
+        header = find_header(
+            map(texts.__getitem__, liked),
+            lambda text: is_title(text[:LONGEST_VALUE]) and not _is_bare_unit(text),
+        )
+        if any(header.rank):
+            known = header.known_titles + sum(map(_is_unit, rows[first - 1]))
+            yield _Head(grid, rows[:first], liked[header.position], len(rows[first]), known)
         elif not order:
             yield _Head(grid, rows[:first], None, len(rows[first]), 0)
-
-
-def _rank(row: list[Any], width: int, is_title: Callable[[str], bool]) -> tuple[int, int]:
-    """Return how many known titles a row has, and how many texts that could be titles."""
-    if len(row) < max(width, 2):
-        return 0, 0
-    texts = [cell.strip() for cell in row[:MOST_COLUMNS] if could_be_title(cell)]
-    texts = [text for text in texts if not is_unit(text)]
-    known = sum(is_title(text[:LONGEST_VALUE]) and not _is_bare_unit(text) for text in texts)
-    return known, sum(not readings(text) for text in texts) or known
 
 
 def _is_bare_unit(text: str) -> bool:

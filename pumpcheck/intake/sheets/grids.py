@@ -2,19 +2,18 @@
 
 import csv
 import io
-import pickle
+import logging
 import re
-import subprocess
-import sys
 import zipfile
+import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
 
-from django.utils.translation import gettext as _
-
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets import unpacking
 from pumpcheck.intake.sheets.markup import Markup, Range, column_letters, ods_markup, xlsx_markup
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, decode, refuse_if_larger
@@ -23,7 +22,8 @@ from pumpcheck.reports.numbers import exact
 LARGEST_UNPACKED_BYTES = 200 * MEGABYTE
 MOST_CELLS = 15_000_000
 DELIMITERS = ",;\t|"
-LONGEST_UNPACKING_S = 30
+# The last two stand for an unknown method of packing, and for a password.
+DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 DITTO = "\N{DITTO MARK}"
 
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -32,6 +32,11 @@ _XLS_COUNTS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
 _WEB_PAGE_OR_XML = re.compile(
     r"\s*(?:<(?:[!?]|html|head|body|meta|style|table|div|workbook)|MIME-Version:)", re.IGNORECASE
 )
+
+# What calamine, a zip and XML raise for a damaged file.
+_DAMAGE = (unpacking.DamagedWorkbookError, *DAMAGED_ZIP, ParseError, ExpatError)
+
+logger = logging.getLogger(__name__)
 
 # A row's number as its user sees it, and its cells.
 Rows = Iterator[tuple[int, list[Any]]]
@@ -50,7 +55,7 @@ class ErrorCell:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     rows: Callable[[], Rows]
     is_text: bool
     name: str = ""
@@ -62,7 +67,7 @@ class Grid:
     counts_from_1904: bool = False
 
 
-def grids_in(content: bytes) -> list[Grid]:
+def grids_in(content: bytes) -> list[CellGrid]:
     """Return one grid for each worksheet, or for each delimiter that a text might use.
 
     The grid of a hidden worksheet has no rows.
@@ -72,15 +77,14 @@ def grids_in(content: bytes) -> list[Grid]:
         return _worksheets(content)
     text = decode(content).rstrip("\x1a")
     if not text.strip():
-        raise FileError(_("The file is empty."))
+        raise FileError("empty")
+    if "\0" in text:
+        raise FileError("not_text")
     if _WEB_PAGE_OR_XML.match(text):
-        raise FileError(
-            _(
-                "This file is a web page or XML, whatever its name says. Open it in a spreadsheet "
-                "program, and save it as XLSX or CSV."
-            )
-        )
-    return [Grid(partial(_text_rows, text, delimiter), is_text=True) for delimiter in DELIMITERS]
+        raise FileError("web_page")
+    return [
+        CellGrid(partial(_text_rows, text, delimiter), is_text=True) for delimiter in DELIMITERS
+    ]
 
 
 def _text_rows(text: str, delimiter: str) -> Rows:
@@ -91,10 +95,8 @@ def _text_rows(text: str, delimiter: str) -> Rows:
         for number, row in enumerate(reader, start=1):
             yield number, row
     except csv.Error as error:
-        message = _("A quotation mark in row {row} is misplaced or never closed.")
-        if "limit" in str(error):
-            message = _("A cell in row {row} is too long, or its quotation mark is never closed.")
-        raise FileError(message.format(row=number + 1)) from None
+        code = "endless_cell" if "limit" in str(error) else "stray_quote"
+        raise FileError(code, row=number + 1) from None
 
 
 def _with_ditto_marks(text: str, delimiter: str) -> str:
@@ -106,19 +108,17 @@ def _with_ditto_marks(text: str, delimiter: str) -> str:
     return marked if is_sound else text
 
 
-def _worksheets(content: bytes) -> list[Grid]:
+def _worksheets(content: bytes) -> list[CellGrid]:
     is_old = content.startswith(_OLD_OR_LOCKED_WORKBOOK)
     try:
         sheets, markups = (_unpack_in_child(content), {}) if is_old else _unzip(content)
-    except (FileError, KeyboardInterrupt, SystemExit):
+    except FileError:
         raise
-    # Each layer fails in its own way, and a panic in calamine is not even an Exception.
-    except BaseException:
-        if is_old:
-            message = _("This is an old .xls that is damaged, or the workbook has a password.")
-        else:
-            message = _("This is not an XLSX or ODS workbook, or it is damaged.")
-        raise FileError(message) from None
+    except _DAMAGE:
+        raise FileError("damaged_xls" if is_old else "damaged_workbook") from None
+    except Exception:
+        logger.exception("A workbook could not be read.")
+        raise FileError("fault_of_ours") from None
 
     grids = []
     for sheet in sheets:
@@ -130,7 +130,7 @@ def _worksheets(content: bytes) -> list[Grid]:
                     address = f"{column_letters(column + 1)}{row + 1}"
                     cells[row][column] = ErrorCell(address, lacks_result)
         grids.append(
-            Grid(
+            CellGrid(
                 partial(enumerate, cells, 1),
                 is_text=False,
                 name=sheet["name"],
@@ -149,31 +149,22 @@ def _unzip(content: bytes) -> tuple[list[dict[str, Any]], dict[str, Markup]]:
     """Refuse unread what would fill the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED_BYTES:
-            message = _("Unpacked, the workbook is larger than {most} MB. Save it as CSV.")
-            raise FileError(message.format(most=LARGEST_UNPACKED_BYTES // MEGABYTE))
-        if "content.xml" in archive.namelist():
+            raise FileError("too_large_unpacked", most=LARGEST_UNPACKED_BYTES // MEGABYTE)
+        if unpacking.is_ods(content):
             return _unpack_in_child(content), ods_markup(archive)
+        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
+            raise unpacking.DamagedWorkbookError
         markups, spanned_cells = xlsx_markup(archive)
     _refuse_too_many(spanned_cells)
     return unpacking.unpack(content), markups
 
 
 def _unpack_in_child(content: bytes) -> list[dict[str, Any]]:
-    child = subprocess.run(
-        [sys.executable, "-P", unpacking.__file__],
-        input=content,
-        capture_output=True,
-        timeout=LONGEST_UNPACKING_S,
-        check=True,
-    )
-    sheets: list[dict[str, Any]] = pickle.loads(child.stdout)
+    sheets = unpacking.unpack_in_child(content)
     _refuse_too_many(sum(len(row) for sheet in sheets for row in sheet["cells"]))
     return sheets
 
 
 def _refuse_too_many(cells: int) -> None:
     if cells > MOST_CELLS:
-        message = _(
-            "The workbook spans more than {most} cells. Clear stray cells, or save it as CSV."
-        )
-        raise FileError(message.format(most=exact(MOST_CELLS)))
+        raise FileError("too_many_cells", most=exact(MOST_CELLS))

@@ -1,26 +1,24 @@
 """Where a list's titles stand: in a row or in a column, alone or under group titles."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
 from typing import Any
 
-from django.utils.translation import gettext as _
-
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.grids import Grid
-from pumpcheck.intake.sheets.sheet import (
+from pumpcheck.intake.sheets.grids import CellGrid
+from pumpcheck.intake.sheets.header_finder import (
     MOST_COLUMNS,
     ROWS_SEARCHED_FOR_HEADER,
-    could_be_title,
-    is_units_row,
-    title_in,
+    Header,
+    IsTitle,
+    find_header,
+    first_rows,
+    texts_in,
 )
-
-IsTitle = Callable[[str], bool]
+from pumpcheck.intake.sheets.sheet import is_units_row, title_in
 
 COLUMNS_SEARCHED_FOR_HEADER = 4
 FEWEST_TITLES_TO_TURN = 3
@@ -28,8 +26,7 @@ MOST_TURNED_CELLS = 1_000_000
 
 
 def known_titles(cells: Sequence[Any], is_title: IsTitle) -> set[str]:
-    texts = {cell.strip() for cell in cells[:MOST_COLUMNS] if could_be_title(cell)}
-    return set(filter(is_title, texts))
+    return set(filter(is_title, texts_in(cells)))
 
 
 def sure_titles(cells: Sequence[Any], is_title: IsTitle) -> int:
@@ -41,37 +38,27 @@ def is_wordy(cells: Sequence[Any]) -> bool:
     return all(isinstance(cell, str) and not readings(cell) for cell in cells)
 
 
-def upright(grid: Grid, is_title: IsTitle) -> tuple[Grid, int, tuple[int, int]]:
-    """Return the grid with its titles in a row, that row's index, and how good a header it is."""
-    top: list[list[Any]] = []
-    # Quotes that are wrong for one delimiter may be right for another.
-    with suppress(FileError):
-        for _number, row in islice(grid.rows(), 3 * ROWS_SEARCHED_FOR_HEADER):
-            top.append(row[:MOST_COLUMNS])
-    across, index = _best_line(top[:ROWS_SEARCHED_FOR_HEADER], is_title)
-    left = list(islice(zip_longest(*top, fillvalue=""), COLUMNS_SEARCHED_FOR_HEADER + 1))
-    down, column = _best_line(left[:-1], is_title)
-    if down[0] < FEWEST_TITLES_TO_TURN or down[0] <= across[0]:
-        return grid, index, across
+def upright(grid: CellGrid, is_title: IsTitle) -> tuple[CellGrid, Header]:
+    """Return the grid with its titles in a row, and that row."""
+
+    def best_of(lines: Sequence[Sequence[Any]]) -> Header:
+        # A group's title that stands over each of its columns counts once.
+        distinct = (list(dict.fromkeys(texts_in(line))) for line in lines)
+        return find_header(distinct, lambda text: is_title(text) and not text[-1].isdigit())
+
+    top = [row[:MOST_COLUMNS] for row in first_rows(grid, 3 * ROWS_SEARCHED_FOR_HEADER)]
+    across = best_of(top[:ROWS_SEARCHED_FOR_HEADER])
+    down = best_of(list(islice(zip_longest(*top, fillvalue=""), COLUMNS_SEARCHED_FOR_HEADER)))
+    if down.known_titles < FEWEST_TITLES_TO_TURN or down.known_titles <= across.known_titles:
+        return grid, across
     merged = [(first[::-1], last[::-1]) for first, last in grid.merged]
-    return replace(grid, rows=partial(_turned, grid), merged=merged, is_turned=True), column, down
+    return replace(grid, rows=partial(_turned, grid), merged=merged, is_turned=True), down
 
 
-def _best_line(lines: Sequence[Sequence[Any]], is_title: IsTitle) -> tuple[tuple[int, int], int]:
-    """Where no title is known, the first line with the most words is the best."""
-    scores = []
-    for line in lines:
-        words = sum(could_be_title(cell) and not readings(cell) for cell in line)
-        known = sure_titles(line, is_title)
-        scores.append((known, 0 if known else words))
-    best = max(scores, default=(0, 0))
-    return best, scores.index(best) if scores else 0
-
-
-def _turned(grid: Grid) -> "enumerate[list[Any]]":
+def _turned(grid: CellGrid) -> "enumerate[list[Any]]":
     rows = [row for _number, row in islice(grid.rows(), MOST_COLUMNS + 1)]
     if len(rows) * max(map(len, rows)) > MOST_TURNED_CELLS:
-        raise FileError(_("The table has more than {most} columns.").format(most=MOST_COLUMNS))
+        raise FileError("too_many_columns", most=MOST_COLUMNS)
     return enumerate(map(list, zip_longest(*rows, fillvalue="")), 1)
 
 

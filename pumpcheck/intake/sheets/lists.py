@@ -9,17 +9,15 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.intake.problems import FileError
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets import headers
-from pumpcheck.intake.sheets.grids import DITTO, Grid, grids_in
-from pumpcheck.intake.sheets.markup import column_letters
-from pumpcheck.intake.sheets.sheet import (
+from pumpcheck.intake.sheets.grids import DITTO, CellGrid, grids_in
+from pumpcheck.intake.sheets.header_finder import (
     MOST_COLUMNS,
-    Sheet,
-    refuse_more_rows,
-    sheet_from,
-    title_in,
+    IsTitle,
 )
+from pumpcheck.intake.sheets.markup import column_letters
+from pumpcheck.intake.sheets.sheet import Sheet, refuse_more_rows, sheet_from, title_in
 
 MOST_TABLES = 1000
 MOST_NAMED = 30
@@ -29,7 +27,7 @@ Line = tuple[int, list[Any]]
 
 
 @dataclass
-class Table:
+class ListTable:
     """Each column's title is its own: it includes its group, and a repeated one is numbered."""
 
     sheet: Sheet
@@ -55,36 +53,35 @@ def listed(names: Iterable[str], most: int = MOST_NAMED) -> str:
 
 
 def find_tables(
-    content: bytes, is_title: headers.IsTitle, *, most_rows: int
-) -> tuple[list[Table], list[Grid]]:
+    content: bytes, is_title: IsTitle, *, most_rows: int
+) -> tuple[list[ListTable], list[CellGrid]]:
     """Return the tables, and all worksheets. With no known title, return the likeliest table."""
     grids = grids_in(content)
     found = [headers.upright(grid, is_title) for grid in grids]
-    best = max(found, key=lambda candidate: candidate[2], default=None)
-    if best is None or not any(best[2]):
-        raise FileError(_("No header row with known column titles was found."))
+    best = max(found, key=lambda candidate: candidate[1].rank, default=None)
+    if best is None or not any(best[1].rank):
+        raise FileError("no_header")
 
-    tables: list[Table] = []
+    tables: list[ListTable] = []
     rows = 0
     for candidate in found:
-        grid, header_index, (known, _words) = candidate
-        if candidate is best or (known > 1 and not grid.is_text):
-            for table in _tables_in(grid, header_index, is_title, most_rows):
+        grid, header = candidate
+        if candidate is best or (header.known_titles > 1 and not grid.is_text):
+            for table in _tables_in(grid, header.position, is_title, most_rows):
                 tables.append(table)
                 rows += len(table.sheet.row_numbers)
                 refuse_more_rows(rows, most_rows)
                 if len(tables) > MOST_TABLES:
-                    message = _("The file holds more than {most} tables. Split it.")
-                    raise FileError(message.format(most=MOST_TABLES))
+                    raise FileError("too_many_tables", most=MOST_TABLES)
     if not rows:
-        raise FileError(_("The table has a header but no rows."))
+        raise FileError("no_rows")
     worksheets = [grid for grid in grids if not grid.is_text]
     return [table for table in tables if table.sheet.row_numbers], worksheets
 
 
 def _tables_in(
-    grid: Grid, header_index: int, is_title: headers.IsTitle, most_rows: int
-) -> Iterator[Table]:
+    grid: CellGrid, header_index: int, is_title: IsTitle, most_rows: int
+) -> Iterator[ListTable]:
     filled = ((number, row) for number, row in grid.rows() if any(map(str.strip, map(str, row))))
     if grid.is_text:
         # Most cells repeat. Kept once each, they make every later pass faster.
@@ -130,7 +127,7 @@ def _tables_in(
         _mark_merged(body, merged_down)
         _pad_remarks(body, len(titles))
         sheet = sheet_from(titles, body, grid, most_rows=most_rows)
-        table = Table(
+        table = ListTable(
             replace(_with_own_titles(sheet, groups), is_turned=grid.is_turned),
             grid.name,
             headers.sure_titles(titles, is_title),
@@ -145,7 +142,7 @@ def _filled(row: list[Any]) -> list[str]:
     return [text for cell in row if (text := str(cell).strip())]
 
 
-def _is_header(row: list[Any], is_title: headers.IsTitle) -> bool:
+def _is_header(row: list[Any], is_title: IsTitle) -> bool:
     # Most rows fail the quick test, at their first number.
     if not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in row):
         return False
@@ -155,14 +152,14 @@ def _is_header(row: list[Any], is_title: headers.IsTitle) -> bool:
     return is_all_titles or known >= max(FEWEST_TITLES_OF_A_FURTHER_HEADER, filled / 2)
 
 
-def _is_group_row(above: Line, header: Line, *, is_first: bool, is_title: headers.IsTitle) -> bool:
+def _is_group_row(above: Line, header: Line, *, is_first: bool, is_title: IsTitle) -> bool:
     if above[0] + 1 != header[0] or not headers.holds_groups(above[1], header[1]):
         return False
     # Above a further header, the row may be the last pump of the table before.
     return is_first or headers.sure_titles(above[1], is_title) > 0
 
 
-def _merged(grid: Grid) -> tuple[dict[int, dict[int, int]], dict[int, dict[int, int]]]:
+def _merged(grid: CellGrid) -> tuple[dict[int, dict[int, int]], dict[int, dict[int, int]]]:
     """By row number and column: the last row of ranges that go down, the last column of others."""
     down: dict[int, dict[int, int]] = {}
     across: dict[int, dict[int, int]] = {}
@@ -207,7 +204,7 @@ def _with_own_titles(sheet: Sheet, groups: list[str]) -> Sheet:
     return replace(sheet, columns=columns)
 
 
-def _notes_on(grid: Grid, table: Table) -> Iterator[str]:
+def _notes_on(grid: CellGrid, table: ListTable) -> Iterator[str]:
     if grid.is_turned:
         yield _(
             "The titles stand in a column, so the table was turned: each column counts as a row."

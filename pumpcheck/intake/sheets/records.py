@@ -9,15 +9,16 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import Problem
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.layout import YES_NO
-from pumpcheck.intake.problems import FileError, explain
+from pumpcheck.intake.problems import explain
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, read_moments
 from pumpcheck.intake.sheets.decimals import decimal_marks
-from pumpcheck.intake.sheets.quantities import Unit, number_in, read_quantities
+from pumpcheck.intake.sheets.quantities import CellUnit, number_in, read_quantities
 from pumpcheck.intake.sheets.sheet import Column, Sheet, place_of, read_sheet
 from pumpcheck.intake.sheets.titles import (
     Titles,
-    Wanted,
+    WantedColumn,
     conversion,
     keys_in_every_language,
     word_key,
@@ -49,16 +50,16 @@ _BLANKS = {
 
 
 @dataclass(frozen=True)
-class Understood:
+class UnderstoodColumn:
     title: str
-    wanted: Wanted
+    wanted: WantedColumn
     unit: str
 
 
 @dataclass
 class Records:
     rows: dict[int, dict[str, Any]]
-    columns: dict[str, Understood] = field(default_factory=dict)
+    columns: dict[str, UnderstoodColumn] = field(default_factory=dict)
     # What was decided or left out. Whoever reads a file must show these.
     notes: list[str] = field(default_factory=list)
     is_turned: bool = False
@@ -73,11 +74,11 @@ class Records:
 
 
 # A column with its field, and the unit that its title spells out.
-Match = tuple[Column, Wanted, str]
+Match = tuple[Column, WantedColumn, str]
 
 
 def read_records(
-    content: bytes, wanted: Sequence[Wanted], *, most_rows: int, skipped: Iterable[Text] = ()
+    content: bytes, wanted: Sequence[WantedColumn], *, most_rows: int, skipped: Iterable[Text] = ()
 ) -> Records:
     """`skipped` are the titles of columns to pass over without a note."""
     titles, skipped_keys = Titles(wanted), keys_in_every_language(list(skipped))
@@ -104,16 +105,13 @@ def records_of(sheet: Sheet, matches: Sequence[Match]) -> Records:
 
 
 def note_unknown(
-    records: Records, titles: Sequence[str], nearest: Callable[[str], Wanted | None]
+    records: Records, titles: Sequence[str], nearest: Callable[[str], WantedColumn | None]
 ) -> None:
     """Name the unknown columns, and refuse one that looks like a slip of the pen."""
     for title in titles:
         near = nearest(title)
         if near and near.declared.name not in records.columns:
-            message = _(
-                "The column “{title}” is unknown. Did you mean “{nearest}”? Rename or remove it."
-            )
-            raise FileError(message.format(title=title, nearest=near.label.text))
+            raise FileError("misspelt_column", title=title, nearest=near.label.text)
     if titles:
         names = ", ".join(f"“{title}”" for title in titles)
         records.notes.append(
@@ -128,7 +126,7 @@ def is_empty(cell: Any) -> bool:
 def _take_column(
     records: Records,
     column: Column,
-    wanted: Wanted,
+    wanted: WantedColumn,
     named_unit: str,
     *,
     file_marks: Callable[[], set[str]],
@@ -136,26 +134,24 @@ def _take_column(
 ) -> None:
     name, kind = wanted.declared.name, wanted.declared.kind
     if twin := records.columns.get(name):
-        message = _("The columns “{one}” and “{other}” mean the same. Remove one.")
-        raise FileError(message.format(one=twin.title, other=column.title))
+        raise FileError("columns_alike", one=twin.title, other=column.title)
     converted = conversion(wanted, named_unit, column.unit)
     if converted is None:
-        message = _("The unit “{unit}” does not fit the column “{title}”.")
-        raise FileError(message.format(unit=column.unit, title=column.title))
+        raise FileError("unit_does_not_fit", unit=column.unit, title=column.title)
     size, currency = converted
     unit = (column.unit or named_unit) if size != 1 else wanted.declared.limits.unit
-    records.columns[name] = Understood(column.title, wanted, unit)
+    records.columns[name] = UnderstoodColumn(column.title, wanted, unit)
 
     cells = column.cells
     if kind != "text" and (blanks := set(filter(is_empty, set(cells)))):
         cells = ["" if cell in blanks else cell for cell in cells]
     currencies = [currency] * len(cells)
     if kind in ("number", "integer"):
-        stated = Unit(unit, size, currency) if column.unit or named_unit else None
+        stated = CellUnit(unit, size, currency) if column.unit or named_unit else None
         quantities = read_quantities(replace(column, cells=cells), wanted, stated, file_marks)
         cells, currencies = quantities.values, quantities.currencies
         records.notes += quantities.notes
-        records.columns[name] = Understood(column.title, wanted, quantities.units or unit)
+        records.columns[name] = UnderstoodColumn(column.title, wanted, quantities.units or unit)
     elif kind == "date":
         cells = _dates(records, column, cells)
     else:
@@ -175,25 +171,19 @@ def _note_currencies(records: Records, cells: list[Any], currencies: list[str]) 
     for (number, row), cell, currency in zip(records.rows.items(), cells, currencies, strict=True):
         code = currency.upper()
         if cell != "" and code and row.setdefault("currency", code) != code:
-            raise FileError(_("Row {row} has amounts in two currencies.").format(row=number))
+            raise FileError("two_currencies", row=number)
 
 
 def _dates(records: Records, column: Column, cells: list[Any]) -> list[Any]:
     try:
         moments = read_moments(cells, counts_from_1904=column.counts_from_1904)
     except AmbiguousDatesError as error:
-        message = _(
-            "In row {row}, column “{column}”, “{text}” may have the day or the month first, and "
-            "the other rows do not tell. Write dates like 31.12.2025 or 2025-12-31."
-        )
-        row = list(records.rows)[error.index]
-        raise FileError(
-            message.format(row=row, column=column.title, text=cells[error.index])
-        ) from None
+        row, text = list(records.rows)[error.index], cells[error.index]
+        raise FileError("ambiguous_date", row=row, column=column.title, text=text) from None
     return [moment.date() if moment else cell for cell, moment in zip(cells, moments, strict=True)]
 
 
-def _words(wanted: Wanted, cells: list[Any], is_text: bool) -> list[Any]:
+def _words(wanted: WantedColumn, cells: list[Any], is_text: bool) -> list[Any]:
     choices = {word_key(word): choice for word, choice in wanted.words.items()}
     worded = YES_NO if wanted.declared.kind == "flag" else wanted.label.choices
     for choice, text in worded.items():

@@ -2,23 +2,29 @@
 
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-from django.utils.translation import gettext as _
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.intake.problems import FileError
-from pumpcheck.intake.sheets.grids import ErrorCell, Grid, grids_in
+from pumpcheck.intake.file_errors import FileError
+from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, grids_in
+from pumpcheck.intake.sheets.header_finder import (
+    LONGEST_TITLE,
+    MOST_COLUMNS,
+    ROWS_SEARCHED_FOR_HEADER,
+    could_be_title,
+    find_header,
+    first_rows,
+)
 from pumpcheck.intake.sheets.markup import column_letters
 from pumpcheck.intake.sheets.units import is_unit
 from pumpcheck.reports.numbers import exact
+from pumpcheck.reports.report import Text
 
-ROWS_SEARCHED_FOR_HEADER = 40
-MOST_COLUMNS = 500
-LONGEST_TITLE = 200
 LONGEST_CELL = 4000
 
 _UNIT_IN_BRACKETS = re.compile(r"[\[(]([^\[\]()]*+)[\])]\Z")
@@ -58,10 +64,6 @@ def title_in(cell: Any) -> str:
     return title if len(title) <= LONGEST_TITLE else f"{title[:LONGEST_TITLE]}…"
 
 
-def could_be_title(cell: Any) -> bool:
-    return isinstance(cell, str) and 0 < len(cell.strip()) <= LONGEST_TITLE
-
-
 def read_sheet(
     content: bytes,
     is_title: Callable[[str], bool],
@@ -73,25 +75,31 @@ def read_sheet(
 
     `check_header` sees its cells before long ones are cut.
     """
-    grid, header_number = _find_header(grids_in(content), is_title)
-    rows = islice(grid.rows(), header_number - 1, None)
+    candidates = [
+        (find_header(first_rows(grid, ROWS_SEARCHED_FOR_HEADER), is_title), grid)
+        for grid in grids_in(content)
+    ]
+    if not any(found.known_titles for found, _grid in candidates):
+        raise FileError("no_header")
+    best, grid = max(candidates, key=lambda candidate: candidate[0].rank)
+    rows = islice(grid.rows(), best.position, None)
     header = next(rows)[1]
     if check_header:
         check_header(header)
     body = ((number, row) for number, row in rows if row != header)
     sheet = sheet_from(list(map(title_in, header)), body, grid, most_rows=most_rows)
     if not sheet.row_numbers:
-        raise FileError(_("The table has a header but no rows."))
+        raise FileError("no_rows")
     for column in sheet.columns:
         refuse_unreadable(sheet, column)
     return sheet
 
 
 def sheet_from(
-    titles: list[str], rows: Iterable[tuple[int, list[Any]]], grid: Grid, *, most_rows: int
+    titles: list[str], rows: Iterable[tuple[int, list[Any]]], grid: CellGrid, *, most_rows: int
 ) -> Sheet:
     if len(titles) > MOST_COLUMNS:
-        raise FileError(_("The table has more than {most} columns.").format(most=MOST_COLUMNS))
+        raise FileError("too_many_columns", most=MOST_COLUMNS)
 
     numbers: list[int] = []
     body: list[list[Any]] = []
@@ -129,50 +137,28 @@ def sheet_from(
 
 def refuse_more_rows(rows: int, most: int) -> None:
     if rows > most:
-        message = _("The table has more than {most} rows. Split it into several files.")
-        raise FileError(message.format(most=exact(most)))
+        raise FileError("too_many_rows", most=exact(most))
 
 
 def refuse_unreadable(sheet: Sheet, column: Column) -> None:
     """Name the first cell that holds an error or is too long."""
     for cell in dict.fromkeys(column.cells):
         if type(cell) is ErrorCell:
-            message = _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it.")
-            if cell.lacks_result:
-                message = _(
-                    "Cell {cell} holds a formula with no stored result. Open the file in a "
-                    "spreadsheet program and save it again."
-                )
-            raise FileError(message.format(cell=cell.address))
+            code = "bare_formula" if cell.lacks_result else "error_cell"
+            raise FileError(code, cell=cell.address)
         if type(cell) is str and len(cell) > LONGEST_CELL:
-            message = _("The cell in {place} is too long: it has {count} characters.")
             number = sheet.row_numbers[column.cells.index(cell)]
             place = place_of(number, column.title, is_turned=sheet.is_turned)
-            raise FileError(message.format(place=place, count=exact(len(cell))))
+            raise FileError("long_cell", place=place, count=exact(len(cell)))
 
 
-def place_of(number: int, title: str, *, is_turned: bool) -> str:
+def place_of(number: int, title: str, *, is_turned: bool) -> Text:
     """Where the user finds a cell. What is a row here is a column in a file that was turned."""
     if is_turned:
-        return _("column {column}, row “{row}”").format(column=column_letters(number), row=title)
-    return _("row {row}, column “{column}”").format(row=number, column=title)
-
-
-def _find_header(grids: list[Grid], is_title: Callable[[str], bool]) -> tuple[Grid, int]:
-    best: tuple[Grid, int] | None = None
-    most = 0
-    for grid in grids:
-        # Quotes that are wrong for one delimiter may be right for another.
-        with suppress(FileError):
-            for number, row in islice(grid.rows(), ROWS_SEARCHED_FOR_HEADER):
-                known = sum(
-                    could_be_title(cell) and is_title(cell.strip()) for cell in row[:MOST_COLUMNS]
-                )
-                if known > most:
-                    best, most = (grid, number), known
-    if best is None:
-        raise FileError(_("No header row with known column titles was found."))
-    return best
+        return format_lazy(
+            _("column {column}, row “{row}”"), column=column_letters(number), row=title
+        )
+    return format_lazy(_("row {row}, column “{column}”"), row=number, column=title)
 
 
 def is_units_row(cells: list[Any]) -> bool:
@@ -194,9 +180,5 @@ def _even_out(body: list[list[Any]], numbers: list[int], titles: list[str]) -> N
             or (len(row) > len(titles) and len(row) != len(body[0]))
             or any(row[len(titles) :])
         ):
-            message = _(
-                "Row {row} has {found} cells, but the header has {expected}. Look for a missing "
-                "cell, or a decimal comma that splits one in two."
-            )
-            raise FileError(message.format(row=number, found=len(row), expected=len(titles)))
+            raise FileError("row_out_of_step", row=number, found=len(row), expected=len(titles))
         row.extend([""] * (len(titles) - len(row)))

@@ -14,7 +14,7 @@ from pumpcheck.reports.report import Text
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedColumn:
     """A field that a file may have a column for. `words` maps further spellings to its choices.
 
     `sizes` adds units that fit this field alone, by `unit_key`: a head may be in bar.
@@ -44,9 +44,9 @@ def keys_in_every_language(texts: Iterable[Text]) -> set[str]:
 
 
 class Titles:
-    def __init__(self, wanted: Iterable[Wanted]) -> None:
-        self._known: dict[str, tuple[Wanted, str]] = {}
-        self._spellings: dict[str, Wanted] = {}
+    def __init__(self, wanted: Iterable[WantedColumn]) -> None:
+        self._known: dict[str, tuple[WantedColumn, str]] = {}
+        self._spellings: dict[str, WantedColumn] = {}
         for each in wanted:
             units = {**spellings_of(each.declared.limits.unit), **each.sizes}
             own = word_key(each.declared.name)
@@ -59,17 +59,17 @@ class Titles:
                         self._known.setdefault(stem + joint + unit, (each, unit))
             self._spellings |= dict.fromkeys((*stems, own), each)
 
-    def find(self, title: str) -> tuple[Wanted, str] | None:
+    def find(self, title: str) -> tuple[WantedColumn, str] | None:
         """Return the field, and the unit that its name spells out, as `flow_m3_h` does."""
         name, _unit = split_title(title)
         return self._known.get(word_key(name)) or self._known.get(word_key(title))
 
-    def nearest(self, title: str) -> Wanted | None:
+    def nearest(self, title: str) -> WantedColumn | None:
         near = difflib.get_close_matches(word_key(split_title(title)[0]), self._spellings, 1, 0.88)
         return self._spellings[near[0]] if near else None
 
 
-def conversion(wanted: Wanted, named_unit: str, stated_unit: str) -> tuple[float, str] | None:
+def conversion(wanted: WantedColumn, named_unit: str, stated_unit: str) -> tuple[float, str] | None:
     """Return size and currency of a column's unit. None if it is unknown, or named in two ways."""
     if wanted.declared.kind not in ("number", "integer"):
         return 1, ""

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 
-from pumpcheck.plan.listing import Line, plan_around
+from pumpcheck.plan.listing import PlanLine, plan_around
 from pumpcheck.plan.wording import remark_on
 from pumpcheck.plants.models import Pump
 
@@ -14,7 +14,7 @@ register.filter("remark", remark_on)
 
 @register.inclusion_tag("plan/of_pump.html")
 def measures_of(pump: Pump) -> dict[str, Any]:
-    lines: list[Line] = []
+    lines: list[PlanLine] = []
     if measure := pump.measures.first():
         lines = [
             line

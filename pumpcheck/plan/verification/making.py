@@ -11,10 +11,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import User
-from pumpcheck.audits.models import Audit
-from pumpcheck.audits.status import in_force, in_order_of_measuring, measured_on, pumping_state
-from pumpcheck.core.audit.states import metered_state
-from pumpcheck.core.audit.tables import AuditTables
 from pumpcheck.core.fields import Limits, refusal
 from pumpcheck.core.verification import MeterReadings, PumpingState, achieved
 from pumpcheck.intake.layout import Item, Label, Layout, Section
@@ -23,6 +19,15 @@ from pumpcheck.plan.models import DECIDED, Measure, State
 from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.reports.numbers import day, significant
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.core.states import metered_state
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.status import (
+    in_force,
+    in_order_of_measuring,
+    measured_on,
+    pumping_state,
+)
 
 # No measure changes kWh/m³ by more. A wrong meter or a transformer's ratio does.
 CREDIBLE_RATIOS = (0.25, 2.0)

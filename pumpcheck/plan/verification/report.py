@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.plan.listing import Line
+from pumpcheck.plan.listing import PlanLine
 from pumpcheck.plan.wording import attention_for
 from pumpcheck.reports.charts import Axis, Chart, Point
 from pumpcheck.reports.numbers import (
@@ -49,7 +49,7 @@ class VerificationReport(Report):
     has_revisions = False
     tables_first = True
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: PlanLine) -> None:
         self.line, self.measure = line, line.measure
         verified = self.measure.verified
         assert verified is not None

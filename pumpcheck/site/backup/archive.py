@@ -9,7 +9,7 @@ from typing import IO
 import msgspec
 
 from pumpcheck import __version__
-from pumpcheck.outages import is_disk_full
+from pumpcheck.system.outages import is_disk_full
 
 FORMAT = 1
 MANIFEST, DATABASE, FILES = "manifest.json", "pumpcheck.sqlite3", "files/"

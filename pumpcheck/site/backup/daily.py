@@ -1,7 +1,6 @@
 """The backup that the server makes by itself, once a day."""
 
 import logging
-import subprocess
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -11,7 +10,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from filelock import FileLock, Timeout
 
-from pumpcheck.paths import python_running
+from pumpcheck.system.processes import run_child
 
 EVERY = timedelta(days=1)
 _STAMP = "%Y-%m-%d-%H%M%S"
@@ -70,12 +69,9 @@ class DailyBackups:
 
     def _write(self, path: Path) -> bool:
         """In a process of its own, so that the server keeps answering."""
-        command = [*python_running("pumpcheck.cli"), "backup", str(path)]
-        run = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
-        )
+        run = run_child("pumpcheck.cli", "backup", str(path))
         if run.returncode:
-            last_line = run.stderr.strip().rpartition("\n")[2]
+            last_line = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             self._complain(last_line.removeprefix("CommandError: ") or f"Code {run.returncode}")
         else:
             self.complaint = ""

@@ -11,9 +11,8 @@ from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
 
 from pumpcheck.accounts.models import User, Utility
-from pumpcheck.audits.exchange import uploads
-from pumpcheck.plan.models import DOWNLOADS_FOLDER
-from pumpcheck.scratch import scratch_folder
+from pumpcheck.portfolio.models import DOWNLOADS_FOLDER
+from pumpcheck.pump_lists import uploads
 from pumpcheck.site.backup import moving, rows
 from pumpcheck.site.backup.archive import (
     DATABASE,
@@ -24,7 +23,8 @@ from pumpcheck.site.backup.archive import (
     sha256_of,
     verified,
 )
-from pumpcheck.site.setup import seal_earlier_reports
+from pumpcheck.site.setup import count_earlier_reports
+from pumpcheck.system.scratch import scratch_folder
 from pumpcheck.tables.setup import alone, migrate
 from pumpcheck.tables.versions import load_defaults
 
@@ -63,7 +63,7 @@ def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
         except (DatabaseError, OSError) as error:
             raise BackupError(f"No record was restored: {cause_of(error)}") from None
     moving.note_the_move()
-    seal_earlier_reports()
+    count_earlier_reports()
     return len(names)
 
 

@@ -10,9 +10,9 @@ from django.core.files.storage import default_storage
 from django.db import DatabaseError
 
 from pumpcheck.accounts.models import User
-from pumpcheck.scratch import scratch_folder
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.archive import DATABASE, FILES, BackupError, Writer, cause_of
+from pumpcheck.system.scratch import scratch_folder
 
 MOST_SNAPSHOTS = 10
 

@@ -14,7 +14,6 @@ from pumpcheck.reports.pdf import print_in_another_process
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.health import MONITOR
 from pumpcheck.site.housekeeping import keep_house
-from pumpcheck.site.serving import THREADS as THREADS
 from pumpcheck.site.serving import listen
 from pumpcheck.site.setup import create_first_admin, prepare_to_serve
 from pumpcheck.site.workers import keep_a_worker_running

@@ -1,1 +1,0 @@
-"""The coarse check and the portfolio."""

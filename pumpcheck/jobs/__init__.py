@@ -1,0 +1,1 @@
+"""Work that a worker does in the background: studies, long imports and large downloads."""

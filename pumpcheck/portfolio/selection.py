@@ -1,0 +1,201 @@
+"""The pumps that a search and its filters leave, in order, with their totals."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
+from django.db.models.functions import Coalesce
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from pumpcheck.accounts.access import utilities_of, within_reach
+from pumpcheck.accounts.models import User
+from pumpcheck.core.units import PERCENT
+from pumpcheck.intake.values import clean_text
+from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
+from pumpcheck.tools.coarse_check.report.wording import VERDICTS
+from pumpcheck.tools.coarse_check.status import in_force
+
+FILTERS = {
+    "": _("All pumps"),
+    **{code: verdict.title for code, verdict in VERDICTS.items()},
+    "worse": _("Getting worse"),
+    "never": _("Never checked"),
+    "overdue": _("Overdue"),
+    "retired": _("Retired"),
+}
+SORTS = {
+    "saving": (_("Most waste first"), F("status__saving_cost_a").desc(nulls_last=True)),
+    "payback": (_("Shortest payback first"), F("status__payback_years").asc(nulls_last=True)),
+    "e_factor": (_("Lowest E-factor first"), F("status__e_factor").asc(nulls_last=True)),
+    "energy": (_("Most energy first"), F("status__energy_kwh_a").desc(nulls_last=True)),
+    "date": (_("Oldest check first"), F("status__measured_on").asc(nulls_first=True)),
+    "name": (_("By name"), F("station__name").asc()),
+}
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The sums over the checked pumps of one currency."""
+
+    currency: str
+    checked: int
+    energy_kwh: float
+    cost: float
+    co2_kg: float
+    saving_kwh: float
+    saving_cost: float
+    saving_co2_kg: float
+    doubted: int
+    trusted: int
+    not_judged: int
+    at_renewal: int
+    at_renewal_cost: float
+    with_warnings: int
+    overdue: int
+    # The parts of the saving that are worth a fine check, and that lie within the limit.
+    open_count: int = 0
+    open_kwh: float = 0
+    open_cost: float = 0
+    open_co2_kg: float = 0
+    open_throttle_kwh: float = 0
+    healthy_kwh: float = 0
+    healthy_cost: float = 0
+
+
+class Selection:
+    def __init__(self, user: User, query: QueryDict) -> None:
+        self.constants = TableVersion.active().load(AuditTables).audit_constants
+        self.due_before = timezone.localdate() - timedelta(365.25 * self.constants.recheck_years)
+        self.utilities = list(utilities_of(user))
+        self.utility = next((u for u in self.utilities if str(u.pk) == query.get("utility")), None)
+        self.search = clean_text(query.get("q", "")).strip()[:100]
+        self.show = query["show"] if query.get("show") in FILTERS else ""
+        self.sort = str(query["sort"]) if query.get("sort") in SORTS else "saving"
+        self.pumps = within_reach(user, Pump.objects.order_by(), "station__utility").filter(
+            self._condition()
+        )
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.search or self.show)
+
+    @property
+    def statuses(self) -> QuerySet[PumpStatus]:
+        """Retired pumps can be listed, but count in no total."""
+        return PumpStatus.objects.filter(pump__in=self.pumps.filter(IN_SERVICE))
+
+    @property
+    def audits(self) -> QuerySet[Audit]:
+        return in_force(Audit.objects.filter(pump__in=self.pumps))
+
+    @property
+    def lowest_good_e_factor(self) -> float:
+        return 1 - self.constants.potential_limit_pct / PERCENT
+
+    def has_fine_check(self) -> Q:
+        """Of pumps. The coarse check knows of no study, so the action plan fills this in."""
+        return Q(pk__in=[])
+
+    @property
+    def awaiting_fine_check(self) -> QuerySet[Pump]:
+        """Those that waste energy by a gap beyond the limit or by a throttle, and have no study."""
+        has_gap = Q(status__e_factor__lt=self.lowest_good_e_factor, status__saving_kwh_a__gt=0)
+        throttle_limit = F("status__energy_kwh_a") * (self.constants.throttle_limit_pct / PERCENT)
+        wasteful = self.pumps.filter(
+            IN_SERVICE,
+            has_gap | Q(status__throttle_kwh_a__gt=throttle_limit),
+            status__verdict="fine_check",
+            status__waits_for_renewal=False,
+        )
+        return wasteful.exclude(self.has_fine_check())
+
+    @cached_property
+    def count(self) -> int:
+        return self.pumps.count()
+
+    @cached_property
+    def totals(self) -> list[Totals]:
+        is_open = Q(pump__in=self.awaiting_fine_check.values("pk"))
+        has_gap = Q(e_factor__lt=self.lowest_good_e_factor)
+        is_trusted = ~Q(verdict="check_inputs")
+        sums = (
+            self.statuses.values("currency")
+            .order_by("currency")
+            .annotate(
+                checked=Count("pk"),
+                energy_kwh=Sum("energy_kwh_a", default=0),
+                cost=Sum("cost_a", default=0),
+                co2_kg=Sum("co2_kg_a", default=0),
+                saving_kwh=Sum("saving_kwh_a", default=0),
+                saving_cost=Sum("saving_cost_a", default=0),
+                saving_co2_kg=Sum("saving_co2_kg_a", default=0),
+                doubted=Count("pk", filter=Q(latest_is_doubted=True)),
+                trusted=Count("pk", filter=is_trusted),
+                not_judged=Count("pk", filter=is_trusted & Q(saving_kwh_a=None)),
+                at_renewal=Count("pk", filter=Q(waits_for_renewal=True)),
+                at_renewal_cost=Sum("saving_cost_a", filter=Q(waits_for_renewal=True), default=0),
+                with_warnings=Count("pk", filter=Q(has_warnings=True)),
+                overdue=Count("pk", filter=Q(measured_on__lt=self.due_before)),
+                open_count=Count("pk", filter=is_open),
+                open_kwh=Sum("saving_kwh_a", filter=is_open & has_gap, default=0),
+                open_cost=Sum("saving_cost_a", filter=is_open & has_gap, default=0),
+                open_co2_kg=Sum("saving_co2_kg_a", filter=is_open & has_gap, default=0),
+                open_throttle_kwh=Sum("throttle_kwh_a", filter=is_open, default=0),
+                healthy_kwh=Sum("saving_kwh_a", filter=~has_gap, default=0),
+                healthy_cost=Sum("saving_cost_a", filter=~has_gap, default=0),
+            )
+        )
+        return [Totals(**row) for row in sums]
+
+    def total(self, name: str) -> Any:
+        """Add up over the currencies. Never call this for money."""
+        return sum(getattr(each, name) for each in self.totals)
+
+    @property
+    def never_checked(self) -> int:
+        return 0 if self.show == "retired" else self.count - int(self.total("checked"))
+
+    @property
+    def overdue(self) -> int:
+        return int(self.total("overdue"))
+
+    def ranked(self, sort: str = "") -> QuerySet[Pump]:
+        sort = sort or self.sort
+        order = SORTS[sort][1]
+        pumps = self.pumps.select_related("station__utility", "status")
+        if sort != "saving":
+            return pumps.order_by(order, "station__name", "name", "pk")
+        # Francs and euros cannot be ranked together.
+        unit = "kwh_a" if len(self.totals) > 1 else "cost_a"
+        saving = F(f"status__saving_{unit}")
+        gap = Case(When(status__e_factor__lt=self.lowest_good_e_factor, then=saving), default=0.0)
+        waste = Coalesce(gap, 0.0) + Coalesce(F(f"status__throttle_{unit}"), 0.0)
+        return pumps.order_by(
+            waste.desc(), saving.desc(nulls_last=True), "station__name", "name", "pk"
+        )
+
+    def _condition(self) -> Q:
+        condition = Q(station__utility=self.utility) if self.utility else Q()
+        for word in self.search.split():
+            places = ("name", "station__name", "station__utility__name", "nameplate__model")
+            condition &= reduce(or_, (Q(**{f"{place}__icontains": word}) for place in places))
+        if self.show == "retired":
+            return condition & ~IN_SERVICE
+        condition &= IN_SERVICE
+        if self.show == "never":
+            return condition & Q(status=None)
+        if self.show == "overdue":
+            return condition & Q(status__measured_on__lt=self.due_before)
+        if self.show == "check_inputs":
+            return condition & Q(status__latest_is_doubted=True)
+        if self.show == "worse":
+            return condition & Q(status__kwh_m3_has_risen=True)
+        return condition & Q(status__verdict=self.show) if self.show else condition

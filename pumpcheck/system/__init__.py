@@ -1,0 +1,1 @@
+"""The machine beneath the product: its folders, processes, console and outages."""

@@ -1,0 +1,65 @@
+"""What a coarse check is compared with: its pump's last check, and the station's other pumps."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import QuerySet
+
+from pumpcheck.records.tool import Calculation
+from pumpcheck.tools.coarse_check import status
+from pumpcheck.tools.coarse_check.core.comparison import Comparison, Performance, better_like_pump
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.coarse_check.core.result import AuditResult
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
+
+# More than this are no station, and comparing each with each would take long.
+MOST_PUMPS_COMPARED = 100
+
+# By station and pump.
+Performances = dict[int, dict[int, Performance]]
+
+
+@dataclass(frozen=True)
+class ComparedCalculation(Calculation[AuditInput, AuditTables, AuditResult]):
+    comparison: Comparison = field(default_factory=Comparison)
+
+
+def latest_performances(statuses: QuerySet[PumpStatus]) -> Performances:
+    """Of the pumps in service whose readings are not doubted."""
+    rows = statuses.filter(kwh_m3__isnull=False, pump__retired_on=None).values_list(
+        "pump__station_id", "pump_id", "pump__name", "measured_on", *status.PERFORMANCE_FIELDS
+    )
+    found: Performances = defaultdict(dict)
+    for station, pump, *values in rows:
+        found[station][pump] = Performance(*values)
+    return found
+
+
+def other_pumps(audit: Audit) -> list[Performance]:
+    station = audit.pump.station_id
+    others = PumpStatus.objects.filter(pump__station=station).exclude(pump=audit.pump_id)
+    pumps = list(latest_performances(others)[station].values())
+    return pumps if len(pumps) < MOST_PUMPS_COMPARED else []
+
+
+def last_check(audit: Audit, measured_on: date) -> Performance | None:
+    """The pump's last trusted check before this one, which is never the one that it corrects."""
+    others = status.in_force(Audit.objects.filter(pump=audit.pump_id)).defer("entries")
+    earlier = (
+        other
+        for other in others
+        if status.measuring_order(other) < (measured_on, audit.started_at)
+        and other.pk != audit.corrects_id
+    )
+    return status.last_performance(status.in_order_of_measuring(earlier))
+
+
+def outdone_pumps(performances: Performances) -> Iterator[tuple[int, Performance]]:
+    """Yield each pump's key, with the like pump of its station that does better."""
+    for pumps in performances.values():
+        for key, own in pumps.items() if len(pumps) <= MOST_PUMPS_COMPARED else ():
+            if better := better_like_pump(own, pumps.values()):
+                yield key, better

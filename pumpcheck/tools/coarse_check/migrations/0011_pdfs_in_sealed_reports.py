@@ -1,0 +1,12 @@
+from django.db import migrations
+
+from pumpcheck.records.migration_steps import move_pdfs_to_sealed_reports
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("audits", "0010_fill_in_earlier_audits"),
+        ("records", "0002_pdfs_of_further_languages"),
+    ]
+
+    operations = move_pdfs_to_sealed_reports("audits", "Audit")

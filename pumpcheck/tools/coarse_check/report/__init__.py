@@ -1,0 +1,1 @@
+"""The coarse check's report."""

@@ -1,0 +1,131 @@
+"""Stations and pumps, each with what its audits say."""
+
+import uuid
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F, Prefetch, Q, QuerySet
+from django.http import FileResponse, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from pumpcheck.accounts.access import (
+    Request,
+    for_engineers,
+    utilities_of,
+    visible_records,
+    within_reach,
+)
+from pumpcheck.intake.values import clean_text
+from pumpcheck.plants.details import grids_of
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.views import pump_or_404, station_or_404
+from pumpcheck.records.overviews import todays_pdf
+from pumpcheck.records.views import to_new_draft
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.pump_history import history_chart, history_notes, lives_of
+from pumpcheck.tools.coarse_check.start import has_readings, start_audit
+from pumpcheck.tools.coarse_check.station_comparison import StationComparison
+from pumpcheck.tools.coarse_check.status import (
+    in_force,
+    in_order_of_measuring,
+    measured_on,
+    status_from,
+)
+from pumpcheck.tools.coarse_check.tool import AUDIT
+
+STATIONS_PER_PAGE = 30
+MOST_DRAFTS_SHOWN = 10
+_IN_SERVICE_FIRST = (F("retired_on").desc(nulls_first=True), "name")
+
+
+def stations(request: Request) -> HttpResponse:
+    found = within_reach(request.user, Station.objects.select_related("utility"))
+    query = clean_text(request.GET.get("q", "")).strip()
+    if query:
+        found = found.filter(Q(name__icontains=query) | Q(utility__name__icontains=query))
+    pumps = Prefetch("pumps", Pump.objects.select_related("status").order_by(*_IN_SERVICE_FIRST))
+    found = found.order_by("utility__name", *_IN_SERVICE_FIRST).prefetch_related(pumps)
+    context = {
+        "page": Paginator(found, STATIONS_PER_PAGE).get_page(request.GET.get("page")),
+        "query": query,
+        "has_utilities": utilities_of(request.user).exists(),
+        "drafts": _drafts(request)[:MOST_DRAFTS_SHOWN],
+    }
+    return render(request, "tools/coarse_check/stations.html", context)
+
+
+def station(request: Request, pk: int) -> HttpResponse:
+    found = station_or_404(request, pk)
+    context = {
+        "station": found,
+        "pumps": found.pumps.select_related("status").order_by(*_IN_SERVICE_FIRST),
+        "may_compare": found.pumps.filter(retired_on=None, status__isnull=False).count() > 1,
+        "drafts": _drafts(request).filter(pump__station=found),
+    }
+    return render(request, "tools/coarse_check/station.html", context)
+
+
+def pump(request: Request, pk: int) -> HttpResponse:
+    found = pump_or_404(request, pk)
+    issued = in_order_of_measuring(in_force(found.audits.select_related("issued_by")))
+    lives = lives_of(issued)
+    context = {
+        "chart": history_chart(lives),
+        "notes": list(history_notes(lives)),
+        "pump": found,
+        "history": [status_from(audit) for audit in reversed(issued)],
+        "drafts": _drafts(request).filter(pump=found),
+        "open_draft": _open_draft(request, found),
+        "withdrawn": [
+            (audit, measured_on(audit))
+            for audit in found.audits.filter(withdrawn_at__isnull=False).order_by("-issued_at")
+        ],
+        "nameplate": grids_of(found),
+    }
+    return render(request, "tools/coarse_check/pump.html", context)
+
+
+@for_engineers
+@require_POST
+def start(request: Request, pk: int) -> HttpResponse:
+    found = pump_or_404(request, pk)
+
+    def open_or_new(key: uuid.UUID) -> Audit:
+        if "unless_open" in request.POST and (draft := _open_draft(request, found)):
+            text = _("This pump has an open draft, last changed by {name}. Here it is.")
+            messages.success(request, text.format(name=draft.changed_by))
+            return draft
+        return start_audit(found, request.user, key)
+
+    return to_new_draft(request, AUDIT, open_or_new)
+
+
+def comparison(request: Request, pk: int) -> HttpResponse:
+    found = station_or_404(request, pk)
+    context = {
+        "report": StationComparison(found),
+        "breadcrumbs": [
+            (_("Stations"), reverse("stations")),
+            (found.name, found.get_absolute_url()),
+        ],
+        "pdf_url": reverse("station_pdf", args=[pk]),
+    }
+    return render(request, "reports/page.html", context)
+
+
+def comparison_pdf(request: Request, pk: int) -> FileResponse:
+    return todays_pdf(StationComparison(station_or_404(request, pk)))
+
+
+def _open_draft(request: Request, pump: Pump) -> Audit | None:
+    """The one that was last typed into. Failing that, a blank one."""
+    drafts = list(_drafts(request).filter(pump=pump, corrects=None))
+    return next(filter(has_readings, drafts), drafts[0] if drafts else None)
+
+
+def _drafts(request: Request) -> QuerySet[Audit]:
+    drafts = visible_records(request.user, AUDIT.records()).filter(issued_at=None)
+    return drafts.select_related("changed_by").order_by("-changed_at")

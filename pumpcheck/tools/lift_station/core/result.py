@@ -1,0 +1,103 @@
+"""The outcome of a study. Its field names are the keys of `pumpcheck station --json`."""
+
+from dataclasses import dataclass, field
+
+from pumpcheck.core.series import LogNote
+from pumpcheck.tools.lift_station.core.calibration import Fit
+from pumpcheck.tools.lift_station.core.capacity import Mismatch, Overload
+from pumpcheck.tools.lift_station.core.causes import Cause
+from pumpcheck.tools.lift_station.core.log_facts import LogFacts
+from pumpcheck.tools.lift_station.core.rule import Emptying, Stage
+from pumpcheck.tools.lift_station.core.trials import Reserve, RuleTest
+
+SCENARIOS = ("logged", "two_point", "flexible", "fixed_level", "fixed_speed", "rule")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChartDay:
+    """A stretch of one scenario, thinned out for charts."""
+
+    hours: tuple[float, ...]
+    inflow_l_s: tuple[float, ...]
+    level_m: tuple[float, ...]
+    running: tuple[float, ...]
+    power_kw: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The same stretch of several scenarios. Their hours count from `start`."""
+
+    start: str
+    scenarios: dict[str, ChartDay]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """`compared_…` also charge the water left in the sump by a scenario that ends anywhere."""
+
+    feasible: bool
+    # Each broken limit, with the time at which it first broke.
+    broken_limits: dict[str, str] = field(default_factory=dict)
+    energy_kwh: float | None = None
+    compared_energy_kwh: float | None = None
+    compared_cost: float | None = None
+    starts: int | None = None
+    min_level_m: float | None = None
+    max_level_m: float | None = None
+    end_level_m: float | None = None
+    excess_m3: float | None = None
+    saving_kwh_a: float | None = None
+    saving_cost_a: float | None = None
+    saving_co2_kg_a: float | None = None
+    payback_years: float | None = None
+    day: ChartDay | None = None
+    # The mean level from which the water is lifted.
+    pumping_level_m: float | None = None
+    reserve: Reserve | None = None
+    saving_band_kwh_a: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Trade:
+    start_cost_kwh: float
+    energy_kwh: float
+    starts: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationResult:
+    start: str
+    end: str
+    duration_h: float
+    left_out_h: float
+    volume_m3: float
+    # The model as used, after any calibration.
+    static_head_m: float
+    single_resistance_s2_m5: float
+    common_resistance_s2_m5: float
+    power_factor: float
+    capacity_l_s: float
+    mismatches: tuple[Mismatch, ...]
+    overloads: tuple[Overload, ...]
+    log: LogFacts
+    fit: Fit | None
+    baseline: str | None
+    scenarios: dict[str, Scenario | None]
+    rule: tuple[Stage, ...]
+    rule_step_s: float
+    trade_off: tuple[Trade, ...]
+    warnings: tuple[str, ...]
+    log_notes: tuple[LogNote, ...] = ()
+    rule_emptying: Emptying | None = None
+    rule_trials: tuple[RuleTest, ...] = ()
+    # How much wider the band of levels must be for the rule's limits.
+    rule_band_missing_m: float | None = None
+    saving_causes: tuple[Cause, ...] = ()
+    # The largest share by which the model misses the log's flow, volume or kWh/m³.
+    model_error: float | None = None
+    has_converters_today: bool = False
+    # "log", "tariff" or "flat".
+    price_source: str | None = None
+    mean_price_per_kwh: float | None = None
+    views: dict[str, View] = field(default_factory=dict)

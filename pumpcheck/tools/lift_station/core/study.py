@@ -1,0 +1,171 @@
+"""A lift-station study from inputs and log to its six scenarios."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pumpcheck.core.arrays import Array
+from pumpcheck.core.fields import require_valid
+from pumpcheck.core.progress import Progress, part_of, unwatched
+from pumpcheck.core.series import STEP_S, Log, clock_text
+from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_YEAR
+from pumpcheck.tools.lift_station.core.calibration import fit_model
+from pumpcheck.tools.lift_station.core.capacity import capacity_l_s, mismatches, overloads
+from pumpcheck.tools.lift_station.core.chart_days import views_of
+from pumpcheck.tools.lift_station.core.history import history_from
+from pumpcheck.tools.lift_station.core.inputs import StationInput
+from pumpcheck.tools.lift_station.core.log_facts import log_facts
+from pumpcheck.tools.lift_station.core.logged_steps import History
+from pumpcheck.tools.lift_station.core.plant import Plant, plant_from
+from pumpcheck.tools.lift_station.core.result import SCENARIOS, Scenario, StationResult
+from pumpcheck.tools.lift_station.core.saving import (
+    FAR_OFF,
+    baseline_among,
+    model_error_of,
+    saving_causes,
+    with_band,
+    with_saving,
+)
+from pumpcheck.tools.lift_station.core.scenarios import (
+    RULE_PARTS,
+    run_scenarios,
+    scenario_from,
+    trade_off_of,
+)
+from pumpcheck.tools.lift_station.core.task import RuleLimits, Task
+from pumpcheck.tools.lift_station.core.trace import Trace
+from pumpcheck.tools.lift_station.core.tuning import NarrowBand, TunedRule
+from pumpcheck.tools.lift_station.core.warnings import warnings_for
+
+
+@dataclass(frozen=True)
+class StationStudy:
+    result: StationResult
+    plan: Trace | None
+    clock_s: Array
+
+
+def study_station(
+    inputs: StationInput,
+    log: Log,
+    *,
+    co2_kg_kwh: float,
+    wanted: Sequence[str] = SCENARIOS,
+    progress: Progress = unwatched,
+) -> StationStudy:
+    require_valid(inputs)
+    plant = plant_from(inputs)
+    history = history_from(log, plant, inputs)
+    plant, fit = fit_model(plant, history, calibrate=inputs.calibrate)
+    price_source, prices = _prices(inputs, history)
+    task = task_for(inputs, plant, history, prices)
+    capacity, facts = capacity_l_s(task), log_facts(history, plant)
+    if starts := [pump.starts for pump in facts.pumps if pump.starts is not None]:
+        task = replace(task, logged_starts_a_day=sum(starts) / task.days)
+
+    traces, rule = run_scenarios(wanted, inputs, task, history, part_of(progress, 0, 0.95))
+    scenarios: dict[str, Scenario | None] = dict.fromkeys(SCENARIOS)
+    for key in wanted:
+        if key == "rule" and isinstance(rule, NarrowBand):
+            start = clock_text(history.clock_s[0])
+            scenarios[key] = Scenario(feasible=False, broken_limits={"rule_limits": start})
+        elif key in traces or key != "logged":
+            scenarios[key] = scenario_from(key, traces.get(key), history, prices)
+
+    baseline = baseline_among(scenarios)
+    model_error = model_error_of(traces.get("logged"), fit, facts.specific_energy_kwh_m3)
+    per_year = SECONDS_PER_YEAR / (task.steps * task.step_s)
+    today = scenarios[baseline] if baseline and (model_error or 0) <= FAR_OFF else None
+    for key, scenario in scenarios.items():
+        if today and scenario and scenario.feasible and key not in (baseline, "logged"):
+            saving = with_saving(scenario, today, per_year, inputs, co2_kg_kwh)
+            scenarios[key] = with_band(saving, today, per_year, model_error)
+
+    plan, tuned = traces.get("flexible"), rule if isinstance(rule, TunedRule) else None
+    charted = {key: trace for key, trace in traces.items() if key in (baseline, "rule", "flexible")}
+    result = StationResult(
+        start=clock_text(history.clock_s[0]),
+        end=clock_text(history.clock_s[-1] + STEP_S),
+        duration_h=task.steps * STEP_S / SECONDS_PER_HOUR,
+        left_out_h=history.left_out_h,
+        volume_m3=float(task.inflow_l_s.sum() * task.m3_per_l_s),
+        static_head_m=plant.static_head_m,
+        single_resistance_s2_m5=plant.single_resistance_s2_m5,
+        common_resistance_s2_m5=plant.common_resistance_s2_m5,
+        power_factor=plant.power_factor,
+        capacity_l_s=capacity,
+        mismatches=mismatches(plant, task.min_level_m, task.max_level_m),
+        overloads=overloads(task, history.clock_s, capacity) if capacity else (),
+        log=facts,
+        fit=fit,
+        baseline=baseline,
+        scenarios=scenarios,
+        rule=tuple(tuned.stages) if tuned else (),
+        rule_step_s=STEP_S / RULE_PARTS,
+        trade_off=trade_off_of(task) if plan and len(wanted) == len(SCENARIOS) else (),
+        warnings=(),
+        rule_emptying=tuned.emptying if tuned else None,
+        rule_trials=tuple(tuned.trials) if tuned else (),
+        rule_band_missing_m=rule.missing_m if isinstance(rule, NarrowBand) else None,
+        saving_causes=saving_causes(traces, scenarios, baseline, per_year),
+        model_error=model_error,
+        has_converters_today=history.has_speeds,
+        price_source=price_source,
+        mean_price_per_kwh=None if prices is None else float(prices.mean()),
+        views=views_of(task, charted) if charted else {},
+        log_notes=history.notes,
+    )
+    warnings = warnings_for(inputs, result, history, tuned, is_whole=len(wanted) == len(SCENARIOS))
+    return StationStudy(replace(result, warnings=warnings), plan, history.clock_s)
+
+
+def _prices(inputs: StationInput, history: History) -> tuple[str | None, Array | None]:
+    """Return where the prices come from, and one for each step. The log's own come first."""
+    if history.price_per_kwh is not None:
+        return "log", history.price_per_kwh
+    if inputs.tariff:
+        hours = history.clock_s % SECONDS_PER_DAY / SECONDS_PER_HOUR
+        # Before the first row, the last one's price still holds from the evening.
+        rows = np.searchsorted([row.from_hour for row in inputs.tariff], hours, side="right") - 1
+        return "tariff", np.array([row.price_per_kwh for row in inputs.tariff])[rows]
+    if inputs.price_per_kwh is not None:
+        return "flat", np.full(len(history.clock_s), inputs.price_per_kwh)
+    return None, None
+
+
+def task_for(inputs: StationInput, plant: Plant, history: History, prices: Array | None) -> Task:
+    low_m, high_m = inputs.min_level_m, inputs.max_level_m
+    logged_m = float(
+        np.clip(np.nan_to_num(history.level_m[0], nan=(low_m + high_m) / 2), low_m, high_m)
+    )
+    weights = np.ones(len(history.clock_s))
+    if prices is not None and prices.any():
+        weights = prices / np.abs(prices).mean()
+    return Task(
+        plant=plant,
+        step_s=STEP_S,
+        inflow_l_s=history.inflow_l_s,
+        weights=weights,
+        min_level_m=low_m,
+        max_level_m=high_m,
+        start_level_m=logged_m if inputs.start_level_m is None else inputs.start_level_m,
+        start_running=inputs.start_running,
+        max_running=inputs.max_running or len(plant.type_of),
+        max_starts_per_hour=inputs.max_starts_per_hour,
+        start_cost_kwh=inputs.start_cost_kwh,
+        max_run_s=(inputs.max_run_h or math.inf) * SECONDS_PER_HOUR,
+        max_idle_s=(inputs.max_idle_h or math.inf) * SECONDS_PER_HOUR,
+        max_level_change_m_s=(inputs.max_level_change_m or math.inf) / STEP_S,
+        rule_limits=RuleLimits(
+            hysteresis_m=inputs.rule_hysteresis_m,
+            stage_gap_m=inputs.rule_stage_gap_m,
+            ramp_m=inputs.rule_ramp_m,
+            headroom_m=inputs.rule_headroom_m,
+            delay_s=inputs.rule_delay_s,
+            storm_reserve_m3=inputs.storm_reserve_m3,
+            empty_daily_at_h=inputs.empty_daily_at_h,
+        ),
+        logged_clock_s=history.clock_s,
+    )

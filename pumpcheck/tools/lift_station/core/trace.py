@@ -1,0 +1,138 @@
+"""A scenario step by step, and the check of its limits, which trusts no controller."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.units import SECONDS_PER_HOUR
+from pumpcheck.tools.lift_station.core.plant import Counts
+from pumpcheck.tools.lift_station.core.task import END_TOLERANCE_M, Task
+
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Each step holds the flow that its starting level gives. A group is pumps at one speed."""
+
+    task: Task
+    level_m: Array
+    running: Mask  # [step, pump]
+    types: Sequence[int]  # of each group
+    counts: Array  # [step, group]
+    speeds: Array
+    flows_l_s: Array
+    excess_m3: Array
+    running_before: Mask
+
+    @cached_property
+    def flow_l_s(self) -> Array:
+        return np.asarray((self.counts * self.flows_l_s).sum(axis=1))
+
+    @cached_property
+    def power_kw(self) -> Array:
+        counts, speeds, flows = (
+            list(by_group.T) for by_group in (self.counts, self.speeds, self.flows_l_s)
+        )
+        return np.asarray(self.task.plant.power_kw(counts, speeds, flows, self.types))
+
+    @property
+    def energy_kwh(self) -> float:
+        return float(self.power_kw.sum() * self.task.step_s / SECONDS_PER_HOUR)
+
+    @cached_property
+    def started(self) -> Mask:
+        return self.running & ~np.vstack([self.running_before, self.running[:-1]])
+
+    @property
+    def water_share(self) -> float:
+        """Inflow over what was pumped. It charges the water left at the trace's own kWh/m³."""
+        pumped = self.flow_l_s.sum()
+        return float(self.task.inflow_l_s.sum() / pumped) if pumped > 0 else 1.0
+
+    def broken_limits(self, *, must_end_low: bool) -> dict[str, int]:
+        """Return each broken limit with the first step that breaks it."""
+        breaches = self.breaches(must_end_low=must_end_low)
+        return {limit: int(steps.argmax()) for limit, steps in breaches.items() if steps.any()}
+
+    def breaches(self, *, must_end_low: bool) -> dict[str, Mask]:
+        """Return for each limit the steps that break it."""
+        task, level = self.task, self.level_m
+        pumps = [task.plant.pumps[index] for index in self.types]
+        groups = list(zip(pumps, self.counts.T > 0, self.speeds.T, self.flows_l_s.T, strict=True))
+        hour = round(SECONDS_PER_HOUR / task.step_s)
+        so_far = self.started.cumsum(axis=0, dtype=np.int32)
+        in_hour = so_far - np.vstack([np.zeros_like(so_far[:hour]), so_far[:-hour]])
+        ends_high = must_end_low and level[-1] > task.start_level_m + END_TOLERANCE_M + _NOISE
+        return {
+            "level_too_high": (self.excess_m3 > 0) | (level[1:] > task.max_level_m + _NOISE),
+            "level_too_low": level[1:] < task.min_level_m - _NOISE,
+            "level_change": np.abs(np.diff(level))
+            > task.max_level_change_m_s * task.step_s + _NOISE,
+            "end_level": ends_high & (np.arange(task.steps) == task.steps - 1),
+            "flow_range": np.any(
+                [
+                    is_on & ~pump.in_range(flow, speed, -_NOISE)
+                    for pump, is_on, speed, flow in groups
+                ],
+                axis=0,
+            ),
+            "speed_range": np.any(
+                [
+                    is_on & ((speed < pump.min_speed - _NOISE) | (speed > pump.max_speed + _NOISE))
+                    for pump, is_on, speed, _flow in groups
+                ],
+                axis=0,
+            ),
+            "max_running": self.running.sum(axis=1) > task.max_running,
+            "starts_per_hour": (in_hour > task.max_starts_per_hour).any(axis=1),
+            "max_run": self._lasts_longer(self.running, task.max_run_s),
+            "max_idle": self._lasts_longer(~self.running, task.max_idle_s),
+        }
+
+    def _lasts_longer(self, state: Mask, longest_s: float) -> Mask:
+        if longest_s == np.inf:
+            return np.zeros(len(state), dtype=bool)
+        steps = np.arange(len(state), dtype=np.int32)[:, None]
+        last_break = np.maximum.accumulate(np.where(state, -1, steps), axis=0)
+        is_too_long = steps - last_break > longest_s / self.task.step_s + _NOISE
+        return np.asarray(is_too_long.any(axis=1))
+
+
+class Recorder:
+    """Moves the water as a controller decides. What the full sump cannot take is excess."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._inflows = task, task.inflow_l_s.tolist()
+        self._m3_per_l_s = task.m3_per_l_s
+        self._full_m3 = float(task.plant.sump.volume_m3(task.max_level_m))
+        self._levels = np.full(task.steps + 1, task.start_level_m)
+        self._bits, self._excess = np.zeros(task.steps, dtype=np.int16), np.zeros(task.steps)
+        self._rows = np.zeros((task.steps, 3 * len(task.plant.pumps)))
+        self.level_m = task.start_level_m
+        self.volume_m3 = float(task.plant.sump.volume_m3(self.level_m))
+
+    def volume_after(self, step: int, counts: Counts, flows: Sequence[float]) -> float:
+        pumped_l_s = sum(map(float.__rmul__, flows, counts))
+        return float(self.volume_m3 + (self._inflows[step] - pumped_l_s) * self._m3_per_l_s)
+
+    def advance(self, step: int, counts: Counts, speeds: Sequence[float], bits: int) -> None:
+        flows = self._task.plant.one_step_flows_l_s(counts, speeds, self.level_m)
+        self.volume_m3 = self.volume_after(step, counts, flows)
+        if self.volume_m3 > self._full_m3 + 1e-9:
+            self._excess[step], self.volume_m3 = self.volume_m3 - self._full_m3, self._full_m3
+        self._levels[step + 1] = self.level_m = self._task.plant.sump.one_level_m(self.volume_m3)
+        self._rows[step], self._bits[step] = (*counts, *speeds, *flows), bits
+
+    def trace(self) -> Trace:
+        plant = self._task.plant
+        running = (self._bits[:, None] >> np.arange(len(plant.type_of), dtype=np.int16)) & 1 == 1
+        counts, speeds, flows = np.hsplit(self._rows, 3)
+        before = np.arange(len(plant.type_of)) < self._task.start_running
+        types = range(len(plant.pumps))
+        return Trace(
+            self._task, self._levels, running, types, counts, speeds, flows, self._excess, before
+        )

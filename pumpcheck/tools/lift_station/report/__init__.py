@@ -1,0 +1,1 @@
+"""The lift-station study's report."""

@@ -1,0 +1,102 @@
+"""Search until the time is up, judge the best now and then, and end with what has passed."""
+
+from dataclasses import dataclass, replace
+
+from pumpcheck.core.progress import Progress
+from pumpcheck.core.units import PERCENT
+from pumpcheck.tools.network.core.budget import Clock, clock_for
+from pumpcheck.tools.network.core.control.judge import Judge, Judged
+from pumpcheck.tools.network.core.control.limits import DEFAULT_MOST_STARTS, Requirements
+from pumpcheck.tools.network.core.control.problem import JUDGED_DAYS, NetworkSurvey, RunTrials
+from pumpcheck.tools.network.core.control.search import Search
+from pumpcheck.tools.network.core.inputs import NetworkInput
+
+# While the search runs, judging may take this share of the time.
+JUDGING_SHARE = 0.15
+# A judged trial takes about this many times as long as one in hourly steps.
+_FINE_STEPS_EFFORT = 3
+# A search has settled where its last third gained less than this share of today's cost.
+SETTLED_GAIN = 0.005
+LEAST_TRIALS_A_PUMP = 20
+_SEARCH_PROGRESS = 0.9
+# What a search by rounds takes a trial, a round and the machine to be.
+TICK_S, ROUND_S, CORES_OF_A_ROUND = 0.005, 0.2, 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoundLevels:
+    today: Judged
+    best: Judged
+    trials: int
+    is_settled: bool
+
+
+def requirements_in(inputs: NetworkInput, survey: NetworkSurvey) -> Requirements:
+    reserves_pct = dict.fromkeys(survey.tanks, inputs.reserve_pct) | {
+        row.tank: row.reserve_pct for row in inputs.tank_reserves
+    }
+    return Requirements(
+        reserves={tank: reserve / PERCENT for tank, reserve in reserves_pct.items()},
+        most_starts=inputs.max_starts or DEFAULT_MOST_STARTS,
+    )
+
+
+def find_levels(
+    survey: NetworkSurvey,
+    requirements: Requirements,
+    run: RunTrials,
+    *,
+    cores: int,
+    seconds: float,
+    progress: Progress,
+    rounds: int = 0,
+) -> FoundLevels:
+    """The opening moves are tried however short the time is, so a busy machine costs little."""
+    clock = clock_for(rounds, TICK_S)
+    if rounds:
+        run, cores, seconds = _taking_a_tick(run), CORES_OF_A_ROUND, rounds * ROUND_S
+    begun = clock()
+    search = Search(survey, requirements, run, cores=cores, seconds=seconds)
+    judging_s = _FINE_STEPS_EFFORT * search.best.outcome.seconds * JUDGED_DAYS / search.trial.days
+    judge = Judge(survey, requirements, run) if judging_s < JUDGING_SHARE * seconds / 2 else None
+    next_judging, score_at_two_thirds = clock(), search.best.score
+
+    while search.can_move and (
+        (share := (clock() - begun) / seconds) < 1 or not search.is_past_opening
+    ):
+        search.step()
+        if share < 2 / 3:
+            score_at_two_thirds = search.best.score
+        if judge and clock() > next_judging and search.is_past_opening:
+            next_judging = _judge_the_best(search, judge, clock)
+        progress(_SEARCH_PROGRESS * min(share, 1), _best_cost(search, judge))
+
+    judge = judge or Judge(survey, requirements, run)
+    judge.judge_and_repair(search.best.levels)
+    progress((1 + _SEARCH_PROGRESS) / 2, judge.best.usual.cost_per_day)
+    today, best = judge.verdict()
+    has_enough = search.trial_count >= LEAST_TRIALS_A_PUMP * len(survey.pumps)
+    is_settled = has_enough and score_at_two_thirds - search.best.score < SETTLED_GAIN
+    return FoundLevels(
+        today=today,
+        best=best,
+        trials=search.trial_count,
+        is_settled=is_settled or not search.can_move,
+    )
+
+
+def _taking_a_tick(run: RunTrials) -> RunTrials:
+    return lambda trials: [replace(outcome, seconds=TICK_S) for outcome in run(trials)]
+
+
+def _judge_the_best(search: Search, judge: Judge, clock: Clock) -> float:
+    """Return when the next judging is due."""
+    begun = clock()
+    is_new = not search.best.breaches and search.best.levels != judge.last.levels
+    if is_new and (breaches := judge.judge(search.best.levels).breaches):
+        search.tighten(breaches)
+    return begun + (clock() - begun) / JUDGING_SHARE
+
+
+def _best_cost(search: Search, judge: Judge | None) -> float:
+    return (judge.best.usual if judge else search.best.outcome).cost_per_day

@@ -1,0 +1,180 @@
+"""The table for the electrician, the starts, the tanks, and the tests at other demands."""
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.reports.numbers import (
+    MISSING,
+    column_title,
+    fixed,
+    percent,
+    rough,
+    with_unit,
+)
+from pumpcheck.reports.report import Grid
+from pumpcheck.tools.network.core.control.periods import DAY_S, Period
+from pumpcheck.tools.network.core.control.result import Control, PumpLevels
+from pumpcheck.tools.network.wording import clock, daily_cost
+
+
+def of(found: Control, currency: str) -> list[Grid]:
+    """The currency is empty where the prices are not the utility's."""
+    grids = (
+        _levels(found),
+        _followers(found),
+        _starts(found),
+        _tanks(found),
+        _tests(found, currency),
+    )
+    return [grid for grid in grids if grid.rows]
+
+
+def _times(period: Period) -> str:
+    if period.windows == ((0, DAY_S),):
+        return _("All day")
+    return "\n".join(f"{clock(start_s)}–{clock(end_s)}" for start_s, end_s in period.on_the_clock)
+
+
+def _levels(found: Control) -> Grid:
+    header = [
+        _("Pump"),
+        _("By the level of"),
+        _("Time of day"),
+        column_title(_("On below"), "m"),
+        column_title(_("Off above"), "m"),
+        column_title(_("Today: on, off"), "m"),
+    ]
+    rows = [
+        [
+            _named(name, pump),
+            pump.tank,
+            _times(period),
+            fixed(on_m, 2),
+            fixed(off_m, 2),
+            _today(pump),
+        ]
+        for name, pump in found.levels.items()
+        for period, on_m, off_m in zip(found.periods, pump.on_m, pump.off_m, strict=True)
+    ]
+    caption = _(
+        "Levels count from the tank’s floor. Between its two levels a pump stays as it is, also "
+        "when the time of day changes. "
+        "These replace all of a pump’s present level controls and timers."
+    )
+    if len(found.periods) > 1:
+        caption += " " + _("The control needs a clock, to change from one pair to the next.")
+    caption += " " + _(
+        "Keep the overflow alarm and the dry-run protection, and check that neither trips at "
+        "these levels."
+    )
+    if found.unchanged_pumps:
+        caption += " " + _("These pumps keep today’s controls: {names}.").format(
+            names=", ".join(found.unchanged_pumps)
+        )
+    return Grid(
+        _("Switching levels to enter"),
+        rows,
+        header,
+        caption,
+        numbers_from=3,
+        widths=(20, 18, 18, 13, 13, 18),
+    )
+
+
+def _named(name: str, pump: PumpLevels) -> str:
+    return (
+        name
+        if pump.speed == 1
+        else _("{pump}, at {share} speed").format(pump=name, share=percent(pump.speed))
+    )
+
+
+def _today(pump: PumpLevels) -> str:
+    return f"{fixed(pump.today.on_m, 2)} / {fixed(pump.today.off_m, 2)}" if pump.today else MISSING
+
+
+def _followers(found: Control) -> Grid:
+    words = {"OPEN": _("open"), "CLOSED": _("closed")}
+    rows = [
+        [
+            follower.link,
+            name,
+            *(
+                words.get(setting, setting)
+                for setting in (follower.while_running, follower.while_standing)
+            ),
+        ]
+        for name, pump in found.levels.items()
+        for follower in pump.followers
+    ]
+    header = [_("Valve"), _("Pump"), _("While it runs"), _("While it stands")]
+    return Grid(_("Valves that switch with a pump"), rows, header, numbers_from=4)
+
+
+def _starts(found: Control) -> Grid:
+    header = [_("Pump"), _("Starts today"), _("Starts proposed"), _("Limit")]
+    rows = [
+        [
+            name,
+            *map(
+                fixed, (pump.baseline_most_starts_a_day, pump.most_starts_a_day, found.most_starts)
+            ),
+        ]
+        for name, pump in found.levels.items()
+    ]
+    caption = _(
+        "Each figure is that of the pump’s busiest day. Check it against what the motor’s maker "
+        "allows."
+    )
+    return Grid(_("Starts a day"), rows, header, caption)
+
+
+def _tanks(found: Control) -> Grid:
+    header = [
+        _("Storage tank"),
+        column_title(_("Usable volume"), "m³"),
+        column_title(_("Highest level"), "m"),
+        _("Reserve"),
+        _("Lowest today"),
+        _("Lowest proposed"),
+        column_title(_("Mean stay today"), "h"),
+        column_title(_("Mean stay proposed"), "h"),
+    ]
+    rows = [
+        [
+            name,
+            rough(tank.usable_m3),
+            fixed(tank.highest_m, 2),
+            f"{percent(tank.reserve_share)} ({with_unit(fixed(tank.reserve_m, 2), 'm')})",
+            *(percent(week.lowest_share) for week in (tank.today, tank.proposed)),
+            *(rough(week.mean_stay_h) for week in (tank.today, tank.proposed)),
+        ]
+        for name, tank in found.tanks.items()
+    ]
+    caption = _(
+        "Shares are of a tank’s range. The water’s mean stay is the mean content over the outflow."
+    )
+    return Grid(_("Tanks"), rows, header, caption, widths=(12, 13, 13, 14, 12, 12, 12, 12))
+
+
+def _tests(found: Control, currency: str) -> Grid:
+    header = [
+        _("Demand"),
+        _("Cost a day today"),
+        _("Cost a day proposed"),
+        _("Lowest today"),
+        _("Lowest proposed"),
+        _("Tanks that run empty"),
+    ]
+    rows = [
+        [
+            percent(test.demand_factor),
+            daily_cost(test.baseline_cost_per_day, currency),
+            daily_cost(test.cost_per_day, currency),
+            percent(test.baseline_lowest_share),
+            percent(test.lowest_share),
+            ", ".join(test.empty_tanks) or _("none"),
+        ]
+        for test in found.tests
+    ]
+    caption = _("The lowest is that of the emptiest tank, leaving out any that runs empty today.")
+    return Grid(_("At other demands"), rows, header, caption, widths=(12, 16, 16, 15, 15, 26))

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class PumpStudyConfig(AppConfig):
+    name = "pumpcheck.tools.pump_study"
+
+    def ready(self) -> None:
+        from pumpcheck.tables import definitions
+        from pumpcheck.tools.pump_study.tables import CONSTANTS
+
+        definitions.register(CONSTANTS)
+        definitions.AFFECTED_TOOLS.append("pumpcheck.tools.pump_study.tool.PUMP_STUDY")

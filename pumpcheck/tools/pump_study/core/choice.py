@@ -1,0 +1,138 @@
+"""Choosing a measure's setting: the new pump's size, then the diameter, then the speed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from pumpcheck.core.pumps import Pump
+from pumpcheck.core.units import PERCENT
+from pumpcheck.tools.pump_study.core.equipment import Setting, designed_pump, equipped, offered_pump
+from pumpcheck.tools.pump_study.core.inputs import MeasureInput
+from pumpcheck.tools.pump_study.core.operation import (
+    Bounds,
+    Duty,
+    Fault,
+    energy_kwh_a,
+    fault_in,
+    operate,
+    operate_today,
+)
+from pumpcheck.tools.pump_study.core.plant import PumpingSystem
+from pumpcheck.tools.pump_study.core.system import System
+
+OPENS_THE_THROTTLE = frozenset({"open_throttle", "trim", "converter", "new_pump"})
+# The search looks at the whole range once, and then halves its step around the best point.
+_FIRST_STEPS = 10
+_HALVINGS = 7
+
+
+@dataclass(frozen=True, kw_only=True)
+class TriedSetting:
+    setting: Setting
+    pump: Pump
+    duties: tuple[Duty, ...]
+    fault: Fault | None
+
+    @property
+    def energy_kwh_a(self) -> float:
+        return math.inf if self.fault else energy_kwh_a(self.duties)
+
+
+def system_for(plant: PumpingSystem, measure: MeasureInput) -> System:
+    return plant.open_system if OPENS_THE_THROTTLE & set(measure.changes) else plant.standing_system
+
+
+class Chooser:
+    """`sheet` is the pump of an offer's curve. `most_hours` counts for the volume service."""
+
+    def __init__(
+        self, plant: PumpingSystem, measure: MeasureInput, sheet: Pump | None, most_hours: float
+    ) -> None:
+        self.plant, self.measure, self.sheet = plant, measure, sheet
+        self.given = plant.setup.given
+        self.is_volume = self.given.service == "volume"
+        self.system = system_for(plant, measure)
+        self.least_flow_l_s = plant.measured.flow_l_s * self.given.audit.hours_per_year / most_hours
+        todays_load_kw = max(duty.shaft_power_kw for duty in operate_today(plant))
+        motor_kw = max(self.given.audit.rated_power_kw or 0, todays_load_kw)
+        self.bounds = Bounds(
+            hours_per_year=most_hours if self.is_volume else math.inf,
+            shaft_power_kw=math.inf if "new_pump" in measure.changes else motor_kw,
+            checks_flow_range=self.is_volume and bool(OPENS_THE_THROTTLE & set(measure.changes)),
+        )
+
+    def best(self) -> TriedSetting:
+        changes = self.measure.changes
+        if "new_pump" in changes:
+            trial = self._with_new_pump()
+        else:
+            trial = self._try(Setting(speed=self.plant.setup.speed))
+        if "trim" in changes:
+            trial = self._with_trim(trial)
+        # A converter that is there already is set anew for a new pump.
+        if self.is_volume and trial.pump.has_converter and {"converter", "new_pump"} & set(changes):
+            trial = self._with_speed(trial)
+        return trial
+
+    def _try(self, setting: Setting) -> TriedSetting:
+        pump = equipped(self.plant, self.measure, setting)
+        duties = operate(self.plant, pump, self.system, setting.speed)
+        fault = fault_in(self.plant, pump, duties, self.bounds)
+        return TriedSetting(setting=setting, pump=pump, duties=duties, fault=fault)
+
+    def _with_new_pump(self) -> TriedSetting:
+        def designed_for(flow_l_s: float) -> TriedSetting:
+            return self._try(
+                Setting(speed=1, new_pump=designed_pump(self.plant, self.measure, flow_l_s))
+            )
+
+        if self.sheet:
+            return self._try(
+                Setting(speed=1, new_pump=offered_pump(self.plant, self.measure, self.sheet))
+            )
+        if self.measure.flow_l_s:
+            return designed_for(self.measure.flow_l_s)
+        if not self.is_volume:
+            return designed_for(max(row.flow_l_s for row in self.given.duties))
+        return _least_energy(self.least_flow_l_s, self.plant.measured.flow_l_s, designed_for)
+
+    def _with_trim(self, untrimmed: TriedSetting) -> TriedSetting:
+        def trimmed_to(diameter_ratio: float) -> TriedSetting:
+            return self._try(replace(untrimmed.setting, diameter_ratio=diameter_ratio))
+
+        smallest = self.plant.setup.tables.pump_study_constants.least_diameter_pct / PERCENT
+        if self.is_volume:
+            needed = self._speed_for(untrimmed.pump, self.least_flow_l_s) / untrimmed.setting.speed
+            return _least_energy(max(smallest, needed), 1, trimmed_to)
+        needed = max(self._speed_for(untrimmed.pump, row.flow_l_s) for row in self.given.duties)
+        return trimmed_to(min(max(smallest, needed / untrimmed.pump.max_speed), 1))
+
+    def _with_speed(self, trial: TriedSetting) -> TriedSetting:
+        slowest = max(trial.pump.min_speed, self._speed_for(trial.pump, self.least_flow_l_s))
+        return _least_energy(
+            slowest,
+            trial.pump.max_speed,
+            lambda speed: self._try(replace(trial.setting, speed=speed)),
+        )
+
+    def _speed_for(self, pump: Pump, flow_l_s: float) -> float:
+        return pump.curve.speed_for(flow_l_s, self.system.head_m(flow_l_s))
+
+
+def _least_energy(
+    low: float, high: float, trial_at: Callable[[float], TriedSetting]
+) -> TriedSetting:
+    """Where nothing works, return the gentlest trial, whose fault no setting can mend."""
+    if low >= high:
+        return trial_at(high)
+    step = (high - low) / _FIRST_STEPS
+    trials = {
+        value: trial_at(value) for value in (*(low + k * step for k in range(_FIRST_STEPS)), high)
+    }
+    for _halving in range(_HALVINGS):
+        best = min(trials, key=lambda value: trials[value].energy_kwh_a)
+        step /= 2
+        trials |= {
+            value: trial_at(value) for value in (best - step, best + step) if low < value < high
+        }
+    return min(trials.values(), key=lambda trial: trial.energy_kwh_a)

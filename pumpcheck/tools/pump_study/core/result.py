@@ -1,0 +1,106 @@
+"""The outcome of a pump study. Its field names are the keys of `pumpcheck pump --json`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pumpcheck.core.curves import PumpCurve
+from pumpcheck.core.economics import Worth
+from pumpcheck.tools.coarse_check.core.result import AuditResult
+from pumpcheck.tools.pump_study.core.inputs import Change
+from pumpcheck.tools.pump_study.core.operation import Duty, Fault
+from pumpcheck.tools.pump_study.core.plant import Shape
+from pumpcheck.tools.pump_study.core.system import System
+
+Verdict = Literal["recommended", "ask_for_offers", "nothing_pays"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EnergySplit:
+    """Where a year's kWh go, from the mains to the lift."""
+
+    converter: float
+    motor: float
+    pump: float
+    throttle: float
+    pipes: float
+    lift: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running:
+    """A pump's year. Its curve and flow range are those at rated speed."""
+
+    duties: tuple[Duty, ...]
+    split_kwh_a: EnergySplit
+    curve: PumpCurve
+    flow_range_l_s: tuple[float, float]
+    motor_efficiency: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasureResult(Worth):
+    """With several duties, flow, head, power and speed are those of the largest."""
+
+    name: str
+    changes: tuple[Change, ...]
+    is_offer: bool = False
+    feasible: bool
+    reason: Fault | None = None
+
+    flow_l_s: float | None = None
+    head_m: float | None = None
+    hours_per_year: float | None = None
+    shaft_power_kw: float | None = None
+    speed: float | None = None
+    diameter_ratio: float | None = None
+    running: Running | None = None
+
+    energy_kwh_a: float | None = None
+    saving_kwh_a: float | None = None
+    saving_kwh_a_low: float | None = None
+    saving_kwh_a_high: float | None = None
+    saving_cost_a: float | None = None
+    saving_co2_kg_a: float | None = None
+    investment: float | None = None
+    subsidy: float = 0.0
+    life_years: int
+
+    # Where the limit on the hours binds: the best that more of them would bring.
+    hours_limit_binds: bool = False
+    more_hours_per_year: float | None = None
+    more_hours_saving_kwh_a: float | None = None
+    velocity_m_s: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpStudyResult:
+    verdict: Verdict
+    # The name of the measure with the highest net present value, if that is positive.
+    recommended: str | None
+    # The names of those that save something, the best first.
+    ranking: tuple[str, ...]
+    measures: tuple[MeasureResult, ...]
+    warnings: tuple[str, ...]
+
+    energy_kwh_a: float
+    cost_a: float
+    price_per_kwh: float
+    volume_m3_a: float
+    specific_energy_kwh_m3: float
+    today: Running
+    shape: Shape
+    # Against a data sheet these two are the wear.
+    head_factor: float
+    power_factor: float
+    open_system: System
+    standing_system: System
+    audit: AuditResult
+
+    def measure(self, name: str) -> MeasureResult:
+        return next(measure for measure in self.measures if measure.name == name)
+
+    @property
+    def leading(self) -> MeasureResult | None:
+        """The recommended measure, or else the one to ask an offer for first."""
+        return self.measure(self.ranking[0]) if self.verdict != "nothing_pays" else None

@@ -1,0 +1,21 @@
+"""The assumptions that the admin can change, beside the coarse check's tables."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pumpcheck.core.fields import Limits
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpStudyConstants:
+    new_pump_share_pct: Annotated[float, Limits("%", 50, 100)]
+    overhaul_recovery_pct: Annotated[float, Limits("%", 0, 100)]
+    trim_penalty: Annotated[float, Limits("", 0, 1)]
+    least_diameter_pct: Annotated[float, Limits("%", 50, 100)]
+    least_speed_pct: Annotated[float, Limits("%", 20, 100)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpStudyTables(AuditTables):
+    pump_study_constants: PumpStudyConstants

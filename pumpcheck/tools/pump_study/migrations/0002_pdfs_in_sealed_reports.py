@@ -1,0 +1,9 @@
+from django.db import migrations
+
+from pumpcheck.records.migration_steps import move_pdfs_to_sealed_reports
+
+
+class Migration(migrations.Migration):
+    dependencies = [("pump_study", "0001_initial"), ("records", "0002_pdfs_of_further_languages")]
+
+    operations = move_pdfs_to_sealed_reports("pump_study", "PumpStudy")

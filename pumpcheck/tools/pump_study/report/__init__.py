@@ -1,0 +1,1 @@
+"""The pump study's report."""

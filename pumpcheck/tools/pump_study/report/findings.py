@@ -1,0 +1,183 @@
+"""Page one's words: the next step, where the saving comes from, what is given up and assumed."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from pumpcheck.core.fields import values_of
+from pumpcheck.core.units import PERCENT
+from pumpcheck.reports.numbers import money, percent, rough, significant
+from pumpcheck.reports.report import Notes
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
+from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
+from pumpcheck.tools.pump_study.wording import LOSSES, instruction, title_of
+
+# Smaller parts of a saving, and smaller changes of the hours, are not worth a word.
+NOTABLE_SHARE = 0.02
+
+
+def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
+    leading = result.leading
+    if leading is None:
+        return _("Keep the pump as it is. Study it again when it is due for renewal.")
+    ranked = [result.measure(name) for name in result.ranking]
+    sentences = []
+    if result.recommended:
+        sentences.append(_("Decide on this measure in the action plan."))
+        if leading.investment:
+            sentences.append(_("Apply for any subsidy before you order."))
+        if _may_not_pay(leading):
+            sentences.append(
+                _("At the lower end of its band it does not pay, so measure again first.")
+            )
+        rivals = [
+            measure
+            for measure in ranked
+            if measure.investment is None
+            and (measure.max_investment or 0) > (leading.net_present_value or 0)
+        ]
+        for rival in rivals[:1]:
+            limit = money(
+                (rival.max_investment or 0) - (leading.net_present_value or 0), given.currency
+            )
+            sentences.append(_asking_for(rival, leading, limit))
+        return " ".join(sentences)
+
+    unpriced = "; ".join(title_of(measure) for measure in ranked if measure.investment is None)
+    text = _(
+        "Get prices for these and enter them, since the largest saving need not be the best buy: "
+        "{measures}."
+    )
+    sentences.append(text.format(measures=unpriced))
+    for free in [measure for measure in ranked if measure.investment == 0][:1]:
+        text = _("Meanwhile, {energy} kWh a year can be had at no cost.").format(
+            energy=rough(free.saving_kwh_a)
+        )
+        sentences += [text, instruction(free, given, result)]
+    return " ".join(sentences)
+
+
+def _asking_for(rival: MeasureResult, leading: MeasureResult, limit: str) -> str:
+    if leading.is_offer and not rival.is_offer and rival.changes == ("new_pump",):
+        return _(
+            "Ask for more offers too: below {amount}, the best pump for this duty would be the "
+            "better buy."
+        ).format(amount=limit)
+    text = _("Get a price for “{measure}” too: below {amount} it would be the better buy.")
+    return text.format(measure=title_of(rival), amount=limit)
+
+
+def _may_not_pay(measure: MeasureResult) -> bool:
+    own_cost = (measure.investment or 0) - measure.subsidy
+    present_saving = (measure.net_present_value or 0) + own_cost
+    return present_saving * (measure.saving_kwh_a_low or 0) / (measure.saving_kwh_a or 1) < own_cost
+
+
+def page_one(
+    given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTables
+) -> list[Notes]:
+    notes = []
+    if leading := result.leading:
+        notes.append(Notes(_("Where the saving comes from"), [_sources(leading, result)]))
+        notes.append(Notes(_("What is given up"), list(_given_up(leading, given, result))))
+    notes.append(Notes(_("What more hours would bring"), list(_more_hours(given, result))))
+    notes.append(Notes(_("What was assumed"), list(_assumed(given, result, tables))))
+    return [note for note in notes if note.items]
+
+
+def _sources(measure: MeasureResult, result: PumpStudyResult) -> str:
+    assert measure.running is not None
+    today, after = values_of(result.today.split_kwh_a), values_of(measure.running.split_kwh_a)
+    gains = {part: today[part] - after[part] for part in LOSSES}
+    notable = {
+        part: kwh
+        for part, kwh in gains.items()
+        if abs(kwh) > NOTABLE_SHARE * (measure.saving_kwh_a or 0)
+    }
+
+    def listed(sign: int) -> str:
+        parts = sorted(
+            (part for part in notable if sign * notable[part] > 0),
+            key=lambda part: -abs(notable[part]),
+        )
+        return ", ".join(f"{LOSSES[part]} {rough(abs(notable[part]))}" for part in parts)
+
+    sentences = [_("Less is lost, in kWh a year: {parts}.").format(parts=listed(1))]
+    if more := listed(-1):
+        sentences.append(_("More is lost: {parts}.").format(parts=more))
+    if (potential_kwh := result.audit.saving_kwh_a) is not None:
+        text = _("The coarse check’s {energy} kWh were for the best pump at today’s duty.")
+        sentences.append(text.format(energy=rough(potential_kwh)))
+    return " ".join(sentences)
+
+
+def _given_up(
+    measure: MeasureResult, given: PumpStudyInput, result: PumpStudyResult
+) -> Iterator[str]:
+    hours = given.audit.hours_per_year
+    if given.service == "volume" and (measure.hours_per_year or 0) > (1 + NOTABLE_SHARE) * hours:
+        yield _(
+            "The pump gives {flow} l/s in place of {today_flow}, and runs {hours} hours a year in "
+            "place of {today_hours}. "
+            "Check the peak day, the fire reserve and the night tariff."
+        ).format(
+            flow=significant(measure.flow_l_s),
+            today_flow=significant(result.audit.flow_l_s),
+            hours=rough(measure.hours_per_year),
+            today_hours=rough(hours),
+        )
+    if (measure.diameter_ratio or 1) < 1:
+        yield _("A trim cannot be undone, and leaves no reserve for more demand or for wear.")
+    elif "new_pump" in measure.changes and not measure.is_offer:
+        yield _("The new pump is sized for today’s water, with no reserve for more.")
+
+
+def _more_hours(given: PumpStudyInput, result: PumpStudyResult) -> Iterator[str]:
+    bound = [measure for measure in result.measures if measure.hours_limit_binds]
+    if not bound:
+        return
+    leading = result.leading
+    measure = (
+        leading
+        if leading in bound
+        else max(bound, key=lambda measure: measure.more_hours_saving_kwh_a or 0)
+    )
+    assert measure is not None
+    yield _(
+        "The limit of {limit} hours a year holds the saving back. With {hours} hours, “{measure}” "
+        "would save {more} kWh in place of {energy}."
+    ).format(
+        limit=rough(given.max_hours_per_year or given.audit.hours_per_year),
+        hours=rough(measure.more_hours_per_year),
+        measure=title_of(measure),
+        more=rough(measure.more_hours_saving_kwh_a),
+        energy=rough(measure.saving_kwh_a or 0),
+    )
+
+
+def _assumed(
+    given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTables
+) -> Iterator[str]:
+    constants = tables.pump_study_constants
+    changes = result.leading.changes if result.leading else ()
+    if result.shape != "data_sheet":
+        yield _("With no data sheet, the pump has a typical curve. The band allows for that.")
+    if result.audit.power_is_estimated:
+        yield _("The power is estimated from currents, to ± {share}.").format(
+            share=percent(result.audit.power_uncertainty)
+        )
+    if "new_pump" in changes and result.leading and not result.leading.is_offer:
+        yield _(
+            "A new pump reaches {share} of the best efficiency, unless an offer says otherwise."
+        ).format(share=percent(constants.new_pump_share_pct / PERCENT))
+    if "overhaul" in changes and result.shape == "data_sheet":
+        yield _("An overhaul wins back {share} of the wear, and keeps that for its life.").format(
+            share=percent(constants.overhaul_recovery_pct / PERCENT)
+        )
+    if given.service == "flow":
+        text = _(
+            "Today’s energy follows from the given flows. The coarse check has {energy} kWh, at "
+            "its one duty."
+        )
+        yield text.format(energy=rough(result.audit.energy_kwh_a))

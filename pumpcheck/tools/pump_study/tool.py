@@ -1,0 +1,148 @@
+"""The pump study as a tool."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from pumpcheck.accounts.models import User
+from pumpcheck.core.fields import refusal
+from pumpcheck.core.verification import PumpingState
+from pumpcheck.intake.entries import entries_for
+from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.layout import Layout
+from pumpcheck.records.drafts import lock
+from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Calculation, InstantTool
+from pumpcheck.reports.report import Report, Text
+from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from pumpcheck.tools.pump_study import wording
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.result import PumpStudyResult
+from pumpcheck.tools.pump_study.core.study import study_pump
+from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
+from pumpcheck.tools.pump_study.form import LAYOUT
+from pumpcheck.tools.pump_study.models import PumpStudy
+from pumpcheck.tools.pump_study.report.summary import PumpStudyReport
+
+# What a pump's next study takes over. Prices and offers grow old, and the pump may have changed.
+_OF_THE_SYSTEM = (
+    "static_head_m",
+    "drawdown_m",
+    "service",
+    "max_hours",
+    "duties.",
+    "main_",
+    "min_velocity",
+)
+
+StudyCalculation = Calculation[PumpStudyInput, PumpStudyTables, PumpStudyResult]
+
+
+class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, PumpStudyResult]):
+    title = PumpStudyReport.kind
+    model = PumpStudy
+    input_type = PumpStudyInput
+    tables_type = PumpStudyTables
+    result_type = PumpStudyResult
+    belongs_to = ("utility", "pump", "audit")
+
+    def records(self) -> QuerySet[PumpStudy]:
+        return PumpStudy.objects.select_related("utility", "pump__station", "audit")
+
+    def layout(self, tables: PumpStudyTables) -> Layout:
+        return LAYOUT
+
+    def calculate(self, inputs: PumpStudyInput, tables: PumpStudyTables) -> PumpStudyResult:
+        return study_pump(inputs, tables)
+
+    def calculation_for(
+        self, record: PumpStudy, form: EntryForm, tables: PumpStudyTables, version: TableVersion
+    ) -> StudyCalculation:
+        if record.basis.is_withdrawn:
+            raise refusal("audit", "audit_withdrawn")
+        if is_doubted(record.basis):
+            raise refusal("audit", "audit_implausible")
+        return super().calculation_for(record, form, tables, version)
+
+    def report(self, calculation: StudyCalculation) -> Report:
+        return PumpStudyReport(calculation)
+
+    def fixed_values(self, record: PumpStudy) -> dict[str, Any]:
+        audit = (record.basis.inputs or {}) | {"utility": record.utility.name}
+        return {"name": str(record.pump)[:100], "audit": audit, "with_standard_measures": True}
+
+    def outcome(self, result: PumpStudyResult) -> tuple[object, Text]:
+        leading = f": {wording.title_of(result.leading)}" if result.leading else ""
+        return (result.verdict, result.recommended), f"{wording.VERDICTS[result.verdict]}{leading}"
+
+    def breadcrumbs(self, record: PumpStudy) -> list[tuple[Text, str]]:
+        return AUDIT.breadcrumbs(record.audit)
+
+    def form_context(self, record: PumpStudy) -> dict[str, Any]:
+        return {"basis": record.basis, "measured_on": measured_on(record.basis)}
+
+    def show_context(self, record: PumpStudy, draft: StudyCalculation | None) -> dict[str, Any]:
+        newest = record.audit.newest_issued()
+        return {
+            "basis": record.basis,
+            "basis_is_doubted": is_doubted(record.basis),
+            "basis_is_outdated": newest != record.basis or newest.is_withdrawn,
+        }
+
+    def on_issue(self, record: PumpStudy) -> None:
+        record.audit = record.audit.newest_issued()
+        record.stored.update(audit=record.audit)
+
+    def proposals(self, calculation: StudyCalculation) -> Sequence[Proposal]:
+        given, result = calculation.inputs, calculation.result
+        before = PumpingState(
+            kwh_m3=result.specific_energy_kwh_m3,
+            uncertainty=result.audit.specific_energy_uncertainty,
+            volume_m3_a=result.volume_m3_a,
+            needed_head_m=result.open_system.head_m(result.audit.flow_l_s),
+        )
+        return [
+            Proposal(
+                key=measure.name,
+                title=wording.full_title_of(measure),
+                instruction=wording.instruction(measure, given, result),
+                saving_kwh_a=measure.saving_kwh_a or 0,
+                band_kwh_a=(measure.saving_kwh_a_low or 0, measure.saving_kwh_a_high or 0),
+                saving_cost_a=measure.saving_cost_a,
+                investment=measure.investment,
+                subsidy=measure.subsidy,
+                life_years=measure.life_years,
+                before=before,
+                based_on=given.audit.measured_on,
+                one_duty_tells=given.service == "volume",
+            )
+            for measure in map(result.measure, result.ranking)
+        ]
+
+    @transaction.atomic
+    def start(self, audit: Audit, user: User) -> PumpStudy:
+        """Return the open draft on this coarse check, or a new one with all that is known."""
+        lock(audit)
+        studies = self.records().filter(pump=audit.pump, withdrawn_at=None).order_by("changed_at")
+        if draft := studies.filter(
+            issued_at=None, corrects=None, audit__in=audit.revisions()
+        ).last():
+            return draft
+        last = studies.last()
+        entries = {
+            name: text
+            for name, text in (last.entries if last else {}).items()
+            if name.startswith(_OF_THE_SYSTEM)
+        }
+        entries |= entries_for(LAYOUT, {"curve": audit.pump.curve})
+        return PumpStudy.objects.create(
+            audit=audit, pump=audit.pump, utility=audit.utility, changed_by=user, entries=entries
+        )
+
+
+PUMP_STUDY = PumpStudyTool()

@@ -1,0 +1,1 @@
+"""The rising-main study's report."""

@@ -1,0 +1,104 @@
+import io
+import zipfile
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from pumpcheck.plants.models import Pump, Station
+from pumpcheck.records.drafts import revise
+from pumpcheck.tools.coarse_check.tool import AUDIT
+from tests.support import body, draft_audit, issue_quickly, issued_audit, pdf_pages, plain
+
+
+@pytest.fixture
+def add(station, engineer):
+    def add_pump(name, case=None, at=station, **changes):
+        pump = Pump.objects.create(station=at, name=name)
+        if case:
+            issued_audit(pump, engineer, case, **{"measured_on": timezone.localdate(), **changes})
+        return pump
+
+    return add_pump
+
+
+def names(client, query=""):
+    return [pump.name for pump in client.get(f"/portfolio/?{query}").context["page"]]
+
+
+def test_each_pump_counts_once_with_its_latest_issued_audit(as_user, manager, engineer, add):
+    pump = add("A", "good-dry", measured_on="2020-01-01")
+    latest = issued_audit(pump, engineer, "worn-dry")
+    issue_quickly(revise(AUDIT, latest, engineer), engineer)
+    draft_audit(pump, engineer, "large-tanner", measured_on=timezone.localdate())
+    add("B", "impossible")
+    [totals] = as_user(manager).get("/", follow=True).context["selection"].totals
+    assert (totals.checked, totals.doubted) == (2, 1)
+    assert totals.saving_cost == pytest.approx(4282.62, rel=1e-5)
+    assert totals.energy_kwh == pytest.approx(86187.8, rel=1e-5)
+
+
+def test_currencies_are_never_added(as_user, admin, other_utility, add):
+    add("Francs", "worn-dry", price_per_kwh=1)
+    add("Euros", "submersible", at=Station.objects.create(utility=other_utility, name="S"))
+    response = as_user(admin).get("/portfolio/")
+    sums = {each.currency: round(each.saving_cost) for each in response.context["selection"].totals}
+    assert sums == {"CHF": 20393, "EUR": 6333}
+    assert names(as_user(admin)) == ["Euros", "Francs"]  # by kWh
+
+
+def test_search_filter_and_sort(as_user, manager, add):
+    add("New")
+    add("Old", "good-dry", measured_on="2015-01-01")
+    add("Worn", "worn-dry", investment=5000)
+    add("Large", "large-tanner", investment=900_000)
+    client = as_user(manager)
+    assert (
+        names(client) == names(client, "sort=nonsense&utility=x") == ["Large", "Worn", "Old", "New"]
+    )
+    assert names(client, "sort=payback")[:2] == ["Worn", "Large"]
+    assert (names(client, "show=never"), names(client, "show=overdue")) == (["New"], ["Old"])
+    assert names(client, "show=fine_check&q=stufen+wor") == ["Worn"]
+
+
+def test_the_number_of_queries_does_not_grow(as_user, manager, add):
+    client, queries = as_user(manager), []
+    for batch in ("a", "b"):
+        for number in range(2 if batch == "a" else 20):
+            add(f"{batch}{number}", "worn-dry" if number % 2 else None)
+        with CaptureQueriesContext(connection) as captured:
+            client.get("/portfolio/")
+        queries.append(len(captured))
+    assert queries[0] == queries[1]
+
+
+def test_pdf_and_zip(as_user, manager, add):
+    add("../<P1>", "worn-dry")
+    add("P2")
+    client = as_user(manager, "de")
+    first, ranking = pdf_pages(body(client.get("/portfolio/download.pdf")))
+    assert "Beginnen Sie mit einem Feincheck von Stufenpumpwerk Rüti · ../<P1>" in first
+    assert "Nie geprüft" in ranking
+    archive = zipfile.ZipFile(io.BytesIO(body(client.get("/portfolio/download.zip"))))
+    [name] = archive.namelist()
+    assert name.startswith("Wasserversorgung-Musterau/Stufenpumpwerk-Rüti-P1_")
+    assert "Feincheck empfohlen" in pdf_pages(archive.read(name))[0]
+
+
+@pytest.mark.parametrize("sign", [{"serial_number": "new"}, {"replaced": True}])
+def test_a_replacement_is_measured_at_todays_pumping(as_user, manager, engineer, add, sign):
+    pump = add("A", "worn-dry", measured_on="2020-01-01")
+    issued_audit(pump, engineer, "at-the-limits", hours_per_year=1600, **sign)
+    page = plain(as_user(manager).get(pump.get_absolute_url()).text)
+    # (26.93 − 22) kW for 1600 hours, not the drop in the yearly energy.
+    assert "That saves 7’890 kWh or CHF 1’660 a year" in page
+
+
+def test_wear_shows(as_user, manager, engineer, add):
+    pump = add("A", "good-dry", measured_on="2020-01-01")
+    issued_audit(pump, engineer, "worn-dry")
+    page = plain(as_user(manager).get(pump.get_absolute_url()).text)
+    # 24.88 kW at 35 l/s, then 26.93 kW at 32 l/s for 3’200 hours.
+    assert "took 0.197 kWh on 1 Jan 2020, and 0.234 kWh on" in page
+    assert "That costs 13’400 kWh" in page
