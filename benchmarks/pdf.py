@@ -57,7 +57,7 @@ def audit_printer() -> Callable[[], bytes]:
     from pumpcheck.records.tool import Calculation
     from pumpcheck.reports.pdf import render_pdf
     from pumpcheck.tables.models import TableVersion
-    from pumpcheck.tables.setup import prepare_database
+    from pumpcheck.tables.versions import prepare_database
     from pumpcheck.tools.coarse_check.tool import AUDIT
 
     prepare_database()

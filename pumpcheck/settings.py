@@ -80,7 +80,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "pumpcheck.accounts.middleware.RequireLogin",
+    "pumpcheck.accounts.access.RequireLogin",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -106,7 +106,7 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "pumpcheck.site.navigation.navigation",
+                "pumpcheck.site.views.navigation",
             ],
         },
     }
@@ -156,7 +156,7 @@ _mail = urlsplit(os.environ.get("PUMPCHECK_MAIL_URL", ""))
 # A link in a mail must not rest on the host that a request claims.
 SENDS_MAIL = bool(_mail.hostname and PUBLIC_URL)
 if SENDS_MAIL:
-    EMAIL_BACKEND = "pumpcheck.accounts.mail.EmailBackend"
+    EMAIL_BACKEND = "pumpcheck.accounts.recovery.EmailBackend"
     EMAIL_HOST, EMAIL_TIMEOUT = _mail.hostname, 20
     EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = (
         unquote(_mail.username or ""),

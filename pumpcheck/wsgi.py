@@ -8,7 +8,7 @@ from django.core.handlers.wsgi import WSGIHandler
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
 django.setup()
 
-from pumpcheck.reports.pango import load_weasyprint  # noqa: E402
+from pumpcheck.reports.printing import load_weasyprint  # noqa: E402
 from pumpcheck.site.setup import prepare_to_serve  # noqa: E402 - needs the apps loaded
 
 load_weasyprint()

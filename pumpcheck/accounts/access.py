@@ -4,10 +4,12 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.utils.cache import add_never_cache_headers
 from django_htmx.middleware import HtmxDetails
 
 from pumpcheck.accounts.models import User, Utility
@@ -53,3 +55,21 @@ def _only_for(allowed: Callable[[User], bool]) -> Callable[[View], View]:
 
 for_engineers = _only_for(lambda user: user.may_edit)
 for_admins = _only_for(lambda user: user.is_admin)
+
+
+class RequireLogin(LoginRequiredMiddleware):
+    """Every view needs a login unless it says otherwise."""
+
+    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
+        # A script would follow the redirect and take the login page for a successful save.
+        if "HX-Request" in request.headers:
+            return HttpResponse(status=401)
+        return super().handle_no_permission(request, view_func)
+
+    def process_response(
+        self, request: HttpRequest, response: HttpResponseBase
+    ) -> HttpResponseBase:
+        # Tablets are shared: the back button must not show the last user's pages.
+        if "Cache-Control" not in response:
+            add_never_cache_headers(response)
+        return response

@@ -1,6 +1,8 @@
-"""Logging in, and a new password by mail where mail is set up."""
+"""Logging in, and a new password by mail, sent through the relays that utilities have."""
 
 import hashlib
+from collections.abc import Sequence
+from smtplib import SMTPRecipientsRefused, SMTPSenderRefused
 from typing import Any
 
 from axes.utils import reset
@@ -8,6 +10,8 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
 from django.core.cache import cache
+from django.core.mail import EmailMessage
+from django.core.mail.backends import smtp
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse_lazy
@@ -16,6 +20,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.forms import PASSWORD_RULE, LoginForm
 
 SECONDS_BETWEEN_MAILS = 300
+_MUST_START_TLS = 530  # RFC 3207, section 4
 
 
 class Login(views.LoginView):
@@ -60,3 +65,25 @@ class SetPassword(views.PasswordResetConfirmView):
         reset(username=form.user.username)
         messages.success(self.request, _("Your password is changed. Log in with it."))
         return super().form_valid(form)
+
+
+class EmailBackend(smtp.EmailBackend):
+    """Turns to STARTTLS where the relay asks for it, which one with no password may do too."""
+
+    def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
+        try:
+            return super().send_messages(email_messages)
+        except (SMTPSenderRefused, SMTPRecipientsRefused) as refusal:
+            if self.use_tls or self.use_ssl or not _asks_for_tls(refusal):
+                raise
+        self.close()
+        self.use_tls = True
+        return super().send_messages(email_messages)
+
+
+def _asks_for_tls(refusal: SMTPSenderRefused | SMTPRecipientsRefused) -> bool:
+    if isinstance(refusal, SMTPSenderRefused):
+        answers = [(refusal.smtp_code, refusal.smtp_error)]
+    else:
+        answers = list(refusal.recipients.values())
+    return any(code == _MUST_START_TLS or b"TLS" in text.upper() for code, text in answers)

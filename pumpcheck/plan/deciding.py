@@ -1,16 +1,22 @@
-"""A measure's way from proposed to done."""
+"""A measure's way from proposed to done, and who changed what on it."""
 
-from datetime import date
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import pairwise
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.models import User, Utility
+from pumpcheck.plan.editing import LABELS
 from pumpcheck.plan.listing import plan_around
-from pumpcheck.plan.models import DECIDED, Measure, State
+from pumpcheck.plan.models import DECIDED, Measure, State, in_active_language
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
-from pumpcheck.reports.numbers import day
+from pumpcheck.reports.numbers import MISSING, day, exact
 
 # A measure becomes verified by a verification alone.
 NEXT_STATES: dict[str, tuple[State, ...]] = {
@@ -36,6 +42,14 @@ _FROM_THE_REPORT = (
     "one_duty_tells",
     "shifts_hours",
 )
+
+_TOLD = {
+    "state": gettext_lazy("State"),
+    "titles": LABELS["title"].text,
+    **{name: label.text for name, label in LABELS.items() if name != "title"},
+    "done_on": gettext_lazy("Carried out on"),
+    "verification": gettext_lazy("Verified saving"),
+}
 
 
 class DecisionError(Exception):
@@ -113,3 +127,44 @@ def take_new_figures(measure: Measure, user: User) -> None:
         setattr(successor, name, old)
     successor.save_by(user)
     measure.save_by(user)
+
+
+@dataclass(frozen=True)
+class Change:
+    when: datetime
+    who: str
+    what: list[str]
+
+
+def changes_to(measure: Measure) -> Iterator[Change]:
+    """The newest first."""
+    versions = list(measure.history.select_related("history_user").order_by("-history_id"))
+    for new, old in pairwise(versions):
+        what = [
+            f"{label}: {_written(name, getattr(old, name))} → {_written(name, getattr(new, name))}"
+            for name, label in _TOLD.items()
+            if getattr(old, name) != getattr(new, name)
+        ]
+        if new.source_id != old.source_id:
+            what.append(_("Now from another revision of its report"))
+        if what:
+            yield Change(new.history_date, str(new.history_user or MISSING), what)
+    first = versions[-1]
+    origin = _("Proposed by a study") if first.source_id else _("Added by hand")
+    yield Change(first.history_date, str(first.history_user or MISSING), [origin])
+
+
+def _written(name: str, value: Any) -> str:
+    if value is None or value == "":
+        return MISSING
+    if name == "state":
+        return str(State(value).label)
+    if name == "titles":
+        return in_active_language(value)
+    if name == "verification":
+        return exact(round(value["achieved"]["saving_kwh_a"]))
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, date):
+        return day(value)
+    return exact(round(value, 2)) if isinstance(value, float) else str(value)

@@ -9,9 +9,8 @@ from django.utils import translation
 
 from pumpcheck.plan.models import Measure
 from pumpcheck.records.models import IN_FORCE
-from pumpcheck.records.proposals import Proposal
 from pumpcheck.records.sealing import LANGUAGES
-from pumpcheck.records.tool import AnyTool
+from pumpcheck.records.tool import AnyTool, Proposal
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 

@@ -1,7 +1,10 @@
-"""Finding stations and pumps by name, and adding those that are new."""
+"""Finding stations and pumps by name, adding new ones, and deleting or retiring old ones."""
 
 from collections import defaultdict
 
+from django.db import router
+from django.db.models import ProtectedError
+from django.db.models.deletion import Collector
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Utility
@@ -86,3 +89,17 @@ def save_nameplates(pumps: list[Pump]) -> None:
         Pump.objects.filter(pk=pump.pk).update(
             nameplate=pump.nameplate, units=pump.units, changed_at=now
         )
+
+
+def may_delete(plant: Station | Pump) -> bool:
+    """Ask as deleting would, so that no page offers what would then be refused."""
+    try:
+        Collector(router.db_for_write(type(plant))).collect([plant])
+    except ProtectedError:
+        return False
+    return True
+
+
+def set_retired(plant: Station | Pump, *, retired: bool) -> None:
+    plant.retired_on = (plant.retired_on or timezone.localdate()) if retired else None
+    plant.save(update_fields=["retired_on", "changed_at"])

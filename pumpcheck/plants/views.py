@@ -15,11 +15,11 @@ from pumpcheck.accounts.views import posted
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries, stored_fields
 from pumpcheck.intake.entries import entries_for, posted_entries
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.plants import details, electricity
+from pumpcheck.plants import electricity, forms
 from pumpcheck.plants.data_sheets import add_data_sheet, share_data_sheets
 from pumpcheck.plants.forms import PumpNameForm, StationForm, next_name
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.plants.removal import may_delete, set_retired
+from pumpcheck.plants.register import may_delete, set_retired
 
 
 def station_or_404(request: Request, pk: int) -> Station:
@@ -82,16 +82,16 @@ def copy_pump(request: Request, pk: int) -> HttpResponse:
 
 def _pump_page(request: Request, pump: Pump, title: str) -> HttpResponse:
     name_form = PumpNameForm(posted(request), instance=pump)
-    form = as_stored = details.details_form(details.entries_of(pump))
+    form = as_stored = forms.details_form(forms.entries_of(pump))
     if name_form.is_bound:
-        form = details.details_form(posted_entries(details.LAYOUT, request.POST))
+        form = forms.details_form(posted_entries(forms.LAYOUT, request.POST))
     context: dict[str, Any] = {"title": title, "pump": pump, "name_form": name_form, "form": form}
     if request.htmx:
         return render(request, "intake/field_notes.html", context)
     stored = stored_fields(name_form) | stored_entries(as_stored)
     guard = EditGuard(request, stored) if pump.pk else None
     if name_form.is_valid() and not form.wrong and (guard is None or guard.allows_saving()):
-        details.fill_in(pump, form)
+        forms.fill_in(pump, form)
         return redirect(name_form.save())
     context |= {"guard": guard, "may_delete": pump.pk and may_delete(pump)}
     return render(request, "plants/pump_form.html", context)

@@ -14,7 +14,7 @@ DOWNLOADS_FOLDER = "downloads"
 class DownloadJob(PersonalJob):
     """A large download of the portfolio, which a worker makes."""
 
-    task = "pumpcheck.portfolio.downloads.tasks.prepare_download"
+    task = "pumpcheck.portfolio.downloads.prepare_download"
     KEPT_HOURS = 24
 
     kind = models.CharField(max_length=3)  # zip or pdf

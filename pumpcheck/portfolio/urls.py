@@ -1,7 +1,7 @@
 from django.urls import path
 
 from pumpcheck.portfolio import views
-from pumpcheck.portfolio.downloads.views import ask, fetch, progress
+from pumpcheck.portfolio.views import ask, fetch, progress
 
 urlpatterns = [
     path("", views.page, name="portfolio"),

@@ -8,8 +8,7 @@ from django.http import QueryDict
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.intake.sheets.sheet import title_in
-from pumpcheck.pump_lists.ambiguous_units import HOURS_UNITS, has_ambiguous_unit
-from pumpcheck.pump_lists.column_meaning import ColumnMeaning
+from pumpcheck.pump_lists.column_meaning import HOURS_UNITS, ColumnMeaning, has_ambiguous_unit
 from pumpcheck.pump_lists.columns import WANTED
 from pumpcheck.pump_lists.models import ListTitle
 from pumpcheck.pump_lists.pump_list import PumpList, label_of, lacks_unit

@@ -10,8 +10,13 @@ from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.nameplate import LABELS
 from pumpcheck.plants.register import BATCH
 from pumpcheck.pump_lists.bulk_sql import inserting, updating
-from pumpcheck.pump_lists.planned_rows import CHANGING, IssuedChecks, PlannedRow, issuing_in_order
-from pumpcheck.pump_lists.plate_updates import listed_values
+from pumpcheck.pump_lists.planned_rows import (
+    CHANGING,
+    IssuedChecks,
+    PlannedRow,
+    issuing_in_order,
+    listed_values,
+)
 from pumpcheck.records.drafts import copy_attachments
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.models import Audit, Photo, PumpStatus

@@ -17,9 +17,8 @@ from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import Register
 from pumpcheck.pump_lists.changes import PUMP_FIELDS, Changes
-from pumpcheck.pump_lists.comparisons import comparisons_for
 from pumpcheck.pump_lists.planned_rows import IssuedChecks, PlannedRow, issuing_in_order
-from pumpcheck.pump_lists.planning import plan
+from pumpcheck.pump_lists.planning import comparisons_for, plan
 from pumpcheck.pump_lists.reading import ListRow
 from pumpcheck.records.issuing import current_letterhead, freeze
 from pumpcheck.records.models import SealedReport

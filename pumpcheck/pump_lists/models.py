@@ -26,7 +26,7 @@ class ListTitle(models.Model):
 class ImportJob(PersonalJob):
     """A long list that a worker imports."""
 
-    task = "pumpcheck.pump_lists.tasks.import_list"
+    task = "pumpcheck.pump_lists.jobs.import_list"
 
     # Names the uploaded file. See `uploads`.
     token = models.CharField(max_length=32)

@@ -1,27 +1,98 @@
-"""What the import page shows of a list before anything is stored."""
+"""What an import will do or has done with each row, as its pages show it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.names import name_key
 from pumpcheck.intake.echo import shown_value
 from pumpcheck.intake.sheets.lists import listed
-from pumpcheck.plants import details, nameplate
+from pumpcheck.plants import forms, nameplate
 from pumpcheck.plants.register import Register
 from pumpcheck.pump_lists.columns import WANTED
-from pumpcheck.pump_lists.outcome import ACTIONS, counts_in, left_out_notes, rows_by_action
 from pumpcheck.pump_lists.planned_rows import CHANGING, PlannedRow, by_pump, issuing_in_order
 from pumpcheck.pump_lists.planning import plan
-from pumpcheck.pump_lists.reading import Upload
-from pumpcheck.pump_lists.uploads import OTHER_ROWS, answer_key
+from pumpcheck.pump_lists.reading import OTHER_ROWS, Upload, answer_key
 from pumpcheck.reports.numbers import MISSING, day
 from pumpcheck.reports.report import Grid, Text
 
+Outcome = dict[str, list[int]]
+
+ACTIONS = {
+    "new_audit": gettext_lazy("New report"),
+    "correction": gettext_lazy("New revision of that day’s report"),
+    "new_pump": gettext_lazy("New pump, no report"),
+    "nameplate": gettext_lazy("Nameplate updated"),
+    "details": gettext_lazy("Year built or place updated"),
+    "unchanged": gettext_lazy("Already there"),
+    "withdrawn": gettext_lazy("Left out (withdrawn)"),
+    "edited_since": gettext_lazy("Left out (edited since)"),
+    "undecided": gettext_lazy("Awaits your answer"),
+    "declined": gettext_lazy("Left out, as you said"),
+    "retired": gettext_lazy("Left out (retired)"),
+    "other_currency": gettext_lazy("Left out (other currency)"),
+}
+_WHY_LEFT_OUT = {
+    "withdrawn": gettext_lazy(
+        "Rows left out, since their report was withdrawn: {rows}. To issue one again, open the "
+        "withdrawn report and copy it to a new draft."
+    ),
+    "edited_since": gettext_lazy(
+        "Rows left out, since they were imported before and their pump has been changed since: "
+        "{rows}. The register keeps its newer values."
+    ),
+    "undecided": gettext_lazy(
+        "Rows that await your answer, since their pump has other readings of that day: {rows}."
+    ),
+    "retired": gettext_lazy(
+        "Rows left out, since their pump or station is retired: {rows}. "
+        "To import them, bring it back into service first."
+    ),
+    "other_currency": gettext_lazy(
+        "Rows left out, since that day’s report is in another currency: {rows}. "
+        "To correct it, give the amounts in its currency, and name that in a column “Currency”."
+    ),
+}
+MOST_RANGES_NAMED = 50
 MOST_LINES_SHOWN = 200
 # With two entries each, more would pass the limit on a form's entries.
 MOST_ROWS_ASKED_ABOUT = 100
+
+
+def rows_by_action(planned_rows: list[PlannedRow]) -> Outcome:
+    outcome: Outcome = defaultdict(list)
+    for planned in planned_rows:
+        outcome[planned.action].append(planned.row.number)
+    return dict(outcome)
+
+
+def counts_in(outcome: Outcome) -> list[tuple[Any, int]]:
+    counts = [(ACTIONS[action], len(rows)) for action, rows in outcome.items()]
+    return sorted(counts, key=lambda count: -count[1])
+
+
+def left_out_notes(outcome: Outcome) -> list[str]:
+    return [
+        why.format(rows=_ranges(outcome[action]))
+        for action, why in _WHY_LEFT_OUT.items()
+        if action in outcome
+    ]
+
+
+def _ranges(numbers: list[int]) -> str:
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    named = [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs[:MOST_RANGES_NAMED]]
+    if more := sum(map(len, runs[MOST_RANGES_NAMED:])):
+        named.append(_("{count} more").format(count=more))
+    return ", ".join(named)
 
 
 def preview(read: Upload, chosen: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,7 +167,7 @@ def _changes_of_pump(planned_rows: list[PlannedRow]) -> Iterator[list[Text]]:
         if name not in nameplate.LABELS:
             return str(values[name] or MISSING)
         typed = nameplate.units_of_plate(values, chosen)
-        return shown_value(details.LAYOUT, values, name, typed) or MISSING
+        return shown_value(forms.LAYOUT, values, name, typed) or MISSING
 
     for name in news:
         before, after = shown(stored, name, pump.units), shown(news, name, units)

@@ -18,9 +18,8 @@ from pumpcheck.intake.sheets.quantities import rough_number, split_quantity
 from pumpcheck.intake.sheets.records import Records, is_empty, note_unknown, records_of
 from pumpcheck.intake.sheets.sheet import refuse_unreadable
 from pumpcheck.intake.sheets.titles import WantedColumn, keys_in_every_language, word_key
-from pumpcheck.pump_lists.ambiguous_units import with_clear_unit
 from pumpcheck.pump_lists.column_mapping import ColumnMapper
-from pumpcheck.pump_lists.column_meaning import ColumnMeaning, title_key
+from pumpcheck.pump_lists.column_meaning import ColumnMeaning, title_key, with_clear_unit
 from pumpcheck.pump_lists.non_pump_rows import tidy
 from pumpcheck.pump_lists.windings import choose_winding
 from pumpcheck.reports.numbers import exact, unit_name

@@ -1,13 +1,18 @@
+"""The pages of an import: upload, preview, confirmation and progress."""
+
+import uuid
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of
 from pumpcheck.accounts.views import posted
@@ -15,12 +20,19 @@ from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets.writing import FORMATS, download
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, read_upload_bytes
-from pumpcheck.pump_lists import answers, export
+from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
+from pumpcheck.pump_lists import answers, export, importing, jobs
 from pumpcheck.pump_lists.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
-from pumpcheck.pump_lists.preview import preview
+from pumpcheck.pump_lists.models import ImportJob
+from pumpcheck.pump_lists.preview import Outcome, counts_in, left_out_notes, preview, rows_by_action
 from pumpcheck.pump_lists.pump_list import ListError
-from pumpcheck.pump_lists.reading import Upload
-from pumpcheck.pump_lists.uploads import keep, kept, read_as_chosen
+from pumpcheck.pump_lists.reading import Upload, keep, kept, read_as_chosen
+from pumpcheck.reports.numbers import exact
+
+# A longer list goes to a worker. A larger file does so unread, since reading is slow too.
+MOST_ROWS_AT_ONCE = 500
+MOST_BYTES_AT_ONCE = 200_000
+_OUT_OF_DATE = gettext_lazy("This preview is out of date. Upload the file again.")
 
 
 class UploadForm(forms.Form):
@@ -94,3 +106,53 @@ def template(request: Request, kind: str) -> HttpResponseBase:
     if kind not in FORMATS:
         raise Http404
     return download(_("pumps-template"), kind, export.input_header(), [])
+
+
+@for_engineers
+@require_POST
+def confirm(request: Request) -> HttpResponse:
+    chosen = request.session.get("import", {})
+    token = request.POST.get("token", "")
+    content = kept(token) if chosen.get("token") == token else None
+    if content and len(content) > MOST_BYTES_AT_ONCE:
+        return redirect(jobs.start(request.user, token, chosen))
+    read = read_as_chosen(request.user, content, chosen) if content else None
+    if read is None or read.errors:
+        messages.error(request, _OUT_OF_DATE)
+        return redirect("import")
+    if len(read.rows) > MOST_ROWS_AT_ONCE:
+        return redirect(jobs.start(request.user, token, chosen))
+    return _imported(request, rows_by_action(importing.carry_out(read.rows, request.user)))
+
+
+@for_engineers
+def progress(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """Show how far a job is, and go on to the portfolio once it is done. A POST cancels."""
+    job = get_object_or_404(jobs.visible_to(request.user), pk=pk)
+    look_at(request, job)
+    if job.state == ImportJob.State.DONE:
+        return _imported(request, job.outcome)
+    is_out_of_date = job.state == ImportJob.State.OUT_OF_DATE
+    return job_page(
+        request,
+        job,
+        title=_("Import pumps and audits"),
+        activity=_("Importing …"),
+        hint=_(
+            "You can leave this page: the import goes on. All rows appear in the portfolio "
+            "together, at the end."
+        ),
+        ending="pump_lists/not_imported.html",
+        breadcrumbs=[(_("Portfolio"), reverse("portfolio"))],
+        cause=_OUT_OF_DATE if is_out_of_date else cause_of_end(job),
+        may_repeat=not is_out_of_date
+        and request.session.get("import", {}).get("token") == job.token,
+    )
+
+
+def _imported(request: Request, outcome: Outcome) -> HttpResponse:
+    summary = ", ".join(f"{title}: {exact(count)}" for title, count in counts_in(outcome))
+    messages.success(request, _("Imported. {counts}").format(counts=summary))
+    for note in left_out_notes(outcome):
+        messages.error(request, note)
+    return go_on_to(request, reverse("portfolio"))

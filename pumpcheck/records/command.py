@@ -21,11 +21,11 @@ from pumpcheck.intake.values import build, is_blank
 from pumpcheck.records.issuing import current_letterhead, imprint_from
 from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
-from pumpcheck.reports.pango import MissingPangoError
 from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.reports.printing import MissingPangoError
 from pumpcheck.reports.text import summary
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tables.setup import prepare_database
+from pumpcheck.tables.versions import prepare_database
 
 BAD_INPUT = 2
 MOST_ERRORS_SHOWN = 50

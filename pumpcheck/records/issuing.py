@@ -1,8 +1,9 @@
-"""Issuing freezes a draft with its inputs, table version, results, letterhead and PDFs."""
+"""Issuing freezes a draft with its inputs, results and PDFs. Withdrawing takes a report back."""
 
 import hashlib
 import json
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 import msgspec
@@ -21,7 +22,7 @@ from pumpcheck.records.models import EDITION, Record, SealedReport
 from pumpcheck.records.sealing import LANGUAGES, issued_language, issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
 from pumpcheck.reports.pdf import render_pdf
-from pumpcheck.reports.report import Imprint, Report
+from pumpcheck.reports.report import Imprint, Report, Text
 from pumpcheck.reports.stored import StoredReport
 from pumpcheck.tables.models import TableVersion
 
@@ -163,3 +164,34 @@ def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> 
         tool.complete(report, record)
         pdf = render_pdf([report], imprint)
     return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))
+
+
+class WithdrawalError(Exception):
+    """The report cannot be withdrawn. The message is for the engineer."""
+
+
+@transaction.atomic
+def withdraw(tool: AnyTool, record: Record, user: User, reason: str) -> Sequence[Text]:
+    """Return what else has changed, in words. The revisions that it replaced stay replaced."""
+    lock(record)
+    if record.is_withdrawn:
+        return ()
+    if not record.is_issued:
+        raise WithdrawalError(_("A draft is deleted, not withdrawn."))
+    if not reason:
+        raise WithdrawalError(_("Say why the report is withdrawn."))
+    if correction := tool.records().filter(corrects=record).first():
+        lock(correction)
+        if correction.is_issued:
+            raise WithdrawalError(_("A later revision replaces this report. Withdraw that one."))
+        _set_free(tool, correction)
+    record.stored.update(withdrawn_at=timezone.now(), withdrawn_by=user, withdrawal_reason=reason)
+    record.refresh_from_db()
+    logger.info("%s withdrew %s %s.", user.username, tool.name, record.pk)
+    return tool.on_withdraw(record)
+
+
+def _set_free(tool: AnyTool, correction: Record) -> None:
+    """What someone has typed stays, as a draft that corrects nothing."""
+    entries = tool.entries_in(correction.utility.currency, correction)
+    correction.stored.update(corrects=None, revision=1, entries=entries)

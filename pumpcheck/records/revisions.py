@@ -1,16 +1,39 @@
-"""What a revision says of the report that it replaces."""
+"""Where two versions of a draft differ, and what a revision says of the report it replaces."""
+
+from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.form import EntryForm
-from pumpcheck.records.differences import differences
+from pumpcheck.intake.rows import Row
 from pumpcheck.records.models import EDITION, Record
 from pumpcheck.records.tool import AnyTool
-from pumpcheck.reports.numbers import day
+from pumpcheck.reports.numbers import MISSING, day
+from pumpcheck.reports.report import Text
 from pumpcheck.tables.models import TableVersion
 
 MOST_CHANGES_NAMED = 6
 LONGEST_VALUE_NAMED = 40
+
+
+@dataclass(frozen=True)
+class Difference:
+    label: Text
+    mine: str
+    theirs: str
+
+
+def differences(mine: EntryForm, theirs: EntryForm) -> list[Difference]:
+    own, other = ({row.item.name: row for row in form.rows} for form in (mine, theirs))
+    rows = (
+        Difference(row.label.text, _shown(own.get(name)), _shown(other.get(name)))
+        for name, row in (own | other).items()
+    )
+    return [row for row in rows if row.mine != row.theirs]
+
+
+def _shown(row: Row | None) -> str:
+    return row.as_text if row and row.text else MISSING
 
 
 def revision_note(tool: AnyTool, record: Record, version: TableVersion) -> str:

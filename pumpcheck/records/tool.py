@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -10,16 +11,47 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.entries import Entries, without_amounts
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.typed_units import TypedUnits
 from pumpcheck.records.models import Record
-from pumpcheck.records.proposals import Proposal
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.definitions import Effect
 from pumpcheck.tables.models import TableVersion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proposal:
+    """The proposals of one report are alternatives. Their texts are in the active language."""
+
+    # The same in each revision of the report.
+    key: str
+    title: str
+    # What to order or set, where the title does not say it.
+    instruction: str = ""
+    saving_kwh_a: float
+    band_kwh_a: tuple[float, float] | None = None
+    saving_cost_a: float | None
+    investment: float | None
+    subsidy: float = 0.0
+    life_years: int | None = None
+
+    # What a verification will compare with, and the day on which it held.
+    before: PumpingState | None = None
+    based_on: date | None = None
+    # False where the duty varies, so that only meters can tell the year's kWh/m³.
+    one_duty_tells: bool = False
+    # True where the money comes from cheaper hours, which kWh/m³ cannot show.
+    shifts_hours: bool = False
+
+
+class ProposingReport(Report):
+    def proposals(self) -> Sequence[Proposal]:
+        return ()
+
 
 Input = TypeVar("Input")
 Tables = TypeVar("Tables")

@@ -18,10 +18,9 @@ from pumpcheck.accounts.access import Request, for_engineers, visible_records
 from pumpcheck.accounts.models import User
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.values import clean_text
-from pumpcheck.records import drafts, issuing, withdrawal
-from pumpcheck.records.differences import differences
+from pumpcheck.records import drafts, issuing
 from pumpcheck.records.models import LONGEST_REASON, Record
-from pumpcheck.records.revisions import revision_note
+from pumpcheck.records.revisions import differences, revision_note
 from pumpcheck.records.sealing import (
     LANGUAGES,
     issued_language,
@@ -160,8 +159,8 @@ def revise(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 def withdraw(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     record = record_or_404(request, tool, pk)
     try:
-        notes = withdrawal.withdraw(tool, record, request.user, posted_reason(request))
-    except withdrawal.WithdrawalError as error:
+        notes = issuing.withdraw(tool, record, request.user, posted_reason(request))
+    except issuing.WithdrawalError as error:
         messages.error(request, str(error))
     else:
         for note in notes:

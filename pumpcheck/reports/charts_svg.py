@@ -1,5 +1,6 @@
 """A Chart as SVG for the PDF."""
 
+import io
 from itertools import product
 from typing import Any
 
@@ -7,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullLocator
 from matplotlib.transforms import Bbox
@@ -23,13 +25,13 @@ from pumpcheck.reports.charts import (
 )
 from pumpcheck.reports.languages import FORMATS, Formats
 from pumpcheck.reports.numbers import exact
-from pumpcheck.reports.svg_writing import transparent_svg
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
+POINTS_PER_INCH = 72
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # The PDF's text width. Heights shrink from the screen's pixels by the same look.
 WIDTH_INCHES = 6.85
 PIXELS_PER_INCH = 125
-
 MOST_DOTS_NAMED = 25
 _SIDES = (
     ((4, 0), "left", "center"),
@@ -41,7 +43,6 @@ _SIDES = (
     ((-3, 3), "right", "bottom"),
     ((3, -3), "left", "top"),
 )
-
 # A name tries these distances from its place, in points, and each in twelve directions.
 _NAME_DISTANCES = (7, 16, 28, 42, 60)
 _SYMBOLS: dict[str, dict[str, Any]] = {
@@ -50,7 +51,6 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
     "triangle": {"marker": "^", "markersize": 7, "markeredgecolor": "white"},
     "ring": {"marker": "o", "markersize": 9, "fillstyle": "none", "markeredgewidth": 1.6},
 }
-
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},
@@ -58,6 +58,43 @@ _STYLES: dict[str, dict[str, Any]] = {
     "line_and_dots": {"marker": "o"},
     "steps": {"drawstyle": "steps-post"},
 }
+
+
+class _FlatRenderer(RendererSVG):
+    """Leaves out the named group around each tick, line and text, which WeasyPrint would walk."""
+
+    def open_group(self, s: str, gid: str | None = None) -> None:
+        pass
+
+    def close_group(self, s: str) -> None:
+        pass
+
+
+class _Canvas(FigureCanvasSVG):
+    """Lays out with the renderer that then draws, so that each text is measured once."""
+
+    def __init__(self, figure: Figure, renderer: RendererSVG) -> None:
+        super().__init__(figure)
+        self._renderer = renderer
+
+    def get_renderer(self) -> RendererSVG:
+        return self._renderer
+
+
+def transparent_svg(figure: Figure) -> bytes:
+    """Draw once, where `savefig` would rehearse first."""
+    backgrounds: list[Any] = [figure, *figure.axes]
+    for owner in backgrounds:
+        owner.patch.set_visible(False)
+    figure.set_dpi(POINTS_PER_INCH)
+    width, height = figure.get_size_inches() * POINTS_PER_INCH
+    text = io.StringIO()
+    renderer = _FlatRenderer(width, height, text, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
+    figure.set_canvas(_Canvas(figure, renderer))
+    figure.draw(renderer)
+    renderer.finalize()  # type: ignore[no-untyped-call]
+    return text.getvalue().encode()
+
 
 for _font in FONTS.values():
     font_manager.fontManager.addfont(_font)

@@ -6,8 +6,10 @@ import contextlib
 import functools
 import gc
 import importlib
+import io
 import logging
 import re
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,12 +18,17 @@ from typing import Any
 import msgspec
 
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.pango import MissingPangoError, load_weasyprint
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
-from pumpcheck.system.paths import ASSETS
+from pumpcheck.system.paths import ASSETS, scratch_folder
 from pumpcheck.system.processes import follow_parent, yield_to_issuing, yield_to_users
-from pumpcheck.system.scratch import scratch_folder
 
+_HOW_TO_INSTALL = {
+    "win32": "Install MSYS2 into C:\\msys64, and run in its shell:"
+    " pacman -S mingw-w64-ucrt-x86_64-pango",
+    "darwin": "Run: brew install pango",
+    "linux": "On Debian or Ubuntu, run: sudo apt-get install"
+    " libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
+}
 # Users' text cannot fake these, since their quotes are escaped.
 _PICTURE = re.compile(r'(?<=<img )([^>]*?)src="(data:[^"]+)"')
 _NEW_PAGE = 'class="chapter new-page"'
@@ -34,6 +41,26 @@ _NOT_PRINTED = re.compile(
 _CHART = "data:chart;base64,"
 _COLOURS_AND_SIZES = re.compile(r":root {(.*?)}", re.DOTALL)
 _FOR_LIFE = contextlib.ExitStack()
+
+
+class MissingPangoError(Exception):
+    """The message is for the operator."""
+
+
+def load_weasyprint() -> None:
+    from PIL import ImageFile
+
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it would point to its own manual
+            importlib.import_module("weasyprint")
+    except OSError as error:
+        cause = str(error).partition(":")[0]
+        remedy = _HOW_TO_INSTALL.get(sys.platform, "Install it.")
+        raise MissingPangoError(
+            f"No PDF can be printed, since Pango is missing ({cause}). {remedy}"
+        ) from None
+    # Importing WeasyPrint makes Pillow accept cut-off pictures everywhere, uploads included.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
 
 
 def data_url(content: bytes, media_type: str) -> str:

@@ -19,12 +19,11 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck import __version__
 from pumpcheck.accounts.access import Request, for_admins
-from pumpcheck.site.backup.archive import BackupError
+from pumpcheck.site.backup.archive import BackupError, write_backup
 from pumpcheck.site.backup.daily import DAILY_BACKUPS, EVERY
-from pumpcheck.site.backup.writing import write_backup
 from pumpcheck.site.health import MONITOR
 from pumpcheck.system.outages import free_bytes
-from pumpcheck.system.scratch import scratch_folder
+from pumpcheck.system.paths import scratch_folder
 
 OVERDUE_AFTER = EVERY + timedelta(hours=3)
 LITTLE_ROOM_BYTES = 1e9

@@ -10,7 +10,7 @@ from filelock import FileLock
 from pumpcheck.accounts.models import Role, User
 from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.site.models import FirstSteps
-from pumpcheck.tables.setup import prepare_database
+from pumpcheck.tables.versions import prepare_database
 from pumpcheck.tools.coarse_check.status import renew_earlier_statuses
 
 # No letters that look alike: a password is read off a terminal and typed on a tablet.

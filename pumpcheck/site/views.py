@@ -1,9 +1,14 @@
+"""The start page, the tabs on every page, and the answers to monitors and errors."""
+
 import sys
+from dataclasses import dataclass
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views import defaults
 
 from pumpcheck.accounts.access import Request, for_admins
@@ -43,3 +48,25 @@ def server_error(request: HttpRequest) -> HttpResponse:
     if is_disk_full(sys.exception()):
         return HttpResponse(render_to_string("507.html", {"cause": DISK_IS_FULL}), status=507)
     return defaults.server_error(request)
+
+
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    url: str
+    is_current: bool
+
+
+def navigation(request: HttpRequest) -> dict[str, list[Tab]]:
+    tabs: list[tuple[str, str, tuple[str, ...]]] = [
+        (_("Portfolio"), "portfolio", ("/portfolio/",)),
+        (_("Measures"), "plan:first", ("/plan/",)),
+        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/")),
+        (_("Boosters"), "sizing:list", ("/sizings/",)),
+    ]
+    if getattr(getattr(request, "user", None), "is_admin", False):
+        tabs.append((_("Administration"), "admin", ("/admin/",)))
+    links = [
+        Tab(title, reverse(name), request.path.startswith(paths)) for title, name, paths in tabs
+    ]
+    return {"navigation": links}

@@ -7,9 +7,8 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.series import LogNote
 from pumpcheck.intake.logs.columns import note_text
-from pumpcheck.records.proposals import ProposingReport
 from pumpcheck.records.report import CalculationReport
-from pumpcheck.records.tool import Calculation, Input, Result
+from pumpcheck.records.tool import Calculation, Input, ProposingReport, Result
 from pumpcheck.reports.numbers import (
     exact,
     money,

@@ -25,13 +25,12 @@ from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Station
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.issuing import fingerprint
-from pumpcheck.records.proposals import Proposal, ProposingReport
-from pumpcheck.records.tool import Calculation, Input, Result, Tool
+from pumpcheck.records.tool import Calculation, Input, Proposal, ProposingReport, Result, Tool
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.languages import in_every_language
 from pumpcheck.reports.report import Figure, Text, Verdict
+from pumpcheck.studies.form_parts import with_electricity
 from pumpcheck.studies.models import Run, Study, StudyFile
-from pumpcheck.studies.tariff_form import with_electricity
 from pumpcheck.tables.models import TableVersion
 
 

@@ -18,8 +18,8 @@ from pumpcheck.intake.edit_guard import EditGuard, StoredValue
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, STATION_ONLY, UNITS, Meaning
-from pumpcheck.intake.logs.pump_names import pump_key, pump_name
 from pumpcheck.intake.logs.reading import key_of
+from pumpcheck.intake.logs.words import pump_key, pump_name
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
 from pumpcheck.plants.views import station_or_404

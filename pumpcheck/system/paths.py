@@ -1,7 +1,12 @@
-"""Where the product's own files and the users' data lie."""
+"""Where the product's own files, the users' data and temporary folders lie."""
 
+import contextlib
 import os
 import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,6 +17,10 @@ PACKAGE = Path(__file__).resolve().parent.parent
 IS_CHECKOUT = not (PACKAGE / "assets").is_dir()
 # A wheel carries templates/, static/ and fixtures/ inside the package.
 ASSETS = PACKAGE.parent if IS_CHECKOUT else PACKAGE / "assets"
+PREFIX = ".pumpcheck-scratch-"
+_LOCK = "in-use.lock"
+# The moment between making a folder and locking it.
+_NEW_FOR_S = 2
 
 
 def package_folder(name: str) -> Path:
@@ -39,3 +48,25 @@ def secret_key(home: Path) -> str:
             path.touch(mode=0o600)
             path.write_text(secrets.token_urlsafe(50))
         return path.read_text().strip()
+
+
+@contextlib.contextmanager
+def scratch_folder(inside: Path | None = None) -> Iterator[Path]:
+    """A folder that goes when the block ends, or else when the next one is made beside it."""
+    clear_abandoned(inside)
+    with (
+        tempfile.TemporaryDirectory(prefix=PREFIX, dir=inside, ignore_cleanup_errors=True) as name,
+        FileLock(Path(name, _LOCK)),
+    ):
+        yield Path(name)
+
+
+def clear_abandoned(inside: Path | None = None) -> None:
+    """The system frees a dead process's lock, so a folder that can be locked has no owner."""
+    for folder in (inside or Path(tempfile.gettempdir())).glob(f"{PREFIX}*"):
+        with contextlib.suppress(OSError):  # in use, another user's, or cleared meanwhile
+            if folder.is_symlink() or time.time() - folder.stat().st_mtime < _NEW_FOR_S:
+                continue
+            with FileLock(folder / _LOCK, blocking=False):
+                pass
+            shutil.rmtree(folder)

@@ -13,9 +13,9 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.sheets import writing
 from pumpcheck.intake.text_files import read_upload_bytes
 from pumpcheck.intake.values import clean_text
-from pumpcheck.tables import exchange, versions
+from pumpcheck.tables import versions
 from pumpcheck.tables.definitions import AFFECTED_TOOLS, Effect, TableDefinition
-from pumpcheck.tables.editor import editor_for, stored_entries
+from pumpcheck.tables.editor import editor_for, exported, imported, stored_entries
 from pumpcheck.tables.forms import CitationForm
 from pumpcheck.tables.history import content_changes, events_of, stored_lines
 from pumpcheck.tables.models import TableVersion
@@ -151,7 +151,7 @@ def download(request: Request, number: int, key: str, kind: str) -> HttpResponse
     table = get_object_or_404(TableVersion, number=number).by_key.get(key)
     if table is None or kind not in writing.FORMATS:
         raise Http404
-    return writing.download(f"{key}_{number}", kind, *exchange.exported(table))
+    return writing.download(f"{key}_{number}", kind, *exported(table))
 
 
 def _doubts_of(version: TableVersion) -> list[tuple[str, str]]:
@@ -166,7 +166,7 @@ def _doubts_of(version: TableVersion) -> list[tuple[str, str]]:
 def _entries_from_upload(request: Request, definition: TableDefinition) -> Entries | None:
     """The editor is the preview: a file only fills it, and nothing is stored until Save."""
     try:
-        content, notes, errors = exchange.imported(
+        content, notes, errors = imported(
             definition, read_upload_bytes(request.FILES.getlist("file")[0])
         )
     except FileError as error:

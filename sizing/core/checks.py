@@ -1,6 +1,6 @@
 """Faults, with which an installation must not be built, and cautions."""
 
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from sizing.core.flow import W3_LARGEST_OUTLET_LU
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import NPSH_MARGIN_M, highest_cut_out_bar

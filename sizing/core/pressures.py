@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pumpcheck.core import water
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.units import PA_PER_BAR
 from sizing.core.inputs import BoosterInput
 

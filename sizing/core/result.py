@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pumpcheck.core.curves import Coefficients
-from sizing.core.energy import ControlEnergy
 from sizing.core.flow import Flow
 from sizing.core.pressures import Pressures, Settings
-from sizing.core.pump import Motor, PumpPoints
+from sizing.core.pump import ControlEnergy, Motor, PumpPoints
 from sizing.core.tank import MembraneTank, VesselSet
 from sizing.core.zones import Zoning
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pumpcheck.core.fields import InvalidInputError, require_valid
 from pumpcheck.core.findings import codes_that_hold
 from sizing.core.checks import cautions, faults
-from sizing.core.energy import compare_controls
 from sizing.core.flow import design_flow
 from sizing.core.inputs import PUMP_FIELDS, BoosterInput
 from sizing.core.pressures import pressure_chain, switch_settings
-from sizing.core.pump import falling_curve, motor_flow_l_s, motor_for, pump_points
+from sizing.core.pump import compare_controls, falling_curve, motor_flow_l_s, motor_for, pump_points
 from sizing.core.result import BoosterFigures, BoosterResult, ComparedPump, Verdict
 from sizing.core.tables import BoosterTables
 from sizing.core.tank import size_tank

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.units import SECONDS_PER_HOUR
-from sizing.core.cascade import StageCycle, simulate_stages
-from sizing.core.cycle import Cushion, Cycle
+from sizing.core.cycle import Cushion, Cycle, StageCycle, simulate_stages
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import Pressures, PressureStage, Settings
 from sizing.core.pump import PumpPoints

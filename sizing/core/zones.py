@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pumpcheck.core.fields import refusal
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import BAR_PER_M, Pressures, Settings, highest_cut_out_bar
 

@@ -19,8 +19,8 @@ from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
 from sizing.core.tables import BoosterTables, FlushValveRow
 from sizing.form import layout_for
-from sizing.report import charts, defaults, details, notes, wording
-from sizing.report.drawing import drawing
+from sizing.report import charts, details, notes, wording
+from sizing.report.charts import drawing
 from sizing.report.steps import working
 from sizing.report.wording import bar, vessels_text
 
@@ -41,8 +41,8 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]
     ) -> None:
         super().__init__(calculation)
-        self._untyped = defaults.untyped_numbers(self.given, calculation.typed)
-        self._defaults_in_head = defaults.defaults_in_head(self.given, self.result, self._untyped)
+        self._untyped = notes.untyped_numbers(self.given, calculation.typed)
+        self._defaults_in_head = notes.defaults_in_head(self.given, self.result, self._untyped)
 
     def uses_table(self, key: str) -> bool:
         counted = (name for name, count in (self.given.fixtures or {}).items() if count)
@@ -73,7 +73,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         verdict = replace(wording.VERDICTS[self.result.verdict], text=self._supply_and_need())
         if self.result.verdict != "sized":
             return verdict
-        caveat = defaults.caveat(self.result, self._defaults_in_head)
+        caveat = notes.caveat(self.result, self._defaults_in_head)
         sentences = (caveat, notes.order(self.given, self.result), str(verdict.text))
         is_in_doubt = caveat or not _HOLD_THE_ORDER.isdisjoint(self.result.warnings)
         return Verdict(
@@ -150,7 +150,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             )
         if not _HOLD_THE_ORDER.isdisjoint(self.result.warnings):
             return _("Settle the warnings below before you order.")
-        if defaults.caveat(self.result, self._defaults_in_head):
+        if notes.caveat(self.result, self._defaults_in_head):
             return _(
                 "Confirm the defaults. Then order as above, and set these pressures when "
                 "commissioning."
@@ -186,7 +186,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             items = [Item("switching_differential_bar"), Item("cut_out_bar")]
             sections.append(Section("compared", _("For the comparison of controls"), items))
         grids = input_grids(replace(layout, sections=sections), self._input_values())
-        return [defaults.marked(grid, layout, self._untyped) for grid in grids]
+        return [notes.marked(grid, layout, self._untyped) for grid in grids]
 
     def recommendation(self) -> str:
         return self.given.recommendation

@@ -3,7 +3,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from pumpcheck.jobs.life_cycle import execute
-from pumpcheck.portfolio.downloads import jobs
+from pumpcheck.portfolio import downloads
 from pumpcheck.portfolio.models import DownloadJob
 from tests import fleet
 from tests.browser.steps import download_pdf, press
@@ -38,7 +38,7 @@ def test_import_rank_download(open_as, engineer, manager):
 def test_a_large_download_shows_its_progress_and_then_arrives(
     open_as, manager, engineer, pump, monkeypatch
 ):
-    monkeypatch.setattr(jobs, "MOST_PRINTS_AT_ONCE", 0)
+    monkeypatch.setattr(downloads, "MOST_PRINTS_AT_ONCE", 0)
     issued_audit(pump, engineer)
     page = open_as(manager)
     press(page, "All reports")

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pumpcheck.plan.core.budget import best_set
-from pumpcheck.plan.core.standing import Entry, standings
+from pumpcheck.plan.core import Entry, best_set, standings
 
 BEFORE, DONE, AFTER = date(2025, 1, 1), date(2025, 6, 1), date(2025, 9, 1)
 

@@ -13,7 +13,7 @@ from pumpcheck.plan.models import Measure
 from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.drafts import revise
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY

@@ -10,7 +10,7 @@ from pumpcheck.plan.listing import plan_around
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump
 from pumpcheck.pump_lists import importing, reading
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.plan.support import TRIMMED, checked, measure_of, studied
 from tests.support import CASES, body, pdf_pages, plain

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.electricity import Electricity
-from pumpcheck.plants import details
+from pumpcheck.plants import forms
 from pumpcheck.plants.forms import next_name
 from pumpcheck.plants.models import DataSheet, Pump, Station
 from pumpcheck.plants.register import Register
@@ -126,7 +126,7 @@ def test_a_copy_is_offered_the_next_free_name(station, name, following):
     ],
 )
 def test_a_faulty_curve_is_refused_at_its_field(changes, message):
-    (row,) = details.details_form(CURVE | changes).wrong
+    (row,) = forms.details_form(CURVE | changes).wrong
     assert message in row.error
 
 

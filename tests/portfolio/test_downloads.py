@@ -12,7 +12,7 @@ from django.utils import timezone
 from harness.server import with_release_data
 from pumpcheck.jobs.life_cycle import execute
 from pumpcheck.plants.models import Pump
-from pumpcheck.portfolio.downloads import jobs, tasks
+from pumpcheck.portfolio import downloads
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.records import issuing
 from pumpcheck.site.backup.rows import files_in
@@ -35,8 +35,8 @@ def three_reports(station, engineer, monkeypatch):
 @pytest.fixture
 def ask(as_user, manager, monkeypatch):
     """Press a button of a portfolio that counts as large."""
-    monkeypatch.setattr(jobs, "MOST_PRINTS_AT_ONCE", -1)
-    monkeypatch.setattr(jobs, "MOST_ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(downloads, "MOST_PRINTS_AT_ONCE", -1)
+    monkeypatch.setattr(downloads, "MOST_ROWS_AT_ONCE", 1)
 
     def press(kind="zip", query="", language="en"):
         response = as_user(manager, language).post(f"/portfolio/downloads/new.{kind}?{query}")
@@ -71,7 +71,7 @@ def test_a_small_download_comes_at_once(client, kind):
 
 
 def test_only_reports_that_lack_their_pdf_make_a_zip_slow(client, monkeypatch):
-    monkeypatch.setattr(jobs, "MOST_PRINTS_AT_ONCE", 2)
+    monkeypatch.setattr(downloads, "MOST_PRINTS_AT_ONCE", 2)
     assert "/downloads/" in client.post("/portfolio/downloads/new.zip")["Location"]
     body(client.get("/portfolio/download.zip?q=Q3"))
     assert client.post("/portfolio/downloads/new.zip")["Location"] == "/portfolio/download.zip"
@@ -102,7 +102,7 @@ def test_the_pdf_follows_the_search_and_the_language(ask, client):
 def test_a_long_zip_takes_turns_with_other_work_and_shows_its_progress(
     ask, client, monkeypatch, django_capture_on_commit_callbacks
 ):
-    monkeypatch.setattr(tasks, "TURN_S", 0)
+    monkeypatch.setattr(downloads, "TURN_S", 0)
     job = ask()
     for share in ("32", "63"):
         with django_capture_on_commit_callbacks() as calls_for_a_worker:
@@ -130,7 +130,7 @@ def test_the_file_is_in_no_backup_and_is_cleared_after_a_day(ask, client, folder
     assert job.file_name not in files_in("default")
     for hours, files in ((23, 1), (25, 0)):
         job.stored.update(heartbeat=timezone.now() - timedelta(hours=hours))
-        jobs.clear_downloads()
+        downloads.clear_downloads()
         assert len(list(folder.iterdir())) == files
     assert fetch(client, job).status_code == 302
     assert "no longer kept" in page(client, job)
@@ -154,7 +154,7 @@ def test_a_lost_database_is_waited_for(transactional_db, ask, client, monkeypatc
             raise losses.pop()
         return issuing.stored_pdf(*arguments)
 
-    monkeypatch.setattr(tasks, "stored_pdf", lose_once)
+    monkeypatch.setattr(downloads, "stored_pdf", lose_once)
     execute(str(job.pk))
     assert (losses, len(contents(fetch(client, job)))) == ([], 3)
 
@@ -194,7 +194,7 @@ def test_a_dead_workers_download_is_redone_once(
     job = ask()
     for _death in range(deaths):
         with monkeypatch.context() as dying:
-            dying.setattr(tasks, "zipped_reports", die)
+            dying.setattr(downloads, "zipped_reports", die)
             with pytest.raises(SystemExit):
                 execute(str(job.pk))
         assert "Preparing the download" in page(client, job)
@@ -212,7 +212,7 @@ def test_cancelling_stops_the_printing(ask, client, folder, monkeypatch):
     def cancel_meanwhile(*_arguments):
         printed.append(client.post(job.get_absolute_url()).text)
 
-    monkeypatch.setattr(tasks, "stored_pdf", cancel_meanwhile)
+    monkeypatch.setattr(downloads, "stored_pdf", cancel_meanwhile)
     execute(str(job.pk))
     [answer] = printed
     assert "was cancelled" in answer

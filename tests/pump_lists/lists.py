@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import Workbook
 
 from pumpcheck.intake.values import build
-from pumpcheck.pump_lists.uploads import read_as_chosen
+from pumpcheck.pump_lists.reading import read_as_chosen
 from pumpcheck.tools.coarse_check.core.check import check_pump
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.tables import AuditTables

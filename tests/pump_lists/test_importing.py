@@ -13,12 +13,12 @@ from django.utils import timezone
 from pumpcheck.accounts.models import usual_report_languages
 from pumpcheck.jobs.life_cycle import execute, revive_jobs
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.pump_lists import confirming, importing, jobs, uploads
+from pumpcheck.pump_lists import importing, jobs, reading, views
 from pumpcheck.pump_lists.changes import Changes
 from pumpcheck.pump_lists.models import ImportJob, StagedReports
-from pumpcheck.pump_lists.outcome import left_out_notes
+from pumpcheck.pump_lists.preview import left_out_notes
 from pumpcheck.pump_lists.reading import read_upload
-from pumpcheck.records import withdrawal
+from pumpcheck.records import issuing
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import issued_report
@@ -54,7 +54,7 @@ def actions(engineer):
 
 def withdraw(audits):
     audit = audits.get()
-    withdrawal.withdraw(AUDIT, audit, audit.issued_by, "Wrong pump")
+    issuing.withdraw(AUDIT, audit, audit.issued_by, "Wrong pump")
 
 
 def stored():
@@ -229,7 +229,7 @@ def client(as_user, engineer):
 @pytest.fixture
 def job(client, utility, monkeypatch):
     """The fleet, confirmed as if it were long. No worker has taken it yet."""
-    monkeypatch.setattr(confirming, "MOST_ROWS_AT_ONCE", 9)
+    monkeypatch.setattr(views, "MOST_ROWS_AT_ONCE", 9)
     monkeypatch.setattr(importing, "REPORTS_IN_A_BATCH", 4)
     file = SimpleUploadedFile("a.csv", fleet.FLEET.read_bytes())
     form = {"file": file, "utility": utility.pk, "measured_on": DAY}
@@ -319,7 +319,7 @@ def test_an_import_that_was_taken_for_dead_is_redone_and_counts_once(client, job
 @pytest.mark.parametrize("lost", ["file", "utility", "role"])
 def test_a_job_whose_preview_no_longer_holds_imports_nothing(job, engineer, lost, settings):
     if lost == "file":
-        (settings.MEDIA_ROOT / uploads.FOLDER / job.token).unlink()
+        (settings.MEDIA_ROOT / reading.FOLDER / job.token).unlink()
     elif lost == "utility":
         engineer.utilities.clear()
     else:

@@ -7,7 +7,7 @@ import pytest
 
 from harness.coarse_check import preview, write_fleet
 from harness.server import Client, serving, with_release_data
-from pumpcheck.pump_lists.confirming import MOST_ROWS_AT_ONCE
+from pumpcheck.pump_lists.views import MOST_ROWS_AT_ONCE
 from tests.site.backups import command
 
 PUMPS = 20

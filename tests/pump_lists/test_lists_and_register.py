@@ -11,7 +11,7 @@ from openpyxl import load_workbook
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.pump_lists.columns import read_pumps
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 from pumpcheck.tools.coarse_check.start import first_entries
 from pumpcheck.tools.coarse_check.tool import AUDIT

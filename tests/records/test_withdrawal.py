@@ -7,7 +7,7 @@ from django.urls import reverse
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records.drafts import revise
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 from pumpcheck.tools.coarse_check.photos import add_photo

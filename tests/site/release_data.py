@@ -13,18 +13,18 @@ from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.plants.removal import set_retired
+from pumpcheck.plants.register import set_retired
 from pumpcheck.portfolio.models import DownloadJob
 from pumpcheck.pump_lists.models import ImportJob, ListTitle, StagedReports
 from pumpcheck.records import drafts
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.models import FirstSteps, Worker
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tables.setup import prepare_database
+from pumpcheck.tables.versions import prepare_database
 from pumpcheck.tools.coarse_check.photos import add_photo
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.plan.support import TRIMMED, checked, measure_of, studied

@@ -8,8 +8,7 @@ from django.core.files.storage import default_storage
 from harness.coarse_check import issue, start_audit, type_flow
 from harness.server import Client, serving, with_release_data
 from pumpcheck.site.backup import rows
-from pumpcheck.site.backup.archive import verified
-from pumpcheck.site.backup.writing import write_backup
+from pumpcheck.site.backup.archive import verified, write_backup
 from pumpcheck.tools.coarse_check.models import Photo
 from pumpcheck.tools.coarse_check.photos import add_photo, remove_photo
 from tests.site.backups import RELEASE, command, contents

@@ -14,12 +14,12 @@ from django.core.files.storage import default_storage
 from django.db import connection
 
 from pumpcheck.jobs.life_cycle import execute
-from pumpcheck.pump_lists import tasks as import_tasks
+from pumpcheck.pump_lists import jobs as import_tasks
 from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.site import leftovers
 from pumpcheck.studies.catalogue import TOOLS
-from pumpcheck.system import scratch
+from pumpcheck.system import paths
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.models import Photo
 from pumpcheck.tools.coarse_check.photos import add_photo
@@ -139,13 +139,13 @@ def test_a_start_on_the_wrong_database_loses_no_file(pump, engineer, files):
 
 
 def test_a_killed_process_loses_its_folder_and_a_living_one_keeps_it(tmp_path):
-    with scratch.scratch_folder(tmp_path) as in_use:
+    with paths.scratch_folder(tmp_path) as in_use:
         subprocess.run([sys.executable, "-c", KILLED_AT_WORK, tmp_path], cwd=ROOT, check=False)
         folders = list(tmp_path.iterdir())
         assert len(folders) == 2
         for folder in folders:
             age(folder, 60)
-        scratch.clear_abandoned(tmp_path)
+        paths.clear_abandoned(tmp_path)
         assert list(tmp_path.iterdir()) == [in_use]
 
 

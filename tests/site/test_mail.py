@@ -17,7 +17,7 @@ class Inbox(list):
 
 @pytest.fixture
 def send_test_mail(settings, as_user, admin):
-    settings.EMAIL_BACKEND = "pumpcheck.accounts.mail.EmailBackend"
+    settings.EMAIL_BACKEND = "pumpcheck.accounts.recovery.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
     recipient = {"recipient": "admin@example.org"}
     return lambda: as_user(admin).post("/admin/operation/", recipient, follow=True).text

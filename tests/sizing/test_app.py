@@ -16,7 +16,7 @@ from sizing.core.inputs import BoosterInput, CurvePoint
 from sizing.core.result import BoosterResult
 from sizing.core.size import size_booster
 from sizing.core.tables import BoosterTables
-from sizing.labels import PROBLEM_TEXTS
+from sizing.form import PROBLEM_TEXTS
 from sizing.models import Sizing
 from sizing.tool import SIZING
 from tests.strategies import values_of

@@ -9,7 +9,7 @@ from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import npsh_available_m
 from sizing.core.size import size_booster
 from sizing.core.tables import BoosterTables
-from sizing.labels import PROBLEM_TEXTS
+from sizing.form import PROBLEM_TEXTS
 from tests.support import assert_agrees, case, default_tables
 
 EXPECTED = case("booster", "expected")

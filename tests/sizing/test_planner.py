@@ -11,7 +11,7 @@ from pumpcheck.intake.values import build
 from sizing.core.inputs import BoosterInput
 from sizing.core.size import size_booster
 from sizing.core.tables import BoosterTables
-from sizing.labels import PROBLEM_TEXTS
+from sizing.form import PROBLEM_TEXTS
 from tests.support import case, default_tables
 
 TABLES = default_tables(BoosterTables)

@@ -9,9 +9,8 @@ from pumpcheck.core.series import MOST_PUMPS
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import holds_states, sampled_numbers
 from pumpcheck.intake.logs.mapping import PER_PUMP_ONLY, UNITS, Meaning, guess
-from pumpcheck.intake.logs.pump_names import pump_key, pump_name
 from pumpcheck.intake.logs.signals import clock_columns
-from pumpcheck.intake.logs.words import says
+from pumpcheck.intake.logs.words import pump_key, pump_name, says
 from pumpcheck.intake.sheets.sheet import Column, Sheet
 
 _USUAL_PRICE = r"normal|spot|actual|effektiv"

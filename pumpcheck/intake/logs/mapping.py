@@ -16,8 +16,7 @@ from pumpcheck.core.units import (
 )
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import holds_moments, holds_states, sampled_numbers
-from pumpcheck.intake.logs.pump_names import pump_key, pump_name
-from pumpcheck.intake.logs.words import says
+from pumpcheck.intake.logs.words import pump_key, pump_name, says
 from pumpcheck.intake.sheets.sheet import Column, split_title
 from pumpcheck.intake.sheets.units import unit_key
 

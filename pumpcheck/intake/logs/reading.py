@@ -30,7 +30,6 @@ from pumpcheck.intake.logs.mapping import (
     role_of,
 )
 from pumpcheck.intake.logs.plausibility import implausible_signals
-from pumpcheck.intake.logs.pump_names import pump_name
 from pumpcheck.intake.logs.signals import (
     MOST_FILES,
     Signal,
@@ -39,6 +38,7 @@ from pumpcheck.intake.logs.signals import (
     pivot_tags_to_columns,
 )
 from pumpcheck.intake.logs.table import LogSheet, read_table
+from pumpcheck.intake.logs.words import pump_name
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.sheet import Column, Sheet, refuse_more_rows

@@ -15,9 +15,8 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import first_filled, holds_states, is_date, is_time_of_day
 from pumpcheck.intake.logs.mapping import STATION_ONLY, guess, role_of
-from pumpcheck.intake.logs.pump_names import pump_name
 from pumpcheck.intake.logs.table import LogSheet
-from pumpcheck.intake.logs.words import says, state_in
+from pumpcheck.intake.logs.words import pump_name, says, state_in
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.sheets.grids import DAMAGED_ZIP
 from pumpcheck.intake.sheets.header_finder import MOST_COLUMNS

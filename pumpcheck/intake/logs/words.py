@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from pumpcheck.intake.lengths import normalized
+from pumpcheck.intake.sheets.sheet import split_title
 from pumpcheck.intake.values import FLAGS
 
 # Patterns are matched against `plain_words`.
@@ -72,6 +73,18 @@ _STANDS = (
     " fault tripped storung stoerung bereit ready"
 )
 _STATES = FLAGS | dict.fromkeys(_RUNS.split(), True) | dict.fromkeys(_STANDS.split(), False)
+_NUMBER = r"\d{1,4}(?:\.\d{1,2})?(?!\d)"
+_NO_PUMP = re.compile(
+    r"(?i)m[3³]\S*|\d+\s*min|1/min|min-1|\.(csv|txt|xlsx?)$"
+    r"|(?<![a-z])(a?pw|[sh]pw|ps|hw|ara|station|pumpwerk|s/n:?)[\s_-]*\d+"
+)
+_NAMED = [
+    re.compile(rf"(?i)(?<![a-z])((?:pu?|m)[-_ ]?{_NUMBER})"),
+    re.compile(rf"(?i)(?:{PUMP})[\s_-]*(?:n[or]\.?|n°|#)?\s*({_NUMBER})"),
+    re.compile(rf"(?i:{PUMP})[\s_-]+([A-H])(?![^\W_])"),
+]
+# A number on its own, or after a word. F2 and LT101 name instruments.
+_NUMBERED = re.compile(r"(?i)(?:(?<![a-z\d.])[qn]?|(?<=[a-z]{3}))(\d\d?(?:\.\d\d?)?)(?![\d.]*\d)")
 
 
 def plain_words(text: str) -> str:
@@ -91,3 +104,22 @@ def state_in(cell: Any) -> bool | None:
     if words.startswith(("not ", "nicht ", "ausser ", "hors ", "fuori ")):
         return False if _STATES.get(words.partition(" ")[2]) else None
     return _STATES.get(re.sub(r"^(in|en|a l) ", "", words))
+
+
+def pump_name(title: str, *, only_if_named: bool = False) -> str:
+    """With `only_if_named`, a number counts only where the title calls it a pump's."""
+    text = _NO_PUMP.sub(" ", title)
+    for pattern in _NAMED:
+        if names := pattern.findall(text):
+            is_sum = len(set(names)) > 1 and "+" in text
+            return "" if is_sum else str(names[0])
+    if only_if_named or says(WHOLE_STATION, text):
+        return ""
+    numbers = _NUMBERED.findall(_NO_PUMP.sub(" ", split_title(title)[0]))
+    return str(numbers[-1]) if numbers else ""
+
+
+def pump_key(name: str) -> tuple[int, ...]:
+    """The same for P1, P01 and 1, and in the order in which people count."""
+    numbers = tuple(map(int, re.findall(r"\d+", name)))
+    return numbers or tuple(ord(letter) - ord("A") + 1 for letter in name)

@@ -2,26 +2,113 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
+from itertools import islice, zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.sheets import headers
+from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.sheets.grids import DITTO, CellGrid, grids_in
 from pumpcheck.intake.sheets.header_finder import (
     MOST_COLUMNS,
+    ROWS_SEARCHED_FOR_HEADER,
+    Header,
     IsTitle,
+    find_header,
+    first_rows,
+    texts_in,
 )
 from pumpcheck.intake.sheets.markup import column_letters
-from pumpcheck.intake.sheets.sheet import Sheet, refuse_more_rows, sheet_from, title_in
+from pumpcheck.intake.sheets.sheet import (
+    Sheet,
+    is_units_row,
+    refuse_more_rows,
+    sheet_from,
+    title_in,
+)
 
+COLUMNS_SEARCHED_FOR_HEADER = 4
+FEWEST_TITLES_TO_TURN = 3
+MOST_TURNED_CELLS = 1_000_000
 MOST_TABLES = 1000
 MOST_NAMED = 30
 FEWEST_TITLES_OF_A_FURTHER_HEADER = 3
+
+
+def known_titles(cells: Sequence[Any], is_title: IsTitle) -> set[str]:
+    return set(filter(is_title, texts_in(cells)))
+
+
+def sure_titles(cells: Sequence[Any], is_title: IsTitle) -> int:
+    """P1 and `Pump P2` may be titles, but are also what pumps are called."""
+    return sum(not text[-1].isdigit() for text in known_titles(cells, is_title))
+
+
+def is_wordy(cells: Sequence[Any]) -> bool:
+    return all(isinstance(cell, str) and not readings(cell) for cell in cells)
+
+
+def upright(grid: CellGrid, is_title: IsTitle) -> tuple[CellGrid, Header]:
+    """Return the grid with its titles in a row, and that row."""
+
+    def best_of(lines: Sequence[Sequence[Any]]) -> Header:
+        # A group's title that stands over each of its columns counts once.
+        distinct = (list(dict.fromkeys(texts_in(line))) for line in lines)
+        return find_header(distinct, lambda text: is_title(text) and not text[-1].isdigit())
+
+    top = [row[:MOST_COLUMNS] for row in first_rows(grid, 3 * ROWS_SEARCHED_FOR_HEADER)]
+    across = best_of(top[:ROWS_SEARCHED_FOR_HEADER])
+    down = best_of(list(islice(zip_longest(*top, fillvalue=""), COLUMNS_SEARCHED_FOR_HEADER)))
+    if down.known_titles < FEWEST_TITLES_TO_TURN or down.known_titles <= across.known_titles:
+        return grid, across
+    merged = [(first[::-1], last[::-1]) for first, last in grid.merged]
+    return replace(grid, rows=partial(_turned, grid), merged=merged, is_turned=True), down
+
+
+def _turned(grid: CellGrid) -> "enumerate[list[Any]]":
+    rows = [row for _number, row in islice(grid.rows(), MOST_COLUMNS + 1)]
+    if len(rows) * max(map(len, rows)) > MOST_TURNED_CELLS:
+        raise FileError("too_many_columns", most=MOST_COLUMNS)
+    return enumerate(map(list, zip_longest(*rows, fillvalue="")), 1)
+
+
+def continues_header(upper: Sequence[Any], lower: Sequence[Any], is_title: IsTitle) -> bool:
+    """Whether the row under a header holds titles too, as under a group that spans columns."""
+    if not is_wordy(lower) or is_units_row([cell.strip() for cell in lower]):
+        return False
+    under_gaps = [below for above, below in zip_longest(upper, lower, fillvalue="") if above == ""]
+    titles = known_titles(lower, is_title)
+    return bool(known_titles(under_gaps, is_title)) and len(titles) > 1
+
+
+def holds_groups(row: Sequence[Any], header: Sequence[Any]) -> bool:
+    """A text in the first column alone, or `Date: …`, is the table's heading and no group."""
+    first = next((index for index, cell in enumerate(header) if cell != ""), 0)
+    filled = {index: str(cell).strip() for index, cell in enumerate(row) if cell != ""}
+    if not filled or any(text.endswith(":") for text in filled.values()):
+        return False
+    stands_alone = max(filled) <= first
+    return is_wordy(row) and not stands_alone
+
+
+def titles_and_groups(
+    upper: Sequence[Any], lower: Sequence[Any], spans: dict[int, int]
+) -> tuple[list[str], list[str]]:
+    """`spans` gives each merged group's last column. With none, a group lasts until the next."""
+    titles, groups = [], []
+    group, last = "", -1
+    for index, cells in enumerate(zip_longest(upper, lower, fillvalue="")):
+        above, below = map(title_in, cells)
+        if above:
+            group, last = above, spans.get(index, index if spans or not below else MOST_COLUMNS)
+        titles.append(below or above)
+        groups.append(group if below and index <= last else "")
+    return titles, groups
+
 
 Line = tuple[int, list[Any]]
 
@@ -57,7 +144,7 @@ def find_tables(
 ) -> tuple[list[ListTable], list[CellGrid]]:
     """Return the tables, and all worksheets. With no known title, return the likeliest table."""
     grids = grids_in(content)
-    found = [headers.upright(grid, is_title) for grid in grids]
+    found = [upright(grid, is_title) for grid in grids]
     best = max(found, key=lambda candidate: candidate[1].rank, default=None)
     if best is None or not any(best[1].rank):
         raise FileError("no_header")
@@ -102,9 +189,7 @@ def _tables_in(
         if start < taken:
             continue
         header = lines[start][1]
-        if start + 1 < len(lines) and headers.continues_header(
-            header, lines[start + 1][1], is_title
-        ):
+        if start + 1 < len(lines) and continues_header(header, lines[start + 1][1], is_title):
             extents.append((start, start + 2))
         elif start > taken and _is_group_row(
             lines[start - 1], lines[start], is_first=not extents, is_title=is_title
@@ -121,16 +206,14 @@ def _tables_in(
         while following < len(lines) and body and len(_filled(body[-1][1])) == 1:
             next_headings.insert(0, body.pop())
         upper = lines[first][1] if end - first == 2 else []
-        titles, groups = headers.titles_and_groups(
-            upper, lines[end - 1][1], spans.get(lines[first][0], {})
-        )
+        titles, groups = titles_and_groups(upper, lines[end - 1][1], spans.get(lines[first][0], {}))
         _mark_merged(body, merged_down)
         _pad_remarks(body, len(titles))
         sheet = sheet_from(titles, body, grid, most_rows=most_rows)
         table = ListTable(
             replace(_with_own_titles(sheet, groups), is_turned=grid.is_turned),
             grid.name,
-            headers.sure_titles(titles, is_title),
+            sure_titles(titles, is_title),
             {number: title_in(" ".join(_filled(row))) for number, row in headings},
         )
         table.notes += _notes_on(grid, table)
@@ -146,17 +229,17 @@ def _is_header(row: list[Any], is_title: IsTitle) -> bool:
     # Most rows fail the quick test, at their first number.
     if not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in row):
         return False
-    known = headers.sure_titles(row, is_title)
+    known = sure_titles(row, is_title)
     filled = len(_filled(row))
     is_all_titles = known == filled > 1
     return is_all_titles or known >= max(FEWEST_TITLES_OF_A_FURTHER_HEADER, filled / 2)
 
 
 def _is_group_row(above: Line, header: Line, *, is_first: bool, is_title: IsTitle) -> bool:
-    if above[0] + 1 != header[0] or not headers.holds_groups(above[1], header[1]):
+    if above[0] + 1 != header[0] or not holds_groups(above[1], header[1]):
         return False
     # Above a further header, the row may be the last pump of the table before.
-    return is_first or headers.sure_titles(above[1], is_title) > 0
+    return is_first or sure_titles(above[1], is_title) > 0
 
 
 def _merged(grid: CellGrid) -> tuple[dict[int, dict[int, int]], dict[int, dict[int, int]]]:

@@ -19,7 +19,7 @@ from pumpcheck.plan.models import DECIDED, Measure, State
 from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.reports.numbers import day, significant
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.coarse_check.core.states import metered_state
+from pumpcheck.tools.coarse_check.core.history import metered_state
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import (

@@ -9,11 +9,12 @@ from django.conf import settings
 from django.core.files.base import File
 from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.utils import timezone
 
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER
-from pumpcheck.pump_lists import uploads
-from pumpcheck.site.backup import moving, rows
+from pumpcheck.pump_lists import reading
+from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.archive import (
     DATABASE,
     FILES,
@@ -24,15 +25,57 @@ from pumpcheck.site.backup.archive import (
     verified,
 )
 from pumpcheck.site.setup import count_earlier_reports
-from pumpcheck.system.scratch import scratch_folder
-from pumpcheck.tables.setup import alone, migrate
-from pumpcheck.tables.versions import load_defaults
+from pumpcheck.system.paths import scratch_folder
+from pumpcheck.tables.versions import alone, load_defaults, migrate
 
+_JOURNALS = ("-wal", "-shm")
 _UNFINISHED = ".unfinished"
-_PASSING_FOLDERS = (f"{uploads.FOLDER}/", f"{DOWNLOADS_FOLDER}/")
+_PASSING_FOLDERS = (f"{reading.FOLDER}/", f"{DOWNLOADS_FOLDER}/")
 _REFUSAL = "This installation holds users' data, and nothing was changed. Restore into an empty"
-
 logger = logging.getLogger(__name__)
+
+
+def note_the_move() -> None:
+    """Remember the file as it was left, so that the way back can tell it from one in use."""
+    left = Path(settings.HOME, DATABASE)
+    if connection.vendor != "sqlite" and left.exists():
+        _note_of(left).write_text(_fingerprint(left), "ascii")
+
+
+def is_left_from_a_move() -> bool:
+    if connection.vendor != "sqlite" or not (path := _in_use()).exists():
+        return False
+    return _note_of(path).exists() and _note_of(path).read_text("ascii") == _fingerprint(path)
+
+
+def set_aside() -> Path | None:
+    """Rename the SQLite file, so that a new one can take its place. Return its new name."""
+    if connection.vendor != "sqlite" or not (path := _in_use()).exists():
+        return None
+    connection.close()
+    aside = path.with_stem(f"{path.stem}-until-{timezone.localtime():%Y-%m-%d-%H%M%S}")
+    for ending in ("", *_JOURNALS):
+        if (part := Path(f"{path}{ending}")).exists():
+            part.rename(f"{aside}{ending}")
+    _note_of(path).unlink(missing_ok=True)
+    return aside
+
+
+def _in_use() -> Path:
+    return Path(connection.settings_dict["NAME"])
+
+
+def _note_of(database: Path) -> Path:
+    return database.with_suffix(".moved")
+
+
+def _fingerprint(database: Path) -> str:
+    digests = []
+    for part in (database, Path(f"{database}-wal")):
+        if part.exists():
+            with part.open("rb") as file:
+                digests.append(sha256_of(file))
+    return " ".join(digests)
 
 
 def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
@@ -41,7 +84,7 @@ def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
     `sets_aside` lets an SQLite installation give way. Its file is renamed, and nothing deleted.
     """
     manifest = verified(path)
-    gives_way = (sets_aside and connection.vendor == "sqlite") or moving.is_left_from_a_move()
+    gives_way = (sets_aside and connection.vendor == "sqlite") or is_left_from_a_move()
     if not gives_way:
         _refuse_if_in_use()
     _refuse_other_files(manifest, spares_unknown=sets_aside or gives_way)
@@ -50,7 +93,7 @@ def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
         try:
             with rows.attached(Path(archive.extract(DATABASE, scratch))):
                 connections[rows.COPY].check_constraints()
-                if gives_way and (aside := moving.set_aside()):
+                if gives_way and (aside := set_aside()):
                     logger.info("The former database is kept as %s.", aside)
                 with alone():
                     _refuse_if_in_use()
@@ -62,7 +105,7 @@ def restore_backup(path: Path, *, sets_aside: bool = False) -> int:
                         load_defaults()
         except (DatabaseError, OSError) as error:
             raise BackupError(f"No record was restored: {cause_of(error)}") from None
-    moving.note_the_move()
+    note_the_move()
     count_earlier_reports()
     return len(names)
 

@@ -13,7 +13,7 @@ from django.db.backends.sqlite3.base import DatabaseWrapper
 
 from pumpcheck.records.models import Record
 from pumpcheck.studies.models import Run
-from pumpcheck.tables.setup import migrate
+from pumpcheck.tables.versions import migrate
 
 COPY = "backup"
 # Logins, lockouts and the queue are of the moment, and sessions are as good as passwords.

@@ -12,11 +12,11 @@ from pumpcheck.reports.numbers import unit_name
 from pumpcheck.reports.report import Text
 from pumpcheck.tools.coarse_check.core import (
     comparison,
-    doubts,
     inputs,
     motor,
     power,
     readings,
+    verdict,
     warnings,
 )
 from pumpcheck.tools.coarse_check.core.comparison import Performance
@@ -52,8 +52,8 @@ def method_for_devices(tables: AuditTables) -> dict[str, Any]:
             "next_steps": _translated(NEXT_STEPS),
             "problems": _translated(PROBLEM_TEXTS),
             "verdicts": {
-                code: {"tone": verdict.tone, "title": str(verdict.title)}
-                for code, verdict in VERDICTS.items()
+                code: {"tone": worded.tone, "title": str(worded.title)}
+                for code, worded in VERDICTS.items()
             },
             "offer": _("{likely}, not {typed}?"),
             "mend": _("Yes, {likely}"),
@@ -81,7 +81,7 @@ def _limits() -> dict[str, Any]:
     """Each public constant of the method's modules, under its name in lower case."""
     named: dict[str, Any] = {
         name.lower(): value
-        for module in (comparison, doubts, motor, power, readings, warnings)
+        for module in (comparison, verdict, motor, power, readings, warnings)
         for name, value in vars(module).items()
         if name.isupper() and not name.startswith("_") and isinstance(value, float | tuple)
     }

@@ -13,8 +13,8 @@ from pumpcheck.intake.entries import chosen_units
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.nameplate import LABELS, LAYOUT, units_of_plate
 from pumpcheck.plants.register import save_nameplates
-from pumpcheck.records.differences import Difference
 from pumpcheck.records.models import FIRST_EDITION
+from pumpcheck.records.revisions import Difference
 from pumpcheck.reports.numbers import MISSING, day
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import (

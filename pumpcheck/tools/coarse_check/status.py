@@ -17,10 +17,10 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.plants.register import BATCH, save_nameplates
 from pumpcheck.records.models import IN_FORCE, Record
 from pumpcheck.tools.coarse_check.core.comparison import Performance, is_worse, performance_of
-from pumpcheck.tools.coarse_check.core.doubts import by_todays_rules
+from pumpcheck.tools.coarse_check.core.history import checked_state
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
-from pumpcheck.tools.coarse_check.core.states import checked_state
+from pumpcheck.tools.coarse_check.core.verdict import by_todays_rules
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 
 _FIGURES = (

@@ -13,7 +13,7 @@ from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.models import Pump
-from pumpcheck.records.differences import differences
+from pumpcheck.records.revisions import differences
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed, rough, unit_name
 from pumpcheck.reports.report import Figure, Report, Text, Verdict

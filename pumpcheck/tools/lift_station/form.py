@@ -4,14 +4,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
-from pumpcheck.studies import pump_form
-from pumpcheck.studies.tariff_form import tariff_table
+from pumpcheck.studies import form_parts
+from pumpcheck.studies.form_parts import tariff_table
 from pumpcheck.tools.lift_station.core.inputs import MOST_PUMP_TYPES, StationInput
 
 MOST_ROWS = 10
 MOST_VOLUME_ROWS = 30
 
-PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
+PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
     "area_needed": gettext_lazy("Give the sump’s area, or a table of areas or volumes."),
     "volumes_must_rise": gettext_lazy("Give two or more rows, in which level and volume rise."),
     "volumes_miss_band": gettext_lazy("The table must reach from {low} to {high} m."),
@@ -63,7 +63,7 @@ def layout() -> Layout:
     for index in range(MOST_PUMP_TYPES):
         when = {"pump_types": "|".join(map(str, range(index + 1, MOST_PUMP_TYPES + 1)))}
         title = _("Pumps of type {number}").format(number=index + 1)
-        section, pump_labels = pump_form.pump_section(
+        section, pump_labels = form_parts.pump_section(
             f"pumps.{index}", title, counted=True, when=when if index else {}
         )
         sections.append(section)
@@ -244,7 +244,7 @@ def _labels() -> dict[str, Label]:
         "start_cost_kwh": Label(
             _("Cost of a start"), _("The energy that one start fewer is worth.")
         ),
-        "part_load_losses": pump_form.PART_LOAD,
+        "part_load_losses": form_parts.PART_LOAD,
         "calibrate": Label(
             _("Calibrate to the log"), _("Fits the outlet’s height, resistances and power.")
         ),

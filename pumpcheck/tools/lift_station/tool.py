@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress
+from pumpcheck.core.series import STEP_S
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.curves import pump_types
 from pumpcheck.plants.models import Station
-from pumpcheck.records.proposals import ProposingReport
-from pumpcheck.records.tool import Calculation
+from pumpcheck.records.tool import Calculation, ProposingReport
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.models import StudyFile
 from pumpcheck.studies.tool import Output, Preview, Slot, StudyTables, StudyTool
@@ -19,11 +21,35 @@ from pumpcheck.tools.lift_station.core.inputs import MOST_PUMP_TYPES, StationInp
 from pumpcheck.tools.lift_station.core.plant import plant_from
 from pumpcheck.tools.lift_station.core.result import StationResult
 from pumpcheck.tools.lift_station.core.study import study_station
-from pumpcheck.tools.lift_station.downloads import plan_csv
+from pumpcheck.tools.lift_station.core.trace import Trace
 from pumpcheck.tools.lift_station.form import layout
 from pumpcheck.tools.lift_station.report import charts
 from pumpcheck.tools.lift_station.report.summary import StationReport
 from pumpcheck.tools.lift_station.report.wording import mismatch_texts
+
+_BLOCK = 50_000
+
+
+def plan_csv(plan: Trace, clock_s: Array) -> bytes:
+    task, types = plan.task, plan.task.plant.type_of
+    offsets_s = np.arange(0, STEP_S, task.step_s)
+    times = (clock_s[:, None] + offsets_s).ravel().round().astype("datetime64[s]")
+    rated_rpm = np.array([task.plant.pumps[index].rated_speed_rpm for index in types])
+    rpm = plan.speeds[:, types] * rated_rpm * plan.running
+    table = np.column_stack([plan.level_m[:-1], task.inflow_l_s, plan.flow_l_s, plan.power_kw, rpm])
+
+    speeds = [f"speed_{number}_rpm" for number in range(1, len(types) + 1)]
+    parts = [",".join(["time", "level_m", "inflow_l_s", "flow_l_s", "power_kw", *speeds]) + "\n"]
+    # Enough digits that a replay of the speeds does not drift from the levels.
+    line = "%s" + ",%.9g" * table.shape[1] + "\n"
+    for first in range(0, len(table), _BLOCK):
+        rows = zip(
+            times[first : first + _BLOCK].astype(str),
+            table[first : first + _BLOCK].tolist(),
+            strict=True,
+        )
+        parts.append("".join(line % (time, *row) for time, row in rows))
+    return "".join(parts).encode()
 
 
 class LiftStationTool(StudyTool[StationInput, StationResult]):

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
 from pumpcheck.plants.curves import curve_table
-from pumpcheck.studies import pump_form
-from pumpcheck.studies.tariff_form import tariff_table
+from pumpcheck.studies import form_parts
+from pumpcheck.studies.form_parts import tariff_table
 from pumpcheck.tools.network.core.inputs import NetworkInput
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
 
@@ -299,7 +299,7 @@ def _labels() -> dict[str, Label]:
             ),
             {"no": _("No"), "yes": _("Yes")},
         ),
-        "part_load_losses": pump_form.PART_LOAD,
+        "part_load_losses": form_parts.PART_LOAD,
         "demands": Label(
             _("Demands that were not logged are"),
             _("A node with no demand in the model always counts as unknown."),

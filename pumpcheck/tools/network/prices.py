@@ -12,9 +12,9 @@ from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.columns import numbers, titled_sheet
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import explain
+from pumpcheck.intake.sheets.dates import hours_of_day
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.sheet import Column
-from pumpcheck.intake.sheets.times_of_day import hours_of_day
 from pumpcheck.intake.text_files import decode, first_letters, parse_json
 from pumpcheck.intake.values import build
 from pumpcheck.reports.numbers import labelled

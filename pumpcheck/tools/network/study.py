@@ -26,9 +26,8 @@ from pumpcheck.tools.network.core.staging import dispatch_zone, hold_of, with_st
 from pumpcheck.tools.network.core.zone import MOST_NAMED, Zone, zone_from
 from pumpcheck.tools.network.epanet import children
 from pumpcheck.tools.network.epanet.checks import without_blank_efficiencies
-from pumpcheck.tools.network.epanet.errors import EngineError
 from pumpcheck.tools.network.epanet.inp import Sections, as_text, encoded
-from pumpcheck.tools.network.epanet.messages import FoundSchedule
+from pumpcheck.tools.network.epanet.messages import EngineError, FoundSchedule
 from pumpcheck.tools.network.loggers import read_loggers
 from pumpcheck.tools.network.to_epanet import as_sections, terms_for
 from pumpcheck.tools.network.wording import engine_text

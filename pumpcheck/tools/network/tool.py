@@ -29,13 +29,12 @@ from pumpcheck.tools.network.core.result import NetworkResult
 from pumpcheck.tools.network.epanet.reading import read_inp
 from pumpcheck.tools.network.form import layout
 from pumpcheck.tools.network.prices import read_prices
-from pumpcheck.tools.network.report.base import NetworkReport, counts
+from pumpcheck.tools.network.report.base import NetworkReport, SolutionReport, counts
 from pumpcheck.tools.network.report.control.summary import ControlReport
 from pumpcheck.tools.network.report.dispatch import DispatchReport
 from pumpcheck.tools.network.report.fit import FitReport
 from pumpcheck.tools.network.report.map import pressure_map
 from pumpcheck.tools.network.report.schedule import ScheduleReport
-from pumpcheck.tools.network.report.solution import SolutionReport
 from pumpcheck.tools.network.study import (
     EpanetModel,
     NetworkFiles,

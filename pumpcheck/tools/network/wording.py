@@ -7,12 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.reports.languages import active_formats
 from pumpcheck.reports.numbers import MISSING, NO_BREAK_SPACE, exact, fixed, significant
-from pumpcheck.studies import pump_form
+from pumpcheck.studies import form_parts
 from pumpcheck.tools.network.core.result import Breach, Day, Lineup
 from pumpcheck.tools.network.core.zone import MOST_NAMED
-from pumpcheck.tools.network.epanet.errors import EngineError
+from pumpcheck.tools.network.epanet.messages import EngineError
 
-PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
+PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
     "model_needed": _("Give a network: upload a file, or fill in the tables."),
     "skeleton_only": _(
         "This needs a skeleton model. For an EPANET file, choose switching levels or a schedule."
@@ -119,7 +119,7 @@ WARNINGS = {
         "that the meter counts the pumps alone."
     ),
     "no_demand_hours": _("To get a yearly saving, say how often each demand occurs."),
-    "part_load_losses_off": pump_form.PART_LOAD_OFF,
+    "part_load_losses_off": form_parts.PART_LOAD_OFF,
     "baseline_breaks_limits": _("Today’s controls break a limit. The details say which."),
     "baseline_ends_low": _(
         "Today’s controls end the day with a tank low. The saving charges them for that water."

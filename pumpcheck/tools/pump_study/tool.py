@@ -13,18 +13,16 @@ from pumpcheck.intake.entries import entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.proposals import Proposal
-from pumpcheck.records.tool import Calculation, InstantTool
+from pumpcheck.records.tool import Calculation, InstantTool, Proposal
 from pumpcheck.reports.report import Report, Text
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study import wording
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import PumpStudyResult
 from pumpcheck.tools.pump_study.core.study import study_pump
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from pumpcheck.tools.pump_study.form import LAYOUT
 from pumpcheck.tools.pump_study.models import PumpStudy
 from pumpcheck.tools.pump_study.report.summary import PumpStudyReport

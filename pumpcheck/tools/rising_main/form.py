@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
-from pumpcheck.studies import pump_form
+from pumpcheck.studies import form_parts
 from pumpcheck.tools.rising_main.core.inputs import MOST_CLASSES, RisingMainInput
 
 MOST_ROWS = 20
@@ -15,7 +15,7 @@ POINT_LABELS = {
     "power_kw": Label(gettext_lazy("Power")),
     "head_m": Label(gettext_lazy("Head")),
 }
-PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
+PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
     "flow_needed": gettext_lazy("Give the flow, or the power with the frequency."),
     "frequency_needed": gettext_lazy("Flow from power needs the frequency."),
     "head_needed": gettext_lazy("Give the head, or the frequency."),
@@ -42,7 +42,7 @@ PROBLEM_TEXTS = pump_form.PROBLEM_TEXTS | {
 def layout() -> Layout:
     labels = _labels()
     with_pump = {"with_pump": "yes"}
-    pump, pump_labels = pump_form.pump_section("pump", _("Pump"), counted=False, when=with_pump)
+    pump, pump_labels = form_parts.pump_section("pump", _("Pump"), counted=False, when=with_pump)
     pump_labels["pump.min_speed_rpm"] = Label(
         _("Lowest speed"), _("Empty for half the rated speed.")
     )
@@ -209,7 +209,7 @@ def _labels() -> dict[str, Label]:
             _("Flushing runs a week"),
             _("Only if the best frequency is too slow to sweep the main."),
         ),
-        "part_load_losses": pump_form.PART_LOAD,
+        "part_load_losses": form_parts.PART_LOAD,
         "critical_shear_pa": Label(_("Critical shear stress"), _("Where erosion starts.")),
         "inflow_solids_kg_m3": Label(_("Solids in the inflow")),
         "residual_solids_kg_m3": Label(_("Solids that stay afloat")),

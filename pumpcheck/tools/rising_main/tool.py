@@ -11,23 +11,31 @@ from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.plants.curves import pump_types
 from pumpcheck.plants.models import Station
-from pumpcheck.records.proposals import ProposingReport
-from pumpcheck.records.tool import Calculation
+from pumpcheck.records.tool import Calculation, ProposingReport
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.models import Run, Study, StudyFile
 from pumpcheck.studies.tool import OfferedFile, Output, Preview, Slot, StudyTables, StudyTool
 from pumpcheck.tools.lift_station.tool import LIFT_STATION
+from pumpcheck.tools.rising_main.core.deposits import Deposits
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
 from pumpcheck.tools.rising_main.core.study import quick_parts, study_rising_main
-from pumpcheck.tools.rising_main.downloads import deposit_csv
 from pumpcheck.tools.rising_main.form import layout
 from pumpcheck.tools.rising_main.handover import hand_over
 from pumpcheck.tools.rising_main.report import charts, wording
 from pumpcheck.tools.rising_main.report.summary import RisingMainReport, main_figures
 from pumpcheck.tools.rising_main.surveys import earlier_points, read_survey, with_points
+
+
+def deposit_csv(found: Deposits) -> bytes:
+    rows = (
+        f"{profile.day:g},{place_m:g},{kg_m:g}\n"
+        for profile in found.profiles
+        for place_m, kg_m in zip(found.places_m, profile.deposit_kg_m, strict=True)
+    )
+    return "".join(["day,distance_m,deposit_kg_m\n", *rows]).encode()
 
 
 class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):

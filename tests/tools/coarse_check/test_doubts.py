@@ -20,9 +20,9 @@ from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.records.drafts import revise
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.core.check import check_pump
-from pumpcheck.tools.coarse_check.core.doubts import DOUBTS
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.core.verdict import DOUBTS
 from pumpcheck.tools.coarse_check.form import LAYOUT
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 from pumpcheck.tools.coarse_check.start import start_audit

@@ -6,7 +6,7 @@ from django.http import QueryDict
 from pumpcheck.plants.models import Pump
 from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.records.drafts import revise
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.models import PumpStatus
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.support import draft_audit, issue_quickly, issued_audit, page_one

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from harness.plain_epanet import long_run
-from pumpcheck.tools.network.core.control.periods import tariff_periods
+from pumpcheck.tools.network.core.control.problem import tariff_periods
 from tests.support import pdf_pages, run
 from tests.tools.network.support import VILLAGE, network, written
 

@@ -6,8 +6,8 @@ from django.core.management import CommandError
 
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.tools.network.epanet import children
-from pumpcheck.tools.network.epanet.errors import EngineError
 from pumpcheck.tools.network.epanet.inp import as_text, line
+from pumpcheck.tools.network.epanet.messages import EngineError
 from pumpcheck.tools.network.epanet.reading import read_inp
 from tests.studies.support import TOWN
 from tests.tools.network.support import VILLAGE, network, published, written

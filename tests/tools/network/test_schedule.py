@@ -5,7 +5,7 @@ import epanet
 import pytest
 from django.core.management import CommandError
 
-from pumpcheck.tools.network.core.schedule.groups import Group
+from pumpcheck.tools.network.core.schedule.problem import Group
 from pumpcheck.tools.network.epanet.editing import without_pump_controls
 from pumpcheck.tools.network.epanet.reading import read_inp
 from tests.studies.support import TOWN

@@ -2,8 +2,7 @@
 
 import pytest
 
-from pumpcheck.tools.network.core.schedule.convergence import Convergence
-from pumpcheck.tools.network.core.schedule.problem import Candidate
+from pumpcheck.tools.network.core.schedule.problem import Candidate, Convergence
 from pumpcheck.tools.network.epanet.inp import as_text
 from pumpcheck.tools.network.epanet.messages import Terms
 from pumpcheck.tools.network.epanet.project import opened

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 from pumpcheck.core.curves import PumpCurve
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.values import build
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.study import study_pump
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from tests.support import case, default_tables
 from tests.tools.coarse_check.strategies import near_a_real_pump
 

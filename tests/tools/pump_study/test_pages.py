@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from django.urls import reverse
 
 from pumpcheck.records.drafts import revise
-from pumpcheck.records.withdrawal import withdraw
+from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.models import PumpStudy
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY

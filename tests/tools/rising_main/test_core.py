@@ -9,8 +9,7 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.core.pipes import friction_factor
 from pumpcheck.intake.values import build
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
-from pumpcheck.tools.rising_main.core.points import OperatingPoint
-from pumpcheck.tools.rising_main.core.sediment import fit_survey, is_rising
+from pumpcheck.tools.rising_main.core.sediment import OperatingPoint, fit_survey, is_rising
 from pumpcheck.tools.rising_main.core.study import (
     pump_of,
     quick_parts,

@@ -5,10 +5,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from pumpcheck.accounts.models import User
-from pumpcheck.site.backup.archive import cause_of
-from pumpcheck.site.backup.writing import refuse_if_nothing_is_installed, write_backup
+from pumpcheck.site.backup.archive import cause_of, refuse_if_nothing_is_installed, write_backup
 from pumpcheck.system.processes import yield_to_users
-from pumpcheck.tables.setup import prepare_database
+from pumpcheck.tables.versions import prepare_database
 
 WRITTEN_WITHOUT_LOST_FILES, NOT_WRITTEN = 1, 2
 

@@ -9,14 +9,13 @@ from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.management.base import BaseCommand, CommandError
 
-from pumpcheck.reports.pango import MissingPangoError, load_weasyprint
 from pumpcheck.reports.pdf import print_in_another_process
+from pumpcheck.reports.printing import MissingPangoError, load_weasyprint
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.health import MONITOR
-from pumpcheck.site.housekeeping import keep_house
+from pumpcheck.site.housekeeping import keep_a_worker_running, keep_house
 from pumpcheck.site.serving import listen
 from pumpcheck.site.setup import create_first_admin, prepare_to_serve
-from pumpcheck.site.workers import keep_a_worker_running
 
 # While a thread calculates, as for a long list's preview, a save waits this long at each query.
 SWITCH_INTERVAL_S = 0.001

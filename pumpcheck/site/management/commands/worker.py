@@ -10,12 +10,12 @@ from redis import RedisError
 
 from pumpcheck.jobs.life_cycle import revive_jobs
 from pumpcheck.jobs.worker_pool import WorkerPool
-from pumpcheck.portfolio.downloads.jobs import clear_downloads
+from pumpcheck.portfolio.downloads import clear_downloads
 from pumpcheck.pump_lists.jobs import clear_leftovers
 from pumpcheck.site.health import SignOfLife
 from pumpcheck.system.outages import drop_connection
 from pumpcheck.system.processes import WatchedProcess, yield_to_users
-from pumpcheck.tables.setup import prepare_database
+from pumpcheck.tables.versions import prepare_database
 
 PAUSE_S = 1
 

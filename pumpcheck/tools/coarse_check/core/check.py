@@ -3,20 +3,19 @@
 from pumpcheck.core.fields import assembled, require_valid
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 from pumpcheck.tools.coarse_check.core.best import best_at_duty
-from pumpcheck.tools.coarse_check.core.consumption import consumption_today
-from pumpcheck.tools.coarse_check.core.doubts import doubts_among, without_saving
-from pumpcheck.tools.coarse_check.core.head import pump_head
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.power import Power, electrical_power
-from pumpcheck.tools.coarse_check.core.readings import measured_flow
+from pumpcheck.tools.coarse_check.core.readings import measured_flow, pump_head
 from pumpcheck.tools.coarse_check.core.result import AuditResult, Figures
-from pumpcheck.tools.coarse_check.core.saving import saving_at_best
+from pumpcheck.tools.coarse_check.core.saving import consumption_today, saving_at_best
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.core.verdict import (
+    doubts_among,
     likely_causes,
     reasons_for_fine_check,
     verdict_for,
     waits_for_renewal,
+    without_saving,
 )
 from pumpcheck.tools.coarse_check.core.warnings import warnings_for
 

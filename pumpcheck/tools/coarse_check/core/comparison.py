@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 

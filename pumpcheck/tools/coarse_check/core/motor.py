@@ -4,8 +4,8 @@ import functools
 import math
 from dataclasses import dataclass
 
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.nameplate import HIGHEST_MAINS_FREQUENCY_HZ, Nameplate
-from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ, SECONDS_PER_MINUTE, WATTS_PER_KW
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 

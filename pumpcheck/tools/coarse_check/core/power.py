@@ -7,7 +7,7 @@ from typing import Literal
 
 from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.fields import assembled
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.units import PERCENT
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.motor import modelled_load, rated_input_power_kw, speed_ratio

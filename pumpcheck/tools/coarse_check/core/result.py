@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pumpcheck.tools.coarse_check.core.best import Best
-from pumpcheck.tools.coarse_check.core.consumption import Consumption
-from pumpcheck.tools.coarse_check.core.head import Head
 from pumpcheck.tools.coarse_check.core.power import Power
-from pumpcheck.tools.coarse_check.core.readings import MeasuredFlow
-from pumpcheck.tools.coarse_check.core.saving import Saving
+from pumpcheck.tools.coarse_check.core.readings import Head, MeasuredFlow
+from pumpcheck.tools.coarse_check.core.saving import Consumption, Saving
 
 Verdict = Literal["ok", "fine_check", "check_inputs"]
 

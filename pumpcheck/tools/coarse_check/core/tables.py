@@ -13,7 +13,7 @@ from pumpcheck.core.constants import (
     MotorPower,
 )
 from pumpcheck.core.fields import Limits, names_of
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.findings import exceeds
 
 Efficiency = Annotated[float, Limits("", 0.01, 1)]
 

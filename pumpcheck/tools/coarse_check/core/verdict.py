@@ -1,16 +1,27 @@
-"""Whether the pump needs a fine check, and why."""
+"""Whether the pump needs a fine check, and the doubts that withhold any such verdict."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar, get_args
 
-from pumpcheck.core.constants import AuditConstants
-from pumpcheck.core.findings import codes_that_hold
-from pumpcheck.core.thresholds import exceeds
+from pumpcheck.core.constants import LEAST_SAVING_FOR_STUDY, AuditConstants
+from pumpcheck.core.fields import assembled, names_of, values_of
+from pumpcheck.core.findings import codes_that_hold, exceeds
 from pumpcheck.core.units import PERCENT
-from pumpcheck.tools.coarse_check.core.inputs import AuditInput
-from pumpcheck.tools.coarse_check.core.result import Figures, Verdict
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput, Doubt
+from pumpcheck.tools.coarse_check.core.result import AuditResult, Figures, Verdict
+from pumpcheck.tools.coarse_check.core.saving import Saving
 
 # Up to here an E above 1 may be a pump that beats the tables.
 EXCELLENT_E_FACTOR = 1.05
+DOUBTS: tuple[str, ...] = get_args(Doubt)
+# Beyond this a phase is lost or a current misread, and their mean tells nothing of the power.
+LARGEST_CREDIBLE_IMBALANCE = 0.3
+# What the best pump would use and cost is no saving: it follows from the duty alone.
+_WITHHELD = dict.fromkeys(
+    {*names_of(Saving), "throttle_kwh_a", "throttle_cost_a", "band_straddles_limit"}
+    - {"best_energy_kwh_a", "best_cost_a"}
+)
 
 
 def reasons_for_fine_check(
@@ -68,3 +79,38 @@ def likely_causes(inputs: AuditInput, figures: Figures) -> tuple[str, ...]:
     is_flow_first = (figures.flow_deviation or 0) <= (figures.head_deviation or 0)
     causes += duty if is_flow_first else reversed(duty)
     return (*causes, "power_too_low")
+
+
+AnyFigures = TypeVar("AnyFigures", bound=Figures)
+
+
+def doubts_among(
+    warnings: Sequence[str], figures: Figures, *, stages_were_stated: bool
+) -> tuple[str, ...]:
+    """Return the warnings that are doubts, confirmed or not."""
+    is_harmless = {
+        "stages_suspect": stages_were_stated,
+        "current_imbalance": not exceeds(
+            figures.current_imbalance or 0, LARGEST_CREDIBLE_IMBALANCE
+        ),
+    }
+    return tuple(code for code in warnings if code in DOUBTS and not is_harmless.get(code))
+
+
+def without_saving(figures: AnyFigures) -> AnyFigures:
+    return assembled(type(figures), **values_of(figures) | _WITHHELD)
+
+
+def by_todays_rules(inputs: AuditInput, result: AuditResult) -> AuditResult:
+    """Return what a result counts for that was stored by a release that knew no doubts.
+
+    Its report stays as it was issued. Those releases stored 1 stage where none was stated.
+    """
+    doubts = doubts_among(result.warnings, result, stages_were_stated=inputs.stage_count > 1)
+    if doubts:
+        return replace(without_saving(result), verdict="check_inputs", doubts=doubts)
+    return replace(
+        result,
+        has_reference="no_reference" not in result.warnings,
+        waits_for_renewal=waits_for_renewal(result, result.reasons, LEAST_SAVING_FOR_STUDY),
+    )

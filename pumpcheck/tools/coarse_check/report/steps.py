@@ -12,8 +12,7 @@ from pumpcheck.reports.report import Step
 from pumpcheck.tools.coarse_check.core.best import MOST_TABULATED_POLES
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
-from pumpcheck.tools.coarse_check.report.steps_power import power_steps
-from pumpcheck.tools.coarse_check.report.steps_water import water_steps
+from pumpcheck.tools.coarse_check.report.steps_measured import power_steps, water_steps
 
 
 def working(given: AuditInput, result: AuditResult, constants: AuditConstants) -> list[Step]:

@@ -1,14 +1,16 @@
 """The audit's answer: verdict, saving, reasons and next step."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.findings import codes_that_hold
+from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.records.tool import Calculation
@@ -31,9 +33,50 @@ from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.form import LAYOUT, as_in_the_form
-from pumpcheck.tools.coarse_check.report import charts, details, wording
-from pumpcheck.tools.coarse_check.report.assumptions import assumptions
+from pumpcheck.tools.coarse_check.report import details, wording
 from pumpcheck.tools.coarse_check.report.steps import working
+
+# Up to here the default table of borehole motors follows a catalogue.
+FITTED_MOTORS_KW = 15.0
+
+
+def assumptions(given: AuditInput, result: AuditResult, constants: AuditConstants) -> Iterator[str]:
+    """Yield texts whose `{name}` stands for a value of `wording.placeholders`."""
+    if result.power_is_estimated:
+        estimated = _("The power is estimated from the current, to ± {power_uncertainty}.")
+        yield f"{estimated} {_which_estimate_counts(result, constants)}"
+    if result.flow_source == "tank" and not given.tank_other_flow_l_s:
+        yield _("Nothing else flowed into or out of the tank during the test.")
+    if result.power_meter in ("pulses", "energy_meter"):
+        yield _("Nothing else ran on the kWh meter during the test.")
+    if given.rated_frequency_hz is None and result.rated_frequency_hz != MAINS_FREQUENCY_HZ:
+        yield _("A rated speed of {rated_speed} was taken for a motor of {rated_frequency}.")
+    if result.converter_efficiency is not None:
+        yield _("The meter sees the converter’s loss, so the best set has one of {converter} too.")
+    if given.pump_type == "sewage":
+        yield _("The yardstick is a good new channel impeller. Its table is derived, not measured.")
+    if given.reference_build == "submersible" and result.best_shaft_power_kw > FITTED_MOTORS_KW:
+        yield _(
+            "The tables are weakest for borehole pumps above 15 kW. The best motor’s efficiency "
+            "is an estimate, about 3 points either way."
+        )
+
+
+def _which_estimate_counts(result: AuditResult, constants: AuditConstants) -> str:
+    if constants.power_estimate == "tanner":
+        return _(
+            "Tanner’s {tanner} counts, as the admin has chosen. "
+            "The motor model gives {cross_check}."
+        )
+    if result.power_source == "tanner":
+        return _("Tanner’s {tanner} counts, since the motor model confirms it with {cross_check}.")
+    if result.tanner_power_kw is None:
+        return _(
+            "The motor model’s {cross_check} counts, since Tanner’s line fails for this motor."
+        )
+    return _(
+        "The motor model’s {cross_check} counts, since Tanner’s {tanner} is more than 5 % off it."
+    )
 
 
 class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
@@ -249,10 +292,10 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     def lead_chart(self) -> Chart | None:
         if self.result.doubts or not self.result.has_reference:  # the scale would judge it
             return None
-        return charts.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
+        return details.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
 
     def charts(self) -> Sequence[Chart]:
-        return list(filter(None, [charts.power_split(self.result)]))
+        return list(filter(None, [details.power_split(self.result)]))
 
     def details(self) -> Sequence[Grid]:
         return details.grids(self.given, self.result, self.tables.audit_constants, self.units)

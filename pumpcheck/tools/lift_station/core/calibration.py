@@ -8,8 +8,7 @@ import numpy as np
 from pumpcheck.core.arrays import Array, Indices
 from pumpcheck.tools.lift_station.core.logged_steps import History
 from pumpcheck.tools.lift_station.core.plant import Plant
-from pumpcheck.tools.lift_station.core.task import Task
-from pumpcheck.tools.lift_station.core.trace import Trace
+from pumpcheck.tools.lift_station.core.trace import Task, Trace
 
 LEAST_KNOWN_SHARE = 0.9
 MOST_FITTED_STEPS = 3000

@@ -8,7 +8,7 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.core.series import clock_text
 from pumpcheck.tools.lift_station.core.plant import Plant
 from pumpcheck.tools.lift_station.core.points import operating_points
-from pumpcheck.tools.lift_station.core.task import Task
+from pumpcheck.tools.lift_station.core.trace import Task
 
 MOST_OVERLOADS_LISTED = 20
 

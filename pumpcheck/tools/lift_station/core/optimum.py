@@ -18,9 +18,14 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress, part_of, unwatched
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.points import operating_points
-from pumpcheck.tools.lift_station.core.rotation import Rotation
-from pumpcheck.tools.lift_station.core.task import END_TOLERANCE_M, Task, starts_between
-from pumpcheck.tools.lift_station.core.trace import Recorder, Trace
+from pumpcheck.tools.lift_station.core.rule import Rotation
+from pumpcheck.tools.lift_station.core.trace import (
+    END_TOLERANCE_M,
+    Recorder,
+    Task,
+    Trace,
+    starts_between,
+)
 
 CELLS = 80
 CHOICES = 16

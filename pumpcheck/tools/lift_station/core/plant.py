@@ -4,9 +4,11 @@ After Kramer (ETH Zurich, 2015), for parallel pumps with check valves in steady 
 are constant: those from pipe sizes are taken at the middle of the largest pump's flow range.
 """
 
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -15,9 +17,96 @@ from pumpcheck.core.fields import refusal
 from pumpcheck.core.pipes import Pipe
 from pumpcheck.core.pumps import Pump, pump_from
 from pumpcheck.core.units import LITRES_PER_M3, MAINS_FREQUENCY_HZ, MM_PER_M
-from pumpcheck.tools.lift_station.core.common_pipe import balanced_total_l_s, balanced_totals_l_s
 from pumpcheck.tools.lift_station.core.inputs import PipeInput, StationInput
-from pumpcheck.tools.lift_station.core.sump import Sump, sump_from
+
+_LEAST_AREA_M2 = 0.2
+_MOST_TRIES = 40
+_FLOW_TOLERANCE_L_S = 1e-7
+
+
+@dataclass(frozen=True)
+class Sump:
+    """Volume against level, as a fine table."""
+
+    levels_m: Array
+    volumes_m3: Array
+
+    def volume_m3(self, level_m: Values) -> Values:
+        return cast(Values, np.interp(level_m, self.levels_m, self.volumes_m3))
+
+    def level_m(self, volume_m3: Values) -> Values:
+        return cast(Values, np.interp(volume_m3, self.volumes_m3, self.levels_m))
+
+    def one_level_m(self, volume_m3: float) -> float:
+        """`level_m` for a plain number. Step-by-step simulations need its speed."""
+        volumes, levels = self._as_lists
+        row = bisect(volumes, volume_m3, 1, len(volumes) - 1)
+        share = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
+        return levels[row - 1] + share * (levels[row] - levels[row - 1])
+
+    @cached_property
+    def _as_lists(self) -> tuple[list[float], list[float]]:
+        return self.volumes_m3.tolist(), self.levels_m.tolist()
+
+
+def sump_from(inputs: StationInput) -> Sump:
+    # It reaches past the band, since logs and runaway scenarios do.
+    top_m = 2 * inputs.max_level_m + 100
+    if inputs.sump_area_m2:
+        levels = np.array([-100, top_m])
+        return Sump(levels, levels * inputs.sump_area_m2)
+    if inputs.sump_volumes:
+        heights, volumes = np.array([[row.level_m, row.volume_m3] for row in inputs.sump_volumes]).T
+        areas = np.maximum(np.diff(volumes) / np.diff(heights), _LEAST_AREA_M2)
+        levels = np.concatenate([[-100], heights[1:-1], [top_m + 1]])
+        return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))
+    levels = np.concatenate(
+        [[-100], np.linspace(0, inputs.sump_areas[-1].level_m + 0.01, 500), [top_m + 1]]
+    )
+    table = np.array([[row.level_m, row.area_m2] for row in inputs.sump_areas])
+    areas = np.interp((levels[:-1] + levels[1:]) / 2, table[:, 0], table[:, 1])
+    return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))
+
+
+def balanced_total_l_s(delivered: Callable[[float], float]) -> float:
+    """Return the flow in the common pipe against which the pumps deliver just that flow.
+
+    By the Illinois method: a secant that keeps the root between its two points.
+    """
+    kept, kept_surplus = 0.0, delivered(0.0)
+    latest = kept_surplus
+    surplus = delivered(latest) - latest
+    for _ in range(_MOST_TRIES):
+        if abs(surplus) < _FLOW_TOLERANCE_L_S:
+            break
+        guess = latest - surplus * (latest - kept) / (surplus - kept_surplus)
+        guess_surplus = delivered(guess) - guess
+        if guess_surplus * surplus < 0:
+            kept, kept_surplus = latest, surplus
+        else:
+            kept_surplus /= 2
+        latest, surplus = guess, guess_surplus
+    return latest
+
+
+def balanced_totals_l_s(delivered: Callable[[float | Array], Array]) -> Array:
+    """`balanced_total_l_s` for arrays."""
+    kept: float | Array = 0.0
+    latest = kept_surplus = delivered(0.0)
+    surplus = delivered(latest) - latest
+    for _ in range(_MOST_TRIES):
+        is_open = np.abs(surplus) >= _FLOW_TOLERANCE_L_S
+        if not is_open.any():
+            break
+        step = surplus * (latest - kept) / np.where(is_open, surplus - kept_surplus, np.inf)
+        guess = latest - step
+        guess_surplus = delivered(guess) - guess
+        has_crossed = guess_surplus * surplus < 0
+        kept = np.where(has_crossed, latest, kept)
+        kept_surplus = np.where(has_crossed, surplus, kept_surplus / 2)
+        latest, surplus = guess, guess_surplus
+    return latest
+
 
 # How many pumps of each type run.
 Counts = tuple[int, ...]

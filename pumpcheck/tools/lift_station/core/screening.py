@@ -12,7 +12,7 @@ import numpy as np
 from pumpcheck.core.arrays import Array, Indices, Values
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.shapes import BINS, SPEEDS, Ladder, Rules
-from pumpcheck.tools.lift_station.core.task import Task, starts_between
+from pumpcheck.tools.lift_station.core.trace import Task, starts_between
 
 # The third run is the wet one.
 PLAIN, EARLY = 0, 1

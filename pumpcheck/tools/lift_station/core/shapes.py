@@ -13,7 +13,7 @@ from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 from pumpcheck.tools.lift_station.core.plant import Counts
 from pumpcheck.tools.lift_station.core.points import evaluate, operating_points
 from pumpcheck.tools.lift_station.core.rule import Emptying, Stage
-from pumpcheck.tools.lift_station.core.task import Task
+from pumpcheck.tools.lift_station.core.trace import Task
 
 SPEEDS = 65
 BINS = 240

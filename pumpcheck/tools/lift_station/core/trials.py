@@ -1,17 +1,20 @@
-"""The tests of a rule as printed: with a noisy sensor, with more inflow, and on other days."""
+"""The days that a rule is tuned on, and its tests with noise, more inflow and other days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pumpcheck.core.arrays import Mask
+from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_DAY, SECONDS_PER_HOUR
-from pumpcheck.tools.lift_station.core.days import Days
 from pumpcheck.tools.lift_station.core.rule import Emptying, Stage, run_rule
-from pumpcheck.tools.lift_station.core.task import Task
-from pumpcheck.tools.lift_station.core.trace import Trace
+from pumpcheck.tools.lift_station.core.trace import Task, Trace
 
+# A day with more inflow than this times the median day's is wet.
+WET_FACTOR = 1.2
+LEAST_KNOWN_SHARE = 0.8
+MOST_TUNING_DAYS = 5
 # The standard deviation of the level sensor, which is read this often.
 NOISE_M = 0.01
 NOISE_STEP_S = 5
@@ -19,6 +22,55 @@ MORE_INFLOW = 1.2
 # Noise may raise the starts by this factor, and by this many more.
 STARTS_FACTOR = 1.5
 STARTS_ALLOWANCE = 2
+
+
+@dataclass(frozen=True)
+class Days:
+    """Calendar days. Those that the log nearly covers are `whole`, from the driest on."""
+
+    of_step: NDArray[np.intp]
+    mean_inflows_l_s: Array
+    whole: list[int]
+
+    @classmethod
+    def of(cls, task: Task) -> "Days":
+        dates = task.clock_s // SECONDS_PER_DAY
+        _dates, of_step, steps = np.unique(dates, return_inverse=True, return_counts=True)
+        means = np.bincount(of_step, task.inflow_l_s) / steps
+        is_whole = steps * task.step_s >= LEAST_KNOWN_SHARE * SECONDS_PER_DAY
+        return cls(of_step, means, [int(day) for day in means.argsort() if is_whole[day]])
+
+    @property
+    def typical(self) -> int:
+        return self.whole[(len(self.whole) - 1) // 2]
+
+    @property
+    def wettest(self) -> int:
+        return self.whole[-1]
+
+    def steps_of(self, *days: int) -> Mask:
+        return np.isin(self.of_step, days)
+
+    @property
+    def dry_steps(self) -> Mask:
+        if len(self.whole) < 2:
+            return np.ones(len(self.of_step), dtype=bool)
+        most_l_s = WET_FACTOR * self.mean_inflows_l_s[self.typical]
+        return np.asarray((self.mean_inflows_l_s <= most_l_s)[self.of_step])
+
+
+def tuning_steps(task: Task) -> Mask:
+    """Take the hardest and some ordinary days, and leave at least half for a test."""
+    days = Days.of(task)
+    if len(days.whole) < 2:
+        return np.ones(task.steps, dtype=bool)
+    highest = int(days.of_step[task.inflow_l_s.argmax()])
+    steepest = int(days.of_step[np.diff(task.inflow_l_s).argmax()])
+    # The day of the highest inflow may be a mere stub, so a whole one always comes with it.
+    first = [highest] if highest in days.whole else [highest, days.wettest]
+    ranked = list(dict.fromkeys([*first, days.typical, days.wettest, steepest, days.whole[0]]))
+    count = min(max(len(days.whole) // 2, len(first)), MOST_TUNING_DAYS)
+    return days.steps_of(*ranked[:count])
 
 
 @dataclass(frozen=True, kw_only=True)

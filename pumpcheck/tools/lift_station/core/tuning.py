@@ -6,18 +6,18 @@ import numpy as np
 
 from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.tools.lift_station.core.days import Days, tuning_steps
 from pumpcheck.tools.lift_station.core.rule import Emptying, Stage, ladder, run_rule
 from pumpcheck.tools.lift_station.core.screening import Scores, screen
 from pumpcheck.tools.lift_station.core.shapes import CHOICES, Ladder, Shapes
-from pumpcheck.tools.lift_station.core.task import Task
-from pumpcheck.tools.lift_station.core.trace import Trace
+from pumpcheck.tools.lift_station.core.trace import Task, Trace
 from pumpcheck.tools.lift_station.core.trials import (
     NOISE_M,
+    Days,
     RuleTest,
     storm_reserve,
     stress_trials,
     trial_of,
+    tuning_steps,
     with_more_inflow,
 )
 

@@ -11,17 +11,17 @@ from pumpcheck.core.units import HOURS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import Layout
-from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, fixed, money, outcome, percent, rough, significant
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
-from pumpcheck.studies.pump_form import pump_steps
+from pumpcheck.studies.form_parts import pump_steps
 from pumpcheck.studies.report import StudyReport, log_remarks
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.plant import Plant, plant_from
 from pumpcheck.tools.lift_station.core.result import Scenario, StationResult
-from pumpcheck.tools.lift_station.core.saving import LEAST_ERROR, POOR_FIT
+from pumpcheck.tools.lift_station.core.scenarios import LEAST_ERROR, POOR_FIT
 from pumpcheck.tools.lift_station.form import layout
 from pumpcheck.tools.lift_station.report import advice, charts, details, wording
 from pumpcheck.tools.lift_station.report.advice import Outcome

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.reports.numbers import exact, fixed, moment
-from pumpcheck.studies.pump_form import PART_LOAD_OFF
+from pumpcheck.studies.form_parts import PART_LOAD_OFF
 from pumpcheck.tools.lift_station.core.capacity import Mismatch
 from pumpcheck.tools.lift_station.core.result import Scenario, StationResult
 

@@ -7,8 +7,7 @@ from pumpcheck.core.economics import payback_years
 from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.tools.network.core.inputs import NetworkInput
-from pumpcheck.tools.network.core.result import Day, Schedule
-from pumpcheck.tools.network.core.schedule.result import Appraisal, MeanDay, RelaxedLimit
+from pumpcheck.tools.network.core.result import Appraisal, Day, MeanDay, RelaxedLimit, Schedule
 
 # With any other breach, today's controls do not supply the zone and are no yardstick.
 _HARMLESS = {"tank_ends_low", "starts"}

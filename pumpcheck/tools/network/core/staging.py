@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from pumpcheck.core.fields import refusal
 from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.core.units import DAYS_PER_YEAR, SECONDS_PER_HOUR
 from pumpcheck.tools.network.core.dispatch import Dispatcher
-from pumpcheck.tools.network.core.inputs import DemandFactor, NetworkInput
+from pumpcheck.tools.network.core.inputs import DemandFactor, NetworkInput, ZonePump
 from pumpcheck.tools.network.core.result import (
     DemandStage,
     Dispatch,
@@ -23,7 +23,6 @@ from pumpcheck.tools.network.core.result import (
     YearlySaving,
 )
 from pumpcheck.tools.network.core.solve import solve_zone
-from pumpcheck.tools.network.core.today import metered, modelled
 from pumpcheck.tools.network.core.zone import Zone, zone_from
 
 RUNNERS_UP = 4
@@ -32,6 +31,53 @@ STAGES = 12
 ASSUMED_LOWEST_SPEED = 0.6
 # Metered power outside these multiples of the optimum is more likely a fault than a finding.
 PLAUSIBLE_METERED = (0.95, 3.0)
+
+
+def metered(given: NetworkInput, total_m3_h: float) -> Lineup | None:
+    """Return the power that was metered at this demand. Several rows count by their hours."""
+    readings = [
+        (row.measured_power_kw, max(row.hours_per_year, 1e-9))
+        for row in given.demand_hours
+        if row.measured_power_kw and abs(row.total_demand_m3_h - total_m3_h) < 1e-6
+    ]
+    if not readings:
+        return None
+    powers_kw, hours = zip(*readings, strict=True)
+    return Lineup(float(np.average(powers_kw, weights=hours)), {})
+
+
+def modelled(
+    pumps: Sequence[ZonePump],
+    dispatcher: Dispatcher,
+    demands: Array,
+    hold: tuple[str, float],
+    best_held: Lineup | None,
+) -> Lineup | None:
+    """Return the first stage that holds the head. With no stages, assume the best choice."""
+    teams = list(dict.fromkeys(_stage_teams(pumps)))
+    for team in teams:
+        if found := dispatcher.best(demands, hold, only=team):
+            return found[0]
+    return None if teams else best_held
+
+
+def _stage_teams(pumps: Sequence[ZonePump]) -> Iterator[tuple[int, ...]]:
+    """Yield the stages as stated, and then with the pumps of earlier stages swapped out.
+
+    The latter serve a demand that is too much for one stage, and too little for the next one's
+    pumps together.
+    """
+    first_stages = {pump.stage for pump in pumps if pump.stage}
+    stages = sorted(first_stages.union(*(pump.listed_stages for pump in pumps)))
+    for stage in stages:
+        yield tuple(index for index, pump in enumerate(pumps) if pump.runs_in(stage))
+    for position, stage in enumerate(stages):
+        for last_stopped in stages[:position]:
+            yield tuple(
+                index
+                for index, pump in enumerate(pumps)
+                if pump.runs_in(stage) and (pump.stage or stage) > last_stopped
+            )
 
 
 def dispatch_zone(zone: Zone, demands: Array) -> tuple[Dispatch, Solution | None]:

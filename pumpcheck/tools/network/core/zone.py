@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pumpcheck.core.arrays import Array, Mask
+from pumpcheck.core.arrays import Array, Mask, Values
 from pumpcheck.core.curves import PumpCurve
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.pumps import Pump, pump_from
@@ -20,10 +20,25 @@ from pumpcheck.tools.network.core.inputs import (
     Tank,
     ZonePump,
 )
-from pumpcheck.tools.network.core.lift_curve import CurveAtLift
 from pumpcheck.tools.network.core.newton import Graph, Laws
 
 MOST_NAMED = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveAtLift(PumpCurve):
+    lift_m: float
+    resistance: float  # the pump's own, for l/s
+
+    def power_kw(self, flow_l_s: Values, speed: Values | float = 1.0) -> Values:
+        """Return P = r^1.5 · P_logged(q / √r), where r is the lift over the logged one.
+
+        These are the affinity laws: at r times the lift, each logged point has √r times its flow
+        and the same efficiency. Valid near the logged lift, as motor and converter do not scale so.
+        """
+        lift_m = self.head_m(flow_l_s, speed) - self.resistance * flow_l_s**2
+        root_of_r: Values = np.sqrt(np.maximum(lift_m, 0) / self.lift_m)
+        return super().power_kw(flow_l_s, root_of_r)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,7 @@ import msgspec
 
 from pumpcheck.system.processes import limit_resources
 from pumpcheck.tools.network.core.schedule.problem import Candidate
-from pumpcheck.tools.network.epanet.errors import EngineError
-from pumpcheck.tools.network.epanet.messages import Answer, Assignment, TrialRequest
+from pumpcheck.tools.network.epanet.messages import Answer, Assignment, EngineError, TrialRequest
 from pumpcheck.tools.network.epanet.project import opened
 from pumpcheck.tools.network.epanet.snapshot import snapshot
 

@@ -13,18 +13,16 @@ from pathlib import Path
 
 import msgspec
 
+from pumpcheck.system.paths import scratch_folder
 from pumpcheck.system.processes import start_child
-from pumpcheck.system.scratch import scratch_folder
 from pumpcheck.tools.network.core.control.problem import Levels, Trial, TrialOutcome
-from pumpcheck.tools.network.core.result import Day, Solution
-from pumpcheck.tools.network.core.schedule.convergence import Convergence
-from pumpcheck.tools.network.core.schedule.problem import Candidate
-from pumpcheck.tools.network.core.schedule.result import Appraisal
-from pumpcheck.tools.network.epanet.errors import EngineError
+from pumpcheck.tools.network.core.result import Appraisal, Day, Solution
+from pumpcheck.tools.network.core.schedule.problem import Candidate, Convergence
 from pumpcheck.tools.network.epanet.inp import Sections
 from pumpcheck.tools.network.epanet.messages import (
     Answer,
     Assignment,
+    EngineError,
     FoundSchedule,
     Terms,
     TrialRequest,

@@ -5,9 +5,8 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from pumpcheck.tools.network.epanet.errors import EngineError
 from pumpcheck.tools.network.epanet.inp import Line, Sections, clock, line, pattern_lines
-from pumpcheck.tools.network.epanet.messages import Terms
+from pumpcheck.tools.network.epanet.messages import EngineError, Terms
 from pumpcheck.tools.network.epanet.project import EN, Project
 
 DAY_S = 86_400

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pumpcheck.tools.network.core.control.periods import DAY_S
 from pumpcheck.tools.network.core.control.problem import (
+    DAY_S,
     LevelBand,
     Levels,
     NetworkSurvey,

@@ -9,8 +9,9 @@ import numpy as np
 
 from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.units import SECONDS_PER_HOUR
-from pumpcheck.tools.network.core.control.periods import DAY_S, Period
 from pumpcheck.tools.network.core.control.problem import (
+    DAY_S,
+    Period,
     PumpOutcome,
     TankOutcome,
     Trial,

@@ -1,11 +1,11 @@
 """What is asked of a child process, and what it answers."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from pumpcheck.tools.network.core.control.problem import NetworkSurvey, Trial, TrialOutcome
-from pumpcheck.tools.network.core.result import Day, Solution
+from pumpcheck.tools.network.core.result import Appraisal, Day, RelaxedLimit, Solution
 from pumpcheck.tools.network.core.schedule.problem import Candidate
-from pumpcheck.tools.network.core.schedule.result import Appraisal, RelaxedLimit
 from pumpcheck.tools.network.epanet.inp import Sections
 
 
@@ -89,3 +89,11 @@ class Answer:
     outcome: TrialOutcome | None = None
     inp_text: str = ""
     error: tuple[str, dict[str, str | float]] | None = None
+
+
+class EngineError(Exception):
+    """Why EPANET has no answer, as a code with the values for its message."""
+
+    def __init__(self, code: str, values: dict[str, Any] | None = None) -> None:
+        super().__init__(code, values)
+        self.code, self.values = code, values or {}

@@ -16,8 +16,8 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.core.unit_table import size_in
 from pumpcheck.core.units import M_PER_FT
 from pumpcheck.tools.network.core.graph import reached
-from pumpcheck.tools.network.epanet.errors import EngineError
 from pumpcheck.tools.network.epanet.inp import Sections, as_text, overlong_words
+from pumpcheck.tools.network.epanet.messages import EngineError
 
 EN = EpanetConstants
 UNBALANCED = 1

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pumpcheck.core.arrays import Array
-from pumpcheck.tools.network.core.result import Day
-from pumpcheck.tools.network.core.schedule.result import RelaxedLimit
+from pumpcheck.tools.network.core.result import Day, RelaxedLimit
 from pumpcheck.tools.network.epanet.editing import DAY_S
 from pumpcheck.tools.network.epanet.limits import TOUCH_M, TankLimits, limits_for
 from pumpcheck.tools.network.epanet.messages import Terms

@@ -10,8 +10,13 @@ import numpy as np
 from pumpcheck.core.arrays import Array
 from pumpcheck.tools.network.core.budget import Clock, clock_for
 from pumpcheck.tools.network.core.result import Day
-from pumpcheck.tools.network.core.schedule.groups import Group
-from pumpcheck.tools.network.core.schedule.problem import Candidate, Plan, ScheduleProblem, Store
+from pumpcheck.tools.network.core.schedule.problem import (
+    Candidate,
+    Group,
+    Plan,
+    ScheduleProblem,
+    Store,
+)
 from pumpcheck.tools.network.core.schedule.search import search
 from pumpcheck.tools.network.epanet.editing import DAY_S
 from pumpcheck.tools.network.epanet.inp import as_text

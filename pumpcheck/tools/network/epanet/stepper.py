@@ -7,8 +7,8 @@ from operator import sub
 import epanet
 import numpy as np
 
+from pumpcheck.tools.network.core.result import CoupledValve
 from pumpcheck.tools.network.core.schedule.problem import HydraulicState
-from pumpcheck.tools.network.core.schedule.result import CoupledValve
 from pumpcheck.tools.network.epanet.editing import DAY_S
 from pumpcheck.tools.network.epanet.limits import RUN_OUT_LIFT, TOUCH_M, limits_for, run_out_kw
 from pumpcheck.tools.network.epanet.messages import Terms

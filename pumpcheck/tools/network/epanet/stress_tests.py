@@ -7,8 +7,7 @@ from functools import cache
 
 from pumpcheck.tools.network.core.control.limits import empty_tanks
 from pumpcheck.tools.network.core.control.problem import JUDGED_STEP_S, NetworkSurvey, Trial
-from pumpcheck.tools.network.core.schedule.problem import HydraulicState
-from pumpcheck.tools.network.core.schedule.result import (
+from pumpcheck.tools.network.core.result import (
     EXTRA_DEMANDS,
     REPEATED_DAYS,
     Appraisal,
@@ -17,6 +16,7 @@ from pumpcheck.tools.network.core.schedule.result import (
     Guard,
     MeanDay,
 )
+from pumpcheck.tools.network.core.schedule.problem import HydraulicState
 from pumpcheck.tools.network.epanet.inp import Sections, as_text
 from pumpcheck.tools.network.epanet.limits import TOUCH_M, TankLimits, limits_for
 from pumpcheck.tools.network.epanet.long_run import run_days

@@ -10,13 +10,15 @@ import numpy as np
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.tools.network.core.control.moves import LEAST_GAP_M
-from pumpcheck.tools.network.core.control.periods import DAY_S, Period, tariff_periods
 from pumpcheck.tools.network.core.control.problem import (
+    DAY_S,
     JUDGED_DAYS,
     LevelBand,
     NetworkSurvey,
+    Period,
     SurveyedTank,
     SwitchedPump,
+    tariff_periods,
 )
 from pumpcheck.tools.network.epanet.editing import without_pump_controls
 from pumpcheck.tools.network.epanet.inp import Sections

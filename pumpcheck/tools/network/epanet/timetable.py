@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pumpcheck.tools.network.core.schedule.result import CoupledValve, Guard
+from pumpcheck.tools.network.core.result import CoupledValve, Guard
 from pumpcheck.tools.network.epanet.editing import (
     DAY_S,
     priced_day,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.verification import PumpingState
-from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Axis, Chart, Colour, Series
 from pumpcheck.reports.numbers import (
     MISSING,

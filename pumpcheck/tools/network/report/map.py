@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.reports.charts import Axis, Chart, Colour, Name, Series, Symbol
 from pumpcheck.reports.numbers import exact, fixed
-from pumpcheck.tools.network.core import placing
+from pumpcheck.tools.network.core import graph
 from pumpcheck.tools.network.core.result import Solution
 
 MOST_DRAWN = 20_000
@@ -146,7 +146,7 @@ def _spots(network: Solution) -> dict[str, Spot]:
     }
     if len(given) > len(network.places) / 2:
         return given if len(given) <= MOST_DRAWN else {}
-    if not 1 < len(network.places) <= placing.MOST_NODES:
+    if not 1 < len(network.places) <= graph.MOST_NODES:
         return {}
     number = {name: index for index, name in enumerate(network.places)}
     spots = _spread(
@@ -157,4 +157,4 @@ def _spots(network: Solution) -> dict[str, Spot]:
 
 @lru_cache(maxsize=8)
 def _spread(count: int, links: tuple[tuple[int, int], ...]) -> list[Spot]:
-    return [(x, y) for x, y in np.round(placing.spread_out(count, links), 3).tolist()]
+    return [(x, y) for x, y in np.round(graph.spread_out(count, links), 3).tolist()]

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
-from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
     MISSING,

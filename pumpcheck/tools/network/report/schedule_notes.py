@@ -8,17 +8,18 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.reports.numbers import MISSING, fixed, percent, significant, titled
 from pumpcheck.reports.report import Grid, Notes
 from pumpcheck.tools.network import wording
-from pumpcheck.tools.network.core.result import Day, Schedule
-from pumpcheck.tools.network.core.savings import mean_day
-from pumpcheck.tools.network.core.schedule.result import (
+from pumpcheck.tools.network.core.result import (
     EXTRA_DEMANDS,
     REPEATED_DAYS,
     Appraisal,
+    Day,
     DemandLimits,
     Failure,
     MeanDay,
     RelaxedLimit,
+    Schedule,
 )
+from pumpcheck.tools.network.core.savings import mean_day
 from pumpcheck.tools.network.wording import daily_cost, listed
 
 # Page one has little room. The details list them all.

@@ -8,6 +8,7 @@ from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem
 from pumpcheck.core.nameplate import SPEED_LIMITS, Flow
 from pumpcheck.core.pumps import DataSheetPoint
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.coarse_check.core.tables import AuditTables
 
 MOST_HOURS = 8784
 MOST_OFFERS = 3
@@ -18,6 +19,14 @@ Change = Literal["open_throttle", "trim", "converter", "overhaul", "new_motor", 
 Hours = Annotated[float, Limits("h/a", 1, MOST_HOURS)]
 Amount = Annotated[float, Limits("¤", 0, 1e8)]
 MotorEfficiency = Annotated[float, Limits("%", 30, 99.5)]
+# The changes to which each stated value belongs.
+_STATED_FOR = {
+    "pump_efficiency_pct": {"new_pump", "overhaul"},
+    "motor_efficiency_pct": {"new_pump", "new_motor"},
+    "motor_speed_rpm": {"new_motor"},
+    "flow_l_s": {"new_pump"},
+    "curve": {"new_pump"},
+}
 
 
 @dataclass(frozen=True)
@@ -70,16 +79,6 @@ class Offer(Stated):
         yield from MeasureInput.conflicts({**values, "changes": ("new_pump",)})
         if not values.get("curve") and "pump_efficiency_pct" not in values:
             yield Problem("pump_efficiency_pct", "offer_needed", {"unless": ("curve",)})
-
-
-# The changes to which each stated value belongs.
-_STATED_FOR = {
-    "pump_efficiency_pct": {"new_pump", "overhaul"},
-    "motor_efficiency_pct": {"new_pump", "new_motor"},
-    "motor_speed_rpm": {"new_motor"},
-    "flow_l_s": {"new_pump"},
-    "curve": {"new_pump"},
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,3 +154,17 @@ class PumpStudyInput:
         ):
             if len(values.get(name, ())) > most:
                 yield Problem(name, "too_many_rows", {"most": most})
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpStudyConstants:
+    new_pump_share_pct: Annotated[float, Limits("%", 50, 100)]
+    overhaul_recovery_pct: Annotated[float, Limits("%", 0, 100)]
+    trim_penalty: Annotated[float, Limits("", 0, 1)]
+    least_diameter_pct: Annotated[float, Limits("%", 50, 100)]
+    least_speed_pct: Annotated[float, Limits("%", 20, 100)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpStudyTables(AuditTables):
+    pump_study_constants: PumpStudyConstants

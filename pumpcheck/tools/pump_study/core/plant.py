@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from pumpcheck.core.fields import refusal
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.thresholds import exceeds
 from pumpcheck.core.units import PERCENT
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core import shape
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.system import System, system_through
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 
 Shape = Literal["data_sheet", "about_design_point", "about_measured_point"]
 

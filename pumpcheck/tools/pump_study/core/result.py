@@ -1,13 +1,15 @@
 """The outcome of a pump study. Its field names are the keys of `pumpcheck pump --json`."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from pumpcheck.core.curves import PumpCurve
+from pumpcheck.core.curves import KW_PER_L_S_AND_M, PumpCurve
 from pumpcheck.core.economics import Worth
+from pumpcheck.core.pumps import Pump
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core.inputs import Change
-from pumpcheck.tools.pump_study.core.operation import Duty, Fault
+from pumpcheck.tools.pump_study.core.operation import Duty, Fault, energy_kwh_a
 from pumpcheck.tools.pump_study.core.plant import Shape
 from pumpcheck.tools.pump_study.core.system import System
 
@@ -104,3 +106,40 @@ class PumpStudyResult:
     def leading(self) -> MeasureResult | None:
         """The recommended measure, or else the one to ask an offer for first."""
         return self.measure(self.ranking[0]) if self.verdict != "nothing_pays" else None
+
+
+def running(pump: Pump, duties: tuple[Duty, ...], open_system: System) -> Running:
+    return Running(
+        duties=duties,
+        split_kwh_a=_split(pump, duties, open_system),
+        curve=pump.curve,
+        flow_range_l_s=(pump.min_flow_l_s, pump.max_flow_l_s),
+        motor_efficiency=pump.motor_efficiency,
+    )
+
+
+def _split(pump: Pump, duties: Sequence[Duty], open_system: System) -> EnergySplit:
+    """The throttle's part is all head beyond what the open system asks for."""
+
+    def lifting_kwh(head_m: Callable[[Duty], float]) -> float:
+        return KW_PER_L_S_AND_M * sum(
+            duty.flow_l_s * head_m(duty) * duty.hours_per_year for duty in duties
+        )
+
+    behind_converter = replace(pump, has_converter=False)
+    into_motor = sum(
+        float(behind_converter.electrical_power_kw(duty.flow_l_s, duty.speed)) * duty.hours_per_year
+        for duty in duties
+    )
+    into_pump = into_motor * pump.motor_efficiency
+    into_water = lifting_kwh(lambda duty: duty.head_m)
+    into_pipes = lifting_kwh(lambda duty: open_system.head_m(duty.flow_l_s))
+    lift = lifting_kwh(lambda _duty: open_system.static_head_m)
+    return EnergySplit(
+        converter=energy_kwh_a(duties) - into_motor,
+        motor=into_motor - into_pump,
+        pump=into_pump - into_water,
+        throttle=max(into_water - into_pipes, 0),
+        pipes=into_pipes - lift,
+        lift=lift,
+    )

@@ -20,9 +20,8 @@ from pumpcheck.reports.numbers import (
 )
 from pumpcheck.reports.report import Grid
 from pumpcheck.tools.pump_study import wording
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from pumpcheck.tools.pump_study.tables import CONSTANTS
 
 

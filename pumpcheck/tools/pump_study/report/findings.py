@@ -8,9 +8,8 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.numbers import money, percent, rough, significant
 from pumpcheck.reports.report import Notes
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from pumpcheck.tools.pump_study.wording import LOSSES, instruction, title_of
 
 # Smaller parts of a saving, and smaller changes of the hours, are not worth a word.

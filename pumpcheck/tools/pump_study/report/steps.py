@@ -9,9 +9,8 @@ from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
 from pumpcheck.reports.report import Step
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult, Running
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from pumpcheck.tools.pump_study.report.details import in_order
 from pumpcheck.tools.pump_study.wording import title_of
 

@@ -28,9 +28,8 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, p
 from pumpcheck.tools.coarse_check import form as audit_layout
 from pumpcheck.tools.coarse_check.report.wording import confirmations
 from pumpcheck.tools.pump_study import wording
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
-from pumpcheck.tools.pump_study.core.tables import PumpStudyTables
 from pumpcheck.tools.pump_study.form import LAYOUT
 from pumpcheck.tools.pump_study.report import charts, details, findings
 from pumpcheck.tools.pump_study.report.steps import working

@@ -12,14 +12,18 @@ from pumpcheck.core.progress import Progress, unwatched
 from pumpcheck.core.pumps import Pump, pump_from
 from pumpcheck.core.series import Log
 from pumpcheck.core.units import PERCENT
-from pumpcheck.tools.rising_main.core import flows
+from pumpcheck.tools.rising_main.core import transport
 from pumpcheck.tools.rising_main.core.deposits import simulate_deposits
 from pumpcheck.tools.rising_main.core.frequency import critical_velocity_m_s, study_frequencies
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
 from pumpcheck.tools.rising_main.core.laboratory import fit_erosion, fit_settling
-from pumpcheck.tools.rising_main.core.points import calibrated_factor, operating_point
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
-from pumpcheck.tools.rising_main.core.sediment import fit_survey, is_rising
+from pumpcheck.tools.rising_main.core.sediment import (
+    calibrated_factor,
+    fit_survey,
+    is_rising,
+    operating_point,
+)
 from pumpcheck.tools.rising_main.core.transport import Solids
 
 ASSUMED_LOWEST_SPEED = 0.5
@@ -232,16 +236,16 @@ def _with_transport(
     result: RisingMainResult, inputs: RisingMainInput, log: Log | None, progress: Progress
 ) -> RisingMainResult:
     if log:
-        source, whole = "log", flows.logged_flow(log)
+        source, whole = "log", transport.logged_flow(log)
         result = replace(result, log_notes=log.notes)
     elif inputs.flow_cycle:
-        source, whole = "cycle", flows.typed_flow(inputs.flow_cycle)
+        source, whole = "cycle", transport.typed_flow(inputs.flow_cycle)
     elif result.recommendation and inputs.annual_volume_m3:
         source = "recommendation"
-        whole = flows.recommended_flow(inputs, result.recommendation, result.rated)
+        whole = transport.recommended_flow(inputs, result.recommendation, result.rated)
     else:
         return result
-    flow, pipe = flows.first_weeks(whole), inputs.pipe
+    flow, pipe = transport.first_weeks(whole), inputs.pipe
     if not flow.flows_m3_s.any():
         return _warned(result, {"no_flow": True})
     if flow.flows_m3_s.max() > FASTEST_FLOW_M_S * pipe.area_m2:
@@ -254,7 +258,7 @@ def _with_transport(
         flow_source=source,
         progress=progress,
     )
-    is_too_coarse = log is not None and flows.hides_short_runs(log)
+    is_too_coarse = log is not None and transport.hides_short_runs(log)
     if is_too_coarse:
         deposits = deposits.without_verdict()
     return _warned(

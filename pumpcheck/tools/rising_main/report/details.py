@@ -16,8 +16,8 @@ from pumpcheck.reports.numbers import (
 )
 from pumpcheck.reports.report import Grid
 from pumpcheck.tools.rising_main.core.frequency import FrequencyDuty
-from pumpcheck.tools.rising_main.core.points import OperatingPoint
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
+from pumpcheck.tools.rising_main.core.sediment import OperatingPoint
 from pumpcheck.tools.rising_main.report.wording import SHORT_CAUSES, VARIANTS, millimetres
 
 

@@ -11,7 +11,7 @@ from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import Layout
-from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, exact, fixed, rough, significant, unit_name, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict

@@ -4,9 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.units import MM_PER_M
 from pumpcheck.reports.numbers import fixed, rough
-from pumpcheck.studies.pump_form import PART_LOAD_OFF
-from pumpcheck.tools.rising_main.core.flows import LONGEST_SERIES_DAYS
+from pumpcheck.studies.form_parts import PART_LOAD_OFF
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
+from pumpcheck.tools.rising_main.core.transport import LONGEST_SERIES_DAYS
 
 VARIANTS = {
     "as_given": _("As given"),

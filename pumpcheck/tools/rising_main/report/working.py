@@ -8,7 +8,7 @@ from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome
 from pumpcheck.reports.report import Step
-from pumpcheck.studies.pump_form import pump_steps
+from pumpcheck.studies.form_parts import pump_steps
 from pumpcheck.studies.report import pricing_steps
 from pumpcheck.tools.rising_main.core.frequency import FrequencyDuty, Recommendation
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput

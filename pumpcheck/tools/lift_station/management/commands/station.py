@@ -11,8 +11,7 @@ from pumpcheck.studies.command import StudyCommand
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.result import SCENARIOS, StationResult
 from pumpcheck.tools.lift_station.core.study import study_station
-from pumpcheck.tools.lift_station.downloads import plan_csv
-from pumpcheck.tools.lift_station.tool import LIFT_STATION
+from pumpcheck.tools.lift_station.tool import LIFT_STATION, plan_csv
 
 
 class Command(StudyCommand):

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from pumpcheck.tools.network.core.control.periods import Period
-from pumpcheck.tools.network.core.control.problem import Follower, LevelBand
+from pumpcheck.tools.network.core.control.problem import Follower, LevelBand, Period
 
 
 @dataclass(frozen=True, kw_only=True)

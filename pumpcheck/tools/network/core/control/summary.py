@@ -6,7 +6,6 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.tools.network.core.control.judge import LESS_DEMAND, MORE_DEMAND, Judged
 from pumpcheck.tools.network.core.control.limits import Requirements, empty_tanks
 from pumpcheck.tools.network.core.control.problem import NetworkSurvey, TrialOutcome
 from pumpcheck.tools.network.core.control.result import (
@@ -17,7 +16,7 @@ from pumpcheck.tools.network.core.control.result import (
     TankComparison,
     TankWeek,
 )
-from pumpcheck.tools.network.core.control.study import FoundLevels
+from pumpcheck.tools.network.core.control.study import LESS_DEMAND, MORE_DEMAND, FoundLevels, Judged
 from pumpcheck.tools.network.core.inputs import NetworkInput
 
 # More than this much of the saving's share may not come from tanks that end emptier, unremarked.

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.tools.network.core.schedule.cost_to_go import CostToGo
-from pumpcheck.tools.network.core.schedule.nodes import BeamNode
-from pumpcheck.tools.network.core.schedule.problem import ScheduleProblem
+from pumpcheck.tools.network.core.schedule.problem import BeamNode, ScheduleProblem
 
 # A better state that has also switched alike counts this many times more.
 REPEAT_WEIGHT = 3

@@ -10,8 +10,7 @@ import numpy as np
 from pumpcheck.tools.network.core.budget import Clock
 from pumpcheck.tools.network.core.schedule.annealing import Annealing
 from pumpcheck.tools.network.core.schedule.beam import Beam
-from pumpcheck.tools.network.core.schedule.cost_to_go import CostToGo
-from pumpcheck.tools.network.core.schedule.linear import Sample
+from pumpcheck.tools.network.core.schedule.cost_to_go import CostToGo, Sample
 from pumpcheck.tools.network.core.schedule.problem import Candidate, ScheduleProblem
 from pumpcheck.tools.network.core.schedule.ranking import BeamSettings
 

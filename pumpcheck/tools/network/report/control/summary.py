@@ -8,14 +8,14 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
-from pumpcheck.records.proposals import Proposal
+from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, operand, outcome, percent, rough
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 from pumpcheck.tools.network.core.control.result import Control
 from pumpcheck.tools.network.report.base import NetworkReport
-from pumpcheck.tools.network.report.control import charts, findings, grids
+from pumpcheck.tools.network.report.control import details, findings
 from pumpcheck.tools.network.report.map import pressure_map
 
 
@@ -153,10 +153,10 @@ class ControlReport(NetworkReport):
             found.lowest_pressures_m,
             _("The lowest pressure of the twelve days."),
         )
-        return [*charts.weeks(found), *filter(None, [lowest])]
+        return [*details.weeks(found), *filter(None, [lowest])]
 
     def details(self) -> Sequence[Grid]:
-        return grids.of(self._found, self._currency)
+        return details.of(self._found, self._currency)
 
     def steps(self) -> Sequence[Step]:
         found, currency = self._found, self._currency

@@ -1,10 +1,12 @@
-"""One measure: its page, its form, its decisions and its verification."""
+"""The plan's pages and downloads, and each measure's form, decisions and verification."""
 
 from collections.abc import Mapping
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Count
 from django.http import FileResponse, Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -13,22 +15,28 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
-from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.fields import Field, InvalidInputError, Limits
 from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.form import EntryForm
+from pumpcheck.intake.problems import explain
+from pumpcheck.intake.sheets import writing
+from pumpcheck.intake.values import is_blank, read_value
 from pumpcheck.plan import deciding, editing, grids
-from pumpcheck.plan.changes import changes_to
+from pumpcheck.plan.deciding import changes_to
 from pumpcheck.plan.listing import plan_around
 from pumpcheck.plan.models import DECIDED, Measure, State
+from pumpcheck.plan.report import PlanReport
 from pumpcheck.plan.verification import making
 from pumpcheck.plan.verification.report import VerificationReport
-from pumpcheck.plan.wording import APPLY_FIRST, STEPS, attention_for
+from pumpcheck.plan.wording import APPLY_FIRST, GROUPS, STEPS, attention_for
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.overviews import todays_pdf
 from pumpcheck.reports.numbers import band, rough
 from pumpcheck.reports.report import Text
+
+_BUDGET = Field("budget", "number", required=True, limits=Limits("¤", 0, 1e9))
 
 
 class DoneForm(forms.Form):
@@ -226,3 +234,45 @@ def _breadcrumbs(measure: Measure) -> list[tuple[Text, str]]:
         (_("Action plan"), reverse("plan:page", args=[measure.utility_id])),
         (measure.title, measure.get_absolute_url()),
     ]
+
+
+def first(request: Request) -> HttpResponse:
+    """With several utilities, the user chooses."""
+    utilities = list(utilities_of(request.user).annotate(measure_count=Count("measures")))
+    if len(utilities) == 1:
+        return redirect("plan:page", utilities[0].pk)
+    return render(request, "plan/utilities.html", {"utilities": utilities})
+
+
+def page(request: Request, pk: int) -> HttpResponse:
+    report, budget_error = _report(request, pk)
+    context = {
+        "report": report,
+        "chart": report.lead_chart(),
+        "groups": [(group, title, report.plan.group(group)) for group, title in GROUPS.items()],
+        "flagged": [line for line in report.plan.lines if line.needs_attention],
+        "budget_error": budget_error,
+    }
+    return render(request, "plan/page.html", context)
+
+
+def download(request: Request, pk: int, kind: str) -> HttpResponseBase:
+    report, _budget_error = _report(request, pk)
+    if kind == "pdf":
+        return todays_pdf(report)
+    if kind not in writing.FORMATS:
+        raise Http404
+    lines = [line for group in GROUPS for line in report.plan.group(group)]
+    return writing.download(
+        f"{report.kind}_{timezone.localdate()}", kind, *grids.spreadsheet(lines)
+    )
+
+
+def _report(request: Request, pk: int) -> tuple[PlanReport, str]:
+    """With what is wrong with the budget, if anything."""
+    utility = get_object_or_404(utilities_of(request.user), pk=pk)
+    typed = request.GET.get("budget")
+    try:
+        return PlanReport(utility, None if is_blank(typed) else read_value(_BUDGET, typed)), ""
+    except InvalidInputError as error:
+        return PlanReport(utility), explain(error.problems[0], currency=utility.currency)

@@ -1,12 +1,15 @@
-"""How the studies' forms ask for a pump."""
+"""The parts that the studies' forms share: pumps with their curves, and prices by time of day."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.core.electricity import Electricity
 from pumpcheck.core.pumps import Pump
-from pumpcheck.intake.layout import Item, Label, Section
+from pumpcheck.intake.entries import Entries, flattened
+from pumpcheck.intake.layout import FormTable, Item, Label, Section
 from pumpcheck.plants import curves
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import percent
@@ -24,6 +27,8 @@ PART_LOAD = Label(
     gettext_lazy("Count part-load losses"),
     gettext_lazy("Efficiency falls with the speed, and a converter has its own loss."),
 )
+
+MOST_ROWS = 24
 
 
 def pump_section(
@@ -73,3 +78,29 @@ def pump_steps(pump: Pump, title: str) -> list[Step]:
         converter = _("A converter adds 2 % of the power, and 1 % of the full load.")
         steps.append(Step(_("Part-load losses"), "η_s = 1 − (1 − η) · s^−0.1", converter, ""))
     return steps
+
+
+def tariff_table(when: Mapping[str, str]) -> FormTable:
+    return FormTable(
+        "tariff",
+        _("Tariff"),
+        {"from_hour": Label(_("From the hour")), "price_per_kwh": Label(_("Price per kWh"))},
+        MOST_ROWS,
+        _("Each price holds until the next row’s hour, and the last one over midnight."),
+        when,
+    )
+
+
+def with_electricity(
+    entries: Entries, electricity: Electricity, *, by_time_of_day: bool
+) -> Entries:
+    """Put the utility's price in place of any that the entries hold."""
+    kept = {
+        name: text
+        for name, text in entries.items()
+        if not name.startswith(("tariff.", "price_as", "price_per_kwh"))
+    }
+    prices: dict[str, Any] = {"price_per_kwh": electricity.mean_price_per_kwh}
+    if by_time_of_day and electricity.tariff:
+        prices |= {"price_as": "tariff", "tariff": electricity.tariff}
+    return kept | dict(flattened(prices))

@@ -1,12 +1,12 @@
-"""Stations and pumps, each with what its audits say."""
+"""The pages around the form: stations and pumps with their checks, photos, and moving a check."""
 
 import uuid
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import F, Prefetch, Q, QuerySet
+from django.db.models import Case, F, Prefetch, Q, QuerySet, When
 from django.http import FileResponse, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -18,13 +18,16 @@ from pumpcheck.accounts.access import (
     visible_records,
     within_reach,
 )
+from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.values import clean_text
-from pumpcheck.plants.details import grids_of
-from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.forms import grids_of
+from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
 from pumpcheck.records.overviews import todays_pdf
-from pumpcheck.records.views import to_new_draft
+from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.tools.coarse_check.models import Audit
+from pumpcheck.tools.coarse_check.moving import may_move, move_audit
+from pumpcheck.tools.coarse_check.photos import remove_photo
 from pumpcheck.tools.coarse_check.pump_history import history_chart, history_notes, lives_of
 from pumpcheck.tools.coarse_check.start import has_readings, start_audit
 from pumpcheck.tools.coarse_check.station_comparison import StationComparison
@@ -39,6 +42,8 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 STATIONS_PER_PAGE = 30
 MOST_DRAFTS_SHOWN = 10
 _IN_SERVICE_FIRST = (F("retired_on").desc(nulls_first=True), "name")
+MOST_PUMPS_OFFERED = 40
+MOST_WORDS = 8
 
 
 def stations(request: Request) -> HttpResponse:
@@ -129,3 +134,66 @@ def _open_draft(request: Request, pump: Pump) -> Audit | None:
 def _drafts(request: Request) -> QuerySet[Audit]:
     drafts = visible_records(request.user, AUDIT.records()).filter(issued_at=None)
     return drafts.select_related("changed_by").order_by("-changed_at")
+
+
+@for_engineers
+def move(request: Request, pk: uuid.UUID) -> HttpResponse:
+    audit = record_or_404(request, AUDIT, pk)
+    if "pump" in request.POST:
+        pump = pump_or_404(request, posted_count(request, "pump"))
+        if draft := move_audit(audit, pump, request.user):
+            text = _(
+                "This draft is now on {pump}. Check its plate, hours and price, then issue it."
+            )
+            messages.success(request, text.format(pump=pump))
+            return redirect(draft.url("edit"))
+    if not may_move(audit):
+        messages.error(request, _("Withdraw the issued report first."))
+        return redirect(audit)
+
+    pumps = within_reach(request.user, Pump.objects.filter(IN_SERVICE), "station__utility")
+    query = clean_text(request.GET.get("q", "")).strip()
+    for word in query.split()[:MOST_WORDS]:
+        pumps = pumps.filter(Q(name__icontains=word) | Q(station__name__icontains=word))
+    nearest_first = Case(
+        When(station=audit.pump.station_id, then=0),
+        When(station__utility=audit.utility, then=1),
+        default=2,
+    )
+    pumps = pumps.exclude(pk=audit.pump_id).order_by(nearest_first, "station__name", "name")
+    context = {
+        "record": audit,
+        "breadcrumbs": AUDIT.breadcrumbs(audit),
+        "pumps": pumps.select_related("station__utility")[:MOST_PUMPS_OFFERED],
+        "query": query,
+    }
+    return render(request, "tools/coarse_check/move.html", context)
+
+
+def show(request: Request, pk: uuid.UUID, photo_id: uuid.UUID) -> FileResponse:
+    photo = get_object_or_404(record_or_404(request, AUDIT, pk).photos, pk=photo_id)
+    return FileResponse(photo.file.open(), content_type="image/jpeg")
+
+
+@for_engineers
+def gallery(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """New photos come through the outbox. The form then fetches this."""
+    return _gallery(request, record_or_404(request, AUDIT, pk), [])
+
+
+@for_engineers
+@require_POST
+def remove(request: Request, pk: uuid.UUID, photo_id: uuid.UUID) -> HttpResponse:
+    audit = record_or_404(request, AUDIT, pk)
+    try:
+        for photo in audit.photos.filter(pk=photo_id):
+            remove_photo(audit, photo)
+    except FileError as error:
+        return _gallery(request, audit, [str(error)])
+    return _gallery(request, audit, [])
+
+
+def _gallery(request: Request, audit: Audit, errors: list[str]) -> HttpResponse:
+    return render(
+        request, "tools/coarse_check/gallery.html", {"record": audit, "photo_errors": errors}
+    )

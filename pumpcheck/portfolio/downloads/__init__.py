@@ -1,1 +1,0 @@
-"""The portfolio's large downloads, which a worker makes while a page shows its progress."""

@@ -1,1 +1,0 @@
-"""The pages around the audit form, which `records` provides."""
