@@ -3,6 +3,7 @@ import tomllib
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 from tests.support import ROOT
 
@@ -24,12 +25,24 @@ def test_the_pins_agree_with_pyproject():
             assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
 
 
+def test_a_library_below_version_one_is_bound_to_its_minor_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    runtime = pins("requirements.txt")
+    young = [
+        (requirement, Version(pinned))
+        for requirement in map(Requirement, project["dependencies"])
+        if (pinned := runtime[canonicalize_name(requirement.name)]).startswith("0.")
+    ]
+    assert young
+    assert [each.name for each, now in young if f"0.{now.minor + 1}" in each.specifier] == []
+
+
 def test_every_link_in_the_manual_leads_somewhere():
     def anchors(page):
         titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
         return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
-    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")):
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), (page, path)
