@@ -21,20 +21,20 @@ def refuse_if_larger(size: int, most: int) -> None:
         raise FileError("too_large", most=most // MEGABYTE)
 
 
-def read_file(path: Path, most: int = LARGEST_FILE_BYTES) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(most + 1)
+            content = file.read(LARGEST_FILE_BYTES + 1)
     except FileNotFoundError:
         raise FileError("missing") from None
     except OSError as error:
         raise FileError("unreadable", cause=error.strerror) from None
-    refuse_if_larger(len(content), most)
+    refuse_if_larger(len(content), LARGEST_FILE_BYTES)
     return content
 
 
-def read_upload_bytes(upload: UploadedFile, most: int = LARGEST_FILE_BYTES) -> bytes:
-    refuse_if_larger(upload.size or 0, most)
+def read_upload_bytes(upload: UploadedFile) -> bytes:
+    refuse_if_larger(upload.size or 0, LARGEST_FILE_BYTES)
     content: bytes = upload.read()
     return content
 

@@ -13,7 +13,7 @@ from pumpcheck.plan.wording import GROUPS, attention_for
 from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
 from pumpcheck.reports.numbers import cents, exact, labelled, money, titled, with_unit
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict
 
 MOST_BARS = 10
 LONGEST_LABEL = 42
@@ -37,9 +37,6 @@ class PlanReport(Report):
 
     def subject(self) -> str:
         return self.utility.name
-
-    def client(self) -> str:
-        return ""
 
     def verdict(self) -> Verdict:
         return headline.verdict(self.plan)
@@ -133,12 +130,6 @@ class PlanReport(Report):
         found.append(grids.for_funders(self.plan.group("to_decide", "under_way")))
         found.append(grids.set_aside(self.plan.group("set_aside")))
         return [grid for grid in found if grid.rows]
-
-    def inputs(self) -> Sequence[Grid]:
-        return ()
-
-    def steps(self) -> Sequence[Step]:
-        return ()
 
 
 def _pays_by_its_hours(line: PlanLine, price: float) -> bool:

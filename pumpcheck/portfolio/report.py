@@ -23,7 +23,7 @@ from pumpcheck.reports.numbers import (
     unit_name,
     with_unit,
 )
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Step, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict
 from pumpcheck.tools.coarse_check.comparing import latest_performances, outdone_pumps
 from pumpcheck.tools.coarse_check.core.comparison import Performance
 from pumpcheck.tools.coarse_check.models import PumpStatus
@@ -57,9 +57,6 @@ class PortfolioReport(Report):
     def subject(self) -> str:
         utilities = [self.selection.utility] if self.selection.utility else self.selection.utilities
         return utilities[0].name if len(utilities) == 1 else _("All utilities")
-
-    def client(self) -> str:
-        return ""
 
     def facts(self) -> Sequence[Figure]:
         chosen = self.selection
@@ -324,12 +321,6 @@ class PortfolioReport(Report):
                 widths=(26, 21, 12, 6, 11, 11, 13),
             )
         ]
-
-    def inputs(self) -> Sequence[Grid]:
-        return ()
-
-    def steps(self) -> Sequence[Step]:
-        return ()
 
     def _first(self) -> list[Pump]:
         if self._most_wasteful is None:

@@ -13,7 +13,7 @@ from pumpcheck.intake.layout import Layout
 from pumpcheck.records.models import Record
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.reports.numbers import MISSING, exact, labelled, with_unit
-from pumpcheck.reports.report import Figure, Grid, Report, Step, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Report, Text, Verdict
 
 DIGITS = 6
 # A longer series is one of a chart's lines.
@@ -56,17 +56,11 @@ class ArchiveReport(Report):
     def details(self) -> Sequence[Grid]:
         return _grids(_("Results"), self._record.results or {})
 
-    def inputs(self) -> Sequence[Grid]:
-        return ()
-
     def wide_inputs(self) -> Sequence[Grid]:
         assert self._record.table_version is not None
         layout = self._tool.layout(self._record.table_version.load(self._tool.tables_type))
         given = [pair for pair in self._inputs.items() if pair[1] not in (None, "")]
         return _grids(_("Inputs"), dict(self._as_in_the_form(layout, *pair) for pair in given))
-
-    def steps(self) -> Sequence[Step]:
-        return ()
 
     def _as_in_the_form(self, layout: Layout, name: str, value: Any) -> tuple[str, Any]:
         if name not in layout.labels or isinstance(value, dict | list):

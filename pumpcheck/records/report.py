@@ -15,6 +15,9 @@ class CalculationReport(Report, Generic[Input, Tables, Result]):
         sources = calculation.version.sources(type(self.tables))
         self.sources = [source for key, source in sources.items() if self.uses_table(key)]
 
+    def recommendation(self) -> str:
+        return str(getattr(self.given, "recommendation", ""))
+
     def uses_table(self, key: str) -> bool:
         return True
 

@@ -109,9 +109,6 @@ class Report(ABC):
     def subject(self) -> str: ...
 
     @abstractmethod
-    def client(self) -> str: ...
-
-    @abstractmethod
     def verdict(self) -> Verdict: ...
 
     @abstractmethod
@@ -124,11 +121,14 @@ class Report(ABC):
     @abstractmethod
     def next_step(self) -> Text: ...
 
-    @abstractmethod
-    def inputs(self) -> Sequence[Grid]: ...
+    def client(self) -> str:
+        return ""
 
-    @abstractmethod
-    def steps(self) -> Sequence[Step]: ...
+    def inputs(self) -> Sequence[Grid]:
+        return ()
+
+    def steps(self) -> Sequence[Step]:
+        return ()
 
     def facts(self) -> Sequence[Figure]:
         """What else identifies the subject, under the title."""

@@ -35,7 +35,7 @@ def add_file(study: Study, role: str, name: str, content: bytes, *, log_needs: s
 
 
 def add_bundle(
-    study: Study, role: str, contents: Sequence[tuple[str, bytes]], *, log_needs: str = ""
+    study: Study, role: str, contents: Sequence[tuple[str, bytes]], *, log_needs: str
 ) -> None:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -60,7 +60,7 @@ def remap(
     meanings: Sequence[Meaning],
     day_first: bool | None,
     *,
-    is_pump_order_open: bool = False,
+    is_pump_order_open: bool,
 ) -> None:
     """Take the user's word for each column. The station's later logs are read the same way."""
     old = file.options

@@ -188,9 +188,6 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         grids = input_grids(replace(layout, sections=sections), self._input_values())
         return [notes.marked(grid, layout, self._untyped) for grid in grids]
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def remarks(self) -> Sequence[Notes]:
         return remarks_in(layout_for(self.tables), values_of(self.given) | {"recommendation": ""})
 

@@ -143,7 +143,7 @@ def pump_number(number: int) -> str:
     return _("Pump {number}").format(number=number)
 
 
-def stage_text(stage: PressureStage, unit: str = "bar") -> str:
+def stage_text(stage: PressureStage, unit: str) -> str:
     return with_unit(f"{bar(stage.cut_in_bar)}–{bar(stage.cut_out_bar)}", unit)
 
 

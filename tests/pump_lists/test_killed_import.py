@@ -15,8 +15,8 @@ PUMPS = 20
 KILLED_AT_THE_LAST_MOMENT = """
 import os, signal
 from pumpcheck.jobs.life_cycle import execute
-from pumpcheck.pump_lists import tasks
-tasks.StagedImport.finish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+from pumpcheck.pump_lists import jobs
+jobs.StagedImport.finish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 execute(ImportJob.objects.get().pk)
 """
 COUNT = """

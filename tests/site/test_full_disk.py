@@ -29,7 +29,7 @@ from tests.support import ROOT, audit_entries, draft_audit, picture, type_into
 
 KILLED_AT_WORK = """
 import os, pathlib, sys
-from pumpcheck.system.scratch import scratch_folder
+from pumpcheck.system.paths import scratch_folder
 with scratch_folder(pathlib.Path(sys.argv[1])) as folder:
     (folder / "half.zip").touch()
     os._exit(9)

@@ -19,6 +19,11 @@ DATA_SETS = {
     "every-kind": ("1.0.0.zip", "1.0.0/shown.json.gz"),
     "rare-audits": ("1.0.0/rare-audits.zip", "1.0.0/rare-audits.json.gz"),
 }
+# The page around a report is in today's words.
+HEADINGS_TODAY = {
+    "Rechengang": "Berechnung",
+    "Geltungsbereich und Quellen": "Geltungsbereich und Grundlagen",
+}
 
 
 @pytest.fixture
@@ -80,5 +85,5 @@ def test_starting_the_second_release_once_keeps_the_old_wording(
         client = reader(language)
         for record in issued_records():
             then, now = shown_then[f"{record.pk} {language}"], on_page(client, record)
-            assert now["lines"] == then["lines"]
+            assert now["lines"] == [HEADINGS_TODAY.get(line, line) for line in then["lines"]]
             assert now["charts"] == [pytest.approx(each, rel=1e-4) for each in then["charts"]]

@@ -24,7 +24,7 @@ from tests.support import body, pdf_pages, plain
 # As each release printed it for its demo.
 LIFT_STATION_SAVINGS = {"1.0.0": "3’600", "1.1.0": "3’470"}
 SCENARIOS = {
-    "1.0.0": ("as_logged · ", "on_off · ", "flexible · ", "rule · "),
+    "1.0.0": ("logged · ", "two_point · ", "flexible · ", "rule · "),
     "1.1.0": ("As logged", "On and off", "Optimum", ">PLC rule"),
 }
 

@@ -21,8 +21,9 @@ def test_its_rows_files_and_unsent_work_all_arrive(installation, tmp_path, relea
     with serving(environment, "--no-worker") as server:
         assert command(environment, "backup", tmp_path / "after.zip").returncode == 0
         client = Client(server.url, "engineer")
+        admin = Client(server.url, "admin")
         for audit in rows_before["audits_audit"]:
-            assert b"<h1" in client.get(f"/audits/{uuid.UUID(audit['id'])}/")
+            assert b"<h1" in admin.get(f"/audits/{uuid.UUID(audit['id'])}/")
         message = case("outbox", "format-1", user=engineer["id"])
         message["place"]["utility_id"] = 1
         answer = json.loads(client.post_json("/outbox/drafts/", message))

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -77,17 +77,13 @@ class Records:
 Match = tuple[Column, WantedColumn, str]
 
 
-def read_records(
-    content: bytes, wanted: Sequence[WantedColumn], *, most_rows: int, skipped: Iterable[Text] = ()
-) -> Records:
-    """`skipped` are the titles of columns to pass over without a note."""
-    titles, skipped_keys = Titles(wanted), keys_in_every_language(list(skipped))
+def read_records(content: bytes, wanted: Sequence[WantedColumn], *, most_rows: int) -> Records:
+    titles = Titles(wanted)
     sheet = read_sheet(content, lambda text: bool(titles.find(text)), most_rows=most_rows)
     found = [(column, titles.find(column.title)) for column in sheet.columns]
     records = records_of(sheet, [(column, *match) for column, match in found if match])
     records.labels = {target.declared.name: target.label.text for target in wanted}
-    unknown = [c for c, match in found if not match and word_key(c.name) not in skipped_keys]
-    note_unknown(records, [column.title for column in unknown], titles.nearest)
+    note_unknown(records, [column.title for column, match in found if not match], titles.nearest)
     return records
 
 

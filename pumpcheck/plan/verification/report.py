@@ -242,9 +242,6 @@ class VerificationReport(Report):
             )
         return grids
 
-    def inputs(self) -> Sequence[Grid]:
-        return ()
-
     def steps(self) -> Sequence[Step]:
         before, after, result = self.found.before, self.found.after, self.achieved
         steps = [

@@ -188,9 +188,6 @@ class StationComparison(Report):
         )
         return [Grid(_("The pumps"), rows, header, caption)] if rows else []
 
-    def inputs(self) -> Sequence[Grid]:
-        return ()
-
     def steps(self) -> Sequence[Step]:
         return [step for order in self.orders if len(order.pumps) > 1 for step in _working(order)]
 

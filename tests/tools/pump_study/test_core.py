@@ -252,6 +252,12 @@ def test_slow_pumping_and_an_axial_impeller_are_warned_of():
     ("name", "changes", "field", "code"),
     [
         ("throttled", {"static_head_m": 44}, "static_head_m", "static_head_too_high"),
+        (
+            "throttled",
+            {"static_head_m": 0, "audit": {"throttle_loss_m": 56}},
+            "static_head_m",
+            "static_head_too_high",
+        ),
         ("long-main", {"curve": SMALL_CURVE}, "curve", "curve_far_from_measured"),
         ("long-main", {"max_hours_per_year": 9000}, "max_hours_per_year", "out_of_range"),
         ("long-main", {"audit": {"measured_power_kw": 41}}, "audit", "audit_implausible"),

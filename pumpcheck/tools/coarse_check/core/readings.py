@@ -173,14 +173,14 @@ class Head:
     velocity_head_m: float | None = None
 
 
-def pump_head(inputs: AuditInput, water: Water, flow_l_s: float | None = None) -> Head:
+def pump_head(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
     """Return H = Δp/(ρg) + Δz + (v_d² − v_s²)/2g + riser loss, unless the head was given.
 
     Bernoulli's equation between two gauges, for steady flow. Losses between a gauge and the pump
-    count only as the riser loss. `flow_l_s` is needed where the flow comes from a test.
+    count only as the riser loss.
     """
     if inputs.head_m is None:
-        head = _from_gauges(inputs, water, flow_l_s or inputs.flow_l_s or 0)
+        head = _from_gauges(inputs, water, flow_l_s)
     else:
         head = Head(head_m=inputs.head_m)
     if exceeds(inputs.throttle_loss_m or 0, head.head_m):

@@ -235,9 +235,6 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         texts = list(assumptions(self.given, self.result, self.tables.audit_constants))
         return [text.format(**self.placeholders()) for text in texts]
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def worded(self, texts: Mapping[str, Text], codes: Iterable[str]) -> list[str]:
         return super().worded(texts, wording.fitted(codes, self.given))
 

@@ -95,7 +95,7 @@ def storing_l_s(plant: Plant, levels: Readings, steps_s: Array) -> Array:
     return np.asarray(rise_m3 * LITRES_PER_M3 / STEP_S)
 
 
-def smoothed(inflow_l_s: Array, steps: int = LEAST_SMOOTHED_STEPS) -> Array:
+def smoothed(inflow_l_s: Array, steps: int) -> Array:
     """A level sensor's noise makes the balance jump. Smooth it, and keep the volume."""
     is_known = ~np.isnan(inflow_l_s)
     smooth = np.where(is_known, np.maximum(_moving_mean(inflow_l_s, steps), 0), 0)

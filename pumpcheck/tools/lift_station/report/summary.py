@@ -10,7 +10,6 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.units import HOURS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
-from pumpcheck.intake.layout import Layout
 from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, fixed, money, outcome, percent, rough, significant
@@ -94,9 +93,6 @@ class StationReport(StudyReport[StationInput, StationResult]):
         )
         return [part for part in notes if part.items]
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def proposals(self) -> Sequence[Proposal]:
         rule, today = self.result.scenarios["rule"], self._today
         if not (self._outcome is Outcome.ENTER and rule and today):
@@ -136,23 +132,15 @@ class StationReport(StudyReport[StationInput, StationResult]):
         return advice.next_step(self.given, self.result)
 
     def charts(self) -> Sequence[Chart]:
-        return [
-            *filter(None, [charts.energies(self.result)]),
-            *charts.periods(self.given, self.result),
-            *filter(None, [charts.months(self.result)]),
-            *self._model_charts(),
-        ]
-
-    def _model_charts(self) -> list[Chart]:
         possible = (
+            charts.energies(self.result),
+            *charts.periods(self.given, self.result),
+            charts.months(self.result),
             charts.trade_off(self.result),
             charts.curves(self.given, self._plant),
             charts.fit(self.result.fit),
         )
         return list(filter(None, possible))
-
-    def _layout(self) -> Layout:
-        return layout()
 
     def details(self) -> Sequence[Grid]:
         return details.grids(self.given, self.result)
@@ -160,7 +148,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
     def inputs(self) -> Sequence[Grid]:
         given = self.given
         return input_grids(
-            self._layout(),
+            layout(),
             values_of(given)
             | {
                 "roughness_mm": given.roughness_mm

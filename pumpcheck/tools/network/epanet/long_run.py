@@ -48,7 +48,7 @@ def run_days(
     trial: Trial,
     *,
     hydraulic_step_s: int,
-    consumers: Sequence[str] = (),
+    consumers: Sequence[str],
     periods: Sequence[Period] = (),
 ) -> TrialOutcome:
     """`sections` hold their tariff and controls already, so `trial.levels` plays no part here."""

@@ -67,9 +67,6 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
             *log_remarks(self.result.log_notes),
         ]
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def wide_inputs(self) -> Sequence[Grid]:
         used = self.result.used
         if not used.nodes:

@@ -116,7 +116,7 @@ def setup_for(given: PumpStudyInput, tables: PumpStudyTables, audit: AuditResult
     if not audit.is_plausible:
         raise refusal("audit", "audit_implausible")
     available_m = audit.head_m - (given.audit.throttle_loss_m or 0) - given.drawdown_m
-    if exceeds(given.static_head_m, available_m):
+    if available_m <= 0 or exceeds(given.static_head_m, available_m):
         raise refusal("static_head_m", "static_head_too_high", head_m=round(max(available_m, 0), 2))
     motor_efficiency = (
         given.motor_efficiency_pct / PERCENT

@@ -74,7 +74,7 @@ def trimmed(pump: Pump, *, diameter_ratio: float, penalty: float) -> Pump:
     )
 
 
-def with_converter(pump: Pump, *, min_speed: float, max_speed: float = 1.0) -> Pump:
+def with_converter(pump: Pump, *, min_speed: float, max_speed: float) -> Pump:
     return replace(
         pump, has_converter=True, part_load_losses=True, min_speed=min_speed, max_speed=max_speed
     )

@@ -168,9 +168,6 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
     def findings(self) -> Sequence[Notes]:
         return findings.page_one(self.given, self.result, self.tables)
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def at_a_glance(self) -> Grid:
         """Every measure in a line, for the panel beside the form."""
         return details.at_a_glance(self.given, self.result)

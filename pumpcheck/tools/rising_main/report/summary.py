@@ -10,7 +10,6 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
-from pumpcheck.intake.layout import Layout
 from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, exact, fixed, rough, significant, unit_name, with_unit
@@ -43,10 +42,6 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
     scope = gettext_lazy(
         "The study holds for one pump on a full pipe of one diameter, with a flat bed. Air, "
         "grease, hardened deposits, clogging of the pump and water hammer are not covered."
-    )
-
-    _robust_text = gettext_lazy(
-        "The simulated deposit levels off, even under three harsher assumptions at once."
     )
 
     def facts(self) -> Sequence[Figure]:
@@ -86,7 +81,10 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         result, today = self.result, self.result.today
         saving_kwh_a = result.saving_kwh_a or 0
         if not (
-            today and self._advises_change() and self._share() >= WORTHWHILE_SHARE and saving_kwh_a
+            today
+            and self._advises_change()
+            and advice.saved_share(result) >= WORTHWHILE_SHARE
+            and saving_kwh_a
         ):
             return ()
         proposal = Proposal(
@@ -117,9 +115,6 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         )
         return [section for section in notes if section.items]
 
-    def recommendation(self) -> str:
-        return self.given.recommendation
-
     def lead_chart(self) -> Chart | None:
         return next(iter(self._pictures()), None)
 
@@ -144,7 +139,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                 "start_deposit_kg_m",
                 "days",
             ]
-        return input_grids(self._layout(), values | dict.fromkeys(unused))
+        return input_grids(layout(), values | dict.fromkeys(unused))
 
     def wide_inputs(self) -> Sequence[Grid]:
         return [details.points(self.result)] if self.result.surveys else []
@@ -157,9 +152,6 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
 
     def steps(self) -> Sequence[Step]:
         return working.steps(self.given, self.result)
-
-    def _layout(self) -> Layout:
-        return layout()
 
     def _pictures(self) -> list[Chart]:
         given, result = self.given, self.result
@@ -175,9 +167,6 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             *charts.deposits(result.transport),
             *charts.laboratory(given, result),
         ]
-
-    def _share(self) -> float:
-        return advice.saved_share(self.result)
 
     def _advises_change(self) -> bool:
         return self.verdict().tone != "bad" and advice.is_change_due(self.result)
@@ -217,7 +206,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             return Verdict("bad", _("The pump cannot keep the main clear"), text), _(
                 "Do not slow the pump. Plan to clean the main, or to flush it with two pumps."
             )
-        if answer := self._frequency_answer():
+        if answer := advice.answer(self.given, result):
             return answer
         if result.sediment_low_m:
             return Verdict(
@@ -249,9 +238,6 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             "Add the pump for the best frequency, or a survey for the sediment."
         )
 
-    def _frequency_answer(self) -> tuple[Verdict, str] | None:
-        return advice.answer(self.given, self.result)
-
     def _step_against_growth(self) -> str:
         found = self.result.transport
         if not found or found.flow_source != "recommendation":
@@ -261,7 +247,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             "more flushing as a cycle of flows, and calculate again."
         ).format(hertz=wording.frequency_to_set(self.result))
 
-    def _clearness(self, bed_height: str = "") -> Notes:
+    def _clearness(self, bed_height: str) -> Notes:
         bed = f"{bed_height} {self._bed()}".strip()
         items = list(filter(None, (self._flushing(), self._transport(), bed)))
         return Notes(_("Does the main stay clear?"), items)
@@ -304,7 +290,9 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                 "The simulated deposit levels off, but grows under harsher assumptions ({names})."
             ).format(names="; ".join(growing))
         else:
-            text = str(self._robust_text)
+            text = _(
+                "The simulated deposit levels off, even under three harsher assumptions at once."
+            )
         return f"{text} {wording.FLOW_SOURCES[found.flow_source]}"
 
     def _bed_height(self) -> str:

@@ -150,7 +150,7 @@ def find_levels(
     cores: int,
     seconds: float,
     progress: Progress,
-    rounds: int = 0,
+    rounds: int,
 ) -> FoundLevels:
     """The opening moves are tried however short the time is, so a busy machine costs little."""
     clock = clock_for(rounds, TICK_S)
