@@ -76,7 +76,7 @@ def control(name: str, environment: dict[str, str]) -> bool:
             report("... cost over today's", round(share, 4), target, "x"),
             report(
                 "... points between claim and run",
-                round(100 * abs(1 - share - claim["saving_share"]), 2),
+                round(100 * abs(share - claim["cost_per_day"] / claim["baseline_cost_per_day"]), 2),
                 2,
                 "",
             ),

@@ -21,6 +21,14 @@ class FileError(ValueError):
         return FileError("in_file", name=shortened(file_name), cause=self)
 
 
+class SeveralColumnsError(FileError):
+    """The file can be read once the user has chosen one of these."""
+
+    def __init__(self, code: str, titles: list[str]) -> None:
+        super().__init__(code, titles=", ".join(f"“{title}”" for title in titles))
+        self.titles = titles
+
+
 TEXTS: dict[str, Text] = {
     # These pass on a lazy text.
     "in_file": "{name}: {cause}",
@@ -143,6 +151,24 @@ TEXTS: dict[str, Text] = {
     "not_prices": _("Give a list of 24 prices, or of objects with from_hour and price_per_kwh."),
     "price_count": _("Prices with no times must be 24, 48 or 96, from midnight on."),
     "price_titles": _("The file needs one column titled “Price”, and one titled “Hour”."),
+    "several_prices": _(
+        "Say which column holds the prices, on the page or with --tariff-column: {titles}."
+    ),
+    "price_unit_needed": _(
+        "The prices lie around {usual}, which is too high for a kWh. Write their unit in the "
+        "column’s title, as in “Price [ct/kWh]” or “Price [EUR/MWh]”."
+    ),
+    "unknown_price_unit": _(
+        "The unit of “{title}” is unknown. Give the prices per kWh, in cents per kWh, or per MWh."
+    ),
+    "prices_twice": _(
+        "The times in “{title}” stand several times. Download the prices of one market and one "
+        "auction."
+    ),
+    "price_missing": _("The file has no price for {time}."),
+    "zone_without_date": _(
+        "The times in “{title}” need their dates, so that they can be turned into local time."
+    ),
     "bad_price": _("Price {number}: {cause}"),
     # Networks
     "not_epanet": _("This is no EPANET file: it has no lines under [JUNCTIONS]."),

@@ -31,7 +31,7 @@ REMEMBERED_FILES = 20
 
 def add_file(study: Study, role: str, name: str, content: bytes, *, log_needs: str) -> None:
     options = _first_options(study, role, log_sheet(content), log_needs) if log_needs else {}
-    _store(study, role, name, content, options)
+    store(study, role, name, content, options)
 
 
 def add_bundle(
@@ -44,7 +44,7 @@ def add_bundle(
     if log_needs:
         add_file(study, role, f"{role}.zip", packed.getvalue(), log_needs=log_needs)
     else:
-        _store(study, role, f"{role}.zip", packed.getvalue(), {"is_bundle": True})
+        store(study, role, f"{role}.zip", packed.getvalue(), {"is_bundle": True})
 
 
 def contents_of(file: StudyFile) -> list[tuple[str, bytes]]:
@@ -160,7 +160,7 @@ def _confirmed_options(study: Study, role: str, sheet: Sheet) -> dict[str, Any]:
     return max(fitting, key=lambda options: options["confirmed_at"], default={})
 
 
-def _store(study: Study, role: str, name: str, content: bytes, options: dict[str, Any]) -> None:
+def store(study: Study, role: str, name: str, content: bytes, options: dict[str, Any]) -> None:
     stored = default_storage.save(f"studies/{uuid.uuid4()}", ContentFile(content))
     _replace(study, role, StudyFile(name=clean_text(name)[:200], file=stored, options=options))
 

@@ -102,8 +102,11 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     ) -> Output[Result]:
         """Raises InvalidInputError or FileError for what the user can mend."""
 
-    def check_file(self, role: str, content: bytes) -> Sequence[Text]:
-        """Return what the user should know of an upload that is no log, or raise FileError."""
+    def check_file(self, record: Study, role: str, content: bytes, column: str) -> Sequence[Text]:
+        """Return what the user should know of an upload that is no log, or raise FileError.
+
+        `column` is what the user has answered to a SeveralColumnsError.
+        """
         return ()
 
     def needs_file(self, record: Study, role: str) -> bool:
@@ -133,6 +136,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         entries = self.starting_entries(
             self.entries_in(station.utility.currency, last) if last else {}
         )
+        entries.pop("recommendation", None)  # it was given on other figures
         if not any(".curve." in name and not name.endswith(UNIT_SUFFIX) for name in entries):
             entries |= self.pump_entries(station)
         if electricity := electricity_of(station.utility):

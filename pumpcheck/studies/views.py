@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from pumpcheck.accounts.access import Request, for_engineers
 from pumpcheck.core.series import MOST_PUMPS, LogNote
 from pumpcheck.intake.edit_guard import EditGuard, StoredValue
-from pumpcheck.intake.file_errors import FileError
+from pumpcheck.intake.file_errors import FileError, SeveralColumnsError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import ROLES, STATION_ONLY, UNITS, Meaning
 from pumpcheck.intake.logs.reading import key_of
@@ -26,7 +26,7 @@ from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.reports.languages import for_the_reader
 from pumpcheck.studies import files
-from pumpcheck.studies.models import Run
+from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tool import AnyStudyTool
 
 DAY_ORDERS = {"": None, "day": True, "month": False}
@@ -58,16 +58,46 @@ def upload(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> Ht
             contents = [(each.name or role, each.read()) for each in sent]
             files.add_bundle(study, role, contents, log_needs=log_needs)
         elif sent:
-            content = read_upload_bytes(sent[0])
-            notes = tool.check_file(role, content)
-            files.add_file(study, role, sent[0].name or role, content, log_needs=log_needs)
-            for note in notes:
-                messages.info(request, str(note))
+            _take_file(request, tool, study, role, sent[0].name or role, read_upload_bytes(sent[0]))
+        elif "choose" in request.POST:
+            file = get_object_or_404(study.files, role=role, options__has_key="choices")
+            _take_file(
+                request,
+                tool,
+                study,
+                role,
+                file.name,
+                file.content(),
+                request.POST.get("column", ""),
+            )
         if sent and log_needs:
             return redirect(f"{tool.name}:mapping", pk, role)
     except FileError as error:
         messages.error(request, str(error))
     return redirect(study.url("edit"))
+
+
+def _take_file(
+    request: Request,
+    tool: AnyStudyTool,
+    study: Study,
+    role: str,
+    name: str,
+    content: bytes,
+    column: str = "",
+) -> None:
+    try:
+        notes = tool.check_file(study, role, content, column)
+    except SeveralColumnsError as error:
+        files.store(study, role, name, content, {"error": str(error), "choices": error.titles})
+        return
+    if column:
+        choices = study.files.get(role=role).options.get("choices", [])
+        files.store(study, role, name, content, {"column": column, "choices": choices})
+    else:
+        files.add_file(study, role, name, content, log_needs=tool.slots[role].log_needs)
+    for note in notes:
+        messages.info(request, str(note))
 
 
 @for_engineers

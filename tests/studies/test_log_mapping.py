@@ -20,7 +20,7 @@ def upload(station, engineer, content):
 def test_a_mapping_is_remembered_for_its_station_alone(station, engineer):
     first = upload(station, engineer, TAGGED)
     assert "needs the inflow" in first.options["error"]
-    remap(first, [Meaning("time"), Meaning("inflow", 0, "m3/h")], None)
+    remap(first, [Meaning("time"), Meaning("inflow", 0, "m3/h")], None, is_pump_order_open=False)
 
     later = upload(
         station, engineer, table("FIT101;New;TS", ((72, 1, row[0]) for row in PLAIN[:30]))
@@ -45,7 +45,12 @@ def test_a_mapping_of_the_first_release_keeps_its_columns(station, engineer):
     }
     file.save()
     assert log_of(file).columns["inflow", 0].values == pytest.approx(20)
-    remap(file, [Meaning("time"), Meaning(), Meaning("inflow", 0, "l/min")], None)
+    remap(
+        file,
+        [Meaning("time"), Meaning(), Meaning("inflow", 0, "l/min")],
+        None,
+        is_pump_order_open=False,
+    )
     assert log_of(file.record.files.get()).columns["inflow", 0].values == pytest.approx(1 / 3)
 
 

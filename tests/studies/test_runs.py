@@ -149,14 +149,13 @@ def test_an_issued_study_keeps_its_files(as_user, station, engineer):
 
 def test_a_manager_finds_issued_studies_with_their_verdict(as_user, station, engineer, manager):
     draft = finished_study("rising-main", station, engineer, {})
-    issue_quickly(
-        finished_study("rising-main", station, engineer, {}), engineer, TOOLS["rising-main"]
-    )
+    issued = finished_study("rising-main", station, engineer, {}, annual_volume_m3=300_000)
+    issue_quickly(issued, engineer, TOOLS["rising-main"])
     # The portfolio also leads with it, as the measure to do first.
     for url, count in (("/portfolio/", 2), (station.get_absolute_url(), 1)):
         page = as_user(manager, "de").get(url).text
         assert page.count("Frequenzumrichter einbauen und mit") == count
-        assert "4’420 CHF/Jahr" in page
+        assert "2’210 CHF/Jahr" in page
         assert str(draft.pk) not in page
 
 
@@ -195,3 +194,10 @@ def test_the_servers_worker_yields_to_it_and_ends_with_it():
             assert os.getsid(worker) == os.getsid(pid)
             assert os.getpgid(worker) != os.getpgid(pid)
         wait_until(lambda: not workers_of(pid))
+
+
+@pytest.mark.parametrize("kind", TOOLS)
+def test_a_new_study_does_not_inherit_the_last_ones_recommendation(station, engineer, kind):
+    draft_study(kind, station, engineer, {}, recommendation="Buy it.", notes="Key at the gate.")
+    entries = TOOLS[kind].new_study(station, engineer).entries
+    assert (entries["notes"], entries.get("recommendation")) == ("Key at the gate.", None)

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from datetime import MAXYEAR, MINYEAR, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, datetime, timedelta, tzinfo
+from datetime import timezone as fixed_zone
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,17 @@ _PLAIN_FORMATS = {
 # Below this, loading pandas takes longer than it saves.
 _LEAST_ROWS_FOR_PANDAS = 50_000
 _UNIX_TIME = re.compile(r"(1\d{9})(\d{3})?(\.0+)?")
+_ZONE = re.compile(
+    r"(?:UTC|GMT|(?<![a-z])(?i:utc|gmt))(?![a-z])(?: ?([+−-])(\d\d?)(?::?([0-5]\d))?)?"
+)
+
+
+def zone_in_title(title: str) -> tzinfo | None:
+    """As in `HourUTC` or `Time, GMT+01:00`."""
+    if not (match := _ZONE.search(title)) or int(match[2] or 0) > 14:
+        return None
+    offset = timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
+    return fixed_zone(offset if match[1] == "+" else -offset)
 
 
 def read_seconds(

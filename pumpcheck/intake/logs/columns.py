@@ -1,6 +1,7 @@
 """What all logs share: their times and numbers, and the notes on what was left out."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from pumpcheck.core.units import SECONDS_PER_YEAR
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_time_of_day
-from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds
+from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds, zone_in_title
 from pumpcheck.intake.logs.table import refuse_long_titles
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
@@ -107,6 +108,11 @@ def time_axis(
         seconds, is_true = read_seconds(cells, day_first, columns[0].counts_from_1904)
     except AmbiguousDatesError as error:
         raise FileError("day_or_month", text=cells[error.index]) from None
+    zone = next(
+        filter(None, (zone_in_title(f"{each.title} {each.unit}") for each in columns)), None
+    )
+    if zone and not is_true:
+        seconds, is_true = seconds - (zone.utcoffset(None) or timedelta()).total_seconds(), True
     rows = np.flatnonzero(~np.isnan(seconds))
     if len(rows) < max(least_rows, len(cells) / 2):
         raise FileError("not_times", title=columns[0].title)

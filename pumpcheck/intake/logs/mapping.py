@@ -111,9 +111,11 @@ _SPELLINGS = {
 # Nordic logs write t for the hour. A German list may mean the day, so the table lacks it.
 _SPELLINGS["m3t"] = "m3/h"
 _AMOUNTS = {"m3": ("inflow", "flow"), "kWh": ("power",)}
-_CENTS = r"c|ct|cts|cents?|rp|rappen|snt|ore|re|p"
-_MONEY = r"eur|euro|chf|fr|usd|gbp|sek|nok|dkk|kr|per"
-_PRICE_UNIT = re.compile(rf"(?:\b(?P<cents>{_CENTS})|\b(?:{_MONEY})|^) ?(?P<per>[km])wh$")
+_CENTS = r"(?:c|ct|cts|cents?|eurocents?|rp|rappen|snt|ore|re|p)(?: eur| chf)?(?: per| pro| par)?"
+_MONEY = r"eur|euro|chf|fr|usd|gbp|sek|nok|dkk|kr|pln|czk|huf|per|pro|par|price|preis|prix|prezzo"
+_PRICE_UNIT = re.compile(
+    rf"(?:\b(?P<cents>{_CENTS})|\b(?:{_MONEY})|^(?=...$)) ?(?P<per>[km])wh\b(?! m\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,7 @@ def _role(name: str, stated: str) -> str:
     if not unit and says(words.TIME, name):
         return "time"
     by_words = [role for role, pattern in words.ROLE_WORDS.items() if says(pattern, name)]
-    if "price" in by_words or ("/" in stated and _price_unit(stated)):
+    if "price" in by_words or ("/" in stated and price_unit(stated)):
         return "price"
     if not unit:
         is_foreign = unit_key(stated) in ("c", "v", "bar", "h", "s", "kwhm3", "ms", "kmh", "kvar")
@@ -187,17 +189,17 @@ def _known_unit(name: str, stated: str) -> str:
     return next((_SPELLINGS[key] for key in endings if key in _SPELLINGS and key != "a"), "")
 
 
-def _price_unit(text: str) -> str:
+def price_unit(text: str) -> str:
     match = _PRICE_UNIT.search(words.plain_words(re.sub("[€$£]", " eur ", text).replace("¢", "c")))
     if match and match["per"] == "m":
-        return "/MWh"
+        return "" if match["cents"] else "/MWh"
     return "" if not match else "ct/kWh" if match["cents"] else "/kWh"
 
 
 def _unit(column: Column, role: str) -> str:
     units = UNITS.get(role, {})
     if role == "price":
-        return _price_unit(column.unit or column.name)
+        return price_unit(column.unit or column.name)
     unit = _known_unit(column.name, column.unit)
     if unit in _AMOUNTS:
         is_counter = says(words.COUNTER, column.name) or _counts_up(column.cells)

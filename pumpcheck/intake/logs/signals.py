@@ -14,6 +14,7 @@ from pumpcheck.core.series import LogNote
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs import words
 from pumpcheck.intake.logs.cells import first_filled, holds_states, is_date, is_time_of_day
+from pumpcheck.intake.logs.clock import zone_in_title
 from pumpcheck.intake.logs.mapping import STATION_ONLY, guess, role_of
 from pumpcheck.intake.logs.table import LogSheet
 from pumpcheck.intake.logs.words import pump_name, says, state_in
@@ -39,8 +40,12 @@ class Signal(Column):
 
 
 def clock_columns(columns: Sequence[Column]) -> list[Column]:
-    """Return the first column with date and time, or else a date's and a time's."""
+    """Return the first column with date and time, or else a date's and a time's.
+
+    Local time comes before UTC.
+    """
     timed = [column for column in columns if guess(column).role == "time"]
+    timed.sort(key=lambda column: bool(zone_in_title(column.title)))
     dates = [column for column in timed if any(map(is_date, first_filled(column.cells)))]
     times = [column for column in timed if any(map(is_time_of_day, first_filled(column.cells)))]
     for column in dates:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from typing import Any
 
 from pumpcheck.intake.numbers import readings
@@ -34,9 +34,11 @@ _MOMENT = re.compile(
         (?P<first>\d{1,4}|[^\W\d]{3,9})(?:(?<=1)(?:er|[°º]))?(?P<mark>[-./ ])\s*
         (?P<second>\d\d?|[^\W\d]{3,9})[-./ ,]+(?P<third>\d{1,4}))
         (?:[T ,]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second_of>\d\d(?:[.,]\d+)?))?
-           \s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|[+-]\d\d:?(?:\d\d)?)?)?""",
+           \s*(?P<half>[AaPp][Mm])?\s*
+           \(?(?P<zone>Z|UTC|GMT|CES?T|MES?Z|[+-]\d\d:?(?:\d\d)?)?\)?)?""",
     re.VERBOSE,
 )
+_ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 # The patterns take quadratic time on runs of spaces, so they see no longer text.
 LONGEST_MOMENT = 80
 # Spreadsheets count days from here. The range is 1954 to 2091.
@@ -140,8 +142,10 @@ def _full_year(text: str) -> int:
 
 
 def _zone(text: str | None) -> timezone | None:
-    if not text or text in ("Z", "UTC"):
-        return UTC if text else None
+    if not text:
+        return None
+    if text in _ZONE_HOURS:
+        return timezone(timedelta(hours=_ZONE_HOURS[text]))
     digits = text[1:].replace(":", "")
     offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
     return timezone(-offset if text[0] == "-" else offset)

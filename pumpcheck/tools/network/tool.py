@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache
 
 from django.utils.functional import lazy
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import InvalidInputError, Problem, refusal
@@ -18,17 +17,16 @@ from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json, starts_like_object
 from pumpcheck.intake.values import build
 from pumpcheck.records.tool import Calculation
-from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import contents_of
 from pumpcheck.studies.models import Study, StudyFile
 from pumpcheck.studies.tool import Output, Preview, Slot, StudyTables, StudyTool
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.network.core.inputs import MODEL_KEYS, NetworkInput
+from pumpcheck.tools.network.core.inputs import MODEL_KEYS, NetworkInput, PriceRow
 from pumpcheck.tools.network.core.result import NetworkResult
 from pumpcheck.tools.network.epanet.reading import read_inp
 from pumpcheck.tools.network.form import layout
-from pumpcheck.tools.network.prices import read_prices
+from pumpcheck.tools.network.prices import price_notes, read_prices
 from pumpcheck.tools.network.report.base import NetworkReport, SolutionReport, counts
 from pumpcheck.tools.network.report.control.summary import ControlReport
 from pumpcheck.tools.network.report.dispatch import DispatchReport
@@ -64,7 +62,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         ),
         "prices": Slot(
             _("Hourly prices"),
-            _("CSV or XLSX with the hour and the price, for one day. Prices may be negative."),
+            _("A day’s hours with their prices, or a download from ENTSO-E or SMARD."),
         ),
     }
 
@@ -94,17 +92,11 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
             "pressures": entries.get("task") == "fit",
         }.get(role, False)
 
-    def check_file(self, role: str, content: bytes) -> Sequence[Text]:
+    def check_file(self, record: Study, role: str, content: bytes, column: str) -> Sequence[Text]:
         if role == "model":
             _model_in(content)
         if role == "prices":
-            prices = [row.price_per_kwh for row in read_prices(content)]
-            text = gettext("Read: {count} prices, from {low} to {high} a kWh.")
-            return [
-                text.format(
-                    count=len(prices), low=exact(min(prices), 4), high=exact(max(prices), 4)
-                )
-            ]
+            return price_notes(read_prices(content, currency=record.currency, column=column))
         return ()
 
     def preview(self, inputs: NetworkInput, files: Mapping[str, StudyFile]) -> Preview:
@@ -132,7 +124,9 @@ def _with_files(
     inputs: NetworkInput, files: Mapping[str, StudyFile]
 ) -> tuple[NetworkInput, EpanetModel | None]:
     if "prices" in files and inputs.task in ("control", "schedule"):
-        inputs = replace(inputs, tariff=read_prices(files["prices"].content()), price_per_kwh=None)
+        inputs = replace(
+            inputs, tariff=_stored_prices(files["prices"], inputs.currency), price_per_kwh=None
+        )
     if inputs.nodes or "model" not in files:
         return inputs, None
     model = _stored_model(files["model"])
@@ -147,6 +141,12 @@ def _with_files(
 def _stored_model(file: StudyFile) -> EpanetModel | NetworkInput:
     """A stored file never changes, and reading it takes too long for each keystroke."""
     return _model_in(file.content())
+
+
+@lru_cache(maxsize=8)
+def _stored_prices(file: StudyFile, currency: str) -> tuple[PriceRow, ...]:
+    column = file.options.get("column", "")
+    return read_prices(file.content(), currency=currency, column=column).rows
 
 
 def _model_in(content: bytes) -> EpanetModel | NetworkInput:

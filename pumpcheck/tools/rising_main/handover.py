@@ -33,6 +33,8 @@ def hand_over(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpRespon
     )
     if study.is_withdrawn or calculation is None or calculation.result.safe_frequency_hz is None:
         raise Http404
+    if "sediment_rising" in calculation.result.warnings:  # an earlier release gave one all the same
+        raise Http404
     hertz = calculation.result.safe_frequency_hz
 
     target: Record = LIFT_STATION.latest(study.station) or LIFT_STATION.new_study(

@@ -74,8 +74,7 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         kept = {
             name: text
             for name, text in last.items()
-            if name.endswith(UNIT_SUFFIX)
-            or not name.startswith(("measurements.", "recommendation"))
+            if name.endswith(UNIT_SUFFIX) or not name.startswith("measurements.")
         }
         return kept | {"surveyed_on": timezone.localdate().isoformat()}
 
@@ -86,7 +85,7 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         one_pump = {name: value for name, value in types[0].items() if name != "count"}
         return entries_for(layout(), {"pump": one_pump})
 
-    def check_file(self, role: str, content: bytes) -> Sequence[Text]:
+    def check_file(self, record: Study, role: str, content: bytes, column: str) -> Sequence[Text]:
         return read_survey(content)[1] if role == "survey" else ()
 
     def offer(self, record: Study, role: str) -> OfferedFile | None:

@@ -1,11 +1,13 @@
 """Switching levels, checked by running the written file with EPANET alone."""
 
+from itertools import product
+
 import pytest
 from django.core.management import CommandError
 
 from harness.plain_epanet import long_run
 from pumpcheck.tools.network.core.control.problem import tariff_periods
-from tests.support import pdf_pages, run
+from tests.support import CASES, pdf_pages, run
 from tests.tools.network.support import VILLAGE, network, written
 
 pytestmark = pytest.mark.usefixtures("utility")
@@ -154,6 +156,21 @@ def test_timers_that_run_out_are_no_ground_for_a_saving(tmp_path):
     )
     assert "The timers of P end before the 14 days do" in " ".join(text.split())
     assert "Enter new switching levels" not in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("task", "name"),
+    [
+        *product(("control", "schedule"), ("timers-that-end", "rule-by-elapsed-time")),
+        ("control", "no-controls"),
+    ],
+)
+def test_no_saving_is_claimed_against_an_operation_that_is_not_real(task, name):
+    small = CASES / "network" / "small"
+    found = network(task, small / f"{name}.inp", "--tariff", small / "tariff.csv")
+    assert found["cost_per_day"] > 0
+    assert (found["saving_cost_a"], found["saving_kwh_a"], found["saving_share"]) == (None,) * 3
 
 
 @pytest.mark.slow

@@ -70,11 +70,16 @@ def test_every_part_fits_one_german_pdf(utility, tmp_path):
     assert all(title in " ".join(pages) for title in ("Absetzversuch", "Erosionsversuch", "0.14"))
 
 
+HALF_THE_VOLUME = {"annual_volume_m3": 300_000}
+
+
 @pytest.mark.parametrize(
     ("changes", "title", "saving_kwh_a"),
     [
-        ({}, "Fit a converter and run the pump at 27.3 Hz", 29_453),
-        ({"frequency_today_hz": 37}, "Run the pump at 27.3 Hz", 8500),
+        (HALF_THE_VOLUME, "Fit a converter and run the pump at 27.3 Hz", 29_453 / 2),
+        (HALF_THE_VOLUME | {"frequency_today_hz": 37}, "Run the pump at 27.3 Hz", 8500 / 2),
+        # It would run for 6’500 hours, so the saving is only an upper bound.
+        ({}, "Fit a converter and run the pump at 27.3 Hz", None),
         ({"frequency_today_hz": 28}, "Stay at 28.0 Hz", None),
         ({"frequency_today_hz": 20}, "No saving can be given", None),
         # Too slow today: the advice costs energy, so it is no measure for the plan.
@@ -169,3 +174,23 @@ def test_a_log_without_pumped_flow_says_so(as_user, station, engineer):
         reverse("rising-main:upload", args=[draft.pk, "flow"]), {"file": log}, follow=True
     )
     assert "needs the pumped flow" in page.text
+
+
+def test_a_rising_bed_gets_no_frequency_and_hands_none_over(as_user, station, engineer):
+    pump = {"pump": INPUTS["rising-main"]["pump"], "static_head_m": 9, "critical_shear_pa": 0.05}
+
+    def surveyed(name, day):
+        main = (
+            dict.fromkeys(INPUTS["rising-main"]) | case("rising-main", name, surveyed_on=day) | pump
+        )
+        study = finished_study("rising-main", station, engineer, {}, **main)
+        return issue_quickly(study, engineer, RISING_MAIN)
+
+    clean, rising = surveyed("clean", "2025-03-01"), surveyed("bed", "2025-09-01")
+    assert "sediment_rising" in rising.results["warnings"]
+    assert clean.results["safe_frequency_hz"]
+    assert (rising.results["safe_frequency_hz"], rising.results["recommended_frequency_hz"]) == (
+        None,
+        None,
+    )
+    assert as_user(engineer).post(rising.url("hand_over")).status_code == 404

@@ -77,7 +77,7 @@ def compared(
         excused=tuple(excused),
         appraisal=appraisal,
     )
-    if not (good and baseline and _is_yardstick(baseline, excused)):
+    if holds["timers_end"] or not (good and baseline and _is_yardstick(baseline, excused)):
         return found
     return _with_saving(found, inputs, good, mean_day(baseline, long_run), co2_kg_kwh)
 

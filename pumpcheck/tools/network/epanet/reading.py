@@ -55,6 +55,7 @@ def read_inp(content: bytes) -> Sections:
         raise FileError("not_epanet")
     _check_ids(sections, is_single_byte=is_single_byte)
     _drop_stray_tags(sections)
+    _drop_disabled_rules(sections)
     _mend_numbers(sections)
     check_network(sections)
     return sections
@@ -155,6 +156,16 @@ def _drop_stray_tags(sections: Sections) -> None:
         for tag in sections["TAGS"]
         if len(tag.tokens) > 2 and (tag.tokens[0].upper(), tag.tokens[1]) in known
     ]
+
+
+def _drop_disabled_rules(sections: Sections) -> None:
+    rules: list[list[Line]] = [[]]
+    for entry in sections["RULES"]:
+        if entry.starts_with("RULE"):
+            rules.append([])
+        rules[-1].append(entry)
+    enabled = (rule for rule in rules if not any(entry.starts_with("DISABLED") for entry in rule))
+    sections["RULES"] = [entry for rule in enabled for entry in rule]
 
 
 def _mend_numbers(sections: Sections) -> None:

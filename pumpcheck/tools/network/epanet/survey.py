@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import epanet
 import numpy as np
@@ -54,7 +54,10 @@ def survey_of(sections: Sections, terms: Terms, *, has_prices: bool) -> NetworkS
             consumers=tuple(project.node_ids[node] for node in least_m),
             least_pressures_m=tuple(least_m.values()),
             consumer_zones=tuple(zones[node] for node in least_m),
-            timed_links=_links_whose_timers_end(project),
+            timed_links=_links_whose_timers_end(project, switches),
+            has_pump_controls=any(
+                _is_controlled(project, pump, switches) for pump in project.pumps
+            ),
             has_prices=has_prices,
         )
 
@@ -117,14 +120,28 @@ def _periods(project: Project) -> tuple[Period, ...]:
     return tariff_periods(np.mean(prices, axis=0).tolist())
 
 
-def _links_whose_timers_end(project: Project) -> tuple[str, ...]:
+def _is_controlled(project: Project, pump: int, switches: Mapping[str, Sequence[Switch]]) -> bool:
+    has_pattern = project.call("getlinkvalue", pump + 1, EN.EN_LINKPATTERN)
+    return bool(has_pattern or project.link_ids[pump] in switches)
+
+
+def _links_whose_timers_end(
+    project: Project, switches: Mapping[str, Sequence[Switch]]
+) -> tuple[str, ...]:
+    """Controls and rules on the elapsed time do not repeat, as those on the clock do."""
     last_s: dict[str, float] = {}
     for index in range(project.call("getcount", EN.EN_CONTROLCOUNT)):
         kind, link, _setting, _node, time_s = project.call("getcontrol", index + 1)
         if kind == EN.EN_TIMER:
             name = project.link_ids[link - 1]
             last_s[name] = max(last_s.get(name, 0), time_s)
-    return tuple(name for name, time_s in last_s.items() if 0 < time_s < (JUDGED_DAYS - 1) * DAY_S)
+    ending = [name for name, time_s in last_s.items() if 0 < time_s < (JUDGED_DAYS - 1) * DAY_S]
+    by_rule = [
+        name
+        for name, own in switches.items()
+        if any(switch.trigger.counts_elapsed_time for switch in own)
+    ]
+    return tuple(dict.fromkeys((*ending, *by_rule)))
 
 
 class _Pumps:

@@ -1,5 +1,6 @@
 """Today's controls and rules, read alike: what sets which link, and when."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from pumpcheck.tools.network.epanet.inp import Line, Sections
 
 OPEN, CLOSED = "OPEN", "CLOSED"
 _BELOW, _ABOVE = ("<", "<=", "BELOW"), (">", ">=", "ABOVE")
+_ELAPSED_TIME = re.compile(r"^TIME ([<>=]|IS|NOT|BELOW|ABOVE)|SYSTEM TIME ", re.IGNORECASE)
 
 
 class LevelTest(NamedTuple):
@@ -28,6 +30,11 @@ class Trigger:
     times: tuple[str, ...] = ()
     # What cannot be put as one level and some times.
     other: tuple[str, ...] = ()
+
+    @property
+    def counts_elapsed_time(self) -> bool:
+        """Whether it is a rule's, on SYSTEM TIME."""
+        return any(_ELAPSED_TIME.search(text) for text in (*self.times, *self.other))
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,7 @@ def _rules(lines: Sequence[Line]) -> list[Rule]:
             part = rules[-1].then
         elif text.starts_with("ELSE"):
             part = rules[-1].otherwise
-        elif text.starts_with("PRIO") or text.starts_with("DISABLED"):
+        elif text.starts_with("PRIO"):
             continue
         part.append(text)
     return rules

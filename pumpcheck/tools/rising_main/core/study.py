@@ -165,6 +165,8 @@ def _with_surveys(
 def _with_frequencies(
     result: RisingMainResult, inputs: RisingMainInput, pump: Pump, co2_kg_kwh: float
 ) -> RisingMainResult:
+    if "sediment_rising" in result.warnings:  # no slower speed is safe until the cause is known
+        return result
     static_m = result.static_head_m if inputs.static_head_m is None else inputs.static_head_m
     if static_m is None or static_m < 0:
         return _warned(result, {"static_head_unknown": True})

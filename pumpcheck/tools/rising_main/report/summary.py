@@ -87,6 +87,8 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             and saving_kwh_a
         ):
             return ()
+        if "long_running" in result.warnings:  # the saving is only an upper bound
+            return ()
         proposal = Proposal(
             key="frequency",
             title=advice.title(self.given, result),

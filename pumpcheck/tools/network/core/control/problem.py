@@ -129,6 +129,7 @@ class NetworkSurvey:
     consumer_zones: tuple[int, ...]
     # Links whose timers end before the fortnight does.
     timed_links: tuple[str, ...]
+    has_pump_controls: bool
     has_prices: bool
 
 

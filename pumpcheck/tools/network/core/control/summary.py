@@ -35,6 +35,8 @@ def summarised(
     co2_kg_kwh: float,
 ) -> Control:
     """The yearly saving is 365 mean days, which takes the judged fortnight as typical."""
+    # Pumps that never stop, or timers that run out, are no operation that anyone pays for.
+    knows_today = knows_today and survey.has_pump_controls and not survey.timed_links
     today, best = found.today, found.best
     before, after = today.usual, best.usual
     scale = abs(before.cost_per_day) or 1

@@ -16,7 +16,7 @@ from pumpcheck.studies.command import StudyCommand
 from pumpcheck.tools.network.core.inputs import NetworkInput
 from pumpcheck.tools.network.core.result import NetworkResult
 from pumpcheck.tools.network.epanet.reading import read_inp
-from pumpcheck.tools.network.prices import read_prices
+from pumpcheck.tools.network.prices import price_notes, read_prices
 from pumpcheck.tools.network.study import NetworkFiles, epanet_model, study_network
 from pumpcheck.tools.network.tool import NETWORK
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
@@ -104,7 +104,6 @@ class Command(StudyCommand):
         )
         control.add_argument("--reserve", action="append", metavar="[TANK=]PCT")
         control.add_argument("--min-pressure", action="append", metavar="[NODE=]M")
-        control.add_argument("--tariff", type=Path, metavar="FILE")
         control.add_argument("--out", type=Path, metavar="OUT.inp")
 
         schedule = task(
@@ -122,7 +121,11 @@ class Command(StudyCommand):
             ("--daily-volume", "RESERVOIR=M3"),
         ):
             schedule.add_argument(option, action="append", metavar=metavar)
-        schedule.add_argument("--tariff", type=Path, metavar="FILE")
+        for subparser in (control, schedule):
+            subparser.add_argument("--tariff", type=Path, metavar="FILE")
+            subparser.add_argument(
+                "--tariff-column", default="", metavar="TITLE", help="or a part of it"
+            )
         schedule.add_argument("--out", type=Path, metavar="OUT.inp")
         schedule.add_argument(
             "--guards",
@@ -147,7 +150,10 @@ class Command(StudyCommand):
         if not (path := self.options.get("tariff")):
             return inputs
         with self.reading(path):
-            return replace(inputs, tariff=read_prices(read_file(path)), price_per_kwh=None)
+            column = self.options["tariff_column"]
+            prices = read_prices(read_file(path), currency=inputs.currency, column=column)
+        self.tell(path, price_notes(prices))
+        return replace(inputs, tariff=prices.rows, price_per_kwh=None)
 
     def calculate(self, inputs: NetworkInput) -> NetworkResult:
         options, loggers = self.options, []

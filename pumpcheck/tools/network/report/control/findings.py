@@ -72,7 +72,10 @@ def page_one(found: Control, given: NetworkInput) -> list[Notes]:
     if not found.improves:
         return []
     notes = [
-        Notes(_("Where the saving comes from"), [" ".join(_sources(found))]),
+        Notes(
+            _("Where the saving comes from"),
+            [] if found.saving_share is None else [" ".join(_sources(found))],
+        ),
         Notes(_("What is given up"), list(_given_up(found))),
         Notes(_("Tested"), [_tested(found)]),
         Notes(_("What was assumed"), [" ".join(_assumed(found, given))]),

@@ -37,9 +37,7 @@ class ControlReport(NetworkReport):
 
     @property
     def _is_advised(self) -> bool:
-        """Where today's timers run out, the model's today is not the utility's."""
-        found = self._found
-        return (found.saving_share or 0) >= WORTHWHILE_SHARE and not found.timed_links
+        return (self._found.saving_share or 0) >= WORTHWHILE_SHARE
 
     def verdict(self) -> Verdict:
         found, share = self._found, percent(self._found.saving_share, 1)
@@ -49,12 +47,6 @@ class ControlReport(NetworkReport):
         if found.saving_share is None:
             text = _("Today’s levels are unknown, so no saving is given.")
             return Verdict("warn", _("These switching levels keep every limit"), text)
-        if found.timed_links:
-            text = _(
-                "The levels cost {share} less than the file’s controls, but the file’s timers run "
-                "out. See the warning."
-            )
-            return Verdict("warn", _("The saving is not certain"), text.format(share=share))
         if not self._is_advised:
             text = _(
                 "The best that were found save {share}. A model cannot tell that from its own "
