@@ -33,6 +33,7 @@ def test_german_is_swiss():
     assert [each.string for each in messages("de") if "ß" in each.string] == []
 
 
+@pytest.mark.slow
 def test_no_text_hides_from_the_catalogue():
     """xgettext does not look inside f-strings."""
     known = {message.id for message in messages("de")}

@@ -77,6 +77,7 @@ def test_a_report_is_issued_in_its_utilitys_languages(as_user, engineer, manager
     assert {stored_pdf(AUDIT, audit, language) for language in LANGUAGES} == printed
 
 
+@pytest.mark.slow
 def test_a_reader_of_another_language_sees_what_was_sealed(
     as_user, engineer, manager, pump, utility, monkeypatch
 ):
@@ -100,6 +101,7 @@ def test_a_reader_of_another_language_sees_what_was_sealed(
     assert sealed_in(audit) == ["fr"]
 
 
+@pytest.mark.slow
 def test_english_and_german_are_the_default(engineer, pump):
     audit = issued_audit(pump, engineer)
     assert sealed_in(audit) == ["de", "en"]

@@ -84,7 +84,9 @@ def test_french_pages_give_a_short_payback_in_the_singular(as_user, manager, eng
 @pytest.mark.parametrize("kind", TOOLS)
 def test_a_station_study_proposes_exactly_what_its_report_advises(station, engineer, kind):
     tool = TOOLS[kind]
-    record = issue_quickly(finished_study(kind, station, engineer), engineer, tool)
+    # At the case's own volume, a rising main's saving is only an upper bound.
+    changes = {"annual_volume_m3": 300_000} if kind == "rising-main" else {}
+    record = issue_quickly(finished_study(kind, station, engineer, **changes), engineer, tool)
     title = str(tool.report(tool.frozen(record)).verdict().title)
     assert Measure.objects.count() == (" saves " in title or title.startswith("Fit ")), title
     before = list(Measure.objects.values_list("titles", "saving_kwh_a"))
@@ -208,6 +210,7 @@ def test_the_councils_pdf_and_the_spreadsheet(client, as_user, engineer, study, 
     )
 
 
+@pytest.mark.slow
 def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
     client, study, station, engineer
 ):

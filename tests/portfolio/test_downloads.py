@@ -146,6 +146,7 @@ def test_a_download_is_no_obstacle_to_restoring(installation):
     assert list((files / "reports").rglob("*.pdf"))
 
 
+@pytest.mark.slow
 def test_a_lost_database_is_waited_for(transactional_db, ask, client, monkeypatch):
     job, losses = ask(), [OperationalError("the connection is closed")]
 

@@ -73,6 +73,7 @@ def test_the_number_of_queries_does_not_grow(as_user, manager, add):
     assert queries[0] == queries[1]
 
 
+@pytest.mark.slow
 def test_pdf_and_zip(as_user, manager, add):
     add("../<P1>", "worn-dry")
     add("P2")

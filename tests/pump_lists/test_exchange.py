@@ -114,6 +114,7 @@ def test_an_export_imports_again_unchanged(
         assert {cell.data_type for cell in cells if cell.value in ("=Renamed", "@home")} == {"s"}
 
 
+@pytest.mark.slow
 def test_a_changed_row_of_an_export_becomes_a_revision(page, as_user, engineer, pump):
     first = issued_audit(pump, engineer)
     export = body(as_user(engineer).get("/portfolio/download.csv")).replace(b",46.1,", b",47.1,")

@@ -246,6 +246,7 @@ def page_of(client, job):
     return client.get(job.get_absolute_url(), follow=True).text
 
 
+@pytest.mark.slow
 def test_a_long_list_shows_its_progress_and_appears_at_once(client, job, meanwhile):
     assert "Waiting for a free worker" in page_of(client, job)
     assert "Your import is under way" in client.get("/portfolio/").text
@@ -276,6 +277,7 @@ def test_a_second_click_or_message_imports_nothing_twice(client, job):
 
 
 @pytest.mark.parametrize("cause", ["cancelled", "interrupted", "a fault of ours"])
+@pytest.mark.slow
 def test_an_import_that_stops_leaves_nothing_and_can_be_repeated(client, job, meanwhile, cause):
     def stop():
         if cause == "cancelled":
@@ -299,6 +301,7 @@ def test_an_import_that_stops_leaves_nothing_and_can_be_repeated(client, job, me
     assert stored() == (3, 10, 10, 10)
 
 
+@pytest.mark.slow
 def test_an_import_that_was_taken_for_dead_is_redone_and_counts_once(client, job, meanwhile):
     def fall_silent():
         if ImportJob.objects.filter(attempt=1).update(

@@ -38,6 +38,7 @@ def test_an_inventory_gives_plate_year_and_place(page):
     assert "no one year" in page.text
 
 
+@pytest.mark.slow
 def test_the_user_says_what_a_column_is_and_the_utility_remembers(page, other_utility, engineer):
     odd = (
         titled(HEADER.replace(";Q [l/s]", ";Menge"))
@@ -65,6 +66,7 @@ def test_a_list_that_is_refused_for_its_titles_can_be_explained(page):
     assert page.answer({"Type": ""}).rows[0].nameplate == {"model": "x"}
 
 
+@pytest.mark.slow
 def test_a_guess_and_a_worksheet_can_be_overruled(page, audit):
     content = (LISTS / "plate-p1-p2.csv").read_bytes()
     metered = [pump_with("Werk Nord", "P1", 30, 34, measured_power_kw=24.4)]
@@ -98,6 +100,7 @@ def test_after_a_change_of_currency_the_export_still_imports(page, pump, enginee
     assert page.upload(export).counts == {"Already there": 1}
 
 
+@pytest.mark.slow
 def test_francs_are_never_relabelled_as_euros(page, pump, engineer, utility):
     report = issued_audit(pump, engineer)
     utility.currency = "EUR"

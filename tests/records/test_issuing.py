@@ -40,6 +40,7 @@ def weaken_the_tables(admin):
     versions.activate(version, seen=versions.fingerprint(*version.tables.all()))
 
 
+@pytest.mark.slow
 def test_an_issued_report_outlives_changes_to_tables_names_and_letterhead(
     as_user, admin, engineer, manager, pump
 ):

@@ -44,6 +44,7 @@ def correct(audit, user, **entries):
     return issue_quickly(draft, user)
 
 
+@pytest.mark.slow
 def test_totals_trend_export_and_plate_are_as_before(client, pump, engineer):
     def state():
         export = body(client.get(reverse("portfolio_download", args=["csv"])))
@@ -63,6 +64,7 @@ def test_totals_trend_export_and_plate_are_as_before(client, pump, engineer):
     assert "WITHDRAWN-Coarse-check" in response["Content-Disposition"]
 
 
+@pytest.mark.slow
 def test_each_tools_report_is_marked_wherever_it_is_offered(
     client, as_user, manager, engineer, pump
 ):

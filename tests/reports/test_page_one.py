@@ -7,6 +7,7 @@ from pumpcheck.reports.numbers import labelled, unit_name
 from tests.support import CASES, pdf_pages, run
 
 
+@pytest.mark.slow
 def test_a_long_summary_is_set_tighter_and_the_details_start_on_page_two(db, tmp_path):
     file, pdf = CASES / "booster" / "garden-tap.json", tmp_path / "out.pdf"
     run("size", file, "--pdf", pdf, "--lang", "fr")

@@ -44,9 +44,8 @@ def shown_by_the_release(name):
     return json.loads(gzip.decompress((RELEASES / DATA_SETS[name][1]).read_bytes()))
 
 
-@pytest.mark.parametrize(
-    "name", ["every-kind", pytest.param("rare-audits", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("name", DATA_SETS)
+@pytest.mark.slow
 def test_the_archive_gives_the_releases_verdict_and_every_stored_result(restore, name):
     restore(RELEASES / DATA_SETS[name][0])
     then, client = shown_by_the_release(name), reader("en")

@@ -41,6 +41,7 @@ def test_this_release_has_its_data_set():
     assert (RELEASES / f"{__version__}.zip").exists()
 
 
+@pytest.mark.slow
 def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
     rows.write_snapshot(tmp_path / "now.sqlite3")
     then, now = (

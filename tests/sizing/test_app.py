@@ -76,6 +76,7 @@ def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
     check()
 
 
+@pytest.mark.slow
 def test_the_command(db, tmp_path):
     file, pdf = CASES / "booster" / "garden-tap.json", tmp_path / "out.pdf"
     result = json.loads(run("size", file, "--json", "--pdf", pdf, "--lang", "de"))

@@ -147,6 +147,7 @@ def test_an_issued_study_keeps_its_files(as_user, station, engineer):
     assert study.files.get().content() == inflow_log([20] * 40)
 
 
+@pytest.mark.slow
 def test_a_manager_finds_issued_studies_with_their_verdict(as_user, station, engineer, manager):
     draft = finished_study("rising-main", station, engineer, {})
     issued = finished_study("rising-main", station, engineer, {}, annual_volume_m3=300_000)

@@ -24,6 +24,7 @@ def test_an_efficiency_is_typed_and_shown_in_per_cent_and_stored_as_a_fraction(
     assert "Specific speed 40, Efficiency: 91.5 % → 91.1 %" in history
 
 
+@pytest.mark.slow
 def test_saving_a_default_table_changes_no_digit(as_user, admin, copy):
     for table in copy.by_key.values():
         assert "Saved." in save(as_user(admin), table, {}, {}).text

@@ -54,6 +54,7 @@ def test_gauges_give_a_positive_head_or_a_named_refusal(values):
     assert outcome
 
 
+@pytest.mark.slow
 def test_every_result_can_be_stored_and_reported(utility):
     version = TableVersion.active()
 

@@ -110,6 +110,7 @@ def test_a_limit_on_starts_that_holds_today_still_holds(tmp_path):
     assert found["levels"]["P"]["most_starts_a_day"] <= 2
 
 
+@pytest.mark.slow
 def test_a_pump_keeps_its_speed_and_a_bypass_moves_with_it(tmp_path):
     controls = (
         BY_CONTROLS.replace("P OPEN", "P 1.2")

@@ -41,6 +41,7 @@ def village(utility, tmp_path):
     return schedule
 
 
+@pytest.mark.slow
 def test_it_finds_what_brute_force_finds(village, tmp_path):
     found = village(
         "--interval",
@@ -121,6 +122,7 @@ def test_it_says_plainly_when_nothing_is_feasible(village, tmp_path, options, li
     assert not (tmp_path / "out.inp").exists()
 
 
+@pytest.mark.slow
 def test_a_pump_round_an_open_bypass_is_not_taken_as_free(village):
     text = VILLAGE.replace("Well 690", "Well 875").replace(
         "[PUMPS]", "Bypass Well J1 1 30 140\n[PUMPS]"
@@ -140,6 +142,7 @@ def test_a_pump_that_the_file_leaves_unpriced_is_named(utility, tmp_path, prices
     assert ("pumps_unpriced" in found["warnings"]) == bool(unpriced)
 
 
+@pytest.mark.slow
 def test_a_skeleton_model_is_scheduled_within_its_pumps_ranges(utility, tmp_path):
     pump = {
         "id": "P",
@@ -238,6 +241,7 @@ def test_van_zyls_own_pattern_costs_what_is_published(utility):
     assert found["baseline_cost_per_day"] == pytest.approx(410.92, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_file_that_halts_when_unbalanced_is_still_run_to_the_end(village):
     found = village(
         "--interval", 360, text=VILLAGE.replace("Units GPM", "Units GPM\nTrials 1\nUnbalanced Stop")

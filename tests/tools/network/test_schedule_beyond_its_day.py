@@ -65,6 +65,7 @@ def test_a_flat_price_leaves_an_answer_and_nothing_to_save(tmp_path, name, excus
     assert "search_unsettled" not in found["warnings"]
 
 
+@pytest.mark.slow
 def test_the_saving_is_measured_against_todays_mean_day(tmp_path):
     found = schedule(tmp_path, VILLAGE, *TARIFF)
     mean = sum(
@@ -80,6 +81,7 @@ def test_the_saving_is_measured_against_todays_mean_day(tmp_path):
     assert 0.1 < found["saving_share"] < 0.25
 
 
+@pytest.mark.slow
 def test_a_quiet_first_day_is_no_saving(tmp_path):
     busy_days = "day" + " 1.5" * 24 + "\n[CONTROLS]"
     found = schedule(tmp_path, VILLAGE.replace("[CONTROLS]", busy_days))
@@ -87,11 +89,13 @@ def test_a_quiet_first_day_is_no_saving(tmp_path):
     assert abs(found["saving_share"]) < 0.05
 
 
+@pytest.mark.slow
 def test_a_tank_that_a_weak_pump_fills_is_not_excused(tmp_path):
     found = schedule(tmp_path, VILLAGE.replace("c 30 55", "c 7 55"))
     assert (found["feasible"], found["excused"]) == (False, [])
 
 
+@pytest.mark.slow
 def test_a_pressure_that_a_schedule_can_hold_is_not_excused(tmp_path):
     found = schedule(tmp_path, VILLAGE, "--min-pressure", 41.5)
     assert min(found["baseline"]["lowest_pressure_m"]) < 41.5
@@ -128,6 +132,7 @@ def test_a_valve_follows_its_pump(tmp_path, switching):
     assert not out.get("RULES")
 
 
+@pytest.mark.slow
 def test_a_valve_that_follows_only_in_part_is_named(tmp_path):
     switching = "LINK back CLOSED IF NODE T BELOW 1.5\nLINK back CLOSED AT TIME 0\n[ENERGY]"
     found = schedule(tmp_path, BYPASS.replace("[ENERGY]", switching))
@@ -135,6 +140,7 @@ def test_a_valve_that_follows_only_in_part_is_named(tmp_path):
     assert "valves_loose" in found["warnings"]
 
 
+@pytest.mark.slow
 def test_it_fails_at_the_demand_that_it_names_and_guards_prevent_that(tmp_path):
     found = schedule(tmp_path, VILLAGE, *TARIFF, "--guards")
     failure = found["appraisal"]["demand_limits"]["when_repeated"]
@@ -154,6 +160,7 @@ def test_it_fails_at_the_demand_that_it_names_and_guards_prevent_that(tmp_path):
     assert first_empty_day(guarded, 0.5) is None
 
 
+@pytest.mark.slow
 def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
     text = " ".join(
         run("network", "schedule", SMALL / "idle-tank.inp", *TARIFF, *EVERY_PLAN).split()

@@ -18,6 +18,7 @@ def megabytes():
 
 
 @pytest.mark.skipif(not PAGES.exists(), reason="only Linux tells its memory this way")
+@pytest.mark.slow
 def test_stepping_holds_on_to_no_memory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     houses = range(2000)
