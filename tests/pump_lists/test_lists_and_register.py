@@ -90,7 +90,8 @@ def test_withdrawing_falls_back_to_the_plate_of_the_report_in_force(page, engine
     for part in [rows] if at_once else [rows[:1], rows[1:]]:
         page.upload(lines(header, *part)).confirm()
     assert Pump.objects.get().nameplate["model"] == "New"
-    withdraw(AUDIT, Audit.objects.get(inputs__model="New"), engineer, "Wrong pump")
+    [newer] = (each for each in Audit.objects.all() if each.inputs["model"] == "New")
+    withdraw(AUDIT, newer, engineer, "Wrong pump")
     plate = {"installation": "dry", "rated_speed_rpm": 2950, "model": "Old"}
     assert Pump.objects.get().nameplate == plate
 
@@ -294,7 +295,8 @@ def test_imported_checks_are_compared_too(page):
 
     rows = (row("P1", "2025-06-01", 20), row("P1", "2024-06-01", 18), row("P2", "2025-06-01", 18))
     page.upload(lines(f"{HEADER};Date;Metered power [kW]", *rows)).confirm()
-    text = page_one(Audit.objects.get(inputs__measured_power_kw=20))
+    [risen] = (each for each in Audit.objects.all() if each.inputs["measured_power_kw"] == 20)
+    text = page_one(risen)
     assert "up from" in text
     assert "Let P2 run first" in text
     assert PumpStatus.objects.get(kwh_m3_has_risen=True).pump.name == "P1"

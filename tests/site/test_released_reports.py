@@ -59,7 +59,8 @@ def test_the_archive_gives_the_releases_verdict_and_every_stored_result(restore,
 @pytest.mark.slow
 def test_the_archive_prints_for_every_tool_and_its_studies_are_in_the_plan(restore):
     restore(RELEASES / "1.0.0.zip")
-    worn = Audit.objects.filter(results__e_factor__gt=0.897, results__e_factor__lt=0.898).first()
+    checks = (each for each in Audit.objects.all() if each.results)
+    worn = next(each for each in checks if 0.897 < (each.results["e_factor"] or 0) < 0.898)
     lines = on_page(reader("de"), worn)["lines"]
     assert {"saving_kwh_a 8’506.78", "Nennleistung 30 kW"} <= set(lines)
     kinds = {(each.tool_name, each.inputs.get("task")): each for each in issued_records()[::-1]}
