@@ -28,15 +28,15 @@ _STATUS_FIELDS = [field.name for field in PumpStatus._meta.fields if not field.p
 
 
 class Changes:
-    """Valid only for as long as the register stays as it was when the steps were planned."""
+    """Valid only for as long as the register stays as it was when the rows were planned."""
 
     def __init__(
         self, planned_rows: list[PlannedRow], audits: list[Audit], history: IssuedChecks
     ) -> None:
-        """`audits` are those of the steps that issue one, in the order of measuring."""
+        """`audits` are those of the rows that issue one, in the order of measuring."""
         changing = [planned for planned in planned_rows if planned.action in CHANGING]
         for planned in changing:
-            _note_listed_values(planned)
+            _take_listed_values(planned)
         for planned, audit in zip(issuing_in_order(planned_rows), audits, strict=True):
             _pass_plate_on(planned, audit)
         statuses = _new_statuses(audits, history)
@@ -78,7 +78,7 @@ class Changes:
             copy_attachments(photos, audit)
 
 
-def _note_listed_values(planned: PlannedRow) -> None:
+def _take_listed_values(planned: PlannedRow) -> None:
     planned.pump.listed = planned.pump.listed | listed_values(planned)
     for name, value in planned.details.items():
         setattr(planned.pump, name, value)

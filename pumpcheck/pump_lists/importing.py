@@ -126,7 +126,7 @@ class Import:
 
 
 def _key_of(planned: PlannedRow) -> tuple[Any, ...]:
-    """All that a step's report depends on."""
+    """All that a row's report depends on."""
     return (
         planned.row.number,
         planned.measured_on,

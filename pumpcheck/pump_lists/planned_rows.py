@@ -108,7 +108,7 @@ def issuing_in_order(planned_rows: list[PlannedRow]) -> list[PlannedRow]:
 
 
 def note_plate_news(planned_rows: list[PlannedRow], history: IssuedChecks) -> None:
-    """Note on each of one pump's steps what it changes."""
+    """Note on each of one pump's rows what it changes."""
     pump = planned_rows[0].pump
     _note_listed_values([planned for planned in planned_rows if planned.action not in LEFT_OUT])
     plate = dict(pump.nameplate)

@@ -61,20 +61,20 @@ def _first_look(row: ListRow, register: Register, history: IssuedChecks) -> Plan
     for pump in namesakes:
         if twin := _twin(row, pump, history):
             is_void = history.newest_revision(twin).is_withdrawn
-            return _step(row, pump, "withdrawn" if is_void else "unchanged", twin)
+            return _planned(row, pump, "withdrawn" if is_void else "unchanged", twin)
         if not row.calculation and pump.listed and row.nameplate.items() <= pump.listed.items():
-            return _step(row, pump, "unchanged")
+            return _planned(row, pump, "unchanged")
 
     serial_number = row.nameplate.get("serial_number", "")
     found = register.find(row.utility, row.station, row.pump, serial_number) if namesakes else None
     if found:
-        return _step(row, found, "new_audit" if row.calculation else "unchanged")
+        return _planned(row, found, "new_audit" if row.calculation else "unchanged")
     station = register.station_name(row.utility, row.station)
     pump, _is_new = register.find_or_add(row.utility, station, row.pump)
-    return _step(row, pump, "new_audit" if row.calculation else "new_pump")
+    return _planned(row, pump, "new_audit" if row.calculation else "new_pump")
 
 
-def _step(row: ListRow, pump: Pump, action: Action, repeats: Audit | None = None) -> PlannedRow:
+def _planned(row: ListRow, pump: Pump, action: Action, repeats: Audit | None = None) -> PlannedRow:
     return PlannedRow(row, pump, action if pump.is_in_service else "retired", repeats=repeats)
 
 
@@ -197,7 +197,7 @@ Pairs = dict[int, tuple[Performance | None, Performance | None]]
 
 
 def comparisons_for(issuing: list[PlannedRow], history: IssuedChecks) -> dict[int, Comparison]:
-    """By the number of the row. Give it the steps in the order of measuring."""
+    """By the number of the row. Give it the rows in the order of measuring."""
     utilities = {planned.row.utility for planned in issuing}
     stored = latest_performances(PumpStatus.objects.filter(pump__station__utility__in=utilities))
     # By the pump's name, within each station.

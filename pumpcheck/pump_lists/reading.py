@@ -61,7 +61,7 @@ class ListRow:
     details: dict[str, Any] = field(default_factory=dict)
     # By field, as the form calls them.
     units: dict[str, str] = field(default_factory=dict)
-    # What the user said, where the preview asked about this row. See steps.Question.
+    # What the user said, where the preview asked about this row. See planned_rows.Question.
     answer: str = ""
 
 

@@ -18,7 +18,7 @@ from pumpcheck.intake.logs.clock import on_both_clocks, read_seconds, zone_in_ti
 from pumpcheck.intake.logs.table import refuse_long_titles
 from pumpcheck.intake.logs.words import state_in
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.sheets.dates import AmbiguousDatesError
+from pumpcheck.intake.sheets.dates import AmbiguousDatesError, joined_moments
 from pumpcheck.intake.sheets.decimals import settled_numbers
 from pumpcheck.intake.sheets.sheet import Column, Sheet, read_sheet
 from pumpcheck.reports.numbers import exact
@@ -100,10 +100,7 @@ def time_axis(
     cells = parts[0]
     if len(parts) == 2:
         days, times = sorted(parts, key=lambda part: any(map(is_time_of_day, first_filled(part))))
-        cells = [
-            f"{str(day).removesuffix(' 00:00:00')} {time}"
-            for day, time in zip(days, times, strict=True)
-        ]
+        cells = joined_moments(days, times)
     try:
         seconds, is_true = read_seconds(cells, day_first, columns[0].counts_from_1904)
     except AmbiguousDatesError as error:

@@ -74,6 +74,14 @@ def read_moments(
     ]
 
 
+def joined_moments(days: Sequence[Any], times: Sequence[Any]) -> list[str]:
+    """Make one column of a date's and a time's. A workbook gives each date a midnight."""
+    return [
+        f"{str(day).removesuffix(' 00:00:00')} {time}"
+        for day, time in zip(days, times, strict=True)
+    ]
+
+
 def _matches(cells: Iterable[Any]) -> Iterator[re.Match[str] | None]:
     for cell in cells:
         is_short_text = isinstance(cell, str) and len(cell) <= LONGEST_MOMENT

@@ -25,7 +25,12 @@ from pumpcheck.intake.logs.mapping import UNITS, price_unit
 from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import explain
-from pumpcheck.intake.sheets.dates import AmbiguousDatesError, hours_of_day, read_moments
+from pumpcheck.intake.sheets.dates import (
+    AmbiguousDatesError,
+    hours_of_day,
+    joined_moments,
+    read_moments,
+)
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.quantities import rough_number
 from pumpcheck.intake.sheets.sheet import Column
@@ -200,8 +205,7 @@ def _local_moments(times: Column, columns: Sequence[Column]) -> list[datetime] |
         dates = next((other.cells for other in columns if is_date(other.cells[0])), None)
         if dates is None:
             return None
-        days = (str(date).removesuffix(" 00:00:00") for date in dates)
-        cells = [f"{day} {time}" for day, time in zip(days, cells, strict=True)]
+        cells = joined_moments(dates, cells)
     if not is_date(cells[0]):
         return None
     zone = zone_in_title(times.title)

@@ -140,6 +140,11 @@ def _dispatched(
     return Output(replace(result, dispatch=found, network=solution or result.network), made)
 
 
+def _knows_todays_control(inputs: NetworkInput, zone: Zone | None) -> bool:
+    """An EPANET file brings its own. A typed zone needs a switching level."""
+    return zone is None or any(pump.on_level_m is not None for pump in inputs.pumps)
+
+
 def _scheduled(
     result: NetworkResult,
     zone: Zone | None,
@@ -159,13 +164,12 @@ def _scheduled(
             sections, terms, max(seconds, 0.5), watch, settings.SEARCH_ROUNDS
         )
         appraisal, guarded = children.appraise(sections, terms, best, lambda: watch(1, best))
-    has_controls = zone is None or any(pump.on_level_m is not None for pump in inputs.pumps)
     found = compared(
         inputs,
         best.speeds,
         best.day,
         best.checked,
-        baseline if has_controls else None,
+        baseline if _knows_todays_control(inputs, zone) else None,
         co2_kg_kwh=materials.co2_kg_kwh,
         appraisal=appraisal,
         excused=best.excused,
@@ -231,7 +235,7 @@ def _controlled(
         requirements,
         found,
         pumps=result.network.pumps,
-        knows_today=zone is None or any(pump.on_level_m is not None for pump in inputs.pumps),
+        knows_today=_knows_todays_control(inputs, zone),
         co2_kg_kwh=materials.co2_kg_kwh,
     )
     made = {"control.inp": encoded(inp_text)}
