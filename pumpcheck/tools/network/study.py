@@ -106,7 +106,7 @@ def study_network(
             progress,
         )
     if zone is None or inputs.task == "solve":
-        exported = {"network.inp": as_text(as_sections(zone)).encode()} if zone else {}
+        exported = {"network.inp": encoded(as_text(as_sections(zone)))} if zone else {}
         return Output(result, exported | downloads.solution_csvs(network))
     if inputs.task == "dispatch":
         return _dispatched(result, zone, materials, progress)
@@ -181,7 +181,7 @@ def _scheduled(
         else {}
     )
     if found.feasible and guarded:
-        made["schedule-guarded.inp"] = guarded.encode()
+        made["schedule-guarded.inp"] = encoded(guarded)
     return Output(replace(result, schedule=found), made)
 
 

@@ -208,3 +208,10 @@ def test_a_search_has_settled_once_it_has_tried_much_and_gains_little(
     settling.note_best(Candidate(0, 100, 0, ()), 0.2)
     settling.note_best(Candidate(0, late_cost, 0, ()), 0.9)
     assert settling.is_settled == is_settled
+
+
+def test_the_guarded_file_keeps_a_long_accented_id_readable_for_epanet(tmp_path):
+    file, out = SMALL / "long-accented-id.inp", tmp_path / "out.inp"
+    network("schedule", file, *EVERY_PLAN, *TARIFF, "--guards", "--out", out)
+    assert b"IF NODE" in out.read_bytes()
+    assert plain_epanet(out, nodes=["T"])[0][2] == [pytest.approx(52)]
