@@ -210,3 +210,11 @@ def test_hourly_prices_become_three_periods():
     assert cheap.on_the_clock == ((22 * 3600, 6 * 3600),)
     assert dear.windows == ((6 * 3600, 9 * 3600), (17 * 3600, 20 * 3600))
     assert middle.mean_price == pytest.approx(0.202)
+
+
+def test_a_withheld_saving_is_not_quoted_in_a_warning(tmp_path):
+    large_tank = hamlet(controls="").replace("T 50 2 0 4 15 0", "T 50 4 0 4 60 0")
+    found = network("control", written(tmp_path, "net.inp", large_tank))
+    assert (found["improves"], found["saving_share"]) == (True, None)
+    assert found["lasting_share"] is None
+    assert "partly_one_off" not in found["warnings"]

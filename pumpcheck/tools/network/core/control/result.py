@@ -73,7 +73,7 @@ class Control:
     saving_co2_kg_a: float | None
     payback_years: float | None
     # The saving's share with what the tanks lost in the fortnight bought back.
-    lasting_share: float
+    lasting_share: float | None
     prices_from: str
 
     periods: tuple[Period, ...]

@@ -55,7 +55,7 @@ def summarised(
         "timers_end": survey.timed_links,
         "baseline_breaks_limits": broken_today,
         "model_unbalanced": before.unbalanced_share > NOTABLE_UNBALANCED_SHARE,
-        "partly_one_off": share - lasting_share > NOTABLE_ONE_OFF_SHARE,
+        "partly_one_off": knows_today and share - lasting_share > NOTABLE_ONE_OFF_SHARE,
         "search_unsettled": not found.is_settled,
     }
     own_prices = "file" if survey.has_prices else "none"
@@ -74,7 +74,7 @@ def summarised(
         payback_years=payback_years(investment=inputs.investment or 0, saving_per_year=cost_a)
         if pays
         else None,
-        lasting_share=lasting_share,
+        lasting_share=lasting_share if knows_today else None,
         prices_from="tariff" if has_tariff else own_prices,
         periods=survey.periods,
         energy_kwh_by_period=after.energy_kwh_by_period,
