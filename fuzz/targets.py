@@ -10,6 +10,7 @@ from pumpcheck.core.fields import InvalidInputError, fields_of
 from pumpcheck.intake.days import read_day
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.guessing import guess_all
+from pumpcheck.intake.logs.prices import read_prices
 from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.intake.numbers import as_entry, readings
 from pumpcheck.intake.problems import GENERAL, explain
@@ -22,7 +23,6 @@ from pumpcheck.tools.network.core.zone import Zone, zone_from
 from pumpcheck.tools.network.epanet.inp import as_text
 from pumpcheck.tools.network.epanet.reading import read_inp
 from pumpcheck.tools.network.loggers import read_loggers
-from pumpcheck.tools.network.prices import read_prices
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
 from sizing.core.inputs import BoosterInput
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
-from pumpcheck.plants.electricity import electricity_of
+from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.records.drafts import copy_as_draft
 from pumpcheck.records.views import record_or_404, to_new_draft
 from sizing.core.result import BoosterResult
@@ -50,8 +50,8 @@ def start(request: Request) -> HttpResponse:
         )
     except forms.ValidationError:
         return redirect("sizing:list")
-    electricity = electricity_of(utility)
-    entries = {"price_per_kwh": as_entry(electricity.mean_price_per_kwh)} if electricity else {}
+    price = mean_price_of(utility)
+    entries = {"price_per_kwh": as_entry(price)} if price else {}
     values = {"utility": utility, "changed_by": request.user, "entries": entries}
     return to_new_draft(request, SIZING, lambda key: Sizing.objects.create(id=key, **values))
 

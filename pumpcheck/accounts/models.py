@@ -11,7 +11,20 @@ def usual_report_languages() -> list[str]:
     return ["en", "de"]
 
 
-class Utility(models.Model):
+class TariffHolder(models.Model):
+    """A utility, or a station with a bill of its own."""
+
+    # The fields of core.tariff.Tariff, and the currency that they were typed in.
+    tariff = models.JSONField(default=dict, blank=True)
+    price_file = models.FileField(blank=True)
+    # Its name, the column that was chosen among several, and its mean week.
+    price_file_options = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        abstract = True
+
+
+class Utility(TariffHolder):
     name = NameField(_("Name"), max_length=100, unique=True)
     currency = models.CharField(
         _("Currency"),
@@ -20,8 +33,6 @@ class Utility(models.Model):
         validators=[RegexValidator("^[A-Z]{3}$", _("Enter three capitals, such as CHF or EUR."))],
         help_text=_("Issued reports keep their currency. Amounts in drafts are not converted."),
     )
-    # The fields of core.electricity.Electricity, and the currency that they were typed in.
-    electricity = models.JSONField(default=dict, blank=True)
     report_languages = models.JSONField(default=usual_report_languages)
 
     class Meta:

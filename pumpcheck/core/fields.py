@@ -32,6 +32,7 @@ Kind = Literal[
     "object",
     "triple",
     "words",
+    "months",
 ]
 
 _PLAIN_KINDS: dict[Any, Kind] = {
@@ -62,6 +63,7 @@ class MaxLength:
 
 Name = Annotated[str, MaxLength(100)]
 Note = Annotated[str, MaxLength(2000)]
+Months = Annotated[tuple[int, ...], Limits("", 1, 12)]
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ class Field:
     max_length: int = 100
     choices: tuple[str, ...] = ()
     row_type: Any = None
+    # For an object that may also be written as a list: the type of that list's rows.
+    list_type: Any = None
 
     @property
     def is_long_text(self) -> bool:
@@ -137,10 +141,10 @@ def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
 
 def value_problem(field: Field, value: Any) -> Problem | None:
     """Check one value that is present against its field's declaration."""
-    if field.kind in ("number", "integer", "counts", "triple"):
+    if field.kind in ("number", "integer", "counts", "triple", "months"):
         if value not in field.limits:
             return Problem(field.name, "out_of_range", dataclasses.asdict(field.limits))
-        if field.kind in ("integer", "counts") and value != int(value):
+        if field.kind in ("integer", "counts", "months") and value != int(value):
             return Problem(field.name, "not_whole")
     if field.kind in ("choice", "words") and value not in field.choices:
         return Problem(field.name, "not_a_choice", {"text": value, "choices": field.choices})
@@ -191,12 +195,12 @@ def _problems(inputs: Any) -> Iterator[Problem]:
                 yield Problem(name, "required")
             continue
         values[name] = value
-        if field.kind == "rows":
+        if field.kind == "rows" or (field.list_type and isinstance(value, tuple)):
             for index, row in enumerate(value):
                 yield from (problem.under(f"{name}.{index}") for problem in _problems(row))
         elif field.kind == "object":
             yield from (problem.under(name) for problem in _problems(value))
-        elif field.kind in ("triple", "words", "counts"):
+        elif field.kind in ("triple", "words", "counts", "months"):
             parts = value.values() if field.kind == "counts" else value
             yield from filter(None, (value_problem(field, part) for part in parts))
         elif problem := value_problem(field, value):
@@ -220,6 +224,10 @@ def _describe(declared: dataclasses.Field[Any], hint: Any) -> Field:
         kind = "triple"
     elif dataclasses.is_dataclass(bare):
         kind, details["row_type"] = "object", bare
+        lists = (get_args(other)[0] for other in get_args(hint) if get_origin(other) is tuple)
+        details["list_type"] = next(lists, None)
+    elif bare == tuple[int, ...]:
+        kind = "months"
     elif get_origin(bare) is tuple and get_origin(get_args(bare)[0]) is Literal:
         kind, details["choices"] = "words", get_args(get_args(bare)[0])
     elif get_origin(bare) is tuple:

@@ -7,7 +7,7 @@ from typing import Any
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.layout import FormTable, Item, Layout
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
-from pumpcheck.reports.numbers import day
+from pumpcheck.reports.numbers import day, month_ranges
 from pumpcheck.reports.report import Grid, Notes, Text
 
 # A meter's register can be longer than any other value.
@@ -78,7 +78,9 @@ def shown_value(
             value, _METER_DIGITS if unit.name in ("m³", "kWh") else 8, values.get("currency", "")
         )
     if isinstance(value, tuple):
-        value = "+".join(value)
+        value = (
+            month_ranges(value) if layout.declaration(name).kind == "months" else "+".join(value)
+        )
     return layout.choices(name).get(value, value) or ""
 
 

@@ -9,7 +9,7 @@ from pumpcheck.intake.days import read_day
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
-from pumpcheck.reports.numbers import CURRENCY_SIGN
+from pumpcheck.reports.numbers import CURRENCY_SIGN, month_ranges
 
 Entries = dict[str, str]
 
@@ -82,6 +82,8 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
             value = values_of(value)
         elif isinstance(value, list | tuple) and all(isinstance(word, str) for word in value):
             value = "+".join(value)
+        elif isinstance(value, list | tuple) and all(type(month) is int for month in value):
+            value = month_ranges(value)
         elif isinstance(value, list | tuple):
             value = dict(enumerate(value))
         if isinstance(value, dict):

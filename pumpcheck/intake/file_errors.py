@@ -71,8 +71,8 @@ TEXTS: dict[str, Text] = {
     "no_header": _("No header row with known column titles was found."),
     "no_rows": _("The table has a header but no rows."),
     "too_many_columns": _("The table has more than {most} columns."),
-    "too_many_rows": _("The table has more than {most} rows. Split it into several files."),
-    "too_many_tables": _("The file holds more than {most} tables. Split it."),
+    "too_many_rows": _("The table has more than {most} rows."),
+    "too_many_tables": _("The file holds more than {most} tables. Keep only those that you need."),
     "row_out_of_step": _(
         "Row {row} has {found} cells, but the header has {expected}. Look for a missing cell, or "
         "a decimal comma that splits one in two."
@@ -132,11 +132,16 @@ TEXTS: dict[str, Text] = {
         "inflow."
     ),
     "signals_alike": _("The columns “{one}” and “{other}” mean the same. Use only one."),
+    "two_inflows": _(
+        "The columns “{one}” and “{other}” are both inflows. If they add up, mark one as a further "
+        "inflow (--column TITLE=added_inflow). Otherwise use only one."
+    ),
+    "inflows_apart": _("The inflows that are to be added share no time."),
     "readings_twice": _("Another file has readings for “{name}” too."),
     "unknown_correction": _("“{text}” names no column of this log, or no known role."),
     "no_inflow": _(
-        "A log needs the inflow, or else the level with the pumped flow or the pumps’ states. Its "
-        "columns are: {titles}."
+        "A log needs the inflow, or else the level with the pumped flow or the pumps’ states. Say "
+        "which of these columns is which, on the page or with --column: {titles}."
     ),
     "no_flow": _("This log needs the pumped flow. Its columns are: {titles}."),
     "implausible_guess": _(

@@ -26,6 +26,7 @@ GENERAL: dict[str, Text] = {
     "not_rows": _("Give a list of objects with the keys {keys}."),
     "not_an_object": _("Give an object with the keys {keys}."),
     "not_a_triple": _("Give a list of three numbers."),
+    "not_months": _("“{text}” names no months. Write their numbers, like 4-9 or 11, 12, 1."),
     "not_counts": _("Give an object with a count for each name."),
     "field_gone": _(
         "“{name}” ({text}) is no longer in the tables. It is dropped with your next change: "

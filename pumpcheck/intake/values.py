@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from keyword import iskeyword
 from typing import Any, TypeVar
@@ -101,7 +101,7 @@ def read_value(declared: Field, raw: Any) -> Any:
         text = str(given)
         raise refusal(declared.name, "overlong", text=shortened(text, 20), length=len(text))
     value = _READERS[declared.kind](declared, raw)
-    if declared.kind not in ("counts", "triple", "words") and (
+    if declared.kind not in ("counts", "triple", "words", "months") and (
         problem := value_problem(declared, value)
     ):
         raise InvalidInputError([problem])
@@ -152,6 +152,18 @@ def _words(declared: Field, raw: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(words))
 
 
+def _months(declared: Field, raw: Any) -> tuple[int, ...]:
+    """A list of numbers, or a text such as 4-9 or 11-2, 6."""
+    text = ",".join(map(str, raw)) if isinstance(raw, list | tuple) else str(raw)
+    months: list[int] = []
+    for part in filter(None, re.split(r"[\s,;+]+", re.sub(r"\s*[-–]\s*", "-", text))):
+        if not re.fullmatch(r"(0?[1-9]|1[0-2])(-(0?[1-9]|1[0-2]))?", part):
+            raise refusal(declared.name, "not_months", text=text)
+        first, last = int(part.partition("-")[0]), int(part.rpartition("-")[2])
+        months += [(first + later - 1) % 12 + 1 for later in range((last - first) % 12 + 1)]
+    return tuple(dict.fromkeys(months))
+
+
 def _text(declared: Field, raw: Any) -> str:
     if type(raw) not in (str, int, float):
         raise refusal(declared.name, "not_text")
@@ -196,6 +208,8 @@ def _rows(declared: Field, raw: Any) -> tuple[Any, ...]:
 
 
 def _object(declared: Field, raw: Any) -> Any:
+    if declared.list_type and isinstance(raw, list):
+        return _rows(replace(declared, row_type=declared.list_type), raw)
     if not isinstance(raw, dict):
         raise refusal(declared.name, "not_an_object", keys=_keys(declared))
     reading = read(declared.row_type, raw)
@@ -233,6 +247,7 @@ _READERS: dict[str, Any] = {
     "flag": _flag,
     "choice": _choice,
     "words": _words,
+    "months": _months,
     "text": _text,
     "date": _date,
     "rows": _rows,

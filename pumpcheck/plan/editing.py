@@ -14,8 +14,8 @@ from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.plan.models import Measure, State
-from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.status import measured_on, pumping_state
@@ -143,5 +143,4 @@ def _price_per_kwh(measure: Measure) -> float | None:
     status = getattr(measure.pump, "status", None)
     if status and status.energy_kwh_a and status.currency == measure.currency:
         return float(status.cost_a / status.energy_kwh_a)
-    electricity = electricity_of(measure.utility)
-    return electricity.mean_price_per_kwh if electricity else None
+    return mean_price_of(measure.utility, measure.station)

@@ -10,7 +10,7 @@ from pumpcheck.accounts.models import Utility
 from pumpcheck.plan import grids, headline
 from pumpcheck.plan.listing import Plan, PlanLine, sums_of
 from pumpcheck.plan.wording import GROUPS, attention_for
-from pumpcheck.plants.electricity import electricity_of
+from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
 from pumpcheck.reports.numbers import cents, exact, labelled, money, titled, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict
@@ -117,8 +117,7 @@ class PlanReport(Report):
             return sum(line.saving_cost_a or 0 for line in priced) / sum(
                 line.saving_kwh_a for line in priced
             )
-        electricity = electricity_of(self.utility)
-        return electricity.mean_price_per_kwh if electricity else None
+        return mean_price_of(self.utility)
 
     def details(self) -> Sequence[Grid]:
         found = [grids.measures(self.budget_title, self.for_budget)] if self.for_budget else []

@@ -5,11 +5,11 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.accounts.models import Utility
+from pumpcheck.accounts.models import TariffHolder, Utility
 from pumpcheck.accounts.names import NameField
 
 
-class Station(models.Model):
+class Station(TariffHolder):
     utility = models.ForeignKey(
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pumpcheck.plants import views
+from pumpcheck.plants import tariff_views, views
 
 app_name = "plants"
 urlpatterns = [
@@ -20,5 +20,6 @@ urlpatterns = [
         views.delete_data_sheet,
         name="delete_data_sheet",
     ),
-    path("stations/electricity/<int:pk>/", views.edit_electricity, name="electricity"),
+    path("stations/electricity/<int:pk>/", tariff_views.of_utility, name="electricity"),
+    path("stations/<int:pk>/tariff/", tariff_views.of_station, name="tariff"),
 ]

@@ -10,12 +10,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.accounts.access import Request, for_engineers, within_reach
 from pumpcheck.accounts.views import posted
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries, stored_fields
-from pumpcheck.intake.entries import entries_for, posted_entries
+from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.plants import electricity, forms
+from pumpcheck.plants import forms
 from pumpcheck.plants.data_sheets import add_data_sheet, share_data_sheets
 from pumpcheck.plants.forms import PumpNameForm, StationForm, next_name
 from pumpcheck.plants.models import Pump, Station
@@ -163,28 +163,3 @@ def delete_data_sheet(request: Request, pk: int, sheet_id: uuid.UUID) -> HttpRes
     pump = pump_or_404(request, pk)
     pump.data_sheets.filter(pk=sheet_id).delete()
     return redirect(pump)
-
-
-@for_engineers
-def edit_electricity(request: Request, pk: int) -> HttpResponse:
-    utility = get_object_or_404(utilities_of(request.user), pk=pk)
-    is_posted, is_forgotten = request.method == "POST", "forget" in request.POST
-    with locked_for_saving(request, utility):
-        known = utility.electricity if electricity.electricity_of(utility) else {}
-        form = electricity.electricity_form(
-            utility, entries_for(electricity.LAYOUT, known), insist=False
-        )
-        guard = EditGuard(request, stored_entries(form))
-        if is_posted:
-            entries = posted_entries(electricity.LAYOUT, request.POST)
-            form = electricity.electricity_form(utility, entries, insist=not request.htmx)
-        if request.htmx:
-            return render(request, "intake/field_notes.html", {"form": form})
-        if is_posted and (form.inputs or is_forgotten) and guard.allows_saving():
-            priced = form.values | {"currency": utility.currency}
-            utility.electricity = {} if is_forgotten else priced
-            utility.save(update_fields=["electricity"])
-            messages.success(request, _("Saved."))
-            return redirect("stations")
-    context = {"form": form, "guard": guard, "utility": utility}
-    return render(request, "plants/electricity.html", context)

@@ -16,6 +16,7 @@ from pumpcheck.accounts.models import User, Utility
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import Register
+from pumpcheck.plants.tariffs import tariff_of
 from pumpcheck.pump_lists.changes import PUMP_FIELDS, Changes
 from pumpcheck.pump_lists.planned_rows import IssuedChecks, PlannedRow, issuing_in_order
 from pumpcheck.pump_lists.planning import comparisons_for, plan
@@ -109,8 +110,10 @@ class Import:
             started_at=planned.corrects.started_at if planned.corrects else in_files_order,
             is_imported=True,
         )
+        tariff = tariff_of(planned.row.utility, planned.pump.station)
         calculation = ComparedCalculation(
-            **vars(planned.row.calculation) | {"inputs": inputs}, comparison=comparison
+            **vars(planned.row.calculation) | {"inputs": inputs, "tariff": tariff},
+            comparison=comparison,
         )
         freeze(audit, calculation, self._user, self._letterhead)
         return seal(AUDIT, audit, calculation)

@@ -57,7 +57,9 @@ def revision_note(tool: AnyTool, record: Record, version: TableVersion) -> str:
 
 def _changes(tool: AnyTool, record: Record, replaced: Record, version: TableVersion) -> list[str]:
     layout, fixed = tool.layout(version.load(tool.tables_type)), tool.fixed_values(record)
-    now, earlier = (EntryForm(layout, version.entries, fixed) for version in (record, replaced))
+    now, earlier = (
+        EntryForm(layout, tool.todays_entries(revision), fixed) for revision in (record, replaced)
+    )
     changes = [
         str(difference.label)
         if max(len(difference.mine), len(difference.theirs)) > LONGEST_VALUE_NAMED

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Generic, TypeVar
 
@@ -11,11 +11,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.tariff import Tariff
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.entries import Entries, without_amounts
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.typed_units import TypedUnits
+from pumpcheck.plants.models import Station
+from pumpcheck.plants.tariffs import tariff_of
 from pumpcheck.records.models import Record
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Figure, Report, Text, Verdict
@@ -68,6 +71,9 @@ class Calculation(Generic[Input, Tables, Result]):
     units: TypedUnits = field(default_factory=dict)
     # The inputs that somebody gave, as against defaults. None where that is not known.
     typed: frozenset[str] | None = None
+    # That of the record's place. A tool that takes one price says what it leaves out.
+    tariff: Tariff | None = None
+    file_names: Sequence[str] = ()
 
 
 class Tool(ABC, Generic[Stored, Input, Tables, Result]):
@@ -100,6 +106,9 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
     ) -> Calculation[Input, Tables, Result] | None:
         """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
+
+    def station_of(self, record: Stored) -> Station | None:
+        return None
 
     def stored_answer(self, record: Stored) -> tuple[Verdict, Sequence[Figure]]:
         """The verdict and leading figures in a record of release 1.0.0, exactly as stored."""
@@ -141,12 +150,17 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """Runs inside the transaction that withdraws the record. Returns notes for the user."""
         return ()
 
+    def todays_entries(self, record: Stored) -> Entries:
+        """An issued record keeps its entries as the form of its release named them."""
+        return dict(record.entries)
+
     def entries_in(self, currency: str, record: Stored) -> Entries:
         """A record's entries for another draft. Amounts in another currency do not carry over."""
+        entries = self.todays_entries(record)
         if record.currency == currency:
-            return dict(record.entries)
+            return entries
         layout = self.layout(TableVersion.active().load(self.tables_type))
-        return without_amounts(layout, record.entries)
+        return without_amounts(layout, entries)
 
     @property
     def name(self) -> str:
@@ -170,9 +184,12 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         form.currency = form.currency or record.currency
         if form.inputs is not None:
             try:
-                return form, self.calculation_for(record, form, tables, version)
+                calculation = self.calculation_for(record, form, tables, version)
             except InvalidInputError as error:
                 form.add_problems(error.problems)
+            else:
+                tariff = tariff_of(record.utility, self.station_of(record))
+                return form, calculation and replace(calculation, tariff=tariff)
         return form, None
 
     def frozen(self, record: Stored) -> Calculation[Input, Tables, Result]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -171,3 +172,19 @@ def operand(value: float | None, digits: int = 5) -> str:
 def outcome(value: float | None, unit: str = "", currency: str = "") -> str:
     """The result of one step of the working."""
     return with_unit(exact(value, 5), unit, currency)
+
+
+def month_ranges(months: Sequence[int]) -> str:
+    """Write 10, 11, 12, 1, 6 as 10–1, 6."""
+    runs: list[list[int]] = []
+    for month in months:
+        if runs and month == runs[-1][-1] % 12 + 1:
+            runs[-1].append(month)
+        else:
+            runs.append([month])
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def clock_time(hours: float) -> str:
+    minutes = round(60 * hours)
+    return f"{minutes // 60:02}:{minutes % 60:02}"

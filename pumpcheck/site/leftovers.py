@@ -15,7 +15,7 @@ from django.db import DEFAULT_DB_ALIAS
 from pumpcheck.site.backup.rows import files_in
 
 # Only these are looked at. A former logo stays, and passing files have rules of their own.
-FOLDERS = ("data-sheets", "photos", "reports", "studies")
+FOLDERS = ("data-sheets", "photos", "prices", "reports", "studies")
 # Until then, a file's row may still be on its way.
 SETTLED_AFTER_S = 3600
 KEPT_ASIDE_S = 30 * 24 * 3600

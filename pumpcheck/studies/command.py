@@ -2,7 +2,8 @@
 
 import time
 from argparse import ArgumentParser
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,16 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log
+from pumpcheck.core.tariff import MarketPrices
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.guessing import guess_all
-from pumpcheck.intake.logs.mapping import ROLES, Meaning
+from pumpcheck.intake.logs.mapping import ROLES, Meaning, unit_of
+from pumpcheck.intake.logs.prices import price_notes, read_prices
 from pumpcheck.intake.logs.reading import log_sheet, read_log, sheet_of_files
+from pumpcheck.intake.sheets.sheet import Column
 from pumpcheck.intake.text_files import read_file
-from pumpcheck.records.command import CalculatingCommand
+from pumpcheck.records.command import AnyCalculation, CalculatingCommand
 from pumpcheck.reports.numbers import significant
 from pumpcheck.reports.report import Text
 
@@ -25,6 +29,32 @@ SECONDS_BETWEEN_REPORTS = 3
 
 class StudyCommand(CalculatingCommand):
     _reported_at: float | None = None
+    _file_names: tuple[str, ...] = ()
+
+    def read_input(self, path: Path) -> bytes:
+        """Read a further file, which the report then names."""
+        self._file_names += (path.name,)
+        with self.reading(path):
+            return read_file(path)
+
+    def calculate_all(self, file: Path, rows: Mapping[Any, Any]) -> list[AnyCalculation]:
+        return [
+            replace(calculation, file_names=(file.name, *self._file_names))
+            for calculation in super().calculate_all(file, rows)
+        ]
+
+    def add_price_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--tariff", type=Path, metavar="FILE", help="a price file")
+        parser.add_argument("--tariff-column", default="", metavar="TITLE", help="or a part of it")
+
+    def read_market(self, currency: str) -> MarketPrices | None:
+        if not (path := self.options.get("tariff")):
+            return None
+        with self.reading(path):
+            column = self.options["tariff_column"]
+            market = read_prices(self.read_input(path), currency=currency, column=column)
+        self.tell(path, price_notes(market))
+        return market
 
     def add_log_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -52,15 +82,15 @@ class StudyCommand(CalculatingCommand):
         self, path: Path, options: dict[str, Any], needs: str, *, more: Sequence[Path] = ()
     ) -> Log:
         """`more` are further files of the same log."""
-        files = []
-        for file in (path, *more):
-            with self.reading(file):
-                files.append((str(file), read_file(file)))
-        with self.reading(path.parent if more else path):
+        files = [(str(file), self.read_input(file)) for file in (path, *more)]
+        with self.reading(Path(", ".join(map(str, (path, *more))))):
             sheet = sheet_of_files(files) if more else log_sheet(files[0][1])
             titles = [column.title for column in sheet.columns]
             guesses = list(zip(titles, guess_all(sheet), strict=True))
-            told = dict(self._corrections(options["column"], titles))
+            told = dict(self._corrections(options["column"], sheet.columns))
+            if chosen := options.get("tariff_column", "").casefold():
+                prices = (title for title, guess in guesses if guess.role == "price")
+                told |= {title: Meaning() for title in prices if chosen not in title.casefold()}
             meanings = [told.get(title, guess) for title, guess in guesses]
             has_moved_a_pump = any(
                 0 != told.get(title, guess).pump != guess.pump != 0 for title, guess in guesses
@@ -98,13 +128,17 @@ class StudyCommand(CalculatingCommand):
             )
             self.stderr.write(f"{share:.0%}  {best}".strip(), style_func=str)
 
-    def _corrections(self, given: Sequence[str], titles: list[str]) -> list[tuple[str, Meaning]]:
-        corrections = []
+    def _corrections(
+        self, given: Sequence[str], columns: Sequence[Column]
+    ) -> list[tuple[str, Meaning]]:
+        corrections, titles = [], {column.title: column for column in columns}
         for text in given:
             title, _equals, meaning = text.rpartition("=")
             role, *rest = meaning.removeprefix("none").split(":")
             if title not in titles or role not in ROLES:
                 raise FileError("unknown_correction", text=text)
             pump = int(rest.pop(0)) if rest and rest[0].isdecimal() else 0
-            corrections.append((title, Meaning(role, pump, "".join(rest))))
+            corrections.append(
+                (title, Meaning(role, pump, "".join(rest) or unit_of(titles[title], role)))
+            )
         return corrections

@@ -12,6 +12,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
+from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.series import Log, clock_text
 from pumpcheck.intake.file_errors import FileError
@@ -41,10 +42,16 @@ def add_bundle(
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in contents:
             archive.writestr(name, content)
+    content = packed.getvalue()
+    options = {"is_bundle": True, "names": [clean_name(name)[:200] for name, _content in contents]}
     if log_needs:
-        add_file(study, role, f"{role}.zip", packed.getvalue(), log_needs=log_needs)
-    else:
-        store(study, role, f"{role}.zip", packed.getvalue(), {"is_bundle": True})
+        options |= _first_options(study, role, log_sheet(content), log_needs)
+    store(study, role, f"{role}.zip", content, options)
+
+
+def names_in(file: StudyFile) -> list[str]:
+    """As the user sent them."""
+    return list(file.options.get("names") or [file.name])
 
 
 def contents_of(file: StudyFile) -> list[tuple[str, bytes]]:
@@ -76,9 +83,24 @@ def remap(
         "confirmed_at": timezone.now().isoformat(),
         "is_plain_table": _is_plain_table(old),
     }
-    options = _log_options(_sheet_of(file), meanings, choices)
+    options = _log_options(_sheet_of(file), meanings, choices) | {"names": names_in(file)}
     _replace(
         file.record, file.role, StudyFile(name=file.name, file=file.file.name, options=options)
+    )
+
+
+def has_pumps(options: dict[str, Any]) -> bool:
+    return options["needs"] == "inflow" and any(column["pump"] for column in options["columns"])
+
+
+def is_mapped_so(
+    file: StudyFile, meanings: Sequence[Meaning], day_first: bool | None, is_pump_order_open: bool
+) -> bool:
+    old = file.options
+    return (
+        list(meanings) == msgspec.convert(old["columns"], list[Meaning])
+        and day_first == old["day_first"]
+        and (is_pump_order_open == old.get("is_pump_order_open", False) or not has_pumps(old))
     )
 
 

@@ -1,34 +1,32 @@
-"""The parts that the studies' forms share: pumps with their curves, and prices by time of day."""
+"""The parts that the studies' forms share, above all pumps with their curves."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.core.electricity import Electricity
 from pumpcheck.core.pumps import Pump
-from pumpcheck.intake.entries import Entries, flattened
-from pumpcheck.intake.layout import FormTable, Item, Label, Section
-from pumpcheck.plants import curves
+from pumpcheck.intake.layout import Item, Label, Section
+from pumpcheck.plants import curves, tariff_form
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import percent
 from pumpcheck.reports.report import Step, Text
 
-PROBLEM_TEXTS = curves.PROBLEM_TEXTS | {
-    "curve_needed": gettext_lazy("Give three or more points of the data sheet."),
-    "curve_twice": gettext_lazy("Give the points or the coefficients, not both."),
-    "range_reversed": gettext_lazy("The upper end must lie above the lower end."),
-    "rows_must_rise": gettext_lazy("The rows must rise."),
-    "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
-}
+PROBLEM_TEXTS = (
+    curves.PROBLEM_TEXTS
+    | tariff_form.PROBLEM_TEXTS
+    | {
+        "curve_needed": gettext_lazy("Give three or more points of the data sheet."),
+        "curve_twice": gettext_lazy("Give the points or the coefficients, not both."),
+        "range_reversed": gettext_lazy("The upper end must lie above the lower end."),
+        "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
+    }
+)
 PART_LOAD_OFF = gettext_lazy("Part-load losses are switched off, which flatters low speeds.")
 PART_LOAD = Label(
     gettext_lazy("Count part-load losses"),
     gettext_lazy("Efficiency falls with the speed, and a converter has its own loss."),
 )
-
-MOST_ROWS = 24
 
 
 def pump_section(
@@ -78,29 +76,3 @@ def pump_steps(pump: Pump, title: str) -> list[Step]:
         converter = _("A converter adds 2 % of the power, and 1 % of the full load.")
         steps.append(Step(_("Part-load losses"), "η_s = 1 − (1 − η) · s^−0.1", converter, ""))
     return steps
-
-
-def tariff_table(when: Mapping[str, str]) -> FormTable:
-    return FormTable(
-        "tariff",
-        _("Tariff"),
-        {"from_hour": Label(_("From the hour")), "price_per_kwh": Label(_("Price per kWh"))},
-        MOST_ROWS,
-        _("Each price holds until the next row’s hour, and the last one over midnight."),
-        when,
-    )
-
-
-def with_electricity(
-    entries: Entries, electricity: Electricity, *, by_time_of_day: bool
-) -> Entries:
-    """Put the utility's price in place of any that the entries hold."""
-    kept = {
-        name: text
-        for name, text in entries.items()
-        if not name.startswith(("tariff.", "price_as", "price_per_kwh"))
-    }
-    prices: dict[str, Any] = {"price_per_kwh": electricity.mean_price_per_kwh}
-    if by_time_of_day and electricity.tariff:
-        prices |= {"price_as": "tariff", "tariff": electricity.tariff}
-    return kept | dict(flattened(prices))

@@ -43,6 +43,10 @@ class StudyReport(CalculationReport[Input, StudyTables, Result], ProposingReport
 
     def __init__(self, calculation: Calculation[Input, StudyTables, Result]) -> None:
         super().__init__(calculation)
+        names = calculation.file_names
+        self.file_remarks = (
+            [Notes(_("The files that this report rests on"), names)] if names else []
+        )
         co2 = with_unit(exact(self.tables.audit_constants.co2_kg_kwh), "kg/kWh")
         self.sources = [
             Source(

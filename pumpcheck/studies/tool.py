@@ -21,15 +21,18 @@ from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import UNIT_SUFFIX
-from pumpcheck.plants.electricity import electricity_of
+from pumpcheck.intake.logs.prices import price_notes, read_prices
 from pumpcheck.plants.models import Station
+from pumpcheck.plants.tariffs import holder_of, with_tariff
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.records.tool import Calculation, Input, Proposal, ProposingReport, Result, Tool
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.languages import in_every_language
 from pumpcheck.reports.report import Figure, Text, Verdict
-from pumpcheck.studies.form_parts import with_electricity
+from pumpcheck.studies import price_files
+from pumpcheck.studies.files import names_in
+from pumpcheck.studies.migration_steps import with_price_windows
 from pumpcheck.studies.models import Run, Study, StudyFile
 from pumpcheck.tables.models import TableVersion
 
@@ -76,14 +79,15 @@ class OfferedFile:
     stored_name: str
 
 
+PRICE_SLOT = Slot(price_files.TITLE, price_files.HINT)
+
+
 class StudyTool(Tool[Study, Input, StudyTables, Result]):
     kind: str
     purpose: Text
     slots: Mapping[str, Slot]
     # Views beyond those of every study, by route.
     routes: Mapping[str, Any] = {}
-    # Whether its form has a table of prices by time of day.
-    takes_tariff = False
     model = Study
     template_folders = ("studies",)
     tables_type = StudyTables
@@ -107,6 +111,8 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
 
         `column` is what the user has answered to a SeveralColumnsError.
         """
+        if role == price_files.ROLE:
+            return price_notes(read_prices(content, currency=record.currency, column=column))
         return ()
 
     def needs_file(self, record: Study, role: str) -> bool:
@@ -139,9 +145,10 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         entries.pop("recommendation", None)  # it was given on other figures
         if not any(".curve." in name and not name.endswith(UNIT_SUFFIX) for name in entries):
             entries |= self.pump_entries(station)
-        if electricity := electricity_of(station.utility):
-            entries = with_electricity(entries, electricity, by_time_of_day=self.takes_tariff)
-        return Study.objects.create(
+        if holder := holder_of(station.utility, station):
+            layout = self.layout(TableVersion.active().load(StudyTables))
+            entries = with_tariff(entries, layout, holder)
+        study = Study.objects.create(
             pk=pk or uuid.uuid4(),
             station=station,
             utility=station.utility,
@@ -149,6 +156,15 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             changed_by=user,
             entries=entries,
         )
+        if holder and price_files.ROLE in self.slots:
+            price_files.copy_price_file(holder, study)
+        return study
+
+    def todays_entries(self, record: Study) -> Entries:
+        return with_price_windows(record.entries)
+
+    def station_of(self, record: Study) -> Station:
+        return record.station
 
     def records(self) -> QuerySet[Study]:
         return Study.objects.filter(kind=self.kind).select_related("utility", "station")
@@ -179,9 +195,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             or run.fingerprint != fingerprint(self, record, version)
         ):
             return None
-        return Calculation(
-            form.inputs, tables, msgspec.convert(run.results, self.result_type), version
-        )
+        result = msgspec.convert(run.results, self.result_type)
+        names = [name for file in record.files.all() for name in names_in(file)]
+        return Calculation(form.inputs, tables, result, version, file_names=names)
 
     def live_context(self, record: Study, form: EntryForm) -> dict[str, Any]:
         try:

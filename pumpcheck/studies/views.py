@@ -115,23 +115,21 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
             meanings.append(
                 Meaning(chosen, pump, unit) if chosen and chosen in ROLES else Meaning()
             )
+        day_first = DAY_ORDERS.get(request.POST.get("order", ""))
+        is_open, is_leaving = "match_pumps" in request.POST, "back" in request.POST
         try:
-            files.remap(
-                file,
-                meanings,
-                DAY_ORDERS.get(request.POST.get("order", "")),
-                is_pump_order_open="match_pumps" in request.POST,
-            )
+            # Only “Read again” confirms a guess that nobody has touched.
+            if not (is_leaving and files.is_mapped_so(file, meanings, day_first, is_open)):
+                files.remap(file, meanings, day_first, is_pump_order_open=is_open)
         except FileError as error:
             messages.error(request, str(error))
-        return redirect(request.path)
+        return redirect(study.url("edit") if is_leaving else request.path)
 
     context = {
         "record": study,
         "file": file,
         "guard": guard,
         "breadcrumbs": [*tool.breadcrumbs(study), (tool.title, study.url("edit"))],
-        "back": study.url("edit"),
         "choices": _meaning_choices(),
         "columns": [
             column
@@ -143,8 +141,7 @@ def mapping(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> H
             for column in options["columns"]
         ],
         "pumps": _pump_choices(options["columns"]),
-        "has_pumps": options["needs"] == "inflow"
-        and any(each["pump"] for each in options["columns"]),
+        "has_pumps": files.has_pumps(options),
         "period": [
             datetime.fromisoformat(options[end]) for end in ("start", "end") if end in options
         ],
@@ -196,6 +193,8 @@ def run(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
     current = Run.objects.filter(study=study).first()
     if current:
         look_at(request, current)
+    if current and current.state == Run.State.CANCELLED:
+        messages.info(request, _("The calculation was cancelled. Your entries are kept."))
     if current is None or current.state == Run.State.CANCELLED:
         return go_on_to(request, study.url("edit"))
     if current.state == Run.State.DONE:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import OTHER_UNITS, Item, Section
-from pumpcheck.records.report import CalculationReport
+from pumpcheck.records.report import CalculationReport, uncounted_parts
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import exact, money, rough, significant, with_unit
@@ -133,6 +133,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             *notes.set_notes(given, result),
             *notes.zone_notes(given, result),
             *notes.cautions(given, result),
+            *uncounted_parts(self.tariff if given.price_per_kwh else None),
         ]
         return [Notes(_("To keep in mind"), items)] if items else []
 

@@ -122,7 +122,7 @@ document.addEventListener("click", ({ target }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.form && "submitOnChange" in target.form.dataset) submitForm(target.form);
+  if (target.form && target.closest("[data-submit-on-change]")) submitForm(target.form);
 });
 
 // Whoever has waited for a file gets it without another click.

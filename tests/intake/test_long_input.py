@@ -11,13 +11,13 @@ from pumpcheck.intake import values
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs.columns import note_text
 from pumpcheck.intake.logs.mapping import guess
+from pumpcheck.intake.logs.prices import read_prices
 from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.network.core.inputs import NetworkInput
 from pumpcheck.tools.network.epanet import checks, reading
-from pumpcheck.tools.network.prices import read_prices
 
 SPACES = " " * 32_000
 NETWORK = "[JUNCTIONS]\nJ 0\n[RESERVOIRS]\nR 9\n[PIPES]\nP R J 1 1 1\n"

@@ -9,9 +9,11 @@ from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
+from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
-from tests.support import CASES, ROOT, case
+from tests.support import CASES, ROOT, case, default_tables
 
+CONSTANTS = default_tables(StudyTables).audit_constants
 TOWN = ROOT / "fixtures/demo/musterau.inp"
 
 PW61_POINTS = [

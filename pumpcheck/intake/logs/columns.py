@@ -43,6 +43,11 @@ NOTES = {
         "Columns written on change, in which a reading holds until the next: {count}."
     ),
     "counter_reset": gettext_lazy("“{column}”: resets of the counter allowed for: {count}."),
+    "inflow_added": gettext_lazy("“{column}” is added to the inflow."),
+    "running_count": gettext_lazy(
+        "“{column}” counts the pumps that run, but does not name them. They are taken to start "
+        "in their order, so the figures of single pumps are not their own."
+    ),
     "prices_used": gettext_lazy("The prices come from “{column}”. No currency is converted."),
     "prices_in_cents": gettext_lazy(
         "The prices in “{column}” are too high for their unit, and are taken as cents."

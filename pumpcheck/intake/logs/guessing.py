@@ -99,7 +99,7 @@ def _without_spares(columns: list[Column], meanings: list[Meaning]) -> list[Mean
         meaning, name = meanings[index], columns[index].name
         unit = UNITS.get(meaning.role, {}).get(meaning.unit)
         if meaning.role == "price":
-            return bool(unit), says(_USUAL_PRICE, name), -index
+            return bool(unit), says(_USUAL_PRICE, name)
         if meaning.role == "on":
             return (holds_states(columns[index].cells),)
         return bool(unit), bool(unit and unit.kind == "rate"), meaning.unit != "%"
@@ -109,6 +109,7 @@ def _without_spares(columns: list[Column], meanings: list[Meaning]) -> list[Mean
         is_needless = role == "current" and any(
             key[1] == pump for key in rivals.keys() - {(role, pump)}
         )
+        is_needless |= role == "running" and any(key[0] in PER_PUMP_ONLY for key in rivals)
         best = max(map(merit, indices))
         for index in indices:
             lacks_unit = role == "price" and not meanings[index].unit

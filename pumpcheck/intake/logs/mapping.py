@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.core.series import MOST_PUMPS
 from pumpcheck.core.unit_table import sizes_in, spellings
 from pumpcheck.core.units import (
     LITRES_PER_M3,
@@ -25,16 +26,18 @@ ROLES = {
     "time": _("Date or time"),
     "level": _("Level"),
     "inflow": _("Inflow"),
+    "added_inflow": _("A further inflow, to be added"),
     "flow": _("Pumped flow"),
     "power": _("Power"),
     "speed": _("Speed"),
     "frequency": _("Frequency"),
     "on": _("On or off"),
+    "running": _("Number of pumps running"),
     "current": _("Current"),
     "price": _("Electricity price"),
 }
 PER_PUMP_ONLY = ("speed", "frequency", "on", "current")
-STATION_ONLY = ("time", "level", "inflow", "price")
+STATION_ONLY = ("time", "level", "inflow", "added_inflow", "running", "price")
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,7 @@ _SHARE_OF_MAINS = {"%": LogUnit("%", MAINS_FREQUENCY_HZ / PERCENT)}
 UNITS: dict[str, dict[str, LogUnit]] = {
     "level": _rates(*_LEVELS) | _rates("%"),
     "inflow": _FLOW_UNITS,
+    "added_inflow": _FLOW_UNITS,
     "flow": _FLOW_UNITS,
     "power": {
         **_rates(*_POWERS),
@@ -137,23 +141,33 @@ def guess(column: Column) -> Meaning:
     role = _role(column.name, column.unit)
     if holds_moments(column.cells) or role == "time":
         return Meaning("time")
+    if role in ("", "on") and _counts_pumps(column):
+        return Meaning("running")
     name = pump_name(column.title)
     is_named = pump_name(column.title, only_if_named=True) or says(words.PUMP, column.name)
-    if not role and is_named and not _is_other(column.name) and holds_states(column.cells):
+    if not role and is_named and not is_other_signal(column.name) and holds_states(column.cells):
         role = "on"
     if not role:
         return Meaning()
     pump = pump_key(name)[-1] if name and role not in STATION_ONLY else int(role in PER_PUMP_ONLY)
-    return Meaning(role, pump, _unit(column, role))
+    return Meaning(role, pump, unit_of(column, role))
 
 
-def _is_other(name: str) -> bool:
+def _counts_pumps(column: Column) -> bool:
+    if not says(words.PUMP_COUNT, column.name) or is_other_signal(column.name):
+        return False
+    counts = sampled_numbers(column.cells)
+    is_named = pump_name(column.title, only_if_named=True)
+    return not is_named and len(counts) > 0 and counts.min() >= 0 and 1 < counts.max() <= MOST_PUMPS
+
+
+def is_other_signal(name: str) -> bool:
     return says(words.OTHER_SIGNAL, re.sub(r"(?i)(/|\d|_[lu])[\s_]*min|min-1", "", name))
 
 
 def _role(name: str, stated: str) -> str:
     """The unit outranks the words: an “efficiency” in kW is a power, a “speed” in m/s nothing."""
-    if _is_other(name):
+    if is_other_signal(name):
         return ""
     unit = _known_unit(name, stated)
     if not unit and says(words.TIME, name):
@@ -196,7 +210,7 @@ def price_unit(text: str) -> str:
     return "" if not match else "ct/kWh" if match["cents"] else "/kWh"
 
 
-def _unit(column: Column, role: str) -> str:
+def unit_of(column: Column, role: str) -> str:
     units = UNITS.get(role, {})
     if role == "price":
         return price_unit(column.unit or column.name)

@@ -1,5 +1,6 @@
 """A log file with its mapping, read into readings. What is mended or left out is counted."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -10,8 +11,9 @@ import numpy as np
 from django.utils.functional import lazy
 
 from pumpcheck.core.arrays import Array
-from pumpcheck.core.series import Key, Log, LogNote, Readings
-from pumpcheck.intake.file_errors import FileError
+from pumpcheck.core.series import MOST_PUMPS, STEP_S, Key, Log, LogNote, Readings
+from pumpcheck.intake.file_errors import FileError, SeveralColumnsError
+from pumpcheck.intake.logs.cell_units import without_cell_units
 from pumpcheck.intake.logs.clock import aligned
 from pumpcheck.intake.logs.columns import (
     note_text,
@@ -20,6 +22,7 @@ from pumpcheck.intake.logs.columns import (
     time_axis,
 )
 from pumpcheck.intake.logs.holding import held_until_changed
+from pumpcheck.intake.logs.joining import MOST_FILES, files_in, joined
 from pumpcheck.intake.logs.mapping import (
     PER_PUMP_ONLY,
     STATION_ONLY,
@@ -27,16 +30,12 @@ from pumpcheck.intake.logs.mapping import (
     LogUnit,
     Meaning,
     guess,
+    price_unit,
     role_of,
 )
 from pumpcheck.intake.logs.plausibility import implausible_signals
-from pumpcheck.intake.logs.signals import (
-    MOST_FILES,
-    Signal,
-    files_in,
-    joined,
-    pivot_tags_to_columns,
-)
+from pumpcheck.intake.logs.prices import price_sheet
+from pumpcheck.intake.logs.signals import Signal, pivot_tags_to_columns
 from pumpcheck.intake.logs.table import LogSheet, read_table
 from pumpcheck.intake.logs.words import pump_name
 from pumpcheck.intake.sheets.dates import AmbiguousDatesError, day_order
@@ -44,6 +43,8 @@ from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.sheet import Column, Sheet, refuse_more_rows
 
 MOST_ROWS = 1_100_000
+MOST_TITLES_NAMED = 40
+_TURNED_INTO_OTHERS = ("added_inflow", "running")
 # A reading this far below zero, as a share of its column's peak, is a sensor's drift.
 DRIFT = 0.05
 
@@ -53,11 +54,13 @@ IDLE_CURRENT = 0.2
 _LARGEST: dict[str, float] = {
     "level": 999,
     "inflow": 1e5,
+    "added_inflow": 1e5,
     "flow": 1e5,
     "power": 5e4,
     "speed": 6000,
     "frequency": 120,
     "on": 1,
+    "running": MOST_PUMPS,
     "current": 5000,
     "price": 999,
 }
@@ -88,18 +91,27 @@ def sheet_of_files(files: Sequence[tuple[str, bytes]]) -> Sheet:
     sheets = []
     for name, content in sorted(files):
         try:
-            sheets.append((name, _one_sheet(content)))
+            sheet = _one_sheet(content)
+            sheets.append((name, price_sheet(content) if _holds_only_prices(sheet) else sheet))
         except FileError as error:
             raise error.within(name) from None
-    sheet = joined(sheets)
-    refuse_more_rows(max(len(column.cells) for column in sheet.columns), MOST_ROWS)
-    return sheet
+    whole = joined(sheets)
+    refuse_more_rows(max(len(column.cells) for column in whole.columns), MOST_ROWS)
+    return whole
 
 
 def _one_sheet(content: bytes) -> LogSheet:
-    return pivot_tags_to_columns(
-        read_table(content, lambda title: bool(role_of(title)), most_rows=MOST_ROWS)
+    table = read_table(
+        content, lambda title: bool(role_of(title) or price_unit(title)), most_rows=MOST_ROWS
     )
+    sheet = pivot_tags_to_columns(table)
+    return replace(sheet, columns=list(map(without_cell_units, sheet.columns)))
+
+
+def _holds_only_prices(sheet: Sheet) -> bool:
+    roles = {guess(column).role for column in sheet.columns}
+    is_by_mwh = any(price_unit(column.title) == "/MWh" for column in sheet.columns)
+    return is_by_mwh and roles <= {"", "time", "price"}
 
 
 def key_of(meaning: Meaning) -> Key:
@@ -125,29 +137,43 @@ def read_log(
     notes += [LogNote("unused", 1, column.title) for column, meaning in mapped if not meaning.role]
     numeric = [(column, meaning) for column, meaning in mapped if meaning.role not in ("", "time")]
     clock = [column for column, meaning in mapped if meaning.role == "time"]
+    if not numeric:
+        raise _lacking(needs, sheet)
     axes, leading = _axes([column for column, _meaning in numeric], clock, day_first, notes)
 
     file_marks = decimal_marks(cell for column, _meaning in numeric for cell in set(column.cells))
     columns: dict[Key, Readings] = {}
+    added: list[Readings] = []
     for (column, meaning), axis in zip(numeric, axes, strict=True):
         found = _read_column(column, meaning, axis, file_marks, notes)
         if found and meaning.role == "price":
             notes.append(LogNote("prices_used", 1, column.title))
             if meaning.unit == "ct/kWh" and guess(column).unit == "/kWh":
                 notes.append(LogNote("prices_in_cents", 1, column.title))
-        if found:
+        if found and meaning.role == "added_inflow":
+            added.append(found)
+            notes.append(LogNote("inflow_added", 1, column.title))
+        elif found and meaning.role == "running":
+            columns = _as_states(found) | columns
+            notes.append(LogNote("running_count", 1, column.title))
+        elif found:
             columns[key_of(meaning)] = found
     if held := held_until_changed(columns):
         notes += [LogNote("on_change", len(held))] * _bridges_gaps(held, columns)
-    titles = {key_of(meaning): column.title for column, meaning in numeric}
+    titles = {
+        key_of(meaning): column.title
+        for column, meaning in numeric
+        if meaning.role not in _TURNED_INTO_OTHERS
+    }
     columns = {
         key: readings for key, readings in columns.items() if len(readings.seconds) > 1
     } | held
     notes += [LogNote("empty", 1, title) for key, title in titles.items() if key not in columns]
+    if added:
+        columns["inflow", 0] = _sum_of([*filter(None, [columns.get(("inflow", 0))]), *added])
 
     if not any(way <= {quantity for quantity, _pump in columns} for way in _NEEDS[needs]):
-        shown = ", ".join(f"“{column.title}”" for column in sheet.columns[:12])
-        raise FileError(f"no_{needs}", titles=shown)
+        raise _lacking(needs, sheet)
     log = Log(
         columns,
         _clock_offsets(leading, notes),
@@ -160,10 +186,36 @@ def read_log(
         is_level_in_percent=Meaning("level", 0, "%") in meanings,
     )
     for key, code in implausible_signals(log):
+        if key not in titles:
+            continue
         notes.append(LogNote(code, 1, titles[key]))
         if titles[key] in guessed:
             raise FileError("implausible_guess", note=lazy(note_text, str)(notes[-1]))
     return replace(log, notes=_summed(notes))
+
+
+def _lacking(needs: str, sheet: Sheet) -> FileError:
+    titles = [f"“{column.title}”" for column in sheet.columns]
+    more = ["…"] * (len(titles) > MOST_TITLES_NAMED)
+    return FileError(f"no_{needs}", titles=", ".join(titles[:MOST_TITLES_NAMED] + more))
+
+
+def _as_states(count: Readings) -> dict[Key, Readings]:
+    """A count does not tell which pumps ran, so they are taken to start in their order."""
+    return {
+        ("on", pump): Readings(count.seconds, np.clip(count.values - (pump - 1), 0, 1))
+        for pump in range(1, max(math.ceil(count.values.max()), 1) + 1)
+    }
+
+
+def _sum_of(inflows: Sequence[Readings]) -> Readings:
+    """Minute by minute, wherever all of them are known."""
+    start_s = min(float(inflow.seconds[0]) for inflow in inflows)
+    steps_s = np.arange(start_s, max(inflow.end_s for inflow in inflows), STEP_S)
+    total = np.sum([inflow.means(steps_s) for inflow in inflows], axis=0)
+    if (is_known := ~np.isnan(total)).sum() < 2:
+        raise FileError("inflows_apart")
+    return Readings(steps_s[is_known], total[is_known], np.full(is_known.sum(), STEP_S))
 
 
 def _axes(
@@ -223,8 +275,12 @@ def _check_mapping(mapped: list[tuple[Column, Meaning]]) -> None:
             raise FileError("unit_needed", title=column.title, units=", ".join(UNITS[meaning.role]))
         if meaning.role in (STATION_ONLY if meaning.pump else PER_PUMP_ONLY):
             raise FileError("pump_number", title=column.title)
-        if key in taken and meaning.role not in ("", "time"):
-            raise FileError("signals_alike", one=taken[key], other=column.title)
+        if key in taken and meaning.role == "price":
+            prices = [column.title for column, meaning in mapped if meaning.role == "price"]
+            raise SeveralColumnsError("several_prices", prices)
+        if key in taken and meaning.role not in ("", "time", "added_inflow"):
+            code = "two_inflows" if meaning.role == "inflow" else "signals_alike"
+            raise FileError(code, one=taken[key], other=column.title)
         taken[key] = column.title
     if not 1 <= sum(meaning.role == "time" for _column, meaning in mapped) <= 2:
         raise FileError("no_time_column")

@@ -1,11 +1,8 @@
-"""Logs that are no plain table: a row for each tag, lists of events, and a file for each signal."""
+"""Logs that are no plain table: a row for each tag, and lists of events."""
 
-import io
 import re
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -13,18 +10,16 @@ import numpy as np
 from pumpcheck.core.series import LogNote
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.logs import words
+from pumpcheck.intake.logs.cell_units import unit_in
 from pumpcheck.intake.logs.cells import first_filled, holds_states, is_date, is_time_of_day
 from pumpcheck.intake.logs.clock import zone_in_title
 from pumpcheck.intake.logs.mapping import STATION_ONLY, guess, role_of
 from pumpcheck.intake.logs.table import LogSheet
 from pumpcheck.intake.logs.words import pump_name, says, state_in
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.sheets.grids import DAMAGED_ZIP
 from pumpcheck.intake.sheets.header_finder import MOST_COLUMNS
 from pumpcheck.intake.sheets.sheet import Column, split_title, title_in
-from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, refuse_if_larger
 
-MOST_FILES = 200
 _UNIT = r"^(units?|einheit|unite|unita|yksikko|enhet)$"
 _QUALITY = r"valid|quality|qualit|gue?ltig|laatu"
 _BAD = r"bad|invalid|ungue?ltig|schlecht|false"
@@ -112,17 +107,19 @@ def _holds_tags(column: Column) -> bool:
         return len(set(column.cells)) <= 24
     sample = column.cells[:200]
     texts = sum(
-        isinstance(cell, str) and cell != "" and not readings(cell) and state_in(cell) is None
+        isinstance(cell, str) and cell != "" and not _is_number(cell) and state_in(cell) is None
         for cell in sample
     )
     return texts > 0.9 * len(sample) and not says(f"{_UNIT}|{_QUALITY}", column.name)
 
 
+def _is_number(cell: Any) -> bool:
+    return bool(readings(str(cell)) or unit_in(cell))
+
+
 def _holds_values(column: Column) -> bool:
     sample = first_filled(column.cells)
-    return holds_states(column.cells) or sum(bool(readings(str(cell))) for cell in sample) > (
-        len(sample) / 2
-    )
+    return holds_states(column.cells) or sum(map(_is_number, sample)) > (len(sample) / 2)
 
 
 def _without_bad(values: Column, others: list[Column], notes: list[LogNote]) -> Column:
@@ -187,87 +184,3 @@ def _by_tag(tags: Sequence[Any], values: Column, clock: Sequence[Column]) -> lis
                 Signal(title, name, unit or values.unit, rows[0].tolist(), clock=own_clock)
             )
     return signals
-
-
-def files_in(content: bytes) -> list[tuple[str, bytes]] | None:
-    """Return the files of a zip archive, or None for anything else, a workbook included."""
-    if not content.startswith(b"PK\x03\x04"):
-        return None
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-                return None
-            entries = [
-                entry
-                for entry in archive.infolist()
-                if not entry.is_dir() and not PurePath(entry.filename).name.startswith(".")
-            ]
-            refuse_if_larger(sum(entry.file_size for entry in entries), LARGEST_FILE_BYTES)
-            return [(entry.filename, archive.read(entry)) for entry in entries]
-    except DAMAGED_ZIP:
-        raise FileError("damaged_archive") from None
-
-
-def joined(sheets: Sequence[tuple[str, LogSheet]]) -> LogSheet:
-    """Put files side by side. Where they continue a signal, put them end to end."""
-    signals: dict[str, Signal] = {}
-    shown_clock: list[Column] = []
-    for file_name, sheet in sheets:
-        stem = title_in(PurePath(file_name).stem)
-        clock = clock_columns(
-            [column for column in sheet.columns if not isinstance(column, Signal)]
-        )
-        if not clock:
-            raise FileError("no_time_column").within(file_name)
-        shown_clock = shown_clock or clock
-        columns = [column for column in sheet.columns if guess(column).role != "time"]
-        for column in columns:
-            own_clock = column.clock if isinstance(column, Signal) else tuple(clock)
-            signal = Signal(column.title, column.name, column.unit, column.cells, clock=own_clock)
-            earlier = signals.get(signal.title)
-            if _name_tells_more(stem, column, is_alone=len(columns) == 1) or (
-                earlier and not _continues(signal, earlier)
-            ):
-                signal = _named_after(stem, signal)
-                earlier = signals.get(signal.title)
-            if earlier and not _continues(signal, earlier):
-                raise FileError("readings_twice", name=signal.title).within(file_name)
-            signals[signal.title] = _end_to_end(earlier, signal) if earlier else signal
-    rows = sum(len(sheet.row_numbers) for _name, sheet in sheets)
-    notes = tuple(note for _name, sheet in sheets for note in sheet.notes)
-    return LogSheet([*shown_clock, *signals.values()], list(range(rows)), True, notes=notes)
-
-
-def _name_tells_more(stem: str, column: Column, *, is_alone: bool) -> bool:
-    if pump_name(stem, only_if_named=True) and not pump_name(column.title, only_if_named=True):
-        return guess(column).role not in STATION_ONLY
-    is_nameless = says(words.VALUE, column.name) or not re.search(r"[^\W\d]", column.name)
-    is_inflow = role_of(stem) == "inflow" and guess(column).role == "flow"
-    return is_nameless or (is_alone and is_inflow)
-
-
-def _named_after(stem: str, signal: Signal) -> Signal:
-    # A date in a file's name tells its period, and must not part one signal into several.
-    name, unit = split_title(re.sub(r"[\s_-]*20\d\d([-_]?\d\d){0,2}(?!\d)", "", stem) or stem)
-    if not says(words.VALUE, signal.name) and re.search(r"[^\W\d]", signal.name):
-        name = f"{name} {signal.name}"
-    unit = signal.unit or unit
-    return replace(signal, title=f"{name} [{unit}]" if unit else name, name=name, unit=unit)
-
-
-def _continues(signal: Signal, earlier: Signal) -> bool:
-    if (signal.unit, len(signal.clock)) != (earlier.unit, len(earlier.clock)):
-        return False
-    moments, earlier_moments = (
-        set(zip(*(column.cells for column in source.clock), strict=True))
-        for source in (signal, earlier)
-    )
-    return len(moments & earlier_moments) <= len(moments) / 2
-
-
-def _end_to_end(first: Signal, second: Signal) -> Signal:
-    clock = tuple(
-        replace(column, cells=column.cells + other.cells)
-        for column, other in zip(first.clock, second.clock, strict=True)
-    )
-    return replace(first, cells=first.cells + second.cells, clock=clock)

@@ -25,6 +25,7 @@ OTHER_SIGNAL = (
     r"|natfrek|blind|schein|reactive|reattiva|apparent|factor|faktor|\bcos\b"
     r"|overflow|ue?berlauf|entlastung|surverse|sfioro|ylivuoto|batter|spannung|voltage"
     r"|valve|schieber|klappe|vanne|valvola|lue?fter|\bfan\b|rue?hrwerk|mixer|rechen\b|forecast"
+    r"|\bentry id\b"
 )
 # In a title with no unit, the first that matches counts.
 ROLE_WORDS = {
@@ -49,9 +50,10 @@ ROLE_WORDS = {
     "current": r"current|strom\b|stromaufnahme|courant|intensite|corrente|virta\b|\bamps?\b",
     "on": (
         r"\b(on|ein|run|running|status|state|zustand|betrieb\w*|lauf|lae?uft|laufmeldung|marche"
-        r"|etat|fonctionnement|stato|marcia|funzionamento|kay|kaynti\w*|tila|drift)\b"
+        r"|switch|etat|fonctionnement|stato|marcia|funzionamento|kay|kaynti\w*|tila|drift)\b"
     ),
 }
+PUMP_COUNT = r"\b(pumps|pumpen|pompes|pompe|pumput|pumpar|anzahl|number|count|nombre|numero)\b"
 SUMP = r"sump|wet ?well|schacht|becken|tunnel|bache|fosse|puisard|vasca|pozz|kaivo|allas"
 STORED = rf"{SUMP}|stor(ed|age)|inhalt|speicher|tank|water volume|stock|invas|tilavuus|magasin"
 COUNTER = r"zae?hler|counter|totali[sz]|compteur|\bindex\b|contatore|laskuri|raknare"

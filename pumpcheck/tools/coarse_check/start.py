@@ -9,8 +9,8 @@ from django.utils import timezone
 from pumpcheck.accounts.models import User
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.typed_units import TypedUnit
-from pumpcheck.plants.electricity import electricity_of
 from pumpcheck.plants.models import Pump
+from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.reports.numbers import day
 from pumpcheck.tools.coarse_check.core.inputs import (
     CURRENTS,
@@ -83,8 +83,8 @@ def first_entries(pump: Pump) -> Entries:
     carried = {name: last.get(name) for name in _CARRIED_OVER}
     if last.get("currency") != pump.station.utility.currency:
         carried |= dict.fromkeys(_AMOUNTS)
-    if electricity := electricity_of(pump.station.utility):
-        carried |= dict.fromkeys(_AMOUNTS) | {"price_per_kwh": electricity.mean_price_per_kwh}
+    if price := mean_price_of(pump.station.utility, pump.station):
+        carried |= dict.fromkeys(_AMOUNTS) | {"price_per_kwh": price}
     values = pump.nameplate | carried | {"measured_on": timezone.localdate()}
     # The switches stand as they did, so that the form asks for the same kind of readings.
     as_last_time = entries_for(LAYOUT, last | carried)

@@ -12,7 +12,7 @@ from pumpcheck.intake.days import read_day
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
 from pumpcheck.intake.layout import Layout
-from pumpcheck.plants.models import Pump
+from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.revisions import differences
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed, rough, unit_name
@@ -45,6 +45,9 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
 
     def records(self) -> QuerySet[Audit]:
         return Audit.objects.select_related("utility", "pump__station")
+
+    def station_of(self, record: Audit) -> Station:
+        return record.pump.station
 
     def layout(self, tables: AuditTables) -> Layout:
         return layout_for(tables.audit_constants.water)

@@ -4,8 +4,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
+from pumpcheck.plants.tariff_form import tariff_labels, tariff_section
 from pumpcheck.studies import form_parts
-from pumpcheck.studies.form_parts import tariff_table
 from pumpcheck.tools.lift_station.core.inputs import MOST_PUMP_TYPES, StationInput
 
 MOST_ROWS = 10
@@ -128,7 +128,6 @@ def layout() -> Layout:
         Item("common_resistance_s2_m5", by_value, needed=True),
         Item("pump_types", width="full"),
     ]
-    price = [Item("price_as"), Item("price_per_kwh", {"price_as": "flat"})]
     options = [
         *map(Item, ("investment", "start_cost_kwh", "part_load_losses", "calibrate")),
         Item("recommendation", width="full", rare=True),
@@ -163,12 +162,7 @@ def layout() -> Layout:
                 _("Needed only if the log does not show the pumps."),
                 folds="empty",
             ),
-            Section(
-                "price",
-                _("Electricity price"),
-                price,
-                tables=[tariff_table({"price_as": "tariff"})],
-            ),
+            tariff_section(),
             Section(
                 "options", _("Costs and options"), options, rare_title=_("Your own recommendation")
             ),
@@ -236,10 +230,7 @@ def _labels() -> dict[str, Label]:
         "two_point_off_m": Label(_("Switch-off level")),
         "start_level_m": Label(_("Level at the start"), _("Empty for the log’s.")),
         "start_running": Label(_("Pumps running at the start")),
-        "price_as": Label(
-            _("The price is"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
-        ),
-        "price_per_kwh": Label(_("Price per kWh")),
+        **tariff_labels(),
         "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),
         "start_cost_kwh": Label(
             _("Cost of a start"), _("The energy that one start fewer is worth.")

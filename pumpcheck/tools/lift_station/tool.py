@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress
 from pumpcheck.core.series import STEP_S
+from pumpcheck.core.tariff import tariff_in
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.curves import pump_types
@@ -15,7 +16,8 @@ from pumpcheck.plants.models import Station
 from pumpcheck.records.tool import Calculation, ProposingReport
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.models import StudyFile
-from pumpcheck.studies.tool import Output, Preview, Slot, StudyTables, StudyTool
+from pumpcheck.studies.price_files import market_in
+from pumpcheck.studies.tool import PRICE_SLOT, Output, Preview, Slot, StudyTables, StudyTool
 from pumpcheck.tools.lift_station.core.capacity import mismatches
 from pumpcheck.tools.lift_station.core.inputs import MOST_PUMP_TYPES, StationInput
 from pumpcheck.tools.lift_station.core.plant import plant_from
@@ -58,7 +60,6 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
     purpose = _("How many pumps to run, and how fast, from the station’s own log.")
     input_type = StationInput
     result_type = StationResult
-    takes_tariff = True
     slots = {
         "log": Slot(
             _("The station’s log"),
@@ -68,7 +69,8 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
             ),
             needed=True,
             log_needs="inflow",
-        )
+        ),
+        "prices": PRICE_SLOT,
     }
 
     def layout(self, tables: StudyTables) -> Layout:
@@ -86,6 +88,8 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         return entries_for(layout(), {"pumps": types}) | {"pump_types": str(len(types))}
 
     def preview(self, inputs: StationInput, files: Mapping[str, StudyFile]) -> Preview:
+        market = market_in(files, inputs.currency)
+        tariff_in(inputs, market.mean_day if market else ())
         plant = plant_from(inputs)
         found = mismatches(plant, inputs.min_level_m, inputs.max_level_m)
         return Preview(charts.curves(inputs, plant), mismatch_texts(found))
@@ -97,9 +101,12 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         files: Mapping[str, StudyFile],
         progress: Progress,
     ) -> Output[StationResult]:
-        co2_kg_kwh = tables.audit_constants.co2_kg_kwh
         study = study_station(
-            inputs, log_of(files["log"]), co2_kg_kwh=co2_kg_kwh, progress=progress
+            inputs,
+            log_of(files["log"]),
+            constants=tables.audit_constants,
+            market=market_in(files, inputs.currency),
+            progress=progress,
         )
         return Output(
             study.result, {"plan.csv": plan_csv(study.plan, study.clock_s)} if study.plan else {}

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
 from pumpcheck.plants.curves import curve_table
+from pumpcheck.plants.tariff_form import tariff_labels, tariff_section
 from pumpcheck.studies import form_parts
-from pumpcheck.studies.form_parts import tariff_table
 from pumpcheck.tools.network.core.inputs import NetworkInput
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
 
@@ -19,7 +19,14 @@ MODEL_SECTIONS = ("nodes", "links", "pumps")
 
 def layout() -> Layout:
     task = Section(
-        "task", _("Task"), [Item("task", width="full"), Item("model_from", width="full")]
+        "task",
+        _("Task"),
+        [Item("model_from", width="full"), Item("task", width="full", rare=True)],
+        _(
+            "Finds switching levels: when each pump starts and stops, by its tank and the time of "
+            "day."
+        ),
+        rare_title=_("Another task: schedule, dispatch, fit or pressures"),
     )
     notes = Section(
         "notes",
@@ -144,7 +151,7 @@ def _model() -> list[Section]:
                 ("stages", "power_at_lift_m", "throttled"), _DISPATCH | {"with_habits": "yes"}
             ),
             "stage": _DISPATCH,
-            **dict.fromkeys(("on_level_m", "off_level_m", "control_tank"), _SCHEDULE),
+            **dict.fromkeys(("on_level_m", "off_level_m", "control_tank"), _WITH_TANKS),
         },
     )
     points = FormTable(
@@ -189,7 +196,6 @@ def _terms() -> list[Section]:
             _columns(tank=_("Storage tank"), reserve_pct=_("Reserve")),
             20,
             _("Such as a fire reserve, as a share of the tank’s range."),
-            _CONTROL,
         ),
         FormTable(
             "variable_speeds",
@@ -218,12 +224,26 @@ def _terms() -> list[Section]:
         24,
         _("Empty to take it from the demand over the day. A metered power stands for today."),
     )
-    price = [
-        Item("price_as", _WITH_TANKS),
-        Item("price_per_kwh"),
-        Item("demand_charge", _WITH_TANKS),
-        Item("investment"),
+    price = tariff_section(
+        intro=_("A price file goes first. With no prices at all, those of the EPANET file count."),
+        when={"task": "control|schedule|dispatch"},
+    )
+    costs = [
+        Item("investment", {"task": "control|dispatch"}),
+        Item("demand_charge_period", _WITH_TANKS, rare=True),
+        Item("demand_charge", _WITH_TANKS, rare=True),
     ]
+    today = FormTable(
+        "today_levels",
+        _("Today’s switching levels"),
+        _columns(
+            pump=_("Pump"),
+            tank=_("Storage tank"),
+            on_level_m=_("Switch-on level"),
+            off_level_m=_("Switch-off level"),
+        ),
+        12,
+    )
     return [
         Section("fit", _("Fit"), [Item("demands", width="full")], when={"task": "fit"}),
         Section(
@@ -237,7 +257,7 @@ def _terms() -> list[Section]:
             "schedule",
             _("Limits"),
             [
-                Item("reserve_pct", _CONTROL),
+                Item("reserve_pct"),
                 Item("max_starts"),
                 Item("min_pressure_m"),
                 Item("interval_min", _SCHEDULE),
@@ -255,13 +275,15 @@ def _terms() -> list[Section]:
             tables=limits,
         ),
         Section(
-            "price",
-            _("Electricity price"),
-            price,
-            _("Uploaded prices go first. With none at all, those of the EPANET file count."),
-            when={"task": "control|schedule|dispatch"},
-            tables=[tariff_table({"price_as": "tariff", **_WITH_TANKS})],
+            "today",
+            _("Today’s control"),
+            [Item("today_cost_a", _CONTROL)],
+            _("Needed only if the file does not show how the pumps run today."),
+            when=_WITH_TANKS,
+            folds="empty",
+            tables=[today],
         ),
+        replace(price, items=[*price.items, *costs], rare_title=_("The file’s demand charge")),
     ]
 
 
@@ -312,20 +334,28 @@ def _labels() -> dict[str, Label]:
             _("For the map and the runners-up. Empty for the model’s, or the loggers’."),
         ),
         "max_starts": Label(_("Most starts a day"), _("For each pump.")),
-        "min_pressure_m": Label(_("Least pressure"), _("Wherever there is demand.")),
-        "reserve_pct": Label(_("Reserve in each tank"), _("As a share of its range.")),
+        "min_pressure_m": Label(
+            _("Least pressure"),
+            _("Wherever there is demand. Empty for 20 m, or 1 m below today where that is less."),
+        ),
+        "reserve_pct": Label(
+            _("Reserve in each tank"), _("As a share of its range. Empty for 25 %.")
+        ),
         "recommendation": Label(_("Your own recommendation"), _("It stands on page one.")),
         "interval_min": Label(_("Interval")),
         "check_step_s": Label(
             _("Step of the check"), _("The schedule must hold at this step too. 0 for none.")
         ),
         "time_limit_s": Label(_("Time to search"), _("Large networks gain from some minutes.")),
-        "price_as": Label(
-            _("The price is"), choices={"flat": _("Constant"), "tariff": _("By time of day")}
+        **tariff_labels(),
+        "demand_charge_period": Label(
+            _("The file’s demand charge is for a"),
+            _("An EPANET file does not say. Without this, its charge is not counted."),
+            {"day": _("Day"), "month": _("Month"), "year": _("Year")},
         ),
-        "price_per_kwh": Label(_("Price per kWh"), _("It counts where no tariff does.")),
-        "demand_charge": Label(
-            _("Demand charge"), _("For each kW of the day’s peak: the monthly rate over 30.")
+        "demand_charge": Label(_("Demand charge a day"), _("It replaces any other.")),
+        "today_cost_a": Label(
+            _("Today’s bill"), _("For these pumps alone. The saving is then measured against it.")
         ),
         "investment": Label(_("Investment")),
         "notes": Label(_("Remarks"), _("They appear in the report.")),

@@ -4,12 +4,14 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 from django.conf import settings
 from django.utils.functional import lazy
 
 from pumpcheck.core.fields import refusal, require_valid
 from pumpcheck.core.progress import Progress, unwatched
+from pumpcheck.core.tariff import MarketPrices, tariff_in
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.studies.tool import Output
 from pumpcheck.tools.network import downloads
@@ -45,6 +47,7 @@ class NetworkFiles:
 
     epanet: EpanetModel | None = None
     loggers: Sequence[tuple[str, bytes]] = ()
+    market: MarketPrices | None = None
     day_first: bool | None = None
     co2_kg_kwh: float = 0.0
     with_staging: bool = True
@@ -56,6 +59,16 @@ def epanet_model(sections: Sections) -> EpanetModel:
         start = children.solve(sections)
     warnings = (*start.warnings, "efficiency_assumed") if assumed else start.warnings
     return EpanetModel(sections, replace(start, efficiency_assumed=assumed, warnings=warnings))
+
+
+def priced(inputs: NetworkInput, market: MarketPrices | None) -> NetworkInput:
+    """Put the prices in one form. A dispatch knows no times of day, and takes their mean."""
+    tariff = tariff_in(inputs, market.mean_day if market else ())
+    price = tariff.price_per_kwh
+    if inputs.task == "dispatch" and tariff.windows:
+        price = tariff.mean_price_per_kwh
+        return replace(inputs, price_per_kwh=price, tariff=tariff)
+    return replace(inputs, price_per_kwh=price, tariff=replace(tariff, price_per_kwh=None))
 
 
 def checked(inputs: NetworkInput, epanet: EpanetModel | None) -> tuple[Zone | None, Solution]:
@@ -86,8 +99,10 @@ def study_network(
     inputs: NetworkInput, materials: NetworkFiles, progress: Progress = unwatched
 ) -> Output[NetworkResult]:
     begun = time.monotonic()
+    inputs = priced(inputs, materials.market)
     zone, network = checked(inputs, materials.epanet)
-    result = NetworkResult(network=network, used=inputs)
+    price_days = materials.market.days if materials.market else 0
+    result = NetworkResult(network=network, used=inputs, price_days=price_days)
     if inputs.task in ("control", "schedule"):
         sections = (
             as_sections(zone, as_a_day=True)
@@ -142,7 +157,8 @@ def _dispatched(
 
 def _knows_todays_control(inputs: NetworkInput, zone: Zone | None) -> bool:
     """An EPANET file brings its own. A typed zone needs a switching level."""
-    return zone is None or any(pump.on_level_m is not None for pump in inputs.pumps)
+    typed = any(pump.on_level_m is not None for pump in inputs.pumps)
+    return zone is None or typed or bool(inputs.today_levels)
 
 
 def _scheduled(
@@ -158,7 +174,7 @@ def _scheduled(
     def watch(share: float, best: FoundSchedule | None) -> None:
         progress(share, best.day.cost if best and not best.fault else None)
 
-    terms = terms_for(inputs, zone)
+    terms = terms_for(inputs, zone, _of_kind(result.network, "tank"))
     with _engine():
         baseline, best = children.schedule(
             sections, terms, max(seconds, 0.5), watch, settings.SEARCH_ROUNDS
@@ -170,7 +186,6 @@ def _scheduled(
         best.day,
         best.checked,
         baseline if _knows_todays_control(inputs, zone) else None,
-        co2_kg_kwh=materials.co2_kg_kwh,
         appraisal=appraisal,
         excused=best.excused,
         is_settled=best.is_settled,
@@ -210,11 +225,10 @@ def _controlled(
         shown[0] = (share, best_cost)
         progress(share, best_cost)
 
+    terms = terms_for(inputs, zone, _of_kind(result.network, "tank"))
     with (
         _engine(),
-        children.trial_runners(
-            sections, terms_for(inputs, zone), seconds, lambda: progress(*shown[0])
-        ) as runners,
+        children.trial_runners(sections, terms, seconds, lambda: progress(*shown[0])) as runners,
     ):
         survey = runners.survey
         requirements = requirements_in(inputs, survey)
@@ -235,7 +249,8 @@ def _controlled(
         requirements,
         found,
         pumps=result.network.pumps,
-        knows_today=_knows_todays_control(inputs, zone),
+        has_todays_levels=_knows_todays_control(inputs, zone),
+        demand_charge=terms.daily_demand_charge(survey.file_demand_charge),
         co2_kg_kwh=materials.co2_kg_kwh,
     )
     made = {"control.inp": encoded(inp_text)}
@@ -244,15 +259,19 @@ def _controlled(
     return Output(replace(result, control=control), made)
 
 
-def _check_terms(inputs: NetworkInput, network: Solution) -> None:
-    def of_kind(kind: str) -> list[str]:
-        return [name for name, place in network.places.items() if place.kind == kind]
+def _of_kind(network: Solution, kind: str) -> list[str]:
+    return [name for name, place in network.places.items() if place.kind == kind]
 
+
+def _check_terms(inputs: NetworkInput, network: Solution) -> None:
+    of_kind = partial(_of_kind, network)
     if not (network.pumps and of_kind("tank")):
         raise refusal("task", "no_tank" if network.pumps else "no_pump")
     for table, key, known, code in (
         ("node_pressures", "node", of_kind("node"), "unknown_node"),
         ("tank_reserves", "tank", of_kind("tank"), "unknown_tank"),
+        ("today_levels", "pump", network.pumps, "unknown_pump"),
+        ("today_levels", "tank", of_kind("tank"), "unknown_tank"),
         ("variable_speeds", "pump", network.pumps, "unknown_pump"),
         ("daily_volumes", "reservoir", of_kind("reservoir"), "unknown_reservoir"),
     ):

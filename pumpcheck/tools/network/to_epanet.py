@@ -1,11 +1,20 @@
 """A skeleton model as an EPANET file, and the study's terms as the engine takes them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.pumps import Pump
-from pumpcheck.core.units import LITRES_PER_M3, M3_H_PER_L_S, PERCENT
-from pumpcheck.tools.network.core.inputs import Link, NetworkInput, ZonePump
+from pumpcheck.core.tariff import Tariff, tariff_in
+from pumpcheck.core.units import (
+    DAYS_PER_YEAR,
+    LITRES_PER_M3,
+    M3_H_PER_L_S,
+    MONTHS_PER_YEAR,
+    PERCENT,
+)
+from pumpcheck.tools.network.core.inputs import USUAL_RESERVE_PCT, Link, NetworkInput, ZonePump
 from pumpcheck.tools.network.core.staging import hourly_factors
 from pumpcheck.tools.network.core.zone import Zone, resistance_of
 from pumpcheck.tools.network.epanet.inp import MOST_ID_BYTES, Line, Sections, line, pattern_lines
@@ -16,6 +25,7 @@ STUB_M, STUB_MM, STUB_ROUGHNESS = 0.001, 1000, 150
 # EPANET's loss is 0.02517·K·q²/d⁴ in feet. This is the K of 1 s²/m⁵ at a diameter of 1 m.
 LOSS_PER_RESISTANCE = 0.3048 / 0.02517
 CURVE_POINTS = 40
+_DAYS = {"day": 1, "month": DAYS_PER_YEAR / MONTHS_PER_YEAR, "year": DAYS_PER_YEAR}
 
 
 def as_sections(zone: Zone, *, as_a_day: bool = False) -> Sections:
@@ -97,13 +107,13 @@ def as_sections(zone: Zone, *, as_a_day: bool = False) -> Sections:
     return sections
 
 
-def terms_for(inputs: NetworkInput, zone: Zone | None) -> Terms:
+def terms_for(inputs: NetworkInput, zone: Zone | None, tanks: Sequence[str]) -> Terms:
     pressures_m, highest_m, speeds, flows = {}, {}, {}, {}
     if zone:
         for node, low_m, high_m in zip(
             inputs.nodes, *(limit_m.tolist() for limit_m in zone.head_limits_m), strict=False
         ):
-            if low_m - node.elevation_m > inputs.min_pressure_m:
+            if low_m - node.elevation_m > (inputs.min_pressure_m or 0):
                 pressures_m[node.id] = low_m - node.elevation_m
             if np.isfinite(high_m):
                 highest_m[node.id] = high_m
@@ -113,21 +123,42 @@ def terms_for(inputs: NetworkInput, zone: Zone | None) -> Terms:
                 pump.min_flow_l_s * M3_H_PER_L_S,
                 pump.max_flow_l_s * M3_H_PER_L_S,
             )
-    # To the minute, so that 5.33 and 5.333 both mean twenty past five.
-    tariff = tuple((60 * round(60 * row.from_hour), row.price_per_kwh) for row in inputs.tariff)
+    tariff = tariff_in(inputs)
+    # Published schedules keep neither reserves nor more pressure than none.
+    is_as_published = inputs.task == "schedule" and not inputs.check_step_s
+    has_own_heads = zone is not None and inputs.min_head_m is not None
+    least_m = inputs.min_pressure_m
+    if least_m is None and (is_as_published or has_own_heads):
+        least_m = 0.0
+    charge = inputs.demand_charge
+    if charge is None and tariff.demand_charge_per_kw_month is not None:
+        charge = tariff.demand_charge_per_kw_month / _DAYS["month"]
     return Terms(
         interval_s=60 * inputs.interval_min,
         check_step_s=inputs.check_step_s,
         max_starts=inputs.max_starts,
-        min_pressure_m=inputs.min_pressure_m,
+        min_pressure_m=least_m,
         node_pressures_m=pressures_m | {row.node: row.pressure_m for row in inputs.node_pressures},
         max_heads_m=highest_m,
         speed_ranges=speeds | {row.pump: (row.min_speed, 1.0) for row in inputs.variable_speeds},
         flow_ranges_m3_h=flows,
         daily_volumes_m3={row.reservoir: row.volume_m3 for row in inputs.daily_volumes},
-        tariff=tariff or (((0, inputs.price_per_kwh),) if inputs.price_per_kwh else ()),
-        demand_charge=inputs.demand_charge,
+        tariff=_price_changes(tariff),
+        demand_charge=charge,
+        days_of_file_charge=_DAYS.get(inputs.demand_charge_period or ""),
+        today_levels=inputs.today_levels,
+        reserves=inputs.typed_reserves(tanks),
+        usual_reserve=0 if is_as_published else USUAL_RESERVE_PCT / PERCENT,
     )
+
+
+def _price_changes(tariff: Tariff) -> tuple[tuple[int, float], ...]:
+    """The second of the clock at which each price of the mean day begins."""
+    if not tariff.prices_every_hour:
+        return ()
+    prices = tariff.mean_day
+    minutes = np.flatnonzero(prices != np.roll(prices, 1)).tolist() or [0]
+    return tuple((60 * minute, float(prices[minute])) for minute in minutes)
 
 
 def _add_link(sections: Sections, zone: Zone, link: Link, number: int) -> None:

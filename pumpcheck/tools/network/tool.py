@@ -11,7 +11,6 @@ from pumpcheck.core.fields import InvalidInputError, Problem, refusal
 from pumpcheck.core.progress import Progress
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json, starts_like_object
@@ -20,13 +19,12 @@ from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import contents_of
 from pumpcheck.studies.models import Study, StudyFile
-from pumpcheck.studies.tool import Output, Preview, Slot, StudyTables, StudyTool
-from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.network.core.inputs import MODEL_KEYS, NetworkInput, PriceRow
+from pumpcheck.studies.price_files import market_in
+from pumpcheck.studies.tool import PRICE_SLOT, Output, Preview, Slot, StudyTables, StudyTool
+from pumpcheck.tools.network.core.inputs import MODEL_KEYS, NetworkInput
 from pumpcheck.tools.network.core.result import NetworkResult
 from pumpcheck.tools.network.epanet.reading import read_inp
 from pumpcheck.tools.network.form import layout
-from pumpcheck.tools.network.prices import price_notes, read_prices
 from pumpcheck.tools.network.report.base import NetworkReport, SolutionReport, counts
 from pumpcheck.tools.network.report.control.summary import ControlReport
 from pumpcheck.tools.network.report.dispatch import DispatchReport
@@ -38,6 +36,7 @@ from pumpcheck.tools.network.study import (
     NetworkFiles,
     checked,
     epanet_model,
+    priced,
     study_network,
 )
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
@@ -49,7 +48,6 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     purpose = _("Which pumps to run when, and how fast, in a supply zone.")
     input_type = NetworkInput
     result_type = NetworkResult
-    takes_tariff = True
     slots = {
         "model": Slot(_("The network"), _("An EPANET file, or a skeleton model as JSON.")),
         "pressures": Slot(
@@ -60,10 +58,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
             ),
             takes_many=True,
         ),
-        "prices": Slot(
-            _("Hourly prices"),
-            _("A day’s hours with their prices, or a download from ENTSO-E or SMARD."),
-        ),
+        "prices": PRICE_SLOT,
     }
 
     def layout(self, tables: StudyTables) -> Layout:
@@ -74,16 +69,9 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     ) -> NetworkReport:
         return REPORTS[calculation.inputs.task](calculation)
 
-    def calculation_for(
-        self, record: Study, form: EntryForm, tables: StudyTables, version: TableVersion
-    ) -> Calculation[NetworkInput, StudyTables, NetworkResult] | None:
-        """A draft's schedule from release 1.0.0 was tested on one day only, and is sought anew."""
-        found = super().calculation_for(record, form, tables, version)
-        schedule = found.result.schedule if found else None
-        return None if schedule and not schedule.appraisal else found
-
-    def starting_entries(self, last: Entries) -> Entries:
-        return last or {"task": "control"}
+    def todays_entries(self, record: Study) -> Entries:
+        task = {"task": record.inputs["task"]} if record.inputs else {}
+        return task | super().todays_entries(record)
 
     def needs_file(self, record: Study, role: str) -> bool:
         entries: Entries = record.entries
@@ -95,14 +83,14 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     def check_file(self, record: Study, role: str, content: bytes, column: str) -> Sequence[Text]:
         if role == "model":
             _model_in(content)
-        if role == "prices":
-            return price_notes(read_prices(content, currency=record.currency, column=column))
-        return ()
+        return super().check_file(record, role, content, column)
 
     def preview(self, inputs: NetworkInput, files: Mapping[str, StudyFile]) -> Preview:
         if not inputs.nodes and "model" not in files:
             raise refusal("nodes", "model_needed")
-        _zone, network = checked(*_with_files(inputs, files))
+        _zone, network = checked(
+            *_with_files(priced(inputs, market_in(files, inputs.currency)), files)
+        )
         return Preview(pressure_map(network, network.pressures_m), figures=counts(network))
 
     def run(
@@ -115,7 +103,10 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         inputs, epanet = _with_files(inputs, files)
         loggers = contents_of(files["pressures"]) if "pressures" in files else ()
         materials = NetworkFiles(
-            epanet=epanet, loggers=loggers, co2_kg_kwh=tables.audit_constants.co2_kg_kwh
+            epanet=epanet,
+            loggers=loggers,
+            market=market_in(files, inputs.currency),
+            co2_kg_kwh=tables.audit_constants.co2_kg_kwh,
         )
         return study_network(inputs, materials, progress)
 
@@ -123,10 +114,6 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
 def _with_files(
     inputs: NetworkInput, files: Mapping[str, StudyFile]
 ) -> tuple[NetworkInput, EpanetModel | None]:
-    if "prices" in files and inputs.task in ("control", "schedule"):
-        inputs = replace(
-            inputs, tariff=_stored_prices(files["prices"], inputs.currency), price_per_kwh=None
-        )
     if inputs.nodes or "model" not in files:
         return inputs, None
     model = _stored_model(files["model"])
@@ -141,12 +128,6 @@ def _with_files(
 def _stored_model(file: StudyFile) -> EpanetModel | NetworkInput:
     """A stored file never changes, and reading it takes too long for each keystroke."""
     return _model_in(file.content())
-
-
-@lru_cache(maxsize=8)
-def _stored_prices(file: StudyFile, currency: str) -> tuple[PriceRow, ...]:
-    column = file.options.get("column", "")
-    return read_prices(file.content(), currency=currency, column=column).rows
 
 
 def _model_in(content: bytes) -> EpanetModel | NetworkInput:

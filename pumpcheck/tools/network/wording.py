@@ -121,11 +121,21 @@ WARNINGS = {
     "no_demand_hours": _("To get a yearly saving, say how often each demand occurs."),
     "part_load_losses_off": form_parts.PART_LOAD_OFF,
     "baseline_breaks_limits": _("Today’s controls break a limit. The details say which."),
-    "baseline_ends_low": _(
-        "Today’s controls end the day with a tank low. The saving charges them for that water."
+    "no_baseline": _("Today’s operation is unknown, so no saving is given."),
+    "no_pump_controls": _(
+        "No pump in the file has a control, so in the model all run day and night."
     ),
-    "no_baseline": _("Today’s control is not described, so no saving is given."),
-    "tanks_full": _("In some hours a tank is full. Its inlet must then close by itself."),
+    "timers_end": _("The timers of {timed} stop long before the file’s duration ends."),
+    "baseline_spills": _(
+        "With the file’s controls a tank overflows, which the real works would not allow."
+    ),
+    "model_unbalanced": _(
+        "EPANET cannot solve the network at times, even with the file’s own controls."
+    ),
+    "demand_charge_ignored": _(
+        "The file’s demand charge of {file_charge} a kW is not counted, since it names no period. "
+        "Say whether it is for a day, a month or a year."
+    ),
     "pump_runs_out": _(
         "At times these pumps lift next to nothing, as when a bypass is open: {run_out}. EPANET "
         "counts no power for that. The saving counts {run_out_kwh} kWh a day. Have them stop when "
@@ -147,6 +157,7 @@ _BREACHES = {
         "The pressure at {where} is too high from {time} on, and rises to {value} m."
     ),
     "tank_empty": _("Tank {where} runs empty at {time}."),
+    "below_reserve": _("Tank {where} falls below its reserve at {time}, down to {value} m."),
     "tank_ends_low": _("Tank {where} ends {value} m lower than it began."),
     "flow_range": _("Pump {where} leaves its flow range at {time}."),
     "daily_volume": _("Reservoir {where} gives {value} m³, which is above its limit."),
@@ -155,6 +166,9 @@ _BREACHES = {
 }
 _ENGINE = {
     "crashed": _("EPANET crashed on this network. Check it in EPANET itself."),
+    "fault_of_ours": _("The work failed through a fault of ours. Your admin finds it in the log."),
+    "too_large": _("The network needs more memory than a study may use. Use a smaller model."),
+    "pattern_too_fine": _("The file’s patterns must have steps of {least} s or more."),
     "too_slow": _("EPANET did not finish in time. Raise the time limit, or use a smaller model."),
     "tariff_off_step": _("The tariff’s times do not fit the file’s pattern steps."),
     "rule_mixed": _(

@@ -12,6 +12,7 @@ from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
+from pumpcheck.plants.models import Station
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.tool import Calculation, InstantTool, Proposal
 from pumpcheck.reports.report import Report, Text
@@ -51,6 +52,9 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
 
     def records(self) -> QuerySet[PumpStudy]:
         return PumpStudy.objects.select_related("utility", "pump__station", "audit")
+
+    def station_of(self, record: PumpStudy) -> Station:
+        return record.pump.station
 
     def layout(self, tables: PumpStudyTables) -> Layout:
         return LAYOUT

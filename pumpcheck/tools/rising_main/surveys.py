@@ -35,6 +35,7 @@ def read_survey(content: bytes) -> tuple[list[Measurement], list[str]]:
     wanted = [
         WantedColumn(declared_field, labels[name], _OTHER_TITLES[name])
         for name, declared_field in fields_of(Measurement).items()
+        if name in labels
     ]
     records = read_records(content, wanted, most_rows=MOST_ROWS)
     points, errors = [], []
@@ -64,7 +65,7 @@ def with_points(inputs: RisingMainInput, points: list[Measurement]) -> RisingMai
 
 
 def earlier_points(study: Study) -> list[dict[str, Any]]:
-    """Return the dated points of the station's issued studies. Of each date, the last counts.
+    """Return the dated points of the station's issued studies. Each survey has its number.
 
     Points pass on, and not heights, so that every survey is judged with today's roughness.
     """
@@ -72,15 +73,20 @@ def earlier_points(study: Study) -> list[dict[str, Any]]:
     issued = Study.objects.filter(IN_FORCE, station=study.station, kind=study.kind).exclude(
         pk__in=own_chain
     )
-    by_date = {
-        survey["date"]: survey["points"]
+    surveys = [
+        [
+            {name: point[name] for name in ("date", "flow_m3_h", "head_m")}
+            for point in survey["points"]
+            if not point["refusal"]
+        ]
         for results in issued.order_by("issued_at").values_list("results", flat=True)
         for survey in (results or {})["surveys"]
         if survey["date"] and not survey["is_earlier"]
-    }
+    ]
+    # Two studies may have been given the same table.
+    distinct = [points for index, points in enumerate(surveys) if points not in surveys[:index]]
     return [
-        {name: point[name] for name in ("date", "flow_m3_h", "head_m")}
-        for points in by_date.values()
+        point | {"survey": number}
+        for number, points in enumerate(distinct, start=1)
         for point in points
-        if not point["refusal"]
     ]

@@ -10,6 +10,7 @@ from pumpcheck.intake.logs.guessing import guess_all
 from pumpcheck.intake.logs.reading import log_sheet, read_log
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.study import study_station
+from tests.studies.support import CONSTANTS
 from tests.support import CASES
 
 FOLDER = CASES / "lift-station" / "exports"
@@ -42,4 +43,4 @@ def as_guessed(content, **options):
 
 def logged(content, **changes):
     inputs = msgspec.convert(STATION | changes, StationInput)
-    return study_station(inputs, as_guessed(content), co2_kg_kwh=0, wanted=["logged"]).result
+    return study_station(inputs, as_guessed(content), constants=CONSTANTS, wanted=["logged"]).result

@@ -18,7 +18,7 @@ from pumpcheck.tools.lift_station.core import optimum
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.study import study_station
 from pumpcheck.tools.lift_station.report.summary import StationReport
-from tests.studies.support import ARA, DAY, NO_RULE_LIMITS, inflow_log, inflows_of
+from tests.studies.support import ARA, CONSTANTS, DAY, NO_RULE_LIMITS, inflow_log, inflows_of
 from tests.support import case, pdf_pages
 from tests.tools.lift_station.simulator import Plc, operate, printed_stages, replay
 
@@ -41,7 +41,7 @@ def log_of(**columns):
 
 def report_of(station, log, wanted=("logged", "two_point", "rule")):
     given = msgspec.convert(station, StationInput) if isinstance(station, dict) else station
-    result = study_station(given, log, co2_kg_kwh=0.1, wanted=wanted).result
+    result = study_station(given, log, constants=CONSTANTS, wanted=wanted).result
     version = TableVersion.active()
     return StationReport(Calculation(given, version.load(StudyTables), result, version))
 
@@ -159,7 +159,7 @@ def test_a_worse_result_never_praises_today():
 def test_the_logs_prices_count_even_at_zero_and_below(cheap):
     log = log_of(inflow=[10] * 180, price=[0.3] * 60 + [cheap] * 60 + [0.3] * 60)
     given = msgspec.convert(PW61 | {"sump_area_m2": 200}, StationInput)
-    study = study_station(given, log, co2_kg_kwh=0, wanted=["flexible"])
+    study = study_station(given, log, constants=CONSTANTS, wanted=["flexible"])
     best = study.result.scenarios["flexible"]
     assert best.feasible
     assert not study.plan.power_kw[:60].any()
@@ -203,7 +203,7 @@ def test_longer_steps_of_the_backward_pass_cost_little(monkeypatch):
 
     def cost():
         log = log_of(inflow=inflows_of(ARA, 8))
-        best = study_station(given, log, co2_kg_kwh=0, wanted=["flexible"]).result.scenarios[
+        best = study_station(given, log, constants=CONSTANTS, wanted=["flexible"]).result.scenarios[
             "flexible"
         ]
         assert best.feasible

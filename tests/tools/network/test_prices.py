@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from pumpcheck.intake.file_errors import FileError
+from pumpcheck.intake.logs.prices import read_prices
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tasks import calculate_now
-from pumpcheck.tools.network.prices import read_prices
 from pumpcheck.tools.network.tool import NETWORK
 from tests.studies.support import draft_study
 from tests.support import CASES

@@ -1,7 +1,7 @@
 """Signs that a figure should not be taken at face value."""
 
-from pumpcheck.core.electricity import CENT_CURRENCIES, CREDIBLE_PRICES_PER_KWH
 from pumpcheck.core.findings import codes_that_hold, exceeds
+from pumpcheck.core.tariff import CENT_CURRENCIES, CREDIBLE_PRICES_PER_KWH
 from pumpcheck.core.units import LITRES_PER_M3, PERCENT, SECONDS_PER_MINUTE, WATTS_PER_KW
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import Figures

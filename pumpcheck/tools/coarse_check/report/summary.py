@@ -12,7 +12,7 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.units import MAINS_FREQUENCY_HZ
 from pumpcheck.intake.echo import input_grids, remarks_in
-from pumpcheck.records.report import CalculationReport
+from pumpcheck.records.report import CalculationReport, uncounted_parts
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
@@ -214,7 +214,9 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             ).format(**self.placeholders())
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))
-        notes.append(Notes(_("What was assumed"), self.assumptions()))
+        notes.append(
+            Notes(_("What was assumed"), [*self.assumptions(), *uncounted_parts(self.tariff)])
+        )
         confirmed = wording.confirmations(self.given, result, self.tables, self.units)
         notes.append(Notes(_("Confirmed by the engineer"), confirmed))
         return [note for note in notes if note.items]

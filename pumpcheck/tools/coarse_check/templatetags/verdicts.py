@@ -1,7 +1,8 @@
 from django import template
 
 from pumpcheck.accounts.models import Utility
-from pumpcheck.plants.electricity import electricity_of
+from pumpcheck.plants.models import Station
+from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.reports.numbers import exact, with_unit
 from pumpcheck.reports.report import Verdict
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
@@ -15,10 +16,7 @@ def verdict(code: str) -> Verdict:
 
 
 @register.filter
-def mean_price(utility: Utility) -> str:
-    electricity = electricity_of(utility)
-    return (
-        with_unit(exact(electricity.mean_price_per_kwh), "¤/kWh", utility.currency)
-        if electricity
-        else ""
-    )
+def mean_price(place: Utility | Station) -> str:
+    utility, station = (place, None) if isinstance(place, Utility) else (place.utility, place)
+    price = mean_price_of(utility, station)
+    return with_unit(exact(price), "¤/kWh", utility.currency) if price else ""

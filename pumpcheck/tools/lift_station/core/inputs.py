@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem, exactly_one
 from pumpcheck.core.pumps import PumpInput
 from pumpcheck.core.series import MOST_PUMPS
+from pumpcheck.core.tariff import FlatPrice, GivenTariff
 
 MOST_PUMP_TYPES = 3
 
@@ -15,7 +16,6 @@ Level = Annotated[float, Limits("m", 0, 100)]
 Area = Annotated[float, Limits("m²", 0.2, 100_000)]
 Resistance = Annotated[float, Limits("s²/m⁵", 0, 1e8)]
 Distance = Annotated[float, Limits("m", 0, 5)]
-Price = Annotated[float, Limits("¤/kWh", 0.001, 100)]
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,6 @@ class AreaRow:
 class VolumeRow:
     level_m: Level
     volume_m3: Annotated[float, Limits("m³", 0, 1e7)]
-
-
-@dataclass(frozen=True)
-class TariffRow:
-    """A price that holds from this hour of each day until the next row's."""
-
-    from_hour: Annotated[float, Limits("h", 0, 23.99)]
-    price_per_kwh: Price
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,8 +78,8 @@ class StationInput:
     empty_daily_at_h: Annotated[float, Limits("h", 0, 23.99)] | None = None
 
     start_cost_kwh: Annotated[float, Limits("kWh", 0, 1000)] = 0.1
-    price_per_kwh: Price | None = None
-    tariff: tuple[TariffRow, ...] = ()
+    price_per_kwh: FlatPrice | None = None
+    tariff: GivenTariff = None
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
     calibrate: bool = False
     # The floor's height above the datum from which the log's levels count.
@@ -105,9 +97,8 @@ class StationInput:
         for part in ("single", "common"):
             yield from exactly_one(given, [[f"{part}_resistance_s2_m5"], [f"{part}_pipe"]], "pipe")
         yield from _level_conflicts(given)
-        for name, key in (("sump_areas", "level_m"), ("tariff", "from_hour")):
-            if any(getattr(a, key) >= getattr(b, key) for a, b in pairwise(given.get(name, ()))):
-                yield Problem(name, "rows_must_rise")
+        if any(a.level_m >= b.level_m for a, b in pairwise(given.get("sump_areas", ()))):
+            yield Problem("sump_areas", "rows_must_rise")
 
         pumps = values.get("pumps")
         if pumps is not None:

@@ -60,7 +60,6 @@ class Scenario:
     saving_cost_a: float | None = None
     saving_co2_kg_a: float | None = None
     payback_years: float | None = None
-    day: ChartDay | None = None
     # The mean level from which the water is lifted.
     pumping_level_m: float | None = None
     reserve: Reserve | None = None
@@ -106,7 +105,11 @@ class StationResult:
     # The largest share by which the model misses the log's flow, volume or kWh/m³.
     model_error: float | None = None
     has_converters_today: bool = False
-    # "log", "tariff" or "flat".
+    # What the rule costs, as given or assumed, and the most that its saving pays for in its life.
+    rule_investment: float | None = None
+    rule_max_investment: float | None = None
+    rule_life_years: int | None = None
+    # "log" for prices of its own dates, "market_mean", "tariff" or "flat".
     price_source: str | None = None
     mean_price_per_kwh: float | None = None
     views: dict[str, View] = field(default_factory=dict)

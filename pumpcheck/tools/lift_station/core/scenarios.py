@@ -17,7 +17,7 @@ from pumpcheck.tools.lift_station.core.causes import Cause, pumping_level_m, spl
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.logged_steps import History
 from pumpcheck.tools.lift_station.core.optimum import optimum
-from pumpcheck.tools.lift_station.core.result import ChartDay, Scenario, Trade
+from pumpcheck.tools.lift_station.core.result import Scenario, Trade
 from pumpcheck.tools.lift_station.core.rule import run_rule, two_point_stages
 from pumpcheck.tools.lift_station.core.trace import Task, Trace
 from pumpcheck.tools.lift_station.core.trials import storm_reserve
@@ -29,7 +29,6 @@ FIXED_LEVEL_BAND_M = 0.05
 RULE_PARTS = 3
 MOST_PARTS = 4
 TRADED_START_COSTS = (0, 0.1, 0.3, 1, 3, 10)
-DAY_POINTS = 720
 POOR_FIT = 0.1
 # A model that misses the log by more than this states no saving.
 FAR_OFF = 0.25
@@ -38,7 +37,13 @@ LEAST_ERROR = 0.03
 
 
 def run_scenarios(
-    wanted: Sequence[str], inputs: StationInput, task: Task, history: History, progress: Progress
+    wanted: Sequence[str],
+    inputs: StationInput,
+    task: Task,
+    history: History,
+    progress: Progress,
+    *,
+    has_dated_prices: bool,
 ) -> tuple[dict[str, Trace], TunedRule | NarrowBand | None]:
     """Return the scenarios that can be run at all, and what the search for a rule found."""
     traces, rule = {}, None
@@ -47,7 +52,7 @@ def run_scenarios(
         share(0)
         if key == "rule":
             # A log's prices never come again, so a rule that was tuned to them would only be lucky.
-            priced = task if history.price_per_kwh is None else task.at_one_price()
+            priced = task.at_one_price() if has_dated_prices else task
             rule = tune_rule(priced.finer(RULE_PARTS), share)
             trace = rule.trace if isinstance(rule, TunedRule) else None
         else:
@@ -117,25 +122,8 @@ def scenario_from(
         max_level_m=float(trace.level_m.max()),
         end_level_m=float(trace.level_m[-1]),
         excess_m3=float(trace.excess_m3.sum()),
-        day=_first_day(trace),
         pumping_level_m=pumping_level_m(trace),
         reserve=storm_reserve(trace),
-    )
-
-
-def _first_day(trace: Trace) -> ChartDay:
-    steps = min(trace.task.steps, round(SECONDS_PER_DAY / trace.task.step_s))
-    shown = np.arange(0, steps, math.ceil(steps / DAY_POINTS))
-
-    def thinned(values: Array, decimals: int) -> tuple[float, ...]:
-        return tuple(values[shown].round(decimals).tolist())
-
-    return ChartDay(
-        hours=thinned(np.arange(steps, dtype=np.float64) * trace.task.step_s / SECONDS_PER_HOUR, 3),
-        inflow_l_s=thinned(trace.task.inflow_l_s, 1),
-        level_m=thinned(trace.level_m, 3),
-        running=thinned(trace.running[:steps].sum(axis=1).astype(float), 0),
-        power_kw=thinned(trace.power_kw, 2),
     )
 
 

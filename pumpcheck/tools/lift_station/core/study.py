@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pumpcheck.core.arrays import Array
+from pumpcheck.core.constants import AuditConstants
+from pumpcheck.core.economics import annuity_factor
 from pumpcheck.core.fields import require_valid
 from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.progress import Progress, part_of, unwatched
 from pumpcheck.core.series import STEP_S, Log, clock_text
-from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_YEAR
+from pumpcheck.core.tariff import CENT_CURRENCIES, MarketPrices, Tariff, tariff_in
+from pumpcheck.core.units import PERCENT, SECONDS_PER_HOUR, SECONDS_PER_YEAR
 from pumpcheck.tools.lift_station.core.calibration import fit_model
 from pumpcheck.tools.lift_station.core.capacity import capacity_l_s, mismatches, overloads
 from pumpcheck.tools.lift_station.core.history import history_from
@@ -36,6 +39,12 @@ from pumpcheck.tools.lift_station.core.trace import RuleLimits, Task, Trace
 from pumpcheck.tools.lift_station.core.tuning import NarrowBand, TunedRule
 
 SHORT_LOG_DAYS = 28
+# A day's log may lack a few minutes. Less does not show the daily round of the inflow.
+WHOLE_DAY = 0.98
+# Prices that miss more of the log than this are no prices of its dates.
+MOST_UNPRICED_SHARE = 0.5
+# For each pump, in francs, as Kramer (ETH Zurich, 2015) reckons.
+CONVERTER_COST = 3000
 
 
 def warnings_for(
@@ -54,6 +63,8 @@ def warnings_for(
         "inflow_exceeds_capacity": bool(result.overloads),
         "no_baseline": is_whole and result.baseline is None,
         "model_misses_log": model_error > FAR_OFF,
+        "log_under_a_day": result.duration_h < 24 * WHOLE_DAY,
+        "rule_does_not_pay": (result.rule_investment or 0) > (result.rule_max_investment or 0),
         "band_too_narrow_for_rule": result.rule_band_missing_m is not None,
         "rule_fails_trial": bool(rule and rule.failures),
         "more_inflow_capped": bool(rule and rule.is_more_inflow_capped),
@@ -65,7 +76,7 @@ def warnings_for(
         "efficiency_over_100": any((pump.efficiency or 0) > 1 for pump in result.log.pumps),
         "baseline_assumed": result.baseline == "two_point",
         "scaled_from_short_log": result.baseline is not None
-        and result.duration_h < 24 * SHORT_LOG_DAYS,
+        and WHOLE_DAY <= result.duration_h / 24 < SHORT_LOG_DAYS,
         "log_has_gaps": result.left_out_h > 0.01 * result.duration_h,
         "part_load_losses_off": not inputs.part_load_losses and result.baseline is not None,
         "inflow_derived": history.is_inflow_derived,
@@ -89,7 +100,8 @@ def study_station(
     inputs: StationInput,
     log: Log,
     *,
-    co2_kg_kwh: float,
+    constants: AuditConstants,
+    market: MarketPrices | None = None,
     wanted: Sequence[str] = SCENARIOS,
     progress: Progress = unwatched,
 ) -> StationStudy:
@@ -97,13 +109,20 @@ def study_station(
     plant = plant_from(inputs)
     history = history_from(log, plant, inputs)
     plant, fit = fit_model(plant, history, calibrate=inputs.calibrate)
-    price_source, prices = _prices(inputs, history)
+    price_source, prices = _prices(inputs, history, market)
     task = task_for(inputs, plant, history, prices)
     capacity, facts = capacity_l_s(task), log_facts(history, plant)
     if starts := [pump.starts for pump in facts.pumps if pump.starts is not None]:
         task = replace(task, logged_starts_a_day=sum(starts) / task.days)
 
-    traces, rule = run_scenarios(wanted, inputs, task, history, part_of(progress, 0, 0.95))
+    traces, rule = run_scenarios(
+        wanted,
+        inputs,
+        task,
+        history,
+        part_of(progress, 0, 0.95),
+        has_dated_prices=price_source == "log",
+    )
     scenarios: dict[str, Scenario | None] = dict.fromkeys(SCENARIOS)
     for key in wanted:
         if key == "rule" and isinstance(rule, NarrowBand):
@@ -115,10 +134,11 @@ def study_station(
     baseline = baseline_among(scenarios)
     model_error = model_error_of(traces.get("logged"), fit, facts.specific_energy_kwh_m3)
     per_year = SECONDS_PER_YEAR / (task.steps * task.step_s)
-    today = scenarios[baseline] if baseline and (model_error or 0) <= FAR_OFF else None
+    has_year = (model_error or 0) <= FAR_OFF and task.days >= WHOLE_DAY
+    today = scenarios[baseline] if baseline and has_year else None
     for key, scenario in scenarios.items():
         if today and scenario and scenario.feasible and key not in (baseline, "logged"):
-            saving = with_saving(scenario, today, per_year, inputs, co2_kg_kwh)
+            saving = with_saving(scenario, today, per_year, inputs, constants.co2_kg_kwh)
             scenarios[key] = with_band(saving, today, per_year, model_error)
 
     plan, tuned = traces.get("flexible"), rule if isinstance(rule, TunedRule) else None
@@ -155,22 +175,74 @@ def study_station(
         views=views_of(task, charted) if charted else {},
         log_notes=history.notes,
     )
+    result = _with_worth(result, inputs, constants)
     warnings = warnings_for(inputs, result, history, tuned, is_whole=len(wanted) == len(SCENARIOS))
     return StationStudy(replace(result, warnings=warnings), plan, history.clock_s)
 
 
-def _prices(inputs: StationInput, history: History) -> tuple[str | None, Array | None]:
+def _prices(
+    inputs: StationInput, history: History, market: MarketPrices | None
+) -> tuple[str | None, Array | None]:
     """Return where the prices come from, and one for each step. The log's own come first."""
-    if history.price_per_kwh is not None:
-        return "log", history.price_per_kwh
-    if inputs.tariff:
-        hours = history.clock_s % SECONDS_PER_DAY / SECONDS_PER_HOUR
-        # Before the first row, the last one's price still holds from the evening.
-        rows = np.searchsorted([row.from_hour for row in inputs.tariff], hours, side="right") - 1
-        return "tariff", np.array([row.price_per_kwh for row in inputs.tariff])[rows]
-    if inputs.price_per_kwh is not None:
-        return "flat", np.full(len(history.clock_s), inputs.price_per_kwh)
-    return None, None
+    tariff = tariff_in(inputs, market.mean_week if market else ())
+    dated = history.price_per_kwh
+    if dated is None and market and market.starts_s is not None:
+        dated = market.at(history.clock_s)
+    if dated is not None and np.isnan(dated).mean() < MOST_UNPRICED_SHARE:
+        surcharge = inputs.tariff.surcharge_per_kwh if isinstance(inputs.tariff, Tariff) else None
+        dated = dated + (surcharge or 0)
+        gaps = tariff.prices_at(history.clock_s) if market else np.nanmean(dated)
+        return "log", np.where(np.isnan(dated), gaps, dated)
+    if not tariff.prices_every_hour:
+        return None, None
+    if market and market.starts_s is not None:
+        return "market_mean", tariff.prices_at(history.clock_s)
+    return "tariff" if tariff.windows else "flat", tariff.prices_at(history.clock_s)
+
+
+def _with_worth(
+    result: StationResult, inputs: StationInput, constants: AuditConstants
+) -> StationResult:
+    """With no investment given, missing converters cost what the method's source reckons."""
+    rule = result.scenarios["rule"]
+    if rule is None or rule.saving_cost_a is None:
+        return result
+    investment = inputs.investment
+    if investment is None and inputs.currency in CENT_CURRENCIES:
+        investment = CONVERTER_COST * missing_converters(inputs, result)
+    # The rule meets a market's cheap hours only by chance.
+    by_chance = sum(
+        cause.saving_cost_a or 0 for cause in result.saving_causes if cause.key == "hours"
+    )
+    saving = rule.saving_cost_a - (by_chance if result.price_source == "log" else 0)
+    annuity = annuity_factor(
+        years=constants.pump_life_years, discount_rate=constants.discount_rate_pct / PERCENT
+    )
+    return replace(
+        result,
+        rule_investment=investment or None,
+        rule_max_investment=max(annuity * saving, 0),
+        rule_life_years=constants.pump_life_years,
+    )
+
+
+def missing_converters(given: StationInput, result: StationResult) -> int:
+    """A log that shows no speeds is taken to come from pumps with no converter."""
+    if result.has_converters_today:
+        return 0
+    return sum(
+        given.pumps[index].count
+        for index in types_with_converter(given)
+        if any(stage.counts[index] for stage in result.rule)
+    )
+
+
+def types_with_converter(given: StationInput) -> list[int]:
+    return [
+        index
+        for index, pump in enumerate(given.pumps)
+        if pump.min_speed_rpm and pump.min_speed_rpm < (pump.max_speed_rpm or pump.rated_speed_rpm)
+    ]
 
 
 def task_for(inputs: StationInput, plant: Plant, history: History, prices: Array | None) -> Task:

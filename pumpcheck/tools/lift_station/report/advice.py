@@ -4,12 +4,15 @@ from enum import Enum, auto
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.tariff import Tariff
+from pumpcheck.records.report import uncounted_parts
 from pumpcheck.reports.numbers import fixed, labelled, money, percent, rough, significant, with_unit
 from pumpcheck.reports.report import Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 from pumpcheck.tools.lift_station.core.causes import Cause
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.result import StationResult
+from pumpcheck.tools.lift_station.core.study import missing_converters, types_with_converter
 from pumpcheck.tools.lift_station.core.trials import Reserve
 from pumpcheck.tools.lift_station.report.wording import LIMITS, TRIALS
 
@@ -20,12 +23,14 @@ _NOTABLE_SHARE = 0.005
 
 class Outcome(Enum):
     MODEL_MISSES_LOG = auto()
+    LOG_TOO_SHORT = auto()
     BAND_TOO_NARROW = auto()
     NO_COMPARISON = auto()
     NO_RULE = auto()
     WORSE = auto()
     NO_GAIN = auto()
     FAILS_TRIAL = auto()
+    DOES_NOT_PAY = auto()
     IN_DOUBT = auto()
     ENTER = auto()
 
@@ -54,6 +59,8 @@ def outcome_of(result: StationResult) -> Outcome:
         return Outcome.MODEL_MISSES_LOG
     if result.rule_band_missing_m:
         return Outcome.BAND_TOO_NARROW
+    if "log_under_a_day" in warnings:
+        return Outcome.LOG_TOO_SHORT
     if share is None:
         has_optimum = saved_share(result, "flexible") is not None
         return Outcome.NO_RULE if has_optimum else Outcome.NO_COMPARISON
@@ -61,6 +68,8 @@ def outcome_of(result: StationResult) -> Outcome:
         return Outcome.WORSE if share < -WORTHWHILE_SHARE else Outcome.NO_GAIN
     if "rule_fails_trial" in warnings:
         return Outcome.FAILS_TRIAL
+    if "rule_does_not_pay" in warnings:
+        return Outcome.DOES_NOT_PAY
     return Outcome.IN_DOUBT if warnings & _DOUBTS else Outcome.ENTER
 
 
@@ -83,6 +92,12 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
                 missing=fixed(result.rule_band_missing_m, 2),
             )
             return Verdict("warn", _("The band of levels is too narrow for a rule"), text)
+        case Outcome.LOG_TOO_SHORT:
+            text = _("It covers {hours} hours. Less than a whole day tells nothing about a year.")
+            text = text.format(hours=significant(result.duration_h, 2))
+            return Verdict("warn", _("The log is too short for a saving"), text)
+        case Outcome.DOES_NOT_PAY:
+            return Verdict("good", _("The new rule does not pay"), _why_not_paying(given, result))
         case Outcome.NO_COMPARISON:
             text = _("No scenario keeps its limits against a known today. The details say why.")
             return Verdict("bad", _("No saving can be stated"), text)
@@ -122,6 +137,19 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
             return Verdict("warn", order(given, result), " ".join(filter(None, parts)))
 
 
+def _why_not_paying(given: StationInput, result: StationResult) -> str:
+    rule = result.scenarios["rule"]
+    saving = _(
+        "It would save {saving} a year, which pays for {most} within its life of {years} years."
+    ).format(
+        saving=money(rule.saving_cost_a if rule else None, given.currency),
+        most=money(result.rule_max_investment, given.currency),
+        years=result.rule_life_years,
+    )
+    cost = _("It costs {amount}.") if given.investment else _("Its converters cost about {amount}.")
+    return f"{saving} {cost.format(amount=money(result.rule_investment, given.currency))}"
+
+
 def _why_worse(result: StationResult, share: float) -> str:
     text = _("It comes out {share} worse than today.").format(share=percent(-share))
     today = result.scenarios.get(result.baseline or "")
@@ -154,25 +182,6 @@ def _failures(result: StationResult) -> str:
     )
 
 
-def _types_with_converter(given: StationInput) -> list[int]:
-    return [
-        index
-        for index, pump in enumerate(given.pumps)
-        if pump.min_speed_rpm and pump.min_speed_rpm < (pump.max_speed_rpm or pump.rated_speed_rpm)
-    ]
-
-
-def missing_converters(given: StationInput, result: StationResult) -> int:
-    """A log that shows no speeds is taken to come from pumps with no converter."""
-    if result.has_converters_today:
-        return 0
-    return sum(
-        given.pumps[index].count
-        for index in _types_with_converter(given)
-        if any(stage.counts[index] for stage in result.rule)
-    )
-
-
 def order(given: StationInput, result: StationResult) -> str:
     count = missing_converters(given, result)
     if count > 1:
@@ -199,7 +208,14 @@ def next_step(given: StationInput, result: StationResult) -> str:
             return _("Widen the band, let fewer pumps run at once, or lower the rule’s limits.")
         case Outcome.NO_COMPARISON | Outcome.NO_RULE | Outcome.WORSE:
             return _("Check the station’s description and its limits, and calculate again.")
-        case Outcome.NO_GAIN:
+        case Outcome.LOG_TOO_SHORT:
+            return _("Export a longer log, best of four weeks, and calculate again.")
+        case Outcome.DOES_NOT_PAY if missing_converters(given, result):
+            return _(
+                "Order no converters. To see what new levels alone would bring, empty the pumps’ "
+                "lowest speed and the investment, and calculate again."
+            )
+        case Outcome.NO_GAIN | Outcome.DOES_NOT_PAY:
             return _("Keep the control as it is.")
         case Outcome.FAILS_TRIAL:
             return _("Raise the rule’s limits, or widen the band, and calculate again.")
@@ -213,7 +229,7 @@ def next_step(given: StationInput, result: StationResult) -> str:
                 "Have the operator agree to the storm reserve below. Then give the table “The rule "
                 "for the PLC” to the electrician, and compare the kWh/m³ after a month."
             )
-            if _types_with_converter(given) and not given.min_frequency_hz:
+            if types_with_converter(given) and not given.min_frequency_hz:
                 text += " " + _("Check first that the rising main stays clear at these speeds.")
             return text
 
@@ -224,7 +240,7 @@ def cause_title(cause: Cause, given: StationInput) -> str:
     return {
         "level": _("A higher level") if is_gain else _("A lower level"),
         "order": _("Better pumps first") if is_gain else _("Order of the pumps"),
-        "speed": speeds if _types_with_converter(given) else _("Pumps running at once"),
+        "speed": speeds if types_with_converter(given) else _("Pumps running at once"),
         "hours": _("Cheaper hours") if (cause.saving_cost_a or 0) >= 0 else _("Dearer hours"),
     }[cause.key]
 
@@ -240,7 +256,7 @@ def cause_terms(cause: Cause, given: StationInput, result: StationResult) -> str
         return _("Needs only the PLC. The pumps that lead wear sooner.")
     if cause.key == "hours":
         return _("The rule does not know the price, so do not count on this part.")
-    if not _types_with_converter(given):
+    if not types_with_converter(given):
         return _("Needs only the PLC.")
     if missing_converters(given, result):
         return _("Needs converters. The pumps run longer, and the water flows more slowly.")
@@ -300,6 +316,15 @@ def assumed(given: StationInput, result: StationResult) -> list[str]:
         )
     if result.price_source == "log":
         price = with_unit(significant(result.mean_price_per_kwh), "¤/kWh", given.currency)
-        text = _("Prices are the log’s own, hour by hour, at a mean of {price}.")
+        text = _("Prices are those of the log’s own hours, at a mean of {price}.")
         lines.append(text.format(price=price))
-    return lines
+    if result.price_source == "market_mean":
+        lines.append(
+            _("The price file lacks the log’s dates, so each hour of the week has its mean price.")
+        )
+    return [
+        *lines,
+        *uncounted_parts(
+            given.tariff if isinstance(given.tariff, Tariff) else None, ("windows", "seasons")
+        ),
+    ]

@@ -111,7 +111,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
             saving_cost_a=rule.saving_cost_a,
             investment=self.given.investment,
             before=before,
-            shifts_hours=bool(self.given.tariff) and self.result.price_source != "log",
+            shifts_hours=self.result.price_source in ("tariff", "market_mean"),
         )
         return [proposal]
 
@@ -159,7 +159,11 @@ class StationReport(StudyReport[StationInput, StationResult]):
 
     def remarks(self) -> Sequence[Notes]:
         values = values_of(self.given) | {"recommendation": ""}
-        return [*remarks_in(layout(), values), *log_remarks(self.result.log_notes)]
+        return [
+            *remarks_in(layout(), values),
+            *log_remarks(self.result.log_notes),
+            *self.file_remarks,
+        ]
 
     def steps(self) -> Sequence[Step]:
         result, plant = self.result, self._plant

@@ -2,16 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem
 from pumpcheck.core.pumps import DataSheetPoint, PumpInput
+from pumpcheck.core.tariff import FlatPrice, GivenTariff, tariff_in
+from pumpcheck.core.units import MINUTES_PER_DAY, PERCENT
 
 MOST_NODES = 300
-MINUTES_PER_DAY = 1440
+# These three are assumptions. Where today gives less pressure, a consumer may lose a little.
+USUAL_RESERVE_PCT = 25.0
+USUAL_PRESSURE_M = 20.0
+MOST_PRESSURE_LOSS_M = 1.0
 # The keys that describe the network, and not what to do with it.
 MODEL_KEYS = (
     "reservoirs",
@@ -33,8 +38,6 @@ Level = Annotated[float, Limits("m", 0, 200)]
 Coordinate = Annotated[float, Limits("", -1e8, 1e8)]
 Resistance = Annotated[float, Limits("s²/m⁵", 0, 1e10)]
 Demand = Annotated[float, Limits("m³/h", 0, 200_000)]
-Hour = Annotated[float, Limits("h", 0, 23.99)]
-Price = Annotated[float, Limits("¤/kWh", -1000, 1000)]
 Pressure = Annotated[float, Limits("m", 0, 500)]
 
 
@@ -175,12 +178,6 @@ class DemandHours:
 
 
 @dataclass(frozen=True)
-class PriceRow:
-    from_hour: Hour
-    price_per_kwh: Price
-
-
-@dataclass(frozen=True)
 class NodePressure:
     node: Id
     pressure_m: Pressure
@@ -193,6 +190,19 @@ Reserve = Annotated[float, Limits("%", 0, 90)]
 class TankReserve:
     tank: Id
     reserve_pct: Reserve
+
+
+@dataclass(frozen=True)
+class TodayLevels:
+    pump: Id
+    tank: Id
+    on_level_m: Level
+    off_level_m: Level
+
+    @staticmethod
+    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        if values.get("on_level_m", -1) >= values.get("off_level_m", 1e9):
+            yield Problem("off_level_m", "range_reversed")
 
 
 @dataclass(frozen=True)
@@ -212,7 +222,7 @@ class NetworkInput:
     name: Name = ""
     utility: Name = ""
     currency: Annotated[str, MaxLength(3)] = "CHF"
-    task: Literal["control", "schedule", "dispatch", "fit", "solve"] = "schedule"
+    task: Literal["control", "schedule", "dispatch", "fit", "solve"] = "control"
 
     reservoirs: tuple[Reservoir, ...] = ()
     tanks: tuple[Tank, ...] = ()
@@ -233,19 +243,26 @@ class NetworkInput:
     demand_hours: tuple[DemandHours, ...] = ()
 
     max_starts: Annotated[int, Limits("", 1, 48)] | None = None
-    min_pressure_m: Pressure = 0.0
+    # Left out, this and the reserve are assumptions, and give way to what today keeps.
+    min_pressure_m: Pressure | None = None
     node_pressures: tuple[NodePressure, ...] = ()
     variable_speeds: tuple[VariableSpeed, ...] = ()
     daily_volumes: tuple[DailyVolume, ...] = ()
-    reserve_pct: Reserve = 25.0
+    reserve_pct: Reserve | None = None
     tank_reserves: tuple[TankReserve, ...] = ()
     interval_min: Annotated[int, Limits("min", 10, 720)] = 60
     check_step_s: Annotated[int, Limits("s", 0, 3600)] = 60
     time_limit_s: Annotated[float, Limits("s", 1, 3600)] = 45.0
 
-    price_per_kwh: Annotated[float, Limits("¤/kWh", 0.001, 1000)] | None = None
-    tariff: tuple[PriceRow, ...] = ()
+    price_per_kwh: FlatPrice | None = None
+    tariff: GivenTariff = None
+    # For each day. It goes before the tariff's and the file's.
     demand_charge: Annotated[float, Limits("¤/kW", 0, 1e6)] | None = None
+    # An EPANET file does not say what time its demand charge is for.
+    demand_charge_period: Literal["day", "month", "year"] | None = None
+    # For a file that does not show how the pumps run today.
+    today_levels: tuple[TodayLevels, ...] = ()
+    today_cost_a: Annotated[float, Limits("¤/a", 1, 1e10)] | None = None
     investment: Annotated[float, Limits("¤", 1, 1e8)] | None = None
     notes: Note = ""
     recommendation: Annotated[str, MaxLength(600)] = ""
@@ -253,6 +270,12 @@ class NetworkInput:
     @property
     def places(self) -> tuple[Node | Reservoir | Tank, ...]:
         return (*self.nodes, *self.reservoirs, *self.tanks)
+
+    def typed_reserves(self, tanks: Iterable[str]) -> dict[str, float]:
+        """As shares of each tank's range."""
+        for_all = {} if self.reserve_pct is None else dict.fromkeys(tanks, self.reserve_pct)
+        typed = for_all | {row.tank: row.reserve_pct for row in self.tank_reserves}
+        return {tank: reserve_pct / PERCENT for tank, reserve_pct in typed.items()}
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -269,9 +292,8 @@ class NetworkInput:
             yield Problem("check_step_s", "check_too_fine")
         if sum(row.hours_per_year for row in values.get("demand_hours", ())) > 8784:
             yield Problem("demand_hours", "more_than_a_year")
-        for name in ("tariff", "demand_pattern"):
-            if any(a.from_hour >= b.from_hour for a, b in pairwise(values.get(name, ()))):
-                yield Problem(name, "rows_must_rise")
+        if any(a.from_hour >= b.from_hour for a, b in pairwise(values.get("demand_pattern", ()))):
+            yield Problem("demand_pattern", "rows_must_rise")
 
 
 def _id_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -285,3 +307,8 @@ def _id_conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
                     yield Problem(f"{table}.{index}.id", "id_twice", {"name": name})
                 if re.search(r'[\s;"]|^\[', row.id) or len(row.id.encode()) > 31:
                     yield Problem(f"{table}.{index}.id", "id_unfit")
+
+
+def ignores_file_charge(inputs: NetworkInput, file_demand_charge: float) -> bool:
+    stated = (inputs.demand_charge, tariff_in(inputs).demand_charge_per_kw_month)
+    return bool(file_demand_charge) and not inputs.demand_charge_period and stated == (None, None)

@@ -16,11 +16,11 @@ REPEATED_DAYS = 14
 class RelaxedLimit:
     """A limit that is eased, since today's controls or any pump cannot keep it."""
 
-    cause: Literal["unfillable", "starts_full", "low_pressure"]
+    cause: Literal["unfillable", "starts_full", "low_pressure", "below_reserve"]
     where: str
-    # How much lower a tank may end, or the least pressure. None for no limit.
+    # How much lower a tank may end, the least pressure, or the least level. None for no limit.
     allowed_m: float | None
-    # How much lower it ends today, or today's lowest pressure.
+    # How much lower it ends today, or today's lowest pressure or level.
     today_m: float
     runs_empty_today: bool = False
 
@@ -47,8 +47,9 @@ class MeanDay:
     lowest_levels_m: dict[str, float]
     lowest_pressures_m: dict[str, float]
     empty_tanks: tuple[str, ...]
-    # Links whose timers end before the fortnight does.
+    # Pumps whose timers end before the fortnight does.
     timed_links: tuple[str, ...]
+    unknown_because: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,7 @@ class Appraisal:
     guards: dict[str, Guard] = field(default_factory=dict)
     # Each tank's lowest and highest level.
     tank_ranges_m: dict[str, tuple[float, float]] = field(default_factory=dict)
+    file_demand_charge: float = 0.0
     coupled_valves: tuple[CoupledValve, ...] = ()
     # These switch with a pump only in part, and keep their own controls.
     loose_valves: tuple[str, ...] = ()
@@ -194,6 +196,7 @@ class Schedule:
     prices_from: str
     interval_s: int
     schedule: dict[str, tuple[float, ...]] | None
+    # One priced day tells nothing of a year, so these are always null.
     saving_kwh_a: float | None = None
     saving_cost_a: float | None = None
     saving_co2_kg_a: float | None = None
@@ -319,6 +322,8 @@ class NetworkResult:
     # The skeleton model and the tariff as used, which may have come from files.
     used: NetworkInput
     log_notes: tuple[LogNote, ...] = ()
+    # Over how many days of a price file each time of day has its mean.
+    price_days: int = 0
 
     @property
     def answer(self) -> Control | Schedule | Dispatch | NetworkFit | Solution:

@@ -1,12 +1,11 @@
-"""A schedule beside today's mean day, and what it saves in a year."""
+"""A schedule beside today's mean day, and the share that it saves."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pumpcheck.core.economics import payback_years
 from pumpcheck.core.findings import codes_that_hold
-from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.core.tariff import tariff_in
+from pumpcheck.tools.network.core.inputs import NetworkInput, ignores_file_charge
 from pumpcheck.tools.network.core.result import Appraisal, Day, MeanDay, RelaxedLimit, Schedule
 
 # With any other breach, today's controls do not supply the zone and are no yardstick.
@@ -22,7 +21,6 @@ def compared(
     checked: Day | None,
     baseline: Day | None,
     *,
-    co2_kg_kwh: float,
     appraisal: Appraisal | None = None,
     excused: Sequence[RelaxedLimit] = (),
     is_settled: bool = True,
@@ -36,7 +34,7 @@ def compared(
     broken = next((run for run in (day, checked) if run and run.breaches), None)
     good = None if broken else day
     limits = {breach.limit for breach in baseline.breaches} if baseline else set()
-    has_tariff = bool(inputs.tariff or inputs.price_per_kwh)
+    has_tariff = tariff_in(inputs).prices_every_hour
     holds = {
         "nothing_feasible": broken,
         "baseline_breaks_limits": limits - {"tank_ends_low"},
@@ -46,7 +44,8 @@ def compared(
         "search_unsettled": not is_settled,
         "first_day_only": good and baseline and not long_run,
         "baseline_runs_empty": good and long_run and set(long_run.empty_tanks) - unfillable,
-        "timers_end": good and long_run and long_run.timed_links,
+        **dict.fromkeys(long_run.unknown_because if good and long_run else (), True),
+        "demand_charge_ignored": ignores_file_charge(inputs, appraisal.file_demand_charge),
         "valves_loose": appraisal.loose_valves,
         "tanks_full": good and good.full_hours,
         "pump_off_curve": good and good.off_curve_pumps,
@@ -77,9 +76,11 @@ def compared(
         excused=tuple(excused),
         appraisal=appraisal,
     )
-    if holds["timers_end"] or not (good and baseline and _is_yardstick(baseline, excused)):
+    if (long_run and long_run.unknown_because) or not (
+        good and baseline and _is_yardstick(baseline, excused)
+    ):
         return found
-    return _with_saving(found, inputs, good, mean_day(baseline, long_run), co2_kg_kwh)
+    return _with_saving(found, good, mean_day(baseline, long_run))
 
 
 def mean_day(first: Day, long_run: MeanDay | None) -> MeanDay:
@@ -104,32 +105,22 @@ def mean_day(first: Day, long_run: MeanDay | None) -> MeanDay:
 
 
 def _is_yardstick(baseline: Day, excused: Sequence[RelaxedLimit]) -> bool:
-    names = {relaxed.where for relaxed in excused}
+    names = {relaxed.where for relaxed in excused if relaxed.cause != "below_reserve"}
     return baseline.consumed_m3 > 0 and all(
         breach.limit in _HARMLESS or breach.where in names for breach in baseline.breaches
     )
 
 
-def _with_saving(
-    found: Schedule, inputs: NetworkInput, day: Day, today: MeanDay, co2_kg_kwh: float
-) -> Schedule:
+def _with_saving(found: Schedule, day: Day, today: MeanDay) -> Schedule:
     factor = _water_factor(day, today)
     if factor is None:
         return found
     saved = today.cost - factor * day.whole_cost
-    kwh_a = DAYS_PER_YEAR * (today.energy_kwh - factor * day.whole_kwh)
-    payback = None
-    if inputs.investment and found.prices_from == "tariff":
-        payback = payback_years(investment=inputs.investment, saving_per_year=DAYS_PER_YEAR * saved)
     return replace(
         found,
         compared_cost_per_day=factor * day.whole_cost,
         water_factor=factor,
         saving_share=saved / (abs(today.cost) or abs(saved) or 1),
-        saving_kwh_a=kwh_a,
-        saving_cost_a=DAYS_PER_YEAR * saved,
-        saving_co2_kg_a=kwh_a * co2_kg_kwh,
-        payback_years=payback,
     )
 
 
@@ -150,11 +141,6 @@ def _water_factor(day: Day, today: MeanDay) -> float | None:
     # A spring may fill a tank too, so a surplus counts only as far as more was pumped.
     least = min(today.pumped_m3 / day.pumped_m3, for_demand)
     return max((1 + missing_m3 / lifted_m3) * for_demand, least)
-
-
-def supplied_share(day: Day) -> float:
-    """What came into the zone over what it used. Dividing by this charges for emptied tanks."""
-    return 1 + day.stored_m3 / day.consumed_m3 if day.consumed_m3 > 0 else 0
 
 
 def _per_m3(day: Day | None) -> float | None:

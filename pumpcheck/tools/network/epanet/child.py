@@ -5,6 +5,7 @@ import queue
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator
 
 import msgspec
@@ -80,3 +81,9 @@ def _or_its_error(work: Iterator[Answer]) -> Iterator[Answer]:
         yield from work
     except EngineError as error:
         yield Answer(error=(error.code, error.values))
+    except MemoryError:
+        yield Answer(error=("too_large", {}))
+    except Exception:
+        traceback.print_exc()  # the parent logs it
+        sys.stderr.flush()
+        yield Answer(error=("fault_of_ours", {}))

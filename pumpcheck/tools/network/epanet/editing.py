@@ -8,9 +8,13 @@ from collections.abc import Collection, Mapping, Sequence
 from pumpcheck.tools.network.epanet.inp import Line, Sections, clock, line, pattern_lines
 from pumpcheck.tools.network.epanet.messages import EngineError, Terms
 from pumpcheck.tools.network.epanet.project import EN, Project
+from pumpcheck.tools.network.epanet.rules import rules_in
+from pumpcheck.tools.network.epanet.timers import Timers
 
 DAY_S = 86_400
+# A fortnight in shorter steps takes minutes, and tells no more.
 SHORTEST_STEP_S = 60
+SHORTEST_PATTERN_STEP_S = 10
 
 
 def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
@@ -18,7 +22,9 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
     pattern_s, start_s, clock_s, report_s = map(
         project.time_s, (EN.EN_PATTERNSTEP, EN.EN_PATTERNSTART, EN.EN_STARTTIME, EN.EN_REPORTSTEP)
     )
-    edited = {**sections}
+    if pattern_s < SHORTEST_PATTERN_STEP_S:
+        raise EngineError("pattern_too_fine", {"least": SHORTEST_PATTERN_STEP_S})
+    edited = {**_with_todays_levels(Timers(sections, project).repeated(), project, terms)}
     energy = sections.get("ENERGY", [])
     tariff = terms.tariff
     if not tariff and not any(any(project.prices(pump)) for pump in project.pumps):
@@ -52,15 +58,20 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
         ]
         energy[-1:] = [line("Global Price", 1), line("Global Pattern", name)]
         pattern_s = step_s
-    if terms.demand_charge is not None:
-        energy = [entry for entry in energy if not entry.starts_with("DEMAN")] + [
-            line("Demand Charge", terms.demand_charge)
-        ]
+    energy = [entry for entry in energy if not entry.starts_with("DEMAN")]
+    charge = terms.daily_demand_charge(project.call("getoption", EN.EN_DEMANDCHARGE))
+    energy.append(line("Demand Charge", charge))
 
     # Only at report times does EPANET always end a step.
     aligned_s = math.gcd(terms.interval_s, pattern_s, start_s, report_s)
     report_s = aligned_s if aligned_s >= SHORTEST_STEP_S else terms.interval_s
-    replaced = (("DURA",), ("REPO",), ("PATT", "TIME"))
+    replaced = [("DURA",), ("REPO",), ("PATT", "TIME")]
+    longer_steps = []
+    if project.time_s(EN.EN_HYDSTEP) < SHORTEST_STEP_S:
+        replaced += [("HYDR",), ("RULE",)]
+        longer_steps = [
+            line(step, "Timestep", clock(SHORTEST_STEP_S)) for step in ("Hydraulic", "Rule")
+        ]
     edited["ENERGY"] = energy
     if project.call("getoption", EN.EN_UNBALANCED) < 0:
         # After one halt EPANET would end every later interval at once. It stays a fault.
@@ -71,16 +82,12 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
             for entry in sections.get("TIMES", [])
             if not any(entry.starts_with(*words) for words in replaced)
         ),
+        *longer_steps,
         line("Duration", clock(DAY_S)),
         line("Pattern Timestep", clock(pattern_s)),
         line("Report Timestep", clock(report_s)),
     ]
     return edited
-
-
-def without_pump_controls(sections: Sections, pumps: Collection[str]) -> Sections:
-    """Controls on pipes and valves stay."""
-    return without_controls(sections, pumps)
 
 
 def without_controls(sections: Sections, links: Collection[str]) -> Sections:
@@ -136,22 +143,29 @@ def _factors(sections: Sections) -> dict[str, list[object]]:
     return factors
 
 
-def _rules_without(lines: list[Line], pumps: Collection[str]) -> list[Line]:
-    rules: list[dict[str, list[Line]]] = []
-    part = "RULE"
-    for entry in lines:
-        word = next(
-            (word for word in ("RULE", "THEN", "ELSE", "PRIO") if entry.starts_with(word)), None
-        )
-        part = word or part
-        if word == "RULE":
-            rules.append({"RULE": [], "THEN": [], "ELSE": [], "PRIO": []})
-        if part in ("RULE", "PRIO"):
-            rules[-1][part].append(entry)
-        elif entry.tokens[2] not in pumps:
-            lead = "AND" if rules[-1][part] else part
-            rules[-1][part].append(Line((lead, *entry.tokens[1:]), entry.comment, entry.number))
+def _rules_without(lines: list[Line], links: Collection[str]) -> list[Line]:
+    rules = rules_in(lines)
     for rule in rules:
-        if rule["ELSE"] and not rule["THEN"]:
-            raise EngineError("rule_mixed", {"line": rule["RULE"][0].number})
-    return [entry for rule in rules if rule["THEN"] for clause in rule.values() for entry in clause]
+        rule.then, rule.otherwise = (
+            [action for action in part if action.tokens[2] not in links]
+            for part in (rule.then, rule.otherwise)
+        )
+        if rule.otherwise and not rule.then:
+            raise EngineError("rule_mixed", {"line": rule.name.number})
+    return [text for rule in rules if rule.then for text in rule.lines()]
+
+
+def _with_todays_levels(sections: Sections, project: Project, terms: Terms) -> Sections:
+    """The user's word on how pumps switch today replaces the file's."""
+    if not terms.today_levels:
+        return sections
+    bare = without_controls(sections, {row.pump for row in terms.today_levels})
+    controls = [
+        line("LINK", row.pump, setting, "IF NODE", row.tank, side, level_m / project.length_m)
+        for row in terms.today_levels
+        for setting, side, level_m in (
+            ("OPEN", "BELOW", row.on_level_m),
+            ("CLOSED", "ABOVE", row.off_level_m),
+        )
+    ]
+    return bare | {"CONTROLS": [*bare["CONTROLS"], *controls]}

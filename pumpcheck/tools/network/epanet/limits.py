@@ -30,10 +30,12 @@ class TankLimits:
     may_run_empty: bool
     may_stay_empty: bool = False
     may_lose: float = 0.0
+    # The level that its reserve asks for.
+    reserve: float = -np.inf
 
     @property
     def least_at_end(self) -> float:
-        return max(self.start - self.may_lose, self.low)
+        return max(self.start - self.may_lose, self.low, self.reserve)
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,16 @@ def limits_for(project: Project, terms: Terms) -> ScheduleLimits:
     pumps = {project.link_ids[link]: index for index, link in enumerate(project.pumps)}
 
     pressures_m = np.full(len(project.node_ids), -np.inf)
-    pressures_m[project.consumers] = terms.min_pressure_m
+    pressures_m[project.consumers] = terms.min_pressure_m or 0
     highest_m = np.full(len(project.node_ids), np.inf)
-    for by_node, given in ((pressures_m, terms.node_pressures_m), (highest_m, terms.max_heads_m)):
+    for by_node, given in (
+        (pressures_m, terms.usual_pressures_m | terms.node_pressures_m),
+        (highest_m, terms.max_heads_m),
+    ):
         by_node[[junctions[name] for name in given]] = list(given.values())
-    relaxed_limits = {relaxed.where: relaxed for relaxed in terms.excused}
+    relaxed_limits = {
+        relaxed.where: relaxed for relaxed in terms.excused if relaxed.cause != "below_reserve"
+    }
     for name in relaxed_limits.keys() & junctions.keys():
         allowed_m = relaxed_limits[name].allowed_m
         pressures_m[junctions[name]] = -np.inf if allowed_m is None else allowed_m
@@ -74,6 +81,8 @@ def limits_for(project: Project, terms: Terms) -> ScheduleLimits:
         strict = TankLimits(
             node, floor, low, high, start, may_run_empty=starts_empty or not terms.check_step_s
         )
+        if (least_m := terms.least_levels_m.get(project.node_ids[node])) is not None:
+            strict = replace(strict, may_run_empty=False, reserve=least_m / project.length_m)
         if not (relaxed := relaxed_limits.get(project.node_ids[node])):
             return strict
         may_lose = np.inf if relaxed.allowed_m is None else relaxed.allowed_m / project.length_m

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from pumpcheck.tools.network.core.control.problem import (
 from pumpcheck.tools.network.epanet import recorder
 from pumpcheck.tools.network.epanet.inp import Sections
 from pumpcheck.tools.network.epanet.level_rules import lasting
+from pumpcheck.tools.network.epanet.limits import TOUCH_M
 from pumpcheck.tools.network.epanet.project import EN, Project, opened
 from pumpcheck.tools.network.epanet.recorder import VACUUM_M
 
@@ -27,6 +29,8 @@ HOURS_PER_WEEK = 168
 # Heads and demands of all nodes are reduced after this many steps, to bound the memory.
 _CHUNK = 256
 _LEAST_RUNNING_KW = 1e-6
+# Between full tanks EPANET can creep on by the second. Such a run is broken off.
+MOST_STEPS = 150_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class _Condensed:
     volumes: Array
     tank_heads: Array
     consumption: Array
+    tank_inflows: Array
     lowest_heads: Array
 
 
@@ -69,13 +74,22 @@ def run_days(
 
 def _condensed_run(project: Project, settled_s: int) -> _Condensed:
     parts, lowest_heads = [], np.full(len(project.node_ids), np.inf)
-    for part in recorder.record(project, of_tanks=[EN.EN_TANKVOLUME], steps_at_once=_CHUNK):
+    run = recorder.record(project, of_tanks=[EN.EN_TANKVOLUME], steps_at_once=_CHUNK)
+    for part in islice(run, MOST_STEPS // _CHUNK):
         counts = (part.times_s >= settled_s) & ~part.is_unbalanced
         lowest_heads = np.minimum(lowest_heads, part.heads[counts].min(axis=0, initial=np.inf))
         tanks = part.of_tanks[0], part.heads[:, project.tanks]
         consumption = part.demands[:, project.junctions].clip(0).sum(axis=1)
         parts.append(
-            (part.times_s, part.is_unbalanced, part.powers_kw, part.flows, *tanks, consumption)
+            (
+                part.times_s,
+                part.is_unbalanced,
+                part.powers_kw,
+                part.flows,
+                *tanks,
+                consumption,
+                part.demands[:, project.tanks],
+            )
         )
     columns: list[Any] = [*map(np.concatenate, zip(*parts, strict=True)), lowest_heads]
     return _Condensed(*columns)
@@ -165,10 +179,18 @@ class _Summary:
         )
         volumes = self.record.volumes[:, column]
         outflow_per_day = float(-np.diff(volumes[self.is_settled]).clip(max=0).sum()) / self.days
+        project = self.project
+        may_spill, top = (
+            project.call("getnodevalue", node + 1, code)
+            for code in (EN.EN_CANOVERFLOW, EN.EN_MAXLEVEL)
+        )
+        is_full = levels_m >= top * project.length_m - TOUCH_M
+        spilling = self.record.tank_inflows[:, column] * is_full * may_spill
         week_s = self.settled_s + SECONDS_PER_HOUR * np.arange(HOURS_PER_WEEK + 1)
         return TankOutcome(
             lowest_m=float(levels_m[self.is_settled].min(initial=levels_m[-1])),
             lowest_while_settling_m=float(levels_m[~self.is_settled].min(initial=levels_m[0])),
+            spilled_m3_per_day=float(self.hours @ spilling.clip(0)) * project.flow_m3_h,
             # Its mean content over what leaves it in an hour, as if it were well mixed.
             mean_stay_h=float(self.hours @ volumes) / outflow_per_day
             if outflow_per_day > 1e-4 * volumes.max()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pumpcheck.tools.network.core.control.problem import NetworkSurvey, Trial, TrialOutcome
+from pumpcheck.tools.network.core.inputs import TodayLevels
 from pumpcheck.tools.network.core.result import Appraisal, Day, RelaxedLimit, Solution
 from pumpcheck.tools.network.core.schedule.problem import Candidate
 from pumpcheck.tools.network.epanet.inp import Sections
@@ -16,7 +17,8 @@ class Terms:
     interval_s: int
     check_step_s: int
     max_starts: int | None = None
-    min_pressure_m: float = 0.0
+    # None is the usual pressure, which gives way to what today keeps.
+    min_pressure_m: float | None = 0.0
     node_pressures_m: dict[str, float] = field(default_factory=dict)
     max_heads_m: dict[str, float] = field(default_factory=dict)
     # A pump that is not named runs at its file's speed. Equal ends mean a fixed one.
@@ -25,8 +27,22 @@ class Terms:
     daily_volumes_m3: dict[str, float] = field(default_factory=dict)
     # Prices from a second of the clock on. With none, the file's count.
     tariff: tuple[tuple[int, float], ...] = ()
+    # For each kW and day. With none, the file's counts if it is known for how many days it is.
     demand_charge: float | None = None
+    days_of_file_charge: float | None = None
+    today_levels: tuple[TodayLevels, ...] = ()
+    # As shares of a tank's range: those that were typed, and the usual one for all others.
+    reserves: dict[str, float] = field(default_factory=dict)
+    usual_reserve: float = 0.0
+    # What those reserves and the usual pressure come to, once today's day is known.
+    least_levels_m: dict[str, float] = field(default_factory=dict)
+    usual_pressures_m: dict[str, float] = field(default_factory=dict)
     excused: tuple[RelaxedLimit, ...] = ()
+
+    def daily_demand_charge(self, of_file: float) -> float:
+        if self.demand_charge is not None:
+            return self.demand_charge
+        return of_file / self.days_of_file_charge if self.days_of_file_charge else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

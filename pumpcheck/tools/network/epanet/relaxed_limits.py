@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pumpcheck.core.arrays import Array
+from pumpcheck.tools.network.core.control.limits import LEVEL_TOLERANCE, usual_pressure_m
 from pumpcheck.tools.network.core.result import Day, RelaxedLimit
 from pumpcheck.tools.network.epanet.editing import DAY_S
 from pumpcheck.tools.network.epanet.limits import TOUCH_M, TankLimits, limits_for
@@ -24,13 +26,19 @@ PRESSURE_SLACK_M = 0.5
 NO_EFFECT_M = 1e-5
 
 
-def relaxed_limits_for(
-    timetable: EmptyTimetable, terms: Terms, today: Day
-) -> tuple[RelaxedLimit, ...]:
+def limits_beside_today(timetable: EmptyTimetable, terms: Terms, today: Day) -> Terms:
     with opened(timetable.bare) as project:
         probe = _Probe(project, timetable, terms, today)
         tanks = list(probe.relaxed_tank_limits())
-        return (*tanks, *probe.relaxed_pressure_limits({relaxed.where for relaxed in tanks}))
+        pressures = list(probe.relaxed_pressure_limits({relaxed.where for relaxed in tanks}))
+        unfillable = {relaxed.where for relaxed in tanks if relaxed.cause == "unfillable"}
+        least_levels_m, reserves = probe.least_levels_m(unfillable)
+        return replace(
+            terms,
+            excused=(*tanks, *pressures, *reserves),
+            least_levels_m=least_levels_m,
+            usual_pressures_m=probe.usual_pressures_m(),
+        )
 
 
 class _Probe:
@@ -50,11 +58,44 @@ class _Probe:
         self._stepper.on_heads = lambda heads: np.minimum(
             self._lowest_heads, heads, out=self._lowest_heads
         )
-        state = self._stepper.start
+        state, self._lowest_levels = self._stepper.start, self._starts
         for interval in range(self._intervals):
             state = self._stepper.advance(state, interval, timetable.top_speeds)
+            self._lowest_levels = np.minimum(self._lowest_levels, state.levels)
         self._stepper.on_heads = None
         self._losses_m = (self._starts - state.levels) * project.length_m
+
+    def usual_pressures_m(self) -> dict[str, float]:
+        if self._terms.min_pressure_m is not None:
+            return {}
+        names = [self._project.node_ids[node] for node in self._project.consumers]
+        today_m = np.array([self._today.lowest_pressures_m[name] for name in names])
+        return dict(zip(names, usual_pressure_m(today_m).clip(0).tolist(), strict=True))
+
+    def least_levels_m(self, unfillable: set[str]) -> tuple[dict[str, float], list[RelaxedLimit]]:
+        """A reserve gives way to what today keeps. A typed one does only where it has to."""
+        least_m, relaxed, metres = {}, [], self._project.length_m
+        for tank, all_on in zip(self._limits.tanks, self._lowest_levels.tolist(), strict=False):
+            name, range_m = self._project.node_ids[tank.node], (tank.high - tank.low) * metres
+            reserve = self._terms.reserves.get(name, self._terms.usual_reserve)
+            if name in unfillable or not reserve:
+                continue
+            wanted_m, today_m = (
+                tank.low * metres + reserve * range_m,
+                min(self._today.levels_m[name]),
+            )
+            reached_m = max(today_m, all_on * metres) if name in self._terms.reserves else today_m
+            level_m = wanted_m if reached_m > wanted_m else reached_m - LEVEL_TOLERANCE * range_m
+            if level_m > tank.low * metres + TOUCH_M:
+                least_m[name] = level_m
+            if level_m < wanted_m:
+                allowed_m = max(level_m, tank.low * metres)
+                relaxed.append(
+                    RelaxedLimit(
+                        cause="below_reserve", where=name, allowed_m=allowed_m, today_m=today_m
+                    )
+                )
+        return least_m, relaxed
 
     def relaxed_tank_limits(self) -> Iterator[RelaxedLimit]:
         metres = self._project.length_m

@@ -141,6 +141,7 @@ def _breaches(
         if not tank.may_stay_empty:
             is_forbidden = draws | (not tank.may_run_empty)
             note("tank_empty", name, is_empty & is_forbidden, level.min() * metres)
+        note("below_reserve", name, level < tank.reserve - TOUCH_M / metres, level.min() * metres)
         note(
             "tank_ends_low",
             name,

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from pumpcheck.tools.network.epanet.inp import as_text
 from pumpcheck.tools.network.epanet.limits import limits_for
 from pumpcheck.tools.network.epanet.messages import Answer, Assignment, FoundSchedule, Terms
 from pumpcheck.tools.network.epanet.project import EN, Project
-from pumpcheck.tools.network.epanet.relaxed_limits import relaxed_limits_for
+from pumpcheck.tools.network.epanet.relaxed_limits import limits_beside_today
 from pumpcheck.tools.network.epanet.replay import replay
 from pumpcheck.tools.network.epanet.stepper import Stepper
 from pumpcheck.tools.network.epanet.timetable import EmptyTimetable, empty_timetable_for
@@ -49,7 +48,7 @@ def schedule(
     baseline = replay(timetable.today, terms)
     yield Answer(baseline=baseline)
 
-    terms = replace(terms, excused=relaxed_limits_for(timetable, terms, baseline))
+    terms = limits_beside_today(timetable, terms, baseline)
     project = Project(timetable.bare)
     stepper = Stepper(project, terms, valves=timetable.valves)
     problem = _problem(
@@ -206,14 +205,18 @@ def _stores(project: Project, terms: Terms, *, day_m3: float) -> list[Store]:
             project.call("getnodevalue", tank.node + 1, quantity)
             for quantity in (EN.EN_MINVOLUME, EN.EN_MAXVOLUME)
         )
-        span = max(tank.high - tank.low, 1e-3)
+        low = max(tank.low, tank.reserve)
+        span = max(tank.high - low, 1e-3)
         # A small tank's shortfall must not vanish beside the day's demand.
         share = max((most - least) * project.length_m**3 / day_m3, 0.02)
         # A tank that is spent may lie a hair under its floor.
         least_at_end = tank.low - span if tank.may_stay_empty else tank.least_at_end
         stores.append(
             Store(
-                low=tank.low, high=tank.low + span, least_at_end=least_at_end, weight=share / span
+                low=low,
+                high=low + span,
+                least_at_end=least_at_end,
+                weight=share / max(tank.high - tank.low, 1e-3),
             )
         )
     return stores + [

@@ -68,7 +68,7 @@ class Stepper:
             (
                 tank.node + 1,
                 tank.floor,
-                -math.inf if tank.may_stay_empty else tank.low + touch,
+                -math.inf if tank.may_stay_empty else max(tank.low + touch, tank.reserve),
                 tank.may_run_empty,
             )
             for tank in limits.tanks

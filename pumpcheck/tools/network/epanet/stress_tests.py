@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from pumpcheck.tools.network.core.control.limits import empty_tanks
+from pumpcheck.tools.network.core.control.limits import empty_tanks, why_today_is_unknown
 from pumpcheck.tools.network.core.control.problem import JUDGED_STEP_S, NetworkSurvey, Trial
 from pumpcheck.tools.network.core.result import (
     EXTRA_DEMANDS,
@@ -33,13 +33,14 @@ GUARD_MARGIN, HIGHEST_LOW_GUARD = 0.02, 0.25
 def appraise(sections: Sections, terms: Terms, found: FoundSchedule) -> Iterator[Answer]:
     """Each answer adds a part to the one before, lest a slow network end with none."""
     timetable = empty_timetable_for(sections, terms)
-    survey = survey_of(timetable.today, terms, has_prices=True)
+    survey = survey_of(timetable.today, terms, sections)
     guards = _guards(survey, found)
     appraisal = Appraisal(
         guards=guards,
         tank_ranges_m={
             name: (tank.lowest_m, tank.highest_m) for name, tank in survey.tanks.items()
         },
+        file_demand_charge=survey.file_demand_charge,
         coupled_valves=timetable.valves,
         loose_valves=timetable.loose_valves,
     )
@@ -65,6 +66,7 @@ def _mean_day(today: Sections, survey: NetworkSurvey) -> MeanDay:
         lowest_levels_m={name: tank.lowest_m for name, tank in outcome.tanks.items()},
         lowest_pressures_m=dict(zip(survey.consumers, outcome.lowest_pressures_m, strict=True)),
         empty_tanks=tuple(empty_tanks(survey, outcome)),
+        unknown_because=why_today_is_unknown(survey, outcome),
         timed_links=survey.timed_links,
     )
 

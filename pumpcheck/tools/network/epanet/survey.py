@@ -12,7 +12,6 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.tools.network.core.control.moves import LEAST_GAP_M
 from pumpcheck.tools.network.core.control.problem import (
     DAY_S,
-    JUDGED_DAYS,
     LevelBand,
     NetworkSurvey,
     Period,
@@ -20,19 +19,27 @@ from pumpcheck.tools.network.core.control.problem import (
     SwitchedPump,
     tariff_periods,
 )
-from pumpcheck.tools.network.epanet.editing import without_pump_controls
+from pumpcheck.tools.network.epanet.editing import without_controls
 from pumpcheck.tools.network.epanet.inp import Sections
 from pumpcheck.tools.network.epanet.messages import Terms
 from pumpcheck.tools.network.epanet.project import EN, Project, opened
 from pumpcheck.tools.network.epanet.switching import OPEN, Switch, followers_of, switches_in
+from pumpcheck.tools.network.epanet.timers import Timers
 
 # A pump fills a tank if at least this share of its flow goes there.
 LEAST_FILLING_SHARE = 0.25
 LEAST_RANGE_M = 3 * LEAST_GAP_M
 
 
-def survey_of(sections: Sections, terms: Terms, *, has_prices: bool) -> NetworkSurvey:
-    """`sections` hold the tariff already."""
+def survey_of(sections: Sections, terms: Terms, original: Sections) -> NetworkSurvey:
+    """`sections` hold the tariff and repeated timers already, and `original` is the user's file."""
+    with opened(original) as project:
+        has_prices = any(any(project.prices(pump)) for pump in project.pumps)
+        file_demand_charge = project.call("getoption", EN.EN_DEMANDCHARGE)
+        stated = {row.pump for row in terms.today_levels}
+        timed_links = tuple(
+            pump for pump in Timers(original, project).ending_pumps if pump not in stated
+        )
     with opened(sections) as project:
         zones = _zones(project)
         tanks = {
@@ -43,7 +50,7 @@ def survey_of(sections: Sections, terms: Terms, *, has_prices: bool) -> NetworkS
         }
         switches = switches_in(sections)
         by_name = {project.node_ids[node]: node for node in project.junctions}
-        least_m = dict.fromkeys(project.consumers, terms.min_pressure_m)
+        least_m: dict[int, float | None] = dict.fromkeys(project.consumers, terms.min_pressure_m)
         least_m |= {
             by_name[name]: pressure_m for name, pressure_m in terms.node_pressures_m.items()
         }
@@ -54,11 +61,12 @@ def survey_of(sections: Sections, terms: Terms, *, has_prices: bool) -> NetworkS
             consumers=tuple(project.node_ids[node] for node in least_m),
             least_pressures_m=tuple(least_m.values()),
             consumer_zones=tuple(zones[node] for node in least_m),
-            timed_links=_links_whose_timers_end(project, switches),
+            timed_links=timed_links,
             has_pump_controls=any(
                 _is_controlled(project, pump, switches) for pump in project.pumps
             ),
             has_prices=has_prices,
+            file_demand_charge=file_demand_charge,
         )
 
 
@@ -123,25 +131,6 @@ def _periods(project: Project) -> tuple[Period, ...]:
 def _is_controlled(project: Project, pump: int, switches: Mapping[str, Sequence[Switch]]) -> bool:
     has_pattern = project.call("getlinkvalue", pump + 1, EN.EN_LINKPATTERN)
     return bool(has_pattern or project.link_ids[pump] in switches)
-
-
-def _links_whose_timers_end(
-    project: Project, switches: Mapping[str, Sequence[Switch]]
-) -> tuple[str, ...]:
-    """Controls and rules on the elapsed time do not repeat, as those on the clock do."""
-    last_s: dict[str, float] = {}
-    for index in range(project.call("getcount", EN.EN_CONTROLCOUNT)):
-        kind, link, _setting, _node, time_s = project.call("getcontrol", index + 1)
-        if kind == EN.EN_TIMER:
-            name = project.link_ids[link - 1]
-            last_s[name] = max(last_s.get(name, 0), time_s)
-    ending = [name for name, time_s in last_s.items() if 0 < time_s < (JUDGED_DAYS - 1) * DAY_S]
-    by_rule = [
-        name
-        for name, own in switches.items()
-        if any(switch.trigger.counts_elapsed_time for switch in own)
-    ]
-    return tuple(dict.fromkeys((*ending, *by_rule)))
 
 
 class _Pumps:
@@ -231,7 +220,7 @@ class _Pumps:
         if not (names and self.tanks):
             return {}
         filled = {}
-        with opened(without_pump_controls(self.sections, self.links.keys())) as project:
+        with opened(without_controls(self.sections, self.links.keys())) as project:
             nodes = [project.node_ids.index(tank) for tank in self.tanks]
             for node, tank in zip(nodes, self.tanks.values(), strict=True):
                 project.call(

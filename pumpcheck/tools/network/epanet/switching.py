@@ -1,16 +1,15 @@
 """Today's controls and rules, read alike: what sets which link, and when."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pumpcheck.tools.network.core.control.problem import Follower
 from pumpcheck.tools.network.epanet.inp import Line, Sections
+from pumpcheck.tools.network.epanet.rules import rules_in
 
 OPEN, CLOSED = "OPEN", "CLOSED"
 _BELOW, _ABOVE = ("<", "<=", "BELOW"), (">", ">=", "ABOVE")
-_ELAPSED_TIME = re.compile(r"^TIME ([<>=]|IS|NOT|BELOW|ABOVE)|SYSTEM TIME ", re.IGNORECASE)
 
 
 class LevelTest(NamedTuple):
@@ -31,11 +30,6 @@ class Trigger:
     # What cannot be put as one level and some times.
     other: tuple[str, ...] = ()
 
-    @property
-    def counts_elapsed_time(self) -> bool:
-        """Whether it is a rule's, on SYSTEM TIME."""
-        return any(_ELAPSED_TIME.search(text) for text in (*self.times, *self.other))
-
 
 @dataclass(frozen=True)
 class Switch:
@@ -47,13 +41,6 @@ class Switch:
     @property
     def stops_a_pump(self) -> bool:
         return self.setting == CLOSED or (self.setting != OPEN and not float(self.setting))
-
-
-@dataclass
-class Rule:
-    premises: list[Line] = field(default_factory=list)
-    then: list[Line] = field(default_factory=list)
-    otherwise: list[Line] = field(default_factory=list)
 
 
 def switches_in(sections: Sections) -> dict[str, list[Switch]]:
@@ -109,31 +96,13 @@ def _of_control(control: Line) -> Switch:
 
 
 def _of_rules(lines: Sequence[Line]) -> Iterator[Switch]:
-    for rule in _rules(lines):
+    for rule in rules_in(lines):
         trigger = _trigger(rule.premises)
         for actions, fired_by in ((rule.then, trigger), (rule.otherwise, _opposite(trigger))):
             yield from (
                 Switch(action.tokens[2], _setting(action.tokens[-1]), fired_by)
                 for action in actions
             )
-
-
-def _rules(lines: Sequence[Line]) -> list[Rule]:
-    rules: list[Rule] = []
-    part: list[Line] = []
-    for text in lines:
-        if text.starts_with("RULE"):
-            rules.append(Rule())
-            part = rules[-1].premises
-            continue
-        if text.starts_with("THEN"):
-            part = rules[-1].then
-        elif text.starts_with("ELSE"):
-            part = rules[-1].otherwise
-        elif text.starts_with("PRIO"):
-            continue
-        part.append(text)
-    return rules
 
 
 def _trigger(premises: Sequence[Line]) -> Trigger:

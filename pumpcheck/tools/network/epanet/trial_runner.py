@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pumpcheck.tools.network.core.control.problem import Trial
-from pumpcheck.tools.network.epanet.editing import priced_day
+from pumpcheck.tools.network.epanet.editing import SHORTEST_STEP_S, priced_day
 from pumpcheck.tools.network.epanet.inp import as_text
 from pumpcheck.tools.network.epanet.level_rules import lasting, with_levels
 from pumpcheck.tools.network.epanet.long_run import run_days
@@ -20,10 +20,9 @@ def serve_trials(
 ) -> Iterator[Answer]:
     with opened(assignment.sections) as project:
         priced = priced_day(assignment.sections, project, terms)
-        has_prices = any(any(project.prices(pump)) for pump in project.pumps)
-        length_m, step_s = project.length_m, project.time_s(EN.EN_HYDSTEP)
+        length_m, step_s = project.length_m, max(project.time_s(EN.EN_HYDSTEP), SHORTEST_STEP_S)
     lean = {name: lines for name, lines in priced.items() if name not in _DRAWING}
-    survey = survey_of(lean, terms, has_prices=has_prices)
+    survey = survey_of(lean, terms, assignment.sections)
     yield Answer(survey=survey)
 
     for request in requests:

@@ -8,7 +8,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.fields import values_of
+from pumpcheck.core.tariff import tariff_in
+from pumpcheck.core.units import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.records.report import uncounted_parts
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import exact, fixed, significant, titled
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
@@ -65,6 +68,7 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
         return [
             *remarks_in(layout(), {"notes": self.given.notes}),
             *log_remarks(self.result.log_notes),
+            *self.file_remarks,
         ]
 
     def wide_inputs(self) -> Sequence[Grid]:
@@ -73,6 +77,23 @@ class NetworkReport(StudyReport[NetworkInput, NetworkResult]):
             return []
         rest = input_grids(beyond_the_form(used), values_of(used))
         return [*self._echo(of_model=True), *rest]
+
+    def price_notes(self, demand_charge: float) -> list[str]:
+        """What page one says of the prices. `demand_charge` is the one that counts, for a day."""
+        used, notes = self.result.used, []
+        if self.result.price_days > 1:
+            text = _("Each time of day has its mean price over the price file’s {days} days.")
+            notes.append(text.format(days=exact(self.result.price_days)))
+        if demand_charge:
+            text = _(
+                "The costs include a demand charge of {daily} a kW and day, or {monthly} a month."
+            )
+            monthly = demand_charge * DAYS_PER_YEAR / MONTHS_PER_YEAR
+            notes.append(
+                text.format(daily=significant(demand_charge), monthly=significant(monthly))
+            )
+        counted = () if used.task == "dispatch" else ("windows", "demand_charge")
+        return [*notes, *uncounted_parts(tariff_in(used), counted)]
 
     def hydraulic_steps(self) -> list[Step]:
         used = self.result.used

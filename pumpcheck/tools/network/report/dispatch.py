@@ -92,7 +92,10 @@ class DispatchReport(NetworkReport):
         found, used = self._found, self.result.used
         with_converters = self._converter_saving is not None
         notes = [
-            Notes(_("What was assumed"), assumptions(found, used, with_converters=with_converters))
+            Notes(
+                _("What was assumed"),
+                [*assumptions(found, used, with_converters=with_converters), *self.price_notes(0)],
+            )
         ]
         if with_converters or self._share >= WORTHWHILE_SHARE:
             items = [
@@ -156,7 +159,7 @@ class DispatchReport(NetworkReport):
             steps.append(
                 Step(_("Energy to save"), "Σ t · P_0 − Σ t · P", numbers, outcome(kwh, "kWh"))
             )
-        return steps + pricing_steps(kwh, self.given.price_per_kwh, self.given.currency)
+        return steps + pricing_steps(kwh, self.result.used.price_per_kwh, self.given.currency)
 
     def _saving_verdict(self) -> Verdict:
         if saving := self._converter_saving:

@@ -5,9 +5,7 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.core.verification import PumpingState
-from pumpcheck.records.tool import Proposal
+from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -23,7 +21,6 @@ from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 from pumpcheck.tools.network.core.result import Day, Schedule
-from pumpcheck.tools.network.core.savings import supplied_share
 from pumpcheck.tools.network.core.zone import MOST_NAMED
 from pumpcheck.tools.network.report import day_charts, schedule_notes
 from pumpcheck.tools.network.report.base import NetworkReport
@@ -53,7 +50,7 @@ class ScheduleReport(NetworkReport):
                 _("No feasible schedule was found"),
                 _("None of those tried keeps every limit. That does not prove that there is none."),
             )
-        if found.saving_cost_a is None:
+        if found.saving_share is None:
             return Verdict(
                 "good",
                 _("A schedule keeps every limit"),
@@ -65,48 +62,20 @@ class ScheduleReport(NetworkReport):
                 _("Today’s control is good"),
                 _("No schedule that was found saves as much as 3 %."),
             )
-        return Verdict("warn", _("A new schedule saves money"), self._saving_text())
-
-    def proposals(self) -> Sequence[Proposal]:
-        found, today = self._found, schedule_notes.yardstick(self._found)
-        if found.saving_kwh_a is None or not (today and today.pumped_m3) or not self._is_worthwhile:
-            return ()
-        proposal = Proposal(
-            key="schedule",
-            title=_("Run the pumps by the new schedule"),
-            saving_kwh_a=found.saving_kwh_a,
-            saving_cost_a=found.saving_cost_a if found.prices_from == "tariff" else None,
-            investment=self.given.investment,
-            before=PumpingState(
-                kwh_m3=today.energy_kwh / today.pumped_m3,
-                volume_m3_a=DAYS_PER_YEAR * today.pumped_m3,
-            ),
-            shifts_hours=True,
-        )
-        return [proposal]
+        return Verdict("warn", _("This day’s schedule saves money"), self._saving_text())
 
     def figures(self) -> Sequence[Figure]:
         found, figures = self._found, []
         if not found.feasible:
             return []
-        is_money = found.prices_from == "tariff"
-        unit, note = (self.given.currency, "") if is_money else ("", _("in the file’s price unit"))
-        if found.saving_kwh_a is not None and self._is_worthwhile:
-            figures = self.saving_figures(
-                found.saving_kwh_a,
-                found.saving_cost_a if is_money else None,
-                found.saving_co2_kg_a,
-                found.payback_years,
-            )
-            if found.prices_from == "file":
-                figures.insert(0, Figure(_("Saving a year"), rough(found.saving_cost_a), note=note))
+        if self._is_worthwhile:
+            saving = fixed(PERCENT * (found.saving_share or 0))
+            figures.append(Figure(_("Saving on this day"), saving, "%", _("no yearly figure")))
         if found.prices_from != "none":
-            figures.append(Figure(_("Cost a day"), significant(found.cost_per_day, 4), unit, note))
-        return (
-            figures
-            if len(figures) > 1
-            else [*figures, Figure(_("Energy a day"), significant(found.energy_kwh_per_day), "kWh")]
-        )
+            note = "" if self._currency else _("in the file’s price unit")
+            cost = significant(found.cost_per_day, 4)
+            figures.append(Figure(_("Cost a day"), cost, self._currency, note))
+        return [*figures, Figure(_("Energy a day"), significant(found.energy_kwh_per_day), "kWh")]
 
     def findings(self) -> Sequence[Notes]:
         found = self._found
@@ -121,7 +90,12 @@ class ScheduleReport(NetworkReport):
                 )
             ]
         notes = schedule_notes.cautions(self._found, is_advised=self._is_advised)
-        if (found.saving_kwh_a or 0) < 0 < (found.saving_cost_a or 0):
+        day, today = found.day, schedule_notes.yardstick(found)
+        assert day is not None
+        if assumed := self.price_notes(day.demand_charge / (day.peak_kw or 1)):
+            notes.append(Notes(_("What was assumed"), [" ".join(assumed)]))
+        kwh = (found.water_factor or 0) * day.whole_kwh
+        if self._is_worthwhile and today and kwh > today.energy_kwh:
             text = _("The schedule needs more energy than today, and buys it more cheaply.")
             notes.insert(0, Notes(_("Cost and energy"), [text]))
         return notes
@@ -204,7 +178,7 @@ class ScheduleReport(NetworkReport):
                         outcome(found.checked_cost_per_day),
                     )
                 )
-        if day and today and found.saving_cost_a is not None:
+        if day and today and found.saving_share is not None:
             steps += self._saving_steps(day, today)
         return steps
 
@@ -218,26 +192,18 @@ class ScheduleReport(NetworkReport):
         return self.given.currency if self._found.prices_from == "tariff" else ""
 
     @property
-    def _share(self) -> float:
-        found, today = self._found, self._found.baseline
-        # Release 1.0.0 stored no share, and its schedules go into the plan all the same.
-        if found.appraisal is None and today and today.cost and found.saving_cost_a:
-            return found.saving_cost_a / DAYS_PER_YEAR * supplied_share(today) / abs(today.cost)
-        return found.saving_share or 0
-
-    @property
     def _is_worthwhile(self) -> bool:
-        return self._share >= WORTHWHILE_SHARE
+        return (self._found.saving_share or 0) >= WORTHWHILE_SHARE
 
     @property
     def _is_advised(self) -> bool:
-        return self._found.saving_cost_a is None or self._is_worthwhile
+        return self._found.saving_share is None or self._is_worthwhile
 
     def _saving_text(self) -> str:
         found = self._found
         text = _("It costs {share} less than today’s controls, whose mean day costs {today}.")
         text = text.format(
-            share=percent(self._share),
+            share=percent(found.saving_share),
             today=daily_cost(found.baseline_mean_cost_per_day, self._currency),
         )
         own, scaled = (
@@ -271,16 +237,10 @@ class ScheduleReport(NetworkReport):
                 outcome(found.water_factor),
             ),
             Step(
-                _("Energy to save"),
-                "(W_0 − f · W) · 365",
-                f"({n(mean.energy_kwh)} − {factor} · {n(day.whole_kwh)}) · 365",
-                outcome(found.saving_kwh_a),
-            ),
-            Step(
-                _("Saving a year"),
-                "(C_0 − f · C) · 365",
-                f"({n(mean.cost)} − {factor} · {n(day.whole_cost)}) · 365",
-                outcome(found.saving_cost_a),
+                _("Saving on this day"),
+                "1 − f · C / C_0",
+                f"1 − {factor} · {n(day.whole_cost)} / {n(mean.cost)}",
+                percent(found.saving_share, 1),
             ),
         ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.reports.numbers import MISSING, fixed, percent, significant, titled
+from pumpcheck.reports.numbers import MISSING, exact, fixed, percent, titled
 from pumpcheck.reports.report import Grid, Notes
 from pumpcheck.tools.network import wording
 from pumpcheck.tools.network.core.result import (
@@ -25,10 +25,7 @@ from pumpcheck.tools.network.wording import daily_cost, listed
 # Page one has little room. The details list them all.
 MOST_RELAXED_UP_FRONT = 2
 
-# The first day's low tanks have no part in the saving, and the details name them.
-WARNINGS = {
-    code: text for code, text in wording.WARNINGS.items() if code != "baseline_ends_low"
-} | {
+WARNINGS = wording.WARNINGS | {
     "tanks_full": gettext_lazy(
         "In some hours a tank is full. Its inlet must then close by itself, and a pump with "
         "nowhere else to deliver must stop."
@@ -44,11 +41,6 @@ WARNINGS = {
         "Within 14 days, today’s controls let these tanks run empty: {empty_today}. Today’s cost "
         "may be too low, and the saving with it."
     ),
-    "timers_end": gettext_lazy(
-        "The file’s timers for these links end before 14 days are over: {timed}. Today’s mean day "
-        "runs without them, and costs {mean_cost} against the first day’s {first_cost}. If they "
-        "repeat in the works, the saving is wrong: write them as clock times."
-    ),
     "valves_loose": gettext_lazy(
         "These valves switch with a pump only in part, and keep their own controls: {loose}. "
         "Check that they suit the schedule."
@@ -62,8 +54,7 @@ def placeholders(found: Schedule) -> dict[str, str]:
     return {
         "empty_today": listed(today.empty_tanks if today else ()),
         "timed": listed(today.timed_links if today else ()),
-        "mean_cost": significant(found.baseline_mean_cost_per_day, 4),
-        "first_cost": significant(found.baseline_cost_per_day, 4),
+        "file_charge": exact(appraisal.file_demand_charge),
         "loose": listed(appraisal.loose_valves),
     }
 
@@ -189,6 +180,11 @@ def _relaxed_limit_text(relaxed: RelaxedLimit) -> str:
         text = _("No pump can fill tank {where}, so it may end lower. Today it loses {today} m.")
     elif relaxed.cause == "starts_full":
         text = _("Tank {where} starts full, so it may end up to {allowed} m lower.")
+    elif relaxed.cause == "below_reserve":
+        text = _(
+            "Tank {where} is below its reserve today as well, at {today} m. It may fall to "
+            "{allowed} m."
+        )
     elif relaxed.allowed_m is None:
         text = _("Node {where} has no water at times today as well, so its pressure has no limit.")
     else:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import values_of
+from pumpcheck.core.tariff import Tariff
 from pumpcheck.core.units import PERCENT
+from pumpcheck.records.report import uncounted_parts
 from pumpcheck.reports.numbers import money, percent, rough, significant
 from pumpcheck.reports.report import Notes
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
@@ -74,14 +76,16 @@ def _may_not_pay(measure: MeasureResult) -> bool:
 
 
 def page_one(
-    given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTables
+    given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTables, tariff: Tariff | None
 ) -> list[Notes]:
     notes = []
     if leading := result.leading:
         notes.append(Notes(_("Where the saving comes from"), [_sources(leading, result)]))
         notes.append(Notes(_("What is given up"), list(_given_up(leading, given, result))))
     notes.append(Notes(_("What more hours would bring"), list(_more_hours(given, result))))
-    notes.append(Notes(_("What was assumed"), list(_assumed(given, result, tables))))
+    notes.append(
+        Notes(_("What was assumed"), [*_assumed(given, result, tables), *uncounted_parts(tariff)])
+    )
     return [note for note in notes if note.items]
 
 

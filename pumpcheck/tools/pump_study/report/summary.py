@@ -166,7 +166,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         }
 
     def findings(self) -> Sequence[Notes]:
-        return findings.page_one(self.given, self.result, self.tables)
+        return findings.page_one(self.given, self.result, self.tables, self.tariff)
 
     def at_a_glance(self) -> Grid:
         """Every measure in a line, for the panel beside the form."""

@@ -27,6 +27,8 @@ class Measurement:
     """One operating point. With its frequency, the pump's curves stand in for a meter or gauge."""
 
     date: datetime.date | None = None
+    # Tells apart the surveys of one date, as before and after cleaning the main.
+    survey: Annotated[int, Limits("", 1, 10_000)] | None = None
     frequency_hz: Annotated[float, Limits("Hz", 5, 70)] | None = None
     flow_m3_h: Annotated[float, Limits("m³/h", 0.1, 72_000)] | None = None
     power_kw: Annotated[float, Limits("kW", 0.01, 10_000)] | None = None

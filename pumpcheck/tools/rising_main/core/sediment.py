@@ -193,7 +193,7 @@ def is_rising(surveys: Sequence[Survey]) -> bool:
         )
     if heights[-1] - before.mean() > math.hypot(spread_m, heights[-1] - lows[-1]):
         return True
-    if count < 3:
+    if count < 3 or not np.ptp(days):
         return False
     slope, error = _slope(days, heights, float(np.median(highs - lows)) / 4)
     return slope > _student(count - 1) * error

@@ -2,8 +2,10 @@
 
 import datetime
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, product
+from itertools import product
 
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.fields import require_valid
@@ -15,10 +17,11 @@ from pumpcheck.core.units import PERCENT
 from pumpcheck.tools.rising_main.core import transport
 from pumpcheck.tools.rising_main.core.deposits import simulate_deposits
 from pumpcheck.tools.rising_main.core.frequency import critical_velocity_m_s, study_frequencies
-from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
+from pumpcheck.tools.rising_main.core.inputs import Measurement, RisingMainInput
 from pumpcheck.tools.rising_main.core.laboratory import fit_erosion, fit_settling
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
 from pumpcheck.tools.rising_main.core.sediment import (
+    OperatingPoint,
     calibrated_factor,
     fit_survey,
     is_rising,
@@ -116,26 +119,31 @@ def _with_surveys(
     result: RisingMainResult, inputs: RisingMainInput, pump: Pump | None
 ) -> RisingMainResult:
     factor = inputs.flow_factor or calibrated_factor(inputs.measurements, pump)
-    own, earlier = (
-        [
-            operating_point(measurement, pump, factor or 1, inputs.surveyed_on)
-            for measurement in given
+
+    def by_survey(given: Sequence[Measurement]) -> list[list[OperatingPoint]]:
+        groups = defaultdict(list)
+        for measurement in given:
+            point = operating_point(measurement, pump, factor or 1, inputs.surveyed_on)
+            groups[point.date, measurement.survey].append(point)
+        return list(groups.values())
+
+    def readings(points: Sequence[OperatingPoint]) -> list[tuple[object, ...]]:
+        return [
+            (point.date, point.flow_m3_h, point.head_m) for point in points if not point.refusal
         ]
-        for given in (inputs.measurements, inputs.earlier_measurements)
-    )
-    own_dates = {point.date for point in own}
+
+    own = by_survey(inputs.measurements)
     # When an old study is corrected, the station has later ones too.
-    last_date = max(filter(None, own_dates), default=datetime.date.max)
-    points = own + [
-        point
-        for point in earlier
-        if point.date and point.date not in own_dates and point.date < last_date
+    last_date = max(filter(None, (points[0].date for points in own)), default=datetime.date.max)
+    earlier = [
+        replace(fit_survey(inputs.pipe, points), is_earlier=True)
+        for points in by_survey(inputs.earlier_measurements)
+        if points[0].date
+        and points[0].date <= last_date
+        and readings(points) not in map(readings, own)
     ]
-    points.sort(key=lambda point: point.date or datetime.date.max)
-    surveys = tuple(
-        replace(fit_survey(inputs.pipe, list(group)), is_earlier=date not in own_dates)
-        for date, group in groupby(points, key=lambda point: point.date)
-    )
+    all_surveys = [*earlier, *(fit_survey(inputs.pipe, points) for points in own)]
+    surveys = tuple(sorted(all_surveys, key=lambda survey: survey.date or datetime.date.max))
     if not surveys:
         return result
     last, given_m = surveys[-1], inputs.static_head_m

@@ -10,6 +10,7 @@ from pumpcheck.core.fields import values_of
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.echo import input_grids, remarks_in
+from pumpcheck.records.report import uncounted_parts
 from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import band, exact, fixed, rough, significant, unit_name, with_unit
@@ -66,6 +67,9 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         figures = self.saving_figures(
             result.saving_kwh_a, result.saving_cost_a, result.saving_co2_kg_a, result.payback_years
         )
+        if "long_running" in result.warnings:
+            upper_bound = replace(figures[0], note=_("at most, and in no total"))
+            return [*main_figures(result), upper_bound]
         per_kwh = {unit_name("kWh/a"): 1.0}
         if self.given.price_per_kwh:
             per_kwh[unit_name("¤/a", self.given.currency)] = self.given.price_per_kwh
@@ -113,7 +117,13 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
                 _("What changes, and what is given up"), advice.changes(result) if advises else []
             ),
             self._clearness(self._bed_height() if advises else ""),
-            Notes(_("What was assumed"), advice.assumptions(given, result, advises_change=advises)),
+            Notes(
+                _("What was assumed"),
+                [
+                    *advice.assumptions(given, result, advises_change=advises),
+                    *uncounted_parts(self.tariff if result.saving_cost_a else None),
+                ],
+            ),
         )
         return [section for section in notes if section.items]
 
@@ -150,6 +160,7 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
         return [
             *remarks_in(layout(), {"notes": self.given.notes}),
             *log_remarks(self.result.log_notes),
+            *self.file_remarks,
         ]
 
     def steps(self) -> Sequence[Step]:

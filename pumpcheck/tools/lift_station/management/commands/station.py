@@ -26,6 +26,7 @@ class Command(StudyCommand):
         parser.add_argument("--plan", type=Path, metavar="OUT.csv", help="write the optimum's plan")
         parser.add_argument("--scenario", action="append", choices=SCENARIOS, help="only these")
         self.add_log_arguments(parser)
+        self.add_price_arguments(parser)
 
     def adjusted(self, inputs: StationInput) -> StationInput:
         return replace(inputs, calibrate=inputs.calibrate or self.options["calibrate"])
@@ -35,7 +36,8 @@ class Command(StudyCommand):
         study = study_station(
             inputs,
             self.read_log(options["log"], options, "inflow", more=options["more"]),
-            co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
+            constants=self.tables.audit_constants,
+            market=self.read_market(inputs.currency),
             wanted=[key for key in SCENARIOS if key in (options["scenario"] or SCENARIOS)],
             progress=self.progress,
         )
@@ -47,7 +49,5 @@ class Command(StudyCommand):
 
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
         result = super().as_json(calculations)
-        for scenario in filter(None, result["scenarios"].values()):
-            del scenario["day"]
         del result["views"]
         return result

@@ -1,7 +1,7 @@
 """Changes to try. Each concerns the pumps of one tank, and leaves levels that can be entered."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -45,9 +45,12 @@ class LevelMoves:
         survey: NetworkSurvey,
         pumps: Sequence[str],
         floor_of: Callable[[str], float],
+        to_raise: Collection[str] = (),
         seed: int = 0,
     ) -> None:
         self.survey, self.floor_of, self.chance = survey, floor_of, Random(seed)
+        # Tanks that fall below a typed reserve today.
+        self.to_raise = to_raise
         self.periods = len(survey.periods)
         self.pumps_of: dict[str, list[str]] = {}
         # The lead pump first: the one that starts at the highest level.
@@ -72,6 +75,23 @@ class LevelMoves:
         ]
         shifts = (OPENING[0], LoadShift(headroom=0.4))
         return [{tank: self._shifted(tank, shift)} for shift in shifts for tank in tanks]
+
+    def to_keep(self, limit: str, tank: str) -> list[Change]:
+        """Levels that may keep a limit which today breaks: high ones, or for starts far apart."""
+        low = self.floor_of(tank) + STAGGER
+        bands = [(low, HIGHEST_OFF), (HIGHEST_OFF - 0.1, HIGHEST_OFF), (low + 0.15, HIGHEST_OFF)]
+        if limit == "starts":
+            bands[1] = (low + 0.3, HIGHEST_OFF)
+        ranked = list(enumerate(self.pumps_of[tank]))
+        return [
+            {
+                tank: self._written(
+                    tank,
+                    {pump: [(on, off - rank * STAGGER)] * self.periods for rank, pump in ranked},
+                )
+            }
+            for on, off in bands
+        ]
 
     def sooner(self, tank: str, levels: Levels, shortfall: float) -> Levels:
         """A tank fell too low, so all its pumps start sooner."""
@@ -121,11 +141,14 @@ class LevelMoves:
                 off = HIGHEST_OFF - rank * STAGGER
                 bands[0] = (off - shift.cheap_gap, off)
             if shift.headroom is not None:
-                on = min(
-                    today[0],
-                    self.floor_of(tank) + shift.headroom - min(rank * STAGGER, shift.headroom / 2),
-                )
-                bands[-1] = (on, min(on + shift.dear_gap, today[1]))
+                floor = self.floor_of(tank)
+                on = floor + shift.headroom - min(rank * STAGGER, shift.headroom / 2)
+                if tank in self.to_raise:
+                    bands[-1] = (on, on + shift.dear_gap)
+                    bands[1:-1] = [bands[-1]] * (self.periods - 2)
+                else:
+                    on = min(on, today[0])
+                    bands[-1] = (on, min(on + shift.dear_gap, today[1]))
         return self._written(tank, shares)
 
     def _one_level(self, tank: str, levels: Levels) -> Levels:

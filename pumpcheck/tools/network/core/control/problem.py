@@ -123,14 +123,15 @@ class NetworkSurvey:
     tanks: dict[str, SurveyedTank]
     pumps: dict[str, SwitchedPump]
     periods: tuple[Period, ...]
-    # The least pressure asked for at each node with a demand, and its zone.
+    # The least pressure asked for at each node with a demand, and its zone. None is the usual one.
     consumers: tuple[str, ...]
-    least_pressures_m: tuple[float, ...]
+    least_pressures_m: tuple[float | None, ...]
     consumer_zones: tuple[int, ...]
-    # Links whose timers end before the fortnight does.
+    # Pumps whose timers end before the fortnight does.
     timed_links: tuple[str, ...]
     has_pump_controls: bool
     has_prices: bool
+    file_demand_charge: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +152,7 @@ class TankOutcome:
     lowest_m: float
     lowest_while_settling_m: float
     mean_stay_h: float | None
+    spilled_m3_per_day: float = 0.0
     # For a judged trial, each hour of the first week after settling.
     week_m: tuple[float, ...] = ()
 

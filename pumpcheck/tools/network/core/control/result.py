@@ -1,6 +1,6 @@
 """Switching levels and what they bring. Field names are the keys of `network control --json`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pumpcheck.tools.network.core.control.problem import Follower, LevelBand, Period
 
@@ -88,8 +88,14 @@ class Control:
     largest_pressure_drop: LowestPressure | None
     lowest_pressures_m: dict[str, float]
 
-    # What today breaks already, by limit: tanks, nodes or pumps.
+    # By limit, the tanks, nodes or pumps that break it: today, and with the levels.
     broken_today: dict[str, tuple[str, ...]]
+    still_broken: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # Whether they keep a typed limit, or the one on starts, that today breaks.
+    mends_limits: bool = False
+    # What the costs count for each kW and day, and the file's own figure.
+    demand_charge: float = 0.0
+    file_demand_charge: float = 0.0
     timed_links: tuple[str, ...]
     trials: int
     warnings: tuple[str, ...]

@@ -34,6 +34,8 @@ TRIALS_WANTED_A_BAND = 60
 FIRST_LEVEL_MARGIN = 0.015
 # A breach of 1 % of a tank's range outweighs a saving of this many per cent.
 BREACH_WEIGHT = 10
+# Keeping a limit that today breaks is worth more than any saving.
+UNMET_WEIGHT = 2
 MOST_RETRIES = 2
 MOST_REPEATS = 20
 
@@ -70,10 +72,19 @@ class Search:
         pumps = [
             name for name, pump in survey.pumps.items() if pump.today or today.pumps[name].ever_runs
         ]
-        self.moves = LevelMoves(survey, pumps, self.limits.floor)
+        unmet = self.limits.unmet(today)
+        to_raise = {breach.where for breach in unmet if breach.limit == "reserve"}
+        self.moves = LevelMoves(survey, pumps, self.limits.wanted_floor, to_raise)
         self.best = self._scored({}, today)
         self.accepted = [self.best]
-        opening = (*map(self.moves.everywhere, OPENING), *self.moves.first_levels())
+        mending = [
+            change
+            for breach in unmet
+            for tank in sorted(tanks_causing(survey, [breach], self.moves.pumps_of))
+            for change in self.moves.to_keep(breach.limit, tank)
+        ]
+        opening = (*map(self.moves.everywhere, OPENING), *mending, *self.moves.first_levels())
+        self._opening_trials = len(OPENING) + min(len(mending), len(OPENING))
         self.ideas = deque(map(PlannedChange, filter(None, opening)))
         self._seen = {self._key({})}
         self.trial_count = 0
@@ -89,7 +100,7 @@ class Search:
 
     @property
     def is_past_opening(self) -> bool:
-        return self.trial_count >= len(OPENING)
+        return self.trial_count >= self._opening_trials
 
     def step(self) -> None:
         """Try a change on each core, keep the best, and note what the others suggest."""
@@ -134,12 +145,16 @@ class Search:
 
     def _scored(self, levels: Levels, outcome: TrialOutcome) -> TriedLevels:
         breaches, today = self.limits.breaches(outcome), self.limits.today
+        # Levels that break another limit have mended nothing.
+        unmet = self.limits.unmet(today if breaches else outcome)
         cost = outcome.lasting_cost_per_day / (abs(today.lasting_cost_per_day) or 1)
         return TriedLevels(
             levels,
             outcome,
             breaches,
-            cost + BREACH_WEIGHT * sum(breach.amount for breach in breaches),
+            cost
+            + BREACH_WEIGHT * sum(breach.amount for breach in breaches)
+            + UNMET_WEIGHT * len(unmet),
         )
 
     def _new_idea(self) -> PlannedChange:
@@ -182,17 +197,28 @@ class Search:
         ):
             self.ideas.append(PlannedChange(sound, idea.retries + 1))
         is_promising = found.outcome.lasting_cost_per_day < start.outcome.lasting_cost_per_day
-        too_low = [
-            breach
-            for breach in found.breaches
-            if breach.limit == "reserve" and breach.where in self.moves.pumps_of
-        ]
+        too_low = self._shortfalls(found, idea.change)
         if is_promising and too_low and idea.retries < MOST_RETRIES:
             mended = {
-                breach.where: self.moves.sooner(breach.where, found.levels, breach.amount)
-                for breach in too_low
+                tank: self.moves.sooner(tank, found.levels, shortfall)
+                for tank, shortfall in too_low.items()
             }
             self.ideas.append(PlannedChange(idea.change | mended, idea.retries + 1))
+
+    def _shortfalls(self, found: TriedLevels, changed: Change) -> dict[str, float]:
+        """By what share of its range each tank fell too low for its reserve or its consumers."""
+        shortfalls: dict[str, float] = {}
+        for breach in (*found.breaches, *self.limits.unmet(found.outcome)):
+            for name in self.moves.pumps_of:
+                tank, share = self.survey.tanks[name], 0.0
+                is_aimed_at = breach in found.breaches or name in changed
+                if breach.limit == "reserve" and breach.where == name and is_aimed_at:
+                    share = breach.amount
+                elif breach.limit == "pressure" and breach.zone == tank.zone and name in changed:
+                    share = breach.metres / tank.range_m
+                if share > shortfalls.get(name, 0):
+                    shortfalls[name] = share
+        return shortfalls
 
     def _difference(self, before: Levels, after: Levels) -> Change:
         return {

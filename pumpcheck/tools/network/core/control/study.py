@@ -23,7 +23,7 @@ from pumpcheck.tools.network.core.control.problem import (
 )
 from pumpcheck.tools.network.core.control.search import Search
 from pumpcheck.tools.network.core.control.violation_causes import tanks_causing
-from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.tools.network.core.inputs import USUAL_RESERVE_PCT, NetworkInput
 
 MORE_DEMAND, LESS_DEMAND = 1.1, 0.9
 MOST_REPAIRS = 4
@@ -55,12 +55,13 @@ class Judge:
         self.survey, self.run = survey, run
         self.today = Judged({}, *self._outcomes({}))
         self.limits = LevelLimits(survey, requirements, self.today.usual)
+        self.limits_with_more = LevelLimits(survey, requirements, self.today.with_more)
         self.passed = [self.today]
         self.last = self.today
 
     @property
     def best(self) -> Judged:
-        return min(self.passed, key=lambda judged: judged.usual.lasting_cost_per_day)
+        return min(self.passed, key=lambda judged: self._rank(judged.usual))
 
     def judge(self, levels: Levels) -> Judged:
         if levels != self.last.levels:
@@ -68,6 +69,7 @@ class Judge:
             breaches = [
                 *self.limits.breaches(usual),
                 *newly_empty(self.survey, with_more, self.today.with_more),
+                *self.limits_with_more.of_pressures(with_more),
             ]
             self.last = Judged(levels, usual, with_more, breaches)
             if not breaches and self._gains(usual, self.today):
@@ -116,9 +118,15 @@ class Judge:
 
     def _gains(self, outcome: TrialOutcome, rival: Judged) -> bool:
         """As paid in the fortnight, and also with emptier tanks bought back."""
+        unmet, rivals = (len(self.limits.unmet(each)) for each in (outcome, rival.usual))
+        if unmet != rivals or unmet < len(self.limits.unmet(self.today.usual)):
+            return self._rank(outcome) < self._rank(rival.usual)
         least = LEAST_GAIN * abs(self.today.usual.cost_per_day)
         is_cheaper = outcome.cost_per_day < self.today.usual.cost_per_day - least
         return is_cheaper and outcome.lasting_cost_per_day < rival.usual.lasting_cost_per_day
+
+    def _rank(self, outcome: TrialOutcome) -> tuple[int, float]:
+        return len(self.limits.unmet(outcome)), outcome.lasting_cost_per_day
 
     def _tank(self, pump: str) -> str:
         return self.survey.pumps[pump].tank
@@ -133,11 +141,10 @@ class FoundLevels:
 
 
 def requirements_in(inputs: NetworkInput, survey: NetworkSurvey) -> Requirements:
-    reserves_pct = dict.fromkeys(survey.tanks, inputs.reserve_pct) | {
-        row.tank: row.reserve_pct for row in inputs.tank_reserves
-    }
+    typed = inputs.typed_reserves(survey.tanks)
     return Requirements(
-        reserves={tank: reserve / PERCENT for tank, reserve in reserves_pct.items()},
+        reserves=dict.fromkeys(survey.tanks, USUAL_RESERVE_PCT / PERCENT) | typed,
+        typed=frozenset(tank for tank, reserve in typed.items() if reserve),
         most_starts=inputs.max_starts or DEFAULT_MOST_STARTS,
     )
 
@@ -194,8 +201,15 @@ def _judge_the_best(search: Search, judge: Judge, clock: Clock) -> float:
     """Return when the next judging is due."""
     begun = clock()
     is_new = not search.best.breaches and search.best.levels != judge.last.levels
-    if is_new and (breaches := judge.judge(search.best.levels).breaches):
-        search.tighten(breaches)
+    if is_new:
+        judged = judge.judge(search.best.levels)
+        known = {
+            (breach.limit, breach.where) for breach in search.limits.unmet(search.best.outcome)
+        }
+        unmet = judge.limits.unmet(judged.usual)
+        surprises = [breach for breach in unmet if (breach.limit, breach.where) not in known]
+        if judged.breaches or surprises:
+            search.tighten([*judged.breaches, *surprises])
     return begun + (clock() - begun) / JUDGING_SHARE
 
 

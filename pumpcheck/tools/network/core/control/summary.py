@@ -5,8 +5,14 @@ import numpy as np
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.economics import payback_years
 from pumpcheck.core.findings import codes_that_hold
+from pumpcheck.core.tariff import tariff_in
 from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.tools.network.core.control.limits import Requirements, empty_tanks
+from pumpcheck.tools.network.core.control.limits import (
+    LevelLimits,
+    Requirements,
+    empty_tanks,
+    why_today_is_unknown,
+)
 from pumpcheck.tools.network.core.control.problem import NetworkSurvey, TrialOutcome
 from pumpcheck.tools.network.core.control.result import (
     Control,
@@ -17,11 +23,10 @@ from pumpcheck.tools.network.core.control.result import (
     TankWeek,
 )
 from pumpcheck.tools.network.core.control.study import LESS_DEMAND, MORE_DEMAND, FoundLevels, Judged
-from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.tools.network.core.inputs import USUAL_PRESSURE_M, NetworkInput, ignores_file_charge
 
 # More than this much of the saving's share may not come from tanks that end emptier, unremarked.
 NOTABLE_ONE_OFF_SHARE = 0.01
-NOTABLE_UNBALANCED_SHARE = 0.01
 
 
 def summarised(
@@ -31,35 +36,45 @@ def summarised(
     found: FoundLevels,
     *,
     pumps: tuple[str, ...],
-    knows_today: bool,
+    has_todays_levels: bool,
+    demand_charge: float,
     co2_kg_kwh: float,
 ) -> Control:
     """The yearly saving is 365 mean days, which takes the judged fortnight as typical."""
-    # Pumps that never stop, or timers that run out, are no operation that anyone pays for.
-    knows_today = knows_today and survey.has_pump_controls and not survey.timed_links
     today, best = found.today, found.best
     before, after = today.usual, best.usual
-    scale = abs(before.cost_per_day) or 1
-    share = (before.cost_per_day - after.cost_per_day) / scale
+    unknown = why_today_is_unknown(survey, before) if has_todays_levels else ("no_baseline",)
+    knows_today = not unknown
+    has_tariff = tariff_in(inputs).prices_every_hour
+    # A bill stands in for today's run, unless the model itself is at fault.
+    bill = (
+        inputs.today_cost_a
+        if unknown and has_tariff and "model_unbalanced" not in unknown
+        else None
+    )
+    today_cost = bill / DAYS_PER_YEAR if bill else before.cost_per_day
+    share = (today_cost - after.cost_per_day) / (abs(today_cost) or 1)
     lasting_share = (before.lasting_cost_per_day - after.lasting_cost_per_day) / (
         abs(before.lasting_cost_per_day) or 1
     )
-    cost_a = DAYS_PER_YEAR * (before.cost_per_day - after.cost_per_day)
+    has_saving = knows_today or bool(bill and best.levels)
+    cost_a = DAYS_PER_YEAR * (today_cost - after.cost_per_day)
     kwh_a = DAYS_PER_YEAR * (before.energy_kwh_per_day - after.energy_kwh_per_day)
-    has_tariff = bool(inputs.tariff or inputs.price_per_kwh)
-    broken_today = _broken_today(survey, requirements, before)
+    broken_today = _broken(survey, requirements, before)
+    limits = LevelLimits(survey, requirements, before)
     holds = {
-        "no_baseline": not knows_today,
+        "no_baseline": not has_saving,
+        **dict.fromkeys(() if has_saving else unknown, True),
+        "saving_against_bill": has_saving and not knows_today,
         "no_prices": not (has_tariff or survey.has_prices),
+        "demand_charge_ignored": ignores_file_charge(inputs, survey.file_demand_charge),
         "no_switched_pump": not survey.pumps,
-        "timers_end": survey.timed_links,
         "baseline_breaks_limits": broken_today,
-        "model_unbalanced": before.unbalanced_share > NOTABLE_UNBALANCED_SHARE,
         "partly_one_off": knows_today and share - lasting_share > NOTABLE_ONE_OFF_SHARE,
         "search_unsettled": not found.is_settled,
     }
     own_prices = "file" if survey.has_prices else "none"
-    pays = knows_today and has_tariff and inputs.investment
+    pays = has_saving and has_tariff and inputs.investment
     return Control(
         improves=bool(best.levels),
         cost_per_day=after.cost_per_day,
@@ -67,8 +82,8 @@ def summarised(
         energy_kwh_per_day=after.energy_kwh_per_day,
         baseline_energy_kwh_per_day=before.energy_kwh_per_day,
         consumed_m3_per_day=before.consumed_m3_per_day,
-        saving_share=share if knows_today else None,
-        saving_cost_a=cost_a if knows_today else None,
+        saving_share=share if has_saving else None,
+        saving_cost_a=cost_a if has_saving else None,
         saving_kwh_a=kwh_a if knows_today else None,
         saving_co2_kg_a=kwh_a * co2_kg_kwh if knows_today else None,
         payback_years=payback_years(investment=inputs.investment or 0, saving_per_year=cost_a)
@@ -100,6 +115,10 @@ def summarised(
         ),
         lowest_pressures_m=dict(zip(survey.consumers, after.lowest_pressures_m, strict=True)),
         broken_today=broken_today,
+        still_broken=_broken(survey, requirements, after),
+        mends_limits=len(limits.unmet(after)) < len(limits.unmet(before)),
+        demand_charge=demand_charge,
+        file_demand_charge=survey.file_demand_charge,
         timed_links=survey.timed_links,
         trials=found.trials,
         warnings=codes_that_hold(holds),
@@ -186,23 +205,27 @@ def _pressure_where(
     )
 
 
-def _broken_today(
-    survey: NetworkSurvey, requirements: Requirements, today: TrialOutcome
+def _broken(
+    survey: NetworkSurvey, requirements: Requirements, outcome: TrialOutcome
 ) -> dict[str, tuple[str, ...]]:
     pressures = zip(
-        survey.consumers, today.lowest_pressures_m, survey.least_pressures_m, strict=True
+        survey.consumers, outcome.lowest_pressures_m, survey.least_pressures_m, strict=True
     )
     broken = {
         "reserve": [
             name
             for name, tank in survey.tanks.items()
-            if tank.share(today.tanks[name].lowest_m) < requirements.reserves[name]
+            if tank.share(outcome.tanks[name].lowest_m) < requirements.reserves[name]
         ],
-        "pressure": [node for node, lowest_m, least_m in pressures if lowest_m < least_m],
+        "pressure": [
+            node
+            for node, lowest_m, least_m in pressures
+            if lowest_m < (USUAL_PRESSURE_M if least_m is None else least_m)
+        ],
         "starts": [
             name
             for name in survey.pumps
-            if today.pumps[name].most_starts_a_day > requirements.most_starts
+            if outcome.pumps[name].most_starts_a_day > requirements.most_starts
         ],
     }
     return {limit: tuple(names) for limit, names in broken.items() if names}

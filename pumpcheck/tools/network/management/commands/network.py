@@ -16,7 +16,6 @@ from pumpcheck.studies.command import StudyCommand
 from pumpcheck.tools.network.core.inputs import NetworkInput
 from pumpcheck.tools.network.core.result import NetworkResult
 from pumpcheck.tools.network.epanet.reading import read_inp
-from pumpcheck.tools.network.prices import price_notes, read_prices
 from pumpcheck.tools.network.study import NetworkFiles, epanet_model, study_network
 from pumpcheck.tools.network.tool import NETWORK
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
@@ -36,6 +35,9 @@ _OPTIONS = {
     "daily_volumes": "--daily-volume",
     "interval_min": "--interval",
     "demand_charge": "--demand-charge",
+    "demand_charge_period": "--demand-charge-period",
+    "today_levels": "--today-levels",
+    "today_cost_a": "--today-bill",
     "check_step_s": "--check-step",
     "time_limit_s": "--time-limit",
 }
@@ -100,9 +102,10 @@ class Command(StudyCommand):
             "switching levels for each tariff period, in a zone with tanks",
             max_starts="N",
             demand_charge="X",
+            demand_charge_period="day|month|year",
+            today_cost_a="X",
             time_limit_s="S",
         )
-        control.add_argument("--reserve", action="append", metavar="[TANK=]PCT")
         control.add_argument("--min-pressure", action="append", metavar="[NODE=]M")
         control.add_argument("--out", type=Path, metavar="OUT.inp")
 
@@ -112,6 +115,7 @@ class Command(StudyCommand):
             max_starts="N",
             interval_min="MIN",
             demand_charge="X",
+            demand_charge_period="day|month|year",
             check_step_s="S",
             time_limit_s="S",
         )
@@ -122,9 +126,14 @@ class Command(StudyCommand):
         ):
             schedule.add_argument(option, action="append", metavar=metavar)
         for subparser in (control, schedule):
-            subparser.add_argument("--tariff", type=Path, metavar="FILE")
+            self.add_price_arguments(subparser)
+            subparser.add_argument("--reserve", action="append", metavar="[TANK=]PCT")
             subparser.add_argument(
-                "--tariff-column", default="", metavar="TITLE", help="or a part of it"
+                "--today-levels",
+                dest="todays_switching",
+                action="append",
+                metavar="PUMP=TANK:ON_M:OFF_M",
+                help="how a pump switches today, where the file does not show it",
             )
         schedule.add_argument("--out", type=Path, metavar="OUT.inp")
         schedule.add_argument(
@@ -147,26 +156,18 @@ class Command(StudyCommand):
     def adjusted(self, inputs: NetworkInput) -> NetworkInput:
         if self._epanet and inputs.total_demand_m3_h is not None and inputs.task == "solve":
             raise refusal("total_demand_m3_h", "skeleton_only")
-        if not (path := self.options.get("tariff")):
-            return inputs
-        with self.reading(path):
-            column = self.options["tariff_column"]
-            prices = read_prices(read_file(path), currency=inputs.currency, column=column)
-        self.tell(path, price_notes(prices))
-        return replace(inputs, tariff=prices.rows, price_per_kwh=None)
+        return inputs
 
     def calculate(self, inputs: NetworkInput) -> NetworkResult:
-        options, loggers = self.options, []
+        options = self.options
         paths = options.get("pressures") or []
-        for path in paths:
-            with self.reading(path):
-                loggers.append((path.name, read_file(path)))
         # Metered power is there to be compared over the year, unless one demand is asked for.
         is_metered = any(row.measured_power_kw for row in inputs.demand_hours)
         wants_year = is_metered and not paths and "total_demand_m3_h" not in self._from_options
         materials = NetworkFiles(
             epanet=self._epanet,
-            loggers=loggers,
+            loggers=[(path.name, self.read_input(path)) for path in paths],
+            market=self.read_market(inputs.currency),
             day_first=self.day_first,
             co2_kg_kwh=self.tables.audit_constants.co2_kg_kwh,
             with_staging=bool(options.get("staging") or options["pdf"] or wants_year),
@@ -215,6 +216,17 @@ def _inputs_in(options: dict[str, Any]) -> dict[str, Any]:
     lists = {
         "tank_reserves": [row for row in reserves if row["tank"]],
         "node_pressures": [row for row in pressures if row["node"]],
+        "today_levels": [
+            {"pump": row["pump"]}
+            | dict(
+                zip(
+                    ("tank", "on_level_m", "off_level_m"),
+                    row["levels"].rsplit(":", 2),
+                    strict=False,
+                )
+            )
+            for row in pairs("todays_switching", "pump", "levels")
+        ],
         "variable_speeds": pairs("variable_speed", "pump", "min_speed"),
         "daily_volumes": pairs("daily_volume", "reservoir", "volume_m3"),
     }

@@ -1,5 +1,8 @@
 """The tables and charts of the report on switching levels."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.units import HOURS_PER_DAY
@@ -13,7 +16,7 @@ from pumpcheck.reports.numbers import (
     titled,
     with_unit,
 )
-from pumpcheck.reports.report import Grid
+from pumpcheck.reports.report import Grid, Text
 from pumpcheck.tools.network.core.control.problem import DAY_S, Period
 from pumpcheck.tools.network.core.control.result import Control, PumpLevels, TankComparison
 from pumpcheck.tools.network.wording import clock, daily_cost
@@ -30,7 +33,23 @@ def of(found: Control, currency: str) -> list[Grid]:
         _tanks(found),
         _tests(found, currency),
     )
+    if found.saving_kwh_a is None:
+        grids = (
+            *grids[:2],
+            _without(grids[2], 1),
+            _without(grids[3], 4, 6),
+            _without(grids[4], 1, 3),
+        )
     return [grid for grid in grids if grid.rows]
+
+
+def _without(grid: Grid, *columns: int) -> Grid:
+    """The model's run of the file's own controls is not always today."""
+
+    def kept(row: Sequence[Text]) -> list[Text]:
+        return [cell for column, cell in enumerate(row) if column not in columns]
+
+    return replace(grid, rows=list(map(kept, grid.rows)), header=kept(grid.header), widths=())
 
 
 def _times(period: Period) -> str:
@@ -193,15 +212,14 @@ def weeks(found: Control) -> list[Chart]:
         return tank.usable_m3 * abs(tank.today.lowest_share - tank.proposed.lowest_share)
 
     drawn = sorted(found.tanks, key=change_m3, reverse=True)[:MOST_TANKS_DRAWN]
-    return [
-        _week(name, tank, found.improves) for name, tank in found.tanks.items() if name in drawn
-    ]
+    return [_week(name, tank, found) for name, tank in found.tanks.items() if name in drawn]
 
 
-def _week(name: str, tank: TankComparison, improves: bool) -> Chart:
+def _week(name: str, tank: TankComparison, found: Control) -> Chart:
     days = [hour / HOURS_PER_DAY for hour in range(len(tank.today.week_m))]
-    series = [Series(_("Today"), days, tank.today.week_m, "grey")]
-    if improves:
+    own = _("The file’s controls") if found.saving_kwh_a is None else _("Today")
+    series = [Series(own, days, tank.today.week_m, "grey")]
+    if found.improves:
         series.append(Series(_("Proposal"), days, tank.proposed.week_m))
     # The legend names these, since the curves would cross a label on the line.
     ends = [0, days[-1]]

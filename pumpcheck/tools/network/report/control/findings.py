@@ -8,13 +8,13 @@ from django.utils.translation import gettext_lazy
 from pumpcheck.reports.numbers import exact, fixed, percent, rough
 from pumpcheck.reports.report import Notes
 from pumpcheck.tools.network.core.control.result import Control, TankComparison
-from pumpcheck.tools.network.core.inputs import NetworkInput
+from pumpcheck.tools.network.core.inputs import USUAL_PRESSURE_M, USUAL_RESERVE_PCT, NetworkInput
+from pumpcheck.tools.network.wording import WARNINGS, listed
 
-MOST_NAMED = 6
 NOTABLE_SHARE = 0.01
 NOTABLE_PRESSURE_M = 0.1
 
-_WARNINGS = {
+_WARNINGS = {"demand_charge_ignored": WARNINGS["demand_charge_ignored"]} | {
     "no_prices": gettext_lazy(
         "No prices are given, so every hour costs the same. Enter the tariff: it is where most of "
         "the saving lies."
@@ -22,13 +22,9 @@ _WARNINGS = {
     "no_switched_pump": gettext_lazy(
         "No pump fills a tank by its level, or could be made to. All stay as they are."
     ),
-    "timers_end": gettext_lazy(
-        "The timers of {timed} end before the 14 days do. After that the model leaves them as "
-        "they stand, which the real works does not."
-    ),
-    "model_unbalanced": gettext_lazy(
-        "EPANET cannot solve the network at times, today as well. Mend the model before you rely "
-        "on it."
+    "saving_against_bill": gettext_lazy(
+        "The file does not show today’s operation. The saving is the stated bill less the model’s "
+        "cost, so any error of the model passes for a saving."
     ),
     "partly_one_off": gettext_lazy(
         "The tanks end the fortnight emptier than today. With that water bought back, the saving "
@@ -38,13 +34,13 @@ _WARNINGS = {
         "The search had too little time to settle. A longer one may find more."
     ),
 }
-_BROKEN_TODAY = {
+_STILL_BROKEN = {
     "reserve": gettext_lazy(
         "These tanks fall below their reserve already today, and are only kept from falling "
         "further: {names}."
     ),
     "pressure": gettext_lazy(
-        "These nodes lack pressure already today, and are only kept from losing more: {names}."
+        "These nodes lack pressure already today, and lose 1 m at most: {names}."
     ),
     "starts": gettext_lazy(
         "These pumps start too often already today, and are only kept from starting more: {names}."
@@ -52,33 +48,56 @@ _BROKEN_TODAY = {
 }
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = _("{count} more").format(count=exact(len(names) - MOST_NAMED))
-    return ", ".join([*names[:MOST_NAMED], *([more] if len(names) > MOST_NAMED else [])])
+_MENDED = {
+    "reserve": gettext_lazy("These tanks now keep their reserve: {names}."),
+    "pressure": gettext_lazy("These nodes now keep their pressure: {names}."),
+    "starts": gettext_lazy("These pumps now start at most {starts} times a day: {names}."),
+}
 
 
 def warnings(found: Control) -> list[str]:
-    values = {"timed": _listed(found.timed_links), "lasting": percent(found.lasting_share, 1)}
+    values = {
+        "lasting": percent(found.lasting_share, 1),
+        "file_charge": exact(found.file_demand_charge),
+    }
     return [
         *(_WARNINGS[code].format(**values) for code in found.warnings if code in _WARNINGS),
         *(
-            _BROKEN_TODAY[limit].format(names=_listed(names))
-            for limit, names in found.broken_today.items()
+            _STILL_BROKEN[limit].format(names=listed(names))
+            for limit, names in found.still_broken.items()
         ),
     ]
 
 
-def page_one(found: Control, given: NetworkInput) -> list[Notes]:
+def why_no_saving(found: Control) -> str:
+    codes = ("no_pump_controls", "timers_end", "baseline_spills", "model_unbalanced", "no_baseline")
+    texts = (WARNINGS[code] for code in codes if code in found.warnings)
+    return " ".join(text.format(timed=listed(found.timed_links)) for text in texts)
+
+
+def mended(found: Control) -> str:
+    """The limits that today breaks, and that the levels keep."""
+    sentences = []
+    for limit, text in _MENDED.items():
+        still = found.still_broken.get(limit, ())
+        if names := [name for name in found.broken_today.get(limit, ()) if name not in still]:
+            sentences.append(text.format(names=listed(names), starts=found.most_starts))
+    return " ".join(sentences)
+
+
+def page_one(found: Control, given: NetworkInput, price_notes: Sequence[str]) -> list[Notes]:
     if not found.improves:
-        return []
+        return [Notes(_("What was assumed"), price_notes)] if price_notes else []
     notes = [
         Notes(
             _("Where the saving comes from"),
-            [] if found.saving_share is None else [" ".join(_sources(found))],
+            [" ".join(_sources(found))]
+            if found.saving_kwh_a is not None and (found.saving_share or 0) > 0
+            else [],
         ),
-        Notes(_("What is given up"), list(_given_up(found))),
-        Notes(_("Tested"), [_tested(found)]),
-        Notes(_("What was assumed"), [" ".join(_assumed(found, given))]),
+        Notes(_("What is given up"), [] if found.saving_kwh_a is None else list(_given_up(found))),
+        Notes(_("What is kept"), [" ".join(_kept(found))]),
+        Notes(_("What was assumed"), [" ".join([*_assumed(found, given), *price_notes])]),
     ]
     return [note for note in notes if note.items]
 
@@ -144,17 +163,34 @@ def _given_up(found: Control) -> Iterator[str]:
         )
 
 
-def _tested(found: Control) -> str:
+def _kept(found: Control) -> Iterator[str]:
+    """As the judged run shows it, and not as it was asked for."""
+    if found.tanks:
+        name, tank = min(found.tanks.items(), key=lambda item: item[1].proposed.lowest_share)
+        text = _("Tank {tank} falls lowest, to {share} of its range.")
+        yield text.format(tank=name, share=percent(tank.proposed.lowest_share))
+    if lowest := found.lowest_pressure:
+        text = _("The lowest pressure is {pressure} m, at {node}.")
+        yield text.format(pressure=fixed(lowest.pressure_m, 1), node=lowest.node)
+    starts = max(pump.most_starts_a_day for pump in found.levels.values())
+    yield _("A pump with new levels starts up to {count} times a day.").format(count=starts)
     if any(test.baseline_empty_tanks for test in found.tests):
-        return _("At 10 % more and less demand, no tank runs empty that does not today.")
-    return _("At 10 % more and less demand, no tank runs empty.")
+        yield _("At 10 % more and less demand, no tank runs empty that does not today.")
+    else:
+        yield _("At 10 % more and less demand, no tank runs empty.")
 
 
 def _assumed(found: Control, given: NetworkInput) -> Iterator[str]:
     yield _("The model’s demands hold all year.")
-    if not given.tank_reserves:
-        yield _("Each tank keeps {share} of its range.").format(
-            share=percent(given.reserve_pct / 100)
+    usual = [
+        (
+            given.reserve_pct,
+            _("a reserve of {share}").format(share=percent(USUAL_RESERVE_PCT / 100)),
+        ),
+        (given.min_pressure_m, _("a pressure of {least} m").format(least=exact(USUAL_PRESSURE_M))),
+        (given.max_starts, _("{count} starts a day").format(count=found.most_starts)),
+    ]
+    if limits := [text for typed, text in usual if typed is None]:
+        yield _("Where none was entered, the limits are: {limits}.").format(
+            limits=", ".join(limits)
         )
-    if given.max_starts is None:
-        yield _("A pump may start {count} times a day.").format(count=found.most_starts)

@@ -10,7 +10,7 @@ from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.records.tool import Proposal
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import band, operand, outcome, percent, rough
+from pumpcheck.reports.numbers import band, operand, outcome, percent, rough, unit_name
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 from pumpcheck.tools.network.core.control.result import Control
@@ -41,12 +41,23 @@ class ControlReport(NetworkReport):
 
     def verdict(self) -> Verdict:
         found, share = self._found, percent(self._found.saving_share, 1)
+        if found.saving_share is None:
+            title = _("These switching levels keep the limits")
+            title = title if found.improves else _("No saving can be stated")
+            return Verdict("warn", title, findings.why_no_saving(found))
         if not found.improves:
             text = _("No levels that were tried cost less and keep every limit.")
             return Verdict("good", _("Keep today’s controls"), text)
-        if found.saving_share is None:
-            text = _("Today’s levels are unknown, so no saving is given.")
-            return Verdict("warn", _("These switching levels keep every limit"), text)
+        if found.mends_limits and not self._is_advised:
+            text = (
+                _("They cost {share} more than today.")
+                if found.saving_share < 0
+                else _("They cost {share} less than today.")
+            )
+            text = (
+                f"{findings.mended(found)} {text.format(share=percent(abs(found.saving_share), 1))}"
+            )
+            return Verdict("warn", _("Enter new switching levels to keep the limits"), text)
         if not self._is_advised:
             text = _(
                 "The best that were found save {share}. A model cannot tell that from its own "
@@ -56,16 +67,16 @@ class ControlReport(NetworkReport):
         text = _(
             "They cost {share} less than today’s controls, and follow the demand by themselves."
         )
-        return Verdict("warn", _("Enter new switching levels"), text.format(share=share))
+        text = f"{text.format(share=share)} {findings.mended(found)}".strip()
+        return Verdict("warn", _("Enter new switching levels"), text)
 
     def figures(self) -> Sequence[Figure]:
         found = self._found
-        if not self._is_advised or found.saving_kwh_a is None:
-            return [
-                Figure(
-                    _("Energy a day"), rough(found.baseline_energy_kwh_per_day), "kWh", _("Today")
-                )
-            ]
+        if found.saving_kwh_a is None:
+            return self._figures_without_today()
+        if not self._is_advised:
+            today_kwh = rough(found.baseline_energy_kwh_per_day)
+            return [Figure(_("Energy a day"), today_kwh, "kWh", _("Today"))]
         is_money = found.prices_from == "tariff"
         figures = self.saving_figures(
             found.saving_kwh_a,
@@ -87,6 +98,23 @@ class ControlReport(NetworkReport):
             )
         return figures
 
+    def _figures_without_today(self) -> list[Figure]:
+        found, note = self._found, _("With these levels")
+        if not found.improves:
+            return []
+        figures = [Figure(_("Energy a day"), rough(found.energy_kwh_per_day), "kWh", note)]
+        if self._currency:
+            yearly = unit_name("¤/a", self._currency)
+            figures.insert(
+                0, Figure(_("Cost"), rough(DAYS_PER_YEAR * found.cost_per_day), yearly, note)
+            )
+            if self._is_advised:
+                saving = Figure(
+                    _("Possible saving"), rough(found.saving_cost_a), yearly, _("against the bill")
+                )
+                figures.insert(0, saving)
+        return figures
+
     @property
     def _band(self) -> tuple[float, float]:
         """Over the demands that were tested."""
@@ -98,12 +126,11 @@ class ControlReport(NetworkReport):
 
     def next_step(self) -> Text:
         found = self._found
-        if found.improves and found.timed_links:
-            return _(
-                "Write the timers with AT CLOCKTIME, so that they repeat each day, and calculate "
-                "again."
-            )
-        if self._is_advised or (found.improves and found.saving_share is None):
+        if "model_unbalanced" in found.warnings:
+            return _("Mend the model in EPANET, and calculate again.")
+        if found.saving_share is None:
+            return _("Enter today’s switching levels or today’s bill, and calculate again.")
+        if self._is_advised or found.mends_limits:
             return _(
                 "Check the reserves against your fire reserve. Give the table “Switching levels to "
                 "enter” to the electrician, and watch the tanks for two weeks. Then compare the "
@@ -117,11 +144,13 @@ class ControlReport(NetworkReport):
         return findings.warnings(self._found)
 
     def findings(self) -> Sequence[Notes]:
-        return findings.page_one(self._found, self.given)
+        return findings.page_one(
+            self._found, self.given, self.price_notes(self._found.demand_charge)
+        )
 
     def proposals(self) -> Sequence[Proposal]:
         found = self._found
-        if not self._is_advised or found.saving_kwh_a is None or not found.consumed_m3_per_day:
+        if not self._is_advised or not found.consumed_m3_per_day:
             return ()
         before = PumpingState(
             kwh_m3=found.baseline_energy_kwh_per_day / found.consumed_m3_per_day,
@@ -130,10 +159,10 @@ class ControlReport(NetworkReport):
         proposal = Proposal(
             key="levels",
             title=_("Enter new switching levels"),
-            saving_kwh_a=found.saving_kwh_a,
+            saving_kwh_a=found.saving_kwh_a or 0,
             saving_cost_a=found.saving_cost_a if found.prices_from == "tariff" else None,
             investment=self.given.investment,
-            before=before,
+            before=None if found.saving_kwh_a is None else before,
             shifts_hours=len(found.periods) > 1,
         )
         return [proposal]
@@ -161,7 +190,8 @@ class ControlReport(NetworkReport):
             )
         ]
         if found.saving_cost_a is not None:
-            costs = f"{operand(found.baseline_cost_per_day)} − {operand(found.cost_per_day)}"
+            today_cost = found.cost_per_day + found.saving_cost_a / DAYS_PER_YEAR
+            costs = f"{operand(today_cost)} − {operand(found.cost_per_day)}"
             numbers = f"{DAYS_PER_YEAR} · ({costs})"
             steps.append(
                 Step(

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from pumpcheck.intake.text_files import read_file
 from pumpcheck.studies.command import StudyCommand
 from pumpcheck.tools.rising_main.core.inputs import RisingMainInput
 from pumpcheck.tools.rising_main.core.result import RisingMainResult
@@ -26,7 +25,7 @@ class Command(StudyCommand):
         if not (path := self.options["survey"]):
             return inputs
         with self.reading(path):
-            points, notes = read_survey(read_file(path))
+            points, notes = read_survey(self.read_input(path))
         self.tell(path, notes)
         return with_points(inputs, points)
 

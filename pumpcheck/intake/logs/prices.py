@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import replace
+from datetime import datetime, timedelta
 from statistics import median
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,13 +15,22 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.fields import InvalidInputError
-from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from pumpcheck.core.tariff import (
+    HIGHEST_USUAL_PRICE,
+    HourPrice,
+    MarketPrices,
+    PriceWindow,
+    is_weekend,
+    windows_of_day,
+)
+from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_YEAR
 from pumpcheck.intake.file_errors import FileError, SeveralColumnsError
 from pumpcheck.intake.lengths import is_overlong
 from pumpcheck.intake.logs.cells import first_filled, is_date, is_time_of_day
 from pumpcheck.intake.logs.clock import zone_in_title
 from pumpcheck.intake.logs.columns import numbers, titled_sheet
 from pumpcheck.intake.logs.mapping import UNITS, price_unit
+from pumpcheck.intake.logs.table import LogSheet
 from pumpcheck.intake.logs.words import says
 from pumpcheck.intake.numbers import readings
 from pumpcheck.intake.problems import explain
@@ -36,17 +45,11 @@ from pumpcheck.intake.sheets.quantities import rough_number
 from pumpcheck.intake.sheets.sheet import Column
 from pumpcheck.intake.text_files import decode, first_letters, parse_json
 from pumpcheck.intake.values import build
-from pumpcheck.reports.numbers import exact, labelled
-from pumpcheck.tools.network.core.inputs import PriceRow
+from pumpcheck.reports.numbers import clock_time, day, exact, labelled
 
 # Five years of quarter-hours.
 MOST_ROWS = 180_000
 MOST_PRICES_A_DAY = 288
-# A median above this is no price of a kWh, but one in cents or of a MWh.
-HIGHEST_USUAL_PRICE = {
-    **dict.fromkeys(("CHF", "EUR", "GBP", "USD"), 2),
-    **dict.fromkeys(("DKK", "NOK", "SEK"), 20),
-}
 # Only the hour in which summer time ends stands twice.
 MOST_REPEATED_SHARE = 0.2
 
@@ -63,44 +66,51 @@ _EPOCH = datetime(1970, 1, 1)
 RawRows = list[dict[str, Any]]
 
 
-@dataclass(frozen=True)
-class Prices:
-    rows: tuple[PriceRow, ...]
-    # With more than one, each time of day has its mean price.
-    days: int = 1
-
-
-def read_prices(content: bytes, *, currency: str = "CHF", column: str = "") -> Prices:
+def read_prices(content: bytes, *, currency: str = "CHF", column: str = "") -> MarketPrices:
     """`column` is the title of the one to take, where several hold prices."""
     if first_letters(content).startswith((b"[", b"{")):
-        return Prices(_checked(_json_rows(parse_json(content)), currency))
+        return _undated(_checked(_json_rows(parse_json(content)), currency))
     columns = _columns_in(content)
     prices = _price_column(columns, column)
-    size = _size_of_unit(prices)
+    size = UNITS["price"][_unit_of(prices)].size
     values = numbers(prices, 100 / size, decimal_marks(prices.cells), []) * size
     others = [other for other in columns if not _PRICE.search(_whole_title(other))]
     times = _time_column(others)
-    if times and (moments := _local_moments(times, others)):
-        raws, days = _mean_day(moments, values, times.title)
-    else:
-        raws, days = _one_day(times, others, prices, values), 1
-    return Prices(_checked(raws, currency if size == 1 else ""), days)
+    currency = currency if size == 1 else ""
+    if not (times and (moments := _local_moments(times, others))):
+        return _undated(_checked(_one_day(times, others, prices, values), currency))
+    return _dated(moments, values, times.title, currency)
 
 
-def price_notes(prices: Prices) -> list[str]:
+def price_sheet(content: bytes) -> LogSheet:
+    """A download as one of a log's files: its local times, and each column that has prices."""
+    columns = _columns_in(content)
+    others = [other for other in columns if not _PRICE.search(_whole_title(other))]
+    times = _time_column(others)
+    if not (times and (moments := _local_moments(times, others))):
+        raise FileError("no_time_column")
+    prices = [replace(column, unit=_unit_of(column)) for column in _price_columns(columns)]
+    clock = Column("Time", "Time", "", [f"{moment:%Y-%m-%d %H:%M:%S}" for moment in moments])
+    return LogSheet([clock, *prices], list(range(len(moments))), True)
+
+
+def price_notes(market: MarketPrices) -> list[str]:
     """How the file was understood."""
-    amounts = [row.price_per_kwh for row in prices.rows]
+    amounts = [window.price_per_kwh for window in market.mean_day]
     read = _("Read: {count} prices, from {low} to {high} a kWh.")
-    notes = [
-        read.format(count=len(amounts), low=exact(min(amounts), 4), high=exact(max(amounts), 4))
-    ]
-    if prices.days > 1:
-        mean = _("The file covers {days} days. Each time of day has its mean price.")
-        notes.append(mean.format(days=exact(prices.days)))
-    return notes
+    if market.starts_s is not None and market.prices is not None and market.days > 1:
+        amounts = market.prices.tolist()
+        first, last = (day(_EPOCH + timedelta(seconds=end)) for end in market.starts_s[[0, -1]])
+        read += " " + _("They cover {first} to {last}.").format(first=first, last=last)
+    low, high = exact(min(amounts), 4), exact(max(amounts), 4)
+    return [read.format(count=exact(len(amounts)), low=low, high=high)]
 
 
-def _checked(raws: RawRows, currency: str) -> tuple[PriceRow, ...]:
+def _undated(rows: Sequence[HourPrice]) -> MarketPrices:
+    return MarketPrices(windows_of_day(rows), windows_of_day(rows))
+
+
+def _checked(raws: RawRows, currency: str) -> tuple[HourPrice, ...]:
     """With a currency, the prices must look like those of a kWh in it."""
     given = (rough_number(raw.get("price_per_kwh")) for raw in raws)
     amounts = [abs(price) for price in given if price is not None]
@@ -111,7 +121,7 @@ def _checked(raws: RawRows, currency: str) -> tuple[PriceRow, ...]:
     rows = []
     for number, raw in enumerate(raws, start=1):
         try:
-            rows.append(build(PriceRow, raw))
+            rows.append(build(HourPrice, raw))
         except InvalidInputError as error:
             problem = error.problems[0]
             cause = lazy(labelled, str)(problem.field, lazy(explain, str)(problem))
@@ -153,13 +163,17 @@ def _whole_title(column: Column) -> str:
     return f"{column.title} [{column.row_unit}]" if column.row_unit else column.title
 
 
-def _price_column(columns: Sequence[Column], chosen: str) -> Column:
+def _price_columns(columns: Sequence[Column]) -> list[Column]:
     """One with no number in it, as SMARD gives for a market without prices, is passed over."""
     titled = [column for column in columns if _PRICE.search(_whole_title(column))]
     filled = [column for column in titled if any(readings(str(cell)) for cell in column.cells)]
     if not titled:
         raise FileError("price_titles")
-    candidates = filled or titled
+    return filled or titled
+
+
+def _price_column(columns: Sequence[Column], chosen: str) -> Column:
+    candidates = _price_columns(columns)
     matching = [column for column in candidates if column.title == chosen] or [
         column for column in candidates if chosen.casefold() in column.title.casefold()
     ]
@@ -168,15 +182,15 @@ def _price_column(columns: Sequence[Column], chosen: str) -> Column:
     return matching[0]
 
 
-def _size_of_unit(column: Column) -> float:
-    """How much a price of 1 is for a kWh. A unit that we do not know is never taken as 1."""
+def _unit_of(column: Column) -> str:
+    """One that we do not know is never taken for a kWh's."""
     title = _whole_title(column)
     if unit := price_unit(title):
-        return UNITS["price"][unit].size
+        return unit
     stated = " ".join(re.findall(r"[\[(](.*?)[\])]", title))
     if "/" in stated or says(r"\b[a-z]?wh\b", title):
         raise FileError("unknown_price_unit", title=title)
-    return UNITS["price"]["ct/kWh"].size if "¢" in title or says(_CENTS, title) else 1
+    return "ct/kWh" if "¢" in title or says(_CENTS, title) else "/kWh"
 
 
 def _time_column(columns: Sequence[Column]) -> Column | None:
@@ -227,36 +241,35 @@ def _local_moments(times: Column, columns: Sequence[Column]) -> list[datetime] |
     return [moment.astimezone(local).replace(tzinfo=None) for moment in zoned]
 
 
-def _mean_day(moments: Sequence[datetime], values: Array, title: str) -> tuple[RawRows, int]:
-    """Return the mean price of each time of day, and the number of days.
-
-    A price holds until the next, so that days of hours and days of quarter-hours weigh alike.
-    """
+def _dated(moments: Sequence[datetime], values: Array, title: str, currency: str) -> MarketPrices:
+    """A price holds until the next, so that days of hours and of quarter-hours weigh alike."""
     is_known = ~np.isnan(values)
     all_s = np.array([(moment - _EPOCH).total_seconds() for moment in moments])
-    if np.ptp(all_s) > 10 * 365 * SECONDS_PER_DAY:
+    if np.ptp(all_s) > 10 * SECONDS_PER_YEAR:
         raise FileError("not_times", title=title)
-    times_s, first = np.unique(all_s[is_known], return_index=True)
+    starts_s, first = np.unique(all_s[is_known], return_index=True)
     slots_s = np.unique(all_s % SECONDS_PER_DAY)
-    if len(times_s) <= (1 - MOST_REPEATED_SHARE) * is_known.sum() and len(times_s):
+    if len(starts_s) <= (1 - MOST_REPEATED_SHARE) * is_known.sum() and len(starts_s):
         raise FileError("prices_twice", title=title)
-    if not len(times_s) or len(slots_s) > MOST_PRICES_A_DAY:
+    if not len(starts_s) or len(slots_s) > MOST_PRICES_A_DAY:
         raise FileError("not_one_day")
+    dated = MarketPrices((), (), starts_s=starts_s, prices=values[is_known][first])
+    days_s = np.unique(starts_s // SECONDS_PER_DAY) * SECONDS_PER_DAY
+    by_day = dated.at(days_s[:, None] + slots_s)
+    if (is_missing := np.isnan(by_day).all(axis=0)).any():
+        raise FileError("price_missing", time=clock_time(slots_s[is_missing][0] / SECONDS_PER_HOUR))
 
-    days = np.unique(times_s // SECONDS_PER_DAY)
-    wanted_s = days[:, None] * SECONDS_PER_DAY + slots_s
-    latest = np.searchsorted(times_s, wanted_s, side="right") - 1
-    # Market prices hold for an hour at most: what follows is a gap.
-    holds = (latest >= 0) & (wanted_s - times_s[latest] < SECONDS_PER_HOUR)
-    if not holds.any(axis=0).all():
-        hour = slots_s[holds.any(axis=0).argmin()] / SECONDS_PER_HOUR
-        raise FileError("price_missing", time=f"{int(hour):02}:{round(hour % 1 * 60):02}")
-    means = (values[is_known][first][latest] * holds).sum(axis=0) / holds.sum(axis=0)
-    rows = [
-        {"from_hour": slot_s / SECONDS_PER_HOUR, "price_per_kwh": price}
-        for slot_s, price in zip(slots_s.tolist(), means.tolist(), strict=True)
-    ]
-    return rows, round(holds.sum() / len(slots_s))
+    def means(prices: Array) -> tuple[PriceWindow, ...]:
+        rows = zip(slots_s / SECONDS_PER_HOUR, np.nanmean(prices, axis=0), strict=True)
+        raws = [{"from_hour": float(hour), "price_per_kwh": float(price)} for hour, price in rows]
+        return windows_of_day(_checked(raws, currency))
+
+    week = mean_day = means(by_day)
+    weekend, weekdays = by_day[is_weekend(days_s)], by_day[~is_weekend(days_s)]
+    if not any(np.isnan(part).all(axis=0).any() for part in (weekend, weekdays)):
+        week = (*(replace(mean, days="weekend") for mean in means(weekend)), *means(weekdays))
+    days = round((~np.isnan(by_day)).sum() / len(slots_s))
+    return replace(dated, mean_day=mean_day, mean_week=week, days=days)
 
 
 def _one_day(
