@@ -25,8 +25,10 @@ CASES: dict[str, tuple[str, Tariff, float]] = {
 }
 
 
-def control(name: str, environment: dict[str, str]) -> bool:
+def control(name: str, environment: dict[str, str], *, is_default: bool) -> bool:
+    """The targets are for no limit on pressure. With the default one, today is the target."""
     file, tariff, target = CASES[name]
+    target = 1 if is_default else target
     if not (NETWORKS / file).exists():
         print(f"{name}: skipped, since {file} is not in {NETWORKS}")
         return True
@@ -41,6 +43,7 @@ def control(name: str, environment: dict[str, str]) -> bool:
         "--out",
         str(folder / "out.inp"),
     ]
+    arguments += [] if is_default else ["--min-pressure", "0"]
     if tariff:
         (folder / "tariff.csv").write_text(
             "hour,price\n" + "".join(f"{hour},{price}\n" for hour, price in tariff)
@@ -70,7 +73,9 @@ def control(name: str, environment: dict[str, str]) -> bool:
         if lowest <= EMPTY < today_more.lowest_shares[tank]
     ]
     costs = f"{today.cost_per_day:.6g} → {proposed.cost_per_day:.6g}"
-    print(f"{name}: {run.seconds:.0f} s, {claim['trials']} trials, {costs}")
+    print(
+        f"{name}, {'defaults' if is_default else 'any pressure'}: {run.seconds:.0f} s, {claim['trials']} trials, {costs}"
+    )
     return all(
         [
             report("... cost over today's", round(share, 4), target, "x"),
@@ -88,7 +93,11 @@ def control(name: str, environment: dict[str, str]) -> bool:
 
 def main() -> bool:
     with scratch_home() as environment:
-        met = [control(name, environment) for name in sys.argv[1:] or CASES]
+        met = [
+            control(name, environment, is_default=is_default)
+            for name in sys.argv[1:] or CASES
+            for is_default in (False, True)
+        ]
     return all(met)
 
 

@@ -1,20 +1,21 @@
-"""Scenarios for a day, a tunnel and a year. Run with `python -m benchmarks.lift_station`."""
+"""Scenarios for a month, a year and a tunnel. Run with `python -m benchmarks.lift_station`."""
 
 import json
+import os
 import sys
 import time
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import django
 import msgspec
 import numpy as np
 
-from benchmarks.measuring import measured_run, report
-from harness.server import ROOT, scratch_home, seconds
+from benchmarks.measuring import Run, last_release, measured_run, report
+from harness.server import MANAGE, ROOT, scratch_home
 from harness.tunnel import STATION, tunnel_log
-from pumpcheck.core.series import Log, Readings
-from pumpcheck.tools.lift_station.core.inputs import StationInput
-from pumpcheck.tools.lift_station.core.result import SCENARIOS
+from pumpcheck.core.constants import AuditConstants
+from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tools.lift_station.core.study import study_station
 
 CASES = ROOT / "tests/cases/lift-station"
@@ -30,10 +31,44 @@ def write_log(path: Path, days: int) -> Path:
     return path
 
 
+def station(
+    log: Path, environment: Mapping[str, str], command: Sequence[str] = MANAGE
+) -> tuple[Run, dict[str, float]]:
+    """Run all scenarios, and return the energy of each."""
+    arguments = ["station", str(CASES / "pw61.json"), str(log), "--json"]
+    run = measured_run(arguments, environment, command)
+    scenarios = json.loads(run.output)["scenarios"]
+    return run, {key: found["energy_kwh"] for key, found in scenarios.items() if found}
+
+
+def month_and_year() -> list[bool]:
+    with scratch_home() as now, scratch_home() as then, last_release() as released:
+        folder = Path(now["PUMPCHECK_HOME"]).parent
+        day, month, year = (write_log(folder / f"{days}.csv", days) for days in (1, 30, 365))
+        # These set up the data folders, and numba's cache.
+        print(f"A first run, of a day: {station(day, now)[0].seconds:.1f} s")
+        station(day, then, released)
+        old, old_kwh = station(month, then, released)
+        new, new_kwh = min((station(month, now) for _ in range(3)), key=lambda run: run[0].seconds)
+        long = station(year, now)[0]
+        short = station(day, now)[0]
+    print(
+        f"A day: {short.seconds:.1f} s. A month: {new.seconds:.1f} s, {old.seconds:.1f} s in 1.1.0"
+    )
+    apart = max(abs(new_kwh[key] / kwh - 1) for key, kwh in old_kwh.items())
+    return [
+        report("A month of minutes, against 1.1.0", new.seconds / old.seconds, 1 / 5, "x"),
+        report("... largest difference of an energy", 100 * apart, 1, "%"),
+        report("A year, against the month", long.seconds / new.seconds, 12, "x"),
+        report("... peak memory", long.megabytes, 1024, "MB"),
+    ]
+
+
 def tunnel() -> list[bool]:
     log, logged_starts = tunnel_log(16)
+    constants = msgspec.convert(DEFINITIONS["audit_constants"].default_content(), AuditConstants)
     start = time.perf_counter()
-    result = study_station(STATION, log, co2_kg_kwh=0).result
+    result = study_station(STATION, log, constants=constants).result
     took_s, rule = time.perf_counter() - start, result.scenarios["rule"]
     assert rule is not None
     failed = sum(bool(trial.broken_limits) for trial in result.rule_trials) + (not rule.feasible)
@@ -44,41 +79,7 @@ def tunnel() -> list[bool]:
     ]
 
 
-def main() -> bool:
-    station = msgspec.json.decode((CASES / "pw61.json").read_bytes(), type=StationInput)
-    day = Log(
-        {("inflow", 0): Readings(np.arange(1440.0) * 60, DAY_L_S)},
-        Readings(np.zeros(1), np.zeros(1)),
-    )
-    met = [
-        report(
-            f"A day, {key}",
-            seconds(partial(study_station, station, day, co2_kg_kwh=0, wanted=[key])),
-            1,
-            "s",
-        )
-        for key in SCENARIOS[1:]
-    ]
-    met += tunnel()
-    with scratch_home() as environment:
-        runs = {}
-        for key, days in (("flexible", 91), *((key, 365) for key in sys.argv[1:] or SCENARIOS[1:])):
-            log = write_log(Path(environment["PUMPCHECK_HOME"]).parent / "log.csv", days)
-            command = ["station", str(CASES / "pw61.json"), str(log), "--scenario", key, "--json"]
-            runs[key, days] = run = measured_run(command, environment)
-            is_feasible = json.loads(run.output)["scenarios"][key]["feasible"]
-            met.append(
-                report(f"{days} days, {key}, feasible: {is_feasible}", run.seconds, 600, "s")
-            )
-            met.append(report("... peak memory", run.megabytes, 1024, "MB"))
-    if year := runs.get(("flexible", 365)):
-        met.append(
-            report(
-                "Time for 4 times the days", year.seconds / runs["flexible", 91].seconds, 4.6, "x"
-            )
-        )
-    return all(met)
-
-
 if __name__ == "__main__":
-    sys.exit(not main())
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pumpcheck.settings")
+    django.setup()
+    sys.exit(not all([*month_and_year(), *tunnel()]))

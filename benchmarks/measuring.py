@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,12 +13,15 @@ from dataclasses import dataclass
 from harness.server import (
     MANAGE,
     RELEASE_PASSWORD,
+    ROOT,
     Client,
     Server,
     scratch_home,
     serving,
     with_release_data,
 )
+
+RELEASE_1_1_0 = "6a2dfec3bc3a0422833017bef6703d71a2b18f09"
 
 
 @contextmanager
@@ -51,12 +55,23 @@ class Run:
     output: str
 
 
-def measured_run(arguments: Sequence[str], environment: Mapping[str, str]) -> Run:
+@contextmanager
+def last_release() -> Iterator[list[str]]:
+    """Yield the command of release 1.1.0, from this repository's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "-C", str(ROOT), "archive", RELEASE_1_1_0])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield [sys.executable, f"{folder}/manage.py"]
+
+
+def measured_run(
+    arguments: Sequence[str], environment: Mapping[str, str], command: Sequence[str] = MANAGE
+) -> Run:
     """Run a command of the product to its end."""
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen(
-            [*MANAGE, *arguments], env=environment, stdout=output, stderr=subprocess.DEVNULL
+            [*command, *arguments], env=environment, stdout=output, stderr=subprocess.DEVNULL
         )
         _pid, status, usage = os.wait4(process.pid, 0)
         taken = time.perf_counter() - start

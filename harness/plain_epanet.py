@@ -47,6 +47,12 @@ def long_run(path: Path, tariff: Tariff, demand_factor: float = 1.0) -> LongRun:
     with tempfile.TemporaryDirectory() as folder:
         assert ask("open", str(path), f"{folder}/report.txt", "") < 100
         ask("setreport", "MESSAGES NO")
+        if ask("gettimeparam", EN.EN_DURATION) <= DAY_S:  # a day's timers repeat each day
+            for control in range(1, 1 + ask("getcount", EN.EN_CONTROLCOUNT)):
+                kind, link, setting, _node, time_s = epanet.EN_getcontrol(handle, control)[1:]
+                if kind == EN.EN_TIMER:
+                    clock_s = (time_s + ask("gettimeparam", EN.EN_STARTTIME)) % DAY_S
+                    ask("setcontrol", control, EN.EN_TIMEOFDAY, link, setting, 0, clock_s)
         ask("settimeparam", EN.EN_DURATION, DAYS * DAY_S)
         ask("settimeparam", EN.EN_HYDSTEP, STEP_S)
         ask("setoption", EN.EN_UNBALANCED, max(ask("getoption", EN.EN_UNBALANCED), 0))

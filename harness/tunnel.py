@@ -65,7 +65,9 @@ def tunnel_log(days: int) -> tuple[Log, int]:
             running -= 1
         on[minute, order[:running]] = 1
         counts = tuple(np.bincount(types[order[:running]], minlength=2).tolist())
-        by_type = plant.one_step_flows_l_s(counts, [LOGGED_SPEED] * 2, levels[-1])
+        by_type = list(
+            map(float, plant.flows_l_s(counts, [LOGGED_SPEED] * 2, np.asarray(levels[-1])))
+        )
         flows[minute] = on[minute] * np.take(by_type, types)
         stored_m3 = (inflow_l_s - flows[minute].sum()) * 0.06
         levels.append(float(plant.sump.level_m(plant.sump.volume_m3(levels[-1]) + stored_m3)))

@@ -54,14 +54,9 @@ class PumpCurve:
         return cast(Values, np.where((discriminant >= 0) & (flow > 0), flow, 0.0)[()])
 
     def one_flow_l_s(self, head_m: float, speed: float, resistance: float) -> float:
-        """`flow_l_s` for plain numbers. Step-by-step simulations need its speed."""
+        """`flow_l_s` for plain numbers."""
         a0, a1, a2 = self.head_coefficients
-        a, b, c = a0 - resistance, a1 * speed, a2 * speed * speed - head_m
-        discriminant = b * b - 4 * a * c
-        if discriminant <= 0 or (b > 0 and a >= 0):
-            return 0.0
-        root = math.sqrt(discriminant)
-        return max((b + root) / (-2 * a) if b > 0 else 2 * c / (root - b), 0.0)
+        return falling_root(a0 - resistance, a1 * speed, a2 * speed * speed - head_m)
 
     def speed_for(self, flow_l_s: float, head_m: float) -> float:
         """Return the speed, or the diameter ratio, at which the curve passes through this point.
@@ -95,6 +90,15 @@ class PumpCurve:
         """The shut-off head, or the top of the hump where the curve has one."""
         a0, a1, a2 = self.head_coefficients
         return a2 - a1**2 / (4 * a0) if a1 > 0 > a0 else a2
+
+
+def falling_root(a: float, b: float, c: float) -> float:
+    """Return the q at which a·q² + b·q + c falls through zero, or 0 where it does not."""
+    discriminant = b * b - 4 * a * c
+    if discriminant <= 0 or (b > 0 and a >= 0):
+        return 0.0
+    root = math.sqrt(discriminant)
+    return max((b + root) / (-2 * a) if b > 0 else 2 * c / (root - b), 0.0)
 
 
 def fit_parabola(x: Sequence[float], y: Sequence[float], degree: int = 2) -> Coefficients:

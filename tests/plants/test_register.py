@@ -7,7 +7,6 @@ from django.http import QueryDict
 from django.urls import reverse
 
 from pumpcheck.accounts.names import clean_name
-from pumpcheck.core.electricity import Electricity
 from pumpcheck.plants import forms
 from pumpcheck.plants.forms import next_name
 from pumpcheck.plants.models import DataSheet, Pump, Station

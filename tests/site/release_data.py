@@ -35,6 +35,9 @@ from tests.tools.network.support import ZONE
 CURVE = ((20, 60, 66), (35, 52, 78), (45, 43, 73))
 
 
+NIGHT = {"from_h": 22, "to_h": 6, "price_per_kwh": 0.18}
+
+
 def fill():
     prepare_database()
     create_first_admin()
@@ -47,7 +50,7 @@ def fill():
         name="Stadtwerke <Beispiel> & Co",
         currency="EUR",
         report_languages=["fr", "it"],
-        electricity={"currency": "EUR", "price_per_kwh": 0.25, "night_price_per_kwh": 0.18},
+        tariff={"currency": "EUR", "price_per_kwh": 0.25, "windows": [NIGHT]},
     )
 
     for number, co2 in ((2, 0.2), (3, 0.3)):

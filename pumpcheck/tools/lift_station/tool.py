@@ -22,7 +22,6 @@ from pumpcheck.tools.lift_station.core.capacity import mismatches
 from pumpcheck.tools.lift_station.core.inputs import MOST_PUMP_TYPES, StationInput
 from pumpcheck.tools.lift_station.core.plant import plant_from
 from pumpcheck.tools.lift_station.core.result import StationResult
-from pumpcheck.tools.lift_station.core.study import study_station
 from pumpcheck.tools.lift_station.core.trace import Trace
 from pumpcheck.tools.lift_station.form import layout
 from pumpcheck.tools.lift_station.report import charts
@@ -101,6 +100,9 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         files: Mapping[str, StudyFile],
         progress: Progress,
     ) -> Output[StationResult]:
+        # Its compiled steps take half a second to load, which no page should wait for.
+        from pumpcheck.tools.lift_station.core.study import study_station
+
         study = study_station(
             inputs,
             log_of(files["log"]),

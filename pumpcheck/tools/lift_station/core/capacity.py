@@ -36,10 +36,9 @@ class Overload:
 def mismatches(plant: Plant, min_level_m: float, max_level_m: float) -> tuple[Mismatch, ...]:
     found = []
     for index, pump in enumerate(plant.pumps):
-        counts = plant.one_pump_of(index)
         speed = pump.without_converter().max_speed
         for level_m in ((min_level_m + max_level_m) / 2, min_level_m):
-            flow_l_s = plant.one_step_flows_l_s(counts, [speed] * len(counts), level_m)[index]
+            flow_l_s = plant.flow_alone_l_s(index, speed, level_m)
             if not pump.in_range(flow_l_s, speed):
                 found.append(
                     Mismatch(

@@ -73,11 +73,9 @@ def _share_saved_by_order(today: Trace, rule: Trace) -> float:
     speeds = [pump.max_speed for pump in plant.pumps]
     specific = np.zeros(len(speeds))
     for index in range(len(speeds)):
-        counts = plant.one_pump_of(index)
-        flows = plant.one_step_flows_l_s(counts, speeds, level_m)
-        if not flows[index]:
+        if not (flow_l_s := plant.flow_alone_l_s(index, speeds[index], level_m)):
             return 0.0
-        specific[index] = plant.power_kw(counts, speeds, flows) / flows[index]
+        specific[index] = plant.pumps[index].electrical_power_kw(flow_l_s, speeds[index]) / flow_l_s
     return float(1 - (_water_by_type(rule) @ specific) / (_water_by_type(today) @ specific))
 
 

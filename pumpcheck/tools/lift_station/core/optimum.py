@@ -10,7 +10,7 @@ inflow in advance, and is only near the optimum where rotation or the limit on s
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,19 +18,20 @@ from pumpcheck.core.arrays import Array
 from pumpcheck.core.progress import Progress, part_of, unwatched
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.points import operating_points
-from pumpcheck.tools.lift_station.core.rule import Rotation
+from pumpcheck.tools.lift_station.core.simulation import rotation_for, trace_of, water_for
+from pumpcheck.tools.lift_station.core.stepping import Choices, compiled, follow_costs
 from pumpcheck.tools.lift_station.core.trace import (
     END_TOLERANCE_M,
-    Recorder,
     Task,
     Trace,
     starts_between,
 )
 
-CELLS = 80
+# A band has this many cells, unless they would then be thinner than this.
+CELLS, THINNEST_CELL_M, FEWEST_CELLS = 80, 0.002, 20
 CHOICES = 16
-# Costs to go are kept for this many steps at a time, and worked out again for each stretch.
-STRETCH = 10_080
+# Costs to go are worked out for this many strides at a time, looking this many further ahead.
+STRETCH, LOOK_AHEAD = 10_080, 1440
 # Breaking a limit by the whole band costs this many times the energy to empty it.
 PENALTY = 300.0
 # The forward pass keeps this share of a cell off each limit, for its interpolation's error.
@@ -66,168 +67,131 @@ def _stride(task: Task) -> int:
     return next((stride for stride in LONGEST_STRIDES if stride <= min(harmless, wanted)), 1)
 
 
-@dataclass(frozen=True)
-class _Stretch:
-    steps: range
-    stride: int
-
-
-def _stretches(steps: int, stride: int) -> list[_Stretch]:
-    """The last few strides are taken step by step, so that the level ends where it must."""
-    strided = max(steps // stride - 4, 0) * stride if stride > 1 else steps
-    stretches = [
-        _Stretch(range(first, min(first + STRETCH, strided)), stride)
-        for first in range(0, strided, STRETCH)
-    ]
-    return [*stretches, _Stretch(range(strided, steps), 1)] if strided < steps else stretches
-
-
 class _Solver:
     def __init__(self, task: Task) -> None:
-        self.task, sump, sets = task, task.plant.sump, task.running_sets
-        volumes = task.volume_grid_m3(CELLS)
-        self.empty_m3, self.cell_m3 = float(volumes[0]), float(volumes[1] - volumes[0])
-        self.levels_m = sump.level_m(volumes)
-        cells_per_l_s = task.m3_per_l_s / self.cell_m3
-
-        # All [end of the cell, cell, running set, choice].
-        choices = CHOICES if any(pump.has_converter for pump in task.plant.pumps) else 1
-        points = [operating_points(task.plant, counts, self.levels_m, choices) for counts in sets]
-        self.speeds = np.stack([of_set.speeds for of_set in points], axis=2)
-        self.drop = np.stack([of_set.flow_l_s for of_set in points], axis=2) * cells_per_l_s
-        kwh = (
-            np.stack([of_set.power_kw for of_set in points], axis=2)
-            * task.step_s
-            / SECONDS_PER_HOUR
-        )
-        is_possible = np.isfinite(kwh)
-        # Kept apart from the energy, which a price of zero or less would make attractive.
-        self.barrier = np.where(is_possible, 0, _NEVER)
-        self.kwh = np.where(is_possible, kwh, 0)
-
-        pumping = is_possible & (self.drop > 0)
-        kwh_per_cell = float(np.median(kwh[pumping] / self.drop[pumping])) if pumping.any() else 1.0
-        dearest = max(np.abs(task.weights).max(), 1.0)
-        self.penalty = PENALTY * (kwh_per_cell * dearest + task.start_cost_kwh / CELLS)
+        self.task, self.stride = task, _stride(task)
+        sump, sets = task.plant.sump, task.running_sets
+        thin_cells = round((task.max_level_m - task.min_level_m) / THINNEST_CELL_M)
+        self.cells = min(max(thin_cells, FEWEST_CELLS), CELLS)
+        volumes = task.volume_grid_m3(self.cells)
+        empty_m3, cell_m3 = float(volumes[0]), float(volumes[1] - volumes[0])
+        levels_m = sump.level_m(volumes)
+        options = CHOICES if any(pump.has_converter for pump in task.plant.pumps) else 1
+        points = [operating_points(task.plant, counts, levels_m, options) for counts in sets]
+        drop = np.stack([of_set.flow_l_s for of_set in points], axis=2) * task.m3_per_l_s / cell_m3
+        power_kw = np.stack([of_set.power_kw for of_set in points], axis=2)
+        is_possible = np.isfinite(power_kw)
+        kwh = np.where(is_possible, power_kw, 0) * task.step_s / SECONDS_PER_HOUR
+        pumping = is_possible & (drop > 0)
+        kwh_per_cell = float(np.median(kwh[pumping] / drop[pumping])) if pumping.any() else 1.0
+        dearest = max(float(np.abs(task.weights).max()), 1.0)
         starts = np.array([[starts_between(old, new) for new in sets] for old in sets], dtype=float)
-        self.start_kwh = np.where(np.isnan(starts), _NEVER, starts * task.start_cost_kwh)
-
-        self.rises = task.inflow_l_s * cells_per_l_s
-        self.stride = _stride(task)
-        # Rows of costs are padded on both sides, so that no look-up needs a check.
-        self.pad = math.ceil(self.drop.max() * self.stride) + 2
-        self.ramp = self.penalty * np.arange(1, self.pad + 1)
-        self.width = CELLS + 1 + 2 * self.pad
-        self.row_starts = np.arange(len(sets))[:, None] * self.width + self.pad
-        cell_m = np.diff(self.levels_m)
-        self.steepest = task.max_level_change_m_s * task.step_s / cell_m.max() - CLEARANCE
+        highest_end_m3 = float(sump.volume_m3(task.start_level_m + END_TOLERANCE_M))
+        steepest = task.max_level_change_m_s * task.step_s / float(np.diff(levels_m).max())
+        self.choices = Choices(
+            sets=np.array(sets, dtype=np.intp),
+            drop=drop,
+            kwh=kwh,
+            speeds=np.stack([of_set.speeds for of_set in points], axis=2),
+            is_possible=np.asarray(is_possible.all(axis=0)),
+            start_kwh=np.where(np.isnan(starts), _NEVER, starts * task.start_cost_kwh),
+            weights=np.ascontiguousarray(task.weights, dtype=float),
+            empty_m3=empty_m3,
+            cell_m3=cell_m3,
+            clearance=CLEARANCE,
+            highest_end=(highest_end_m3 - empty_m3) / cell_m3 - CLEARANCE,
+            steepest=steepest - CLEARANCE,
+            penalty=PENALTY * (kwh_per_cell * dearest + task.start_cost_kwh / self.cells),
+        )
 
     def solve(self, progress: Progress) -> tuple[Trace, bool]:
-        task = self.task
-        highest_end_m3 = task.plant.sump.volume_m3(task.start_level_m + END_TOLERANCE_M)
-        self.highest_end = (highest_end_m3 - self.empty_m3) / self.cell_m3 - CLEARANCE
-        too_high = np.maximum(np.arange(CELLS + 1) - math.floor(self.highest_end), 0)
-        stretches = _stretches(task.steps, self.stride)
-        at_ends = [np.tile(self.penalty * too_high, (len(task.running_sets), 1))]
-        for number, stretch in enumerate(reversed(stretches[1:])):
-            progress(0.3 * number / len(stretches))
-            at_ends.insert(0, self._costs_to_go(stretch, at_ends[0])[0].copy())
+        task, choices, stride = self.task, self.choices, self.stride
+        too_high = np.maximum(np.arange(self.cells + 1) - math.floor(choices.highest_end), 0)
+        at_end = np.tile(choices.penalty * too_high, (len(task.running_sets), 1))
+        # The last few strides are taken step by step, so that the level ends where it must.
+        strided = max(task.steps // stride - 4, 0) * stride if stride > 1 else task.steps
+        last_costs = self._costs_to_go(strided, task.steps, 1, at_end)
+        water, rotation = water_for(task), rotation_for(task, task.start_counts)
+        now, was_held_back = task.running_sets.index(task.start_counts), False
 
-        recorder, rotation, was_held_back = Recorder(task), Rotation(task), False
-        for number, (stretch, at_end) in enumerate(zip(stretches, at_ends, strict=True)):
-            progress(0.3 + 0.7 * number / len(stretches))
-            costs = self._costs_to_go(stretch, at_end)
-            was_held_back |= self._steer(stretch, costs, recorder, rotation)
-        return recorder.trace(), was_held_back
+        def steer(costs: Array, *steps: int) -> None:
+            nonlocal now, was_held_back
+            now, held = follow_costs(water, rotation, choices, costs, np.array(steps, np.intp), now)
+            was_held_back |= held
 
-    def _costs_to_go(self, stretch: _Stretch, at_end: Array) -> Array:
-        """Return [stride, running set, node] for one stretch, with one more for its end."""
-        stride = stretch.stride
-        part = self.task.excerpt(stretch.steps.start, len(stretch.steps)).coarser(stride)
-        steps = part.steps
-        costs = np.empty((steps + 1, *at_end.shape))
-        costs[steps] = at_end
+        for first in range(0, strided, STRETCH * stride):
+            progress(first / task.steps)
+            horizon = min(first + (STRETCH + LOOK_AHEAD) * stride, strided)
+            costs = self._costs_to_go(first, horizon, stride, last_costs[0])
+            steer(costs, first, min(first + STRETCH * stride, strided), stride)
+        steer(last_costs, strided, task.steps, 1)
+        return trace_of(task, water), was_held_back
+
+    def _costs_to_go(self, first: int, end: int, stride: int, at_end: Array) -> Array:
+        """Return [stride, running set, node] for some steps, with one more for their end."""
+        choices = self.choices
+        if first == end:
+            return at_end[None]
+        part = self.task.excerpt(first, end - first).coarser(stride)
 
         def by_node(values: Array) -> Array:
-            """Rearrange to [choice, running set, node], which makes the minimum quick."""
-            return np.ascontiguousarray(
-                np.concatenate([values[0], values[1, -1:]]).transpose(2, 1, 0)
-            )
+            """Rearrange to [running set, choice, node]."""
+            return np.concatenate([values[0], values[1, -1:]]).transpose(1, 2, 0).copy()
 
-        drop, kwh = by_node(self.drop) * stride, by_node(self.kwh) * stride
-        barrier, steepest = by_node(self.barrier), self.steepest * stride
-        base = self.row_starts + np.arange(CELLS + 1) - drop
-        padded, pad = np.empty((len(at_end), self.width)), self.pad
-        flat, switching = padded.ravel(), self.start_kwh[:, :, None]
-        weight, weighted = 1.0, kwh + barrier
-        rises = np.minimum(part.inflow_l_s * part.m3_per_l_s / self.cell_m3, pad - 1).tolist()
-        weights = part.weights.tolist()
-        for step in range(steps - 1, -1, -1):
-            later = costs[step + 1]
-            padded[:, pad:-pad] = later
-            padded[:, :pad] = later[:, :1] + self.ramp[::-1]
-            padded[:, -pad:] = later[:, -1:] + self.ramp
-            if weights[step] != weight:
-                weight, weighted = weights[step], kwh * weights[step] + barrier
-            total = base + rises[step]
-            node = total.astype(np.intp)
-            total -= node
-            total *= (flat[1:] - flat[:-1]).take(node)
-            total += flat.take(node)
-            total += weighted
-            if self.steepest < math.inf:
-                total += self.penalty * np.maximum(np.abs(rises[step] - drop) - steepest, 0)
-            (total.min(axis=0) + switching).min(axis=1, out=costs[step])
+        barrier = np.where(np.stack([choices.is_possible] * 2), 0, _NEVER)
+        costs = np.empty((part.steps + 1, *at_end.shape))
+        costs[-1] = at_end
+        _fill_in_costs(
+            costs,
+            part.inflow_l_s * part.m3_per_l_s / choices.cell_m3,
+            part.weights,
+            by_node(choices.drop) * stride,
+            by_node(choices.kwh) * stride,
+            by_node(barrier),
+            choices.start_kwh,
+            choices.steepest * stride,
+            choices.penalty,
+        )
         return costs
 
-    def _steer(
-        self, stretch: _Stretch, costs: Array, recorder: Recorder, rotation: Rotation
-    ) -> bool:
-        """Take the cheapest choice at each step. Return whether a start had to be withheld."""
-        task, sets = self.task, self.task.running_sets
-        now, was_held_back = sets.index(rotation.counts), False
-        drop_slope, kwh_slope = self.drop[1] - self.drop[0], self.kwh[1] - self.kwh[0]
-        nodes = np.arange(len(sets) * (CELLS + 1), dtype=float)
-        row_starts = nodes[:: CELLS + 1, None]
 
-        barrier = self.barrier.max(axis=0)
-
-        for step in stretch.steps:
-            position = (recorder.volume_m3 - self.empty_m3) / self.cell_m3
-            cell = min(max(int(position), 0), CELLS - 1)
-            within = min(max(position - cell, 0.0), 1.0)
-            change = self.rises[step] - self.drop[0, cell] - within * drop_slope[cell]
-            top = (
-                CELLS - CLEARANCE
-                if step < task.steps - 1
-                else min(CELLS - CLEARANCE, self.highest_end)
-            )
-            kept = np.minimum(np.maximum(position + change, min(CLEARANCE, position)), top)
-            beyond = np.abs(position + change - kept)
-            if self.steepest < math.inf:
-                beyond += np.maximum(np.abs(change) - self.steepest, 0)
-            total = (self.kwh[0, cell] + within * kwh_slope[cell]) * task.weights[step]
-            total += beyond * (1e4 * self.penalty) + self.start_kwh[now, :, None] + barrier[cell]
-            if step < task.steps - 1:
-                later = costs[(step - stretch.steps.start) // stretch.stride + 1]
-                total += np.interp(row_starts + kept, nodes, later.ravel())
-
-            chosen, choice = divmod(int(total.argmin()), total.shape[1])
-            due = rotation.due(step)
-            if due or (chosen != now and not rotation.can_reach(sets[chosen], step)):
-                is_reachable = np.array([rotation.can_reach(counts, step) for counts in sets])
-                was_held_back |= not is_reachable[chosen]
-                total[~is_reachable] = np.inf
-                if due:
-                    # Serve it when that is cheap, and at the last moment unless a level breaks.
-                    is_last = due.steps_left <= len(task.plant.type_of) + 1
-                    serves = np.array([rotation.serves(due, counts, step) for counts in sets])
-                    total[~serves] += self.penalty * (30 if is_last else 0.01)
-                chosen, choice = divmod(int(total.argmin()), total.shape[1])
-            if due or chosen != now:
-                rotation.switch(sets[chosen], step, due)
-            low, high = self.speeds[:, cell, chosen, choice].tolist()
-            speeds = [a + within * (b - a) for a, b in zip(low, high, strict=True)]
-            recorder.advance(step, sets[chosen], speeds, rotation.bits)
-            now = chosen
-        return was_held_back
+@compiled
+def _fill_in_costs(
+    costs: Array,
+    rises: Array,
+    weights: Array,
+    drop: Array,
+    kwh: Array,
+    barrier: Array,
+    start_kwh: Array,
+    steepest: float,
+    penalty: float,
+) -> None:
+    """The backward pass. `barrier` is apart from the energy, which a price may make negative."""
+    sets, options, nodes = drop.shape
+    cheapest, top = np.empty((sets, nodes)), nodes - 1.0
+    for step in range(len(rises) - 1, -1, -1):
+        rise, weight = rises[step], weights[step]
+        for running in range(sets):
+            later, best = costs[step + 1, running], cheapest[running]
+            best[:] = np.inf
+            for option in range(options if running else 1):
+                drops, energies = drop[running, option], kwh[running, option]
+                barriers = barrier[running, option]
+                for node in range(nodes):
+                    change = rise - drops[node]
+                    kept = min(max(node + change, 0.0), top)
+                    beyond = abs(node + change - kept) + max(abs(change) - steepest, 0.0)
+                    below = np.uint64(min(kept, top - 1))
+                    low, high = later[below], later[below + np.uint64(1)]
+                    total = low + (kept - below) * (high - low) + penalty * beyond
+                    best[node] = min(best[node], total + weight * energies[node] + barriers[node])
+        for before in range(sets):
+            row = costs[step, before]
+            row[:] = np.inf
+            for running in range(sets):
+                if start_kwh[before, running] < _NEVER:
+                    for node in range(nodes):
+                        row[node] = min(
+                            row[node], cheapest[running, node] + start_kwh[before, running]
+                        )

@@ -4,7 +4,6 @@ After Kramer (ETH Zurich, 2015), for parallel pumps with check valves in steady 
 are constant: those from pipe sizes are taken at the middle of the largest pump's flow range.
 """
 
-from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -37,17 +36,6 @@ class Sump:
     def level_m(self, volume_m3: Values) -> Values:
         return cast(Values, np.interp(volume_m3, self.volumes_m3, self.levels_m))
 
-    def one_level_m(self, volume_m3: float) -> float:
-        """`level_m` for a plain number. Step-by-step simulations need its speed."""
-        volumes, levels = self._as_lists
-        row = bisect(volumes, volume_m3, 1, len(volumes) - 1)
-        share = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
-        return levels[row - 1] + share * (levels[row] - levels[row - 1])
-
-    @cached_property
-    def _as_lists(self) -> tuple[list[float], list[float]]:
-        return self.volumes_m3.tolist(), self.levels_m.tolist()
-
 
 def sump_from(inputs: StationInput) -> Sump:
     # It reaches past the band, since logs and runaway scenarios do.
@@ -68,29 +56,11 @@ def sump_from(inputs: StationInput) -> Sump:
     return Sump(levels, np.concatenate([[0], np.cumsum(areas * np.diff(levels))]))
 
 
-def balanced_total_l_s(delivered: Callable[[float], float]) -> float:
-    """Return the flow in the common pipe against which the pumps deliver just that flow.
+def balanced_totals_l_s(delivered: Callable[[float | Array], Array]) -> Array:
+    """Return the flows in the common pipe against which the pumps deliver just those flows.
 
     By the Illinois method: a secant that keeps the root between its two points.
     """
-    kept, kept_surplus = 0.0, delivered(0.0)
-    latest = kept_surplus
-    surplus = delivered(latest) - latest
-    for _ in range(_MOST_TRIES):
-        if abs(surplus) < _FLOW_TOLERANCE_L_S:
-            break
-        guess = latest - surplus * (latest - kept) / (surplus - kept_surplus)
-        guess_surplus = delivered(guess) - guess
-        if guess_surplus * surplus < 0:
-            kept, kept_surplus = latest, surplus
-        else:
-            kept_surplus /= 2
-        latest, surplus = guess, guess_surplus
-    return latest
-
-
-def balanced_totals_l_s(delivered: Callable[[float | Array], Array]) -> Array:
-    """`balanced_total_l_s` for arrays."""
     kept: float | Array = 0.0
     latest = kept_surplus = delivered(0.0)
     surplus = delivered(latest) - latest
@@ -140,14 +110,17 @@ class Plant:
         """Operating points that were worked out before. A study asks for the same ones often."""
         return {}
 
-    def one_pump_of(self, pump_type: int) -> Counts:
-        return tuple(1 if index == pump_type else 0 for index in range(len(self.pumps)))
+    def flow_alone_l_s(self, pump_type: int, speed: float, level_m: float) -> float:
+        lift_m = self.static_head_m - level_m
+        return self.pumps[pump_type].curve.one_flow_l_s(
+            lift_m, speed, sum(self.resistances_for_l_s)
+        )
 
     def without_converters(self) -> "Plant":
         return replace(self, pumps=tuple(pump.without_converter() for pump in self.pumps))
 
     def head_m(self, level_m: Values | float, flow_l_s: Values, total_l_s: Values) -> Values:
-        single, common = self._resistances
+        single, common = self.resistances_for_l_s
         return self.static_head_m - level_m + single * flow_l_s**2 + common * total_l_s**2
 
     def flows_l_s(
@@ -159,7 +132,7 @@ class Plant:
     ) -> list[Array]:
         """Return the flow of one pump of each group. Without `types`, the groups are the types."""
         curves = [self.pumps[index].curve for index in types or range(len(self.pumps))]
-        single, common = self._resistances
+        single, common = self.resistances_for_l_s
         lift_m = self.static_head_m - level_m
         if sum(bool(np.any(count)) for count in counts) <= 1:
             return [
@@ -180,35 +153,6 @@ class Plant:
             return against(0.0)[0]
         return against(balanced_totals_l_s(lambda total_l_s: against(total_l_s)[1]))[0]
 
-    def one_step_flows_l_s(
-        self, counts: Counts, speeds: Sequence[float], level_m: float
-    ) -> list[float]:
-        """`flows_l_s` for plain numbers. Step-by-step simulations need its speed."""
-        single, common = self._resistances
-        lift_m, flows = self.static_head_m - level_m, [0.0] * len(counts)
-        running = [index for index, count in enumerate(counts) if count]
-        if len(running) == 1:
-            [pump_type] = running
-            resistance = single + common * counts[pump_type] ** 2
-            flows[pump_type] = self.pumps[pump_type].curve.one_flow_l_s(
-                lift_m, speeds[pump_type], resistance
-            )
-            return flows
-
-        def against(total_l_s: float) -> float:
-            head_m = lift_m + common * total_l_s * total_l_s
-            for pump_type in running:
-                flows[pump_type] = self.pumps[pump_type].curve.one_flow_l_s(
-                    head_m, speeds[pump_type], single
-                )
-            return sum(counts[pump_type] * flows[pump_type] for pump_type in running)
-
-        if running and common:
-            against(balanced_total_l_s(against))
-        else:
-            against(0.0)
-        return flows
-
     def power_kw(
         self,
         counts: Sequence[int | Values],
@@ -225,8 +169,7 @@ class Plant:
         return self.power_factor * sum(powers_kw[1:], start=powers_kw[0])
 
     @cached_property
-    def _resistances(self) -> tuple[float, float]:
-        """Both for flows in l/s."""
+    def resistances_for_l_s(self) -> tuple[float, float]:
         scale = LITRES_PER_M3**2
         return self.single_resistance_s2_m5 / scale, self.common_resistance_s2_m5 / scale
 

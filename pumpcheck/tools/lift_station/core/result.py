@@ -12,6 +12,7 @@ from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.calibration import Fit
 from pumpcheck.tools.lift_station.core.capacity import Mismatch, Overload
 from pumpcheck.tools.lift_station.core.causes import Cause
+from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.logged_steps import LogFacts
 from pumpcheck.tools.lift_station.core.rule import Emptying, Stage
 from pumpcheck.tools.lift_station.core.trace import Task, Trace
@@ -158,3 +159,22 @@ def _in_slots(trace: Trace, steps: Mask, origin_s: float, points: int) -> ChartD
         running=means(trace.counts.sum(axis=1)),
         power_kw=means(trace.power_kw),
     )
+
+
+def missing_converters(given: StationInput, result: StationResult) -> int:
+    """A log that shows no speeds is taken to come from pumps with no converter."""
+    if result.has_converters_today:
+        return 0
+    return sum(
+        given.pumps[index].count
+        for index in types_with_converter(given)
+        if any(stage.counts[index] for stage in result.rule)
+    )
+
+
+def types_with_converter(given: StationInput) -> list[int]:
+    return [
+        index
+        for index, pump in enumerate(given.pumps)
+        if pump.min_speed_rpm and pump.min_speed_rpm < (pump.max_speed_rpm or pump.rated_speed_rpm)
+    ]

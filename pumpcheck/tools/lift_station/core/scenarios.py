@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.economics import payback_years
-from pumpcheck.core.progress import Progress, part_of
+from pumpcheck.core.progress import Progress
 from pumpcheck.core.series import STEP_S, clock_text
 from pumpcheck.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.calibration import Fit, logged_trace
@@ -18,7 +19,8 @@ from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.logged_steps import History
 from pumpcheck.tools.lift_station.core.optimum import optimum
 from pumpcheck.tools.lift_station.core.result import Scenario, Trade
-from pumpcheck.tools.lift_station.core.rule import run_rule, two_point_stages
+from pumpcheck.tools.lift_station.core.rule import two_point_stages
+from pumpcheck.tools.lift_station.core.simulation import run_rule
 from pumpcheck.tools.lift_station.core.trace import Task, Trace
 from pumpcheck.tools.lift_station.core.trials import storm_reserve
 from pumpcheck.tools.lift_station.core.tuning import NarrowBand, TunedRule, tune_rule
@@ -28,6 +30,8 @@ FIXED_LEVEL_BAND_M = 0.05
 # A PLC reacts at once. A third of a minute comes close, and keeps a year quick to simulate.
 RULE_PARTS = 3
 MOST_PARTS = 4
+# More would need more than 1 GB for a year's log.
+SIDE_BY_SIDE = 2
 TRADED_START_COSTS = (0, 0.1, 0.3, 1, 3, 10)
 POOR_FIT = 0.1
 # A model that misses the log by more than this states no saving.
@@ -46,20 +50,33 @@ def run_scenarios(
     has_dated_prices: bool,
 ) -> tuple[dict[str, Trace], TunedRule | NarrowBand | None]:
     """Return the scenarios that can be run at all, and what the search for a rule found."""
-    traces, rule = {}, None
-    for number, key in enumerate(wanted):
-        share = part_of(progress, number / len(wanted), (number + 1) / len(wanted))
-        share(0)
+    shares = dict.fromkeys(wanted, 0.0)
+
+    def run(key: str) -> Trace | TunedRule | NarrowBand | None:
+        def advance(share: float, best_cost: float | None = None) -> None:
+            shares[key] = share
+            progress(sum(shares.values()) / len(shares))
+
+        advance(0)
         if key == "rule":
             # A log's prices never come again, so a rule that was tuned to them would only be lucky.
             priced = task.at_one_price() if has_dated_prices else task
-            rule = tune_rule(priced.finer(RULE_PARTS), share)
-            trace = rule.trace if isinstance(rule, TunedRule) else None
+            found: Trace | TunedRule | NarrowBand | None = tune_rule(
+                priced.finer(RULE_PARTS), advance
+            )
         else:
-            trace = _run(key, inputs, task, history, share)
-        if trace:
-            traces[key] = trace
-    return traces, rule
+            found = _run(key, inputs, task, history, advance)
+        advance(1)
+        return found
+
+    # The compiled steps let go of Python's lock, so scenarios gain from running side by side.
+    with ThreadPoolExecutor(SIDE_BY_SIDE) as pool:
+        slowest_first = sorted(wanted, key=lambda key: key not in ("flexible", "rule"))
+        outcomes = dict(zip(slowest_first, pool.map(run, slowest_first), strict=True))
+    rule = outcomes.get("rule")
+    assert not isinstance(rule, Trace)
+    outcomes["rule"] = rule.trace if isinstance(rule, TunedRule) else None
+    return {key: trace for key in wanted if isinstance(trace := outcomes[key], Trace)}, rule
 
 
 def _run(
@@ -82,7 +99,7 @@ def _run(
         return optimum(_in_fitting_steps(task), progress)
     task = task.finer(RULE_PARTS)
     stages = two_point_stages(task, inputs.two_point_on_m, inputs.two_point_off_m)
-    return run_rule(task, stages, progress)
+    return run_rule(task, stages)
 
 
 def _in_fitting_steps(task: Task) -> Task:

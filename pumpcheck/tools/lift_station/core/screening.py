@@ -6,12 +6,14 @@ Each rule runs three times: as it stands, with a sensor that switches early, and
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from pumpcheck.core.arrays import Array, Indices, Values
+from pumpcheck.core.arrays import Array, Values
 from pumpcheck.core.units import SECONDS_PER_HOUR
 from pumpcheck.tools.lift_station.core.shapes import BINS, SPEEDS, Ladder, Rules
+from pumpcheck.tools.lift_station.core.stepping import compiled
 from pumpcheck.tools.lift_station.core.trace import Task, starts_between
 
 # The third run is the wet one.
@@ -32,111 +34,108 @@ class Scores:
     faults: Array
 
 
+class _Tables(NamedTuple):
+    """Positions and moves count bins of volume. Stage 0 has all pumps off."""
+
+    # [run, rule, stage]
+    up_at: Array
+    down_at: Array
+    # [rule, stage, bin]
+    fall: Array
+    power_kw: Array
+    # [run, step]
+    rises: Array
+    weights: Array
+    # Going down a stage also starts a pump where a smaller one takes over.
+    starts_on_way_down: Array
+    start: float
+    first_stage: int
+    delay_steps: int
+    hour: int
+    most_starts_an_hour: int
+    steepest: float
+
+
 def screen(task: Task, wet: Task, ladder: Ladder, rules: Rules, early_m: float) -> Scores:
     """`wet` is the task with more inflow, and `early_m` how early noise makes a stage switch."""
-    race = _Race(task, wet, ladder, rules, early_m)
-    hour = max(round(SECONDS_PER_HOUR / task.step_s), 1)
-    for first in range(0, task.steps, hour):
-        race.run(first, min(hour, task.steps - first))
-    return race.scores()
+    tables = _tables(task, wet, ladder, rules, early_m)
+    outcomes = np.zeros((6, _RUNS, len(rules.on_m)))
+    _race(tables, outcomes)
+    kw_steps, starts, faults, lowest, highest, end = outcomes
+    inflow = tables.rises.sum(axis=1, keepdims=True)
+    water_share = inflow / np.maximum(inflow + tables.start - end, 1e-9)
+    costs = kw_steps * task.step_s / SECONDS_PER_HOUR * water_share + task.start_cost_kwh * starts
+    return Scores(
+        cost_kwh=(costs[PLAIN] + costs[EARLY]) / 2,
+        starts=starts[PLAIN],
+        starts_if_early=starts[EARLY],
+        clearance=np.minimum(BINS - highest, lowest).min(axis=0) / BINS,
+        faults=faults.sum(axis=0),
+    )
 
 
-class _Race:
-    """Arrays are [run, rule]. Positions count bins, and a row stands for run, rule and stage."""
+def _tables(task: Task, wet: Task, ladder: Ladder, rules: Rules, early_m: float) -> _Tables:
+    def bins(level_m: Values) -> Values:
+        return (task.plant.sump.volume_m3(level_m) - float(ladder.empty_m3)) / float(ladder.bin_m3)
 
-    def __init__(self, task: Task, wet: Task, ladder: Ladder, rules: Rules, early_m: float) -> None:
-        self.task, self.ladder = task, ladder
-        count, stages = rules.on_m.shape
-        shape = (_RUNS, count)
-        early = np.where(np.arange(_RUNS) == EARLY, early_m, 0)[:, None, None]
-        never = np.full((*shape, 1), np.inf)
-        self.up_at = np.concatenate([self._bins(rules.on_m - early), never], axis=2).ravel()
-        self.down_at = np.concatenate([-never, self._bins(rules.off_m + early)], axis=2).ravel()
-        self._tabulate(rules)
+    count, stages = rules.on_m.shape
+    early = np.where(np.arange(_RUNS) == EARLY, early_m, 0)[:, None, None]
+    never = np.full((_RUNS, count, 1), np.inf)
+    ramp_m = (rules.fast_m - rules.slow_m)[..., None]
+    share = np.clip((ladder.levels_m - rules.slow_m[..., None]) / ramp_m, 0, 1)
+    speed = rules.slow[..., None] + 0.5 + share * (rules.fast - rules.slow)[..., None]
+    index = (np.arange(stages)[:, None] * SPEEDS + speed.astype(np.intp)) * BINS + np.arange(BINS)
+    bins_per_l_s = task.m3_per_l_s / ladder.bin_m3
+    fall, power_kw = np.zeros((2, count, stages + 1, BINS))
+    fall[:, 1:] = ladder.flow_l_s.take(index) * bins_per_l_s
+    power_kw[:, 1:] = ladder.power_kw.take(index)
+    handovers = [starts_between(upper, lower) for lower, upper in pairwise(ladder.rungs)]
+    sharing = max(min(pump.count for pump in task.plant.pumps) - 1, 1)
+    return _Tables(
+        up_at=np.concatenate([bins(rules.on_m - early), never], axis=2),
+        down_at=np.concatenate([-never, bins(rules.off_m + early)], axis=2),
+        fall=fall,
+        power_kw=power_kw,
+        rises=np.array([task.inflow_l_s, task.inflow_l_s, wet.inflow_l_s]) * bins_per_l_s,
+        weights=task.weights,
+        starts_on_way_down=np.array([0, *handovers, 0], dtype=float),
+        start=min(float(bins(task.start_level_m)), BINS - 1e-6),
+        first_stage=min(task.start_running, stages),
+        delay_steps=math.ceil(task.rule_limits.delay_s / task.step_s - 1e-9),
+        hour=max(round(SECONDS_PER_HOUR / task.step_s), 1),
+        most_starts_an_hour=task.max_starts_per_hour * sharing,
+        steepest=task.max_level_change_m_s * task.step_s / float(np.diff(ladder.levels_m).max()),
+    )
 
-        self.idle_row = np.arange(_RUNS * count).reshape(shape) * (stages + 1)
-        self.table_start = np.tile(np.arange(count * (stages + 1)) * BINS, _RUNS)
-        self.row = self.idle_row + min(task.start_running, stages)
-        # Going down a stage also starts a pump where a smaller one takes over.
-        handovers = [starts_between(upper, lower) for lower, upper in pairwise(ladder.rungs)]
-        self.starts_on_way_down = np.tile([0, *handovers, 0], _RUNS * count)
 
-        inflows = np.column_stack([task.inflow_l_s, task.inflow_l_s, wet.inflow_l_s])
-        self.rises = inflows[..., None] * task.m3_per_l_s / ladder.bin_m3
-        self.start = min(float(self._bins(task.start_level_m)), BINS - 1e-6)
-        self.position = np.full(shape, self.start)
-        self.free_from = np.zeros(shape, dtype=np.intp)
-        self.kwh, self.starts, self.faults = np.zeros(shape), np.zeros(shape), np.zeros(shape)
-        self.lowest, self.highest = np.full(shape, np.inf), np.full(shape, -np.inf)
-
-    def _bins(self, level_m: Values) -> Values:
-        above_empty_m3 = self.task.plant.sump.volume_m3(level_m) - float(self.ladder.empty_m3)
-        return above_empty_m3 / float(self.ladder.bin_m3)
-
-    def _tabulate(self, rules: Rules) -> None:
-        """Work out fall and power, flat over [rule, stage, bin]. Stage 0 has all pumps off."""
-        ladder, (count, stages) = self.ladder, rules.on_m.shape
-        ramp_m = (rules.fast_m - rules.slow_m)[..., None]
-        share = np.clip((ladder.levels_m - rules.slow_m[..., None]) / ramp_m, 0, 1)
-        speed = rules.slow[..., None] + 0.5 + share * (rules.fast - rules.slow)[..., None]
-        index = (np.arange(stages)[:, None] * SPEEDS + speed.astype(np.intp)) * BINS + np.arange(
-            BINS
-        )
-        fall, power_kw = np.zeros((2, count, stages + 1, BINS))
-        fall[:, 1:] = ladder.flow_l_s.take(index) * (self.task.m3_per_l_s / ladder.bin_m3)
-        power_kw[:, 1:] = ladder.power_kw.take(index)
-        self.fall, self.power_kw = fall.ravel(), power_kw.ravel()
-
-    def run(self, first: int, steps: int) -> None:
-        delay = math.ceil(self.task.rule_limits.delay_s / self.task.step_s - 1e-9)
-        rows = np.empty((steps + 1, *self.row.shape), dtype=np.intp)
-        cells, reached = np.empty_like(rows[1:]), np.empty(rows[1:].shape)
-        rows[0] = row = self.row
-        position = self.position
-        for offset, (cell, after) in enumerate(zip(cells, reached, strict=True)):
-            step = first + offset
-            goes_up, goes_down = (
-                position >= self.up_at.take(row),
-                position <= self.down_at.take(row),
-            )
-            move = goes_up.view(np.int8) - goes_down.view(np.int8)
-            if delay > 1:
-                move *= self.free_from <= step
-                np.putmask(self.free_from, move, step + delay)
-            row = np.add(row, move, out=rows[offset + 1])
-            np.add(self.table_start.take(row), position.astype(np.intp), out=cell)
-            np.subtract(position, self.fall.take(cell), out=after)
-            after += self.rises[step]
-            position = np.minimum(np.maximum(after, 0), BINS - 1e-6)
-        self.row, self.position = row, position
-        self._count(self.task.weights[first : first + steps], rows, cells, reached)
-
-    def _count(self, weights: Array, rows: Indices, cells: Indices, reached: Array) -> None:
-        task, power_kw = self.task, self.power_kw.take(cells)
-        is_outside = np.isinf(power_kw)
-        power_kw[is_outside] = 0
-        self.kwh += np.einsum("s,sij->ij", weights, power_kw) * task.step_s / SECONDS_PER_HOUR
-        starts = (rows[1:] > rows[:-1]).sum(axis=0)
-        if self.starts_on_way_down.any():
-            starts += self.starts_on_way_down.take(rows[1:]).sum(axis=0, where=rows[1:] < rows[:-1])
-        self.starts += starts
-        sharing = max(min(pump.count for pump in task.plant.pumps) - 1, 1)
-        self.faults += is_outside.sum(axis=0)
-        self.faults += np.maximum(starts - task.max_starts_per_hour * sharing, 0)
-        if task.max_level_change_m_s < np.inf and len(reached) > 1:
-            steepest = task.max_level_change_m_s * task.step_s / np.diff(self.ladder.levels_m).max()
-            self.faults += np.maximum(np.abs(np.diff(reached, axis=0)).max(axis=0) - steepest, 0)
-        self.lowest = np.minimum(self.lowest, reached.min(axis=0))
-        self.highest = np.maximum(self.highest, reached.max(axis=0))
-
-    def scores(self) -> Scores:
-        inflow = self.rises.sum(axis=0)
-        water_share = inflow / np.maximum(inflow + self.start - self.position, 1e-9)
-        costs = self.kwh * water_share + self.task.start_cost_kwh * self.starts
-        return Scores(
-            cost_kwh=(costs[PLAIN] + costs[EARLY]) / 2,
-            starts=self.starts[PLAIN],
-            starts_if_early=self.starts[EARLY],
-            clearance=np.minimum(BINS - self.highest, self.lowest).min(axis=0) / BINS,
-            faults=self.faults.sum(axis=0),
-        )
+@compiled
+def _race(tables: _Tables, outcomes: Array) -> None:
+    """Note each run's weighted power, starts, faults, and lowest, highest and last position."""
+    runs, steps = tables.rises.shape
+    for rule in range(len(tables.fall)):
+        fall, power_kw = tables.fall[rule], tables.power_kw[rule]
+        for run in range(runs):
+            up_at, down_at = tables.up_at[run, rule], tables.down_at[run, rule]
+            position, stage, free_from = tables.start, tables.first_stage, 0
+            kw_steps, starts, faults, lowest, highest = 0.0, 0.0, 0.0, np.inf, -np.inf
+            for first in range(0, steps, tables.hour):
+                starts_before, fastest = starts, 0.0
+                for step in range(first, min(first + tables.hour, steps)):
+                    if step >= free_from and position >= up_at[stage]:
+                        stage, starts, free_from = stage + 1, starts + 1, step + tables.delay_steps
+                    elif step >= free_from and position <= down_at[stage]:
+                        stage, free_from = stage - 1, step + tables.delay_steps
+                        starts += tables.starts_on_way_down[stage]
+                    drawn_kw = power_kw[stage, int(position)]
+                    if drawn_kw == np.inf:
+                        faults += 1
+                    else:
+                        kw_steps += tables.weights[step] * drawn_kw
+                    change = tables.rises[run, step] - fall[stage, int(position)]
+                    reached, fastest = position + change, max(fastest, abs(change))
+                    lowest, highest = min(lowest, reached), max(highest, reached)
+                    position = min(max(reached, 0.0), BINS - 1e-6)
+                faults += max(starts - starts_before - tables.most_starts_an_hour, 0)
+                faults += max(fastest - tables.steepest, 0)
+            for place, value in enumerate((kw_steps, starts, faults, lowest, highest, position)):
+                outcomes[place, run, rule] = value

@@ -77,7 +77,7 @@ class Room:
         ceilings = np.full(stages, self.top - headroom)
         if limits.storm_reserve_m3:
             dry_m3 = sump.volume_m3(task.max_level_m) - limits.storm_reserve_m3
-            dry_top = _rounded_down(sump.one_level_m(float(dry_m3))) - RESERVE_MARGIN_CM
+            dry_top = _rounded_down(sump.level_m(float(dry_m3))) - RESERVE_MARGIN_CM
             self.highest_ramp[:dry_stages] = dry_top
             ceilings = np.minimum(ceilings, self.highest_ramp)
         self.highest_on = self.lowered_to_rise(ceilings)
@@ -217,7 +217,7 @@ class Ladder:
         # The further stages stop one by one, and pump on meanwhile.
         run_on_s = step_s + index * max(task.rule_limits.delay_s, step_s)
         run_on_m3 = self.flow_l_s[index].max() * run_on_s / 1000
-        lowest_m = task.plant.sump.one_level_m(float(self.empty_m3 + run_on_m3))
+        lowest_m = task.plant.sump.level_m(float(self.empty_m3 + run_on_m3))
         level_m = (_rounded_up(lowest_m) + RESERVE_MARGIN_CM) / CM_PER_M
         _slowest, fastest = self._speed_range(np.full((1, len(self.rungs)), task.min_level_m))
         rpm = tuple(self.rpm[index, fastest[0, index]].tolist())

@@ -21,7 +21,13 @@ from pumpcheck.tools.lift_station.core.history import history_from
 from pumpcheck.tools.lift_station.core.inputs import StationInput
 from pumpcheck.tools.lift_station.core.logged_steps import History, log_facts
 from pumpcheck.tools.lift_station.core.plant import Plant, plant_from
-from pumpcheck.tools.lift_station.core.result import SCENARIOS, Scenario, StationResult, views_of
+from pumpcheck.tools.lift_station.core.result import (
+    SCENARIOS,
+    Scenario,
+    StationResult,
+    missing_converters,
+    views_of,
+)
 from pumpcheck.tools.lift_station.core.scenarios import (
     FAR_OFF,
     POOR_FIT,
@@ -224,25 +230,6 @@ def _with_worth(
         rule_max_investment=max(annuity * saving, 0),
         rule_life_years=constants.pump_life_years,
     )
-
-
-def missing_converters(given: StationInput, result: StationResult) -> int:
-    """A log that shows no speeds is taken to come from pumps with no converter."""
-    if result.has_converters_today:
-        return 0
-    return sum(
-        given.pumps[index].count
-        for index in types_with_converter(given)
-        if any(stage.counts[index] for stage in result.rule)
-    )
-
-
-def types_with_converter(given: StationInput) -> list[int]:
-    return [
-        index
-        for index, pump in enumerate(given.pumps)
-        if pump.min_speed_rpm and pump.min_speed_rpm < (pump.max_speed_rpm or pump.rated_speed_rpm)
-    ]
 
 
 def task_for(inputs: StationInput, plant: Plant, history: History, prices: Array | None) -> Task:

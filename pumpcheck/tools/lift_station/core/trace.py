@@ -216,39 +216,3 @@ class Trace:
         last_break = np.maximum.accumulate(np.where(state, -1, steps), axis=0)
         is_too_long = steps - last_break > longest_s / self.task.step_s + _NOISE
         return np.asarray(is_too_long.any(axis=1))
-
-
-class Recorder:
-    """Moves the water as a controller decides. What the full sump cannot take is excess."""
-
-    def __init__(self, task: Task) -> None:
-        self._task, self._inflows = task, task.inflow_l_s.tolist()
-        self._m3_per_l_s = task.m3_per_l_s
-        self._full_m3 = float(task.plant.sump.volume_m3(task.max_level_m))
-        self._levels = np.full(task.steps + 1, task.start_level_m)
-        self._bits, self._excess = np.zeros(task.steps, dtype=np.int16), np.zeros(task.steps)
-        self._rows = np.zeros((task.steps, 3 * len(task.plant.pumps)))
-        self.level_m = task.start_level_m
-        self.volume_m3 = float(task.plant.sump.volume_m3(self.level_m))
-
-    def volume_after(self, step: int, counts: Counts, flows: Sequence[float]) -> float:
-        pumped_l_s = sum(map(float.__rmul__, flows, counts))
-        return float(self.volume_m3 + (self._inflows[step] - pumped_l_s) * self._m3_per_l_s)
-
-    def advance(self, step: int, counts: Counts, speeds: Sequence[float], bits: int) -> None:
-        flows = self._task.plant.one_step_flows_l_s(counts, speeds, self.level_m)
-        self.volume_m3 = self.volume_after(step, counts, flows)
-        if self.volume_m3 > self._full_m3 + 1e-9:
-            self._excess[step], self.volume_m3 = self.volume_m3 - self._full_m3, self._full_m3
-        self._levels[step + 1] = self.level_m = self._task.plant.sump.one_level_m(self.volume_m3)
-        self._rows[step], self._bits[step] = (*counts, *speeds, *flows), bits
-
-    def trace(self) -> Trace:
-        plant = self._task.plant
-        running = (self._bits[:, None] >> np.arange(len(plant.type_of), dtype=np.int16)) & 1 == 1
-        counts, speeds, flows = np.hsplit(self._rows, 3)
-        before = np.arange(len(plant.type_of)) < self._task.start_running
-        types = range(len(plant.pumps))
-        return Trace(
-            self._task, self._levels, running, types, counts, speeds, flows, self._excess, before
-        )

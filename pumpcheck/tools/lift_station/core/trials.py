@@ -1,6 +1,5 @@
 """The days that a rule is tuned on, and its tests with noise, more inflow and other days."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +7,6 @@ from numpy.typing import NDArray
 
 from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_DAY, SECONDS_PER_HOUR
-from pumpcheck.tools.lift_station.core.rule import Emptying, Stage, run_rule
 from pumpcheck.tools.lift_station.core.trace import Task, Trace
 
 # A day with more inflow than this times the median day's is wet.
@@ -95,21 +93,6 @@ def with_more_inflow(task: Task, capacity_l_s: float) -> tuple[Task, bool]:
     if is_capped:
         inflow_l_s = np.minimum(inflow_l_s, np.maximum(task.inflow_l_s, capacity_l_s))
     return replace(task, inflow_l_s=inflow_l_s), is_capped
-
-
-def stress_trials(
-    plain: Trace, wet: Task, stages: Sequence[Stage], emptying: Emptying | None
-) -> list[RuleTest]:
-    """`plain` is the rule on the days that it was tuned on."""
-    delay_s = wet.rule_limits.delay_s
-    fine = plain.task.finer(max(round(plain.task.step_s / NOISE_STEP_S), 1))
-    errors_m = np.random.default_rng(0).normal(0, NOISE_M, fine.steps)
-    noisy = run_rule(fine, stages, delay_s=delay_s, emptying=emptying, sensor_errors_m=errors_m)
-    tuned, noise = trial_of("tuned_days", plain), trial_of("noise", noisy)
-    if noise.starts > STARTS_FACTOR * tuned.starts + STARTS_ALLOWANCE:
-        noise = replace(noise, broken_limits=(*noise.broken_limits, "starts_under_noise"))
-    wetter = run_rule(wet, stages, delay_s=delay_s, emptying=emptying)
-    return [tuned, noise, trial_of("more_inflow", wetter)]
 
 
 def trial_of(key: str, trace: Trace, steps: Mask | None = None) -> RuleTest:

@@ -1,21 +1,25 @@
 """Finding the rule: order the stages, breed many rules on a few days, and test the best in full."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from pumpcheck.core.arrays import Array, Mask
 from pumpcheck.core.progress import Progress, part_of, unwatched
-from pumpcheck.tools.lift_station.core.rule import Emptying, Stage, ladder, run_rule
+from pumpcheck.tools.lift_station.core.rule import Emptying, Stage, ladder
 from pumpcheck.tools.lift_station.core.screening import Scores, screen
 from pumpcheck.tools.lift_station.core.shapes import CHOICES, Ladder, Shapes
+from pumpcheck.tools.lift_station.core.simulation import run_rule
 from pumpcheck.tools.lift_station.core.trace import Task, Trace
 from pumpcheck.tools.lift_station.core.trials import (
     NOISE_M,
+    NOISE_STEP_S,
+    STARTS_ALLOWANCE,
+    STARTS_FACTOR,
     Days,
     RuleTest,
     storm_reserve,
-    stress_trials,
     trial_of,
     tuning_steps,
     with_more_inflow,
@@ -90,8 +94,8 @@ def tune_rule(task: Task, progress: Progress = unwatched) -> TunedRule | NarrowB
     tested = []
     finalists = _finalists(sample, wet, stages, expects_noise, part_of(progress, 0, 0.4))
     for number, finalist in enumerate(finalists):
-        share = part_of(progress, 0.4 + 0.2 * number, 0.6 + 0.2 * number)
-        trace, trials = _test(task, is_tuned_on, wet, finalist, emptying, share)
+        progress(0.4 + 0.2 * number)
+        trace, trials = _test(task, is_tuned_on, wet, finalist, emptying)
         rule = TunedRule(
             stages=finalist,
             emptying=emptying,
@@ -125,10 +129,9 @@ def _test(
     wet: Task,
     stages: list[Stage],
     emptying: Emptying | None,
-    progress: Progress,
 ) -> tuple[Trace, list[RuleTest]]:
     limits = task.rule_limits
-    whole = plain = run_rule(task, stages, progress, delay_s=limits.delay_s, emptying=emptying)
+    whole = plain = run_rule(task, stages, delay_s=limits.delay_s, emptying=emptying)
     if not is_tuned_on.all():
         plain = run_rule(task.only(is_tuned_on), stages, delay_s=limits.delay_s, emptying=emptying)
     tuned, *others = stress_trials(plain, wet, stages, emptying)
@@ -211,3 +214,18 @@ def _ranking(scores: Scores, caution: Caution) -> Array:
     )
     dearest = np.abs(scores.cost_kwh).max() + 1
     return np.asarray(np.where(miss > 0, dearest * (1 + miss), scores.cost_kwh))
+
+
+def stress_trials(
+    plain: Trace, wet: Task, stages: Sequence[Stage], emptying: Emptying | None
+) -> list[RuleTest]:
+    """`plain` is the rule on the days that it was tuned on."""
+    delay_s = wet.rule_limits.delay_s
+    fine = plain.task.finer(max(round(plain.task.step_s / NOISE_STEP_S), 1))
+    errors_m = np.random.default_rng(0).normal(0, NOISE_M, fine.steps)
+    noisy = run_rule(fine, stages, delay_s=delay_s, emptying=emptying, sensor_errors_m=errors_m)
+    tuned, noise = trial_of("tuned_days", plain), trial_of("noise", noisy)
+    if noise.starts > STARTS_FACTOR * tuned.starts + STARTS_ALLOWANCE:
+        noise = replace(noise, broken_limits=(*noise.broken_limits, "starts_under_noise"))
+    wetter = run_rule(wet, stages, delay_s=delay_s, emptying=emptying)
+    return [tuned, noise, trial_of("more_inflow", wetter)]

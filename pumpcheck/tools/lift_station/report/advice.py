@@ -11,8 +11,11 @@ from pumpcheck.reports.report import Verdict
 from pumpcheck.studies.report import WORTHWHILE_SHARE
 from pumpcheck.tools.lift_station.core.causes import Cause
 from pumpcheck.tools.lift_station.core.inputs import StationInput
-from pumpcheck.tools.lift_station.core.result import StationResult
-from pumpcheck.tools.lift_station.core.study import missing_converters, types_with_converter
+from pumpcheck.tools.lift_station.core.result import (
+    StationResult,
+    missing_converters,
+    types_with_converter,
+)
 from pumpcheck.tools.lift_station.core.trials import Reserve
 from pumpcheck.tools.lift_station.report.wording import LIMITS, TRIALS
 

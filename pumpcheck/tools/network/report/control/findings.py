@@ -173,7 +173,7 @@ def _kept(found: Control) -> Iterator[str]:
         text = _("The lowest pressure is {pressure} m, at {node}.")
         yield text.format(pressure=fixed(lowest.pressure_m, 1), node=lowest.node)
     starts = max(pump.most_starts_a_day for pump in found.levels.values())
-    yield _("A pump with new levels starts up to {count} times a day.").format(count=starts)
+    yield _("Starts a day of the busiest pump with new levels: {count}.").format(count=starts)
     if any(test.baseline_empty_tanks for test in found.tests):
         yield _("At 10 % more and less demand, no tank runs empty that does not today.")
     else:
