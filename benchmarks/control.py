@@ -73,9 +73,8 @@ def control(name: str, environment: dict[str, str], *, is_default: bool) -> bool
         if lowest <= EMPTY < today_more.lowest_shares[tank]
     ]
     costs = f"{today.cost_per_day:.6g} → {proposed.cost_per_day:.6g}"
-    print(
-        f"{name}, {'defaults' if is_default else 'any pressure'}: {run.seconds:.0f} s, {claim['trials']} trials, {costs}"
-    )
+    name += ", defaults" if is_default else ", any pressure"
+    print(f"{name}: {run.seconds:.0f} s, {claim['trials']} trials, {costs}")
     return all(
         [
             report("... cost over today's", round(share, 4), target, "x"),

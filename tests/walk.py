@@ -134,6 +134,7 @@ def routes(world):
         ("plants:add_data_sheets", pump, OWN_ENGINEERS),
         ("plants:data_sheet", data_sheet, MEMBERS),
         ("plants:delete_data_sheet", data_sheet, OWN_ENGINEERS),
+        ("plants:tariff", [world.station.pk], OWN_ENGINEERS),
         ("plants:electricity", [world.station.utility_id], OWN_ENGINEERS),
         ("station_report", station, MEMBERS),
         ("station_pdf", station, MEMBERS),

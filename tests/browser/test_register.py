@@ -19,7 +19,7 @@ def totals(page):
 
 def test_three_equal_pumps_and_a_report_on_the_wrong_one(open_as, engineer, station):
     page = open_as(engineer)
-    press(page, "Electricity price")
+    press(page, "Tariff")
     fill(page, {"price_per_kwh": "0,21"})
     press(page, "Save")
     press(page, "New pump")

@@ -26,7 +26,11 @@ CURVE = {
     **{f"curve.{row}.efficiency_pct": text for row, text in enumerate(["0", "66", "78", "72"])},
 }
 PLATE = {"rated_speed_rpm": "2945", "rated_efficiency_pct": "91,5", "serial_number": "A-1"}
-DAY_AND_NIGHT = {"priced": "day_and_night", "price_per_kwh": "0,24", "night_price_per_kwh": "0,12"}
+DAY_AND_NIGHT = {"price_as": "tariff", "price_per_kwh": "0,24"} | {
+    "windows.0.from_h": "22",
+    "windows.0.to_h": "6",
+    "windows.0.price_per_kwh": "0,12",
+}
 
 
 @pytest.fixture
@@ -160,15 +164,18 @@ def test_every_tool_starts_from_the_utilitys_price_and_the_pumps_curves(
         return TOOLS[kind].evaluate(study, study.entries | entries, TableVersion.active())[0].values
 
     lift = values("lift-station")
-    assert [(row.from_hour, row.price_per_kwh) for row in lift["tariff"]] == [(6, 0.24), (22, 0.12)]
+    [night] = lift["tariff"].windows
+    assert (lift["price_per_kwh"], night.from_h, night.to_h, night.price_per_kwh) == (
+        0.24,
+        22,
+        6,
+        0.12,
+    )
     (pumps,) = lift["pumps"]
     assert (pumps.count, pumps.motor_efficiency_pct, len(pumps.curve)) == (2, 91.5, 4)
     main = values("rising-main")
     assert (main["price_per_kwh"], main["pump"].curve) == (0.2, pumps.curve)
-    assert list(map(vars, values("network", task="schedule")["tariff"])) == list(
-        map(vars, lift["tariff"])
-    )
-    assert values("network", task="dispatch")["price_per_kwh"] == 0.2
+    assert values("network")["tariff"] == lift["tariff"]
 
 
 def test_a_price_in_cents_or_in_a_former_currency_reaches_no_report(client, pump, utility):
@@ -180,11 +187,6 @@ def test_a_price_in_cents_or_in_a_former_currency_reaches_no_report(client, pump
     utility.currency = "EUR"
     utility.save()
     assert "price_per_kwh" not in first_entries(Pump.objects.get())
-
-
-def test_the_mean_price_follows_the_share_pumped_at_night():
-    tariff = Electricity(price_per_kwh=0.24, night_price_per_kwh=0.12, night_share_pct=75)
-    assert tariff.mean_price_per_kwh == 0.15
 
 
 def test_starting_a_check_offers_the_open_draft(client, pump, engineer):

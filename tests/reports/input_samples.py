@@ -6,7 +6,17 @@ from tests.support import case
 NAMES = {"name": "Anlage Nord", "utility": "Werke Süd", "currency": "EUR", "notes": "Schacht nass"}
 ADVICE = {"recommendation": "Erst im Mai"}
 PRICES = {"price_per_kwh": 0.2, "investment": 7000}
-TARIFF = [{"from_hour": 6, "price_per_kwh": 0.3}, {"from_hour": 22, "price_per_kwh": 0.1}]
+TARIFF = {
+    "price_per_kwh": 0.27,
+    "windows": [
+        {"from_h": 21, "to_h": 6, "days": "weekend", "months": [10, 11], "price_per_kwh": 0.12}
+    ],
+    "cheap_share_pct": 40,
+    "demand_charge_per_kw_month": 9,
+    "solar_kwp": 30,
+    "feed_in_per_kwh": 0.07,
+    "surcharge_per_kwh": 0.11,
+}
 BY_EFFICIENCY = [
     {"flow_l_s": flow, "head_m": head, "efficiency_pct": efficiency}
     for flow, head, efficiency in ((20, 70, 60), (40, 62, 75), (60, 48, 70))
@@ -325,6 +335,7 @@ NETWORKS = {
                 _ZONE["pumps"][0] | {"on_level_m": 2, "off_level_m": 3, "control_tank": "Hill"}
             ],
             "reserve_pct": 20,
+            "today_cost_a": 9000,
             "tank_reserves": [{"tank": "Hill", "reserve_pct": 30}],
             "recommendation": "Begin in May.",
             "time_limit_s": 1,
@@ -340,6 +351,11 @@ NETWORKS = {
             "price_per_kwh": None,
             "tariff": TARIFF,
             "demand_charge": 0.4,
+            "demand_charge_period": "month",
+            "reserve_pct": 15,
+            "today_levels": [
+                {"pump": "Pu1", "tank": "Hill", "on_level_m": 2.1, "off_level_m": 3.1}
+            ],
             "max_starts": 5,
             "min_pressure_m": 15,
             "node_pressures": [{"node": "Farm", "pressure_m": 20}],

@@ -14,7 +14,7 @@ from pumpcheck.intake.layout import YES_NO
 from pumpcheck.intake.values import build
 from pumpcheck.records import command
 from pumpcheck.reports import pdf
-from pumpcheck.reports.numbers import day, exact
+from pumpcheck.reports.numbers import day, exact, month_ranges
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.report.wording import CONFIRMED
@@ -58,7 +58,10 @@ SUBJECTS = {
     "rising main": Subject(
         TOOLS["rising-main"],
         [(["rising_main"], raw, None) for raw in samples.RISING_MAINS],
-        {"pump.count": "always one"},
+        {
+            "pump.count": "always one",
+            "measurements.survey": "the table of surveys has a row for each",
+        },
     ),
     "network": Subject(
         TOOLS["network"],
@@ -134,6 +137,8 @@ def patterns(path, value, layout):
     """What a reader would look for. A word or a whole number counts only beside its label."""
     if isinstance(value, tuple) and isinstance(value[0], float):
         return [pattern for number in value for pattern in patterns(path, number, layout)]
+    if path.endswith(".months"):
+        return [month_ranges(value)]
     if path == "confirmed":
         return [re.escape(str(CONFIRMED[code])) for code in value]
     if isinstance(value, dict):

@@ -68,7 +68,7 @@ def test_the_archive_prints_for_every_tool_and_its_studies_are_in_the_plan(resto
         assert "Archived from release 1.0.0" in in_pdf(reader("fr"), record, "en")[0]
     french = reader("fr").get(worn.url("show")).context
     assert (french["report_language"], french["other_languages"]) == ("en", ["de"])
-    assert Measure.objects.filter(source_key="schedule").exists()
+    assert not Measure.objects.filter(source_key="schedule").exists()
 
 
 @pytest.mark.parametrize("name", DATA_SETS)

@@ -48,6 +48,10 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
         tables_in(release.extract("pumpcheck.sqlite3", tmp_path)),
         tables_in(tmp_path / "now.sqlite3"),
     )
+    for utility in then["accounts_utility"]:
+        if prices := utility.pop("electricity", None):
+            night = {"from_h": 22, "to_h": 6, "price_per_kwh": prices.pop("night_price_per_kwh")}
+            utility["tariff"] = prices | {"windows": [night]}
     for table, stored in then.items():
         assert stored, f"the data set has nothing in {table}"
         assert all(any(holds(other, row) for other in now[table]) for row in stored), table

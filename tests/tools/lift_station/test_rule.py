@@ -11,6 +11,7 @@ from django.core.management import CommandError
 
 from harness.tunnel import STATION, tunnel_log
 from pumpcheck.core.series import Log, Readings
+from pumpcheck.intake.values import build
 from pumpcheck.records.tool import Calculation
 from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
@@ -50,7 +51,7 @@ def steady_log(level, rpm, power_factor=1.0):
     flows, power = operate(PW61, level, [rpm, 0, 0])
     row = {"level": level, "inflow": flows[0], "flow": flows[0], "speed_1": rpm}
     row["power"] = power * power_factor
-    return log_of(**{title: [value] * 240 for title, value in row.items()})
+    return log_of(**{title: [value] * 1440 for title, value in row.items()})
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_the_printed_rule_holds_with_a_noisy_sensor(study, tmp_path, name, log, 
 
 def test_a_rule_that_fails_a_test_is_not_recommended():
     station = case("lift-station", "ara", start_cost_kwh=0) | NO_RULE_LIMITS
-    report = report_of(station, log_of(inflow=inflows_of(ARA, 8)))
+    report = report_of(station, log_of(inflow=inflows_of(ARA, 8) * 4))
     assert report.verdict().title == "Do not enter the new rule"
     assert "sensor noise" in report.verdict().text
     assert not report.figures()
@@ -105,7 +106,7 @@ def test_a_narrow_band_says_what_is_missing():
 def test_a_storm_reserve_stays_free_and_the_sump_is_emptied_daily():
     station = case("lift-station", "ara", storm_reserve_m3=40, empty_daily_at_h=2)
     result = report_of(station, log_of(inflow=[100] * 480)).result
-    day = result.scenarios["rule"].day
+    day = result.views["period"].scenarios["rule"]
     levels = dict(zip(day.hours, day.level_m, strict=True))
     assert max(level for hour, level in levels.items() if hour > 1) <= 3.5 - 40 / 51.5
     assert min(level for hour, level in levels.items() if hour < 2) > 1.5
@@ -115,7 +116,7 @@ def test_a_storm_reserve_stays_free_and_the_sump_is_emptied_daily():
 
 def test_page_one_says_what_to_order_and_what_is_given_up():
     station = PW61 | {"investment": 9000, "recommendation": "Do it in spring."}
-    report = report_of(station, log_of(inflow=[35] * 240))
+    report = report_of(station, log_of(inflow=[35] * 1440))
     assert report.verdict().title == "Fit converters to 3 pumps and enter the new rule"
     sources, assumed = (" ".join(notes.items) for notes in report.findings())
     assert sources.startswith("Slower pumps")
@@ -129,7 +130,7 @@ def test_page_one_says_what_to_order_and_what_is_given_up():
 
 def test_with_no_converters_the_saving_is_the_levels():
     station = PW61 | {"pumps": FIXED_SPEED, "two_point_on_m": 1.1, "two_point_off_m": 0.8}
-    result = report_of(station | {"sump_area_m2": 60}, log_of(inflow=[35] * 600)).result
+    result = report_of(station | {"sump_area_m2": 60}, log_of(inflow=[35] * 1440)).result
     causes = {cause.key: cause.saving_kwh_a for cause in result.saving_causes}
     today, rule = result.scenarios["two_point"], result.scenarios["rule"]
     assert causes["level"] == pytest.approx(rule.saving_kwh_a, rel=0.05)
@@ -227,3 +228,32 @@ def test_monthly_figures_show_as_table_and_chart():
     ]
     [chart] = [chart for chart in report.charts() if "by month" in chart.title]
     assert chart.series[0].y == [0.05, 0.06]
+
+
+def test_less_than_a_day_gives_no_year_and_no_measure():
+    report = report_of(PW61, log_of(inflow=[35] * 360))
+    assert report.verdict().title == "The log is too short for a saving"
+    assert all(each.saving_kwh_a is None for each in report.result.scenarios.values() if each)
+    assert (report.figures(), report.proposals()) == ([], ())
+
+
+@pytest.mark.parametrize("changes", [{"investment": 400_000}, {"price_per_kwh": 0.002}])
+def test_converters_that_do_not_pay_within_their_life_are_not_ordered(changes):
+    report = report_of(PW61 | changes, log_of(inflow=[35] * 1440))
+    assert report.verdict().title == "The new rule does not pay"
+    assert report.next_step().startswith("Order no converters")
+    assert not report.proposals()
+
+
+def test_rows_of_a_day_and_windows_are_one_tariff():
+    def todays_cost(tariff):
+        station = PW61 | {"price_per_kwh": None, "tariff": tariff}
+        report = report_of(build(StationInput, station), log_of(inflow=[35] * 1440), ["two_point"])
+        return report.result.scenarios["two_point"].compared_cost, report
+
+    rows = [{"from_hour": 6, "price_per_kwh": 0.3}, {"from_hour": 22, "price_per_kwh": 0.1}]
+    night = {"from_h": 22, "to_h": 6, "price_per_kwh": 0.1}
+    tariff = {"price_per_kwh": 0.3, "windows": [night], "demand_charge_per_kw_month": 9}
+    cost, report = todays_cost(tariff)
+    assert cost == todays_cost(rows)[0] < todays_cost({"price_per_kwh": 0.3})[0]
+    assert "demand charge is not counted" in report.findings()[-1].items[0]

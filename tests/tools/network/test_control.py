@@ -1,13 +1,11 @@
 """Switching levels, checked by running the written file with EPANET alone."""
 
-from itertools import product
-
 import pytest
 from django.core.management import CommandError
 
 from harness.plain_epanet import long_run
 from pumpcheck.tools.network.core.control.problem import tariff_periods
-from tests.support import CASES, pdf_pages, run
+from tests.support import pdf_pages
 from tests.tools.network.support import VILLAGE, network, written
 
 pytestmark = pytest.mark.usefixtures("utility")
@@ -147,31 +145,6 @@ def test_what_today_breaks_is_named_and_gets_no_worse(tmp_path):
     assert found["broken_today"] == {"reserve": ["T"], "pressure": ["V"]}
     assert proposed.lowest_shares["T"] >= today.lowest_shares["T"] - 0.005
     assert found["improves"]
-
-
-@pytest.mark.slow
-def test_timers_that_run_out_are_no_ground_for_a_saving(tmp_path):
-    timers = "[CONTROLS]\nLINK P CLOSED AT TIME 2\nLINK P OPEN AT TIME 8"
-    text = run(
-        "network", "control", written(tmp_path, "net.inp", hamlet(timers)), "--time-limit", 1
-    )
-    assert "The timers of P end before the 14 days do" in " ".join(text.split())
-    assert "Enter new switching levels" not in text
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("task", "name"),
-    [
-        *product(("control", "schedule"), ("timers-that-end", "rule-by-elapsed-time")),
-        ("control", "no-controls"),
-    ],
-)
-def test_no_saving_is_claimed_against_an_operation_that_is_not_real(task, name):
-    small = CASES / "network" / "small"
-    found = network(task, small / f"{name}.inp", "--tariff", small / "tariff.csv")
-    assert found["cost_per_day"] > 0
-    assert (found["saving_cost_a"], found["saving_kwh_a"], found["saving_share"]) == (None,) * 3
 
 
 @pytest.mark.slow

@@ -38,8 +38,8 @@ from tests.tools.network.support import network
     ids=range(7),
 )
 def test_hourly_prices_read_alike(text):
-    rows = read_prices(text.encode()).rows
-    assert [each.from_hour for each in rows] == list(range(24))
+    rows = read_prices(text.encode()).mean_day
+    assert [each.from_h for each in rows] == list(range(24))
     assert [each.price_per_kwh for each in rows] == pytest.approx(
         [hour / 100 - 0.02 for hour in range(24)]
     )
@@ -80,7 +80,7 @@ def tariff(times):
     ids=lambda times: times[-1],
 )
 def test_times_of_day_read_alike(times):
-    assert [each.from_hour for each in read_prices(tariff(times)).rows] == [0, 6.5, 12, 21.25]
+    assert [each.from_h for each in read_prices(tariff(times)).mean_day] == [0, 6.5, 12, 21.25]
 
 
 @pytest.mark.parametrize("text", ["6:75", "13:00 AM", "6:00 - 9:00 PM", "6.50 h", "noon"])
@@ -94,12 +94,12 @@ def test_a_spreadsheets_own_times_are_read():
     for row in (("Time", "Price"), (time(6, 30), 0.3), (timedelta(hours=21.25), 0.1)):
         book.active.append(row)
     book.save(file)
-    assert [each.from_hour for each in read_prices(file.getvalue()).rows] == [6.5, 21.25]
+    assert [each.from_h for each in read_prices(file.getvalue()).mean_day] == [6.5, 21.25]
 
 
 def by_hour(content, **options):
     content = content.encode() if isinstance(content, str) else content
-    return {row.from_hour: row.price_per_kwh for row in read_prices(content, **options).rows}
+    return {row.from_h: row.price_per_kwh for row in read_prices(content, **options).mean_day}
 
 
 def sample(name):
@@ -203,9 +203,9 @@ def market_year(row):
 )
 def test_a_year_gives_each_time_of_day_its_mean_over_the_days(header, row):
     prices = read_prices("\n".join([header, *market_year(row)]).encode())
-    assert (prices.days, len(prices.rows)) == (365, 96)
-    for each in prices.rows:
-        mean = int(each.from_hour) + (273 * 100 + 92 * 200) / 365
+    assert (prices.days, len(prices.mean_day)) == (365, 96)
+    for each in prices.mean_day:
+        mean = int(each.from_h) + (273 * 100 + 92 * 200) / 365
         assert each.price_per_kwh == pytest.approx(mean / 1000, rel=1e-3)
 
 
@@ -228,16 +228,16 @@ def test_on_the_page_the_user_chooses_among_several_columns(as_user, station, en
     page = client.post(
         slot, {"file": SimpleUploadedFile("smard.csv", sample("countries"))}, follow=True
     )
-    assert NETWORK.missing_files(study) == ["Hourly prices"]
+    assert NETWORK.missing_files(study) == ["Market prices"]
     france, switzerland = re.findall(r"<option>(\w+ \[€/MWh\].*?)<", page.text)
     for column, at_midnight in ((france, 0.03969), (switzerland, 0.05969)):
         page = client.post(slot, {"choose": "", "column": column}, follow=True)
         assert f"<option selected>{column}" in page.text
         NETWORK.start_calculating(study)
         calculate_now(Run.objects.get())
-        assert Run.objects.get().results["used"]["tariff"][0]["price_per_kwh"] == pytest.approx(
-            at_midnight
-        )
+        assert Run.objects.get().results["used"]["tariff"]["windows"][0][
+            "price_per_kwh"
+        ] == pytest.approx(at_midnight)
 
 
 @pytest.mark.slow
@@ -250,3 +250,15 @@ def test_the_command_takes_the_column_and_ignores_a_disabled_rule(utility):
     assert with_rule == plain
     with pytest.raises(CommandError, match="--tariff-column"):
         network("control", small / "village.inp", *tariff[:2])
+
+
+@pytest.mark.slow
+def test_the_same_day_in_any_unit_and_form_costs_the_same(utility):
+    def todays_cost(tariff):
+        village = CASES / "network" / "small" / "village.inp"
+        return network("control", village, "--tariff", tariff)["baseline_cost_per_day"]
+
+    forms = ("interval", "empty-intraday", "one-country", "two-weeks", "utc-first")
+    first, *others = (todays_cost(CASES / "prices" / f"{name}.csv") for name in forms)
+    assert others == pytest.approx([first] * 4)
+    assert todays_cost(CASES / "prices" / "eurocents.csv") == pytest.approx(25.15, abs=0.01)

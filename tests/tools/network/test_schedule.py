@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError
 
 from pumpcheck.tools.network.core.schedule.problem import Group
-from pumpcheck.tools.network.epanet.editing import without_pump_controls
+from pumpcheck.tools.network.epanet.editing import without_controls
 from pumpcheck.tools.network.epanet.reading import read_inp
 from tests.studies.support import TOWN
 from tests.support import run
@@ -209,7 +209,7 @@ def test_rules_lose_their_pump_actions_and_keep_the_rest():
         IF SYSTEM TIME > 3
         THEN PUMP P SETTING IS 0.9
         [TIMES]"""
-    bare = without_pump_controls(
+    bare = without_controls(
         read_inp(
             VILLAGE.replace("[TIMES]", rules).replace("HEAD c", "PATTERN use HEAD c").encode()
         ),

@@ -75,9 +75,9 @@ def test_the_saving_is_measured_against_todays_mean_day(tmp_path):
     )
     assert found["baseline_mean_cost_per_day"] == pytest.approx(mean, rel=1e-4)
     assert found["baseline_cost_per_day"] != pytest.approx(mean, rel=0.02)
-    assert found["saving_cost_a"] == pytest.approx(
-        365 * (mean - found["water_factor"] * found["cost_per_day"]), rel=1e-3
-    )
+    scaled = found["water_factor"] * found["cost_per_day"]
+    assert found["saving_share"] == pytest.approx(1 - scaled / mean, rel=1e-3)
+    assert (found["saving_cost_a"], found["saving_kwh_a"]) == (None, None)
     assert 0.1 < found["saving_share"] < 0.25
 
 
@@ -91,7 +91,7 @@ def test_a_quiet_first_day_is_no_saving(tmp_path):
 
 @pytest.mark.slow
 def test_a_tank_that_a_weak_pump_fills_is_not_excused(tmp_path):
-    found = schedule(tmp_path, VILLAGE.replace("c 30 55", "c 7 55"))
+    found = schedule(tmp_path, VILLAGE.replace("c 30 55", "c 7 55"), "--reserve", 0)
     assert (found["feasible"], found["excused"]) == (False, [])
 
 
@@ -142,7 +142,7 @@ def test_a_valve_that_follows_only_in_part_is_named(tmp_path):
 
 @pytest.mark.slow
 def test_it_fails_at_the_demand_that_it_names_and_guards_prevent_that(tmp_path):
-    found = schedule(tmp_path, VILLAGE, *TARIFF, "--guards")
+    found = schedule(tmp_path, VILLAGE, *TARIFF, "--guards", "--reserve", 0)
     failure = found["appraisal"]["demand_limits"]["when_repeated"]
     guarded = (tmp_path / "out.inp").read_text()
     bare = "\n".join(text for text in guarded.splitlines() if "IF NODE" not in text)
@@ -163,7 +163,9 @@ def test_it_fails_at_the_demand_that_it_names_and_guards_prevent_that(tmp_path):
 @pytest.mark.slow
 def test_the_report_says_what_is_given_up_and_reconciles_its_figures():
     text = " ".join(
-        run("network", "schedule", SMALL / "idle-tank.inp", *TARIFF, *EVERY_PLAN).split()
+        run(
+            "network", "schedule", SMALL / "idle-tank.inp", *TARIFF, *EVERY_PLAN, "--reserve", 0
+        ).split()
     )
     for words in (
         "whose mean day costs CHF 25.",

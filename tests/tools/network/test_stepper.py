@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pumpcheck.tools.network.epanet.editing import without_pump_controls
+from pumpcheck.tools.network.epanet.editing import without_controls
 from pumpcheck.tools.network.epanet.messages import Terms
 from pumpcheck.tools.network.epanet.project import opened
 from pumpcheck.tools.network.epanet.reading import read_inp
@@ -25,7 +25,7 @@ def test_stepping_holds_on_to_no_memory(tmp_path, monkeypatch):
     text = VILLAGE.replace(
         "[RESERVOIRS]", "".join(f"H{at} 700 0.1\n" for at in houses) + "[RESERVOIRS]"
     ).replace("[PUMPS]", "".join(f"L{at} J2 H{at} 50 2 110\n" for at in houses) + "[PUMPS]")
-    with opened(without_pump_controls(read_inp(text.encode()), {"P"})) as project:
+    with opened(without_controls(read_inp(text.encode()), {"P"})) as project:
         stepper = Stepper(project, Terms(interval_s=3600, check_step_s=0))
         before = megabytes()
         for _ in range(4000):

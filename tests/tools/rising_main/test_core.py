@@ -272,3 +272,16 @@ def test_a_settling_test_gives_the_classes():
 def test_a_test_that_stops_too_early_is_refused():
     with pytest.raises(InvalidInputError, match="end_not_seen"):
         quick(erosion_test=erosion_test(range(0, 181, 30)))
+
+
+def test_two_surveys_of_one_date_both_show():
+    def survey(head_factor, **more):
+        return [
+            {"date": "2025-03-01", "flow_m3_h": q, "head_m": 10 + head_factor * q**2, **more}
+            for q in (100, 200, 300, 400)
+        ]
+
+    before, after = survey(9e-5, survey=1), survey(7e-5)
+    given = main(measurements=after, earlier_measurements=[*before, *survey(7e-5, survey=2)])
+    surveys = quick_parts(given, co2_kg_kwh=0).surveys
+    assert [(each.is_earlier, len(each.points)) for each in surveys] == [(True, 4), (False, 4)]

@@ -27,8 +27,9 @@ from pumpcheck.tools.lift_station.core.trace import (
     starts_between,
 )
 
-# A band has this many cells, unless they would then be thinner than this.
-CELLS, THINNEST_CELL_M, FEWEST_CELLS = 80, 0.002, 20
+# A band has this many cells. A short task can afford more, and a narrow band needs fewer.
+CELLS, MOST_CELLS, FEWEST_CELLS = 80, 320, 20
+AFFORDED_NODES, THINNEST_CELL_M = 100_000, 0.004
 CHOICES = 16
 # Costs to go are worked out for this many strides at a time, looking this many further ahead.
 STRETCH, LOOK_AHEAD = 10_080, 1440
@@ -72,7 +73,8 @@ class _Solver:
         self.task, self.stride = task, _stride(task)
         sump, sets = task.plant.sump, task.running_sets
         thin_cells = round((task.max_level_m - task.min_level_m) / THINNEST_CELL_M)
-        self.cells = min(max(thin_cells, FEWEST_CELLS), CELLS)
+        afforded = min(max(AFFORDED_NODES // task.steps, CELLS), MOST_CELLS)
+        self.cells = min(max(thin_cells, FEWEST_CELLS), afforded)
         volumes = task.volume_grid_m3(self.cells)
         empty_m3, cell_m3 = float(volumes[0]), float(volumes[1] - volumes[0])
         levels_m = sump.level_m(volumes)

@@ -68,8 +68,8 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             result.saving_kwh_a, result.saving_cost_a, result.saving_co2_kg_a, result.payback_years
         )
         if "long_running" in result.warnings:
-            upper_bound = replace(figures[0], note=_("at most, and in no total"))
-            return [*main_figures(result), upper_bound]
+            most = [replace(figure, note=_("at most, and in no total")) for figure in figures[:2]]
+            return [*main_figures(result), *most]
         per_kwh = {unit_name("kWh/a"): 1.0}
         if self.given.price_per_kwh:
             per_kwh[unit_name("¤/a", self.given.currency)] = self.given.price_per_kwh
