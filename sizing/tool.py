@@ -61,12 +61,12 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
     def fixed_values(self, record: Sizing) -> dict[str, Any]:
         return {"utility": record.utility.name, "currency": record.currency}
 
-    def outcome(self, result: BoosterResult) -> tuple[object, Text]:
+    def outcome(self, result: BoosterResult) -> str:
         parts = [str(VERDICTS[result.verdict].title)]
         if result.pump_head_m is not None:
             parts.append(with_unit(significant(result.pump_flow_l_s), "l/s"))
         parts += map(vessels_text, result.vessel_sets[:1])
-        return parts, ", ".join(parts)
+        return ", ".join(parts)
 
     def breadcrumbs(self, record: Sizing) -> list[tuple[Text, str]]:
         return [(_("Boosters"), reverse("sizing:list"))]

@@ -3,15 +3,14 @@ import uuid
 import msgspec
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
+from pumpcheck.accounts.search import has_words, typed_search
 from pumpcheck.intake.numbers import as_entry
-from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.records.drafts import copy_as_draft
 from pumpcheck.records.views import record_or_404, to_new_draft
@@ -25,15 +24,14 @@ SIZINGS_PER_PAGE = 50
 
 def sizings(request: Request) -> HttpResponse:
     found = visible_records(request.user, SIZING.records()).filter(correction__issued_at=None)
-    query = clean_text(request.GET.get("q", "")).strip()
-    if query:
-        found = found.filter(Q(entries__name__icontains=query) | Q(utility__name__icontains=query))
+    query = typed_search(request.GET.get("q", ""))
+    found = found.filter(has_words(query, "entries__name", "utility__name"))
     paginator = Paginator(found.order_by("-changed_at"), SIZINGS_PER_PAGE)
     page = paginator.get_page(request.GET.get("page"))
     rows = [
         (
             sizing,
-            sizing.results and SIZING.outcome(msgspec.convert(sizing.results, BoosterResult))[1],
+            sizing.results and SIZING.outcome(msgspec.convert(sizing.results, BoosterResult)),
         )
         for sizing in page
     ]

@@ -1,14 +1,15 @@
 """Every edit form notices that someone else has saved since it was opened."""
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.reports.numbers import MISSING
@@ -61,8 +62,19 @@ def locked_for_saving(request: HttpRequest, row: models.Model | None) -> Iterato
         yield
         return
     with transaction.atomic():
-        row.refresh_from_db(from_queryset=type(row)._default_manager.select_for_update())
+        lock_row(row)
         yield
+
+
+class DeletedMeanwhileError(Http404):
+    """Unless it is caught, it leads to the page that says so."""
+
+
+def lock_row(row: models.Model, only: Iterable[str] | None = None) -> None:
+    try:
+        row.refresh_from_db(None, only, type(row)._default_manager.select_for_update())
+    except ObjectDoesNotExist:
+        raise DeletedMeanwhileError from None
 
 
 def stored_entries(form: EntryForm) -> dict[str, StoredValue]:

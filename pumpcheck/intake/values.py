@@ -30,7 +30,10 @@ FLAGS = {
     ),
     **dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso"), False),
 }
-_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+# With those that override the writing direction: they would mirror the amounts that follow.
+_CONTROL_CHARACTERS = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 EARLIEST_YEAR = 1950
 # Reading stops here, since finding the nearest key is slow.
 MOST_PROBLEMS = 2000

@@ -1,9 +1,11 @@
 """What each measure counts for, and which of them a budget should buy."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import filterfalse
 from typing import Literal
 
 from pumpcheck.core.economics import annuity_factor
@@ -15,12 +17,15 @@ MOST_SECONDS = 10
 @dataclass(frozen=True, kw_only=True)
 class Entry:
     key: int
-    # Only measures of one place can overlap.
-    place: Hashable
+    # The pumps, and the station or network, whose energy it saves. Measures overlap by these.
+    touches: frozenset[Hashable]
+    # What those use today, if that is known.
+    use_kwh_a: float | None = None
     # Alternatives share it.
     choice: Hashable
-    is_station_wide: bool = False
     is_decided: bool = False
+    # Its saving is measured, and so no longer part of today's use.
+    is_achieved: bool = False
     # The day of the readings that its saving rests on.
     based_on: date
     done_on: date | None = None
@@ -34,9 +39,21 @@ class Entry:
         """Then what the other saves comes on top."""
         return self.done_on is not None and self.done_on < other.based_on
 
+    def overlaps(self, other: "Entry") -> bool:
+        # Successive verified savings of one pump are measured from one state to the next.
+        are_successive = self.is_achieved and other.is_achieved and self.choice == other.choice
+        return not (
+            self.touches.isdisjoint(other.touches)
+            or (are_successive and len(self.touches) == 1)
+            or self.is_in_the_readings_of(other)
+            or other.is_in_the_readings_of(self)
+        )
+
     def excludes(self, other: "Entry") -> bool:
-        is_sequel = self.is_in_the_readings_of(other) or other.is_in_the_readings_of(self)
-        return self.choice == other.choice and not is_sequel
+        """What is free or carried out is a first step, which a larger measure may follow."""
+        is_first_step = self.own_cost == 0 or self.done_on is not None
+        may_follow = is_first_step and other.saving_kwh_a > self.saving_kwh_a
+        return self.choice == other.choice and self.overlaps(other) and not may_follow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,17 +67,37 @@ class Standing:
     rival: int | None = None
 
 
-def standings(entries: Iterable[Entry], discount_rate: float) -> dict[int, Standing]:
-    by_place = defaultdict(list)
-    for entry in entries:
-        by_place[entry.place].append(entry)
+def standings(entries: Sequence[Entry], discount_rate: float) -> dict[int, Standing]:
     found: dict[int, Standing] = {}
-    for neighbours in by_place.values():
-        found |= _Place(neighbours, discount_rate).settle()
+    for neighbours in _neighbourhoods(entries):
+        found |= _Neighbourhood(neighbours, discount_rate).settle()
     return found
 
 
-class _Place:
+def _neighbourhoods(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
+    """The sets of measures that bear on each other, directly or through a third."""
+    touching = _by_plant(entries)
+    for plant in list(touching):
+        members: set[int] = set()
+        to_visit = [plant]
+        while to_visit:
+            for index in touching.pop(to_visit.pop(), set()) - members:
+                members.add(index)
+                to_visit += entries[index].touches
+        if members:
+            yield [entries[index] for index in sorted(members)]
+
+
+def _by_plant(entries: Sequence[Entry]) -> dict[Hashable, set[int]]:
+    """The positions of the measures that touch each pump, station or network."""
+    touching = defaultdict(set)
+    for index, entry in enumerate(entries):
+        for plant in entry.touches:
+            touching[plant].add(index)
+    return touching
+
+
+class _Neighbourhood:
     def __init__(self, entries: Sequence[Entry], discount_rate: float) -> None:
         self.entries, self.discount_rate = entries, discount_rate
         self.has_prices = all(entry.saving_cost_a is not None for entry in entries)
@@ -68,18 +105,17 @@ class _Place:
         self.standings: dict[int, Standing] = {}
 
     def settle(self) -> dict[int, Standing]:
-        """What is decided counts first, then the best buys, then what still needs a price."""
-        decided = (entry for entry in self.entries if entry.is_decided)
+        """What is measured counts first, then decisions, the best buys, and what needs a price."""
+        by_size = sorted(self.entries, key=self._size, reverse=True)
+        decided = (entry for entry in by_size if entry.is_decided)
         for entry in sorted(
-            decided, key=lambda entry: (entry.done_on or date.max, -self._size(entry))
+            decided, key=lambda entry: (not entry.is_achieved, entry.done_on or date.max)
         ):
             self._count(entry, "decided")
 
-        proposed = sorted(
-            (entry for entry in self.entries if not entry.is_decided), key=self._size, reverse=True
-        )
+        proposed = [entry for entry in by_size if not entry.is_decided]
         values = {entry.key: self._value(entry) for entry in proposed if not self._excluder(entry)}
-        for entry in _best_buys(proposed, lambda entry: values.get(entry.key) or 0):
+        for entry in _best_apart(proposed, lambda entry: values.get(entry.key) or 0):
             self._count(entry, "worthwhile", values[entry.key])
         for entry in proposed:
             if entry.key not in self.standings:
@@ -87,21 +123,18 @@ class _Place:
         return self.standings
 
     def _settle_other(self, entry: Entry, value: float | None) -> None:
-        overlapper = self._overlapper(entry)
-        if excluder := self._excluder(entry):
-            standing = Standing(kind="alternative", net_present_value=value, rival=excluder.key)
-        elif overlapper and ((value or 0) > 0 or not self._share(entry)):
-            standing = Standing(kind="overlapped", net_present_value=value, rival=overlapper.key)
+        rival = self._excluder(entry) or self._overlapper(entry)
+        kind: Kind
+        if rival and (rival.excludes(entry) or (value or 0) > 0 or not self._share(entry)):
+            kind = "alternative" if rival.choice == entry.choice else "overlapped"
         elif value is not None:
-            standing = Standing(
-                kind="does_not_pay",
-                net_present_value=value,
-                rival=overlapper.key if overlapper else None,
-            )
+            kind = "does_not_pay"
         else:
             self._count(entry, "needs_offer")
             return
-        self.standings[entry.key] = standing
+        self.standings[entry.key] = Standing(
+            kind=kind, net_present_value=value, rival=rival.key if rival else None
+        )
 
     def _count(self, entry: Entry, kind: Kind, value: float | None = None) -> None:
         share, overlapper = self._share(entry), self._overlapper(entry)
@@ -119,44 +152,54 @@ class _Place:
 
     def _share(self, entry: Entry) -> float:
         """How much of its saving it adds to what is counted already. A loss counts in full."""
-        others, size = self._alongside(entry), self._size(entry)
-        if size <= 0 or not others:
-            return 1.0
-        return round((self._together([*others, entry]) - self._together(others)) / size, 9)
+        share, size = 1.0, self._size(entry)
+        if size > 0 and self._overlapper(entry):
+            share = (self._together([*self.counted, entry]) - self._together(self.counted)) / size
+        if entry.saving_kwh_a > 0 and not entry.is_achieved:
+            share = min(share, self._left_to_save_kwh(entry) / entry.saving_kwh_a)
+        return round(min(max(share, 0), 1), 9)
 
     def _together(self, entries: Sequence[Entry]) -> float:
-        best: dict[Hashable, float] = defaultdict(float)
-        for entry in entries:
-            if not entry.is_station_wide:
-                best[entry.choice] = max(best[entry.choice], self._size(entry))
-        return max(
-            [sum(best.values()), *(self._size(entry) for entry in entries if entry.is_station_wide)]
-        )
+        return sum(map(self._size, _best_apart(entries, self._size)))
 
-    def _alongside(self, entry: Entry) -> list[Entry]:
-        return [other for other in self.counted if not other.is_in_the_readings_of(entry)]
+    def _left_to_save_kwh(self, entry: Entry) -> float:
+        """Of today's use of its own plant, and of each larger one that holds it."""
+        planned = [other for other in self.counted if not other.is_achieved]
+        return min(
+            (
+                whole.use_kwh_a
+                - sum(
+                    self.standings[other.key].share * other.saving_kwh_a
+                    for other in planned
+                    if other.touches <= whole.touches
+                )
+                for whole in (entry, *planned)
+                if whole.use_kwh_a is not None and entry.touches <= whole.touches
+            ),
+            default=math.inf,
+        )
 
     def _excluder(self, entry: Entry) -> Entry | None:
         return next((other for other in self.counted if other.excludes(entry)), None)
 
     def _overlapper(self, entry: Entry) -> Entry | None:
-        overlapping = (
-            other
-            for other in self._alongside(entry)
-            if entry.is_station_wide or other.is_station_wide
-        )
-        return max(overlapping, key=self._size, default=None)
+        return max(filter(entry.overlaps, self.counted), key=self._size, default=None)
 
     def _size(self, entry: Entry) -> float:
         return (entry.saving_cost_a or 0) if self.has_prices else entry.saving_kwh_a
 
 
-def _best_buys(proposed: Sequence[Entry], value_of: Callable[[Entry], float]) -> list[Entry]:
-    """The best for each pump, or the best for the whole station, whichever is worth more."""
-    paying = sorted((entry for entry in proposed if value_of(entry) > 0), key=value_of)
-    by_pump = list({entry.choice: entry for entry in paying if not entry.is_station_wide}.values())
-    station_wide = [entry for entry in paying if entry.is_station_wide][-1:]
-    return max(by_pump, station_wide, key=lambda entries: sum(map(value_of, entries)))
+def _best_apart(entries: Iterable[Entry], worth: Callable[[Entry], float]) -> list[Entry]:
+    """Those that are worth most without overlapping.
+
+    Each pump gets its best. A wider measure takes the place of all that it overlaps, if it is
+    worth more than they are together.
+    """
+    chosen: list[Entry] = []
+    for entry in sorted(entries, key=lambda entry: len(entry.touches)):
+        if worth(entry) > sum(map(worth, filter(entry.overlaps, chosen))):
+            chosen = [*filterfalse(entry.overlaps, chosen), entry]
+    return chosen
 
 
 def best_set(
@@ -172,7 +215,8 @@ def best_set(
     ]
     if not paying:
         return []
-    exclusive = _exclusive_groups(paying)
+    # At most one measure for each pump, station or network.
+    exclusive = [sorted(members) for members in _by_plant(paying).values()]
     rows = lil_array((1 + len(exclusive), len(paying)))
     rows[0, :] = [entry.own_cost for entry in paying]
     for row, members in enumerate(exclusive, start=1):
@@ -185,16 +229,3 @@ def best_set(
         options={"mip_rel_gap": 0, "time_limit": MOST_SECONDS},
     )
     return [entry.key for entry, taken in zip(paying, found.x, strict=True) if round(taken)]
-
-
-def _exclusive_groups(entries: Sequence[Entry]) -> list[list[int]]:
-    """At most one of each: the alternatives of one choice, and all that is station-wide there."""
-    by_choice: dict[tuple[Hashable, Hashable], set[int]] = defaultdict(set)
-    station_wide: dict[Hashable, set[int]] = defaultdict(set)
-    for index, entry in enumerate(entries):
-        by_choice[entry.place, entry.choice].add(index)
-        if entry.is_station_wide:
-            station_wide[entry.place].add(index)
-    return [
-        sorted(members | station_wide[place]) for (place, _choice), members in by_choice.items()
-    ]

@@ -4,21 +4,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import msgspec
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.models import User
+from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.fields import Limits, Name, Note, Problem, values_of
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Item, Label, Layout, Section
-from pumpcheck.plan.models import Measure, State
-from pumpcheck.plants.models import Pump, Station
+from pumpcheck.plan.models import COSTS, Measure, State
+from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.tariffs import mean_price_of
+from pumpcheck.reports.numbers import money, rough, with_unit
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
-from pumpcheck.tools.coarse_check.status import measured_on, pumping_state
+from pumpcheck.tools.coarse_check.models import PumpStatus
+from pumpcheck.tools.coarse_check.plates import is_same_value
 from pumpcheck.tools.pump_study.core.inputs import Amount, Cost
 from pumpcheck.tools.pump_study.form import PROBLEM_TEXTS
 
@@ -58,6 +60,9 @@ LABELS = {
     "responsible": Label(_("Person responsible")),
     "note": Label(_("Remarks")),
 }
+_PROBLEM_TEXTS = PROBLEM_TEXTS | {
+    "more_than_used": _("It cannot save more than the {amount} a year that are used there today.")
+}
 _PROMISE = Section(
     "promise",
     _("The measure"),
@@ -86,7 +91,7 @@ def layout_for(measure: Measure, user: User) -> Layout:
     if user.may_edit and not measure.source_id and measure.state == State.PROPOSED:
         sections.insert(0, _PROMISE)
     return Layout(
-        input_type=MeasureValues, sections=sections, labels=LABELS, problem_texts=PROBLEM_TEXTS
+        input_type=MeasureValues, sections=sections, labels=LABELS, problem_texts=_PROBLEM_TEXTS
     )
 
 
@@ -100,14 +105,34 @@ def entries_of(measure: Measure, layout: Layout) -> Entries:
 def measure_form(measure: Measure, layout: Layout, entries: Entries, *, insist: bool) -> EntryForm:
     form = EntryForm(layout, entries, insist=insist)
     form.currency = measure.currency
+    if form.inputs and form.inputs.saving_kwh_a and not form.inputs.stands_apart:
+        form.add_problems(_beyond_todays_use(measure, form.inputs))
     return form
+
+
+def _beyond_todays_use(measure: Measure, typed: MeasureValues) -> Iterator[Problem]:
+    pumps = (
+        [measure.pump] if measure.pump else Pump.objects.filter(IN_SERVICE, station=measure.station)
+    )
+    trusted = list(PumpStatus.objects.filter(pump__in=pumps, energy_kwh_a__isnull=False))
+    if not trusted or len(trusted) < len(pumps):
+        return
+    energy_kwh = sum(status.energy_kwh_a or 0 for status in trusted)
+    cost = sum(status.cost_a or 0 for status in trusted)
+    is_same_currency = {status.currency for status in trusted} == {measure.currency}
+    if (typed.saving_kwh_a or 0) > energy_kwh:
+        amount = with_unit(rough(energy_kwh), "kWh")
+        yield Problem("saving_kwh_a", "more_than_used", {"amount": amount})
+    elif is_same_currency and (typed.saving_cost_a or 0) > cost:
+        yield Problem("saving_cost_a", "more_than_used", {"amount": money(cost, measure.currency)})
 
 
 def fill_in(measure: Measure, form: EntryForm) -> None:
     typed = values_of(form.inputs)
     asked = {item.name: typed[item.name] for item in form.layout.items}
+    asked["responsible"] = clean_name(asked["responsible"])
     if "title" in asked:
-        measure.titles = {"": asked.pop("title")}
+        measure.titles = {"": clean_name(asked.pop("title"))}
         # An amount that was only derived must follow a changed energy.
         if asked["saving_cost_a"] is None and (price := _price_per_kwh(measure)):
             asked["saving_cost_a"] = round(asked["saving_kwh_a"] * price)
@@ -117,12 +142,18 @@ def fill_in(measure: Measure, form: EntryForm) -> None:
             )
     if "life_years" in asked:
         asked["life_years"] = asked["life_years"] or measure.life_years
+    changed = {
+        name
+        for name in COSTS
+        if name in asked and not is_same_value(asked[name], getattr(measure, name))
+    }
+    measure.edited = sorted({*measure.edited, *changed})
     for name, value in asked.items():
         setattr(measure, name, value)
 
 
 def blank_measure(plant: Pump | Station) -> Measure:
-    """A measure by hand. On a pump, its latest coarse check is frozen as the state before."""
+    """A measure by hand. On a pump, it notes the coarse check that speaks for it now."""
     station = plant.station if isinstance(plant, Pump) else plant
     measure = Measure(
         utility=station.utility,
@@ -132,10 +163,8 @@ def blank_measure(plant: Pump | Station) -> Measure:
         life_years=TableVersion.active().load(AuditTables).audit_constants.pump_life_years,
         **{"pump" if isinstance(plant, Pump) else "station": plant},
     )
-    status = getattr(plant, "status", None)
-    if status and (before := pumping_state(status.audit)):
-        measure.before, measure.before_audit_id = msgspec.to_builtins(before), status.audit_id
-        measure.based_on, measure.one_duty_tells = measured_on(status.audit), True
+    if status := getattr(plant, "status", None):
+        measure.before_audit_id = status.audit_id
     return measure
 
 

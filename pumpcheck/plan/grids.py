@@ -6,9 +6,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from pumpcheck.plan.listing import PlanLine, Sums, sums_of
+from pumpcheck.plan.lines import PlanLine, Sums, sums_of
 from pumpcheck.plan.models import State
-from pumpcheck.plan.wording import GROUPS, attention_for, remark_on
+from pumpcheck.plan.wording import GROUPS, attention_for, remark_on, state_of
 from pumpcheck.reports.numbers import (
     MISSING,
     cents,
@@ -74,7 +74,7 @@ def _total_cost(sums: Sums) -> str:
 
 def _row(line: PlanLine) -> list[str]:
     measure, currency = line.measure, line.measure.currency
-    planning = (measure.get_state_display(), measure.budget_year, measure.responsible)
+    planning = (state_of(line).title, measure.budget_year, measure.responsible)
     return [
         "\n".join(filter(None, (str(measure), remark_on(line)))),
         "\n".join(str(part) for part in planning if part),
@@ -126,15 +126,17 @@ def set_aside(lines: Sequence[PlanLine]) -> Grid:
     rows = [
         [str(line.measure), remark_on(line) or line.measure.get_state_display()]
         for line in lines
-        if not (line.flag and line.measure.state == State.PROPOSED)
+        if line.flag not in ("corrected", "newer_study") or line.measure.state != State.PROPOSED
     ]
     return Grid(
         GROUPS["set_aside"], rows, [_("Measure"), _("Why")], numbers_from=2, widths=(50, 50)
     )
 
 
-def spreadsheet(lines: Sequence[PlanLine]) -> tuple[list[str], list[list[Any]]]:
-    """The columns that are called counted add up to the plan's totals."""
+def spreadsheet(
+    lines: Sequence[PlanLine], for_budget: Sequence[PlanLine] | None
+) -> tuple[list[str], list[list[Any]]]:
+    """The columns that are called counted add up to the plan's totals, and a budget's to its."""
     columns: dict[str, Callable[[PlanLine], Any]] = {
         _("Station"): lambda line: str(
             line.measure.pump.station if line.measure.pump else line.measure.station
@@ -142,7 +144,7 @@ def spreadsheet(lines: Sequence[PlanLine]) -> tuple[list[str], list[list[Any]]]:
         _("Pump"): lambda line: line.measure.pump.name if line.measure.pump else "",
         _("Measure"): lambda line: line.measure.title,
         _("Group"): lambda line: str(GROUPS[line.group]),
-        _("State"): lambda line: line.measure.get_state_display(),
+        _("State"): lambda line: str(state_of(line).title),
         _("Budget year"): lambda line: line.measure.budget_year,
         _("Person responsible"): lambda line: line.measure.responsible,
         _("Currency"): lambda line: line.measure.currency,
@@ -166,8 +168,18 @@ def spreadsheet(lines: Sequence[PlanLine]) -> tuple[list[str], list[list[Any]]]:
         _("Subsidy per saved kWh"): lambda line: funding_of(line).subsidy_per_kwh,
         _("Carried out on"): lambda line: line.measure.done_on,
         _("Remarks"): lambda line: " ".join(filter(None, (remark_on(line), line.measure.note))),
-        _("Warnings"): lambda line: " ".join(attention_for(line)),
+        _("Warnings"): lambda line: " ".join(attention_for(line) if line.needs_attention else ()),
     }
+    if for_budget is not None:
+        bought = {line.measure.pk: line for line in for_budget}
+        columns |= {
+            _("Own cost within the budget"): lambda line: (
+                line.measure.own_cost if line.measure.pk in bought else None
+            ),
+            _("Saving a year within the budget"): lambda line: (
+                bought[line.measure.pk].added_saving[1] if line.measure.pk in bought else None
+            ),
+        }
     return list(columns), [[_rounded(cell(line)) for cell in columns.values()] for line in lines]
 
 

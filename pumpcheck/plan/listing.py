@@ -1,244 +1,235 @@
-"""A plan: measures in their groups and order, with what each counts for, and the totals."""
+"""A utility's plan: which of its measures count, for how much, and in which order."""
 
-import uuid
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Literal
+import copy
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import replace
+from datetime import date
 
-from django.db.models import Q, QuerySet
-
-from pumpcheck.core.economics import Worth, worth_of
+from pumpcheck.accounts.models import Utility
 from pumpcheck.core.units import PERCENT
-from pumpcheck.plan.core import Entry, Standing, best_set, standings
-from pumpcheck.plan.models import DECIDED, Measure, State
-from pumpcheck.plan.proposing import PROPOSING_TOOLS
-from pumpcheck.records.models import IN_FORCE
+from pumpcheck.plan.core import best_set, standings
+from pumpcheck.plan.lines import Group, PlanLine, Proof, group_of
+from pumpcheck.plan.models import Measure, State
+from pumpcheck.plan.sources import Flag, Sources
+from pumpcheck.plan.successive_savings import successive_savings
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
-from pumpcheck.tools.coarse_check.models import Audit
-from pumpcheck.tools.coarse_check.status import is_doubted
-
-Flag = Literal["withdrawn", "replaced", "doubted"]
-# With these a measure counts for nothing, even once it is decided.
-VOIDING: tuple[Flag, ...] = ("withdrawn", "doubted")
-_GRAVEST_FIRST: tuple[Flag, ...] = (*VOIDING, "replaced")
-
-
-class Flags:
-    def __init__(self, measures: QuerySet[Measure]) -> None:
-        is_named = Q(pk__in=measures.values("before_audit_id")) | Q(
-            pk__in=measures.values("after_audit_id")
-        )
-        reports: list[QuerySet[Any]] = [Audit.objects.filter(is_named)]
-        for model in {tool.model for tool in PROPOSING_TOOLS.values()}:
-            reports.append(model.objects.filter(pk__in=measures.values("source_id")))
-        self._by_report: dict[uuid.UUID | None, Flag] = {
-            report.pk: "withdrawn" if report.newest_issued().is_withdrawn else "replaced"
-            for found in reports
-            for report in found.filter(~IN_FORCE).defer("entries", "inputs", "results")
-        }
-        for audit in Audit.objects.filter(is_named).only("inputs", "results"):
-            if self._by_report.get(audit.pk) != "withdrawn" and is_doubted(audit):
-                self._by_report[audit.pk] = "doubted"
-
-    def of(self, measure: Measure) -> Flag | None:
-        """A study falls with the coarse check that it rests on."""
-        flags = {
-            self._by_report.get(report)
-            for report in (
-                measure.source_id,
-                measure.before_audit_id if measure.source_id else None,
-            )
-        }
-        return next((flag for flag in _GRAVEST_FIRST if flag in flags), None)
-
-    def doubts_verification(self, measure: Measure) -> bool:
-        return (
-            measure.after_audit_id in self._by_report
-            or self._by_report.get(measure.before_audit_id) in VOIDING
-        )
-
-
-Group = Literal["to_decide", "needs_offer", "under_way", "achieved", "set_aside"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlanLine:
-    measure: Measure
-    flag: Flag | None
-    verification_in_doubt: bool
-    discount_rate: float
-    # None for a measure that takes no part in the plan.
-    standing: Standing | None = None
-    rival: Measure | None = None
-
-    @property
-    def takes_part(self) -> bool:
-        """A decision outlives its report's correction, and a proposal does not."""
-        measure = self.measure
-        if measure.state == State.DROPPED or self.flag in VOIDING or not measure.is_in_service:
-            return False
-        return self.flag is None or measure.state in DECIDED
-
-    @property
-    def needs_attention(self) -> bool:
-        return self.measure.state in DECIDED and bool(self.flag or self.verification_in_doubt)
-
-    @property
-    def is_achieved(self) -> bool:
-        return self.measure.state == State.VERIFIED and not self.verification_in_doubt
-
-    @property
-    def group(self) -> Group:
-        kind = self.standing.kind if self.standing else None
-        if kind == "decided":
-            return "achieved" if self.is_achieved else "under_way"
-        if kind == "worthwhile":
-            return "to_decide"
-        return "needs_offer" if kind == "needs_offer" else "set_aside"
-
-    @cached_property
-    def saving(self) -> tuple[float, float | None]:
-        """In kWh and money a year: as measured once it is verified, and else as promised."""
-        if self.is_achieved and (verified := self.measure.verified):
-            return verified.achieved.saving_kwh_a, verified.saving_cost_a
-        return self.measure.saving_kwh_a, self.measure.saving_cost_a
-
-    @property
-    def saving_kwh_a(self) -> float:
-        return self.saving[0]
-
-    @property
-    def saving_cost_a(self) -> float | None:
-        return self.saving[1]
-
-    @property
-    def share(self) -> float:
-        return self.standing.share if self.standing else 0
-
-    @cached_property
-    def worth(self) -> Worth:
-        """Of the measure on its own."""
-        return worth_of(
-            saving_kwh_a=self.saving_kwh_a,
-            saving_cost_a=self.saving_cost_a,
-            investment=self.measure.investment,
-            subsidy=self.measure.subsidy,
-            years=self.measure.life_years,
-            discount_rate=self.discount_rate,
-        )
-
-    @property
-    def entry(self) -> Entry:
-        measure = self.measure
-        station_id = measure.pump.station_id if measure.pump else measure.station_id
-        # Two studies of one kind on one station answer the same question.
-        choice = (
-            ("pump", measure.pump_id)
-            if measure.pump
-            else (measure.source_tool or measure.pk, station_id)
-        )
-        return Entry(
-            key=measure.pk,
-            place=("apart", measure.pk) if measure.stands_apart else station_id,
-            choice=("apart", measure.pk) if measure.stands_apart else choice,
-            is_station_wide=measure.pump is None,
-            is_decided=measure.state in DECIDED,
-            based_on=measure.based_on,
-            done_on=measure.done_on,
-            saving_kwh_a=self.saving_kwh_a,
-            saving_cost_a=self.saving_cost_a,
-            own_cost=measure.own_cost,
-            life_years=measure.life_years,
-        )
-
-
-@dataclass(frozen=True)
-class Sums:
-    """Of the lines of one currency, with overlaps taken out."""
-
-    currency: str
-    count: int
-    saving_kwh_a: float
-    saving_cost_a: float
-    own_cost: float
-    unpriced: int
-
-
-def sums_of(lines: Iterable[PlanLine]) -> list[Sums]:
-    by_currency: dict[str, list[PlanLine]] = {}
-    for line in lines:
-        by_currency.setdefault(line.measure.currency, []).append(line)
-    return [
-        Sums(
-            currency,
-            len(own),
-            sum(line.share * line.saving_kwh_a for line in own),
-            sum(line.share * (line.saving_cost_a or 0) for line in own),
-            sum(line.measure.own_cost or 0 for line in own),
-            sum(line.measure.own_cost is None for line in own),
-        )
-        for currency, own in sorted(by_currency.items())
-    ]
 
 
 class Plan:
-    """Give it all the measures of a station or none, since they bear on each other."""
+    """Always of whole utilities, since a network's measures bear on several stations."""
 
-    def __init__(self, measures: QuerySet[Measure]) -> None:
+    def __init__(self, utilities: Sequence[Utility]) -> None:
         self.constants = TableVersion.active().load(AuditTables).audit_constants
-        rate, flags = self.constants.discount_rate_pct / PERCENT, Flags(measures)
-        by_key = {
-            measure.pk: PlanLine(
-                measure=measure,
-                flag=flags.of(measure),
-                verification_in_doubt=measure.state == State.VERIFIED
-                and flags.doubts_verification(measure),
-                discount_rate=rate,
-            )
-            for measure in measures.select_related("pump__station", "station").defer(
-                "pump__nameplate", "pump__curve", "pump__units", "before", "instructions"
-            )
-        }
-        self._entries = [line.entry for line in by_key.values() if line.takes_part]
-        self._standings = standings(self._entries, rate)
-        for key, standing in self._standings.items():
-            rival = by_key[standing.rival].measure if standing.rival else None
-            by_key[key] = replace(by_key[key], standing=standing, rival=rival)
-        self.lines = sorted(by_key.values(), key=_worth_doing, reverse=True)
+        self._rate = self.constants.discount_rate_pct / PERCENT
+        measures = list(
+            Measure.objects.filter(utility__in=utilities)
+            .select_related("pump__station", "station")
+            .defer(*_NOT_NEEDED)
+            .order_by("pk")
+        )
+        self.sources = Sources(utilities, measures)
+        self._by_key = {measure.pk: self._line_of(measure) for measure in measures}
+        self.lines = list(self._by_key.values())
+        self._weigh_verifications()
+        self._flag_measures()
+        self._settle()
+        self._place_flagged_proposals()
+        self.lines.sort(key=_worth_doing, reverse=True)
 
     def group(self, *groups: Group) -> list[PlanLine]:
         return [line for line in self.lines if line.group in groups]
 
+    def counted(self, *groups: Group) -> list[PlanLine]:
+        """Without those that only stand there to show their flag."""
+        return [line for line in self.group(*groups) if line.counts]
+
     def line(self, measure: Measure) -> PlanLine:
-        return next(line for line in self.lines if line.measure.pk == measure.pk)
+        return self._by_key[measure.pk]
+
+    def about(self, pumps: Collection[int]) -> "Plan":
+        """The lines that touch these pumps, each as it counts in the whole plan."""
+        part = copy.copy(self)
+        part.lines = [
+            line
+            for line in self.lines
+            if any(pump in pumps for pump in (line.measure.pump_id, *line.pumps))
+        ]
+        return part
 
     def alternatives_to(self, measure: Measure) -> list[PlanLine]:
-        own = self.line(measure).entry
+        own = self.line(measure).entry()
         return [
             line
             for line in self.lines
-            if line.takes_part and line.measure.pk != measure.pk and line.entry.excludes(own)
+            if line.takes_part
+            and line.measure.pk != measure.pk
+            and (other := line.entry()).choice == own.choice
+            and other.overlaps(own)
         ]
 
-    def within(self, budget: float, currency: str) -> Sequence[PlanLine]:
-        """The best set of proposals for a budget, each with what it adds to the others."""
-        proposals = {
-            line.measure.pk: line
-            for line in self.lines
-            if line.measure.currency == currency and line.measure.state == State.PROPOSED
-        }
-        chosen = best_set(
-            [entry for entry in self._entries if entry.key in proposals], self._standings, budget
+    def committed(self, currency: str) -> float:
+        """The own costs of what is approved or ordered, which a budget must pay first."""
+        return sum(
+            line.measure.own_cost or 0
+            for line in self.counted("under_way")
+            if line.measure.currency == currency and not line.measure.is_carried_out
         )
-        taken = [entry for entry in self._entries if entry.is_decided or entry.key in chosen]
-        found = standings(taken, self.constants.discount_rate_pct / PERCENT)
+
+    def within(self, budget: float, currency: str) -> Sequence[PlanLine]:
+        """The best set of proposals for what is left of a budget, each with what it adds."""
+        taking_part = [line for line in self.lines if line.standing]
+        chosen = best_set(
+            [
+                line.entry()
+                for line in taking_part
+                if line.measure.currency == currency and not line.is_decided
+            ],
+            {line.measure.pk: line.standing for line in taking_part if line.standing},
+            max(budget - self.committed(currency), 0),
+        )
+        taken = [line for line in taking_part if line.is_decided or line.measure.pk in chosen]
+        found = standings([line.entry() for line in taken], self._rate)
         return [
-            replace(line, standing=found[key], rival=None)
-            for key, line in proposals.items()
-            if key in chosen
+            replace(line, standing=standing, rival=self._rival(standing.rival))
+            for line in taken
+            if (standing := found[line.measure.pk]).kind == "worthwhile"
         ]
+
+    def _line_of(self, measure: Measure) -> PlanLine:
+        touches = self.sources.touched_by(measure)
+        return PlanLine(
+            measure=measure,
+            source=self.sources.of(measure),
+            touches=touches,
+            use_kwh_a=self.sources.use_kwh_a(touches),
+            discount_rate=self._rate,
+            saving_kwh_a=measure.saving_kwh_a,
+            saving_cost_a=measure.saving_cost_a,
+        )
+
+    def _weigh_verifications(self) -> None:
+        """A measure for a whole station has a verification of its own, and a pump has a series."""
+        series: dict[Hashable, list[PlanLine]] = defaultdict(list)
+        for line in self.lines:
+            if line.measure.is_carried_out:
+                key = line.touches if line.measure.pump_id else line.measure.pk
+                series[key].append(line)
+        for lines in series.values():
+            lines.sort(key=lambda line: line.measure.done_on or date.min)
+            for line in lines:
+                line.proof = self._proof(line.measure, [other.measure for other in lines])
+            for line in lines:
+                if line.proof == "not_proven":
+                    line.saving_kwh_a = line.saving_cost_a = 0.0
+            if proven := [line for line in lines if line.is_achieved]:
+                _credit(proven)
+
+    def _proof(self, measure: Measure, on_its_pump: Sequence[Measure]) -> Proof | None:
+        verified, checks = measure.verified, self.sources.checks
+        if not (verified and measure.done_on):
+            return None
+        includes_another = any(
+            other.state == State.DONE
+            and measure.done_on < (other.done_on or date.min) < verified.after_on
+            for other in on_its_pump
+        )
+        rests_on = (measure.compared_audit_id, measure.after_audit_id)
+        if includes_another or not all(map(checks.holds, rests_on)):
+            return "in_doubt"
+        if not verified.achieved.is_certain:
+            return "not_proven"
+        return "saving" if verified.achieved.saving_kwh_a > 0 else "loss"
+
+    def _flag_measures(self) -> None:
+        undecided = {
+            (line.measure.source_id, line.measure.source_key): line
+            for line in self.lines
+            if not line.is_decided
+        }
+        for line in self.lines:
+            measure, source = line.measure, line.source
+            is_promised = line.is_decided and line.proof in (None, "in_doubt")
+            if source and is_promised:
+                self._follow_the_volume(line)
+            line.flag = _flag_of(line)
+            if source and source.replaced_by and line.is_decided and _is_open_to_news(line):
+                newer = undecided.get((source.replaced_by.key, measure.source_key))
+                line.successor = newer.measure if newer else None
+                if newer and line.takes_part:
+                    newer.renews = measure
+
+    def _follow_the_volume(self, line: PlanLine) -> None:
+        """A promise is so much for each cubic metre, so it shrinks with the pump's hours."""
+        check, pump = line.measure.before_audit_id, line.measure.pump_id
+        if check and pump and self.sources.checks.has_pump_changed(check, pump):
+            share = self.sources.checks.volume_left(check, pump)
+            line.saving_kwh_a *= share
+            line.saving_cost_a = line.saving_cost_a and share * line.saving_cost_a
+
+    def _settle(self) -> None:
+        entries = [line.entry() for line in self.lines if line.takes_part]
+        for key, standing in standings(entries, self._rate).items():
+            line = self._by_key[key]
+            line.standing, line.rival = standing, self._rival(standing.rival)
+
+    def _place_flagged_proposals(self) -> None:
+        """Until another study speaks in their place, they stay where they stood."""
+        entries = [
+            replace(
+                line.entry(),
+                touches=frozenset({line.measure.source_id or line.measure.pk}),
+                use_kwh_a=None,
+            )
+            for line in self.lines
+            if line.flag not in (None, "amended")
+            and not (line.is_shelved or line.renews or (line.source and line.source.replaced_by))
+        ]
+        for key, standing in standings(entries, self._rate).items():
+            self._by_key[key].stood_in = group_of(standing)
+
+    def _rival(self, key: int | None) -> Measure | None:
+        return self._by_key[key].measure if key else None
+
+
+_NOT_NEEDED = (
+    *(f"pump__{name}" for name in ("nameplate", "curve", "units", "former_names", "listed")),
+    "before",
+    "instructions",
+)
+
+
+def _credit(proven: Sequence[PlanLine]) -> None:
+    steps = [
+        (line.measure.done_on, verified)
+        for line in proven
+        if line.measure.done_on and (verified := line.measure.verified)
+    ]
+    savings = successive_savings(steps)
+    for line, (_done_on, verified), saving_kwh_a in zip(proven, steps, savings, strict=True):
+        share = saving_kwh_a / verified.achieved.saving_kwh_a
+        line.saving_kwh_a = saving_kwh_a
+        line.saving_cost_a = verified.saving_cost_a and share * verified.saving_cost_a
+
+
+def _flag_of(line: PlanLine) -> Flag | None:
+    flag = line.source.flag if line.source else None
+    if line.measure.is_carried_out:
+        # Newer readings are what it is waiting for.
+        is_sequel = flag == "newer_study" and (line.proof or not _is_open_to_news(line))
+        return None if is_sequel or flag == "newer_check" else flag
+    is_too_large = line.use_kwh_a is not None and line.saving_kwh_a > line.use_kwh_a
+    stays = flag in (None, "amended") or (line.is_decided and flag != "withdrawn")
+    return "exceeds_use" if is_too_large and stays else flag
+
+
+def _is_open_to_news(line: PlanLine) -> bool:
+    """A study from after a measure was carried out proposes a further one, not the same again."""
+    if not (line.source and (newer := line.source.replaced_by)):
+        return False
+    is_same_report = newer.first_issued_at == line.source.first_issued_at
+    return is_same_report or line.done_on is None or newer.based_on <= line.done_on
 
 
 def _worth_doing(line: PlanLine) -> tuple[float, float, int]:
@@ -249,5 +240,4 @@ def _worth_doing(line: PlanLine) -> tuple[float, float, int]:
 
 
 def plan_around(measure: Measure) -> Plan:
-    station_id = measure.pump.station_id if measure.pump else measure.station_id
-    return Plan(Measure.objects.filter(Q(station=station_id) | Q(pump__station=station_id)))
+    return Plan([measure.utility])

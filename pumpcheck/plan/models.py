@@ -1,10 +1,11 @@
 import msgspec
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from pumpcheck.accounts.models import User, Utility
+from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plants.models import Pump, Station
@@ -22,6 +23,8 @@ class State(models.TextChoices):
 
 
 DECIDED = (State.APPROVED, State.ORDERED, State.DONE, State.VERIFIED)
+CARRIED_OUT = (State.DONE, State.VERIFIED)
+COSTS = ("investment", "subsidy", "life_years")
 
 
 class Measure(models.Model):
@@ -49,6 +52,8 @@ class Measure(models.Model):
     investment = models.FloatField(null=True)
     subsidy = models.FloatField(default=0)
     life_years = models.PositiveSmallIntegerField()
+    # Those of COSTS that someone has typed. No report overwrites them.
+    edited = models.JSONField(default=list)
 
     state = models.CharField(max_length=10, choices=State, default=State.PROPOSED)
     budget_year = models.PositiveSmallIntegerField(null=True)
@@ -63,6 +68,8 @@ class Measure(models.Model):
     one_duty_tells = models.BooleanField(default=False)
     shifts_hours = models.BooleanField(default=False)
     verification = models.JSONField(null=True)
+    # The coarse checks that the verification compared.
+    compared_audit_id = models.UUIDField(null=True)
     after_audit_id = models.UUIDField(null=True)
 
     changed_at = models.DateTimeField(auto_now=True)
@@ -79,13 +86,15 @@ class Measure(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("plan:measure", args=[self.pk])
 
-    def save_by(self, user: User | None) -> None:
-        self._history_user = user  # simple_history's hook
+    @transaction.atomic
+    def save_by(self, user: User | None, reason: str | None = None) -> None:
+        """The measure and its history's row are one write."""
+        self._history_user, self._change_reason = user, reason  # simple_history's hooks
         self.save()
 
     @property
     def title(self) -> str:
-        return in_active_language(self.titles)
+        return clean_name(in_active_language(self.titles))
 
     @property
     def instruction(self) -> str:
@@ -100,6 +109,10 @@ class Measure(models.Model):
     @property
     def is_in_service(self) -> bool:
         return self.pump.is_in_service if self.pump else self.where.retired_on is None
+
+    @property
+    def is_carried_out(self) -> bool:
+        return self.state in CARRIED_OUT
 
     @property
     def own_cost(self) -> float | None:

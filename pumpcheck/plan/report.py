@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plan import grids, headline
-from pumpcheck.plan.listing import Plan, PlanLine, sums_of
+from pumpcheck.plan.account import Account
+from pumpcheck.plan.lines import PlanLine, sums_of
 from pumpcheck.plan.wording import GROUPS, attention_for
 from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
@@ -25,7 +26,9 @@ class PlanReport(Report):
 
     def __init__(self, utility: Utility, budget: float | None = None) -> None:
         self.utility, self.budget = utility, budget
-        self.plan = Plan(utility.measures.all())
+        self.account = Account([utility])
+        self.plan = self.account.plan
+        self.awaiting = self.account.pumps.filter(self.account.is_awaiting).count()
         self.for_budget = () if budget is None else self.plan.within(budget, utility.currency)
         self.scope = _(
             "No kilowatt-hour counts twice: of the alternatives for a pump one counts, and where "
@@ -39,13 +42,17 @@ class PlanReport(Report):
         return self.utility.name
 
     def verdict(self) -> Verdict:
-        return headline.verdict(self.plan)
+        return headline.verdict(self.plan, self.awaiting)
 
     def figures(self) -> Sequence[Figure]:
         return headline.figures(self.plan)
 
     def next_step(self) -> Text:
-        return "\n".join(headline.next_steps(self.plan)) or _("Nothing is due.")
+        steps = headline.next_steps(self.plan, self.account.studies_to_run_again)
+        if self.awaiting:
+            text = _("Pumps to study, as the portfolio ranks them: {count}.")
+            steps.append(text.format(count=exact(self.awaiting)))
+        return "\n".join(steps) or _("Nothing is due in the plan.")
 
     def warnings(self) -> Sequence[Text]:
         flagged = (line for line in self.plan.lines if line.needs_attention)
@@ -65,6 +72,19 @@ class PlanReport(Report):
 
     @property
     def budget_summary(self) -> str:
+        currency = self.utility.currency
+        committed = self.plan.committed(currency)
+        text = _(
+            "What is approved or ordered takes {committed} of it, which leaves {left}."
+        ).format(
+            committed=money(committed, currency),
+            left=money(max((self.budget or 0) - committed, 0), currency),
+        )
+        return (
+            f"{text} {self._what_the_budget_buys()}" if committed else self._what_the_budget_buys()
+        )
+
+    def _what_the_budget_buys(self) -> str:
         for sums in sums_of(self.for_budget):
             value = sum(
                 line.standing.net_present_value or 0 for line in self.for_budget if line.standing
@@ -85,10 +105,7 @@ class PlanReport(Report):
         lines = [
             line
             for line in self.plan.lines
-            if (
-                line.group != "set_aside"
-                or (line.standing and line.standing.kind == "does_not_pay")
-            )
+            if (line.counts or (line.standing and line.standing.kind == "does_not_pay"))
             and line.measure.currency == currency
             and line.worth.cost_per_saved_kwh is not None
         ][:MOST_BARS]
@@ -126,7 +143,7 @@ class PlanReport(Report):
             for group in GROUPS
             if group != "set_aside"
         ]
-        found.append(grids.for_funders(self.plan.group("to_decide", "under_way")))
+        found.append(grids.for_funders(self.plan.counted("to_decide", "under_way")))
         found.append(grids.set_aside(self.plan.group("set_aside")))
         return [grid for grid in found if grid.rows]
 

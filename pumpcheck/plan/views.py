@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count
 from django.http import FileResponse, Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -15,6 +16,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.fields import Field, InvalidInputError, Limits
 from pumpcheck.intake.day_field import DayField
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries
@@ -24,25 +26,24 @@ from pumpcheck.intake.problems import explain
 from pumpcheck.intake.sheets import writing
 from pumpcheck.intake.values import is_blank, read_value
 from pumpcheck.plan import deciding, editing, grids
-from pumpcheck.plan.deciding import changes_to
+from pumpcheck.plan.history import changes_to
 from pumpcheck.plan.listing import plan_around
-from pumpcheck.plan.models import DECIDED, Measure, State
+from pumpcheck.plan.models import Measure, State
 from pumpcheck.plan.report import PlanReport
 from pumpcheck.plan.verification import making
 from pumpcheck.plan.verification.report import VerificationReport
-from pumpcheck.plan.wording import APPLY_FIRST, GROUPS, STEPS, attention_for
+from pumpcheck.plan.verification.states import Surroundings
+from pumpcheck.plan.wording import APPLY_FIRST, GROUPS, STEPS
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.overviews import todays_pdf
-from pumpcheck.reports.numbers import band, rough
+from pumpcheck.reports.numbers import band, labelled, rough
 from pumpcheck.reports.report import Text
 
 _BUDGET = Field("budget", "number", required=True, limits=Limits("¤", 0, 1e9))
 
 
 class DoneForm(forms.Form):
-    done_on = DayField(
-        label=gettext_lazy("Carried out on"), initial=timezone.localdate, required=False
-    )
+    done_on = DayField(label=gettext_lazy("Carried out on"), initial=timezone.localdate)
 
 
 def measure_or_404(request: Request, pk: int) -> Measure:
@@ -63,16 +64,15 @@ def show(request: Request, pk: int) -> HttpResponse:
         "band": band(rough(measure.saving_kwh_a_low), rough(measure.saving_kwh_a_high))
         if measure.saving_kwh_a_high
         else "",
-        "attention": attention_for(line),
+        "seen": deciding.as_seen(line),
+        "pumps": Pump.objects.filter(pk__in=line.pumps).select_related("station"),
         "steps": [
             (state, STEPS[state]) for state in states if line.takes_part or state != State.APPROVED
         ],
         "done_form": DoneForm() if State.DONE in states else None,
-        "may_verify": measure.state in DECIDED,
-        "successor": line.needs_attention
-        and measure.state != State.VERIFIED
-        and deciding.successor_of(measure),
-        "reminder": APPLY_FIRST if is_to_order else "",
+        "undo_to": measure.state != State.PROPOSED and deciding.state_before(measure)[0].label,
+        "longest_reason": deciding.LONGEST_REASON,
+        "reminder": APPLY_FIRST if is_to_order and line.takes_part else "",
         "funding": grids.funding_grid(line),
         "alternatives": plan.alternatives_to(measure),
         "changes": changes_to(measure),
@@ -83,22 +83,33 @@ def show(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def decide(request: Request, pk: int) -> HttpResponse:
     """Open to managers too."""
-    measure, state, form = (
-        measure_or_404(request, pk),
-        request.POST.get("state", ""),
-        DoneForm(request.POST),
-    )
+    measure = measure_or_404(request, pk)
     try:
-        if "take_new_figures" in request.POST:
-            deciding.take_new_figures(measure, request.user)
-        elif state == State.DONE and not form.is_valid():
-            raise deciding.DecisionError(" ".join(map(str, form.errors["done_on"])))
-        else:
-            done_on = form.cleaned_data["done_on"] if state == State.DONE else None
-            deciding.decide(measure, state, request.user, done_on=done_on)
+        _take_step(request, measure)
     except deciding.DecisionError as error:
         messages.error(request, str(error))
     return redirect(measure)
+
+
+@transaction.atomic
+def _take_step(request: Request, measure: Measure) -> None:
+    posted, user = request.POST, request.user
+    state, form = posted.get("state", ""), DoneForm(posted)
+    if state == measure.state:  # a second click
+        return
+    deciding.refuse_if_changed(measure, posted.get("seen", ""))
+    if "take_new_figures" in posted:
+        deciding.take_new_figures(measure, user)
+    elif "undo" in posted:
+        deciding.undo(measure, user, clean_name(posted.get("reason", "")))
+    elif state != State.DONE:
+        deciding.decide(measure, state, user)
+    elif form.is_valid():
+        deciding.decide(measure, state, user, done_on=form.cleaned_data["done_on"])
+    else:
+        raise deciding.DecisionError(
+            labelled(form["done_on"].label, str(form.errors["done_on"][0]))
+        )
 
 
 def edit(request: Request, pk: int) -> HttpResponse:
@@ -171,27 +182,27 @@ def _form_page(request: Request, form: EntryForm, context: Mapping[str, object])
 @for_engineers
 def verify(request: Request, pk: int) -> HttpResponse:
     measure = measure_or_404(request, pk)
-    checks = making.later_checks(measure)
-    layout, is_sent = (
-        making.layout_for(measure, checks),
-        request.method == "POST" and not request.htmx,
-    )
+    if not measure.is_carried_out:
+        messages.error(request, making.NOT_CARRIED_OUT)
+        return redirect(measure)
+    around = Surroundings(measure)
+    layout, is_sent = making.layout_for(around), request.method == "POST" and not request.htmx
     entries = posted_entries(layout, request.POST)
     form = EntryForm(layout, entries, insist=is_sent)
     if is_sent and form.inputs:
-        check = next((audit for audit in checks if str(audit.pk) == entries.get("way")), None)
+        way = entries.get("way") or next(iter(layout.choices("way")))
         try:
-            making.verify(measure, form.inputs, check, request.user)
+            making.verify(measure, form.inputs, way, request.user)
         except InvalidInputError as error:
             form.add_problems(error.problems)
         else:
             return redirect("plan:verification", pk)
-    if not measure.one_duty_tells:
+    if not around.one_duty_tells:
         lead = _(
             "Only meter readings can tell the year’s kWh/m³ of this measure. Take both after it "
             "was carried out."
         )
-    elif not checks:
+    elif not around.later_checks:
         lead = _(
             "Issue a new coarse check of the pump and come back, or enter two meter readings from "
             "after the measure."
@@ -250,7 +261,6 @@ def page(request: Request, pk: int) -> HttpResponse:
         "report": report,
         "chart": report.lead_chart(),
         "groups": [(group, title, report.plan.group(group)) for group, title in GROUPS.items()],
-        "flagged": [line for line in report.plan.lines if line.needs_attention],
         "budget_error": budget_error,
     }
     return render(request, "plan/page.html", context)
@@ -263,8 +273,9 @@ def download(request: Request, pk: int, kind: str) -> HttpResponseBase:
     if kind not in writing.FORMATS:
         raise Http404
     lines = [line for group in GROUPS for line in report.plan.group(group)]
+    for_budget = None if report.budget is None else report.for_budget
     return writing.download(
-        f"{report.kind}_{timezone.localdate()}", kind, *grids.spreadsheet(lines)
+        f"{report.kind}_{timezone.localdate()}", kind, *grids.spreadsheet(lines, for_budget)
     )
 
 

@@ -1,23 +1,26 @@
 """The plan's groups and standings in words."""
 
+import math
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.plan.listing import Group, PlanLine
+from pumpcheck.plan.lines import Group, PlanLine
 from pumpcheck.plan.models import State
-from pumpcheck.reports.numbers import money, percent
-from pumpcheck.reports.report import Text
+from pumpcheck.plan.sources import Flag
+from pumpcheck.reports.numbers import money, percent, rough
+from pumpcheck.reports.report import Text, Verdict
 
 GROUPS: dict[Group, Text] = {
     "to_decide": gettext_lazy("To decide, the best first"),
     "needs_offer": gettext_lazy("Ask for an offer"),
     "under_way": gettext_lazy("Under way"),
     "achieved": gettext_lazy("Achieved"),
+    "not_proven": gettext_lazy("Carried out, with no proven saving"),
     "set_aside": gettext_lazy("Set aside"),
 }
 # The button that leads to each state.
 STEPS = {
-    State.PROPOSED: gettext_lazy("Back to proposed"),
     State.APPROVED: gettext_lazy("Approve"),
     State.ORDERED: gettext_lazy("Mark as ordered"),
     State.DONE: gettext_lazy("Mark as carried out"),
@@ -28,62 +31,101 @@ APPLY_FIRST = gettext_lazy(
 )
 
 
+_FLAGS: dict[Flag, Text] = {
+    "amended": gettext_lazy(
+        "Its coarse check was corrected or issued again, with the same readings."
+    ),
+    "check_corrected": gettext_lazy("Its coarse check has been corrected. Correct its study too."),
+    "corrected": gettext_lazy("Its report has been corrected since."),
+    "newer_study": gettext_lazy("A newer study replaces its report."),
+    "newer_check": gettext_lazy("A newer coarse check shows another duty. Study the pump again."),
+    "withdrawn": gettext_lazy("Its report, or the coarse check behind that, is withdrawn."),
+    "doubted": gettext_lazy(
+        "The readings behind it are in doubt. Have the coarse check corrected, and then its study."
+    ),
+    "needs_new_run": gettext_lazy("Its study used an earlier method. Run it again."),
+    "exceeds_use": gettext_lazy("It promises more than its pumps use today."),
+}
+# A verified saving that the plan counts otherwise, by this share, gets a remark.
+NOTABLE_DIFFERENCE = 0.005
+
+
+def state_of(line: PlanLine) -> Verdict:
+    """What a measure's badge says. Only a proven saving is green."""
+    state = line.measure.get_state_display()
+    if line.proof == "loss":
+        return Verdict("bad", _("Loss"))
+    if line.proof == "not_proven":
+        return Verdict("warn", _("Not proven"))
+    if line.needs_attention:
+        return Verdict("warn", state)
+    return Verdict("good" if line.is_achieved else "grey", state)
+
+
 def remark_on(line: PlanLine) -> str:
     """Why a measure counts for less than its saving, or for nothing."""
+    if not line.measure.is_in_service:
+        return _("Its plant is retired.")
+    if line.renews:
+        text = _("These are the new figures of “{measure}”, which is decided already.")
+        return text.format(measure=line.renews.title)
+    return " ".join(filter(None, (*attention_for(line), _standing_in_words(line))))
+
+
+def attention_for(line: PlanLine) -> list[str]:
+    texts = [str(_FLAGS[line.flag])] if line.flag else []
+    if line.proof == "in_doubt":
+        texts.append(
+            _(
+                "Its verification no longer holds: a check that it used has changed, or another "
+                "measure came before the readings. Verify it again."
+            )
+        )
+    if line.needs_attention and not line.counts:
+        texts.append(_("It counts in no total."))
+    elif line.needs_attention and not line.proof:
+        is_shrunk = line.saving_kwh_a < line.measure.saving_kwh_a
+        texts.append(
+            _("It counts for the pump’s smaller yearly volume.")
+            if is_shrunk
+            else _("These are the earlier figures.")
+        )
+    return texts
+
+
+def _standing_in_words(line: PlanLine) -> str:
     measure, standing = line.measure, line.standing
     rival = line.rival.title if line.rival else ""
+    if line.proof == "not_proven":
+        return _("The difference lies inside the band of the measurements, and counts as nothing.")
     if standing is None:
-        if line.flag == "withdrawn":
-            return _("Its report is withdrawn.")
-        if line.flag == "doubted":
-            return _("The readings behind it are in doubt.")
-        if line.flag == "replaced":
-            return _("Its report has been corrected since.")
-        return "" if measure.is_in_service else _("Its plant is retired.")
+        return ""
     if standing.kind == "alternative":
         return _("An alternative to “{measure}”.").format(measure=rival)
     if standing.kind == "overlapped":
         return _("“{measure}” saves the same energy.").format(measure=rival)
     if standing.kind == "does_not_pay":
-        return (
-            _("It does not pay beside “{measure}”.").format(measure=rival)
-            if rival
-            else _("It does not pay within its life.")
-        )
-    if standing.share < 1:
-        return _("It overlaps “{measure}”, so {share} of its saving counts.").format(
-            measure=rival, share=percent(standing.share)
-        )
-    if standing.kind == "needs_offer" and line.worth.max_investment:
-        return _("It pays if it costs less than {amount}.").format(
-            amount=money(line.worth.max_investment, measure.currency)
-        )
-    return ""
+        if rival:
+            return _("It does not pay beside “{measure}”.").format(measure=rival)
+        return _("It does not pay within its life.")
 
-
-def attention_for(line: PlanLine) -> list[str]:
     texts = []
-    if line.flag == "withdrawn":
-        texts.append(_("Its report is withdrawn, so it counts in no total. Review the decision."))
-    elif line.flag == "doubted":
-        texts.append(
-            _(
-                "The readings behind it are in doubt, so it counts in no total. Have the coarse "
-                "check corrected, and then its study."
-            )
+    if standing.share < 1:
+        text = (
+            _("It overlaps “{measure}”, so {share} of its saving counts.")
+            if rival
+            else _("Its pumps use too little for more than {share} of its saving.")
         )
-    elif line.flag == "replaced":
-        texts.append(
-            _(
-                "Its report, or the coarse check behind that, has been corrected. These are the "
-                "earlier figures."
-            )
+        texts.append(text.format(measure=rival, share=percent(standing.share)))
+    if standing.kind == "needs_offer" and line.worth.max_investment:
+        limit = money(line.worth.max_investment, measure.currency)
+        texts.append(_("It pays if it costs less than {amount}.").format(amount=limit))
+    verified = measure.verified if line.is_achieved else None
+    if verified and not math.isclose(
+        line.saving_kwh_a, verified.achieved.saving_kwh_a, rel_tol=NOTABLE_DIFFERENCE
+    ):
+        text = _(
+            "Beside this pump’s other measures, and at its last volume, it counts {energy} kWh."
         )
-    if line.verification_in_doubt:
-        texts.append(
-            _(
-                "A coarse check that its verification used is no longer in force, or is in doubt. "
-                "Verify it again."
-            )
-        )
-    return texts
+        texts.append(text.format(energy=rough(line.saving_kwh_a)))
+    return " ".join(texts)

@@ -1,35 +1,33 @@
 """The portfolio's large downloads: starting one, making it, and clearing its file."""
 
 import contextlib
-import io
 import multiprocessing
 import os
-import re
 import time
-import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 from django.core.files.storage import default_storage
 from django.db import transaction
-from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import get_language
 
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User
+from pumpcheck.portfolio.archive import (
+    count_files,
+    not_yet_printed,
+    verified_measures,
+    zipped_reports,
+)
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.portfolio.planned import PlannedPortfolio
-from pumpcheck.records.issuing import stored_pdf, without_pdf
+from pumpcheck.portfolio.selection import Selection
+from pumpcheck.records.issuing import stored_pdf
 from pumpcheck.records.overviews import printed_today
-from pumpcheck.reports.pdf import giving_way
 from pumpcheck.system.processes import yield_to_issuing
-from pumpcheck.tools.coarse_check.models import Audit
-from pumpcheck.tools.coarse_check.status import measured_on
-from pumpcheck.tools.coarse_check.tool import AUDIT
 
 # Each takes a few seconds. A worker's start would add as many again.
 MOST_PRINTS_AT_ONCE = 5
@@ -44,38 +42,6 @@ PRINTED = 0.95
 FILES_BETWEEN_NOTES = 100
 
 
-class _Pipe(io.RawIOBase):
-    def __init__(self) -> None:
-        self._chunks: list[bytes] = []
-
-    def write(self, chunk: Any) -> int:
-        self._chunks.append(bytes(chunk))
-        return len(chunk)
-
-    def drain(self) -> bytes:
-        chunks, self._chunks = self._chunks, []
-        return b"".join(chunks)
-
-
-def zipped_reports(audits: QuerySet[Audit], language: str) -> Iterator[bytes]:
-    """Yield one piece for each report, and a last one that ends the zip."""
-    pipe = _Pipe()
-    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for pk in list(audits.values_list("pk", flat=True)):
-            audit = AUDIT.records().get(pk=pk)
-            folder, name = (
-                re.sub(r"\W+", "-", str(part)).strip("-") or "_" for part in (audit.utility, audit)
-            )
-            with giving_way():
-                pdf = stored_pdf(AUDIT, audit, language)
-            with default_storage.open(pdf) as file:
-                archive.writestr(
-                    f"{folder}/{name}_{measured_on(audit)}_{audit.reference}.pdf", file.read()
-                )
-            yield pipe.drain()
-    yield pipe.drain()
-
-
 State = DownloadJob.State
 
 
@@ -86,11 +52,9 @@ def is_quick(user: User, kind: str, query: QueryDict) -> bool:
             report.selection.count <= MOST_ROWS_AT_ONCE
             and sum(len(grid.rows) for grid in report.details()) <= MOST_ROWS_AT_ONCE
         )
-    audits = report.selection.audits
-    return (
-        audits.count() <= MOST_FILES_AT_ONCE
-        and without_pdf(audits, get_language()).count() <= MOST_PRINTS_AT_ONCE
-    )
+    selection = report.selection
+    to_print = [*not_yet_printed(selection, get_language()), *verified_measures(selection)]
+    return count_files(selection) <= MOST_FILES_AT_ONCE and len(to_print) <= MOST_PRINTS_AT_ONCE
 
 
 @transaction.atomic
@@ -151,27 +115,26 @@ def _take_a_turn(job: DownloadJob) -> None:
     selection = report.selection
     if job.kind == "pdf":
         _write(job, [printed_today(report)])
-    elif _print_for_a_turn(job, selection.audits):
-        _write(job, _zip_with_progress(job, selection.audits))
+    elif _print_for_a_turn(job, selection):
+        _write(job, _zip_with_progress(job, selection))
     else:
         job.queue_again()
         return
-    utilities = [selection.utility] if selection.utility else selection.utilities
     job.note(
         state=State.DONE,
         progress=1,
         heartbeat=timezone.now(),
-        utilities=[utility.pk for utility in utilities],
+        utilities=[utility.pk for utility in selection.account.utilities],
     )
 
 
-def _print_for_a_turn(job: DownloadJob, audits: QuerySet[Audit]) -> bool:
+def _print_for_a_turn(job: DownloadJob, selection: Selection) -> bool:
     """Return whether all have their PDF now. Each keeps its own, so no turn's work is lost."""
     turn_ends = time.monotonic() + TURN_S
-    missing = list(without_pdf(audits, job.language).values_list("pk", flat=True))
+    missing = not_yet_printed(selection, job.language)
     step = (PRINTED - job.progress) / max(1, len(missing))
-    for printed, pk in enumerate(missing, 1):
-        stored_pdf(AUDIT, AUDIT.records().get(pk=pk), job.language)
+    for printed, (tool, key) in enumerate(missing, 1):
+        stored_pdf(tool, tool.records().get(pk=key), job.language)
         job.progress += step
         job.note(progress=job.progress)
         if printed < len(missing) and time.monotonic() >= turn_ends:
@@ -179,9 +142,9 @@ def _print_for_a_turn(job: DownloadJob, audits: QuerySet[Audit]) -> bool:
     return True
 
 
-def _zip_with_progress(job: DownloadJob, audits: QuerySet[Audit]) -> Iterator[bytes]:
-    pieces = audits.count() + 1
-    for packed, piece in enumerate(zipped_reports(audits, job.language)):
+def _zip_with_progress(job: DownloadJob, selection: Selection) -> Iterator[bytes]:
+    pieces = count_files(selection) + 1
+    for packed, piece in enumerate(zipped_reports(selection, job.language)):
         if packed % FILES_BETWEEN_NOTES == 0:
             job.note(progress=job.progress + (1 - job.progress) * min(1, packed / pieces))
         yield piece

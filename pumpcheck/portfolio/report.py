@@ -44,9 +44,9 @@ class PortfolioReport(Report):
     kind = gettext_lazy("Portfolio")
     scope = gettext_lazy(
         "Each pump counts once, with its latest coarse check that is not in doubt. Its possible "
-        "saving is that of the best new pump and motor at the measured duty. Once it or its "
-        "station has a fine check, that check’s measures count instead. A pump can pass and still "
-        "sit in a wasteful system."
+        "saving is that of the best new pump and motor at the measured duty. Once a pump study "
+        "has judged it, that study’s measures count instead. A pump can pass and still sit in a "
+        "wasteful system."
     )
     has_revisions = False
 
@@ -260,7 +260,7 @@ class PortfolioReport(Report):
         chosen = self.selection
         if chosen.never_checked or chosen.overdue or chosen.total("doubted"):
             return _("Have the pumps checked that are due, or whose values are in doubt.")
-        return _("Nothing is due.")
+        return _("Nothing is due for these pumps.") if chosen.is_narrowed else _("Nothing is due.")
 
     def lead_chart(self) -> Chart | None:
         statuses = self.selection.statuses.filter(e_factor__lte=1.3).exclude(saving_kwh_a=None)
@@ -311,7 +311,9 @@ class PortfolioReport(Report):
                 count=MOST_ROWS_PRINTED
             )
         rows = [self._row(pump) for pump in chosen.ranked()[:MOST_ROWS_PRINTED]]
+        sizes = [[str(group.label), exact(size)] for group, size in chosen.group_sizes.items()]
         return [
+            Grid(_("Where the pumps stand"), sizes, [_("Group"), _("Pumps")], widths=(70, 30)),
             Grid(
                 _("The pumps"),
                 rows,
@@ -319,7 +321,7 @@ class PortfolioReport(Report):
                 caption,
                 numbers_from=2,
                 widths=(26, 21, 12, 6, 11, 11, 13),
-            )
+            ),
         ]
 
     def _first(self) -> list[Pump]:

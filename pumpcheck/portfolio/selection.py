@@ -2,32 +2,30 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.db.models.functions import Coalesce
+from django.db.models.lookups import Exact
 from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.accounts.access import utilities_of, within_reach
 from pumpcheck.accounts.models import User
-from pumpcheck.core.units import PERCENT
-from pumpcheck.intake.values import clean_text
+from pumpcheck.accounts.search import has_words, typed_search
+from pumpcheck.plan.account import Account, PumpGroup
+from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import IN_SERVICE, Pump
-from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.coarse_check.core.tables import AuditTables
-from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
+from pumpcheck.tools.coarse_check.models import PumpStatus
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
-from pumpcheck.tools.coarse_check.status import in_force
 
 FILTERS = {
     "": _("All pumps"),
+    **dict(PumpGroup.choices),
     **{code: verdict.title for code, verdict in VERDICTS.items()},
-    "worse": _("Getting worse"),
-    "never": _("Never checked"),
+    "worse": _("Worse than at the check before"),
     "overdue": _("Overdue"),
     "retired": _("Retired"),
 }
@@ -72,11 +70,12 @@ class Totals:
 
 class Selection:
     def __init__(self, user: User, query: QueryDict) -> None:
-        self.constants = TableVersion.active().load(AuditTables).audit_constants
-        self.due_before = timezone.localdate() - timedelta(365.25 * self.constants.recheck_years)
         self.utilities = list(utilities_of(user))
         self.utility = next((u for u in self.utilities if str(u.pk) == query.get("utility")), None)
-        self.search = clean_text(query.get("q", "")).strip()[:100]
+        self.account = Account([self.utility] if self.utility else self.utilities)
+        self.constants = self.account.plan.constants
+        self.due_before = timezone.localdate() - timedelta(365.25 * self.constants.recheck_years)
+        self.search = typed_search(query.get("q", ""))
         self.show = query["show"] if query.get("show") in FILTERS else ""
         self.sort = str(query["sort"]) if query.get("sort") in SORTS else "saving"
         self.pumps = within_reach(user, Pump.objects.order_by(), "station__utility").filter(
@@ -93,29 +92,31 @@ class Selection:
         return PumpStatus.objects.filter(pump__in=self.pumps.filter(IN_SERVICE))
 
     @property
-    def audits(self) -> QuerySet[Audit]:
-        return in_force(Audit.objects.filter(pump__in=self.pumps))
-
-    @property
     def lowest_good_e_factor(self) -> float:
-        return 1 - self.constants.potential_limit_pct / PERCENT
+        return self.account.lowest_good_e_factor
 
-    def has_fine_check(self) -> Q:
-        """Of pumps. The coarse check knows of no study, so the action plan fills this in."""
-        return Q(pk__in=[])
+    @cached_property
+    def plan(self) -> Plan:
+        """The part of the plan that touches these pumps."""
+        plan = self.account.plan
+        if not self.is_narrowed:
+            return plan
+        return plan.about(set(self.pumps.filter(IN_SERVICE).values_list("pk", flat=True)))
 
     @property
     def awaiting_fine_check(self) -> QuerySet[Pump]:
-        """Those that waste energy by a gap beyond the limit or by a throttle, and have no study."""
-        has_gap = Q(status__e_factor__lt=self.lowest_good_e_factor, status__saving_kwh_a__gt=0)
-        throttle_limit = F("status__energy_kwh_a") * (self.constants.throttle_limit_pct / PERCENT)
-        wasteful = self.pumps.filter(
-            IN_SERVICE,
-            has_gap | Q(status__throttle_kwh_a__gt=throttle_limit),
-            status__verdict="fine_check",
-            status__waits_for_renewal=False,
-        )
-        return wasteful.exclude(self.has_fine_check())
+        return self.pumps.filter(IN_SERVICE, self.account.is_awaiting)
+
+    @cached_property
+    def group_sizes(self) -> dict[PumpGroup, int]:
+        """Each pump in service counts in one."""
+        grouped = self.pumps.filter(IN_SERVICE).annotate(group=self.account.group)
+        sizes = dict(grouped.values_list("group").annotate(Count("pk")))
+        return {group: sizes[group] for group in PumpGroup if group in sizes}
+
+    def groups_of(self, pumps: QuerySet[Pump]) -> dict[int, PumpGroup]:
+        grouped = pumps.filter(IN_SERVICE).order_by().annotate(group=self.account.group)
+        return {key: PumpGroup(group) for key, group in grouped.values_list("pk", "group")}
 
     @cached_property
     def count(self) -> int:
@@ -184,14 +185,13 @@ class Selection:
 
     def _condition(self) -> Q:
         condition = Q(station__utility=self.utility) if self.utility else Q()
-        for word in self.search.split():
-            places = ("name", "station__name", "station__utility__name", "nameplate__model")
-            condition &= reduce(or_, (Q(**{f"{place}__icontains": word}) for place in places))
+        places = ("name", "station__name", "station__utility__name", "nameplate__model")
+        condition &= has_words(self.search, *places)
         if self.show == "retired":
             return condition & ~IN_SERVICE
         condition &= IN_SERVICE
-        if self.show == "never":
-            return condition & Q(status=None)
+        if self.show in PumpGroup.values:
+            return condition & Q(Exact(self.account.group, self.show))
         if self.show == "overdue":
             return condition & Q(status__measured_on__lt=self.due_before)
         if self.show == "check_inputs":

@@ -20,7 +20,7 @@ from pumpcheck.intake.sheets import writing
 from pumpcheck.jobs.pages import cause_of_end, job_page, look_at
 from pumpcheck.plants.models import Pump
 from pumpcheck.portfolio import downloads
-from pumpcheck.portfolio.downloads import zipped_reports
+from pumpcheck.portfolio.archive import zipped_reports
 from pumpcheck.portfolio.models import DownloadJob
 from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.portfolio.selection import FILTERS, SORTS, Selection
@@ -37,10 +37,10 @@ def page(request: Request) -> HttpResponse:
     report = PlannedPortfolio(request.user, request.GET)
     selection = report.selection
     pumps = Paginator(selection.ranked(), PUMPS_PER_PAGE).get_page(request.GET.get("page"))
-    listed = Pump.objects.filter(pk__in=[pump.pk for pump in pumps])
+    groups = selection.groups_of(Pump.objects.filter(pk__in=[pump.pk for pump in pumps]))
     unseen = {"user": request.user, "end_was_seen": False}
     context = {
-        "studied": set(listed.filter(selection.has_fine_check()).values_list("pk", flat=True)),
+        "rows": [(pump, groups.get(pump.pk)) for pump in pumps],
         "selection": selection,
         "report": report,
         "chart": report.lead_chart(),
@@ -58,14 +58,16 @@ def download(request: Request, kind: str) -> HttpResponseBase:
     selection = Selection(request.user, request.GET)
     name = f"{_('Portfolio')}_{timezone.localdate()}"
     if kind in writing.FORMATS:
-        return writing.download(name, kind, export.header(), export.rows(selection.ranked()))
+        groups = {key: group.label for key, group in selection.groups_of(selection.pumps).items()}
+        rows = export.rows(selection.ranked(), groups)
+        return writing.download(name, kind, export.header(), rows)
     if kind == "pdf":
         pdf = printed_today(PlannedPortfolio(request.user, request.GET))
         return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"{name}.pdf")
     if kind != "zip":
         raise Http404
     response = StreamingHttpResponse(
-        zipped_reports(selection.audits, get_language()), content_type="application/zip"
+        zipped_reports(selection, get_language()), content_type="application/zip"
     )
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.zip") or ""
     return response

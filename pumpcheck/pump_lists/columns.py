@@ -70,13 +70,14 @@ RESULT_COLUMNS = {
     "payback_years": (_("Payback"), "a"),
     "warnings": (_("Warnings"), ""),
 }
+GROUP_COLUMN = _("Counts in the portfolio as")
 
 
 def read_pumps(
     content: bytes, said: UserAnswers | None = None, water: Water | None = None
 ) -> PumpList:
     """`water` converts a head in bar, and a pressure in metres."""
-    skipped = [title for title, _unit in RESULT_COLUMNS.values()]
+    skipped = [*(title for title, _unit in RESULT_COLUMNS.values()), GROUP_COLUMN]
     reader = ListReader(_wanted(water or Water()), said or UserAnswers(), skipped)
     return reader.read(content, most_rows=MOST_ROWS)
 

@@ -1,7 +1,7 @@
 """One row for each audit in force, and one for each pump that has none."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,13 @@ from django.db.models import QuerySet
 
 from pumpcheck.intake.sheets.titles import WantedColumn
 from pumpcheck.plants.models import Pump
-from pumpcheck.pump_lists.columns import COLUMNS, DETAIL_COLUMNS, RARE_NAMES, RESULT_COLUMNS
+from pumpcheck.pump_lists.columns import (
+    COLUMNS,
+    DETAIL_COLUMNS,
+    GROUP_COLUMN,
+    RARE_NAMES,
+    RESULT_COLUMNS,
+)
 from pumpcheck.reports.numbers import CURRENCY_SIGN, unit_name
 from pumpcheck.reports.report import Text
 from pumpcheck.tools.coarse_check.core.result import AuditResult
@@ -25,23 +31,28 @@ def input_header() -> list[str]:
 
 
 def header() -> list[str]:
-    return _in_order(input_header(), [_title(*column) for column in RESULT_COLUMNS.values()])
+    results = [_title(*column) for column in RESULT_COLUMNS.values()]
+    return [*_in_order(input_header(), results), str(GROUP_COLUMN)]
 
 
-def rows(pumps: QuerySet[Pump]) -> Iterator[list[Any]]:
+def rows(pumps: QuerySet[Pump], groups: Mapping[int, Text]) -> Iterator[list[Any]]:
+    """A pump's group stands in the one row that counts in the portfolio's totals."""
     audits = defaultdict(list)
     issued = in_force(Audit.objects.filter(pump__in=pumps.order_by())).order_by("started_at")
     for audit in issued.only("pump", "inputs", "results").iterator():
         input_cells = [_cell(column, audit.inputs) for column in COLUMNS]
-        audits[audit.pump_id].append((input_cells, _result_cells(as_counted(audit)[1])))
+        audits[audit.pump_id].append((audit.pk, input_cells, _result_cells(as_counted(audit)[1])))
 
-    for pump in pumps.select_related("station__utility"):
+    for pump in pumps.select_related("station__utility", "status"):
         # Today's names, so that the file finds a renamed pump again.
         names = [pump.station.utility.name, pump.station.name, pump.name]
         details = [getattr(pump, column.declared.name) or None for column in DETAIL_COLUMNS]
-        bare = [_cell(column, pump.nameplate) for column in COLUMNS], [None] * len(RESULT_COLUMNS)
-        for input_cells, result_cells in audits.get(pump.pk, [bare]):
-            yield _in_order([*names, *input_cells[len(names) :], *details], result_cells)
+        plate = [_cell(column, pump.nameplate) for column in COLUMNS]
+        bare = None, plate, [None] * len(RESULT_COLUMNS)
+        counting = pump.status.audit_id if hasattr(pump, "status") else None
+        for key, input_cells, result_cells in audits.get(pump.pk, [bare]):
+            cells = _in_order([*names, *input_cells[len(names) :], *details], result_cells)
+            yield [*cells, str(groups.get(pump.pk, "")) if key == counting else None]
 
 
 def _in_order(inputs: list[Any], results: list[Any]) -> list[Any]:

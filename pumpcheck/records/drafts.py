@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumpcheck.accounts.models import User
+from pumpcheck.intake.edit_guard import lock_row
 from pumpcheck.intake.entries import Entries
 from pumpcheck.records.models import Record
 from pumpcheck.records.tool import AnyTool
@@ -36,7 +37,7 @@ class Edit:
 
 def lock(record: Record, only: Iterable[str] | None = None) -> None:
     """Bring a record up to date, and keep others off it until the transaction ends."""
-    record.refresh_from_db(fields=only, from_queryset=record.stored.select_for_update())
+    lock_row(record, only)
 
 
 @transaction.atomic
@@ -99,11 +100,16 @@ def revise(tool: AnyTool, issued: Record, user: User) -> Record:
     if not newest.is_issued:
         return newest
     if newest.is_withdrawn:
-        draft_id = uuid.uuid5(newest.pk, "again")  # so that a second click finds the same draft
+        draft_id = key_of_second_try(newest.pk)
         return tool.records().filter(pk=draft_id).first() or copy_as_draft(
             tool, newest, user, id=draft_id
         )
     return copy_as_draft(tool, newest, user, corrects=newest, revision=newest.revision + 1)
+
+
+def key_of_second_try(withdrawn: uuid.UUID) -> uuid.UUID:
+    """By this a second click finds the same copy, and the plan finds the original."""
+    return uuid.uuid5(withdrawn, "again")
 
 
 @transaction.atomic

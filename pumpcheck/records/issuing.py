@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import Firm, User
 from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.intake.edit_guard import DeletedMeanwhileError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.models import EDITION, Record, SealedReport
@@ -93,10 +94,13 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
     for each in sealed:
         each.pdf = _store_pdf(tool, record, StoredReport(bytes(each.content)), each.language)
     with transaction.atomic():
-        latest = record.stored.get()
-        lock(latest)
-        is_as_seen = fingerprint(tool, latest, TableVersion.active()) == seen
-        if not latest.is_issued and is_as_seen and latest.corrects == record.corrects:
+        latest = record.stored.select_for_update().first()
+        if (
+            latest
+            and not latest.is_issued
+            and latest.corrects == record.corrects
+            and fingerprint(tool, latest, TableVersion.active()) == seen
+        ):
             record.save()
             store(sealed)
             _announce(tool, record)
@@ -104,6 +108,8 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
             return
     for each in sealed:
         each.pdf.delete(save=False)
+    if latest is None:
+        raise DeletedMeanwhileError
     record.refresh_from_db()
     if not record.is_issued:
         raise changed

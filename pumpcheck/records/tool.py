@@ -20,7 +20,7 @@ from pumpcheck.intake.typed_units import TypedUnits
 from pumpcheck.plants.models import Station
 from pumpcheck.plants.tariffs import tariff_of
 from pumpcheck.records.models import Record
-from pumpcheck.reports.numbers import day
+from pumpcheck.reports.numbers import day, labelled
 from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.definitions import Effect
 from pumpcheck.tables.models import TableVersion
@@ -210,8 +210,8 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
     def calculate(self, inputs: Input, tables: Tables) -> Result: ...
 
     @abstractmethod
-    def outcome(self, result: Result) -> tuple[object, Text]:
-        """What counts as a changed answer when the tables change, and the answer in words."""
+    def outcome(self, result: Result) -> str:
+        """The answer in one line, for lists."""
 
     def effects_of(self, version: TableVersion) -> Iterator[Effect]:
         """Compare issued records as issued, and drafts as they stand, with another version."""
@@ -219,21 +219,31 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
         for record in (
             self.records().filter(withdrawn_at=None, correction__issued_at=None).iterator()
         ):
-            if record.is_issued:
-                inputs = msgspec.convert(record.inputs, self.input_type)
-                result = msgspec.convert(record.results, self.result_type)
-            elif calculation := self.evaluate(record, record.entries, active)[1]:
-                inputs, result = calculation.inputs, calculation.result
-            else:
+            now = (
+                self.frozen(record)
+                if record.is_issued
+                else self.evaluate(record, record.entries, active)[1]
+            )
+            if now is None:
                 continue
-            before, before_text = self.outcome(result)
+            before = after = self._answer(now)
             try:
-                after, after_text = self.outcome(self.calculate(inputs, tables))
+                if (result := self.calculate(now.inputs, tables)) != now.result:
+                    after = self._answer(
+                        replace(now, tables=tables, result=result, version=version)
+                    )
             except InvalidInputError:
-                after, after_text = None, _("Cannot be calculated")
+                after = _("Cannot be calculated")
             state = day(record.issued_local) if record.is_issued else _("Draft")
             name = f"{record.utility} · {record} ({state})"
-            yield Effect(name, record.get_absolute_url(), before_text, after_text, before != after)
+            yield Effect(name, record.get_absolute_url(), before, after)
+
+    def _answer(self, calculation: Calculation[Input, Tables, Result]) -> str:
+        figures = (
+            labelled(figure.label, f"{figure.value} {figure.unit}".strip())
+            for figure in self.report(calculation).figures()
+        )
+        return "\n".join([self.outcome(calculation.result), *figures])
 
     def calculation_for(
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion

@@ -1,9 +1,10 @@
 """The pages of a record, for any tool."""
 
+import io
 import re
 import uuid
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
 
 from django.contrib import messages
 from django.core.files.storage import default_storage
@@ -16,6 +17,7 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, visible_records
 from pumpcheck.accounts.models import User
+from pumpcheck.intake.edit_guard import DeletedMeanwhileError
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.values import clean_text
 from pumpcheck.records import drafts, issuing
@@ -30,6 +32,7 @@ from pumpcheck.records.sealing import (
 from pumpcheck.records.tool import AnyTool
 from pumpcheck.reports.languages import active_language, nearest_language
 from pumpcheck.reports.report import Report
+from pumpcheck.reports.stamps import stamped
 from pumpcheck.tables.models import TableVersion
 
 
@@ -140,6 +143,9 @@ def issue(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     seen, reason = request.POST.get("seen", ""), posted_reason(request)
     try:
         issuing.issue(tool, record, request.user, seen=seen, reason=reason)
+    except DeletedMeanwhileError:
+        messages.error(request, _("Someone has deleted this draft meanwhile."))
+        return redirect(tool.breadcrumbs(record)[-1][1])
     except issuing.IssueError as error:
         messages.error(request, str(error))
     else:
@@ -186,15 +192,31 @@ def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> HttpRe
         raise Http404
     if (issued_in := issued_language(record, language)) != language:
         return redirect(f"{tool.name}:pdf", pk, issued_in)
-    file = default_storage.open(issuing.stored_pdf(tool, record, language))
+    file: IO[bytes] = default_storage.open(issuing.stored_pdf(tool, record, language))
+    with translation.override(language):
+        if mark := _mark_of(record):
+            with file:
+                content = file.read()
+            file = io.BytesIO(stamped(content, *mark))
     return FileResponse(file, as_attachment=True, filename=pdf_name(tool, record, language))
 
 
 def pdf_name(tool: AnyTool, record: Record, language: str) -> str:
     with translation.override(language):
-        mark = _("Withdrawn").upper() if record.revisions()[-1].is_withdrawn else ""
-        words = re.sub(r"\W+", "-", f"{mark} {tool.title} {record}").strip("-")[:100]
+        mark, _sentence = _mark_of(record) or ("", "")
+        words = re.sub(r"\W+", "-", f"{mark.upper()} {tool.title} {record}").strip("-")[:100]
     return f"{words}_{record.issued_local:%Y-%m-%d}_r{record.revision}_{language}.pdf"
+
+
+def _mark_of(record: Record) -> tuple[str, str] | None:
+    """What is stamped on a report that is no longer in force: a word, and a sentence."""
+    newest = record.newest_issued()
+    if newest.is_withdrawn:
+        return _("Withdrawn"), _("This report is withdrawn. Do not act on it.")
+    if newest != record:
+        sentence = _("Revision %(revision)s replaces this report.") % {"revision": newest.revision}
+        return _("Superseded"), sentence
+    return None
 
 
 def _context(tool: AnyTool, record: Record) -> dict[str, Any]:

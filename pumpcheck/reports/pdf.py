@@ -48,7 +48,10 @@ _one_at_a_time = threading.Lock()
 
 def render_pdf(reports: Sequence[Report], imprint: Imprint) -> bytes:
     """Render in the active language."""
-    pages = [_html(report, imprint) for report in reports]
+    return print_html([_html(report, imprint) for report in reports])
+
+
+def print_html(pages: Sequence[str]) -> bytes:
     if _printers:
         return _printers[_gives_way.get()].print_pdf(pages)
     with _one_at_a_time:

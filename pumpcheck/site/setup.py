@@ -8,7 +8,7 @@ from django.core.management import call_command
 from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
-from pumpcheck.plan.proposing import propose_for_earlier_reports
+from pumpcheck.plan.proposing import find_scopes_of_earlier_studies
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.tables.versions import prepare_database
 from pumpcheck.tools.coarse_check.status import renew_earlier_statuses
@@ -28,7 +28,7 @@ def prepare_to_serve() -> None:
 
 def count_earlier_reports() -> None:
     """Bring what an earlier release has issued into today's plan and totals."""
-    propose_for_earlier_reports()
+    find_scopes_of_earlier_studies()
     renew_earlier_statuses()
 
 

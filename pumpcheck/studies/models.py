@@ -9,7 +9,7 @@ from django.dispatch import receiver
 
 from pumpcheck.jobs.models import Job
 from pumpcheck.model_fields import OrderedJSONField
-from pumpcheck.plants.models import Station
+from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.models import Record
 from pumpcheck.reports.languages import for_the_reader
 
@@ -19,6 +19,10 @@ class Study(Record):
     kind = models.CharField(max_length=20)
     # By language, the issued verdict and first figure, so that lists need not load the results.
     headlines = models.JSONField(default=dict)
+    # The keys of the register's pumps that it covers. Null for those of its station.
+    pumps = models.JSONField(null=True)
+    # A studies.scope.Scope, once it is issued.
+    scope = models.JSONField(null=True)
 
     def __str__(self) -> str:
         return str(self.inputs["name"] if self.inputs else self.station)
@@ -31,6 +35,9 @@ class Study(Record):
     def headline(self) -> dict[str, str] | None:
         found: dict[str, str] | None = for_the_reader(self.headlines)
         return found
+
+    def covers(self, pump: Pump) -> bool:
+        return pump.station_id == self.station_id if self.pumps is None else pump.pk in self.pumps
 
     def files_by_role(self) -> dict[str, "StudyFile"]:
         return {each.role: each for each in self.files.all()}

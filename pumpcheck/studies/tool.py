@@ -1,10 +1,13 @@
 """A tool whose calculation is long: it runs in the background, and its result is kept."""
 
+import hashlib
+import json
 import uuid
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, Generic
 
 import msgspec
@@ -22,7 +25,7 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import UNIT_SUFFIX
 from pumpcheck.intake.logs.prices import price_notes, read_prices
-from pumpcheck.plants.models import Station
+from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.tariffs import holder_of, with_tariff
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.issuing import fingerprint
@@ -34,6 +37,7 @@ from pumpcheck.studies import price_files
 from pumpcheck.studies.files import names_in
 from pumpcheck.studies.migration_steps import with_price_windows
 from pumpcheck.studies.models import Run, Study, StudyFile
+from pumpcheck.studies.scope import Scope
 from pumpcheck.tables.models import TableVersion
 
 
@@ -91,7 +95,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     model = Study
     template_folders = ("studies",)
     tables_type = StudyTables
-    belongs_to = ("utility", "station", "kind")
+    belongs_to = ("utility", "station", "kind", "pumps")
+    # Whether it may reach beyond its station, and so says which pumps are its own.
+    names_pumps = False
 
     @abstractmethod
     def report(self, calculation: Calculation[Input, StudyTables, Result]) -> ProposingReport: ...
@@ -129,6 +135,17 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         """What the register knows of the station's pumps, as this form asks for it."""
         return {}
 
+    def days_read(self, inputs: Input, result: Result) -> tuple[date, date] | None:
+        """The first and the last day of the readings, if they are dated."""
+        return None
+
+    def plant_digest(self, result: Result) -> str:
+        """What tells that studies under different stations are of one plant."""
+        return ""
+
+    def weighs_measures(self, inputs: Input) -> bool:
+        return True
+
     @property
     def name(self) -> str:
         return self.kind
@@ -153,6 +170,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             station=station,
             utility=station.utility,
             kind=self.kind,
+            pumps=last.pumps if last else None,
             changed_by=user,
             entries=entries,
         )
@@ -215,6 +233,15 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             ]
         }
 
+    def show_context(
+        self, record: Study, draft: Calculation[Input, StudyTables, Result] | None
+    ) -> dict[str, Any]:
+        if not self.names_pumps:
+            return {}
+        pumps = Pump.objects.filter(IN_SERVICE, station__utility=record.utility)
+        offered = list(pumps.select_related("station").order_by("station__name", "name"))
+        return {"offered_pumps": offered, "own_pumps": list(filter(record.covers, offered))}
+
     def missing_files(self, record: Study) -> list[Text]:
         ready = {upload.role for upload in record.files.all() if not upload.options.get("error")}
         present = {upload.role for upload in record.files.all()}
@@ -246,13 +273,47 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             )
             return {"tone": verdict.tone, "title": str(verdict.title), "figure": figure}
 
-        record.stored.update(headlines=in_every_language(headline))
+        record.scope = msgspec.to_builtins(self.scope_of(record, calculation))
+        record.stored.update(headlines=in_every_language(headline), scope=record.scope)
+
+    def scope_of(
+        self, record: Study, calculation: Calculation[Input, StudyTables, Result]
+    ) -> Scope:
+        readings = _digest_of_readings(record)
+        first, last = self.days_read(calculation.inputs, calculation.result) or (
+            (self._day_first_reported(record, readings),) * 2
+        )
+        return Scope(
+            read_from=first,
+            read_until=last,
+            plant=self.plant_digest(calculation.result),
+            readings=readings,
+            weighs_measures=self.weighs_measures(calculation.inputs),
+        )
+
+    def _day_first_reported(self, record: Study, readings: str) -> date:
+        """Neither a correction nor a second study of the same file makes its readings newer."""
+        assert record.issued_local is not None
+        others = self.records().filter(utility=record.utility)
+        days = [
+            date.fromisoformat(scope["read_from"])
+            for pk, scope in others.values_list("pk", "scope")
+            if scope and (pk == record.corrects_id or scope["readings"] == readings)
+        ]
+        return min([record.issued_local.date(), *days])
 
     def start_calculating(self, record: Study) -> str | None:
         if self.missing_files(record):
             return None
         _start_run(record, fingerprint(self, record, TableVersion.active()))
         return record.url("run")
+
+
+def _digest_of_readings(study: Study) -> str:
+    """Of its files, or else of what was typed. Prices are no readings."""
+    files = study.files.exclude(role=price_files.ROLE).order_by("role")
+    typed = json.dumps(sorted(study.entries.items())).encode()
+    return hashlib.sha256(b"".join(file.content() for file in files) or typed).hexdigest()
 
 
 @transaction.atomic

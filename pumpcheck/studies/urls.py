@@ -19,7 +19,8 @@ _ROUTES = {
 def routes_of(tool: AnyStudyTool) -> dict[str, Any]:
     takes_logs = any(slot.log_needs for slot in tool.slots.values())
     mapping = {"<uuid:pk>/files/<slug:role>/columns/": views.mapping} if takes_logs else {}
-    return {**_ROUTES, **mapping, **tool.routes}
+    pumps = {"<uuid:pk>/pumps/": views.name_pumps} if tool.names_pumps else {}
+    return {**_ROUTES, **mapping, **pumps, **tool.routes}
 
 
 urlpatterns = [

@@ -22,6 +22,7 @@ from pumpcheck.intake.logs.reading import key_of
 from pumpcheck.intake.logs.words import pump_key, pump_name
 from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, read_upload_bytes, refuse_if_larger
 from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
+from pumpcheck.plants.models import Pump
 from pumpcheck.plants.views import station_or_404
 from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.reports.languages import for_the_reader
@@ -211,6 +212,18 @@ def run(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
         errors=for_the_reader(current.errors) or [cause_of_end(current)],
         back=study.url("edit"),
     )
+
+
+@for_engineers
+@require_POST
+def name_pumps(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpResponse:
+    """They change no figure of the report, so they can be named after issuing too."""
+    study, ticked = record_or_404(request, tool, pk), set(request.POST.getlist("pump"))
+    known = Pump.objects.filter(station__utility=study.utility).values_list("pk", flat=True)
+    revisions = tool.records().filter(pk__in=[revision.pk for revision in study.revisions()])
+    revisions.update(pumps=[key for key in known if str(key) in ticked] or None)
+    messages.success(request, _("Saved."))
+    return redirect(study)
 
 
 def original(request: Request, tool: AnyStudyTool, pk: uuid.UUID, role: str) -> FileResponse:

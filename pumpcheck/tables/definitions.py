@@ -54,9 +54,12 @@ class Effect:
 
     name: str
     url: str
-    before: Text
-    after: Text
-    changes: bool
+    before: str
+    after: str
+
+    @property
+    def changes(self) -> bool:
+        return self.before != self.after
 
 
 DEFINITIONS: dict[str, TableDefinition] = {}

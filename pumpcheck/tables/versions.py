@@ -64,6 +64,7 @@ def _renew_defaults() -> None:
 
 @transaction.atomic
 def copy_version(original: TableVersion, user: User | None, note: str = "") -> TableVersion:
+    _locked(original.pk)
     # The history counts too, so that a deleted draft's number is not given out again.
     highest = TableVersion.history.aggregate(highest=Max("number"))["highest"]
     copy = TableVersion.objects.create(
@@ -80,6 +81,13 @@ def copy_version(original: TableVersion, user: User | None, note: str = "") -> T
     return copy
 
 
+def _locked(key: int) -> TableVersion:
+    version = TableVersion.objects.select_for_update().filter(pk=key).first()
+    if version is None:
+        raise VersionError(_("Someone has deleted this version meanwhile."))
+    return version
+
+
 def fingerprint(*tables: Table) -> str:
     """Stand for the tables as a page showed them, to notice a change made meanwhile."""
     state = sorted([table.key, table.content, table.source, table.standing] for table in tables)
@@ -88,8 +96,7 @@ def fingerprint(*tables: Table) -> str:
 
 @transaction.atomic
 def save_table(table: Table, *, content: Any, source: str, standing: str) -> None:
-    version = TableVersion.objects.select_for_update().get(pk=table.version_id)
-    if version.is_frozen:
+    if _locked(table.version_id).is_frozen:
         raise VersionError(_("This version has been activated. Copy it to make changes."))
     before = fingerprint(table)
     table.content, table.source, table.standing = content, source, standing
@@ -100,6 +107,7 @@ def save_table(table: Table, *, content: Any, source: str, standing: str) -> Non
 @transaction.atomic
 def activate(version: TableVersion, *, seen: str) -> None:
     versions = list(TableVersion.objects.select_for_update())
+    _locked(version.pk)
     if fingerprint(*version.tables.all()) != seen:
         raise VersionError(_("The tables have changed meanwhile. Look at the effect again."))
     for other in versions:
@@ -112,7 +120,7 @@ def activate(version: TableVersion, *, seen: str) -> None:
 
 @transaction.atomic
 def delete_draft(version: TableVersion) -> None:
-    if TableVersion.objects.select_for_update().get(pk=version.pk).is_frozen:
+    if _locked(version.pk).is_frozen:
         raise VersionError(_("Reports may rest on this version, so it cannot be deleted."))
     TableVersion.objects.filter(copied_from=version).update(copied_from=version.copied_from)
     version.delete()

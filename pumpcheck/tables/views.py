@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,7 +24,7 @@ from pumpcheck.tables.per_cent import PerCentView
 from pumpcheck.tables.plausibility import doubts_in, new_doubts
 from pumpcheck.tables.plot import table_chart
 
-MOST_EFFECTS_SHOWN = 500
+EFFECTS_PER_PAGE = 500
 MOST_ERRORS_SHOWN = 20
 
 
@@ -55,7 +56,11 @@ def version_page(request: Request, number: int) -> HttpResponse:
 def copy(request: Request, number: int) -> HttpResponse:
     original = get_object_or_404(TableVersion, number=number)
     note = clean_text(request.POST.get("note", "")).strip()[:200]
-    return redirect(versions.copy_version(original, request.user, note))
+    try:
+        return redirect(versions.copy_version(original, request.user, note))
+    except versions.VersionError as error:
+        messages.error(request, str(error))
+        return redirect("tables:list")
 
 
 @for_admins
@@ -76,9 +81,10 @@ def activate(request: Request, number: int) -> HttpResponse:
             versions.activate(version, seen=request.POST.get("seen", ""))
         except versions.VersionError as error:
             messages.error(request, str(error))
-        else:
-            messages.success(request, _("Version {number} is active.").format(number=number))
-            return redirect(version)
+            is_there = TableVersion.objects.filter(pk=version.pk).exists()
+            return redirect(request.path if is_there else "tables:list")
+        messages.success(request, _("Version {number} is active.").format(number=number))
+        return redirect(version)
     effects: list[Effect] = [
         effect for tool in map(import_string, AFFECTED_TOOLS) for effect in tool.effects_of(version)
     ]
@@ -87,7 +93,7 @@ def activate(request: Request, number: int) -> HttpResponse:
         "version": version,
         "examined": len(effects),
         "changed": len(changed),
-        "effects": changed[:MOST_EFFECTS_SHOWN],
+        "page": Paginator(changed, EFFECTS_PER_PAGE).get_page(request.GET.get("page")),
         "doubts": _doubts_of(version),
         "seen": versions.fingerprint(*version.by_key.values()),
     }

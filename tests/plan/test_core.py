@@ -12,13 +12,10 @@ from pumpcheck.plan.core import Entry, best_set, standings
 BEFORE, DONE, AFTER = date(2025, 1, 1), date(2025, 6, 1), date(2025, 9, 1)
 
 
-def entry(key, choice, saving, own_cost=0, **more):
+def entry(key, choice, saving, own_cost=0, place=1, **more):
     """At no discount and for ten years, so that a measure is worth 10 · saving − own cost."""
-    values = {
-        "place": 1,
-        "based_on": BEFORE,
-        "is_station_wide": choice.startswith("station"),
-    } | more
+    plants = ("station", "P1", "P2", "P3") if choice.startswith("station") else (choice,)
+    values = {"touches": frozenset((place, plant) for plant in plants), "based_on": BEFORE} | more
     return Entry(
         key=key,
         choice=choice,
@@ -50,7 +47,7 @@ def test_of_a_pumps_alternatives_the_most_valuable_counts_and_other_pumps_add_up
 
 
 def test_a_decision_excludes_even_a_better_alternative():
-    assert settled(entry(1, "P1", 100), entry(2, "P1", 50, is_decided=True)) == {
+    assert settled(entry(1, "P1", 100), entry(2, "P1", 50, 10, is_decided=True)) == {
         1: ("alternative", 0),
         2: ("decided", 1),
     }
@@ -72,6 +69,17 @@ def test_a_study_from_after_a_measure_comes_on_top_of_it():
     done = entry(1, "P1", 100, is_decided=True, done_on=DONE)
     found = settled(done, entry(2, "P1", 90), entry(3, "P1", 30, based_on=AFTER))
     assert (found[2], found[3]) == (("alternative", 0), ("worthwhile", 1))
+
+
+def test_a_larger_measure_may_follow_a_free_one_for_what_it_adds():
+    found = settled(entry(1, "P1", 50, is_decided=True), entry(2, "P1", 200, 100))
+    assert found[2] == ("worthwhile", 0.75)
+
+
+def test_sequels_together_save_no_more_than_the_pump_uses():
+    done = entry(1, "P1", 100, is_decided=True, done_on=DONE, use_kwh_a=600)
+    sequel = entry(2, "P1", 80, based_on=AFTER, use_kwh_a=600)
+    assert settled(done, sequel)[2] == ("worthwhile", 100 / 400)
 
 
 def test_with_no_prices_each_pump_asks_for_one_offer():
@@ -96,9 +104,7 @@ ENTRIES = st.lists(
 
 
 def go_together(one, other):
-    return one.place != other.place or not (
-        one.choice == other.choice or one.is_station_wide or other.is_station_wide
-    )
+    return one.touches.isdisjoint(other.touches)
 
 
 @given(ENTRIES, st.integers(0, 2000))

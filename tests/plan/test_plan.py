@@ -8,16 +8,17 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 from openpyxl import load_workbook
 
-from pumpcheck.plan.listing import Plan, sums_of
+from pumpcheck.accounts.models import Utility
+from pumpcheck.plan.lines import sums_of
+from pumpcheck.plan.listing import Plan
 from pumpcheck.plan.models import Measure
-from pumpcheck.plan.proposing import propose_for_earlier_reports
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
-from tests.plan.support import measure_of, studied
+from tests.plan.support import decide, edit, measure_of, studied
 from tests.studies.support import finished_study
 from tests.support import body, issue_quickly, issued_audit, pdf_pages, plain
 
@@ -32,33 +33,15 @@ def client(as_user, manager):
     return as_user(manager)
 
 
-def decide(client, measure, state="", **more):
-    response = client.post(
-        reverse("plan:decide", args=[measure.pk]), {"state": state, **more}, follow=True
-    )
-    measure.refresh_from_db()
-    return plain(response.text)
-
-
-def edit(client, measure, **values):
-    url = reverse("plan:edit", args=[measure.pk])
-    shown = client.get(url).context
-    response = client.post(
-        url, shown["form"].entries | {"seen": shown["guard"].seen} | values, follow=True
-    )
-    measure.refresh_from_db()
-    return plain(response.text)
-
-
 def groups():
     return {
         line.measure.source_key or line.measure.title: line.group
-        for line in Plan(Measure.objects.all()).lines
+        for line in Plan(Utility.objects.all()).lines
     }
 
 
 def planned_kwh():
-    lines = Plan(Measure.objects.all()).group("to_decide", "under_way")
+    lines = Plan(Utility.objects.all()).group("to_decide", "under_way")
     return round(sum(sums.saving_kwh_a for sums in sums_of(lines)), -2)
 
 
@@ -89,11 +72,6 @@ def test_a_station_study_proposes_exactly_what_its_report_advises(station, engin
     record = issue_quickly(finished_study(kind, station, engineer, **changes), engineer, tool)
     title = str(tool.report(tool.frozen(record)).verdict().title)
     assert Measure.objects.count() == (" saves " in title or title.startswith("Fit ")), title
-    before = list(Measure.objects.values_list("titles", "saving_kwh_a"))
-    Measure.objects.all().delete()
-    for _start in range(2):
-        propose_for_earlier_reports()
-    assert list(Measure.objects.values_list("titles", "saving_kwh_a")) == before
 
 
 def test_a_manager_decides_and_plans_but_changes_no_figure(client, study):
@@ -128,7 +106,9 @@ def test_a_withdrawn_report_flags_its_measures_and_takes_them_out(client, study,
     decide(client, trim, "approved")
     withdraw(AUDIT, study.audit, engineer, "Wrong pump")
     assert planned_kwh() == 0
-    assert "their report has changed" in client.get(reverse("plan:page", args=[utility.pk])).text
+    assert (
+        "Review this: Trimmed impeller" in client.get(reverse("plan:page", args=[utility.pk])).text
+    )
     assert "cannot be approved" in decide(client, measure_of(study, "converter"), "approved")
 
 
@@ -237,11 +217,6 @@ def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
     text = " ".join(pdf_pages(body(client.get("/portfolio/download.pdf"))))
     assert "Pump study" in text
     assert text.count("Rüti · Healthy") == 2  # in the chart, and in the table
-
-    issue_quickly(
-        finished_study("lift-station", station, engineer), engineer, TOOLS["lift-station"]
-    )
-    assert "Begin with a fine check" not in client.get("/portfolio/").text
 
 
 def test_a_measure_that_pays_by_cheaper_hours_is_not_drawn_as_dear(study, pump, engineer, client):

@@ -12,7 +12,7 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.tool import AUDIT
-from tests.plan.support import TRIMMED, checked, measure_of, studied
+from tests.plan.support import TRIMMED, carry_out, checked, measure_of, studied, verify
 from tests.support import CASES, body, pdf_pages, plain
 
 METERS = {
@@ -37,12 +37,6 @@ def trim(pump, engineer):
     decide(measure, State.APPROVED, engineer)
     decide(measure, State.DONE, engineer, done_on=date(2025, 5, 1))
     return measure
-
-
-def verify(client, measure, values):
-    response = client.post(reverse("plan:verify", args=[measure.pk]), values, follow=True)
-    measure.refresh_from_db()
-    return plain(response.text)
 
 
 def test_the_pumps_history_sees_a_trim_whose_efficiency_fell(client, utility, engineer):
@@ -117,4 +111,5 @@ def test_readings_that_cannot_be_are_refused_and_kept(client, trim, changes, mes
 def test_one_duty_does_not_verify_a_year_of_changing_flows(client, pump, engineer):
     converter = measure_of(studied(pump, engineer, "pressure-zone"), "converter")
     checked(pump, engineer, "pressure-zone", measured_on="2025-06-01")
+    carry_out(client, converter, "2025-05-01")
     assert "Only meter readings" in client.get(reverse("plan:verify", args=[converter.pk])).text

@@ -1,8 +1,7 @@
 """Verifying a measure, with a later coarse check or with two meter readings."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated
 
 import msgspec
@@ -15,16 +14,15 @@ from pumpcheck.core.fields import Limits, refusal
 from pumpcheck.core.verification import MeterReadings, PumpingState, achieved
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.plan.deciding import lock
-from pumpcheck.plan.models import DECIDED, Measure, State
+from pumpcheck.plan.models import Measure, State
 from pumpcheck.plan.stored_verification import Verification
+from pumpcheck.plan.verification.states import Surroundings
 from pumpcheck.reports.numbers import day, significant
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.history import metered_state
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import (
-    in_force,
-    in_order_of_measuring,
     measured_on,
     pumping_state,
 )
@@ -33,6 +31,7 @@ from pumpcheck.tools.coarse_check.status import (
 CREDIBLE_RATIOS = (0.25, 2.0)
 LARGEST_LIFT_CHANGE = 0.5
 METERS = "meters"
+MOST_CHECKS_OFFERED = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +41,7 @@ class Evidence:
     lift_change_m: Annotated[float, Limits("m", -500, 500)] = 0.0
 
 
+NOT_CARRIED_OUT = _("Mark it as carried out first, with the date. Then it can be verified.")
 _LABELS = {
     "readings.first_on": Label(_("First reading on")),
     "readings.first_kwh": Label(_("Electricity meter, first")),
@@ -70,28 +70,18 @@ _PROBLEM_TEXTS = {
         "both meters count the same pumps."
     ),
     "lift_change_too_large": _("The whole head was {head_m} m. Enter only its change."),
-    "not_decided": _("Only a measure that has been approved can be verified."),
+    "after_the_next_measure": _(
+        "Both readings must be from before the next measure, which was carried out on {date}."
+    ),
+    "not_carried_out": NOT_CARRIED_OUT,
+    "check_gone": _("This check can no longer verify the measure. Choose again."),
 }
 
 
-def later_checks(measure: Measure) -> Sequence[Audit]:
-    """The plausible coarse checks of its pump since the measure, the newest first."""
-    if not (measure.pump and measure.one_duty_tells):
-        return []
-    audits = in_order_of_measuring(in_force(measure.pump.audits.all()))
-    return [
-        audit
-        for audit in reversed(audits)
-        if measured_on(audit) >= (measure.done_on or measure.based_on)
-        and measure.before_audit_id not in {revision.pk for revision in audit.revisions()}
-        and pumping_state(audit)
-    ]
-
-
-def layout_for(measure: Measure, checks: Sequence[Audit]) -> Layout:
+def layout_for(around: Surroundings) -> Layout:
     ways = {
         str(audit.pk): _("Coarse check of {date}").format(date=day(measured_on(audit)))
-        for audit in checks[:3]
+        for audit in around.later_checks[:MOST_CHECKS_OFFERED]
     }
     by_meters = {"way": METERS}
     items = [Item("way", width="full")]
@@ -101,10 +91,9 @@ def layout_for(measure: Measure, checks: Sequence[Audit]) -> Layout:
         if name.startswith(("readings.first", "readings.second"))
     ]
     items.append(Item("readings.yearly_volume_m3", by_meters))
-    before = measure.state_before
-    if before is None:
+    if around.before is None:
         items.append(Item("before_kwh_m3", needed=True))
-    elif before.needed_head_m:
+    elif around.before.state.needed_head_m:
         items.append(Item("lift_change_m", rare=True))
     return Layout(
         input_type=Evidence,
@@ -123,17 +112,26 @@ def layout_for(measure: Measure, checks: Sequence[Audit]) -> Layout:
 
 
 @transaction.atomic
-def verify(measure: Measure, evidence: Evidence, check: Audit | None, user: User) -> None:
-    """Raises InvalidInputError. An earlier verification stays in the measure's history."""
+def verify(measure: Measure, evidence: Evidence, way: str, user: User) -> None:
+    """`way` is a check's key, or METERS. Raises InvalidInputError.
+
+    An earlier verification stays in the measure's history.
+    """
     lock(measure)
-    if measure.state not in DECIDED:
-        raise refusal("way", "not_decided")
-    before = measure.state_before or PumpingState(kwh_m3=evidence.before_kwh_m3 or 0)
+    if not measure.is_carried_out:
+        raise refusal("way", "not_carried_out")
+    around = Surroundings(measure)
+    check = next((audit for audit in around.later_checks if str(audit.pk) == way), None)
+    if (way != METERS and check is None) or not (around.before or evidence.before_kwh_m3):
+        raise refusal("way", "check_gone")
+    before = (
+        around.before.state if around.before else PumpingState(kwh_m3=evidence.before_kwh_m3 or 0)
+    )
     if abs(evidence.lift_change_m) > LARGEST_LIFT_CHANGE * (before.needed_head_m or 0):
         raise refusal(
             "lift_change_m", "lift_change_too_large", head_m=significant(before.needed_head_m)
         )
-    after, since, until = _state_after(measure, evidence.readings, check)
+    after, after_on = _state_after(around, evidence.readings, check)
     if not CREDIBLE_RATIOS[0] <= after.kwh_m3 / before.kwh_m3 <= CREDIBLE_RATIOS[1]:
         field = "way" if check else "readings.second_kwh"
         raise refusal(
@@ -150,9 +148,9 @@ def verify(measure: Measure, evidence: Evidence, check: Audit | None, user: User
     low, high = measure.saving_kwh_a_low, measure.saving_kwh_a_high
     verification = Verification(
         before=before,
-        before_on=measure.based_on if measure.before else None,
+        before_on=around.before.on if around.before else None,
         after=after,
-        after_on=until,
+        after_on=after_on,
         audit_reference=check.reference if check else "",
         readings=None if check else evidence.readings,
         lift_change_m=evidence.lift_change_m,
@@ -165,26 +163,24 @@ def verify(measure: Measure, evidence: Evidence, check: Audit | None, user: User
         author=user.name,
         made_on=timezone.localdate(),
     )
-    measure.verification, measure.after_audit_id = (
-        msgspec.to_builtins(verification),
-        check.pk if check else None,
-    )
-    # It was there by the day of the readings, and a study from those comes on top of it.
-    measure.done_on = measure.done_on or max(since - timedelta(days=1), measure.based_on)
-    measure.state = State.VERIFIED
+    measure.state, measure.verification = State.VERIFIED, msgspec.to_builtins(verification)
+    measure.compared_audit_id = around.before.check if around.before else None
+    measure.after_audit_id = check.pk if check else None
     measure.save_by(user)
 
 
 def _state_after(
-    measure: Measure, readings: MeterReadings | None, check: Audit | None
-) -> tuple[PumpingState, date, date]:
-    """With its first and its last day."""
+    around: Surroundings, readings: MeterReadings | None, check: Audit | None
+) -> tuple[PumpingState, date]:
+    """With its last day."""
     if check and (state := pumping_state(check)):
-        return state, measured_on(check), measured_on(check)
+        return state, measured_on(check)
     if readings is None:
         raise refusal("readings.first_on", "required")
-    earliest = measure.done_on or (measure.based_on if measure.before else None)
-    if earliest and readings.first_on < earliest:
-        raise refusal("readings.first_on", "before_the_measure", date=day(earliest))
+    if readings.first_on < around.done_on:
+        raise refusal("readings.first_on", "before_the_measure", date=day(around.done_on))
+    next_on = around.next_measure.done_on if around.next_measure else None
+    if next_on and readings.second_on > next_on:
+        raise refusal("readings.second_on", "after_the_next_measure", date=day(next_on))
     constants = TableVersion.active().load(AuditTables).audit_constants
-    return metered_state(readings, constants), readings.first_on, readings.second_on
+    return metered_state(readings, constants), readings.second_on

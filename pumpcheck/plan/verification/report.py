@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.plan.listing import PlanLine
-from pumpcheck.plan.wording import attention_for
+from pumpcheck.plan.lines import PlanLine
+from pumpcheck.plan.wording import attention_for, remark_on
 from pumpcheck.reports.charts import Axis, Chart, Point
 from pumpcheck.reports.numbers import (
     MISSING,
@@ -43,8 +43,8 @@ class VerificationReport(Report):
     kind = gettext_lazy("Verification")
     scope = gettext_lazy(
         "The energy per cubic metre before and after, times the yearly volume after. The state "
-        "before "
-        "was frozen when the measure was proposed. Whatever else changed in between shows here too."
+        "before is the last that is known from before the measure. Whatever else changed in "
+        "between shows here too."
     )
     has_revisions = False
     tables_first = True
@@ -142,6 +142,8 @@ class VerificationReport(Report):
 
     def _remarks(self) -> Iterator[str]:
         found = self.found
+        if self.line.is_achieved and (in_the_plan := remark_on(self.line)):
+            yield in_the_plan
         if abs(self._volume_ratio - 1) > NOTABLE_VOLUME_CHANGE:
             yield _(
                 "The promise was for {before} m³ a year. At today’s {after} m³ it comes to "
@@ -217,7 +219,7 @@ class VerificationReport(Report):
                 _("Needed head"),
                 *(with_unit(significant(state.needed_head_m), "m") for state in states),
             ],
-            [_("Source"), _("Frozen with the measure") if found.before_on else MISSING, source],
+            [_("Source"), self._source_before, source],
         ]
         grids = [Grid(_("Before and after"), rows, ["", _("Before"), _("After")])]
         if readings := found.readings:
@@ -241,6 +243,12 @@ class VerificationReport(Report):
                 )
             )
         return grids
+
+    @property
+    def _source_before(self) -> str:
+        if check := self.measure.compared_audit_id:
+            return f"{_('Coarse check')} {check.hex[:8].upper()}"
+        return _("An earlier report") if self.found.before_on else MISSING
 
     def steps(self) -> Sequence[Step]:
         before, after, result = self.found.before, self.found.after, self.achieved

@@ -87,9 +87,8 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
             "pump": record.pump.name,
         }
 
-    def outcome(self, result: AuditResult) -> tuple[object, Text]:
-        verdict = result.shown_verdict
-        return verdict, f"{VERDICTS[verdict].title} (E = {fixed(result.e_factor, 3)})"
+    def outcome(self, result: AuditResult) -> str:
+        return f"{VERDICTS[result.shown_verdict].title} (E = {fixed(result.e_factor, 3)})"
 
     def breadcrumbs(self, record: Audit) -> list[tuple[Text, str]]:
         pump = record.pump

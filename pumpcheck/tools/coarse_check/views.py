@@ -4,7 +4,7 @@ import uuid
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Case, F, Prefetch, Q, QuerySet, When
+from django.db.models import Case, F, Prefetch, QuerySet, When
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -18,8 +18,8 @@ from pumpcheck.accounts.access import (
     visible_records,
     within_reach,
 )
+from pumpcheck.accounts.search import has_words, typed_search
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.values import clean_text
 from pumpcheck.plants.forms import grids_of
 from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
@@ -43,14 +43,13 @@ STATIONS_PER_PAGE = 30
 MOST_DRAFTS_SHOWN = 10
 _IN_SERVICE_FIRST = (F("retired_on").desc(nulls_first=True), "name")
 MOST_PUMPS_OFFERED = 40
-MOST_WORDS = 8
 
 
 def stations(request: Request) -> HttpResponse:
     found = within_reach(request.user, Station.objects.select_related("utility"))
-    query = clean_text(request.GET.get("q", "")).strip()
-    if query:
-        found = found.filter(Q(name__icontains=query) | Q(utility__name__icontains=query))
+    if query := typed_search(request.GET.get("q", "")):
+        matching = found.filter(has_words(query, "name", "utility__name", "pumps__name"))
+        found = found.filter(pk__in=matching.values("pk"))
     pumps = Prefetch("pumps", Pump.objects.select_related("status").order_by(*_IN_SERVICE_FIRST))
     found = found.order_by("utility__name", *_IN_SERVICE_FIRST).prefetch_related(pumps)
     context = {
@@ -152,9 +151,8 @@ def move(request: Request, pk: uuid.UUID) -> HttpResponse:
         return redirect(audit)
 
     pumps = within_reach(request.user, Pump.objects.filter(IN_SERVICE), "station__utility")
-    query = clean_text(request.GET.get("q", "")).strip()
-    for word in query.split()[:MOST_WORDS]:
-        pumps = pumps.filter(Q(name__icontains=word) | Q(station__name__icontains=word))
+    query = typed_search(request.GET.get("q", ""))
+    pumps = pumps.filter(has_words(query, "name", "station__name", "station__utility__name"))
     nearest_first = Case(
         When(station=audit.pump.station_id, then=0),
         When(station__utility=audit.utility, then=1),

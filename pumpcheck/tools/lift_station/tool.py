@@ -1,6 +1,7 @@
 """The lift-station study as a tool."""
 
 from collections.abc import Mapping
+from datetime import date, datetime
 
 import numpy as np
 from django.utils.translation import gettext_lazy as _
@@ -85,6 +86,10 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         if not types:
             return {}
         return entries_for(layout(), {"pumps": types}) | {"pump_types": str(len(types))}
+
+    def days_read(self, inputs: StationInput, result: StationResult) -> tuple[date, date]:
+        first, last = (datetime.fromisoformat(end).date() for end in (result.start, result.end))
+        return first, last
 
     def preview(self, inputs: StationInput, files: Mapping[str, StudyFile]) -> Preview:
         market = market_in(files, inputs.currency)

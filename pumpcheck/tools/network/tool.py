@@ -1,5 +1,6 @@
 """The network study as a tool."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -48,6 +49,7 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
     purpose = _("Which pumps to run when, and how fast, in a supply zone.")
     input_type = NetworkInput
     result_type = NetworkResult
+    names_pumps = True
     slots = {
         "model": Slot(_("The network"), _("An EPANET file, or a skeleton model as JSON.")),
         "pressures": Slot(
@@ -84,6 +86,20 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         if role == "model":
             _model_in(content)
         return super().check_file(record, role, content, column)
+
+    def weighs_measures(self, inputs: NetworkInput) -> bool:
+        return inputs.task in ("control", "dispatch")
+
+    def plant_digest(self, result: NetworkResult) -> str:
+        """Names alone would not do: many small models call their nodes 1, 2 and 3."""
+        heads_m, pressures_m = result.network.heads_m, result.network.pressures_m
+        elevations_m = [
+            (node, round((head_m or 0) - (pressures_m.get(node) or 0), 3))
+            for node, head_m in sorted(heads_m.items())
+            if result.network.places[node].kind == "node"
+        ]
+        plant = (sorted(result.network.ends.items()), elevations_m)
+        return hashlib.sha256(repr(plant).encode()).hexdigest()
 
     def preview(self, inputs: NetworkInput, files: Mapping[str, StudyFile]) -> Preview:
         if not inputs.nodes and "model" not in files:

@@ -78,9 +78,9 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
         audit = (record.basis.inputs or {}) | {"utility": record.utility.name}
         return {"name": str(record.pump)[:100], "audit": audit, "with_standard_measures": True}
 
-    def outcome(self, result: PumpStudyResult) -> tuple[object, Text]:
+    def outcome(self, result: PumpStudyResult) -> str:
         leading = f": {wording.title_of(result.leading)}" if result.leading else ""
-        return (result.verdict, result.recommended), f"{wording.VERDICTS[result.verdict]}{leading}"
+        return f"{wording.VERDICTS[result.verdict]}{leading}"
 
     def breadcrumbs(self, record: PumpStudy) -> list[tuple[Text, str]]:
         return AUDIT.breadcrumbs(record.audit)

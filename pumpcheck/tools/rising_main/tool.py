@@ -1,6 +1,7 @@
 """The rising-main study as a tool."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -100,6 +101,13 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
             return None
         title = _("Take the lift station’s plan of {date}").format(date=day(run.heartbeat))
         return OfferedFile(title, "plan.csv", run.downloads["plan.csv"])
+
+    def days_read(
+        self, inputs: RisingMainInput, result: RisingMainResult
+    ) -> tuple[date, date] | None:
+        own = (survey.date for survey in result.surveys if survey.date and not survey.is_earlier)
+        newest = max(own, default=inputs.surveyed_on)
+        return (newest, newest) if newest else None
 
     def preview(self, inputs: RisingMainInput, files: Mapping[str, StudyFile]) -> Preview:
         inputs = _with_uploaded(inputs, files)

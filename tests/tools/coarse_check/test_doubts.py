@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.intake.values import build
 from pumpcheck.plan.listing import Plan
-from pumpcheck.plan.models import Measure
 from pumpcheck.plants.models import Pump
 from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.records.drafts import revise
@@ -240,13 +239,15 @@ def test_an_earlier_report_with_a_doubt_leaves_the_totals_until_it_is_corrected(
 ):
     audit = plan_support.checked(pump, engineer, price_per_kwh=21, confirmed=["price_unit_suspect"])
     issue_quickly(plan_support.draft_study(audit, engineer), engineer, plan_support.PUMP_STUDY)
-    assert Plan(Measure.objects.all()).group("to_decide")
+    assert Plan([pump.station.utility]).counted("to_decide")
     client = as_user(engineer)
     sealed = client.get(audit.url("show")).context["report"].figures()
 
     audit = as_release_1_1_stored_it(audit)
     assert PumpStatus.objects.get().saving_cost_a is None
-    assert {line.group for line in Plan(Measure.objects.all()).lines} == {"set_aside"}
+    assert {(line.flag, line.counts) for line in Plan([pump.station.utility]).lines} == {
+        ("doubted", False)
+    }
     assert PlannedPortfolio(engineer, QueryDict()).figures() == []
     assert b"Check the inputs,,,," in body(client.get("/portfolio/download.csv"))
     page = client.get(audit.url("show"))

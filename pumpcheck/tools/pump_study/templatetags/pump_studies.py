@@ -23,8 +23,7 @@ def pump_studies_of(context: template.Context, pumps: Pump | QuerySet[Pump]) -> 
     rows = [
         (
             study,
-            study.results
-            and PUMP_STUDY.outcome(msgspec.convert(study.results, PumpStudyResult))[1],
+            study.results and PUMP_STUDY.outcome(msgspec.convert(study.results, PumpStudyResult)),
         )
         for study in studies.order_by("-changed_at")
     ]

@@ -107,7 +107,11 @@ class LevelLimits:
         return min(wanted, max(today - LEVEL_TOLERANCE, reserve if today >= reserve else -1))
 
     def breaches(self, outcome: TrialOutcome) -> list[LevelBreach]:
-        found = [*self._of_tanks(outcome), *self._of_starts(outcome), *self.of_pressures(outcome)]
+        found = [
+            *self._of_tanks(outcome),
+            *self._of_starts(outcome),
+            *self._by_zone(self._lacking_m(outcome)),
+        ]
         if (more := outcome.unbalanced_share - self.today.unbalanced_share) > UNBALANCED_TOLERANCE:
             found.append(LevelBreach("unbalanced", "", more))
         # Where the demand depends on the pressure, supplying less must not pass for a saving.
@@ -181,13 +185,17 @@ class LevelLimits:
                     "starts", name, _START_WEIGHT * more, self.survey.pumps[name].zones[1]
                 )
 
-    def of_pressures(self, outcome: TrialOutcome) -> Iterator[LevelBreach]:
+    def of_wanted_pressures(self, outcome: TrialOutcome) -> Iterator[LevelBreach]:
+        """Without the consumers whose limit the user has lifted by typing zero."""
+        return self._by_zone(np.where(self._typed_pressures_m == 0, 0, self._lacking_m(outcome)))
+
+    def _lacking_m(self, outcome: TrialOutcome) -> Array:
         today_m, typed_m = np.array(self.today.lowest_pressures_m), self._typed_pressures_m
         least_m = np.where(today_m >= typed_m, typed_m, today_m - PRESSURE_TOLERANCE_M)
         least_m = np.where(np.isnan(typed_m), usual_pressure_m(today_m), least_m)
         is_no_worse_enough = today_m < typed_m
         allowed_m = least_m + np.where(is_no_worse_enough, 0, self._pressure_margins_m)
-        return self._by_zone(np.minimum(allowed_m, today_m) - np.array(outcome.lowest_pressures_m))
+        return np.minimum(allowed_m, today_m) - np.array(outcome.lowest_pressures_m)
 
     def _by_zone(self, shortfalls: Array) -> Iterator[LevelBreach]:
         zones = np.array(self.survey.consumer_zones)

@@ -69,7 +69,7 @@ class Judge:
             breaches = [
                 *self.limits.breaches(usual),
                 *newly_empty(self.survey, with_more, self.today.with_more),
-                *self.limits_with_more.of_pressures(with_more),
+                *self.limits_with_more.of_wanted_pressures(with_more),
             ]
             self.last = Judged(levels, usual, with_more, breaches)
             if not breaches and self._gains(usual, self.today):
