@@ -1,5 +1,6 @@
 """Every URL of the product, with who may use it. A URL that is not listed here fails the walk."""
 
+from datetime import date
 from types import SimpleNamespace
 
 from django.conf import settings
@@ -43,7 +44,10 @@ def url_names(patterns=None, prefix=""):
 
 
 def build_world(pump, engineer, admin):
-    draft, issued = draft_audit(pump, engineer, "imbalance"), draft_audit(pump, engineer)
+    draft, issued = (
+        draft_audit(pump, engineer, "imbalance"),
+        draft_audit(pump, engineer, measured_on="2024-06-01"),
+    )
     for audit in (draft, issued):
         add_photo(audit, picture())
     issue_quickly(issued, engineer)
@@ -61,8 +65,9 @@ def build_world(pump, engineer, admin):
     pump_studies.insert(0, plan_support.draft_study(pump_studies[0].audit, engineer))
     measure = plan_support.measure_of(pump_studies[1], "trim")
     decide(measure, State.APPROVED, engineer)
+    decide(measure, State.DONE, engineer, done_on=date(2025, 3, 15))
     later = plan_support.checked(pump, engineer, measured_on="2025-04-01", **plan_support.TRIMMED)
-    verify(measure, Evidence(), later, engineer)
+    verify(measure, Evidence(), str(later.pk), engineer)
     backup = settings.BACKUP_FOLDER / daily._name("2025-01-01-000000")
     backup.touch()
     return SimpleNamespace(
@@ -101,6 +106,8 @@ def study_routes(kind, draft, issued):
     for study, who in ((draft, OWN_ENGINEERS), (issued, MEMBERS)):
         yield f"{kind}:original", [study.pk, role], who
         yield f"{kind}:download", [study.pk, min(study.run.downloads)], who
+    if TOOLS[kind].names_pumps:
+        yield f"{kind}:name_pumps", [issued.pk], OWN_ENGINEERS
     if kind == "rising-main":
         yield f"{kind}:hand_over", [issued.pk], OWN_ENGINEERS
 

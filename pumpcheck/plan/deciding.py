@@ -112,7 +112,7 @@ def _refuse_if_too_early(measure: Measure, done_on: date) -> None:
 def _refuse_if_ruled_out(measure: Measure) -> None:
     plan = plan_around(measure)
     if not (line := plan.line(measure)).takes_part:
-        raise DecisionError(f"{remark_on(line)} {_('It cannot be approved.')}")
+        raise DecisionError(" ".join([remark_on(line), _("It cannot be approved.")]))
     _refuse_beside_an_alternative(measure, plan)
 
 

@@ -68,7 +68,7 @@ def stated(tariff: Tariff) -> dict[str, Any]:
     defaults = msgspec.to_builtins(PriceWindow(price_per_kwh=0)) | {"price_per_kwh": None}
     values["windows"] = [
         {name: value for name, value in window.items() if value != defaults[name]}
-        for window in values["windows"]
+        for window in values.get("windows", ())
     ]
     return {name: value for name, value in values.items() if value not in (None, [])}
 

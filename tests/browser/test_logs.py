@@ -9,7 +9,7 @@ def test_an_untouched_export_to_the_pdf(open_as, engineer, station):
     page.goto(station.get_absolute_url())
     press(page, "+ Fine check: lift station")
     with page.expect_navigation():
-        page.locator("[name=file]").set_input_files(
+        page.locator("#slot-log [name=file]").set_input_files(
             {"name": "export.csv", "mimeType": "text/csv", "buffer": export("means-15")}
         )
     expect(page.get_by_text("Read: 192 rows")).to_be_visible()

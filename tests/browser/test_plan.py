@@ -41,6 +41,7 @@ def test_from_a_coarse_check_to_a_verified_saving(open_as, engineer, manager, pu
     fill(page, {"flow_l_s": "30", "head_m": "43", "measured_power_kw": "17,9"})
     issue(page)
     page.goto(phone.url)
+    press(page, "Mark as carried out")
     press(page, "Verify the saving")
     press(page, "Verify")
 

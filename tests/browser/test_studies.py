@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import calculate_and_issue, fill, press
+from tests.browser.steps import calculate_and_issue, fill, press, type_in
 from tests.studies.support import PW61_POINTS, TOWN, inflow_log
 from tests.support import case, issued_audit
 
@@ -19,9 +19,9 @@ def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
     press(page, "To the fine checks")
     press(page, "+ Fine check: lift station")
 
-    log = inflow_log([72] * 90).replace(b"inflow_l_s", b"Zulauf")
+    log = inflow_log([72] * 1500).replace(b"inflow_l_s", b"Zulauf")
     with page.expect_navigation():
-        page.locator("[name=file]").set_input_files(
+        page.locator("#slot-log [name=file]").set_input_files(
             {"name": "log.csv", "mimeType": "text/csv", "buffer": log}
         )
     expect(page.get_by_role("alert")).to_contain_text("needs one of these units")
@@ -95,7 +95,7 @@ def test_a_rising_main_from_form_to_pdf(open_as, engineer, station):
         (
             "schedule",
             {"max_starts": "2", "interval_min": "120"},
-            "A new schedule saves money",
+            "This day’s schedule saves money",
             "When each pump runs",
         ),
     ],
@@ -114,17 +114,17 @@ def test_a_network_from_upload_to_pdf(open_as, engineer, station, task, limits, 
             )
         expect(page.locator("main")).to_contain_text(answer)
     expect(page.locator("#live .plot-container")).to_be_visible()
-    page.get_by_label("By time of day").tap()
+    page.get_by_label("A tariff").tap()
     expect(page.locator("[name=task]")).to_have_value("control")
-    page.locator("[name=task]").select_option(task)
+    type_in(page, {"task": task})
     fill(page, {"time_limit_s": "3"} | limits)
     fill(
         page,
         {
-            "tariff.0.from_hour": "6",
-            "tariff.0.price_per_kwh": "0,3",
-            "tariff.1.from_hour": "22",
-            "tariff.1.price_per_kwh": "0,1",
+            "price_per_kwh": "0,3",
+            "tariff.windows.0.from_h": "22",
+            "tariff.windows.0.to_h": "6",
+            "tariff.windows.0.price_per_kwh": "0,1",
         },
     )
 

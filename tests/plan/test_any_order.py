@@ -393,8 +393,9 @@ class Utility(RuleBasedStateMachine):
 
 @pytest.mark.slow
 def test_the_rules_hold_in_any_order(utility, other_utility, engineer, as_user):
-    elsewhere = Station.objects.create(utility=other_utility, name="Elsewhere")
     other_utility.currency = utility.currency
+    other_utility.save()
+    elsewhere = Station.objects.create(utility=other_utility, name="Elsewhere")
     calculated = [
         support.network_with_a_saving(elsewhere, engineer),
         finished_study("network", elsewhere, engineer),

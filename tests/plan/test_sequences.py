@@ -2,10 +2,13 @@
 
 import io
 from datetime import timedelta
+from importlib import import_module
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
-from django.db import DatabaseError
+from django.apps import apps
+from django.db import DatabaseError, connection
 from django.urls import reverse
 from django.utils import timezone
 from openpyxl import load_workbook
@@ -341,3 +344,12 @@ def test_an_older_reading_issued_later_replaces_nothing(client, study, trim, pum
     older = checked(pump, engineer, measured_on="2024-03-01", hours_per_year=3900)
     issue_quickly(draft_study(older, engineer), engineer, PUMP_STUDY)
     assert [line.measure for line in plan_of(trim.utility).counted("to_decide")] == [trim]
+
+
+def test_the_upgrade_finds_the_costs_that_were_typed(client, study, trim):
+    edit(client, trim, subsidy="500", responsible="Works")
+    Measure.objects.update(edited=[])
+    migration = import_module("pumpcheck.plan.migrations.0004_edited_costs")
+    migration.note_what_people_typed(apps, SimpleNamespace(connection=connection))
+    edited = Measure.objects.values_list("source_key", "edited")
+    assert {key: names for key, names in edited if names} == {"trim": ["subsidy"]}

@@ -1,4 +1,6 @@
+import csv
 import io
+import re
 import zipfile
 
 import pytest
@@ -8,8 +10,21 @@ from django.utils import timezone
 
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.drafts import revise
+from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
-from tests.support import body, draft_audit, issue_quickly, issued_audit, pdf_pages, plain
+from pumpcheck.tools.pump_study.tool import PUMP_STUDY
+from sizing.tool import SIZING
+from tests.plan.support import TRIMMED, carry_out, checked, measure_of, studied, verify
+from tests.studies.support import finished_study
+from tests.support import (
+    body,
+    draft_audit,
+    draft_sizing,
+    issue_quickly,
+    issued_audit,
+    pdf_pages,
+    plain,
+)
 
 
 @pytest.fixture
@@ -103,3 +118,31 @@ def test_wear_shows(as_user, manager, engineer, add):
     # 24.88 kW at 35 l/s, then 26.93 kW at 32 l/s for 3’200 hours.
     assert "took 0.197 kWh on 1 Jan 2020, and 0.234 kWh on" in page
     assert "That costs 13’400 kWh" in page
+
+
+@pytest.mark.slow
+def test_all_reports_are_those_of_every_kind(as_user, engineer, pump, station):
+    client = as_user(engineer)
+    trim = carry_out(client, measure_of(studied(pump, engineer), "trim"), "2025-05-01")
+    checked(pump, engineer, measured_on="2025-06-01", **TRIMMED)
+    verify(client, trim)
+    issue_quickly(draft_sizing(station.utility, engineer), engineer, SIZING)
+    issue_quickly(finished_study("network", station, engineer), engineer, TOOLS["network"])
+
+    def names_in_zip(**query):
+        content = body(client.get("/portfolio/download.zip", query))
+        return zipfile.ZipFile(io.BytesIO(content)).namelist()
+
+    names = names_in_zip()
+    assert len(names) == 6
+    for kind in (PUMP_STUDY.title, SIZING.title, TOOLS["network"].title, "Verification"):
+        assert any(re.sub(r"\W+", "-", str(kind)) in name for name in names), kind
+    assert (len(names_in_zip(q="P1")), names_in_zip(q="P2")) == (5, [])
+
+
+def test_the_export_marks_the_one_row_of_each_pump_that_counts(as_user, manager, engineer, add):
+    issued_audit(add("Twice", "worn-dry"), engineer, "good-dry", measured_on="2020-01-01")
+    add("New")
+    content = body(as_user(manager).get("/portfolio/download.csv")).decode("utf-8-sig")
+    marks = [row["Counts in the portfolio as"] for row in csv.DictReader(io.StringIO(content))]
+    assert marks == ["Awaits a study", "", "Never checked"]

@@ -1,12 +1,14 @@
 """A withdrawn report stays on record, leaves every total, and gives the pump its plate back."""
 
 import pytest
-from django.http import QueryDict
+from django.core.files.storage import default_storage
+from django.http import Http404, QueryDict
 from django.urls import reverse
 
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.portfolio.selection import Selection
-from pumpcheck.records.drafts import revise
+from pumpcheck.records import issuing
+from pumpcheck.records.drafts import delete_draft, revise
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
@@ -15,7 +17,15 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.rising_main.surveys import earlier_points
 from sizing.tool import SIZING
 from tests.studies.support import finished_study
-from tests.support import body, draft_audit, draft_sizing, issue_quickly, issued_audit, picture
+from tests.support import (
+    body,
+    draft_audit,
+    draft_sizing,
+    issue_quickly,
+    issued_audit,
+    pdf_pages,
+    picture,
+)
 
 LATER = {"measured_on": "2025-09-01"}
 
@@ -54,13 +64,11 @@ def test_totals_trend_export_and_plate_are_as_before(client, pump, engineer):
     before = state()
     wrong = issued_audit(pump, engineer, "large-tanner", **LATER)
     assert all(now != then for now, then in zip(state(), before, strict=True))
-    pdf = body(client.get(reverse("audits:pdf", args=[wrong.pk, "en"])))
 
     client.post(wrong.url("withdraw"), {"reason": "Wrong <b>pump</b>"})
     assert state() == before
     assert "over the years" not in page_of(client, pump.get_absolute_url())
     response = client.get(reverse("audits:pdf", args=[wrong.pk, "en"]))
-    assert body(response) == pdf
     assert "WITHDRAWN-Coarse-check" in response["Content-Disposition"]
 
 
@@ -220,3 +228,38 @@ def test_francs_stay_francs_after_a_change_of_currency(client, pump, engineer, u
     assert "price_per_kwh" not in variant.entries
     withdraw(AUDIT, correction, engineer, "Wrong pump")
     assert "price_per_kwh" not in revise(AUDIT, correction, engineer).entries
+
+
+@pytest.mark.slow
+def test_every_page_of_a_report_that_is_out_of_force_is_stamped(client, pump, engineer):
+    def pages(audit, language="en"):
+        return pdf_pages(body(client.get(reverse("audits:pdf", args=[audit.pk, language]))))
+
+    first = issued_audit(pump, engineer)
+    as_issued = pages(first)
+    second = correct(first, engineer, notes="Again")
+    assert all("Revision 2 replaces this report" in page for page in pages(first))
+    assert not any("replaces this report" in page for page in pages(second))
+
+    withdraw(AUDIT, second, engineer, "Wrong pump")
+    assert all("ZURÜCKGEZOGEN" in page for audit in (first, second) for page in pages(audit, "de"))
+    with default_storage.open(issuing.stored_pdf(AUDIT, first, "en")) as original:
+        assert pdf_pages(original.read()) == as_issued
+
+
+def test_a_draft_that_is_deleted_while_it_is_issued_gives_a_message(
+    client, pump, engineer, monkeypatch
+):
+    draft = draft_audit(pump, engineer)
+    seen = client.get(draft.url("show")).context["seen"]
+
+    def print_and_delete(*_arguments):
+        Audit.objects.all().delete()
+        return b"%PDF"
+
+    monkeypatch.setattr(issuing, "render_pdf", print_and_delete)
+    page = client.post(draft.url("issue"), {"seen": seen}, follow=True)
+    assert "Someone has deleted this draft meanwhile" in page.text
+    assert not default_storage.exists(f"reports/audits/{draft.pk}-en.pdf")
+    with pytest.raises(Http404):
+        delete_draft(AUDIT, draft)

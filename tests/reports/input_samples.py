@@ -349,6 +349,7 @@ NETWORKS = {
                 _ZONE["pumps"][0] | {"on_level_m": 2, "off_level_m": 3, "control_tank": "Hill"}
             ],
             "price_per_kwh": None,
+            "investment": None,
             "tariff": TARIFF,
             "demand_charge": 0.4,
             "demand_charge_period": "month",

@@ -34,9 +34,13 @@ def holds(now, then):
     """A later release may add a column, or a constant to a table of constants.
 
     It may also activate a version with its new default tables, and work out a pump's status anew.
-    A record's PDFs have moved to its sealed reports: see `pdfs_in`.
+    A record's PDFs have moved to its sealed reports: see `pdfs_in`. A utility's prices have
+    become its tariff.
     """
     then = {name: value for name, value in then.items() if name not in ("pdf_en", "pdf_de")}
+    if prices := dict(then.pop("electricity", None) or {}):
+        night = {"from_h": 22, "to_h": 6, "price_per_kwh": prices.pop("night_price_per_kwh")}
+        then["tariff"] = prices | {"windows": [night]}
     if then.get("pdf") == "":
         del then["pdf"]
     if "is_frozen" in then and "history_id" not in then:

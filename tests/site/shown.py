@@ -34,6 +34,7 @@ def on_page(client, record):
     charts = [json.loads(html.unescape(each)) for each in re.findall('data-chart="(.*?)"', main)]
     main = re.sub(r'(?s)<(form|nav)\b.*?</\1>|<a class="button.*?</a>', "", main)
     main = re.sub('<p class="notice bad" id="doubted">.*?</p>', "", main)  # no part of the report
+    main = re.sub('(?s)<details class="card section" id="own-pumps">.*?</details>', "", main)
     blocks = re.split(r"</(?:p|h\d|li|tr|figcaption|text)>", main)
     lines = (plain(html.unescape(re.sub("<[^>]*>", " ", block))).strip() for block in blocks)
     return {

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import pytest
 
 from harness.server import MANAGE, ROOT
 from pumpcheck.system.environment import mistakes
+from tests.support import case
 
 TEXTBOOK = ROOT / "tests/cases/booster/textbook.json"
 
@@ -59,9 +61,11 @@ def test_output_in_a_narrow_encoding_spells_out_what_it_lacks(encoding):
     assert run.stdout.splitlines()[-1] == b"-5 % cos phi, CO2, Deltap"
 
 
-def test_a_command_prints_its_summary_into_a_windows_file(installation):
+def test_a_command_prints_its_summary_into_a_windows_file(installation, tmp_path):
     environment = installation() | {"PYTHONIOENCODING": "cp1252"}
-    command = [*MANAGE, "rising-main", ROOT / "tests/cases/rising-main/best-frequency.json"]
+    main = case("rising-main", "best-frequency", annual_volume_m3=300_000)
+    (tmp_path / "main.json").write_text(json.dumps(main))
+    command = [*MANAGE, "rising-main", tmp_path / "main.json"]
     run = subprocess.run(command, env=environment, capture_output=True, check=True)
     assert "CO2 to save" in run.stdout.decode("cp1252")
 

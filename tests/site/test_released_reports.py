@@ -7,6 +7,8 @@ import pytest
 from django.utils import timezone
 
 from harness.server import RELEASES
+from pumpcheck.accounts.models import Utility
+from pumpcheck.plan.account import Account
 from pumpcheck.plan.models import Measure
 from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.restoring import restore_backup
@@ -57,7 +59,7 @@ def test_the_archive_gives_the_releases_verdict_and_every_stored_result(restore,
 
 
 @pytest.mark.slow
-def test_the_archive_prints_for_every_tool_and_its_studies_are_in_the_plan(restore):
+def test_the_archive_prints_for_every_tool_and_its_studies_propose_nothing(restore):
     restore(RELEASES / "1.0.0.zip")
     checks = (each for each in Audit.objects.all() if each.results)
     worn = next(each for each in checks if 0.897 < (each.results["e_factor"] or 0) < 0.898)
@@ -68,7 +70,8 @@ def test_the_archive_prints_for_every_tool_and_its_studies_are_in_the_plan(resto
         assert "Archived from release 1.0.0" in in_pdf(reader("fr"), record, "en")[0]
     french = reader("fr").get(worn.url("show")).context
     assert (french["report_language"], french["other_languages"]) == ("en", ["de"])
-    assert not Measure.objects.filter(source_key="schedule").exists()
+    assert not Measure.objects.exists()
+    assert Account(list(Utility.objects.all())).studies_to_run_again
 
 
 @pytest.mark.parametrize("name", DATA_SETS)

@@ -12,6 +12,7 @@ from pumpcheck import __version__
 from pumpcheck.accounts.models import User
 from pumpcheck.plan.models import Measure
 from pumpcheck.plants.models import Pump
+from pumpcheck.records.models import IN_FORCE
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.restoring import restore_backup
 from pumpcheck.studies.models import Study
@@ -48,10 +49,6 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
         tables_in(release.extract("pumpcheck.sqlite3", tmp_path)),
         tables_in(tmp_path / "now.sqlite3"),
     )
-    for utility in then["accounts_utility"]:
-        if prices := utility.pop("electricity", None):
-            night = {"from_h": 22, "to_h": 6, "price_per_kwh": prices.pop("night_price_per_kwh")}
-            utility["tariff"] = prices | {"windows": [night]}
     for table, stored in then.items():
         assert stored, f"the data set has nothing in {table}"
         assert all(any(holds(other, row) for other in now[table]) for row in stored), table
@@ -96,4 +93,11 @@ def test_each_stored_pdf_is_served_byte_for_byte(release, as_user, tmp_path):
     }
     for (key, language), name in stored.items():
         served = client.get(f"{records[key].url('show')}report-{language}.pdf")
-        assert body(served) == release.read(f"files/{name}")
+        original = release.read(f"files/{name}")
+        if records[key].stored.filter(IN_FORCE).exists():
+            assert body(served) == original
+        else:  # under its stamp
+            pages = zip(pdf_pages(original), pdf_pages(body(served)), strict=True)
+            assert all(
+                stamped.startswith(page.strip()) and stamped != page for page, stamped in pages
+            )

@@ -57,9 +57,9 @@ def start_worker(transactional_db, settings, tmp_path):
 
 
 def test_a_run_whose_worker_is_killed_is_redone(start_worker, station, engineer):
-    study = draft_study(
-        "lift-station", station, engineer, {"log": inflow_log([20, 35] * 24, minutes=60)}
-    )
+    # Half a year, so that it is still running when its first progress is seen.
+    log = inflow_log([20, 35] * 12 * 180, minutes=60)
+    study = draft_study("lift-station", station, engineer, {"log": log})
     LIFT_STATION.start_calculating(study)
     worker = start_worker()
     wait_until(lambda: Run.objects.get().progress > 0)

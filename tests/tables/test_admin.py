@@ -81,6 +81,36 @@ def test_the_effect_lists_the_verdicts_that_would_change(as_user, admin, enginee
     assert "Own tests" in client.get(passing[1].url("show")).text
 
 
+def test_the_effect_lists_figures_that_move_under_the_same_verdict(
+    as_user, admin, engineer, pump, copy
+):
+    issued_audit(pump, engineer, "worn-dry")
+    client, table = as_user(admin), copy.by_key["size_factor"]
+    assert "would change: 0 of 1" in client.get("/admin/tables/2/activate/").text
+    table.content = [row | {"factor": round(0.98 * row["factor"], 3)} for row in table.content]
+    table.save()
+    (effect,) = client.get("/admin/tables/2/activate/").context["page"]
+    savings = [re.search("Possible saving.*", text)[0] for text in (effect.before, effect.after)]
+    assert savings[0] != savings[1]
+    assert effect.after.startswith("Fine check recommended")
+
+
+@pytest.mark.parametrize("action", ["activate", "delete_draft", "copy_version"])
+def test_a_version_that_is_deleted_meanwhile_gives_a_message(
+    as_user, admin, copy, monkeypatch, action
+):
+    work = getattr(versions, action)
+
+    def after_a_colleague(version, *arguments, **options):
+        TableVersion.objects.filter(pk=version.pk).delete()
+        return work(version, *arguments, **options)
+
+    monkeypatch.setattr(versions, action, after_a_colleague)
+    page = as_user(admin).post(f"/admin/tables/2/{action.partition('_')[0]}/", follow=True)
+    assert "Someone has deleted this version meanwhile" in page.text
+    assert [version.number for version in TableVersion.objects.all()] == [1]
+
+
 def test_calculations_get_a_version_as_it_was_last_edited(copy):
     def factors(version):
         tables = TableVersion.objects.get(pk=version.pk).load(AuditTables)

@@ -173,7 +173,7 @@ def test_a_skeleton_model_is_scheduled_within_its_pumps_ranges(utility, tmp_path
     )
     assert found["day"]["consumed_m3"] == pytest.approx(60 * 24, rel=1e-4)
     assert found["schedule"]["P"][:3] == [1, 1, 1]
-    assert found["saving_cost_a"] > 0
+    assert found["saving_share"] > 0
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def test_page_one_holds_the_advice_down_to_the_engineers_own(utility, tmp_path):
     (tmp_path / "main.json").write_text(json.dumps(values))
     run("rising_main", tmp_path / "main.json", "--pdf", tmp_path / "out.pdf")
     first, *others = pdf_pages((tmp_path / "out.pdf").read_bytes())
-    parts = ("27.3 Hz", "at most", "4’000", "30 s", "100 %", "given up", "assumed", "Erst im Mai.")
+    parts = ("27.3 Hz", "at most", "7’880", "30 s", "100 %", "given up", "assumed", "Erst im Mai.")
     assert [part for part in parts if part not in first] == []
     assert "Erst im Mai." not in " ".join(others)
 

@@ -28,7 +28,7 @@ from pumpcheck.tools.lift_station.core.trace import (
 )
 
 # A band has this many cells. A short task can afford more, and a narrow band needs fewer.
-CELLS, MOST_CELLS, FEWEST_CELLS = 80, 320, 20
+CELLS, MOST_CELLS, FEWEST_CELLS = 80, 1280, 20
 AFFORDED_NODES, THINNEST_CELL_M = 100_000, 0.004
 CHOICES = 16
 # Costs to go are worked out for this many strides at a time, looking this many further ahead.
@@ -73,8 +73,8 @@ class _Solver:
         self.task, self.stride = task, _stride(task)
         sump, sets = task.plant.sump, task.running_sets
         thin_cells = round((task.max_level_m - task.min_level_m) / THINNEST_CELL_M)
-        afforded = min(max(AFFORDED_NODES // task.steps, CELLS), MOST_CELLS)
-        self.cells = min(max(thin_cells, FEWEST_CELLS), afforded)
+        afforded = min(AFFORDED_NODES // task.steps, MOST_CELLS)
+        self.cells = max(min(thin_cells, CELLS), FEWEST_CELLS, afforded)
         volumes = task.volume_grid_m3(self.cells)
         empty_m3, cell_m3 = float(volumes[0]), float(volumes[1] - volumes[0])
         levels_m = sump.level_m(volumes)

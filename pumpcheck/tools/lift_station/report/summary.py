@@ -151,9 +151,12 @@ class StationReport(StudyReport[StationInput, StationResult]):
             layout(),
             values_of(given)
             | {
+                # A tariff from a file may hold the price outside its windows itself.
+                "price_per_kwh": getattr(given.tariff, "price_per_kwh", None)
+                or given.price_per_kwh,
                 "roughness_mm": given.roughness_mm
                 if given.single_pipe or given.common_pipe
-                else None
+                else None,
             },
         )
 

@@ -23,7 +23,7 @@ def priced_day(sections: Sections, project: Project, terms: Terms) -> Sections:
         project.time_s, (EN.EN_PATTERNSTEP, EN.EN_PATTERNSTART, EN.EN_STARTTIME, EN.EN_REPORTSTEP)
     )
     if pattern_s < SHORTEST_PATTERN_STEP_S:
-        raise EngineError("pattern_too_fine", {"least": SHORTEST_PATTERN_STEP_S})
+        raise EngineError("pattern_too_fine", {"least": str(SHORTEST_PATTERN_STEP_S)})
     edited = {**_with_todays_levels(Timers(sections, project).repeated(), project, terms)}
     energy = sections.get("ENERGY", [])
     tariff = terms.tariff
