@@ -195,7 +195,7 @@ class LevelLimits:
         least_m = np.where(np.isnan(typed_m), usual_pressure_m(today_m), least_m)
         is_no_worse_enough = today_m < typed_m
         allowed_m = least_m + np.where(is_no_worse_enough, 0, self._pressure_margins_m)
-        return np.minimum(allowed_m, today_m) - np.array(outcome.lowest_pressures_m)
+        return np.asarray(np.minimum(allowed_m, today_m) - outcome.lowest_pressures_m)
 
     def _by_zone(self, shortfalls: Array) -> Iterator[LevelBreach]:
         zones = np.array(self.survey.consumer_zones)
