@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from benchmarks.measuring import report
@@ -41,12 +41,14 @@ def timed(command: Sequence[str], environment: Mapping[str, str], out: Path) -> 
         before, start = os.times(), time.perf_counter()
         subprocess.run(command, env=environment, stdout=output, check=True)
         taken, after = time.perf_counter() - start, os.times()
-    assert len(json.loads(out.read_text())) == PUMPS
     user = after.children_user - before.children_user
     return taken, user + after.children_system - before.children_system
 
 
-def main() -> bool:
+def beside_pandas(
+    name: str, write: Callable[[Path], object], pumps: int, most_times: float
+) -> bool:
+    """Time a command on the list that `write` makes."""
     with scratch_home() as environment:
         # As the product sets it for itself. Idle threads would count as pandas' processor time.
         environment["OPENBLAS_NUM_THREADS"] = "1"
@@ -54,28 +56,26 @@ def main() -> bool:
         # Installing compiles a package, so neither side is to do that anew in each run.
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         environment["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-        write_list(file := folder / "pumps.csv")
+        write(file := folder / "pumps.csv")
         commands = {
-            "pumpcheck": [*MANAGE, "audit", str(file), "--json"],
+            "pumpcheck": [*MANAGE, name, str(file), "--json"],
             "pandas": [sys.executable, "-c", PANDAS, str(file)],
         }
         # The first round sets up the database and fills the caches, and does not count.
         rounds = [
-            {
-                name: timed(command, environment, folder / "out")
-                for name, command in commands.items()
-            }
+            {side: timed(command, environment, folder / side) for side, command in commands.items()}
             for _ in range(1 + ROUNDS)
         ][1:]
+        assert len(json.loads((folder / "pumpcheck").read_text())) == pumps
 
     met = []
     for index, clock in enumerate(("wall time", "processor time")):
-        ours, theirs = (statistics.median(run[name][index] for run in rounds) for name in commands)
+        ours, theirs = (statistics.median(run[side][index] for run in rounds) for side in commands)
         print(f"Median {clock}: pumpcheck {ours:.2f} s, pandas {theirs:.2f} s")
-        name = f"10,000 pumps, {clock} over that of pandas"
-        met.append(report(name, round(ours / theirs, 2), MOST_TIMES_PANDAS, "x"))
+        title = f"{pumps:,} pumps, {clock} over that of pandas"
+        met.append(report(title, round(ours / theirs, 2), most_times, "x"))
     return all(met)
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    sys.exit(not beside_pandas("audit", write_list, PUMPS, MOST_TIMES_PANDAS))

@@ -11,6 +11,7 @@ from pumpcheck.system.environment import mistakes
 COMMANDS = {
     "serve": "Set up and serve the web application",
     "audit": "Run the coarse check on the pumps in a file",
+    "readings": "Find the pumps worth a visit, and those that get worse, from meter readings",
     "pump": "Find which measure pays for one pump",
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",

@@ -1,7 +1,6 @@
-from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
-from django.views.i18n import set_language
 
+from pumpcheck.accounts.views import choose_language
 from pumpcheck.site import first_steps, operation, views
 
 handler500 = views.server_error
@@ -16,13 +15,16 @@ urlpatterns = [
     path("admin/backups/new/", operation.fresh_backup, name="fresh_backup"),
     path("admin/backups/<name>", operation.kept_backup, name="kept_backup"),
     path("health/", views.health, name="health"),
-    path("language/", login_not_required(set_language), name="set_language"),
+    path("language/", choose_language, name="set_language"),
     path("", include("pumpcheck.accounts.urls")),
     path("", include("pumpcheck.plants.urls")),
     path("", include("pumpcheck.tools.coarse_check.urls")),
     path("", include("pumpcheck.offline.urls")),
     path("studies/pump/", include("pumpcheck.tools.pump_study.urls")),
     path("", include("pumpcheck.plan.urls")),
+    path("readings/", include("pumpcheck.readings.urls")),
+    path("readings/", include("pumpcheck.screening.urls")),
+    path("", include("pumpcheck.api.urls")),
     path("portfolio/", include("pumpcheck.portfolio.urls")),
     path("portfolio/import/", include("pumpcheck.pump_lists.urls")),
     path("studies/", include("pumpcheck.studies.urls")),

@@ -85,6 +85,11 @@ def manager(make_user):
 
 
 @pytest.fixture
+def operator(make_user):
+    return make_user("operator", Role.OPERATOR)
+
+
+@pytest.fixture
 def admin(make_user):
     return make_user("admin", Role.ADMIN)
 

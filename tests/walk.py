@@ -7,12 +7,14 @@ from django.conf import settings
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
+from pumpcheck.api.models import Token
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
 from pumpcheck.plants.data_sheets import add_data_sheet
 from pumpcheck.portfolio.models import DownloadJob
 from pumpcheck.pump_lists.models import ImportJob
+from pumpcheck.readings.models import Alert, Reading
 from pumpcheck.site.backup import daily
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.studies.catalogue import TOOLS
@@ -22,6 +24,7 @@ from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.photos import add_photo
 from sizing.tool import SIZING
 from tests.plan import support as plan_support
+from tests.readings.support import counters, read
 from tests.studies.support import finished_study
 from tests.support import draft_audit, draft_sizing, issue_quickly, picture
 
@@ -31,6 +34,12 @@ MEMBERS = "managers and engineers of the utility"
 ENGINEERS = "any engineer"
 OWN_ENGINEERS = "engineers of the utility"
 ADMINS = "admins"
+# These let operators in too.
+ANY_ROLE = "anyone logged in, in any role"
+ALL_MEMBERS = "all members of the utility"
+READERS = "any engineer or operator"
+OWN_READERS = "engineers and operators of the utility"
+TOKEN = "a token, and no login"
 REQUESTER = "the engineer who asked for it"
 
 
@@ -68,6 +77,9 @@ def build_world(pump, engineer, admin):
     decide(measure, State.DONE, engineer, done_on=date(2025, 3, 15))
     later = plan_support.checked(pump, engineer, measured_on="2025-04-01", **plan_support.TRIMMED)
     verify(measure, Evidence(), str(later.pk), engineer)
+    for plant in (pump, pump.station):
+        read(plant, counters([1] * 30 + [1.1] * 4, head_m=50))
+    Token.make(pump.station.utility, "Control system", admin)
     backup = settings.BACKUP_FOLDER / daily._name("2025-01-01-000000")
     backup.touch()
     return SimpleNamespace(
@@ -123,10 +135,10 @@ def routes(world):
         ("accounts:reset", ["MQ", "old"], PUBLIC),
         ("health", [], PUBLIC),
         ("set_language", [], PUBLIC),
-        ("home", [], LOGGED_IN),
+        ("home", [], ANY_ROLE),
         ("stations", [], LOGGED_IN),
-        ("accounts:password", [], LOGGED_IN),
-        ("accounts:logout", [], LOGGED_IN),
+        ("accounts:password", [], ANY_ROLE),
+        ("accounts:logout", [], ANY_ROLE),
         ("station", station, MEMBERS),
         ("pump", pump, MEMBERS),
         ("plants:new_station", [], ENGINEERS),
@@ -177,6 +189,23 @@ def routes(world):
         ("field:drafts", [], ENGINEERS),
         ("field:photos", [], ENGINEERS),
         ("field:settle", [draft.pk], OWN_ENGINEERS),
+        ("field:round", [], READERS),
+        ("field:meters", [], READERS),
+        ("field:readings", [], READERS),
+        ("readings:pump", pump, ALL_MEMBERS),
+        ("readings:station", station, ALL_MEMBERS),
+        ("readings:labels", station, ALL_MEMBERS),
+        ("readings:pump_head", pump, OWN_ENGINEERS),
+        ("readings:station_head", station, OWN_ENGINEERS),
+        ("readings:correct", [Reading.objects.first().pk], OWN_READERS),
+        ("screening:page", [], LOGGED_IN),
+        ("screening:pdf", [], LOGGED_IN),
+        ("screening:answer", [Alert.objects.first().pk], MEMBERS),
+        ("api_manual", [], PUBLIC),
+        ("api:openapi-json", [], PUBLIC),
+        *((f"api:{name}", [], TOKEN) for name in ("readings", "pumps", "measures", "api-root")),
+        ("tokens", [], ADMINS),
+        ("revoke_token", [Token.objects.get().pk], ADMINS),
         ("portfolio", [], LOGGED_IN),
         ("portfolio_download", ["csv"], LOGGED_IN),
         ("ask_download", ["zip"], LOGGED_IN),

@@ -54,11 +54,24 @@ def _only_for(allowed: Callable[[User], bool]) -> Callable[[View], View]:
 
 
 for_engineers = _only_for(lambda user: user.may_edit)
+for_meter_readers = _only_for(lambda user: user.may_read_meters)
 for_admins = _only_for(lambda user: user.is_admin)
 
 
+def open_to_operators(view: View) -> View:
+    view.is_open_to_operators = True  # type: ignore[attr-defined]
+    return view
+
+
 class RequireLogin(LoginRequiredMiddleware):
-    """Every view needs a login unless it says otherwise."""
+    """Every view needs a login, and is closed to operators, unless it says otherwise."""
+
+    def process_view(self, request: Any, view_func: Any, view_args: Any, view_kwargs: Any) -> Any:
+        is_public = not getattr(view_func, "login_required", True)
+        is_open = is_public or getattr(view_func, "is_open_to_operators", False)
+        if not is_open and getattr(request.user, "is_operator", False):
+            raise PermissionDenied
+        return super().process_view(request, view_func, view_args, view_kwargs)
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         # A script would follow the redirect and take the login page for a successful save.

@@ -69,8 +69,8 @@ class UserForm(forms.ModelForm[User]):
         help_texts = {
             "email": _("A link for a forgotten password goes here."),
             "role": _(
-                "Engineers enter and issue reports. Managers read issued reports. "
-                "Admins do everything, for every utility."
+                "Engineers enter and issue reports. Operators only read the meters. Managers read "
+                "issued reports. Admins do everything, for every utility."
             ),
         }
 

@@ -45,6 +45,7 @@ class Utility(TariffHolder):
 
 class Role(models.TextChoices):
     ENGINEER = "engineer", _("Engineer")
+    OPERATOR = "operator", _("Operator")
     MANAGER = "manager", _("Manager")
     ADMIN = "admin", _("Admin")
 
@@ -62,6 +63,8 @@ class User(AbstractBaseUser):
         Utility, verbose_name=_("Utilities"), related_name="members", blank=True
     )
     is_active = models.BooleanField(_("May log in"), default=True)
+    # The one that they last chose or logged in with. Mails come in it.
+    language = models.CharField(max_length=10, blank=True)
 
     objects = BaseUserManager["User"]()
 
@@ -77,6 +80,14 @@ class User(AbstractBaseUser):
     @property
     def is_admin(self) -> bool:
         return self.role == Role.ADMIN
+
+    @property
+    def is_operator(self) -> bool:
+        return self.role == Role.OPERATOR
+
+    @property
+    def may_read_meters(self) -> bool:
+        return self.may_edit or self.is_operator
 
     @property
     def may_edit(self) -> bool:

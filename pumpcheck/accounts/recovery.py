@@ -18,6 +18,8 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.forms import PASSWORD_RULE, LoginForm
+from pumpcheck.accounts.models import User
+from pumpcheck.reports.languages import active_language
 
 SECONDS_BETWEEN_MAILS = 300
 _MUST_START_TLS = 530  # RFC 3207, section 4
@@ -26,6 +28,10 @@ _MUST_START_TLS = 530  # RFC 3207, section 4
 class Login(views.LoginView):
     template_name = "accounts/login.html"
     form_class = LoginForm
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        User.objects.filter(pk=form.get_user().pk).update(language=active_language())
+        return super().form_valid(form)
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(**context, sends_mail=settings.SENDS_MAIL)

@@ -2,6 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from pumpcheck.accounts import recovery, views
+from pumpcheck.accounts.access import open_to_operators
 
 app_name = "accounts"
 urlpatterns = [
@@ -10,7 +11,7 @@ urlpatterns = [
         recovery.Login.as_view(),
         name="login",
     ),
-    path("logout/", LogoutView.as_view(), name="logout"),
+    path("logout/", open_to_operators(LogoutView.as_view()), name="logout"),
     path("password/", views.change_password, name="password"),
     path("password/forgotten/", recovery.AskForLink.as_view(), name="forgotten"),
     path("password/reset/<uidb64>/<token>/", recovery.SetPassword.as_view(), name="reset"),

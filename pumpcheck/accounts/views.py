@@ -1,13 +1,16 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.views.i18n import set_language
 
-from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.accounts.access import Request, for_admins, open_to_operators
 from pumpcheck.accounts.forms import PASSWORD_RULE, FirmForm, UserForm, UtilityForm
 from pumpcheck.accounts.models import Firm, User, Utility
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_fields
@@ -29,6 +32,15 @@ def form_page(request: Request, form: Any, title: Text, back: str, **extra: Any)
     return render(request, "form_page.html", context)
 
 
+@login_not_required
+def choose_language(request: Request) -> HttpResponse:
+    chosen = request.POST.get("language", "")
+    if request.user.is_authenticated and chosen in dict(settings.LANGUAGES):
+        User.objects.filter(pk=request.user.pk).update(language=chosen)
+    return set_language(request)
+
+
+@open_to_operators
 def change_password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, posted(request))
     form.fields["new_password1"].help_text = PASSWORD_RULE

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pumpcheck.core.fields import Limits
+from pumpcheck.core.units import PERCENT
 from pumpcheck.core.water import Water
 
 MotorPower = Annotated[float, Limits("kW", 0.01, 100_000)]
@@ -43,6 +44,10 @@ class AuditConstants:
     # How far E may lie above 1 before the readings are doubted. The Pumpencheck's own rule is 0.
     e_factor_tolerance_pct: Annotated[float, Limits("%", 0, 20)] = 4.0
     least_saving_for_study: Annotated[float, Limits("¤/a", 0, 1e6)] = LEAST_SAVING_FOR_STUDY
+
+    @property
+    def lowest_good_e_factor(self) -> float:
+        return 1 - self.potential_limit_pct / PERCENT
 
     @property
     def water(self) -> Water:

@@ -4,16 +4,10 @@ Efficiency alone would miss every measure that removes head, such as a trim.
 """
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
-from typing import Annotated, Any
-
-from pumpcheck.core.fields import Limits, Problem
 
 # For a figure before that comes from a model or from memory. An assumption.
 UNMEASURED_UNCERTAINTY = 0.05
-FEWEST_METERED_DAYS = 7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,30 +32,6 @@ class Achieved:
     @property
     def is_certain(self) -> bool:
         return abs(self.saving_kwh_a) > self.uncertainty_kwh_a
-
-
-@dataclass(frozen=True, kw_only=True)
-class MeterReadings:
-    first_on: date
-    first_kwh: Annotated[float, Limits("kWh", 0, 1e10)]
-    first_m3: Annotated[float, Limits("m³", 0, 1e10)]
-    second_on: date
-    second_kwh: Annotated[float, Limits("kWh", 0, 1e10)]
-    second_m3: Annotated[float, Limits("m³", 0, 1e10)]
-    yearly_volume_m3: Annotated[float, Limits("m³/a", 1, 1e9)] | None = None
-
-    @property
-    def days(self) -> int:
-        return (self.second_on - self.first_on).days
-
-    @staticmethod
-    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-        for unit in ("kwh", "m3"):
-            if values.get(f"second_{unit}", math.inf) <= values.get(f"first_{unit}", -1):
-                yield Problem(f"second_{unit}", "meter_must_rise")
-        has_both = values.keys() >= {"first_on", "second_on"}
-        if has_both and (values["second_on"] - values["first_on"]).days < FEWEST_METERED_DAYS:
-            yield Problem("second_on", "period_too_short", {"days": FEWEST_METERED_DAYS})
 
 
 def achieved(before: PumpingState, after: PumpingState, *, lift_change_m: float = 0.0) -> Achieved:

@@ -113,6 +113,21 @@ TEXTS: dict[str, Text] = {
         "The column “{title}” may hold a day’s flow or a year’s volume. Say which unit it has, "
         "write m³/d in its title, or leave it out."
     ),
+    # Lists of meter readings
+    "no_meters": _(
+        "A list of meter readings needs kWh and m³. Name them in the titles, as in “Electricity "
+        "meter [kWh]” and “Water meter [m³]”."
+    ),
+    "counters_or_sums": _(
+        "These figures may be a meter’s counters, or the sums of each period. Say which, on the "
+        "page or with --holds."
+    ),
+    "counters_and_sums": _(
+        "The titles name both counters and sums. Give kWh and m³ in the same way."
+    ),
+    "dates_needed": _("Counters need the date on which they were read. Add a column “Date”."),
+    "year_needed": _("The months have no year. Write it in their titles, or above the table."),
+    "period_reversed": _("A period begins on {first}, after its end on {last}."),
     # Logs
     "no_time_column": _("A log needs one column with date and time, or one for each."),
     "odd_times": _(

@@ -38,10 +38,10 @@ MOST_DRAFTS_ON_A_DEVICE = 200
 
 @functools.cache
 def kept_files() -> list[str]:
-    """All static files but plotly.js, which is large and has nothing to draw offline."""
+    """All static files but the large ones, which have nothing to show offline."""
     own = (path.relative_to(ASSETS / "static") for path in (ASSETS / "static").rglob("*.*"))
     borrowed = (
-        f"{vendor.PREFIX}/{file.name}" for file in vendor.FILES if "plotly" not in file.name
+        f"{vendor.PREFIX}/{file.name}" for file in vendor.FILES if file not in vendor.LARGE_FILES
     )
     return sorted(static(name) for name in (*(path.as_posix() for path in own), *borrowed))
 
@@ -74,8 +74,8 @@ def service_worker(request: Request) -> HttpResponse:
         "release": release(),
         "files": kept_files(),
         "noConnection": reverse("field:no_connection"),
-        "page": reverse("field:page"),
-        "data": reverse("field:pumps"),
+        "field": {"page": reverse("field:page"), "data": reverse("field:pumps")},
+        "round": {"page": reverse("field:round"), "data": reverse("field:meters")},
     }
     script = render_to_string(
         "offline/service-worker.js", {"config": mark_safe(json.dumps(config))}
@@ -106,7 +106,7 @@ def page(request: Request) -> HttpResponse:
     return response
 
 
-def _state_of_plants(request: Request) -> str:
+def state_of_plants(request: Request) -> str:
     """Stand for the pump list, so that a device fetches it only when it has changed."""
     stations = within_reach(request.user, Station.objects.all())
     pumps = within_reach(request.user, Pump.objects.all(), "station__utility")
@@ -122,11 +122,11 @@ def _state_of_plants(request: Request) -> str:
 
 @for_engineers
 @gzip_page
-@etag(_state_of_plants)
+@etag(state_of_plants)
 def pumps(request: Request) -> JsonResponse:
     with_last_audit = (
         Pump.objects.filter(retired_on=None)
-        .select_related("status__audit")
+        .select_related("status__audit", "watch")
         .defer("status__audit__entries", "status__audit__results", "status__audit__letterhead")
     )
     stations = within_reach(

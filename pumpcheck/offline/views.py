@@ -16,11 +16,12 @@ from django.db import DatabaseError
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, for_engineers
+from pumpcheck.accounts.access import Request, for_engineers, for_meter_readers, open_to_operators
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.offline import outbox
+from pumpcheck.offline import outbox, rounds
 from pumpcheck.records.views import posted_count, record_or_404
 from pumpcheck.system.outages import DISK_IS_FULL, is_disk_full
 from pumpcheck.tools.coarse_check.models import Audit
@@ -29,6 +30,7 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 
 Endpoint = Callable[[Request], HttpResponse]
 
+_UNREADABLE = gettext_lazy("The server cannot read this. Open it, and copy its values by hand.")
 logger = logging.getLogger(__name__)
 
 
@@ -40,7 +42,7 @@ def _explaining_denial(view: Endpoint) -> Endpoint:
         try:
             return view(request)
         except PermissionDenied:
-            reason = _("Your role no longer lets you enter audits. Ask your admin.")
+            reason = _("Your role no longer lets you enter this. Ask your admin.")
             refusal = {"error": reason, "retry": True, "user": request.user.pk}
             return JsonResponse(refusal, status=403)
         except (OSError, DatabaseError) as error:
@@ -52,6 +54,7 @@ def _explaining_denial(view: Endpoint) -> Endpoint:
     return explained
 
 
+@open_to_operators  # to be told why not
 @_explaining_denial
 @for_engineers
 @require_POST
@@ -59,9 +62,7 @@ def receive_draft(request: Request) -> HttpResponse:
     try:
         message = msgspec.json.decode(request.body, type=outbox.Message)
     except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError):
-        return _refusal(
-            _("The server cannot read this. Open it, and copy its values by hand."), retry=True
-        )
+        return _refusal(str(_UNREADABLE), retry=True)
     # A page may still be open from before someone else logged in.
     if message.user != request.user.pk:
         return HttpResponse(status=401)
@@ -83,6 +84,24 @@ def receive_draft(request: Request) -> HttpResponse:
     )
 
 
+@open_to_operators
+@_explaining_denial
+@for_meter_readers
+@require_POST
+def receive_readings(request: Request) -> HttpResponse:
+    try:
+        message = msgspec.json.decode(request.body, type=rounds.RoundMessage)
+        if message.user != request.user.pk:
+            return HttpResponse(status=401)
+        rounds.receive_round(message, request.user)
+    except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError):
+        return _refusal(str(_UNREADABLE), retry=True)
+    except outbox.RefusedError as error:
+        return _refusal(str(error), retry=True)
+    return JsonResponse({})
+
+
+@open_to_operators  # to be told why not
 @_explaining_denial
 @for_engineers
 @require_POST

@@ -13,7 +13,13 @@ from pumpcheck.accounts.models import Utility
 from pumpcheck.core.units import PERCENT
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.readings.models import IS_OPEN, Alert
 from pumpcheck.studies.models import Study
+
+# Of pumps.
+HAS_AN_ALERT = Q(
+    pk__in=Alert.objects.filter(IS_OPEN, watch__pump__isnull=False).values("watch__pump")
+)
 
 
 class PumpGroup(TextChoices):
@@ -30,7 +36,6 @@ class PumpGroup(TextChoices):
 class Account:
     def __init__(self, utilities: Sequence[Utility]) -> None:
         self.utilities, self.plan = utilities, Plan(utilities)
-        self.lowest_good_e_factor = 1 - self.plan.constants.potential_limit_pct / PERCENT
 
     @property
     def pumps(self) -> QuerySet[Pump]:
@@ -39,7 +44,10 @@ class Account:
     @cached_property
     def is_awaiting(self) -> Q:
         """Of pumps: it wastes energy by a gap or a throttle, and no study has judged it."""
-        has_gap = Q(status__e_factor__lt=self.lowest_good_e_factor, status__saving_kwh_a__gt=0)
+        has_gap = Q(
+            status__e_factor__lt=self.plan.constants.lowest_good_e_factor,
+            status__saving_kwh_a__gt=0,
+        )
         throttle_share = self.plan.constants.throttle_limit_pct / PERCENT
         is_throttled = Q(status__throttle_kwh_a__gt=F("status__energy_kwh_a") * throttle_share)
         # A study's measure that is under way is worth a verification, and no second study.
@@ -64,11 +72,11 @@ class Account:
             if line.counts and (not line.is_achieved or line.measure.pump_id in studied)
         }
         conditions = {
-            PumpGroup.NEVER_CHECKED: Q(status=None),
+            PumpGroup.NEVER_CHECKED: Q(status=None) & ~HAS_AN_ALERT,
             PumpGroup.AWAITING: self.is_awaiting,
             PumpGroup.WITH_MEASURE: Q(pk__in=with_measure - {None}),
             PumpGroup.IN_DOUBT: Q(status__latest_is_doubted=True),
-            PumpGroup.GETTING_WORSE: Q(status__kwh_m3_has_risen=True),
+            PumpGroup.GETTING_WORSE: Q(status__kwh_m3_has_risen=True) | HAS_AN_ALERT,
             PumpGroup.NONE_PAYS: Q(pk__in=studied) | Q(status__waits_for_renewal=True),
             PumpGroup.NOT_JUDGED: Q(status__saving_kwh_a=None),
         }

@@ -9,11 +9,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import User
+from pumpcheck.plan.baselines import note_baselines
 from pumpcheck.plan.lines import PlanLine
 from pumpcheck.plan.listing import Plan, plan_around
 from pumpcheck.plan.models import COSTS, Measure, State
 from pumpcheck.plan.proposing import lock_plan, take_figures
 from pumpcheck.plan.wording import remark_on
+from pumpcheck.readings.models import station_of
 from pumpcheck.reports.numbers import day
 
 # A measure becomes verified by a verification alone, and goes back by `undo`.
@@ -68,6 +70,7 @@ def decide(measure: Measure, state: str, user: User, *, done_on: date | None = N
         _refuse_if_too_early(measure, done_on)
     measure.state, measure.done_on = state, done_on if state == State.DONE else None
     measure.save_by(user)
+    note_baselines(station_of(measure.where))
 
 
 @transaction.atomic
@@ -84,6 +87,7 @@ def undo(measure: Measure, user: User, reason: str) -> None:
     measure.state, measure.done_on = state, done_on
     measure.verification = measure.compared_audit_id = measure.after_audit_id = None
     measure.save_by(user, reason[:LONGEST_REASON])
+    note_baselines(station_of(measure.where))
 
 
 def state_before(measure: Measure) -> tuple[State, date | None]:

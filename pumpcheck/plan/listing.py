@@ -1,6 +1,7 @@
 """A utility's plan: which of its measures count, for how much, and in which order."""
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
@@ -12,9 +13,13 @@ from pumpcheck.plan.core import best_set, standings
 from pumpcheck.plan.lines import Group, PlanLine, Proof, group_of
 from pumpcheck.plan.models import Measure, State
 from pumpcheck.plan.sources import Flag, Sources
+from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plan.successive_savings import successive_savings
+from pumpcheck.readings.meters import Meters
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
+
+SAME_READINGS = 0.002
 
 
 class Plan:
@@ -136,7 +141,7 @@ class Plan:
             for other in on_its_pump
         )
         rests_on = (measure.compared_audit_id, measure.after_audit_id)
-        if includes_another or not all(map(checks.holds, rests_on)):
+        if includes_another or not all(map(checks.holds, rests_on)) or _meters_differ(verified):
             return "in_doubt"
         if not verified.achieved.is_certain:
             return "not_proven"
@@ -198,6 +203,17 @@ _NOT_NEEDED = (
     "before",
     "instructions",
 )
+
+
+def _meters_differ(verified: Verification) -> bool:
+    """A reading that it used has been corrected, or has turned out to be a slip."""
+    periods = list(filter(None, (verified.metered_before, verified.metered_after)))
+    meters = Meters(verified.metered_plants) if periods else None
+    return any(
+        not (now := meters and meters.between(then.since, then.until))
+        or not math.isclose(now.kwh_m3, then.kwh_m3, rel_tol=SAME_READINGS)
+        for then in periods
+    )
 
 
 def _credit(proven: Sequence[PlanLine]) -> None:

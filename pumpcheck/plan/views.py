@@ -185,9 +185,9 @@ def verify(request: Request, pk: int) -> HttpResponse:
     if not measure.is_carried_out:
         messages.error(request, making.NOT_CARRIED_OUT)
         return redirect(measure)
-    around = Surroundings(measure)
-    layout, is_sent = making.layout_for(around), request.method == "POST" and not request.htmx
-    entries = posted_entries(layout, request.POST)
+    ways = making.ways_to_verify(measure)
+    layout, is_sent = making.layout_for(ways), request.method == "POST" and not request.htmx
+    entries = posted_entries(layout, request.POST or request.GET)
     form = EntryForm(layout, entries, insist=is_sent)
     if is_sent and form.inputs:
         way = entries.get("way") or next(iter(layout.choices("way")))
@@ -197,24 +197,25 @@ def verify(request: Request, pk: int) -> HttpResponse:
             form.add_problems(error.problems)
         else:
             return redirect("plan:verification", pk)
-    if not around.one_duty_tells:
+    if ways:
+        lead = ""
+    elif Surroundings(measure).one_duty_tells:
         lead = _(
-            "Only meter readings can tell the year’s kWh/m³ of this measure. Take both after it "
-            "was carried out."
-        )
-    elif not around.later_checks:
-        lead = _(
-            "Issue a new coarse check of the pump and come back, or enter two meter readings from "
-            "after the measure."
+            "Issue a new coarse check of the pump, or have its meters read twice, a week or more "
+            "apart. Then come back."
         )
     else:
-        lead = ""
+        lead = _(
+            "Only meter readings can tell the year’s kWh/m³ of this measure. Have the meters of "
+            "all its pumps read twice after it, a week or more apart. Then come back."
+        )
     context = {
         "title": _("Verify the saving"),
         "lead": lead,
         "breadcrumbs": _breadcrumbs(measure),
         "back": measure.get_absolute_url(),
         "button": _("Verify"),
+        "is_impossible": not ways,
     }
     return _form_page(request, form, context)
 

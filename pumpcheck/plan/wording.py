@@ -77,8 +77,8 @@ def attention_for(line: PlanLine) -> list[str]:
     if line.proof == "in_doubt":
         texts.append(
             _(
-                "Its verification no longer holds: a check that it used has changed, or another "
-                "measure came before the readings. Verify it again."
+                "Its verification no longer holds: a check or reading that it used has changed, "
+                "or another measure came before the readings. Verify it again."
             )
         )
     if line.needs_attention and not line.counts:

@@ -75,6 +75,21 @@ class Register:
         self._pumps[key] = Pump(station=self._stations[place], name=pump)
         return self._pumps[key], True
 
+    def plant_called(self, utility: Utility, station: str, pump: str) -> Pump | Station:
+        """By today's names or by former ones. With no pump's name, the station. It may be new."""
+        station = self.station_name(utility, station)
+        if pump:
+            return (
+                self.find(utility, station, pump, "") or self.find_or_add(utility, station, pump)[0]
+            )
+        place = (utility.pk, name_key(station))
+        return self._stations.setdefault(place, Station(utility=utility, name=station))
+
+    def pumps_called(self, utility: Utility, name: str) -> list[Pump]:
+        """At any of its stations."""
+        wanted = (utility.pk, name_key(name))
+        return [pump for (key, _station, own), pump in self._pumps.items() if (key, own) == wanted]
+
     def save_new(self) -> None:
         Station.objects.bulk_create(
             [station for station in self._stations.values() if not station.pk], BATCH

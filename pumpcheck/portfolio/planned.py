@@ -16,6 +16,7 @@ from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records.sealing import issued_report
 from pumpcheck.reports.numbers import day, labelled, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Text, Verdict
+from pumpcheck.screening.wording import alert_text, stake_text
 
 MOST_ROWS_PRINTED = 200
 
@@ -33,9 +34,18 @@ class PlannedPortfolio(PortfolioReport):
             planned = headline.verdict(self.plan, chosen.total("open_count"))
             if planned.tone != "good" or not self.names_a_pump:
                 verdict = planned
+        is_quiet = verdict.tone in ("good", "grey") or not (
+            self.is_led_by_plan or chosen.total("checked")
+        )
+        if is_quiet and self._meters_name_a_pump:
+            return chosen.screening.verdict()
         if verdict.tone == "good" and chosen.is_narrowed:
             return Verdict("grey", verdict.title, _("That holds for the selected pumps alone."))
         return verdict
+
+    @property
+    def _meters_name_a_pump(self) -> bool:
+        return bool(self.selection.screening.alerts or self.selection.screening.worth_a_visit)
 
     def figures(self) -> Sequence[Figure]:
         return headline.figures(self.plan) if self.is_led_by_plan else super().figures()
@@ -44,8 +54,10 @@ class PlannedPortfolio(PortfolioReport):
         chosen = self.selection
         to_run_again = [] if chosen.is_narrowed else chosen.account.studies_to_run_again
         steps = headline.next_steps(self.plan, to_run_again)
-        if not steps or self.names_a_pump:
+        if self.names_a_pump or not (steps or self._meters_name_a_pump):
             steps.append(str(super().next_step()))
+        if self._meters_name_a_pump:
+            steps.append(str(chosen.screening.next_step()))
         return "\n".join(steps)
 
     def findings(self) -> Sequence[Notes]:
@@ -60,7 +72,27 @@ class PlannedPortfolio(PortfolioReport):
             for group in GROUPS
             if group != "set_aside"
         ]
-        return [grid for grid in (*planned, self._fine_checks(), *super().details()) if grid.rows]
+        return [
+            grid
+            for grid in (*planned, self._from_the_meters(), self._fine_checks(), *super().details())
+            if grid.rows
+        ]
+
+    def _from_the_meters(self) -> Grid:
+        screening = self.selection.screening
+        rows = [
+            *([plant.name, alert_text(plant, trend)] for plant, trend in screening.alerts),
+            *([plant.name, stake_text(plant)] for plant in screening.worth_a_visit),
+        ]
+        caption = _("These are estimates, and in no total.")
+        return Grid(
+            _("What the meters say"),
+            rows[:MOST_ROWS_PRINTED],
+            (),
+            caption,
+            numbers_from=2,
+            widths=(30, 70),
+        )
 
     def _fine_checks(self) -> Grid:
         rows = []

@@ -23,7 +23,7 @@ from pumpcheck.reports.numbers import (
     unit_name,
     with_unit,
 )
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict, and_more
 from pumpcheck.tools.coarse_check.comparing import latest_performances, outdone_pumps
 from pumpcheck.tools.coarse_check.core.comparison import Performance
 from pumpcheck.tools.coarse_check.models import PumpStatus
@@ -33,11 +33,6 @@ MOST_POINTS = 1000
 MOST_ROWS_PRINTED = 500
 FIRST_NAMED = 3
 KG_PER_TONNE = 1000
-
-
-def _and_more(named: list[str], count: int) -> list[str]:
-    more = _("… and {count} more.").format(count=exact(count - len(named)))
-    return [*named, more] if count > len(named) else named
 
 
 class PortfolioReport(Report):
@@ -186,7 +181,7 @@ class PortfolioReport(Report):
     def _worsened(self) -> list[str]:
         text = _("a cubic metre takes more energy than at the check before.")
         count = self.selection.statuses.filter(kwh_m3_has_risen=True).count()
-        return _and_more([labelled(self._name(pump), text) for pump in self._worst], count)
+        return and_more([labelled(self._name(pump), text) for pump in self._worst], count)
 
     def _outdone(self) -> list[str]:
         text = _("{pump} needs less energy for a cubic metre.")
@@ -194,7 +189,7 @@ class PortfolioReport(Report):
             labelled(self._name(pump), text.format(pump=self._better_pumps[pump.pk].pump))
             for pump in self._most_outdone
         ]
-        return _and_more(named, len(self._better_pumps))
+        return and_more(named, len(self._better_pumps))
 
     def _at_renewal(self) -> list[str]:
         totals = [sums for sums in self.selection.totals if sums.at_renewal]

@@ -15,9 +15,12 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.accounts.access import utilities_of, within_reach
 from pumpcheck.accounts.models import User
 from pumpcheck.accounts.search import has_words, typed_search
-from pumpcheck.plan.account import Account, PumpGroup
+from pumpcheck.plan.account import HAS_AN_ALERT, Account, PumpGroup
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.screening.report import ScreeningReport
+from pumpcheck.screening.screened import watches_of
+from pumpcheck.screening.stored import report_on
 from pumpcheck.tools.coarse_check.models import PumpStatus
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
 
@@ -25,7 +28,7 @@ FILTERS = {
     "": _("All pumps"),
     **dict(PumpGroup.choices),
     **{code: verdict.title for code, verdict in VERDICTS.items()},
-    "worse": _("Worse than at the check before"),
+    "worse": _("Takes more energy than before"),
     "overdue": _("Overdue"),
     "retired": _("Retired"),
 }
@@ -93,7 +96,7 @@ class Selection:
 
     @property
     def lowest_good_e_factor(self) -> float:
-        return self.account.lowest_good_e_factor
+        return self.constants.lowest_good_e_factor
 
     @cached_property
     def plan(self) -> Plan:
@@ -102,6 +105,16 @@ class Selection:
         if not self.is_narrowed:
             return plan
         return plan.about(set(self.pumps.filter(IN_SERVICE).values_list("pk", flat=True)))
+
+    @cached_property
+    def screening(self) -> ScreeningReport:
+        """What the meters say of these pumps, and of the stations that they share one at."""
+        watches = watches_of(self.account.utilities)
+        if self.is_narrowed:
+            watches = watches.filter(
+                Q(pump__in=self.pumps.values("pk")) | Q(station__in=self.pumps.values("station"))
+            )
+        return report_on(watches, self.account.utilities)
 
     @property
     def awaiting_fine_check(self) -> QuerySet[Pump]:
@@ -197,5 +210,5 @@ class Selection:
         if self.show == "check_inputs":
             return condition & Q(status__latest_is_doubted=True)
         if self.show == "worse":
-            return condition & Q(status__kwh_m3_has_risen=True)
+            return condition & (Q(status__kwh_m3_has_risen=True) | HAS_AN_ALERT)
         return condition & Q(status__verdict=self.show) if self.show else condition

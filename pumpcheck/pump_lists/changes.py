@@ -9,7 +9,6 @@ from django.utils import timezone
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.nameplate import LABELS
 from pumpcheck.plants.register import BATCH
-from pumpcheck.pump_lists.bulk_sql import inserting, updating
 from pumpcheck.pump_lists.planned_rows import (
     CHANGING,
     IssuedChecks,
@@ -18,6 +17,7 @@ from pumpcheck.pump_lists.planned_rows import (
     listed_values,
 )
 from pumpcheck.records.drafts import copy_attachments
+from pumpcheck.system.bulk_sql import inserting, updating
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.models import Audit, Photo, PumpStatus
 

@@ -23,6 +23,8 @@ from pumpcheck.intake.text_files import LARGEST_FILE_BYTES, MEGABYTE, read_uploa
 from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
 from pumpcheck.pump_lists import answers, export, importing, jobs
 from pumpcheck.pump_lists.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
+from pumpcheck.pump_lists.meters.importing import import_meter_list, meter_preview
+from pumpcheck.pump_lists.meters.meter_list import is_meter_list
 from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.pump_lists.preview import Outcome, counts_in, left_out_notes, preview, rows_by_action
 from pumpcheck.pump_lists.pump_list import ListError
@@ -32,12 +34,13 @@ from pumpcheck.reports.numbers import exact
 # A longer list goes to a worker. A larger file does so unread, since reading is slow too.
 MOST_ROWS_AT_ONCE = 500
 MOST_BYTES_AT_ONCE = 200_000
+_SWITCHES = {"read_as": ("meters", "pumps"), "holds": ("counters", "sums")}
 _OUT_OF_DATE = gettext_lazy("This preview is out of date. Upload the file again.")
 
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        label=gettext_lazy("List of pumps: CSV, XLSX, XLS or ODS"),
+        label=gettext_lazy("List of pumps or meter readings: CSV, XLSX, XLS or ODS"),
         widget=forms.FileInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"}),
     )
     measured_on = DayField(
@@ -70,9 +73,16 @@ def upload(request: Request) -> HttpResponse:
             if content is None:
                 messages.error(request, _("This preview is out of date. Upload the file again."))
                 return redirect("import")
-            chosen = answers.with_answers(chosen, request.POST)
-            context |= _read(request, content, chosen)
-            answers.remember(request.user, chosen, context["records"])
+            if switches := {
+                name: value
+                for name, value in request.POST.items()
+                if value in _SWITCHES.get(name, ())
+            }:
+                context |= _read(request, content, chosen | switches)
+            else:
+                chosen = answers.with_answers(chosen | {"read_as": "pumps"}, request.POST)
+                context |= _read(request, content, chosen)
+                answers.remember(request.user, chosen, context["records"])
         elif form.is_valid():
             utility = form.cleaned_data["utility"]
             chosen = {
@@ -91,6 +101,10 @@ def upload(request: Request) -> HttpResponse:
 
 def _read(request: Request, content: bytes, chosen: dict[str, Any]) -> dict[str, Any]:
     """Each reading gets a token of its own, so that an older preview cannot confirm a newer one."""
+    if (chosen.get("read_as") or ("meters" if is_meter_list(content) else "pumps")) == "meters":
+        token = keep(content)
+        request.session["import"] = chosen | {"token": token, "read_as": "meters"}
+        return meter_preview(request.user, content, chosen) | {"again": token}
     try:
         read = read_as_chosen(request.user, content, chosen)
     except ListError as error:
@@ -114,6 +128,8 @@ def confirm(request: Request) -> HttpResponse:
     chosen = request.session.get("import", {})
     token = request.POST.get("token", "")
     content = kept(token) if chosen.get("token") == token else None
+    if content and chosen.get("read_as") == "meters":
+        return _import_readings(request, content, chosen)
     if content and len(content) > MOST_BYTES_AT_ONCE:
         return redirect(jobs.start(request.user, token, chosen))
     read = read_as_chosen(request.user, content, chosen) if content else None
@@ -123,6 +139,16 @@ def confirm(request: Request) -> HttpResponse:
     if len(read.rows) > MOST_ROWS_AT_ONCE:
         return redirect(jobs.start(request.user, token, chosen))
     return _imported(request, rows_by_action(importing.carry_out(read.rows, request.user)))
+
+
+def _import_readings(request: Request, content: bytes, chosen: dict[str, Any]) -> HttpResponse:
+    counts = import_meter_list(request.user, content, chosen)
+    if counts is None:
+        messages.error(request, _OUT_OF_DATE)
+        return redirect("import")
+    summary = ", ".join(f"{title}: {exact(count)}" for title, count in counts)
+    messages.success(request, _("Imported. {counts}").format(counts=summary))
+    return redirect("screening:page")
 
 
 @for_engineers
@@ -136,7 +162,7 @@ def progress(request: Request, pk: uuid.UUID) -> HttpResponse:
     return job_page(
         request,
         job,
-        title=_("Import pumps and audits"),
+        title=_("Import a list"),
         activity=_("Importing …"),
         hint=_(
             "You can leave this page: the import goes on. All rows appear in the portfolio "

@@ -23,6 +23,7 @@ from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool, Calculation, InstantTool
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.printing import MissingPangoError
+from pumpcheck.reports.report import Report
 from pumpcheck.reports.text import summary
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.versions import prepare_database
@@ -34,10 +35,9 @@ MOST_REPORTS_IN_A_PDF = 100
 AnyCalculation = Calculation[Any, Any, Any]
 
 
-class CalculatingCommand(BaseCommand):
-    """Calculates with the installation's active tables, and stores nothing."""
+class ReportingCommand(BaseCommand):
+    """Answers with the installation's active tables, and stores nothing."""
 
-    tool: AnyTool
     requires_system_checks = []
     suppressed_base_arguments = {
         "--force-color",
@@ -56,6 +56,55 @@ class CalculatingCommand(BaseCommand):
         parser.add_argument("--lang", choices=LANGUAGES, default="en")
         parser.add_argument("--author", default="", help="the name to put on the PDF")
 
+    def answer(self, options: dict[str, Any]) -> str:
+        """Write any PDF, and return what to print."""
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.options = options
+        prepare_database()
+        self.version = TableVersion.active()
+        with translation.override(options["lang"]):
+            self.stdout.write(self.answer(options))
+
+    def write_pdf(self, reports: Sequence[Report]) -> None:
+        if len(reports) > MOST_REPORTS_IN_A_PDF:
+            text = _("One PDF takes at most {most} reports.")
+            self.refuse([text.format(most=MOST_REPORTS_IN_A_PDF)])
+        letterhead = current_letterhead(self.options["author"])
+        try:
+            pdf = render_pdf(reports, imprint_from(letterhead, date=timezone.localdate()))
+        except MissingPangoError as error:
+            raise CommandError(str(error), returncode=BAD_INPUT) from None
+        self.write_file(self.options["pdf"], pdf)
+
+    def refuse(self, errors: Sequence[str]) -> None:
+        shown = list(errors[:MOST_ERRORS_SHOWN])
+        if len(errors) > len(shown):
+            shown.append(_("… and {count} more.").format(count=len(errors) - len(shown)))
+        if shown:
+            raise CommandError("\n".join(shown), returncode=BAD_INPUT)
+
+    @contextmanager
+    def reading(self, file: Path) -> Iterator[None]:
+        try:
+            yield
+        except FileError as error:
+            self.refuse([f"{file}: {error}"])
+
+    def write_file(self, path: Path, content: bytes) -> None:
+        try:
+            path.write_bytes(content)
+        except OSError as error:
+            cause = _("The file cannot be written: {cause}").format(cause=error.strerror)
+            self.refuse([f"{path}: {cause}"])
+
+
+class CalculatingCommand(ReportingCommand):
+    """The command of a tool."""
+
+    tool: AnyTool
+
     def calculations(self, options: dict[str, Any]) -> Sequence[AnyCalculation]:
         return self.calculate_all(options["file"], {"": parse_json(read_file(options["file"]))})
 
@@ -70,35 +119,13 @@ class CalculatingCommand(BaseCommand):
     def as_json(self, calculations: Sequence[AnyCalculation]) -> Any:
         return msgspec.to_builtins(calculations[0].result)
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        self.options = options
-        prepare_database()
-        self.version = TableVersion.active()
+    def answer(self, options: dict[str, Any]) -> str:
         self.tables = self.version.load(self.tool.tables_type)
-        with translation.override(options["lang"]):
-            with self.reading(options["file"]):
-                calculations = self.calculations(options)
-            if options["pdf"]:
-                if len(calculations) > MOST_REPORTS_IN_A_PDF:
-                    self.refuse(
-                        [
-                            _("One PDF takes at most {most} reports.").format(
-                                most=MOST_REPORTS_IN_A_PDF
-                            )
-                        ]
-                    )
-                letterhead = current_letterhead(options["author"])
-                imprint = imprint_from(letterhead, date=timezone.localdate())
-                reports = [self.tool.report(calculation) for calculation in calculations]
-                try:
-                    pdf = render_pdf(reports, imprint)
-                except MissingPangoError as error:
-                    raise CommandError(str(error), returncode=BAD_INPUT) from None
-                self.write_file(options["pdf"], pdf)
-            if options["json"]:
-                self.stdout.write(self.json_text(calculations))
-            else:
-                self.stdout.write(self.summary_text(calculations))
+        with self.reading(options["file"]):
+            calculations = self.calculations(options)
+        if options["pdf"]:
+            self.write_pdf([self.tool.report(calculation) for calculation in calculations])
+        return self.json_text(calculations) if options["json"] else self.summary_text(calculations)
 
     def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
         return json.dumps(self.as_json(calculations), indent=2, allow_nan=False)
@@ -132,24 +159,3 @@ class CalculatingCommand(BaseCommand):
                 )
         self.refuse(errors)
         return calculations
-
-    def refuse(self, errors: Sequence[str]) -> None:
-        shown = list(errors[:MOST_ERRORS_SHOWN])
-        if len(errors) > len(shown):
-            shown.append(_("… and {count} more.").format(count=len(errors) - len(shown)))
-        if shown:
-            raise CommandError("\n".join(shown), returncode=BAD_INPUT)
-
-    @contextmanager
-    def reading(self, file: Path) -> Iterator[None]:
-        try:
-            yield
-        except FileError as error:
-            self.refuse([f"{file}: {error}"])
-
-    def write_file(self, path: Path, content: bytes) -> None:
-        try:
-            path.write_bytes(content)
-        except OSError as error:
-            cause = _("The file cannot be written: {cause}").format(cause=error.strerror)
-            self.refuse([f"{path}: {cause}"])

@@ -11,7 +11,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import fixed, years_name
+from pumpcheck.reports.numbers import exact, fixed, years_name
 
 # Text for people: translated already, or lazily.
 Text = str | Promise
@@ -35,6 +35,12 @@ class Figure:
 
 def payback_figure(years: float | None, note: Text) -> Figure:
     return Figure(_("Payback"), fixed(years, 1), years_name(years), note)
+
+
+def and_more(named: Sequence[str], count: int) -> list[str]:
+    """The first few of `count`, and a word on the rest."""
+    more = _("… and {count} more.").format(count=exact(count - len(named)))
+    return [*named, more] if count > len(named) else list(named)
 
 
 @dataclass(frozen=True)

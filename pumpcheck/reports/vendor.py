@@ -15,10 +15,18 @@ FONTS = {
     weight: package_folder("font_source_sans_pro") / "files" / f"SourceSansPro-{name}.ttf"
     for weight, name in ((400, "Regular"), (600, "Semibold"))
 }
+# Only pages with a connection need these.
+LARGE_FILES = [
+    package_folder("plotly") / "package_data" / "plotly.min.js",
+    *(
+        package_folder("ninja") / "static" / "ninja" / f"swagger-ui{ending}"
+        for ending in ("-bundle.js", ".css", ".css.map")
+    ),
+]
 FILES: list[Path] = [
     package_folder("django_htmx") / "static" / "django_htmx" / "htmx-2.min.js",
-    package_folder("plotly") / "package_data" / "plotly.min.js",
     *FONTS.values(),
+    *LARGE_FILES,
 ]
 
 

@@ -14,6 +14,7 @@ from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
+from pumpcheck.site.demo_readings import add_demo_readings
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_account
 from pumpcheck.studies.catalogue import TOOLS
@@ -31,7 +32,11 @@ from sizing.models import Sizing
 from sizing.tool import SIZING
 
 UTILITY = "Wasserversorgung Musterau"
-ACCOUNTS = {"engineer": ("Demo Engineer", Role.ENGINEER), "manager": ("Demo Manager", Role.MANAGER)}
+ACCOUNTS = {
+    "engineer": ("Demo Engineer", Role.ENGINEER),
+    "manager": ("Demo Manager", Role.MANAGER),
+    "operator": ("Demo Operator", Role.OPERATOR),
+}
 
 
 @transaction.atomic
@@ -56,6 +61,7 @@ def add_demo() -> dict[str, str]:
 
     for pump in _fixture("pumps"):
         _add_pump(utility, pump, users[Role.ENGINEER])
+    add_demo_readings(utility, users[Role.OPERATOR].name)
     for values in _fixture("sizings"):
         entries = entries_for(SIZING.layout(TableVersion.active().load(SIZING.tables_type)), values)
         sizing = Sizing.objects.create(

@@ -11,6 +11,7 @@ from functools import partial
 
 from django.core.management import call_command
 
+from pumpcheck.screening.mails import send_alert_mails
 from pumpcheck.site.backup.daily import DAILY_BACKUPS
 from pumpcheck.site.leftovers import clear_leftovers
 from pumpcheck.system.outages import drop_connection
@@ -26,7 +27,13 @@ RESTART_PAUSE_S = 3
 def keep_house() -> None:
     """Never returns."""
     while True:
-        for chore in (clear_abandoned, clear_leftovers, _clear_sessions, DAILY_BACKUPS.make_if_due):
+        for chore in (
+            clear_abandoned,
+            clear_leftovers,
+            _clear_sessions,
+            DAILY_BACKUPS.make_if_due,
+            send_alert_mails,
+        ):
             try:
                 chore()
             except Exception:

@@ -8,6 +8,7 @@ from django.core.management import call_command
 from filelock import FileLock
 
 from pumpcheck.accounts.models import Role, User
+from pumpcheck.plan.baselines import note_all_baselines
 from pumpcheck.plan.proposing import find_scopes_of_earlier_studies
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.tables.versions import prepare_database
@@ -30,6 +31,7 @@ def count_earlier_reports() -> None:
     """Bring what an earlier release has issued into today's plan and totals."""
     find_scopes_of_earlier_studies()
     renew_earlier_statuses()
+    note_all_baselines()
 
 
 def create_account(username: str, name: str, role: Role) -> tuple[User, str]:

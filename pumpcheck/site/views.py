@@ -11,13 +11,17 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views import defaults
 
-from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.accounts.access import Request, for_admins, open_to_operators
+from pumpcheck.accounts.models import Role
 from pumpcheck.site import first_steps
 from pumpcheck.site.health import MONITOR
 from pumpcheck.system.outages import DISK_IS_FULL, is_disk_full
 
 
+@open_to_operators
 def home(request: Request) -> HttpResponse:
+    if request.user.is_operator:
+        return redirect("field:round")
     if first_steps.are_open(request.user):
         return redirect("first_steps")
     return redirect("stations" if request.user.may_edit else "portfolio")
@@ -61,10 +65,14 @@ def navigation(request: HttpRequest) -> dict[str, list[Tab]]:
     tabs: list[tuple[str, str, tuple[str, ...]]] = [
         (_("Portfolio"), "portfolio", ("/portfolio/",)),
         (_("Measures"), "plan:first", ("/plan/",)),
+        (_("Readings"), "screening:page", ("/readings/", "/round/")),
         (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/")),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]
-    if getattr(getattr(request, "user", None), "is_admin", False):
+    role = getattr(getattr(request, "user", None), "role", None)
+    if role == Role.OPERATOR:
+        tabs = [(_("Readings"), "field:round", ("/readings/", "/round/"))]
+    if role == Role.ADMIN:
         tabs.append((_("Administration"), "admin", ("/admin/",)))
     links = [
         Tab(title, reverse(name), request.path.startswith(paths)) for title, name, paths in tabs

@@ -4,6 +4,7 @@
 // A draft is {editor, user, format, id, title, url, place, entries, seen_count, sequence,
 // sentSequence, touched, conflict, error, retry, sendsAs, started, sentPhotos}. It is unsent while
 // sequence is ahead of sentSequence.
+// A station's meter readings are such a row too, with `round` in place of `place` and `entries`.
 // A photo is {id, user, audit, editor, title, type, bytes, error, retry}.
 // Old releases wrote such rows too: add fields, but never rename or drop one.
 "use strict";

@@ -4,7 +4,7 @@
 const outbox = (() => {
   const RETRY_MS = 4000;
   const RETRY_REFUSED_MS = 5 * 60000;
-  const TIMEOUT_MS = { drafts: 20000, photos: 300000 };
+  const TIMEOUT_MS = { drafts: 20000, readings: 20000, photos: 300000 };
   const SMALL_COPY_PX = 240;
   // Set by a form: the draft that it shows, and whether it sends that draft itself.
   const open = { id: null, editor: null, sendsItself: false };
@@ -59,6 +59,12 @@ const outbox = (() => {
     document.body.dispatchEvent(new Event("draft-sent"));
   }
 
+  async function sendRound({ format, user, editor, sequence, round }) {
+    const { error, retry } = await post("readings", JSON.stringify({ format, user, editor, ...round }));
+    await device.update("drafts", editor, (now) => now && { ...now, ...(error ? { error, retry } : { sentSequence: sequence, error: null }) });
+    if (!error) navigator.serviceWorker?.controller?.postMessage("refresh");
+  }
+
   async function smallCopyOf({ bytes, type }) {
     const picture = await createImageBitmap(new Blob([bytes], { type }));
     const scale = SMALL_COPY_PX / Math.max(picture.width, picture.height, SMALL_COPY_PX);
@@ -87,7 +93,7 @@ const outbox = (() => {
   async function sendAll(withRefused) {
     // Release 1.0.0 noted no `retry`, and gave some photos a wrong reason: those get another try.
     const isDue = (row) => !row.error || (withRefused && row.retry !== false);
-    const isOurJob = (draft) => draft.place && !(open.sendsItself && isOpen(draft));
+    const isOurJob = (draft) => (draft.place || draft.round) && !(open.sendsItself && isOpen(draft));
     let fault = null;
     // What the server stumbles over must not hold up the rest.
     const passOver = (error) => {
@@ -97,7 +103,7 @@ const outbox = (() => {
     // The server orders one day's checks as they arrive.
     const due = device.all("drafts").filter(device.isUnsent).filter(isOurJob).filter(isDue);
     for (const draft of due.sort((one, other) => (one.started ?? 0) - (other.started ?? 0))) {
-      await sendDraft(draft).catch(passOver);
+      await (draft.round ? sendRound : sendDraft)(draft).catch(passOver);
     }
     for (const photo of device.all("photos").filter(isDue)) {
       const isStillWanted = device.all("photos").some(({ id }) => id === photo.id);

@@ -55,7 +55,7 @@ async function forgetServersData() {
   notes.remove("openDrafts");
   notes.set("turnedAway", "yes");
   for (const name of (await window.caches?.keys()) ?? []) {
-    await (await caches.open(name)).delete("/field/pumps.json", { ignoreVary: true });
+    for (const path of ["/field/pumps.json", "/round/meters.json"]) await (await caches.open(name)).delete(path, { ignoreVary: true });
   }
 }
 

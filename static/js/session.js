@@ -4,13 +4,13 @@
 (() => {
   const KEEP_SENT_MS = 14 * 24 * 3600 * 1000;
   const logout = document.getElementById("logout");
-  // The field page may come from the cache, so it says nothing about who is logged in.
-  const isFromServer = !document.getElementById("overview");
+  // A page that may come from the cache says nothing about who is logged in.
+  const isFromServer = !document.querySelector("#overview, #kept-copy");
 
   async function dropCachedPages() {
     await forgetServersData();
     for (const name of (await window.caches?.keys()) ?? []) {
-      await (await caches.open(name)).delete("/field/", { ignoreVary: true });
+      for (const path of ["/field/", "/round/"]) await (await caches.open(name)).delete(path, { ignoreVary: true });
     }
   }
 
@@ -35,7 +35,7 @@
     await outbox.ready;
     await dropSentDrafts();
     if (!worksOffline || !navigator.serviceWorker) return;
-    openDrafts.refresh();
+    if ("entersChecks" in document.body.dataset) openDrafts.refresh();
     navigator.storage?.persist?.();
     const registration = await navigator.serviceWorker.register("/service-worker.js");
     registration.active?.postMessage("refresh");
@@ -53,6 +53,7 @@
     const hasUnsent = device.unsent().length > 0 || device.all("photos").length > 0;
     if (hasUnsent && !confirm(logout.dataset.unsentWarning)) return;
     await device.forget(() => true);
+    for (const key of notes.keys().filter((each) => each.startsWith(`round:${device.user}:`))) notes.remove(key);
     // A device that can cache nothing holds nothing, and its user must still get out.
     await dropCachedPages().catch(() => {});
     // With no connection the server never hears of it, so the next page finishes the job.

@@ -41,6 +41,7 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.models import PumpStudy
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.plan import support
+from tests.readings.support import counters, read
 from tests.studies.support import DAY, finished_study
 from tests.support import body, issue_quickly
 
@@ -189,6 +190,20 @@ class Utility(RuleBasedStateMachine):
             importing.carry_out(upload.rows, self.engineer)
             accounts.append(self.account())
         assert accounts[0] == accounts[1]  # rule 5
+
+    @rule(
+        number=ANY, rises=st.sampled_from([[1] * 30, [1] * 18 + [0.8] * 12, [1] * 24 + [1.1] * 6])
+    )
+    def read_the_meters(self, number, rises):
+        """Estimates and alerts stand apart from every total."""
+        before = self.portfolio().selection.totals
+        read(pick([*self.pumps(), *self.stations], number), counters(rises, kwh_m3=0.2125))
+        assert self.portfolio().selection.totals == before
+
+    @rule(number=ANY)
+    def verify_by_meters(self, number):
+        if measure := pick(self.utility.measures.filter(state="done").order_by("pk"), number):
+            support.verify(self.client, measure, {"way": "meters"})
 
     @rule(number=ANY, to=ANY)
     def move_a_check(self, number, to):

@@ -12,18 +12,22 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.tool import AUDIT
-from tests.plan.support import TRIMMED, carry_out, checked, measure_of, studied, verify
+from tests.plan.support import (
+    TRIMMED,
+    by_hand,
+    carry_out,
+    checked,
+    line_of,
+    measure_of,
+    studied,
+    verify,
+)
+from tests.readings.support import counters, read
 from tests.support import CASES, body, pdf_pages, plain
 
-METERS = {
-    "way": "meters",
-    "readings.first_on": "2025-06-01",
-    "readings.first_kwh": "100000",
-    "readings.first_m3": "500000",
-    "readings.second_on": "2025-08-13",
-    "readings.second_kwh": "114400",
-    "readings.second_m3": "586400",
-}
+METERS = {"way": "meters"}
+# The trim was carried out on 1 May 2025, in month 17.
+TRIMMED_RISES = [1] * 16 + [0.9] + [0.8] * 4
 
 
 @pytest.fixture
@@ -53,7 +57,7 @@ def test_a_later_check_verifies_and_its_withdrawal_undoes_that(client, trim, pum
     checked(pump, engineer, measured_on="2025-04-01")
     later = checked(pump, engineer, measured_on="2025-06-01", **TRIMMED)
     ways = client.get(reverse("plan:verify", args=[trim.pk])).context["form"].layout.choices("way")
-    assert list(ways) == [str(later.pk), "meters"]
+    assert list(ways) == [str(later.pk)]
 
     verify(client, trim, {"way": later.pk})
     found = trim.verified.achieved
@@ -84,28 +88,52 @@ def test_a_shortfall_is_called_one(client, trim, pump, engineer, power_kw, verdi
     assert verdict in verify(client, trim, {"way": later.pk})
 
 
-def test_two_meter_readings_verify_and_a_fallen_well_is_allowed_for(client, trim):
-    assert "scaled up from 73 days" in verify(client, trim, METERS)
-    assert trim.verified.achieved.saving_kwh_a == pytest.approx(91800 - 72000)
+def test_the_meters_verify_against_like_months(client, trim, pump):
+    assert "have its meters read twice" in verify(client, trim, METERS)
+    read(pump, counters(TRIMMED_RISES, kwh_m3=0.2125))
+    assert "The meters cover 123 days" in verify(client, trim, METERS)
+    found = trim.verified
+    assert (found.before.kwh_m3, found.after.kwh_m3) == pytest.approx((0.2125, 0.17), rel=1e-4)
+    assert found.metered_before.since == date(2024, 5, 28)
+    year_m3 = 7500 / 0.2125 * (7 + 1 / 0.9 + 4 / 0.8)
+    assert found.achieved.saving_kwh_a == pytest.approx(0.0425 * year_m3, rel=1e-3)
+    assert line_of(trim).group == "achieved"
+
     verify(client, trim, METERS | {"lift_change_m": "4,3"})
-    assert trim.verified.achieved.saving_kwh_a == pytest.approx(1.1 * 91800 - 72000)
+    assert trim.verified.achieved.before_kwh_m3 == pytest.approx(1.1 * 0.2125, rel=1e-4)
+    assert "Enter only its change" in verify(client, trim, METERS | {"lift_change_m": "45"})
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"readings.second_kwh": "99000"}, "must lie above the first"),
-        ({"readings.second_kwh": "100360"}, "a transformer’s ratio"),
-        ({"readings.second_on": "2025-06-02"}, "at least 7 days"),
-        ({"readings.first_on": "2025-04-01"}, "from after the measure"),
-        ({"lift_change_m": "45"}, "Enter only its change"),
-    ],
-)
-def test_readings_that_cannot_be_are_refused_and_kept(client, trim, changes, message):
-    page = verify(client, trim, METERS | changes)
-    assert message in page
-    assert 'value="586400"' in page
+def test_a_corrected_reading_takes_its_verification_out_of_the_totals(client, trim, pump):
+    rows = counters(TRIMMED_RISES, kwh_m3=0.2125)
+    read(pump, rows)
+    verify(client, trim, METERS)
+    read(pump, counters(TRIMMED_RISES + [0.8] * 3, kwh_m3=0.2125))
+    assert line_of(trim).proof == "saving"
+    read(pump, [rows[-1]._replace(energy_kwh=rows[-1].energy_kwh + 200)])
+    assert (line_of(trim).proof, line_of(trim).group) == ("in_doubt", "under_way")
+
+
+def test_readings_from_after_the_measure_alone_are_set_against_its_check(client, trim, pump):
+    read(pump, counters(TRIMMED_RISES, kwh_m3=0.2125)[17:])
+    verify(client, trim, METERS)
+    assert (trim.compared_audit_id, trim.verified.metered_before) == (trim.before_audit_id, None)
+
+
+def test_meters_that_cannot_be_right_verify_nothing(client, trim, pump):
+    read(pump, counters(TRIMMED_RISES, kwh_m3=0.2125 / 40)[17:])
+    assert "a transformer’s ratio" in verify(client, trim, METERS)
     assert trim.state == "done"
+
+
+def test_a_stations_measure_is_verified_on_all_its_pumps(client, pump, station):
+    measure = carry_out(client, by_hand(client, station, "Levels", 9000), "2025-05-01")
+    other = Pump.objects.create(station=station, name="P2")
+    read(pump, counters(TRIMMED_RISES))
+    assert "all its pumps" in verify(client, measure, METERS)
+    read(other, counters([1] * len(TRIMMED_RISES)))
+    verify(client, measure, METERS)
+    assert measure.verified.after.kwh_m3 == pytest.approx(2 / (1 / 0.32 + 1 / 0.4), rel=1e-4)
 
 
 def test_one_duty_does_not_verify_a_year_of_changing_flows(client, pump, engineer):

@@ -80,3 +80,9 @@ def own_redis(port, folder):
             yield
         finally:
             server.terminate()
+
+
+class Inbox(list):
+    async def handle_DATA(self, server, session, envelope):  # noqa: N802 - aiosmtpd's name
+        self.append((envelope.rcpt_tos, session.ssl is not None))
+        return "250 OK"

@@ -12,6 +12,10 @@ ALLOWED = {
     "outsider": {walk.PUBLIC, walk.LOGGED_IN, walk.ENGINEERS},
     "engineer": {walk.PUBLIC, walk.LOGGED_IN, walk.MEMBERS, walk.ENGINEERS, walk.OWN_ENGINEERS},
 }
+ALLOWED["manager"] |= {walk.ANY_ROLE, walk.ALL_MEMBERS}
+ALLOWED["outsider"] |= {walk.ANY_ROLE, walk.READERS}
+ALLOWED["operator"] = {walk.PUBLIC, walk.ANY_ROLE, walk.ALL_MEMBERS, walk.READERS, walk.OWN_READERS}
+ALLOWED["engineer"] |= ALLOWED["operator"]
 ALLOWED["admin"] = ALLOWED["engineer"] | {walk.ADMINS}
 ALLOWED["engineer"].add(walk.REQUESTER)
 
@@ -40,6 +44,8 @@ def test_every_url_lets_in_exactly_whom_it_should(request, as_user, world, visit
             if who in ALLOWED[visitor]:
                 assert status in (200, 302, 405, 422), where
                 assert "/login/?next" not in response.get("Location", ""), where
+            elif who == walk.TOKEN:
+                assert status in (401, 404, 405), where
             elif user is None:
                 assert response["Location"].startswith("/login/?next"), where
             else:

@@ -6,13 +6,7 @@ import pytest
 import trustme
 from aiosmtpd.controller import Controller
 
-from tests.site.services import free_port
-
-
-class Inbox(list):
-    async def handle_DATA(self, server, session, envelope):  # noqa: N802 - aiosmtpd's name
-        self.append((envelope.rcpt_tos, session.ssl is not None))
-        return "250 OK"
+from tests.site.services import Inbox, free_port
 
 
 @pytest.fixture

@@ -29,6 +29,16 @@ _MONTHS = {
     )
     for start in starts.split()
 }
+_MONTH_NAMES = [
+    name
+    for names in (
+        "january february march april may june july august september october november december",
+        "januar janner februar marz maerz mrz mai juni juli oktober dezember",
+        "janvier fevrier mars avril juin juillet aout septembre octobre novembre decembre",
+        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre dicembre",
+    )
+    for name in names.split()
+]
 _MOMENT = re.compile(
     r"""(?:(?P<packed>(?:19|20)\d{6})|
         (?P<first>\d{1,4}|[^\W\d]{3,9})(?:(?<=1)(?:er|[°º]))?(?P<mark>[-./ ])\s*
@@ -118,7 +128,7 @@ def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:
         elif not day.isdecimal() or (_could_swap(match) and not day_first):
             day, month = month, day
     try:
-        month_number = int(month) if month.isdecimal() else _month_number(month)
+        of_the_year = int(month) if month.isdecimal() else _month_number(month)
         hour = int(match["hour"] or 0)
         if half := match["half"]:
             hour = hour % 12 + (12 if half.lower() == "pm" else 0)
@@ -128,10 +138,17 @@ def _from_text(match: re.Match[str], day_first: bool) -> datetime | None:
         )
         if hour > 24 or minute > 59 or second > 60:
             return None
-        midnight = datetime(_full_year(year), month_number, int(day), tzinfo=_zone(match["zone"]))
+        midnight = datetime(_full_year(year), of_the_year, int(day), tzinfo=_zone(match["zone"]))
         return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     except (KeyError, ValueError, OverflowError):
         return None
+
+
+def month_number(word: str) -> int | None:
+    """Of a month's name or its start. Unlike in a date, no other word may pass for one."""
+    key = unit_key(word)
+    is_a_name = any(name.startswith(key) for name in _MONTH_NAMES)
+    return _MONTHS.get(key[:4]) or _MONTHS.get(key[:3]) if is_a_name else None
 
 
 def _month_number(name: str) -> int:

@@ -140,11 +140,16 @@ def listed(names: Iterable[str], most: int = MOST_NAMED) -> str:
 
 
 def find_tables(
-    content: bytes, is_title: IsTitle, *, most_rows: int
+    content: bytes, is_title: IsTitle, *, most_rows: int, may_turn: bool = True
 ) -> tuple[list[ListTable], list[CellGrid]]:
     """Return the tables, and all worksheets. With no known title, return the likeliest table."""
     grids = grids_in(content)
-    found = [upright(grid, is_title) for grid in grids]
+    found = [
+        upright(grid, is_title)
+        if may_turn
+        else (grid, find_header(first_rows(grid, ROWS_SEARCHED_FOR_HEADER), is_title))
+        for grid in grids
+    ]
     best = max(found, key=lambda candidate: candidate[1].rank, default=None)
     if best is None or not any(best[1].rank):
         raise FileError("no_header")

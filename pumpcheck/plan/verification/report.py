@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.plan.lines import PlanLine
 from pumpcheck.plan.wording import attention_for, remark_on
+from pumpcheck.readings.core.year import DAYS_OF_A_WHOLE_YEAR
 from pumpcheck.reports.charts import Axis, Chart, Point
 from pumpcheck.reports.numbers import (
     MISSING,
     band,
     day,
     exact,
+    fixed,
     money,
     outcome,
     percent,
@@ -158,14 +159,11 @@ class VerificationReport(Report):
                 "The lift has changed by {metres} m by itself, so the figure before is corrected "
                 "from {before} kWh/m³."
             ).format(metres=exact(found.lift_change_m), before=significant(found.before.kwh_m3))
-        if (
-            found.readings
-            and not found.readings.yearly_volume_m3
-            and found.readings.days < DAYS_PER_YEAR
-        ):
-            yield _("The yearly volume is scaled up from {days} days.").format(
-                days=found.readings.days
-            )
+        days = found.metered_after.days if found.metered_after else None
+        if found.readings and not found.readings.yearly_volume_m3:
+            days = (found.readings.second_on - found.readings.first_on).days
+        if days and days < DAYS_OF_A_WHOLE_YEAR:
+            yield _("The meters cover {days} days after the measure.").format(days=days)
         if found.before_on is None:
             yield _("The figure before was typed in, and is assumed to be good to {share}.").format(
                 share=percent(found.before.uncertainty)
@@ -202,7 +200,7 @@ class VerificationReport(Report):
         source = (
             _("Coarse check") + f" {found.audit_reference}"
             if found.audit_reference
-            else _("Two meter readings")
+            else _("Meter readings")
         )
         rows = [
             [_("Date"), day(found.before_on), day(found.after_on)],
@@ -222,6 +220,17 @@ class VerificationReport(Report):
             [_("Source"), self._source_before, source],
         ]
         grids = [Grid(_("Before and after"), rows, ["", _("Before"), _("After")])]
+        if periods := list(filter(None, (found.metered_before, found.metered_after))):
+            rows = [
+                [
+                    f"{day(each.since)} – {day(each.until)}",
+                    fixed(each.energy_kwh),
+                    fixed(each.volume_m3),
+                ]
+                for each in periods
+            ]
+            header = [_("Period"), titled(_("Energy"), "kWh"), titled(_("Volume"), "m³")]
+            grids.append(Grid(_("Meter readings"), rows, header))
         if readings := found.readings:
             rows = [
                 [
@@ -246,6 +255,8 @@ class VerificationReport(Report):
 
     @property
     def _source_before(self) -> str:
+        if self.found.metered_before:
+            return _("Meter readings")
         if check := self.measure.compared_audit_id:
             return f"{_('Coarse check')} {check.hex[:8].upper()}"
         return _("An earlier report") if self.found.before_on else MISSING

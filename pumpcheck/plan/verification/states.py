@@ -31,12 +31,17 @@ class Surroundings:
         assert measure.done_on is not None
         self.measure, self.done_on = measure, measure.done_on
         self._others: list[Measure] = []
-        if measure.pump and not measure.stands_apart:
-            others = measure.pump.measures.filter(state__in=CARRIED_OUT, stands_apart=False)
+        if not measure.stands_apart:
+            others = measure.where.measures.filter(state__in=CARRIED_OUT, stands_apart=False)
             self._others = list(others.exclude(pk=measure.pk).order_by("done_on"))
         self.next_measure = next(
             (other for other in self._others if (other.done_on or date.min) > self.done_on), None
         )
+
+    @property
+    def last_done_before(self) -> date | None:
+        days = (other.done_on for other in self._others if other.done_on)
+        return max((day for day in days if day < self.done_on), default=None)
 
     @property
     def one_duty_tells(self) -> bool:
@@ -67,7 +72,7 @@ class Surroundings:
         known += [
             StateBefore(verified.after_on, verified.after, None)
             for other in self._others
-            if (verified := other.verified) and verified.readings
+            if (verified := other.verified) and not other.after_audit_id
             if verified.after_on <= self.done_on
         ]
         return max(known, key=lambda before: before.on, default=None)

@@ -1,12 +1,16 @@
 """What a coarse check is compared with: its pump's last check, and the station's other pumps."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
+from pumpcheck.readings.core.year import Period
+from pumpcheck.readings.watching import current_year
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.core.comparison import Comparison, Performance, better_like_pump
@@ -17,6 +21,8 @@ from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 
 # More than this are no station, and comparing each with each would take long.
 MOST_PUMPS_COMPARED = 100
+# One hour may differ this much from its year by seasons and water levels. An assumption.
+FAR_FROM_THE_METERS = 0.12
 
 # By station and pump.
 Performances = dict[int, dict[int, Performance]]
@@ -25,6 +31,18 @@ Performances = dict[int, dict[int, Performance]]
 @dataclass(frozen=True)
 class ComparedCalculation(Calculation[AuditInput, AuditTables, AuditResult]):
     comparison: Comparison = field(default_factory=Comparison)
+    # Set only where the spot reading is far from it.
+    metered_year: Period | None = None
+
+
+def year_unlike(audit: Audit, today: Performance | None) -> Period | None:
+    """The pump's metered year, if the check's kWh/m³ is far from it."""
+    if not (
+        today and (year := current_year(audit.pump, today.measured_on or timezone.localdate()))
+    ):
+        return None
+    allowed = math.hypot(FAR_FROM_THE_METERS, today.uncertainty)
+    return year if abs(today.kwh_m3 / year.kwh_m3 - 1) > allowed else None
 
 
 def latest_performances(statuses: QuerySet[PumpStatus]) -> Performances:

@@ -7,10 +7,12 @@ from typing import Any
 from django.utils import timezone
 
 from pumpcheck.accounts.models import User
+from pumpcheck.core.units import HOURS_PER_YEAR
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.typed_units import TypedUnit
 from pumpcheck.plants.models import Pump
 from pumpcheck.plants.tariffs import mean_price_of
+from pumpcheck.readings.watching import current_year
 from pumpcheck.reports.numbers import day
 from pumpcheck.tools.coarse_check.core.inputs import (
     CURRENTS,
@@ -85,6 +87,9 @@ def first_entries(pump: Pump) -> Entries:
         carried |= dict.fromkeys(_AMOUNTS)
     if price := mean_price_of(pump.station.utility, pump.station):
         carried |= dict.fromkeys(_AMOUNTS) | {"price_per_kwh": price}
+    year = current_year(pump, timezone.localdate())
+    if year and year.hours_h_a:
+        carried["hours_per_year"] = min(max(round(year.hours_h_a), 1), HOURS_PER_YEAR)
     values = pump.nameplate | carried | {"measured_on": timezone.localdate()}
     # The switches stand as they did, so that the form asks for the same kind of readings.
     as_last_time = entries_for(LAYOUT, last | carried)

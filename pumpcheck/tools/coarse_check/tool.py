@@ -19,7 +19,12 @@ from pumpcheck.reports.numbers import fixed, rough, unit_name
 from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check import status
-from pumpcheck.tools.coarse_check.comparing import ComparedCalculation, last_check, other_pumps
+from pumpcheck.tools.coarse_check.comparing import (
+    ComparedCalculation,
+    last_check,
+    other_pumps,
+    year_unlike,
+)
 from pumpcheck.tools.coarse_check.core.check import check_pump
 from pumpcheck.tools.coarse_check.core.comparison import compare, performance_of
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
@@ -44,7 +49,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     belongs_to = ("utility", "pump", "started_at")
 
     def records(self) -> QuerySet[Audit]:
-        return Audit.objects.select_related("utility", "pump__station")
+        return Audit.objects.select_related("utility", "pump__station", "pump__watch")
 
     def station_of(self, record: Audit) -> Station:
         return record.pump.station
@@ -60,8 +65,12 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
     ) -> ComparedCalculation:
         alone = super().calculation_for(record, form, tables, version)
         last = last_check(record, alone.inputs.measured_on or timezone.localdate())
-        comparison = compare(performance_of(alone.inputs, alone.result), last, other_pumps(record))
-        return ComparedCalculation(**vars(alone), comparison=comparison)
+        today = performance_of(alone.inputs, alone.result)
+        return ComparedCalculation(
+            **vars(alone),
+            comparison=compare(today, last, other_pumps(record)),
+            metered_year=year_unlike(record, today),
+        )
 
     def report(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> Report:
         return AuditReport(calculation)

@@ -1,11 +1,8 @@
 """The kWh/m³ of a pump at one time, and what two such states say together."""
 
-import math
 from dataclasses import dataclass
 
-from pumpcheck.core.constants import AuditConstants
-from pumpcheck.core.units import DAYS_PER_YEAR, PERCENT
-from pumpcheck.core.verification import MeterReadings, PumpingState, achieved
+from pumpcheck.core.verification import PumpingState, achieved
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 
@@ -21,17 +18,6 @@ def checked_state(
         uncertainty=result.specific_energy_uncertainty,
         volume_m3_a=result.energy_kwh_a / result.specific_energy_kwh_m3,
         needed_head_m=result.head_m - (throttle_loss_m or 0),
-    )
-
-
-def metered_state(readings: MeterReadings, constants: AuditConstants) -> PumpingState:
-    """Return e = ΔW / ΔV between two readings, for meters that count this pumping alone."""
-    volume_m3 = readings.second_m3 - readings.first_m3
-    errors_pct = (constants.energy_meter_uncertainty_pct, constants.water_meter_uncertainty_pct)
-    return PumpingState(
-        kwh_m3=(readings.second_kwh - readings.first_kwh) / volume_m3,
-        uncertainty=math.hypot(*errors_pct) / PERCENT,
-        volume_m3_a=readings.yearly_volume_m3 or volume_m3 * DAYS_PER_YEAR / readings.days,
     )
 
 

@@ -73,7 +73,7 @@ def consumption_today(
     uncertainty = math.hypot(*uncertainties.values())
     least_certain = max(uncertainties, key=uncertainties.__getitem__)
     low, high = max(e_factor * (1 - uncertainty), 0.0), e_factor * (1 + uncertainty)
-    lowest_good = 1 - constants.potential_limit_pct / PERCENT
+    lowest_good = constants.lowest_good_e_factor
     return assembled(
         Consumption,
         efficiency=efficiency,

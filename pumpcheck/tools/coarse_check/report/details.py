@@ -3,7 +3,6 @@
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.constants import AuditConstants
-from pumpcheck.core.units import PERCENT
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Point, Shading
 from pumpcheck.reports.numbers import (
@@ -122,7 +121,7 @@ def e_factor_scale(result: AuditResult, constants: AuditConstants, shown: str) -
     e_factor, low, high = result.e_factor, result.e_factor_low, result.e_factor_high
     if e_factor is None or low is None or high is None or e_factor > LARGEST_DRAWN_E_FACTOR:
         return None
-    limit = 1 - constants.potential_limit_pct / PERCENT
+    limit = constants.lowest_good_e_factor
     start = min(0.5, low - 0.05, limit - 0.1)
     highest = result.highest_e_factor
     end = max(highest + 0.2, min(high, LARGEST_DRAWN_E_FACTOR) + 0.05)

@@ -89,9 +89,9 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
 
     def __init__(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> None:
         super().__init__(calculation)
-        self.comparison = (
-            calculation.comparison if isinstance(calculation, ComparedCalculation) else Comparison()
-        )
+        compared = calculation if isinstance(calculation, ComparedCalculation) else None
+        self.comparison = compared.comparison if compared else Comparison()
+        self.metered_year = compared.metered_year if compared else None
 
     def uses_table(self, key: str) -> bool:
         if key == "multistage_factor":
@@ -203,6 +203,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             Notes(_("Likely causes"), self.worded(wording.LIKELY_CAUSES, result.likely_causes)),
             Notes(_("Reasons for a fine check"), self.worded(wording.REASONS, result.reasons)),
             Notes(_("Compared with other checks"), self._comparisons()),
+            Notes(_("Compared with the meters"), self._beside_the_meters()),
         ]
         if result.band_straddles_limit and result.least_certain_measurement:
             measurement: str = result.least_certain_measurement
@@ -220,6 +221,22 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         confirmed = wording.confirmations(self.given, result, self.tables, self.units)
         notes.append(Notes(_("Confirmed by the engineer"), confirmed))
         return [note for note in notes if note.items]
+
+    def _beside_the_meters(self) -> list[str]:
+        if self.metered_year is None:
+            return []
+        text = _(
+            "This check gives {now} kWh per cubic metre, but the meters gave {metered} in the year "
+            "up to {date}. Look at flow and power again, or ask whether the pump usually runs "
+            "otherwise."
+        )
+        return [
+            text.format(
+                now=significant(self.result.specific_energy_kwh_m3),
+                metered=significant(self.metered_year.kwh_m3),
+                date=day(self.metered_year.until),
+            )
+        ]
 
     def _comparisons(self) -> list[str]:
         return [
@@ -312,7 +329,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
     def _e_factor(self) -> str:
         """Two decimals, or more where two would put E on a limit that it is not on."""
         e_factor = self.result.e_factor or 0
-        limits = (1.0, 1 - self.tables.audit_constants.potential_limit_pct / 100)
+        limits = (1.0, self.tables.audit_constants.lowest_good_e_factor)
         return apart_from(e_factor, min(limits, key=lambda limit: abs(limit - e_factor)), 2)
 
     @property

@@ -1,0 +1,1 @@
+"""The JSON API for control systems, and its tokens."""

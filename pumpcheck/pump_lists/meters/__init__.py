@@ -1,0 +1,1 @@
+"""Lists of meter readings, as people keep them."""

@@ -1,0 +1,1 @@
+"""Meter readings: keeping them, cleaning them, and watching each pump's kWh/m³."""

@@ -1,0 +1,1 @@
+"""From readings to a year's figures and a trend. It knows no database."""

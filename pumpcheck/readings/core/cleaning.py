@@ -1,0 +1,267 @@
+"""Which intervals between a plant's readings count. No reading is ever changed here."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from pumpcheck.core.units import HOURS_PER_DAY
+from pumpcheck.readings.core.robust import median, running_medians, scatter_of
+from pumpcheck.readings.core.rows import Interval, Row, cut
+
+# With less than this share of the usual running time, standby power swamps kWh/m³.
+STANDBY_SHARE = 0.1
+# The rest are assumptions, tuned on simulated fleets. Deviations are in ln(kWh/m³).
+LEAST_SLIP = 0.05
+SLIP_SCATTERS = 3
+FAR_OFF = math.log(1.3)
+FEWEST_TO_COMPARE = 3
+# An interval this many times as long as the usual one has missed a reading.
+GAP_RATIO = 1.6
+SHORTEST_GAP_DAYS = 45
+
+Cause = Literal["slip", "falls", "far_off", "incomplete", "hours"]
+
+
+class Doubt(NamedTuple):
+    day: date
+    cause: Cause
+    # The field of `Row`. Empty where either counter may be at fault.
+    counter: str = ""
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    # All that count for a year's sums, and those of them that count for the trend.
+    intervals: Sequence[Interval]
+    running: Sequence[Interval]
+    doubts: Sequence[Doubt]
+    # The days of the readings before and after each gap.
+    gaps: Sequence[tuple[date, date]]
+    # The days on which a meter had started again.
+    restarts: Sequence[date]
+
+
+def clean(rows: Sequence[Row]) -> Cleaned:
+    """`rows` are of one pump or station, the earliest first."""
+    doubts, whole, factor = [], [], 1.0
+    for row in rows:
+        factor = row.factor or factor
+        if row.energy_kwh is None or row.volume_m3 is None:
+            lacking = "energy_kwh" if row.energy_kwh is None else "volume_m3"
+            doubts.append(Doubt(row.day, "incomplete", lacking))
+        else:
+            whole.append(row if factor == 1 else row._replace(factor=factor))
+    counters, sums = [row for row in whole if not row.since], [row for row in whole if row.since]
+
+    spans = _Spans(counters)
+    doubts += spans.bridge_slips()
+    doubts += spans.falls()
+    doubts += spans.drop_odd_hours()
+    intervals = _with_sums(list(filter(None, spans.intervals)), sums)
+    running = _running(intervals)
+    if far_off := _far_off(running):
+        doubts += [Doubt(date.fromordinal(interval.end), "far_off") for interval in far_off]
+        intervals, running = (
+            [interval for interval in each if interval not in far_off]
+            for each in (intervals, running)
+        )
+    return Cleaned(
+        intervals, running, sorted(doubts), _gaps(counters, sums), list(spans.restarts())
+    )
+
+
+class _Spans:
+    """`intervals[i]` lies between `rows[i]` and `rows[i + 1]`. It is None where a counter fell."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = list(rows)
+        self.intervals = [_between(*pair) for pair in pairwise(rows)]
+
+    def bridge_slips(self) -> list[Doubt]:
+        """A slip spoils both of its intervals, in opposite ways, and their sum is as usual."""
+        running = _running(list(filter(None, self.intervals)))
+        levels = [_level(interval) for interval in running]
+        limit = max(LEAST_SLIP, SLIP_SCATTERS * scatter_of(levels))
+        usual = dict(zip(running, running_medians(levels, reach=3), strict=True))
+        deviations = {
+            each: level - usual[each] for each, level in zip(running, levels, strict=True)
+        }
+
+        slips = []
+        for index in range(1, len(self.rows) - 1):
+            first, second = self.intervals[index - 1], self.intervals[index]
+            if first and second:
+                one, other = deviations.get(first, 0), deviations.get(second, 0)
+                if one * other >= 0 or min(abs(one), abs(other)) < limit:
+                    continue
+                allowed = min(abs(one), abs(other), FAR_OFF)
+            else:
+                allowed = FAR_OFF
+            bridge = _between(self.rows[index - 1], self.rows[index + 1])
+            if bridge and not self.rows[index].restart:
+                near = min(running, key=lambda each: abs(each.end - bridge.end), default=None)
+                is_comparable = near and len(running) >= FEWEST_TO_COMPARE and _runs(bridge)
+                misfit = abs(_level(bridge) - usual[near]) if near and is_comparable else 0
+                if misfit < allowed:
+                    slips.append((misfit, index))
+
+        # Of two neighbours, the one whose bridge fits better is the slip.
+        chosen: set[int] = set()
+        for _misfit, index in sorted(slips):
+            if chosen.isdisjoint((index - 1, index + 1)):
+                chosen.add(index)
+        return [self._bridge(index) for index in sorted(chosen, reverse=True)]
+
+    def falls(self) -> Iterator[Doubt]:
+        for (before, after), interval in zip(pairwise(self.rows), self.intervals, strict=True):
+            if interval is None and not after.restart:
+                yield Doubt(after.day, "falls", next(iter(_fallen(before, after)), "night_kwh"))
+
+    def drop_odd_hours(self) -> list[Doubt]:
+        """Either reading of such an interval may be wrong, so its neighbours lose theirs too."""
+        odd = [
+            index
+            for index, (before, after) in enumerate(pairwise(self.rows))
+            if (interval := self.intervals[index]) and interval.hours_h is None
+            if None not in (before.hours_h, after.hours_h) and not after.restart
+        ]
+        for index in {place + step for place in odd for step in (-1, 1)}:
+            if 0 <= index < len(self.intervals) and (interval := self.intervals[index]):
+                self.intervals[index] = interval._replace(hours_h=None)
+        firsts = (index for index in odd if index - 1 not in odd)
+        return [Doubt(self.rows[index + 1].day, "hours", "hours_h") for index in firsts]
+
+    def restarts(self) -> Iterator[date]:
+        pairs = zip(self.rows[1:], self.intervals, strict=True)
+        return (row.day for row, interval in pairs if row.restart or interval is None)
+
+    def _bridge(self, index: int) -> Doubt:
+        before, slip, after = self.rows[index - 1 : index + 2]
+        del self.rows[index]
+        self.intervals[index - 1 : index + 1] = [_between(before, after)]
+        fallen = [*_fallen(before, slip), *_fallen(slip, after)]
+        return Doubt(slip.day, "slip", fallen[0] if fallen else "")
+
+
+def _between(before: Row, after: Row) -> Interval | None:
+    energy_kwh = _rise(before.energy_kwh, after.energy_kwh, after)
+    volume_m3 = _rise(before.volume_m3, after.volume_m3, after)
+    night_kwh: float | None = 0
+    if before.night_kwh is not None or after.night_kwh is not None:
+        night_kwh = _rise(before.night_kwh, after.night_kwh, after)
+    if energy_kwh is None or volume_m3 is None or night_kwh is None:
+        return None
+    start, end = before.day.toordinal(), after.day.toordinal()
+    hours_h = _rise(before.hours_h, after.hours_h, after)
+    if hours_h is not None and not _are_possible(hours_h, end - start, volume_m3):
+        hours_h = None
+    energy_kwh = (energy_kwh + night_kwh) * (after.factor or 1)
+    return Interval(start, end, energy_kwh, volume_m3, hours_h, after.head_m)
+
+
+def _rise(before: float | None, now: float | None, row: Row) -> float | None:
+    if before is None or now is None:
+        return None
+    if now >= before:
+        return now - before
+    if row.restart == "ran_over":
+        return float(10 ** len(str(int(before))) - before + now)
+    if row.restart == "exchanged" and row.old_meter_end and row.old_meter_end >= before:
+        return row.old_meter_end - before + now
+    return None
+
+
+def _are_possible(hours_h: float, days: int, volume_m3: float) -> bool:
+    """The readings' times of day may add one day."""
+    return hours_h <= HOURS_PER_DAY * (days + 1) and (hours_h > 0 or not volume_m3)
+
+
+def _fallen(before: Row, after: Row) -> list[str]:
+    return [
+        name
+        for name in ("energy_kwh", "night_kwh", "volume_m3")
+        if getattr(after, name) is not None and getattr(after, name) < (getattr(before, name) or 0)
+    ]
+
+
+def _with_sums(intervals: list[Interval], sums: Sequence[Row]) -> list[Interval]:
+    """Counters go before sums, and months before years, so that no day counts twice."""
+    periods = [
+        Interval(
+            row.since.toordinal() - 1,
+            row.day.toordinal(),
+            ((row.energy_kwh or 0) + (row.night_kwh or 0)) * (row.factor or 1),
+            row.volume_m3 or 0,
+            row.hours_h,
+            row.head_m,
+        )
+        for row in sums
+        if row.since
+    ]
+    for period in sorted(periods, key=lambda period: period.days):
+        if period.hours_h and not _are_possible(period.hours_h, period.days, period.volume_m3):
+            period = period._replace(hours_h=None)
+        start, end = period.start, period.end
+        for taken in sorted(each for each in intervals if each.start < end and start < each.end):
+            if taken.start <= start:
+                start = taken.end
+            else:
+                end = min(end, taken.start)
+        if start < end:
+            intervals.append(cut(period, start, end))
+    return sorted(intervals) if sums else intervals
+
+
+def _runs(interval: Interval) -> bool:
+    return interval.energy_kwh > 0 and interval.volume_m3 > 0
+
+
+def _level(interval: Interval) -> float:
+    return math.log(interval.energy_kwh / interval.volume_m3)
+
+
+def _running(intervals: Sequence[Interval]) -> list[Interval]:
+    """The water stands for the running time, which not every list has.
+
+    The usual pace is the upper quartile's, so that a pump's idle months do not set it.
+    """
+    pumping = [each for each in intervals if each.energy_kwh > 0 and each.volume_m3 > 0]
+    paces = [each.volume_m3 / (each.end - each.start) for each in pumping]
+    least = STANDBY_SHARE * sorted(paces)[3 * len(paces) // 4] if paces else 0
+    return [each for each, pace in zip(pumping, paces, strict=True) if pace >= least]
+
+
+def _far_off(running: Sequence[Interval]) -> set[Interval]:
+    """One or two intervals that no pump could make. Three alike are a lasting change."""
+    if len(running) < FEWEST_TO_COMPARE:
+        return set()
+    levels = [_level(interval) for interval in running]
+    if max(levels) - min(levels) < FAR_OFF:
+        return set()
+    limit = max(FAR_OFF, 2 * SLIP_SCATTERS * scatter_of(levels))
+    overall = median(levels)
+    nearby = running_medians(levels, reach=2)
+    return {
+        interval
+        for interval, level, usual in zip(running, levels, nearby, strict=True)
+        if abs(level - usual) > limit and abs(level - overall) > limit / 2
+    }
+
+
+def _gaps(counters: Sequence[Row], sums: Sequence[Row]) -> list[tuple[date, date]]:
+    spans = [(before.day, after.day) for before, after in pairwise(counters)]
+    longest = SHORTEST_GAP_DAYS
+    if spans:
+        usual_days = median([(after - before).days for before, after in spans])
+        longest = max(longest, round(GAP_RATIO * usual_days))
+    return [
+        *((before, after) for before, after in spans if (after - before).days > longest),
+        *(
+            (before.day, after.since)
+            for before, after in pairwise(sums)
+            if after.since and (after.since - before.day).days > SHORTEST_GAP_DAYS / 2
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""What the meter readings say: which pumps to visit, and which are getting worse."""
