@@ -53,7 +53,7 @@ def plain_pdf() -> bytes:
 def audit_printer() -> Callable[[], bytes]:
     """Return what prints a report from its calculation, each time with another flow."""
     from pumpcheck.intake.values import build
-    from pumpcheck.records.issuing import current_letterhead, imprint_from
+    from pumpcheck.records.letterhead import current_letterhead, imprint_from
     from pumpcheck.records.tool import Calculation
     from pumpcheck.reports.pdf import render_pdf
     from pumpcheck.tables.models import TableVersion

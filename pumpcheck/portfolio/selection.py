@@ -19,7 +19,7 @@ from pumpcheck.plan.account import HAS_AN_ALERT, Account, PumpGroup
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import IN_SERVICE, Pump
 from pumpcheck.screening.report import ScreeningReport
-from pumpcheck.screening.screened import watches_of
+from pumpcheck.screening.screening import watches_of
 from pumpcheck.screening.stored import report_on
 from pumpcheck.tools.coarse_check.models import PumpStatus
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS

@@ -21,7 +21,8 @@ from pumpcheck.pump_lists.changes import PUMP_FIELDS, Changes
 from pumpcheck.pump_lists.planned_rows import IssuedChecks, PlannedRow, issuing_in_order
 from pumpcheck.pump_lists.planning import comparisons_for, plan
 from pumpcheck.pump_lists.reading import ListRow
-from pumpcheck.records.issuing import current_letterhead, freeze
+from pumpcheck.records.issuing import freeze
+from pumpcheck.records.letterhead import current_letterhead
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import seal, store
 from pumpcheck.tools.coarse_check.comparing import ComparedCalculation

@@ -24,7 +24,7 @@ from pumpcheck.jobs.pages import cause_of_end, go_on_to, job_page, look_at
 from pumpcheck.pump_lists import answers, export, importing, jobs
 from pumpcheck.pump_lists.columns import COLUMNS, DETAIL_COLUMNS, MOST_ROWS
 from pumpcheck.pump_lists.meters.importing import import_meter_list, meter_preview
-from pumpcheck.pump_lists.meters.meter_list import is_meter_list
+from pumpcheck.pump_lists.meters.recognising import is_meter_list
 from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.pump_lists.preview import Outcome, counts_in, left_out_notes, preview, rows_by_action
 from pumpcheck.pump_lists.pump_list import ListError

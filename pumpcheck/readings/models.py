@@ -81,7 +81,7 @@ class Reading(models.Model):
 
     @property
     def row(self) -> Row:
-        return Row(*(getattr(self, name) for name in Row._fields))
+        return Row(*(getattr(self, name) for name in Row.__struct_fields__))
 
 
 class Watch(models.Model):

@@ -46,7 +46,7 @@ def rows_of(plants: Collection[PlantKey]) -> dict[PlantKey, list[Row]]:
     readings = Reading.objects.filter(of_plants(plants), is_struck_out=False)
     found: dict[PlantKey, list[Row]] = defaultdict(list)
     for pump, station, *values in readings.order_by("day", "period_days").values_list(
-        "pump", "station", *Row._fields
+        "pump", "station", *Row.__struct_fields__
     ):
         found[key_from(pump, station)].append(Row(*values))
     return found

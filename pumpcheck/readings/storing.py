@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from django.db import transaction
 from django.utils import timezone
+from msgspec.structs import asdict, astuple
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.intake.values import EARLIEST_YEAR
@@ -17,7 +18,7 @@ from pumpcheck.readings.models import Plant, Reading, place_of, station_of
 from pumpcheck.readings.plants import PlantKey, key_from, key_of, of_plants
 from pumpcheck.system.bulk_sql import inserting, updating
 
-VALUES = (*Row._fields[2:], "is_struck_out")
+VALUES = (*Row.__struct_fields__[2:], "is_struck_out")
 _VERSION = (*VALUES, "sent_as", "entered_by")
 Outcome = Literal["new", "corrected", "unchanged"]
 
@@ -64,7 +65,7 @@ class Changes:
     def _add(self, plant: Plant, row: Row, period_days: int) -> Reading:
         reading = Reading(
             **{f"{name}_id": plant.pk for name in place_of(plant)},
-            **row._asdict(),
+            **asdict(row),
             period_days=period_days,
             sent_as=self.sender.key,
             entered_by=self.sender.name,
@@ -77,7 +78,7 @@ class Changes:
         """What the row leaves empty stays."""
         given = {
             name: value
-            for name, value in zip(Row._fields[2:], row[2:], strict=True)
+            for name, value in zip(Row.__struct_fields__[2:], astuple(row)[2:], strict=True)
             if value not in (None, "")
         }
         versions = [

@@ -14,16 +14,17 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from pumpcheck.accounts.models import Firm, User
+from pumpcheck.accounts.models import User
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.edit_guard import DeletedMeanwhileError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
+from pumpcheck.records.letterhead import current_letterhead, imprint_from
 from pumpcheck.records.models import EDITION, Record, SealedReport
 from pumpcheck.records.sealing import LANGUAGES, issued_language, issued_report, seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
 from pumpcheck.reports.pdf import render_pdf
-from pumpcheck.reports.report import Imprint, Report, Text
+from pumpcheck.reports.report import Report, Text
 from pumpcheck.reports.stored import StoredReport
 from pumpcheck.tables.models import TableVersion
 
@@ -39,25 +40,6 @@ def fingerprint(tool: AnyTool, record: Record, version: TableVersion) -> str:
     attachments = sorted(str(each.pk) for each in tool.attachments(record) or ())
     state = [record.entries, tool.fixed_values(record), version.number, attachments]
     return hashlib.sha256(json.dumps(state, sort_keys=True, default=str).encode()).hexdigest()
-
-
-def current_letterhead(author: str) -> dict[str, str]:
-    firm = Firm.current()
-    return {
-        "firm": firm.name,
-        "address": firm.address,
-        "logo": firm.logo.name or "",
-        "author": author,
-    }
-
-
-def imprint_from(letterhead: dict[str, str], **details: Any) -> Imprint:
-    logo = None
-    if letterhead["logo"]:
-        with default_storage.open(letterhead["logo"]) as file:
-            logo = file.read()
-    texts: dict[str, Any] = {name: letterhead[name] for name in ("firm", "address", "author")}
-    return Imprint(logo=logo, **texts, **details)
 
 
 def freeze(

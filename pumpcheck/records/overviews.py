@@ -6,7 +6,7 @@ import re
 from django.http import FileResponse
 from django.utils import timezone
 
-from pumpcheck.records.issuing import current_letterhead, imprint_from
+from pumpcheck.records.letterhead import current_letterhead, imprint_from
 from pumpcheck.reports.pdf import giving_way, render_pdf
 from pumpcheck.reports.report import Report
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from pumpcheck.core.units import LITRES_PER_M3, SECONDS_PER_HOUR, WATTS_PER_KW
@@ -16,6 +17,9 @@ USUAL_SPEED_RPM = 2900
 # The bands, and the least efficiency that is no slip in a unit or a factor, are assumptions.
 BAND, BAND_BEHIND_A_CONVERTER = 0.15, 0.25
 LEAST_EFFICIENCY = 0.08
+
+# Most pumps of a fleet share these few values.
+_inputs = lru_cache(AuditInput)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +73,7 @@ def _best_efficiency(
     plate: Mapping[str, Any], tables: AuditTables, flow_m3_h: float, head_m: float, power_w: float
 ) -> float | None:
     """None where the tables are no reference."""
-    inputs = AuditInput(
+    inputs = _inputs(
         installation=plate.get("installation", "dry"),
         pump_type=plate.get("pump_type", "clean_water"),
         stages=plate.get("stages"),

@@ -13,7 +13,7 @@ from pumpcheck.accounts.models import Role, User, Utility
 from pumpcheck.readings.models import IS_OPEN, Alert, AlertMail, Watch, station_of
 from pumpcheck.readings.plants import in_service_of
 from pumpcheck.reports.numbers import labelled
-from pumpcheck.screening.screened import screen
+from pumpcheck.screening.screening import screen
 from pumpcheck.screening.wording import alert_text
 
 logger = logging.getLogger(__name__)

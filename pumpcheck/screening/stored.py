@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.models import Utility
 from pumpcheck.readings.models import IS_OPEN, Alert, Watch
 from pumpcheck.screening.report import ScreeningReport
-from pumpcheck.screening.screened import screen
+from pumpcheck.screening.screening import screen
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 

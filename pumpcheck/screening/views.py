@@ -14,7 +14,7 @@ from pumpcheck.readings.plants import in_service_of
 from pumpcheck.records.overviews import todays_pdf
 from pumpcheck.records.views import posted_reason
 from pumpcheck.screening.report import ScreeningReport
-from pumpcheck.screening.screened import watches_of
+from pumpcheck.screening.screening import watches_of
 from pumpcheck.screening.stored import report_on
 
 PUMPS_PER_PAGE = 50

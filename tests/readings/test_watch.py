@@ -5,6 +5,7 @@ import random
 from datetime import date, timedelta
 
 import pytest
+from msgspec.structs import replace
 
 from harness.meters import WEAR, simulate
 from pumpcheck.readings.core.rows import Row
@@ -15,7 +16,7 @@ STEADY = [1] * 24
 
 
 def changed(rows, index, **values):
-    return [row._replace(**values) if number == index else row for number, row in enumerate(rows)]
+    return [replace(row, **values) if number == index else row for number, row in enumerate(rows)]
 
 
 def doubts_in(summary):
@@ -71,7 +72,7 @@ def test_a_slip_in_the_last_reading_raises_no_alert(error):
 )
 def test_a_counter_that_falls_counts_once_the_user_says_why(said, offset, counts, is_named):
     rows = counters(STEADY)
-    rows[20:] = [row._replace(energy_kwh=row.energy_kwh - offset) for row in rows[20:]]
+    rows[20:] = [replace(row, energy_kwh=row.energy_kwh - offset) for row in rows[20:]]
     found = summarise(changed(rows, 20, **said))
     assert doubts_in(found) == [(month_end(20), "falls")] * is_named
     assert len(found.cleaned.intervals) == 23 + counts
@@ -79,14 +80,14 @@ def test_a_counter_that_falls_counts_once_the_user_says_why(said, offset, counts
 
 
 def test_a_counter_runs_over():
-    rows = [row._replace(energy_kwh=(row.energy_kwh + 490_000) % 1e6) for row in counters([1] * 3)]
+    rows = [replace(row, energy_kwh=(row.energy_kwh + 490_000) % 1e6) for row in counters([1] * 3)]
     found = summarise(changed(rows, 2, restart="ran_over"))
     assert [interval.energy_kwh for interval in found.cleaned.intervals] == [7500] * 3
 
 
 def test_both_registers_and_the_last_factor_count():
     rows = [
-        row._replace(energy_kwh=row.energy_kwh / 80, night_kwh=row.energy_kwh / 80)
+        replace(row, energy_kwh=row.energy_kwh / 80, night_kwh=row.energy_kwh / 80)
         for row in counters([1] * 12)
     ]
     assert summarise(changed(rows, 0, factor=40)).year.kwh_m3 == pytest.approx(0.4)
@@ -127,7 +128,7 @@ def test_six_per_cent_in_a_year_is_found_with_its_date_and_cause():
 def test_a_step_in_one_counter_names_the_meter_too():
     rows = counters([1] * 28)
     rows[25:] = [
-        row._replace(energy_kwh=row.energy_kwh + 750 * number)
+        replace(row, energy_kwh=row.energy_kwh + 750 * number)
         for number, row in enumerate(rows[25:], start=1)
     ]
     trend = summarise(rows).trend
@@ -137,7 +138,7 @@ def test_a_step_in_one_counter_names_the_meter_too():
 
 def test_a_risen_head_points_to_the_system():
     rows = counters([1] * 24 + [1.1] * 4)
-    rows = [row._replace(head_m=55 if number > 24 else 50) for number, row in enumerate(rows)]
+    rows = [replace(row, head_m=55 if number > 24 else 50) for number, row in enumerate(rows)]
     assert summarise(rows).trend.likely_cause == "system"
 
 

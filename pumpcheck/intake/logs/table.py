@@ -11,7 +11,7 @@ from pumpcheck.core.series import LogNote
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.lengths import LONGEST_VALUE, is_overlong, shortened
 from pumpcheck.intake.logs.cells import is_date
-from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, Rows, grids_in
+from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, Rows, grids_in, is_filled
 from pumpcheck.intake.sheets.header_finder import (
     could_be_title,
     count_words,
@@ -157,7 +157,7 @@ def _body(head: _Head, width: int, remarks: list[int]) -> Rows:
     for number, row in islice(head.grid.rows(), len(head.rows), None):
         if len(row) != width and _date_position(row) is None:
             remarks += [number] * any(row)
-        elif row != header:
+        elif row != header and is_filled(row):
             if broken_off:
                 yield broken_off
             broken_off = (number, row) if len(row) < min(width, head.width) else None

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
@@ -67,6 +68,17 @@ class CellGrid:
     counts_from_1904: bool = False
 
 
+def is_filled(row: list[Any]) -> bool:
+    for cell in row:  # noqa: SIM110  # any() takes three times as long, on every row of a file
+        if not isinstance(cell, str) or cell.strip():
+            return True
+    return False
+
+
+def filled_rows(grid: CellGrid) -> Rows:
+    return (line for line in grid.rows() if is_filled(line[1]))
+
+
 def grids_in(content: bytes) -> list[CellGrid]:
     """Return one grid for each worksheet, or for each delimiter that a text might use.
 
@@ -88,23 +100,24 @@ def grids_in(content: bytes) -> list[CellGrid]:
 
 
 def _text_rows(text: str, delimiter: str) -> Rows:
-    lines = io.StringIO(_with_ditto_marks(text, delimiter), newline="")
+    # StringIO would first copy all of it at four bytes a letter, even to show its first rows.
+    content = io.BytesIO(_with_ditto_marks(text, delimiter).encode())
+    lines = io.TextIOWrapper(content, "utf-8", newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
+    numbers = count(1)
     try:
-        for number, row in enumerate(reader, start=1):
-            yield number, row
+        yield from zip(numbers, reader, strict=False)
     except csv.Error as error:
         code = "endless_cell" if "limit" in str(error) else "stray_quote"
-        raise FileError(code, row=number + 1) from None
+        raise FileError(code, row=next(numbers) - 1) from None
 
 
 def _with_ditto_marks(text: str, delimiter: str) -> str:
     """A lone quotation mark, typed for “as above”, would swallow the rows up to the next one."""
     inside_cell = f"[^{re.escape(delimiter)}\r\n]"
-    marked, count = re.subn(f'"(?<!{inside_cell}")(?!{inside_cell})', DITTO, text)
+    marked, marks = re.subn(f'"(?<!{inside_cell}")(?!{inside_cell})', DITTO, text)
     # The others must then pair up, or these belonged to quoted cells after all.
-    is_sound = count and all(line.count('"') % 2 == 0 for line in marked.splitlines())
+    is_sound = marks and all(line.count('"') % 2 == 0 for line in marked.splitlines())
     return marked if is_sound else text
 
 

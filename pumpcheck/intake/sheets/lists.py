@@ -1,6 +1,5 @@
 """Every table in a file that people keep by hand: on several worksheets, stacked or turned."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.numbers import readings
-from pumpcheck.intake.sheets.grids import DITTO, CellGrid, grids_in
+from pumpcheck.intake.sheets.grids import DITTO, CellGrid, filled_rows, grids_in
 from pumpcheck.intake.sheets.header_finder import (
     MOST_COLUMNS,
     ROWS_SEARCHED_FOR_HEADER,
@@ -174,11 +173,7 @@ def find_tables(
 def _tables_in(
     grid: CellGrid, header_index: int, is_title: IsTitle, most_rows: int
 ) -> Iterator[ListTable]:
-    filled = ((number, row) for number, row in grid.rows() if any(map(str.strip, map(str, row))))
-    if grid.is_text:
-        # Most cells repeat. Kept once each, they make every later pass faster.
-        filled = ((number, list(map(sys.intern, row))) for number, row in filled)
-    lines = list(islice(filled, 2 * most_rows + 1))
+    lines = list(islice(filled_rows(grid), 2 * most_rows + 1))
     refuse_more_rows(len(lines) // 2 + len(lines) % 2, most_rows)
     starts = [
         index
@@ -232,8 +227,9 @@ def _filled(row: list[Any]) -> list[str]:
 
 def _is_header(row: list[Any], is_title: IsTitle) -> bool:
     # Most rows fail the quick test, at their first number.
-    if not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in row):
-        return False
+    for cell in reversed(row):
+        if not isinstance(cell, str) or cell[:1].isdigit():
+            return False
     known = sure_titles(row, is_title)
     filled = len(_filled(row))
     is_all_titles = known == filled > 1

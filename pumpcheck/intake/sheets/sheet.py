@@ -1,9 +1,10 @@
 """The table inside a file: its header, its units and its rows, whatever stands around them."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import dropwhile, islice
 from operator import itemgetter
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, grids_in
+from pumpcheck.intake.sheets.grids import CellGrid, ErrorCell, filled_rows, grids_in
 from pumpcheck.intake.sheets.header_finder import (
     LONGEST_TITLE,
     MOST_COLUMNS,
@@ -27,6 +28,7 @@ from pumpcheck.reports.report import Text
 
 LONGEST_CELL = 4000
 
+_SAMPLE = 1000
 _UNIT_IN_BRACKETS = re.compile(r"[\[(]([^\[\]()]*+)[\])]\Z")
 
 
@@ -82,7 +84,7 @@ def read_sheet(
     if not any(found.known_titles for found, _grid in candidates):
         raise FileError("no_header")
     best, grid = max(candidates, key=lambda candidate: candidate[0].rank)
-    rows = islice(grid.rows(), best.position, None)
+    rows = dropwhile(lambda line: line[0] <= best.position, filled_rows(grid))
     header = next(rows)[1]
     if check_header:
         check_header(header)
@@ -98,41 +100,40 @@ def read_sheet(
 def sheet_from(
     titles: list[str], rows: Iterable[tuple[int, list[Any]]], grid: CellGrid, *, most_rows: int
 ) -> Sheet:
+    """No row is empty."""
     if len(titles) > MOST_COLUMNS:
         raise FileError("too_many_columns", most=MOST_COLUMNS)
 
-    numbers: list[int] = []
-    body: list[list[Any]] = []
-    cells: list[Any]
-    for number, row in rows:
-        if grid.is_text:
-            cells = list(map(str.strip, row))
-        else:
-            cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
-        if cells.count("") < len(cells):
-            numbers.append(number)
-            body.append(cells)
-        if len(body) > most_rows + 1:
-            break
+    lines = list(islice(rows, most_rows + 2))
+    numbers, body = [line[0] for line in lines], [line[1] for line in lines]
 
     units = [""] * len(titles)
-    if body and is_units_row(body[0]):
+    if body and is_units_row(_stripped(body[0], grid)):
         numbers.pop(0)
         stated = [title_in(cell).strip("[]() ") for cell in body.pop(0)]
         units[: len(stated)] = stated
     refuse_more_rows(len(body), most_rows)
-    if body:
+    if set(map(len, body)) - {len(titles)}:
         _even_out(body, numbers, titles)
 
     columns = []
     for index, (title, unit) in enumerate(zip(titles, units, strict=False)):
         name, own_unit = split_title(title)
-        cells = list(map(itemgetter(index), body))
+        cells = _stripped(map(itemgetter(index), body), grid)
         if title or any(cell != "" for cell in cells):
             columns.append(
                 Column(title, name, own_unit or unit, cells, index, "", unit, grid.counts_from_1904)
             )
     return Sheet(columns, numbers, grid.is_text)
+
+
+def _stripped(cells: Iterable[Any], grid: CellGrid) -> list[Any]:
+    if not grid.is_text:
+        return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+    texts = list(map(str.strip, cells))
+    # Cells that repeat make every later pass faster where they are kept once each.
+    repeats = len(set(texts[:_SAMPLE])) < _SAMPLE / 2
+    return list(map(sys.intern, texts)) if repeats else texts
 
 
 def refuse_more_rows(rows: int, most: int) -> None:
@@ -142,6 +143,8 @@ def refuse_more_rows(rows: int, most: int) -> None:
 
 def refuse_unreadable(sheet: Sheet, column: Column) -> None:
     """Name the first cell that holds an error or is too long."""
+    if sheet.is_text and max(map(len, column.cells), default=0) <= LONGEST_CELL:
+        return
     for cell in dict.fromkeys(column.cells):
         if type(cell) is ErrorCell:
             code = "bare_formula" if cell.lacks_result else "error_cell"
@@ -178,7 +181,7 @@ def _even_out(body: list[list[Any]], numbers: list[int], titles: list[str]) -> N
         if (
             is_short
             or (len(row) > len(titles) and len(row) != len(body[0]))
-            or any(row[len(titles) :])
+            or any(str(cell).strip() for cell in row[len(titles) :] if cell)
         ):
             raise FileError("row_out_of_step", row=number, found=len(row), expected=len(titles))
         row.extend([""] * (len(titles) - len(row)))

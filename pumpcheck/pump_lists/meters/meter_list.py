@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import pairwise
+from functools import lru_cache
+from itertools import count, islice, pairwise
+from operator import attrgetter
 from statistics import median
 from typing import Any
 
@@ -13,13 +15,9 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.names import name_key
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.sheets.grids import grids_in
-from pumpcheck.intake.sheets.header_finder import ROWS_SEARCHED_FOR_HEADER, first_rows, texts_in
 from pumpcheck.intake.sheets.lists import find_tables
-from pumpcheck.intake.sheets.titles import Titles
-from pumpcheck.pump_lists.columns import WANTED
 from pumpcheck.pump_lists.meters.periods import When
-from pumpcheck.pump_lists.meters.tables import Place, TableReader, Values
+from pumpcheck.pump_lists.meters.tables import Block, Place, TableReader, Values
 from pumpcheck.pump_lists.meters.titles import Holds, read_title
 from pumpcheck.readings.core.rows import Row
 from pumpcheck.reports.numbers import day
@@ -27,12 +25,14 @@ from pumpcheck.reports.numbers import day
 MOST_ROWS = 300_000
 # Sums rise this often in a row only once in 720 times.
 RISES_OF_A_COUNTER = 5
+STEPS_THAT_TELL = 5000
 # Counters fall at a slip or an exchange, and sums about every second time.
 FALLS_OF_SUMS, FALLS_OF_COUNTERS = 0.25, 0.1
-_OF_A_CHECK = ("installation", "flow_l_s", "design_flow_l_s", "water_meter_start_m3")
 
 # By time and first day, the values by field.
 Timeline = dict[tuple[When, When | None], dict[str, Any]]
+# All pumps of a list share few days.
+_last_day = lru_cache(4096)(When.last_day)
 
 
 @dataclass
@@ -46,50 +46,32 @@ class MeterList:
     errors: list[str] = field(default_factory=list)
 
 
-def is_meter_list(content: bytes) -> bool:
-    """Whether its titles name kWh and m³, and nothing that only a coarse check needs."""
-    of_a_check = Titles(WANTED[name] for name in _OF_A_CHECK)
-    counters: set[str] = set()
-    for grid in grids_in(content):
-        lines = ([grid.name], *first_rows(grid, ROWS_SEARCHED_FOR_HEADER))
-        for text in {text for line in lines for text in texts_in(line)}:
-            title, found = read_title(text), of_a_check.find(text)
-            if found and (not title.counter or found[0].declared.name == _OF_A_CHECK[-1]):
-                return False
-            counters.add(title.counter)
-    return {"energy_kwh", "volume_m3"} <= counters
-
-
 def read_meter_list(content: bytes, today: date, holds: Holds | None = None) -> MeterList:
     """`holds` is the user's answer to the error `counters_or_sums`."""
-    tables, worksheets = find_tables(
-        content, lambda text: read_title(text).is_known, most_rows=MOST_ROWS, may_turn=False
-    )
-    found, values = MeterList(), []
-    for table in tables:
-        prefix = _("Worksheet “{name}”").format(name=table.worksheet) + ", "
-        read = TableReader(table).read()
-        values += read.values
-        found.notes += [note for note in read.notes if note not in found.notes]
-        found.errors += [(prefix if len(worksheets) > 1 else "") + error for error in read.errors]
+    found = MeterList()
+    blocks = _blocks_in(content, found)
     if found.errors:
         return found
-    if not {"energy_kwh", "volume_m3"} <= {each.title.counter for each in values if each.cells}:
+    values = [each for block in blocks for each in block.values]
+    filled = (each for each in values if any(number is not None for number in each.numbers))
+    if not {"energy_kwh", "volume_m3"} <= {each.title.counter for each in filled}:
         raise FileError("no_meters")
     for each in values:
-        found.columns[each.column.title] = (each.title.counter or each.title.role, each.title.size)
+        found.columns[each.column_title] = (each.title.counter or each.title.role, each.title.size)
 
-    timelines = _timelines(values, found.errors)
+    timelines = _timelines(blocks, found.errors)
     found.holds = holds or _what_it_holds(values, timelines)
     if found.holds == "sums" and _hours_are_counters(values):
         found.notes.append(_("The hours are a counter’s beside sums, and were left out."))
         for given in (given for timeline in timelines.values() for given in timeline.values()):
             given.pop("hours_h", None)
     is_yearly = any(each.title.is_yearly for each in values)
-    for place, timeline in timelines.items():
+    for place in list(timelines):
+        # Its memory then serves the next one's rows.
+        timeline = timelines.pop(place)
         _give_years(timeline, found, today)
         rows = _counters(timeline) if found.holds == "counters" else _sums(timeline, is_yearly)
-        found.rows[place] = sorted(rows, key=lambda row: (row.day, row.since))
+        found.rows[place] = sorted(rows, key=attrgetter("day", "since"))
     if ahead := [
         row.day
         for rows in found.rows.values()
@@ -101,26 +83,58 @@ def read_meter_list(content: bytes, today: date, holds: Holds | None = None) -> 
     return found
 
 
-def _timelines(values: Sequence[Values], errors: list[str]) -> dict[Place, Timeline]:
+def _blocks_in(content: bytes, found: MeterList) -> list[Block]:
+    """Notes and errors go into `found`."""
+    tables, worksheets = find_tables(
+        content, lambda text: read_title(text).is_known, most_rows=MOST_ROWS, may_turn=False
+    )
+    blocks = []
+    for table in tables:
+        prefix = _("Worksheet “{name}”").format(name=table.worksheet) + ", "
+        read = TableReader(table).read()
+        blocks += read.blocks
+        found.notes += [note for note in read.notes if note not in found.notes]
+        found.errors += [(prefix if len(worksheets) > 1 else "") + error for error in read.errors]
+    return blocks
+
+
+def _timelines(blocks: Sequence[Block], errors: list[str]) -> dict[Place, Timeline]:
     """Names match whatever their case. A head or a factor with no time holds for all times."""
-    timelines: dict[Place, Timeline] = defaultdict(lambda: defaultdict(dict))
-    spelt: dict[Any, Place] = {}
-    for each in sorted(values, key=lambda each: bool(each.title.role)):
-        name = each.title.counter or each.title.role
-        for number, place, when, first, value in each.cells:
-            if place not in spelt:
-                spelt[place] = spelt.setdefault(repr([*map(name_key, place)]), place)
-            timeline = timelines[spelt[place]]
-            if each.title.role and (when, first) not in timeline:
-                for (time, _first), given in timeline.items():
-                    if time.within(when) == time:
-                        given.setdefault(name, value)
-            elif timeline[when, first].setdefault(name, value) != value:
+    timelines: dict[Place, Timeline] = {}
+    alike: dict[tuple[str, ...], Timeline] = {}
+    spelt: dict[Place, Timeline] = {}
+    columns = []
+    for block in blocks:
+        for place in dict.fromkeys(block.places):
+            if (key := tuple(map(name_key, place))) not in alike:
+                alike[key] = timelines[place] = defaultdict(dict)
+            spelt[place] = alike[key]
+        times = zip(block.whens, block.firsts, strict=True)
+        givens = [spelt[place][time] for place, time in zip(block.places, times, strict=True)]
+        columns += [(block, givens, each) for each in block.values]
+
+    for block, givens, each in sorted(columns, key=lambda column: bool(column[2].title.role)):
+        name, is_no_counter = each.title.counter or each.title.role, bool(each.title.role)
+        for index, given, value in zip(count(), givens, each.numbers):
+            if value is None:
+                continue
+            if is_no_counter and not given:
+                _spread(spelt[block.places[index]], block.whens[index], name, value)
+            elif given.setdefault(name, value) != value:
                 text = _(
                     "Row {row}, column “{column}”: another row gives this reading another value."
                 )
-                errors.append(text.format(row=number, column=each.column.title))
+                errors.append(text.format(row=block.row_numbers[index], column=each.column_title))
+    for timeline in timelines.values():
+        for time in [time for time, given in timeline.items() if not given]:
+            del timeline[time]
     return {place: timeline for place, timeline in timelines.items() if timeline}
+
+
+def _spread(timeline: Timeline, wider: When, name: str, value: float) -> None:
+    for (when, _first), given in timeline.items():
+        if given and when.within(wider) == when:
+            given.setdefault(name, value)
 
 
 def _what_it_holds(values: Sequence[Values], timelines: dict[Place, Timeline]) -> Holds:
@@ -129,14 +143,15 @@ def _what_it_holds(values: Sequence[Values], timelines: dict[Place, Timeline]) -
     said = {title.holds for title in titles} - {None}
     if len(said) > 1:
         raise FileError("counters_and_sums")
-    steps = [
+    all_steps = (
         after < before
         for timeline in timelines.values()
         for in_order in [[given for _time, given in sorted(timeline.items(), key=_in_time)]]
         for before, after in pairwise(
             given["energy_kwh"] for given in in_order if "energy_kwh" in given
         )
-    ]
+    )
+    steps = list(islice(all_steps, STEPS_THAT_TELL))
     falls = sum(steps)
     shown: set[Holds | None] = set()
     if not any(any(when) for timeline in timelines.values() for when, _first in timeline) or (
@@ -152,8 +167,9 @@ def _what_it_holds(values: Sequence[Values], timelines: dict[Place, Timeline]) -
     return answers.pop() or "counters"
 
 
-def _in_time(item: tuple[tuple[When, When | None], Any]) -> list[int]:
-    return [part or 0 for part in item[0][0]]
+def _in_time(item: tuple[tuple[When, When | None], Any]) -> tuple[int, int, int]:
+    year, month, day = item[0][0]
+    return year or 0, month or 0, day or 0
 
 
 def _hours_are_counters(values: Sequence[Values]) -> bool:
@@ -176,7 +192,8 @@ def _counters(timeline: Timeline) -> Iterator[Row]:
     """A month's counters were read at its end."""
     by_day: dict[date, dict[str, Any]] = {}
     for (when, _first), given in timeline.items():
-        by_day.setdefault(when.last_day(), {}).update(given)
+        if (earlier := by_day.setdefault(_last_day(when), given)) is not given:
+            earlier.update(given)
     return (Row(read_on, **given) for read_on, given in by_day.items())
 
 

@@ -3,10 +3,14 @@
 Any of the three may stand in the value's column title, in its row, or above the table.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cache
+from itertools import compress
+from typing import Any, cast
 
 from django.utils.translation import gettext as _
 
@@ -19,7 +23,7 @@ from pumpcheck.intake.sheets.dates import AmbiguousDatesError
 from pumpcheck.intake.sheets.decimals import decimal_marks
 from pumpcheck.intake.sheets.grids import DITTO
 from pumpcheck.intake.sheets.lists import ListTable
-from pumpcheck.intake.sheets.quantities import CellUnit, read_quantities
+from pumpcheck.intake.sheets.quantities import CellUnit, read_quantities, rough_number
 from pumpcheck.intake.sheets.records import is_empty
 from pumpcheck.intake.sheets.sheet import Column, place_of, refuse_unreadable
 from pumpcheck.intake.sheets.titles import WantedColumn, conversion
@@ -33,6 +37,7 @@ from pumpcheck.readings.wording import LABELS
 LONGEST_NAME = 100
 # Utility, station and pump. Each may be empty.
 Place = tuple[str, str, str]
+_PLAIN = re.compile(r"\d{1,12}(?:[.,]\d\d?)?")
 _NAMES = ("utility", "station", "pump")
 _DEFAULT_WORKSHEETS = ("sheet", "tabelle", "feuil", "foglio", "blatt")
 
@@ -42,14 +47,27 @@ class Values:
     """One column's values, or those of its rows that are of one counter."""
 
     title: Title
-    column: Column
-    # For each: its row's number, its place, its time, the first day of its period, and itself.
-    cells: list[tuple[int, Place, When, When | None, float]]
+    # As it stands in the file.
+    column_title: str
+    # One for each row of its block. None for an empty cell.
+    numbers: list[float | None]
+
+
+@dataclass
+class Block:
+    """Rows, and the columns whose values in them have the same places and times."""
+
+    row_numbers: list[int]
+    places: list[Place]
+    whens: list[When]
+    # The first day of each one's period.
+    firsts: list[When | None]
+    values: list[Values] = field(default_factory=list)
 
 
 @dataclass
 class MeterTable:
-    values: list[Values] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -66,58 +84,59 @@ class TableReader:
         name = table.worksheet
         self.worksheet = "" if name.lower().startswith(_DEFAULT_WORKSHEETS) else name
         self.above = [self.worksheet, *reversed(table.headings.values())]
-        self._marks: set[str] = set()
-        self._undated: set[int] = set()
 
     def read(self) -> MeterTable:
         by_row = self._titles_of_rows()
         value_columns = self._value_columns(has_counters_in_rows=any(by_row))
-        for column in (*(column for column, _title in value_columns), *self._columns(*_NAMES)):
+        for column in self._columns(*_NAMES):
             refuse_unreadable(self.table.sheet, column)
         if not value_columns:
             return self.found
         places, times, firsts = self._places(), self._times("when"), self._times("since")
-        self._marks = decimal_marks(
-            cell for column, _title in value_columns for cell in set(column.cells)
+        marks = cache(
+            lambda: decimal_marks(cell for column, _title in value_columns for cell in column.cells)
         )
-        for column, title in value_columns:
-            own_titles = (
-                [title] if title.counter or title.role else dict.fromkeys(filter(None, by_row))
+        undated: set[int] = set()
+        for (kind, when, pump), columns in self._alike(value_columns, by_row).items():
+            rows = [
+                index
+                for index, place in enumerate(places)
+                if place and (not kind or by_row[index] == kind)
+            ]
+            wider = (when or When()).within(self._time_above())
+            whens = {time: (time or When()).within(wider) for time in set(times)}
+            own_places = {
+                place: (*place[:2], pump or place[2]) for place in filter(None, set(places))
+            }
+            block = Block(
+                [self.numbers[index] for index in rows],
+                [own_places[place] for index in rows if (place := places[index])],
+                [whens[times[index]] for index in rows],
+                [firsts[index] for index in rows],
             )
-            for own in own_titles:
-                rows = [
-                    index
-                    for index, place in enumerate(places)
-                    if place and (own is title or by_row[index] == own)
-                ]
-                merged = own if own is title else own._replace(when=title.when)
-                self._take(column, merged, rows, places, times, firsts)
-        for index in sorted(self._undated) if not self.found.errors else ():
+            for column, title in columns:
+                numbers = self._numbers(column, title, rows, marks)
+                block.values.append(Values(title, column.title, numbers))
+                if None in whens:
+                    filled = compress(rows, (number is not None for number in numbers))
+                    undated.update(index for index in filled if times[index] is None)
+            self.found.blocks.append(block)
+        for index in sorted(undated) if not self.found.errors else ():
             self._refuse(self.roles["when"][0], index, explain(Problem("when", "required")))
         return self.found
 
-    def _take(
-        self,
-        column: Column,
-        title: Title,
-        rows: Sequence[int],
-        places: Sequence[Any],
-        times: Sequence[When | None],
-        firsts: Sequence[When | None],
-    ) -> None:
-        wider = (title.when or When()).within(self._time_above())
-        pump = clean_name(title.rest) if "pump" not in self.roles and title.counter else ""
-        numbers, cells = self._numbers(column, title, rows), []
-        whens = {time: time.within(wider) if time else None for time in set(times)}
-        for index, value in zip(rows, numbers, strict=True):
-            if value is None:
-                continue
-            if (when := whens[times[index]]) is None:
-                self._undated.add(index)
-            else:
-                place = (*places[index][:2], pump) if pump else places[index]
-                cells.append((self.numbers[index], place, when, firsts[index], value))
-        self.found.values.append(Values(title, column, cells))
+    def _alike(
+        self, value_columns: list[tuple[Column, Title]], by_row: list[Title | None]
+    ) -> dict[tuple[Title | None, When | None, str], list[tuple[Column, Title]]]:
+        """By the counter that their rows must name, if any, and by their title's time and pump."""
+        alike = defaultdict(list)
+        for column, title in value_columns:
+            names_its_own = title.counter or title.role
+            for kind in [None] if names_its_own else dict.fromkeys(filter(None, by_row)):
+                own = kind._replace(when=title.when) if kind else title
+                pump = clean_name(own.rest) if "pump" not in self.roles and own.counter else ""
+                alike[kind, own.when, pump].append((column, own))
+        return alike
 
     def _columns(self, *roles: str) -> list[Column]:
         return [column for role in roles for column in self.roles.get(role, ())]
@@ -222,7 +241,12 @@ class TableReader:
         places: list[Place | None] = []
         last = ("", "", "")
         times = self._columns("when")[0].cells if "when" in self.roles else stations
-        for utility, station, pump, time in zip(utilities, stations, pumps, times, strict=True):
+        totals = set(filter(_is_total, {*stations, *pumps, *times}))
+        for names, time in zip(zip(utilities, stations, pumps, strict=True), times, strict=True):
+            if names == last and time not in totals:
+                places.append(last)
+                continue
+            utility, station, pump = names
             # An empty pump beside a named station stands for the station's shared meter.
             repeats_pump = pump == DITTO or (
                 not pump and (station in ("", DITTO) or (has_rows_of_a_kind and station == last[1]))
@@ -232,10 +256,10 @@ class TableReader:
                 last[1] if station in ("", DITTO) else station,
                 last[2] if repeats_pump or (not pump and "station" not in self.roles) else pump,
             )
-            if _is_total(station) or _is_total(pump) or _is_total(time):
-                places.append(None)
-            else:
+            if totals.isdisjoint((station, pump, time)):
                 places.append(last := place)
+            else:
+                places.append(None)
         return places
 
     def _names(self, role: str) -> list[str]:
@@ -283,7 +307,9 @@ class TableReader:
                 times[index] = last.within(wider) if last and wider and any(wider) else last
         return times
 
-    def _numbers(self, column: Column, title: Title, rows: Sequence[int]) -> Iterator[float | None]:
+    def _numbers(
+        self, column: Column, title: Title, rows: Sequence[int], marks: Callable[[], set[str]]
+    ) -> list[float | None]:
         name = title.counter or title.role
         declared = Field(name, "number", required=False, limits=LIMITS[name])
         wanted, size = WantedColumn(declared, Label(LABELS[name])), title.size
@@ -292,30 +318,33 @@ class TableReader:
             if converted is None:
                 raise FileError("unit_does_not_fit", unit=column.unit, title=column.title)
             size = converted[0]
-        cells = [column.cells[index] for index in rows]
-        stated = CellUnit(column.unit or declared.limits.unit, size)
-        plain = [
-            float(cell) if type(cell) is str and cell.isascii() and cell.isdigit() else cell
-            for cell in cells
-        ]
-        others = [cell for cell in plain if type(cell) is not float and not is_empty(cell)]
-        read = read_quantities(replace(column, cells=others), wanted, stated, lambda: self._marks)
-        self.found.notes += read.notes
-        settled = dict(zip(others, read.values, strict=True))
         low, high = declared.limits.low, declared.limits.high
-        for index, cell in zip(rows, plain, strict=True):
-            if type(cell) is float and low <= size * cell <= high:
-                yield size * cell
-            elif is_empty(cell) or (title.role and cell == 0):
-                yield None
-            else:
-                try:
-                    yield read_value(
-                        declared, size * cell if type(cell) is float else settled[cell]
-                    )
-                except InvalidInputError as error:
-                    self._refuse(column, index, explain(error.problems[0]))
-                    yield None
+        cells = column.cells
+        if len(rows) < len(cells):
+            cells = [cells[index] for index in rows]
+        # Nearly all are plain numbers, which need no more care than their limits.
+        numbers = _plain_numbers(cells, is_text=self.table.sheet.is_text)
+        if size != 1:
+            numbers = [size * number for number in numbers]
+        others = [place for place, number in enumerate(numbers) if not low <= number <= high]
+        filled = [place for place in others if not is_empty(cells[place])]
+        if filled:
+            refuse_unreadable(self.table.sheet, column)
+        stated = CellUnit(column.unit or declared.limits.unit, size)
+        read = read_quantities(
+            replace(column, cells=[cells[place] for place in filled]), wanted, stated, marks
+        )
+        self.found.notes += read.notes
+        taken = cast(list[float | None], numbers)
+        for place in others:
+            taken[place] = None
+        for place, value in zip(filled, read.values, strict=True):
+            try:
+                if not (title.role and rough_number(cells[place]) == 0):
+                    taken[place] = read_value(declared, value)
+            except InvalidInputError as error:
+                self._refuse(column, rows[place], explain(error.problems[0]))
+        return taken
 
     def _refuse(self, column: Column, index: int, cause: str) -> None:
         place = place_of(self.numbers[index], column.title, is_turned=False)
@@ -329,6 +358,18 @@ def _title_of(column: Column) -> Title:
         text = f"{text} [{column.row_unit}]"
     own = read_title(column.name)
     return own if own.role else read_title(text)
+
+
+def _plain_numbers(cells: list[Any], *, is_text: bool) -> list[float]:
+    """NaN for any other cell. Three decimals are not plain, since they may be thousands."""
+    if is_text and all(cells) and "".join(cells).isdecimal():
+        return list(map(float, cells))
+    return [
+        float(cell.replace(",", "."))
+        if type(cell) is str and _PLAIN.fullmatch(cell)
+        else (cell if type(cell) is float else math.nan)
+        for cell in cells
+    ]
 
 
 def _is_total(cell: Any) -> bool:

@@ -1,14 +1,18 @@
 """Which intervals between a plant's readings count. No reading is ever changed here."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
+from operator import attrgetter, sub
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from pumpcheck.core.units import HOURS_PER_DAY
-from pumpcheck.readings.core.robust import median, running_medians, scatter_of
+from pumpcheck.readings.core.robust import median, median_around, scatter_of
 from pumpcheck.readings.core.rows import Interval, Row, cut
 
 # With less than this share of the usual running time, standby power swamps kWh/m³.
@@ -46,15 +50,15 @@ class Cleaned:
 
 def clean(rows: Sequence[Row]) -> Cleaned:
     """`rows` are of one pump or station, the earliest first."""
-    doubts, whole, factor = [], [], 1.0
+    doubts, counters, sums, factor = [], list[Row](), list[Row](), 1.0
     for row in rows:
         factor = row.factor or factor
         if row.energy_kwh is None or row.volume_m3 is None:
             lacking = "energy_kwh" if row.energy_kwh is None else "volume_m3"
             doubts.append(Doubt(row.day, "incomplete", lacking))
         else:
-            whole.append(row if factor == 1 else row._replace(factor=factor))
-    counters, sums = [row for row in whole if not row.since], [row for row in whole if row.since]
+            kind = sums if row.since else counters
+            kind.append(row if factor == 1 else replace(row, factor=factor))
 
     spans = _Spans(counters)
     doubts += spans.bridge_slips()
@@ -78,33 +82,44 @@ class _Spans:
 
     def __init__(self, rows: list[Row]) -> None:
         self.rows = list(rows)
-        self.intervals = [_between(*pair) for pair in pairwise(rows)]
+        self.intervals = list(map(_between, rows, rows[1:]))
 
     def bridge_slips(self) -> list[Doubt]:
         """A slip spoils both of its intervals, in opposite ways, and their sum is as usual."""
         running = _running(list(filter(None, self.intervals)))
-        levels = [_level(interval) for interval in running]
+        levels = _levels(running)
         limit = max(LEAST_SLIP, SLIP_SCATTERS * scatter_of(levels))
-        usual = dict(zip(running, running_medians(levels, reach=3), strict=True))
-        deviations = {
-            each: level - usual[each] for each, level in zip(running, levels, strict=True)
+        # By the day between them, the first of two neighbours that differ enough to be a slip's.
+        jumps = {
+            running[place].end: place
+            for place, step in enumerate(map(sub, levels, levels[1:]))
+            if not -limit < step < limit and running[place].end == running[place + 1].start
         }
+        if not jumps and all(self.intervals):
+            return []
+
+        def usual(place: int) -> float:
+            return median_around(levels, place, reach=3)
 
         slips = []
-        for index in range(1, len(self.rows) - 1):
-            first, second = self.intervals[index - 1], self.intervals[index]
+        for index, (first, second) in enumerate(pairwise(self.intervals), start=1):
+            allowed = FAR_OFF
             if first and second:
-                one, other = deviations.get(first, 0), deviations.get(second, 0)
+                if first.end not in jumps:
+                    continue
+                place = jumps[first.end]
+                one, other = (levels[each] - usual(each) for each in (place, place + 1))
+                allowed = min(abs(one), abs(other), FAR_OFF)
                 if one * other >= 0 or min(abs(one), abs(other)) < limit:
                     continue
-                allowed = min(abs(one), abs(other), FAR_OFF)
-            else:
-                allowed = FAR_OFF
             bridge = _between(self.rows[index - 1], self.rows[index + 1])
             if bridge and not self.rows[index].restart:
-                near = min(running, key=lambda each: abs(each.end - bridge.end), default=None)
-                is_comparable = near and len(running) >= FEWEST_TO_COMPARE and _runs(bridge)
-                misfit = abs(_level(bridge) - usual[near]) if near and is_comparable else 0
+                misfit = 0.0
+                if len(running) >= FEWEST_TO_COMPARE and _runs(bridge):
+                    after = bisect_left(running, bridge.end, key=attrgetter("end"))
+                    near = range(max(after - 1, 0), min(after + 1, len(running)))
+                    nearest = min(near, key=lambda place: abs(running[place].end - bridge.end))
+                    misfit = abs(_levels([bridge])[0] - usual(nearest))
                 if misfit < allowed:
                     slips.append((misfit, index))
 
@@ -116,21 +131,23 @@ class _Spans:
         return [self._bridge(index) for index in sorted(chosen, reverse=True)]
 
     def falls(self) -> Iterator[Doubt]:
-        for (before, after), interval in zip(pairwise(self.rows), self.intervals, strict=True):
-            if interval is None and not after.restart:
+        for index in (index for index, interval in enumerate(self.intervals) if interval is None):
+            before, after = self.rows[index : index + 2]
+            if not after.restart:
                 yield Doubt(after.day, "falls", next(iter(_fallen(before, after)), "night_kwh"))
 
     def drop_odd_hours(self) -> list[Doubt]:
         """Either reading of such an interval may be wrong, so its neighbours lose theirs too."""
         odd = [
             index
-            for index, (before, after) in enumerate(pairwise(self.rows))
-            if (interval := self.intervals[index]) and interval.hours_h is None
+            for index, interval in enumerate(self.intervals)
+            if interval and interval.hours_h is None
+            for before, after in [self.rows[index : index + 2]]
             if None not in (before.hours_h, after.hours_h) and not after.restart
         ]
         for index in {place + step for place in odd for step in (-1, 1)}:
             if 0 <= index < len(self.intervals) and (interval := self.intervals[index]):
-                self.intervals[index] = interval._replace(hours_h=None)
+                self.intervals[index] = replace(interval, hours_h=None)
         firsts = (index for index in odd if index - 1 not in odd)
         return [Doubt(self.rows[index + 1].day, "hours", "hours_h") for index in firsts]
 
@@ -149,16 +166,18 @@ class _Spans:
 def _between(before: Row, after: Row) -> Interval | None:
     energy_kwh = _rise(before.energy_kwh, after.energy_kwh, after)
     volume_m3 = _rise(before.volume_m3, after.volume_m3, after)
-    night_kwh: float | None = 0
-    if before.night_kwh is not None or after.night_kwh is not None:
-        night_kwh = _rise(before.night_kwh, after.night_kwh, after)
-    if energy_kwh is None or volume_m3 is None or night_kwh is None:
+    if energy_kwh is None or volume_m3 is None:
         return None
+    if before.night_kwh is not None or after.night_kwh is not None:
+        if (night_kwh := _rise(before.night_kwh, after.night_kwh, after)) is None:
+            return None
+        energy_kwh += night_kwh
+    if after.factor:
+        energy_kwh *= after.factor
     start, end = before.day.toordinal(), after.day.toordinal()
     hours_h = _rise(before.hours_h, after.hours_h, after)
     if hours_h is not None and not _are_possible(hours_h, end - start, volume_m3):
         hours_h = None
-    energy_kwh = (energy_kwh + night_kwh) * (after.factor or 1)
     return Interval(start, end, energy_kwh, volume_m3, hours_h, after.head_m)
 
 
@@ -203,24 +222,25 @@ def _with_sums(intervals: list[Interval], sums: Sequence[Row]) -> list[Interval]
     ]
     for period in sorted(periods, key=lambda period: period.days):
         if period.hours_h and not _are_possible(period.hours_h, period.days, period.volume_m3):
-            period = period._replace(hours_h=None)
+            period = replace(period, hours_h=None)
         start, end = period.start, period.end
-        for taken in sorted(each for each in intervals if each.start < end and start < each.end):
+        overlapping = (each for each in intervals if each.start < end and start < each.end)
+        for taken in sorted(overlapping, key=attrgetter("start")):
             if taken.start <= start:
                 start = taken.end
             else:
                 end = min(end, taken.start)
         if start < end:
             intervals.append(cut(period, start, end))
-    return sorted(intervals) if sums else intervals
+    return sorted(intervals, key=attrgetter("start")) if sums else intervals
 
 
 def _runs(interval: Interval) -> bool:
     return interval.energy_kwh > 0 and interval.volume_m3 > 0
 
 
-def _level(interval: Interval) -> float:
-    return math.log(interval.energy_kwh / interval.volume_m3)
+def _levels(intervals: Sequence[Interval]) -> list[float]:
+    return [math.log(each.energy_kwh / each.volume_m3) for each in intervals]
 
 
 def _running(intervals: Sequence[Interval]) -> list[Interval]:
@@ -231,6 +251,8 @@ def _running(intervals: Sequence[Interval]) -> list[Interval]:
     pumping = [each for each in intervals if each.energy_kwh > 0 and each.volume_m3 > 0]
     paces = [each.volume_m3 / (each.end - each.start) for each in pumping]
     least = STANDBY_SHARE * sorted(paces)[3 * len(paces) // 4] if paces else 0
+    if not paces or min(paces) >= least:
+        return pumping
     return [each for each, pace in zip(pumping, paces, strict=True) if pace >= least]
 
 
@@ -238,27 +260,27 @@ def _far_off(running: Sequence[Interval]) -> set[Interval]:
     """One or two intervals that no pump could make. Three alike are a lasting change."""
     if len(running) < FEWEST_TO_COMPARE:
         return set()
-    levels = [_level(interval) for interval in running]
-    if max(levels) - min(levels) < FAR_OFF:
+    ratios = [each.energy_kwh / each.volume_m3 for each in running]
+    if math.log(max(ratios) / min(ratios)) < FAR_OFF:
         return set()
+    levels = _levels(running)
     limit = max(FAR_OFF, 2 * SLIP_SCATTERS * scatter_of(levels))
     overall = median(levels)
-    nearby = running_medians(levels, reach=2)
     return {
         interval
-        for interval, level, usual in zip(running, levels, nearby, strict=True)
-        if abs(level - usual) > limit and abs(level - overall) > limit / 2
+        for place, (interval, level) in enumerate(zip(running, levels, strict=True))
+        if abs(level - overall) > limit / 2
+        and abs(level - median_around(levels, place, reach=2)) > limit
     }
 
 
 def _gaps(counters: Sequence[Row], sums: Sequence[Row]) -> list[tuple[date, date]]:
-    spans = [(before.day, after.day) for before, after in pairwise(counters)]
-    longest = SHORTEST_GAP_DAYS
-    if spans:
-        usual_days = median([(after - before).days for before, after in spans])
-        longest = max(longest, round(GAP_RATIO * usual_days))
+    days = [row.day for row in counters]
+    ordinals = list(map(date.toordinal, days))
+    lengths = list(map(sub, ordinals[1:], ordinals))
+    longest = max(SHORTEST_GAP_DAYS, round(GAP_RATIO * median(lengths or [0])))
     return [
-        *((before, after) for before, after in spans if (after - before).days > longest),
+        *((days[at], days[at + 1]) for at, length in enumerate(lengths) if length > longest),
         *(
             (before.day, after.since)
             for before, after in pairwise(sums)

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from operator import sub
 from statistics import median
 
-__all__ = ["median", "running_medians", "scatter_of"]
+__all__ = ["median", "median_around", "scatter_of"]
 
 # The median size of the difference of two normal values, in their standard deviation.
 _MEDIAN_STEP = 0.6745 * math.sqrt(2)
@@ -15,7 +15,7 @@ _LARGEST_STEP = 4
 
 def scatter_of(series: Sequence[float]) -> float:
     """Return the standard deviation about a level that moves slowly, from successive steps."""
-    steps = [abs(after - before) for before, after in pairwise(series)]
+    steps = list(map(abs, map(sub, series[1:], series)))
     if not steps:
         return 0
     largest = _LARGEST_STEP * median(steps) / _MEDIAN_STEP
@@ -23,12 +23,8 @@ def scatter_of(series: Sequence[float]) -> float:
     return math.sqrt(sum(squares) / (2 * len(squares)))
 
 
-def running_medians(series: Sequence[float], reach: int) -> list[float]:
-    """Of each value with `reach` neighbours on either side. At the ends the window stays whole."""
+def median_around(series: Sequence[float], index: int, reach: int) -> float:
+    """Of a value and `reach` neighbours on either side. At the ends the window stays whole."""
     width = 2 * reach + 1
-    if len(series) <= width:
-        return [median(series)] * len(series) if series else []
-    inner = [
-        sorted(series[first : first + width])[reach] for first in range(len(series) - width + 1)
-    ]
-    return [*[inner[0]] * reach, *inner, *[inner[-1]] * reach]
+    first = max(min(index - reach, len(series) - width), 0)
+    return median(series[first : first + width])

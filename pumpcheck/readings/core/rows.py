@@ -1,8 +1,13 @@
-"""A reading as it was written, and an interval between two."""
+"""A reading as it was written, and an interval between two.
+
+Both are structs, since a large list makes them by the hundred thousand.
+"""
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from msgspec import Struct
 
 from pumpcheck.core.fields import Limits
 
@@ -19,7 +24,7 @@ COUNTERS = ("energy_kwh", "night_kwh", "volume_m3", "hours_h")
 Restart = Literal["", "exchanged", "ran_over"]
 
 
-class Row(NamedTuple):
+class Row(Struct, frozen=True, gc=False):
     """The counters on one day. With `since`, the sums from that day to this, both included."""
 
     day: date
@@ -37,7 +42,7 @@ class Row(NamedTuple):
     old_meter_end: float | None = None
 
 
-class Interval(NamedTuple):
+class Interval(Struct, frozen=True, gc=False):
     """It runs from the end of day `start` to the end of day `end`, both as ordinals."""
 
     start: int

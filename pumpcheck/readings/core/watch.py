@@ -5,13 +5,13 @@ Its limits were tuned on simulated fleets.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import accumulate
+from operator import attrgetter, mul
 from typing import Literal
-
-import numpy as np
 
 from pumpcheck.core.units import DAYS_PER_YEAR
 from pumpcheck.readings.core.cleaning import Cleaned
@@ -32,6 +32,8 @@ WAVE_DAMPING = 0.5
 NOTABLE_HEAD_RISE = 0.03
 # Flow or power has moved alone where it makes this share of the change.
 ALONE = 0.75
+_START, _END = attrgetter("start"), attrgetter("end")
+_HALF_A_DAYS_ANGLE = math.pi / DAYS_PER_YEAR
 
 Status = Literal["worse", "better", "steady", "too_few"]
 LikelyCause = Literal["", "wear", "system", "motor"]
@@ -71,13 +73,16 @@ def watch(cleaned: Cleaned, measures_done: Sequence[date] = ()) -> Trend:
 
 
 def about_monthly(intervals: Sequence[Interval]) -> list[Interval]:
-    months, parts, days = [], [], 0
+    months, parts, days = [], list[Interval](), 0
     for interval in intervals:
+        if not parts and SHORTEST_DAYS <= interval.end - interval.start <= LONGEST_DAYS:
+            months.append(interval)
+            continue
         parts.append(interval)
         days += interval.end - interval.start
         if days >= SHORTEST_DAYS:
             if interval.end - parts[0].start <= LONGEST_DAYS:
-                months.append(joined(parts) if len(parts) > 1 else interval)
+                months.append(joined(parts))
             parts, days = [], 0
     return months
 
@@ -87,13 +92,13 @@ def _baseline_and_later(
 ) -> tuple[list[Interval], list[Interval]]:
     """A measure starts a new baseline. Until that is whole, the one before it serves."""
     for start, end in reversed(list(zip([0, *cuts], [*cuts, math.inf], strict=True))):
-        own = [month for month in months if start <= month.start and month.end <= end]
-        within_a_year = sum(month.end - own[0].start <= DAYS_PER_YEAR + 15 for month in own)
-        baseline = own[: max(within_a_year, FEWEST_IN_A_BASELINE)]
+        own = months[bisect_left(months, start, key=_START) : bisect_right(months, end, key=_END)]
+        within_a_year = bisect_right(own, own[0].start + DAYS_PER_YEAR + 15, key=_END) if own else 0
+        baseline = list(own[: max(within_a_year, FEWEST_IN_A_BASELINE)])
         if len(baseline) < FEWEST_IN_A_BASELINE:
             continue
         after = max([baseline[-1].end, *cuts])
-        later = [month for month in months if month.start >= after]
+        later = list(months[bisect_left(months, after, key=_START) :])
         is_whole = own[-1].end - own[0].start >= SHORTEST_BASELINE_DAYS
         if is_whole and len(later) >= min(SCATTERS_BY_WINDOW):
             return baseline, later
@@ -108,23 +113,41 @@ def _excesses(
     The wave comes from all but the most recent months. Each half year after the baseline has a
     level of its own in that fit, so that a change is not taken for a season.
     """
-    values = np.array(
-        [(each.start + each.end, each.energy_kwh / each.volume_m3) for each in (*baseline, *later)]
-    )
-    angles, levels = values[:, 0] * (math.pi / DAYS_PER_YEAR), np.log(values[:, 1])
-    waves = np.column_stack([np.cos(angles), np.sin(angles)])
-    count = len(baseline)
+    months, count = [*baseline, *later], len(baseline)
+    angles = [(month.start + month.end) * _HALF_A_DAYS_ANGLE for month in months]
+    cosines, sines = list(map(math.cos, angles)), list(map(math.sin, angles))
+    levels = [math.log(month.energy_kwh / month.volume_m3) for month in months]
     stretches = [slice(0, count)] + [
         slice(first, first + 6) for first in range(count, len(levels) - 8, 6)
     ]
-    normal, right = WAVE_DAMPING * np.eye(2), np.zeros(2)
-    for stretch in stretches:
-        centred = waves[stretch] - waves[stretch].mean(axis=0)
-        normal += centred.T @ centred
-        right += centred.T @ levels[stretch]
-    plain: list[float] = (levels - waves @ np.linalg.solve(normal, right)).tolist()
+    by_cosine, by_sine = _damped_fit(
+        _centred(cosines, stretches), _centred(sines, stretches), levels
+    )
+    plain = [
+        level - by_cosine * cosine - by_sine * sine
+        for level, cosine, sine in zip(levels, cosines, sines, strict=True)
+    ]
     level = _trimmed_mean(plain[:count])
     return [each - level for each in plain[count:]], scatter_of(plain), level
+
+
+def _centred(values: Sequence[float], stretches: Sequence[slice]) -> list[float]:
+    means = [(part, sum(part) / len(part)) for stretch in stretches if (part := values[stretch])]
+    return [value - mean for part, mean in means for value in part]
+
+
+def _damped_fit(
+    one: Sequence[float], other: Sequence[float], levels: Sequence[float]
+) -> tuple[float, float]:
+    """Least squares in two terms, over as many levels as they have. NumPy is slower here."""
+    of_one, of_other = (sum(map(mul, term, term)) + WAVE_DAMPING for term in (one, other))
+    by_one, by_other = (sum(map(mul, term, levels)) for term in (one, other))
+    mixed = sum(map(mul, one, other))
+    determinant = of_one * of_other - mixed * mixed
+    return (
+        (by_one * of_other - by_other * mixed) / determinant,
+        (by_other * of_one - by_one * mixed) / determinant,
+    )
 
 
 def _trimmed_mean(values: Sequence[float]) -> float:
@@ -138,18 +161,18 @@ def _against_like_months(
     value_of: Callable[[Interval], float | None],
 ) -> float | None:
     """The median of ln(recent / baseline), each against the two nearest times of year."""
-    known = [(each, value) for each in baseline if (value := value_of(each))]
+    known = [(each.start + each.end, value) for each in baseline if (value := value_of(each))]
     ratios = []
     for month in recent:
         if known and (value := value_of(month)):
-            nearest = sorted(known, key=lambda pair: _days_apart_in_the_year(pair[0], month))[:2]
-            ratios.append(math.log(value * len(nearest) / sum(own for _month, own in nearest)))
+            # Days in the year between the middles of the two.
+            apart = [
+                abs(math.remainder((doubled - month.start - month.end) / 2, DAYS_PER_YEAR))
+                for doubled, _own in known
+            ]
+            nearest = sorted(range(len(known)), key=apart.__getitem__)[:2]
+            ratios.append(math.log(value * len(nearest) / sum(known[at][1] for at in nearest)))
     return median(ratios) if ratios else None
-
-
-def _days_apart_in_the_year(one: Interval, other: Interval) -> float:
-    apart = (one.start + one.end - other.start - other.end) / 2 % DAYS_PER_YEAR
-    return min(apart, DAYS_PER_YEAR - apart)
 
 
 def _changed(

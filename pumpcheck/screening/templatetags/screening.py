@@ -20,7 +20,8 @@ from pumpcheck.readings.models import (
 from pumpcheck.readings.wording import STATUSES, trend_text
 from pumpcheck.screening import wording
 from pumpcheck.screening.charts import trend_chart
-from pumpcheck.screening.screened import Screened, screen
+from pumpcheck.screening.screened import Screened
+from pumpcheck.screening.screening import screen
 from pumpcheck.tools.coarse_check.status import in_force, measured_on, pumping_state
 
 register = template.Library()

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.intake.layout import Label
 from pumpcheck.tables.definitions import TableDefinition
-from pumpcheck.tools.pump_study.core.inputs import PumpStudyConstants
+from pumpcheck.tools.pump_study.core.constants import PumpStudyConstants
 
 CONSTANTS = TableDefinition(
     key="pump_study_constants",

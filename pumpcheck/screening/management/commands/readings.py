@@ -15,7 +15,7 @@ from pumpcheck.intake.text_files import read_file
 from pumpcheck.intake.values import read_value
 from pumpcheck.pump_lists.meters.meter_list import read_meter_list
 from pumpcheck.readings.core.summary import summarise
-from pumpcheck.records.command import ReportingCommand
+from pumpcheck.records.reporting_command import ReportingCommand
 from pumpcheck.reports.text import summary
 from pumpcheck.screening.estimate import estimate
 from pumpcheck.screening.report import ScreeningReport
@@ -41,6 +41,7 @@ class Command(ReportingCommand):
             with self.reading(options["file"]):
                 plants = self._screened(options["file"])
         finally:
+            gc.freeze()
             gc.enable()
         report = ScreeningReport(
             options["file"].stem,
@@ -51,9 +52,8 @@ class Command(ReportingCommand):
         if options["pdf"]:
             self.write_pdf([report])
         if options["json"]:
-            return "[\n{}\n]".format(
-                ",\n".join(json.dumps(_object(each), default=str) for each in plants)
-            )
+            encode = json.JSONEncoder(default=str).encode
+            return "[\n{}\n]".format(",\n".join(encode(_object(each)) for each in plants))
         return summary(report)
 
     def _screened(self, file: Path) -> list[Screened]:

@@ -9,6 +9,7 @@ from pumpcheck.core.nameplate import SPEED_LIMITS, Flow
 from pumpcheck.core.pumps import DataSheetPoint
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.pump_study.core.constants import PumpStudyConstants
 
 MOST_HOURS = 8784
 MOST_OFFERS = 3
@@ -154,15 +155,6 @@ class PumpStudyInput:
         ):
             if len(values.get(name, ())) > most:
                 yield Problem(name, "too_many_rows", {"most": most})
-
-
-@dataclass(frozen=True, kw_only=True)
-class PumpStudyConstants:
-    new_pump_share_pct: Annotated[float, Limits("%", 50, 100)]
-    overhaul_recovery_pct: Annotated[float, Limits("%", 0, 100)]
-    trim_penalty: Annotated[float, Limits("", 0, 1)]
-    least_diameter_pct: Annotated[float, Limits("%", 50, 100)]
-    least_speed_pct: Annotated[float, Limits("%", 20, 100)]
 
 
 @dataclass(frozen=True, kw_only=True)
