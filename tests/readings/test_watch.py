@@ -5,6 +5,8 @@ import random
 from datetime import date, timedelta
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from harness.meters import WEAR, simulate
@@ -165,3 +167,22 @@ def test_a_years_sums_and_its_months_do_not_count_twice():
     year = Row(date(2024, 12, 31), date(2024, 1, 1), 90_000, None, 225_000)
     rows = sorted([*counters([1] * 12)[8:], year], key=lambda row: row.day)
     assert summarise(rows).year.energy_kwh_a == pytest.approx(90_000, rel=0.01)
+
+
+AMOUNTS = st.sampled_from([0, 5e-324, 1e-7, 1e-5, 1, 7500, 1e7])
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.lists(st.tuples(AMOUNTS, AMOUNTS, AMOUNTS), min_size=16, max_size=30), st.booleans())
+def test_amounts_that_no_meter_shows_give_finite_figures_or_none(months, are_sums):
+    rows = []
+    for number, (kwh, m3, hours) in enumerate(months):
+        day = date(2024, 1, 1) + timedelta(days=30 * number)
+        rows.append(Row(day, day - timedelta(days=29) if are_sums else None, kwh, None, m3, hours))
+    found = summarise(rows)
+    figures = [
+        found.trend.change,
+        found.year and found.year.kwh_m3,
+        found.year and found.year.hours_h,
+    ]
+    assert all(figure is None or math.isfinite(figure) for figure in figures)

@@ -1,7 +1,7 @@
 """Which intervals between a plant's readings count. No reading is ever changed here."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from pumpcheck.core.units import HOURS_PER_DAY
 from pumpcheck.readings.core.robust import median, median_around, scatter_of
-from pumpcheck.readings.core.rows import Interval, Row, cut
+from pumpcheck.readings.core.rows import LEAST_AMOUNT, Interval, Row, cut
 
 # With less than this share of the usual running time, standby power swamps kWh/m³.
 STANDBY_SHARE = 0.1
@@ -195,7 +195,7 @@ def _rise(before: float | None, now: float | None, row: Row) -> float | None:
 
 def _are_possible(hours_h: float, days: int, volume_m3: float) -> bool:
     """The readings' times of day may add one day."""
-    return hours_h <= HOURS_PER_DAY * (days + 1) and (hours_h > 0 or not volume_m3)
+    return hours_h <= HOURS_PER_DAY * (days + 1) and (hours_h > LEAST_AMOUNT or not volume_m3)
 
 
 def _fallen(before: Row, after: Row) -> list[str]:
@@ -221,22 +221,24 @@ def _with_sums(intervals: list[Interval], sums: Sequence[Row]) -> list[Interval]
         if row.since
     ]
     for period in sorted(periods, key=lambda period: period.days):
-        if period.hours_h and not _are_possible(period.hours_h, period.days, period.volume_m3):
+        if period.hours_h is not None and not _are_possible(
+            period.hours_h, period.days, period.volume_m3
+        ):
             period = replace(period, hours_h=None)
         start, end = period.start, period.end
-        overlapping = (each for each in intervals if each.start < end and start < each.end)
-        for taken in sorted(overlapping, key=attrgetter("start")):
+        first = bisect_right(intervals, start, key=attrgetter("end"))
+        for taken in intervals[first : bisect_left(intervals, end, key=attrgetter("start"))]:
             if taken.start <= start:
                 start = taken.end
             else:
                 end = min(end, taken.start)
         if start < end:
-            intervals.append(cut(period, start, end))
-    return sorted(intervals, key=attrgetter("start")) if sums else intervals
+            insort(intervals, cut(period, start, end), key=attrgetter("start"))
+    return intervals
 
 
 def _runs(interval: Interval) -> bool:
-    return interval.energy_kwh > 0 and interval.volume_m3 > 0
+    return interval.energy_kwh > LEAST_AMOUNT < interval.volume_m3
 
 
 def _levels(intervals: Sequence[Interval]) -> list[float]:
@@ -248,7 +250,7 @@ def _running(intervals: Sequence[Interval]) -> list[Interval]:
 
     The usual pace is the upper quartile's, so that a pump's idle months do not set it.
     """
-    pumping = [each for each in intervals if each.energy_kwh > 0 and each.volume_m3 > 0]
+    pumping = [each for each in intervals if each.energy_kwh > LEAST_AMOUNT < each.volume_m3]
     paces = [each.volume_m3 / (each.end - each.start) for each in pumping]
     least = STANDBY_SHARE * sorted(paces)[3 * len(paces) // 4] if paces else 0
     if not paces or min(paces) >= least:

@@ -20,6 +20,8 @@ LIMITS = {
     "factor": Limits("", 0.001, 100_000),
     "old_meter_end": Limits("", 0, 1e11),
 }
+# No meter shows less, and dividing by less would overflow.
+LEAST_AMOUNT = 1e-6
 COUNTERS = ("energy_kwh", "night_kwh", "volume_m3", "hours_h")
 Restart = Literal["", "exchanged", "ran_over"]
 
@@ -63,12 +65,13 @@ def joined(parts: Sequence[Interval]) -> Interval:
     timed = [(part.hours_h, part.volume_m3) for part in parts if part.hours_h is not None]
     timed_m3 = sum(volume for _hours, volume in timed)
     heads = [part.head_m for part in parts if part.head_m]
+    hours_h = sum(hours for hours, _volume in timed)
     return Interval(
         parts[0].start,
         parts[-1].end,
         sum(part.energy_kwh for part in parts),
         volume_m3,
-        sum(hours for hours, _volume in timed) * volume_m3 / timed_m3 if timed_m3 else None,
+        hours_h * volume_m3 / timed_m3 if min(hours_h, timed_m3) > LEAST_AMOUNT else None,
         sum(heads) / len(heads) if heads else None,
     )
 

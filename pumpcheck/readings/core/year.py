@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pumpcheck.core.units import DAYS_PER_YEAR
-from pumpcheck.readings.core.rows import Interval, cut, joined
+from pumpcheck.readings.core.rows import LEAST_AMOUNT, Interval, cut, joined
 
 FEWEST_DAYS = 7
 # With fewer, the year's sums lack a season.
@@ -54,7 +54,7 @@ def period_of(intervals: Sequence[Interval]) -> Period | None:
     if days < FEWEST_DAYS:
         return None
     whole = joined(intervals)
-    if not (whole.energy_kwh and whole.volume_m3):
+    if min(whole.energy_kwh, whole.volume_m3) <= LEAST_AMOUNT:
         return None
     return Period(
         since=date.fromordinal(whole.start),
