@@ -36,6 +36,7 @@ def refresh(plants: Collection[Plant]) -> None:
     Watch.objects.bulk_create(Watch(**place_of(plant)) for plant in lacking.values())
 
     watches = list(known)
+    before = {watch.pk: (watch.stored_year or None, watch.last_counters) for watch in watches}
     for watch in watches:
         own = rows[key_from(watch.pump_id, watch.station_id)]
         summary = summarise(own, measures_done(watch))
@@ -46,7 +47,12 @@ def refresh(plants: Collection[Plant]) -> None:
     updating(Watch, watches, _WORKED_OUT).run()
     _follow_with_alerts(watches)
     # A check takes its hours from here, and devices fetch only pumps that have changed.
-    Pump.objects.filter(pk__in=[watch.pump_id for watch in watches]).update(changed_at=now)
+    changed = [
+        watch.pump_id
+        for watch in watches
+        if before[watch.pk] != (watch.stored_year, watch.last_counters)
+    ]
+    Pump.objects.filter(pk__in=changed).update(changed_at=now)
 
 
 def measures_done(watch: Watch | None) -> list[date]:

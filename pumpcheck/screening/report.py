@@ -91,15 +91,20 @@ class ScreeningReport(Report):
         )
         if not years:
             return []
+        # A zero must not read as an all-clear for pumps that could not be judged.
+        screened = sum(each.estimate.e_factor is not None for each in self.plants)
+        watched = sum(each.trend.status != "too_few" for each in self.plants)
+        counts = [
+            (_("Worth a visit"), len(self.worth_a_visit), screened),
+            (_("Getting worse"), len(self.alerts), watched),
+        ]
         return [
             Figure(_("Metered energy"), rough(energy_kwh), unit_name("kWh/a")),
-            Figure(
-                _("Worth a visit"),
-                exact(len(self.worth_a_visit)),
-                "",
-                _("of {count}").format(count=exact(len(self.plants))),
+            *(
+                Figure(label, exact(count), "", _("of {count}").format(count=exact(judged)))
+                for label, count, judged in counts
+                if judged
             ),
-            Figure(_("Getting worse"), exact(len(self.alerts))),
         ]
 
     def next_step(self) -> Text:

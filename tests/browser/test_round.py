@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 from aiosmtpd.controller import Controller
 from django.utils import timezone
+from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from pumpcheck.plants.models import Pump
@@ -32,7 +33,7 @@ def inbox(settings):
 def up_to_today(rises):
     rows = counters(rises)
     shift = timezone.localdate() - rows[-1].day
-    return [row._replace(day=row.day + shift) for row in rows]
+    return [replace(row, day=row.day + shift) for row in rows]
 
 
 def type_reading(page, pump, row):

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.urls import reverse
+from msgspec.structs import replace
 
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.listing import plan_around
@@ -110,7 +111,7 @@ def test_a_corrected_reading_takes_its_verification_out_of_the_totals(client, tr
     verify(client, trim, METERS)
     read(pump, counters(TRIMMED_RISES + [0.8] * 3, kwh_m3=0.2125))
     assert line_of(trim).proof == "saving"
-    read(pump, [rows[-1]._replace(energy_kwh=rows[-1].energy_kwh + 200)])
+    read(pump, [replace(rows[-1], energy_kwh=rows[-1].energy_kwh + 200)])
     assert (line_of(trim).proof, line_of(trim).group) == ("in_doubt", "under_way")
 
 

@@ -256,3 +256,10 @@ def test_importing_again_changes_nothing_and_undoes_no_correction(client, utilit
 
     page = confirm(client, preview(client, utility, content.replace(b"535780", b"535781")))
     assert "Corrected readings: 1" in page.text
+
+
+def test_pumps_that_cannot_be_judged_get_no_count_of_zero():
+    assert "Getting worse" not in run("readings", FOLDER / "yearly-sums.csv")
+    without_heads = run("readings", FOLDER / "fleet.csv")
+    assert "Worth a visit" not in without_heads
+    assert "(of 20)" in without_heads

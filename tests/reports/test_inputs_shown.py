@@ -12,7 +12,7 @@ import pytest
 from pumpcheck.core.fields import fields_of, values_of
 from pumpcheck.intake.layout import YES_NO
 from pumpcheck.intake.values import build
-from pumpcheck.records import command
+from pumpcheck.records import reporting_command
 from pumpcheck.reports import pdf
 from pumpcheck.reports.numbers import day, exact, month_ranges
 from pumpcheck.studies.catalogue import TOOLS
@@ -179,7 +179,7 @@ def printed(utility, tmp_path, monkeypatch):
         page = re.sub("</t[dh]>", " | ", (tmp_path / "out.html").read_text("utf-8"))
         return plain(html.unescape(re.sub("<[^>]*>", " ", page)))
 
-    monkeypatch.setattr(command, "render_pdf", as_html)
+    monkeypatch.setattr(reporting_command, "render_pdf", as_html)
     return text_of
 
 

@@ -17,15 +17,15 @@ from sizing.models import Sizing
 def test_first_admin_and_demo_are_made_once_with_random_passwords(db, rf):
     load_defaults()
     passwords = create_first_admin() | add_demo()
-    assert len(set(passwords.values())) == 3
+    assert len(set(passwords.values())) == 4
     roles = {
         authenticate(rf.get("/"), username=name, password=word).role
         for name, word in passwords.items()
     }
-    assert roles == {"admin", "engineer", "manager"}
+    assert roles == {"admin", "engineer", "manager", "operator"}
     assert create_first_admin() == add_demo() == {}
     assert not FirstSteps.objects.exists()
-    assert (User.objects.count(), Pump.objects.count()) == (3, 12)
+    assert (User.objects.count(), Pump.objects.count()) == (4, 12)
     assert all(study.is_issued and study.results for study in Study.objects.all())
     assert {study.kind for study in Study.objects.all()} == set(TOOLS)
     assert [each.results["verdict"] for each in Sizing.objects.all()] == ["sized", "sized"]
