@@ -38,7 +38,7 @@ def main() -> bool:
         print(f"Importing {PUMPS} audits: {taken:.1f} s")
         with serving(environment, "--no-worker") as server:
             page = partial(Client(server.url, "manager").get, "/portfolio/")
-            assert re.search(r"await a fine check: \d’\d\d\d", page().decode())
+            assert re.search(r"\d’\d\d\d of \S+ checked pumps waste energy", page().decode())
             page_s = statistics.median(seconds(page) for _ in range(20))
 
     return all(
