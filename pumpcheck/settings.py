@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "pumpcheck.tables",
     "pumpcheck.readings",
     "pumpcheck.records",
+    "pumpcheck.catalogue",
     "pumpcheck.studies",
     "sizing",
     "pumpcheck.tools.coarse_check",

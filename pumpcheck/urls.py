@@ -28,6 +28,7 @@ urlpatterns = [
     path("portfolio/", include("pumpcheck.portfolio.urls")),
     path("portfolio/import/", include("pumpcheck.pump_lists.urls")),
     path("studies/", include("pumpcheck.studies.urls")),
+    path("catalogue/", include("pumpcheck.catalogue.urls")),
     path("sizings/", include("sizing.urls")),
     path("admin/tables/", include("pumpcheck.tables.urls")),
 ]

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
+from pumpcheck.plants import curves
 from pumpcheck.reports.languages import active_language
 from pumpcheck.reports.report import Text
 from sizing.core.inputs import BoosterInput
@@ -36,6 +37,11 @@ FIXTURES = {
     "Garden or garage tap": _("Garden or garage tap"),
     "WC flush valve DN 20": _("WC flush valve DN 20"),
 }
+FLATS = {
+    "Studio with a shower": _("Studio with a shower"),
+    "Flat with one bathroom": _("Flat with one bathroom"),
+    "Flat with two bathrooms": _("Flat with two bathrooms"),
+}
 
 LABELS = {
     "name": Label(_("Project")),
@@ -44,6 +50,7 @@ LABELS = {
         choices={
             "sum": _("W3, sum"),
             "fixtures": _("W3, fixtures"),
+            "flats": _("W3, flats"),
             "din": "DIN 1988-300",
             "known": _("A known flow"),
         },
@@ -115,6 +122,7 @@ LABELS = {
     "cascade_step_bar": Label(
         _("Step between the pumps"), _("Each switches this much lower than the one before.")
     ),
+    "curve_gives": curves.POWER_SWITCH,
     "pump_name": Label(_("Type of the pump")),
     "second_pump_name": Label(_("Type of the second pump")),
     "third_pump_name": Label(_("Type of the third pump")),
@@ -128,12 +136,16 @@ LABELS = {
     "water_temperature_c": Label(_("Water temperature")),
     "pump_efficiency_pct": Label(_("Pump efficiency"), _("An estimate, until a pump is chosen.")),
     "motor_efficiency_pct": Label(_("Motor efficiency")),
-    "yearly_volume_m3": Label(_("Yearly volume"), _("Optional: compares the controls.")),
+    "yearly_volume_m3": Label(
+        _("Yearly volume"), _("Optional: gives the energy, and compares the controls.")
+    ),
     "price_per_kwh": Label(_("Electricity price")),
     "notes": Label(_("Remarks"), _("They appear in the report.")),
 }
 
 PROBLEM_TEXTS = {
+    **curves.PROBLEM_TEXTS,
+    "no_flats": _("Count at least one flat."),
     "demand_needed": _(
         "Give loading units, fixtures, a building with its total flow, or a known flow as the "
         "special flow."
@@ -186,19 +198,14 @@ PROBLEM_TEXTS = {
         "Enter {most} at most, or leave it empty for a proposal."
     ),
     "no_first_curve": _("There is no pump to compare this with. Enter the first pump’s curve."),
-    "curve_too_short": _(
+    "curve_of_two_points": _(
         "A curve needs three points with different flows. Add more, or clear all."
-    ),
-    "curve_not_falling": _(
-        "The head must fall as the flow rises. Check whether flow and head are swapped."
     ),
     "curve_below_cut_out": _(
         "This pump reaches {shut_off_m} m, but cut-out needs {cut_out_m} m, so it would never "
         "stop. Choose a pump with more head, or lower the cut-out."
     ),
 }
-
-CURVE_POINTS = 6
 
 _SWITCHED = {"control": "pressure_switch"}
 _MAINS = {"supply": "mains"}
@@ -220,29 +227,37 @@ def layout_for(tables: BoosterTables) -> Layout:
         )
         for row in tables.all_fixtures
     }
+    flats = {
+        f"flats.{row.name_en}": Label(
+            row.name_de if active_language() == "de" else FLATS.get(row.name_en, row.name_en),
+            _("{count} LU each").format(count=row.loading_units),
+        )
+        for row in tables.flats
+    }
     buildings = {
         row.building: BUILDINGS.get(row.building, row.building)
         for row in tables.peak_flow_din_1988_300
     }
     return Layout(
         input_type=BoosterInput,
-        labels=LABELS | fixtures | {"building": Label(_("Building"), choices=buildings)},
+        labels=LABELS | fixtures | flats | {"building": Label(_("Building"), choices=buildings)},
         problem_texts=PROBLEM_TEXTS,
-        sections=[_demand(list(fixtures)), *_pressures(), *_options()],
+        sections=[_demand(list(fixtures), list(flats)), *_pressures(), *_options()],
     )
 
 
-def _demand(fixtures: list[str]) -> Section:
+def _demand(fixtures: list[str], flats: list[str]) -> Section:
     items = [
         Item("name", needed=True, width="full"),
         Item("demand", width="full"),
         Item("loading_units", {"demand": "sum"}, needed=True),
-        Item("largest_outlet_lu", {"demand": "sum"}),
+        *(Item(name, {"demand": "flats"}) for name in flats),
+        Item("largest_outlet_lu", {"demand": "sum|flats"}),
         *(Item(name, {"demand": "fixtures"}) for name in fixtures),
         Item("building", {"demand": "din"}, needed=True),
         Item("total_flow_l_s", {"demand": "din"}, needed=True),
         # It shows for every kind of demand. Where it stands alone, that is a known flow.
-        Item("special_flow_l_s", {"demand": "known|sum|fixtures|din"}),
+        Item("special_flow_l_s", {"demand": "known|sum|fixtures|flats|din"}),
     ]
     return Section("demand", _("Demand"), items)
 
@@ -289,13 +304,21 @@ def _pressures() -> list[Section]:
     ]
 
 
-def _curve(name: str, title: Text) -> FormTable:
+def _other_curve(which: str, title: Text) -> FormTable:
     columns = {"flow_l_s": Label(_("Flow")), "head_m": Label(_("Head"))}
-    return FormTable(name, title, columns, CURVE_POINTS)
+    picks = {"name": f"{which}_pump_name"}
+    return FormTable(
+        f"{which}_pump_curve", title, columns, curves.MOST_POINTS, picks=picks, is_traced=True
+    )
 
 
 def _options() -> list[Section]:
     overrides = ("cut_out_bar", "precharge_bar", "useful_volume_l")
+    picks = {
+        "name": "pump_name",
+        "npsh_m": "pump_npsh_m",
+        "motor_efficiency_pct": "motor_efficiency_pct",
+    }
     energy = ("pump_efficiency_pct", "motor_efficiency_pct", "yearly_volume_m3", "price_per_kwh")
     return [
         Section(
@@ -308,12 +331,12 @@ def _options() -> list[Section]:
         Section(
             "curve",
             _("Pump curve"),
-            [Item("pump_name", width="full")],
+            [Item("pump_name"), Item("curve_gives")],
             intro=_(
                 "Three or more points from the data sheet, best with the head at zero flow. For a "
-                "set, those of one pump."
+                "set, those of one pump. Power or efficiency are optional."
             ),
-            tables=[_curve("pump_curve", _("Points of the data sheet"))],
+            tables=[curves.curve_table("pump_curve", "curve_gives", picks=picks)],
             folds="empty",
         ),
         Section(
@@ -322,8 +345,8 @@ def _options() -> list[Section]:
             [Item("second_pump_name"), Item("third_pump_name")],
             intro=_("Each is tried in place of the pump above, which remains the one to order."),
             tables=[
-                _curve("second_pump_curve", _("Curve of the second pump")),
-                _curve("third_pump_curve", _("Curve of the third pump")),
+                _other_curve("second", _("Curve of the second pump")),
+                _other_curve("third", _("Curve of the third pump")),
             ],
             folds="empty",
         ),

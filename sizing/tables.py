@@ -56,6 +56,29 @@ TABLES = (
         standing=_SECONDARY,
     ),
     TableDefinition(
+        key="flats",
+        title=_("Kinds of flat"),
+        row_type=tables.FlatRow,
+        labels={
+            "name_en": Label(_("English name")),
+            "name_de": Label(_("German name")),
+            "loading_units": Label(_("Loading units")),
+        },
+        source=_("Default. The usual fixtures of such a flat, cold and warm, by SVGW W3."),
+        standing=_("Assumptions."),
+    ),
+    TableDefinition(
+        key="load_profile",
+        title=_("Load profile of a booster"),
+        row_type=tables.LoadRow,
+        labels={
+            "flow_pct": Label(_("Share of the pump flow")),
+            "time_pct": Label(_("Share of the running time")),
+        },
+        source=_("Default. Most water is drawn at 20 to 50 % of the peak flow."),
+        standing=_("Assumptions."),
+    ),
+    TableDefinition(
         key="booster_constants",
         title=_("Constants of the booster"),
         row_type=tables.BoosterConstants,

@@ -1,11 +1,14 @@
 """The booster sizing as a tool."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.catalogue.loading import catalogue_of
 from pumpcheck.core.fields import Problem
 from pumpcheck.intake.entries import Entries
 from pumpcheck.intake.form import EntryForm
@@ -16,7 +19,8 @@ from pumpcheck.reports.report import Figure, Report, Text, Verdict
 from pumpcheck.tables.models import TableVersion
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
-from sizing.core.size import size_booster
+from sizing.core.selection import ranked_sets
+from sizing.core.size import size_booster, without_needless_reducer
 from sizing.core.tables import BoosterTables
 from sizing.form import layout_for
 from sizing.models import Sizing
@@ -30,12 +34,28 @@ class SizingTool(InstantTool[Sizing, BoosterInput, BoosterTables, BoosterResult]
     input_type = BoosterInput
     tables_type = BoosterTables
     result_type = BoosterResult
+    belongs_to = ("utility", "family")
+
+    def records(self) -> QuerySet[Sizing]:
+        return Sizing.objects.select_related("utility")
 
     def layout(self, tables: BoosterTables) -> Layout:
         return layout_for(tables)
 
     def calculate(self, inputs: BoosterInput, tables: BoosterTables) -> BoosterResult:
         return size_booster(inputs, tables)
+
+    def with_fitting_defaults(
+        self, inputs: BoosterInput, tables: BoosterTables, typed: frozenset[str]
+    ) -> BoosterInput:
+        return without_needless_reducer(inputs, tables, typed)
+
+    def calculate_for(
+        self, record: Sizing, inputs: BoosterInput, tables: BoosterTables
+    ) -> BoosterResult:
+        result = size_booster(inputs, tables)
+        catalogue = catalogue_of(record.utility, record.currency, "dry", "clean_water")
+        return replace(result, catalogue=ranked_sets(inputs, tables, result, catalogue))
 
     def report(
         self, calculation: Calculation[BoosterInput, BoosterTables, BoosterResult]

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", views.sizings, name="list"),
     path("new/", views.start, name="start"),
     path("<uuid:pk>/copy/", views.copy, name="copy"),
+    path("<uuid:pk>/move/", views.move, name="move"),
     path("<uuid:pk>/compare/", views.compare, name="compare"),
     *record_urls(SIZING),
 ]

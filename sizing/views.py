@@ -1,18 +1,20 @@
 import uuid
 
 import msgspec
-from django import forms
+from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
+from pumpcheck.accounts.models import Utility
 from pumpcheck.accounts.search import has_words, typed_search
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.plants.tariffs import mean_price_of
-from pumpcheck.records.drafts import copy_as_draft
+from pumpcheck.records.drafts import copy_as_draft, lock
 from pumpcheck.records.views import record_or_404, to_new_draft
 from sizing.core.result import BoosterResult
 from sizing.models import Sizing
@@ -42,11 +44,7 @@ def sizings(request: Request) -> HttpResponse:
 @for_engineers
 @require_POST
 def start(request: Request) -> HttpResponse:
-    try:
-        utility = forms.ModelChoiceField(utilities_of(request.user)).clean(
-            request.POST.get("utility")
-        )
-    except forms.ValidationError:
+    if (utility := _posted_utility(request)) is None:
         return redirect("sizing:list")
     price = mean_price_of(utility)
     entries = {"price_per_kwh": as_entry(price)} if price else {}
@@ -64,12 +62,37 @@ def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
     return to_new_draft(
         request,
         SIZING,
-        lambda key: copy_as_draft(SIZING, original, request.user, id=key, entries=entries),
+        lambda key: copy_as_draft(
+            SIZING, original, request.user, id=key, entries=entries, family=original.family_key
+        ),
     )
 
 
+@for_engineers
+@require_POST
+def move(request: Request, pk: uuid.UUID) -> HttpResponse:
+    """Only a first draft moves, since a report belongs to the utility that it was issued for."""
+    sizing, utility = record_or_404(request, SIZING, pk), _posted_utility(request)
+    with transaction.atomic():
+        lock(sizing)
+        if utility and not (sizing.is_issued or sizing.corrects):
+            entries = SIZING.entries_in(utility.currency, sizing)
+            sizing.stored.update(
+                utility=utility,
+                entries=entries,
+                edit_count=sizing.edit_count + (entries != sizing.entries),
+            )
+            messages.success(request, _("Moved to {utility}.").format(utility=utility))
+    return redirect(sizing.url("edit"))
+
+
+def _posted_utility(request: Request) -> Utility | None:
+    own = utilities_of(request.user)
+    return next((each for each in own if str(each.pk) == request.POST.get("utility")), None)
+
+
 def compare(request: Request, pk: uuid.UUID) -> HttpResponse:
-    """This sizing beside others of its utility. Until some are chosen, the latest stands there."""
+    """This sizing beside others of its utility. Its own variants come first."""
     sizing = record_or_404(request, SIZING, pk)
     others = list(
         visible_records(request.user, SIZING.records())
@@ -77,6 +100,7 @@ def compare(request: Request, pk: uuid.UUID) -> HttpResponse:
         .exclude(pk=sizing.pk)
         .order_by("-changed_at")[:SIZINGS_PER_PAGE]
     )
+    others.sort(key=lambda other: other.family_key != sizing.family_key)
     wanted = request.GET.getlist("with")
     chosen = [other for other in others if str(other.pk) in wanted] if request.GET else others[:1]
     shown = chosen[: MOST_VARIANTS - 1]

@@ -8,6 +8,8 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumpcheck.accounts.models import Firm
 from pumpcheck.api.models import Token
+from pumpcheck.catalogue.models import PumpType
+from pumpcheck.catalogue.storing import save_type
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
@@ -16,8 +18,9 @@ from pumpcheck.portfolio.models import DownloadJob
 from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.readings.models import Alert, Reading
 from pumpcheck.site.backup import daily
+from pumpcheck.site.demo_catalogue import invented_type
 from pumpcheck.site.models import FirstSteps
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.urls import routes_of
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
@@ -80,10 +83,14 @@ def build_world(pump, engineer, admin):
     for plant in (pump, pump.station):
         read(plant, counters([1] * 30 + [1.1] * 4, head_m=50))
     Token.make(pump.station.utility, "Control system", admin)
+    save_type(
+        pump_type := PumpType(), invented_type("A 1", 1.2, 55, 60), engineer, pump.station.utility
+    )
     backup = settings.BACKUP_FOLDER / daily._name("2025-01-01-000000")
     backup.touch()
     return SimpleNamespace(
         backup=backup.name,
+        pump_type=pump_type,
         pump_studies=pump_studies,
         measure=measure,
         studies=studies,
@@ -179,6 +186,13 @@ def routes(world):
         ("sizing:list", [], LOGGED_IN),
         ("sizing:compare", [world.sizings[1].pk], MEMBERS),
         ("sizing:start", [], ENGINEERS),
+        ("sizing:move", [world.sizings[0].pk], OWN_ENGINEERS),
+        *(
+            (f"catalogue:{name}", [], ENGINEERS)
+            for name in ("list", "new", "upload", "search", "picture", "points")
+        ),
+        *((f"catalogue:{name}", [world.pump_type.pk], ENGINEERS) for name in ("edit", "values")),
+        ("catalogue:delete", [world.pump_type.pk], OWN_ENGINEERS),
         ("sizing:copy", [world.sizings[1].pk], OWN_ENGINEERS),
         ("field:manifest", [], PUBLIC),
         ("field:service_worker", [], PUBLIC),
@@ -238,5 +252,6 @@ def routes(world):
         ("tables:activate", [2], ADMINS),
         ("tables:table", [2, "motor_dry"], ADMINS),
         ("tables:table", [2, "audit_constants"], ADMINS),
+        ("tables:table", [2, "guide_prices"], ADMINS),
     ]
     return [(name, reverse(name, args=args), who) for name, args, who in listed]

@@ -1,6 +1,9 @@
 """Whether a saving is worth its investment."""
 
 from dataclasses import dataclass
+from typing import Annotated
+
+from pumpcheck.core.fields import Limits
 
 
 def payback_years(*, investment: float, saving_per_year: float) -> float | None:
@@ -33,6 +36,25 @@ class Worth:
     cost_per_saved_kwh: float | None = None
 
 
+def present_gain(
+    *,
+    saving_cost_a: float,
+    own_cost: float,
+    years: int,
+    discount_rate: float,
+    remaining_years: int | None = None,
+) -> float:
+    """Return a(min(R, L)) · (S − I / a(L)), with L the measure's life and R the old pump's.
+
+    A pump that is due anyway costs only the years by which it is replaced early.
+    """
+    annuity = annuity_factor(years=years, discount_rate=discount_rate)
+    if remaining_years is None or remaining_years >= years:
+        return annuity * saving_cost_a - own_cost
+    early = annuity_factor(years=remaining_years, discount_rate=discount_rate)
+    return early * (saving_cost_a - own_cost / annuity)
+
+
 def worth_of(
     *,
     saving_kwh_a: float,
@@ -41,6 +63,7 @@ def worth_of(
     subsidy: float,
     years: int,
     discount_rate: float,
+    remaining_years: int | None = None,
 ) -> Worth:
     """A saved kWh costs (I − subsidy) / (a · ΔW). A measure pays where that is below the price."""
     annuity = annuity_factor(years=years, discount_rate=discount_rate)
@@ -48,10 +71,34 @@ def worth_of(
     most = present_saving + subsidy if present_saving and present_saving > 0 else None
     if investment is None:
         return Worth(max_investment=most)
-    own_cost = investment - subsidy
+    own_cost, value = investment - subsidy, None
+    if saving_cost_a is not None:
+        value = present_gain(
+            saving_cost_a=saving_cost_a,
+            own_cost=own_cost,
+            years=years,
+            discount_rate=discount_rate,
+            remaining_years=remaining_years,
+        )
+    saved_kwh = annuity * saving_kwh_a
     return Worth(
         max_investment=most,
         payback_years=payback_years(investment=own_cost, saving_per_year=saving_cost_a or 0),
-        net_present_value=None if present_saving is None else present_saving - own_cost,
-        cost_per_saved_kwh=own_cost / (annuity * saving_kwh_a) if saving_kwh_a > 0 else None,
+        net_present_value=value,
+        cost_per_saved_kwh=own_cost / saved_kwh if saved_kwh > 0 else None,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubsidyProgramme:
+    """With a largest share of 0, no programme is known."""
+
+    least_payback_years: Annotated[float, Limits("a", 0, 50)]
+    largest_share_pct: Annotated[float, Limits("%", 0, 100)]
+
+    def may_fund(self, investment: float | None, saving_cost_a: float | None) -> bool:
+        """Funders leave out what pays quickly by itself. True until that can be told."""
+        if investment is None or saving_cost_a is None or not self.largest_share_pct:
+            return investment != 0
+        payback = payback_years(investment=investment, saving_per_year=saving_cost_a)
+        return bool(payback and payback >= self.least_payback_years)

@@ -8,12 +8,17 @@ import numpy as np
 
 from pumpcheck.core.arrays import Array, Mask, Values
 from pumpcheck.core.curves import KW_PER_L_S_AND_M, Coefficients, PumpCurve, fit_head, fit_parabola
-from pumpcheck.core.fields import Limits, Problem, exactly_one, refusal
+from pumpcheck.core.fields import InvalidInputError, Limits, Problem, exactly_one, refusal
 from pumpcheck.core.units import PERCENT
 
 # A converter loses 3 % at full load: this share of what passes, and this share of full load.
 CONVERTER_LOAD_LOSS = 0.02
 CONVERTER_FIXED_LOSS = 0.01
+
+TYPICAL_SHUT_OFF_RATIO = 1.25
+TYPICAL_FLOW_RANGE = (0.5, 1.3)
+# Speeds are shares of the rated one throughout, so its own value plays no part.
+_ANY_SPEED_RPM = 1000.0
 
 Speed = Annotated[float, Limits("rpm", 50, 6000)]
 Flow = Annotated[float, Limits("l/s", 0, 20_000)]
@@ -26,6 +31,12 @@ class DataSheetPoint:
     head_m: Annotated[float, Limits("m", 0.01, 1000)]
     power_kw: Annotated[float, Limits("kW", 0.01, 10_000)] | None = None
     efficiency_pct: Annotated[float, Limits("%", 0, 100)] | None = None
+
+    @property
+    def shaft_kw(self) -> float | None:
+        if self.power_kw or not (self.efficiency_pct and self.flow_l_s):
+            return self.power_kw
+        return KW_PER_L_S_AND_M * self.flow_l_s * self.head_m / (self.efficiency_pct / PERCENT)
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -166,16 +177,65 @@ def pump_from(
 
 
 def fitted_curve(points: tuple[DataSheetPoint, ...], field: str) -> PumpCurve:
-    powers_kw = {}
-    for point in points:
-        if point.power_kw:
-            powers_kw[point.flow_l_s] = point.power_kw
-        elif point.efficiency_pct and point.flow_l_s:
-            hydraulic_kw = KW_PER_L_S_AND_M * point.flow_l_s * point.head_m
-            powers_kw[point.flow_l_s] = hydraulic_kw / (point.efficiency_pct / PERCENT)
+    powers_kw = {point.flow_l_s: power for point in points if (power := point.shaft_kw)}
     if len({round(flow, 3) for flow in powers_kw}) < 3:
         raise refusal(field, "curve_points_needed")
     head = fit_head([point.flow_l_s for point in points], [point.head_m for point in points])
     if head is None:
         raise refusal(field, "curve_not_falling")
     return PumpCurve(head, fit_parabola(list(powers_kw), list(powers_kw.values())))
+
+
+def typical_pump(
+    *,
+    flow_l_s: float,
+    head_m: float,
+    efficiency: float,
+    shut_off_ratio: float = TYPICAL_SHUT_OFF_RATIO,
+) -> Pump:
+    """Return a radial pump whose efficiency peaks at this design point. With x = Q / Q_design:
+
+        H / H_design = h − (h − 1) x²        P / P_design = 1 + (3 − 2h)(x − 1)
+
+    An assumed shape, for x from 0.5 to 1.3. It does not hold for axial impellers.
+    """
+    power_kw = KW_PER_L_S_AND_M * flow_l_s * head_m / efficiency
+    slope = 3 - 2 * shut_off_ratio
+    curve = PumpCurve(
+        (-(shut_off_ratio - 1) * head_m / flow_l_s**2, 0, shut_off_ratio * head_m),
+        (0, slope * power_kw / flow_l_s, (1 - slope) * power_kw),
+    )
+    return bare_pump(curve, TYPICAL_FLOW_RANGE[0] * flow_l_s, TYPICAL_FLOW_RANGE[1] * flow_l_s)
+
+
+def bare_pump(curve: PumpCurve, min_flow_l_s: float, max_flow_l_s: float) -> Pump:
+    """One pump at its rated speed, with no motor's losses."""
+    return Pump(
+        curve=curve,
+        count=1,
+        rated_speed_rpm=_ANY_SPEED_RPM,
+        min_speed=1,
+        max_speed=1,
+        min_flow_l_s=min_flow_l_s,
+        max_flow_l_s=max_flow_l_s,
+        motor_efficiency=1,
+        has_converter=False,
+        part_load_losses=False,
+    )
+
+
+def data_sheet_pump(points: tuple[DataSheetPoint, ...], field: str) -> Pump:
+    """Raises InvalidInputError, with its problems standing at `field`."""
+    given = PumpInput(rated_speed_rpm=_ANY_SPEED_RPM, curve=points)
+    try:
+        return pump_from(given, part_load_losses=False, field="")
+    except InvalidInputError as error:
+        raise InvalidInputError(
+            replace(problem, field=field) for problem in error.problems
+        ) from None
+
+
+def with_converter(pump: Pump, *, min_speed: float, max_speed: float) -> Pump:
+    return replace(
+        pump, has_converter=True, part_load_losses=True, min_speed=min_speed, max_speed=max_speed
+    )

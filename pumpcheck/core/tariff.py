@@ -17,6 +17,7 @@ from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.units import (
     DAYS_PER_YEAR,
     HOURS_PER_DAY,
+    HOURS_PER_YEAR,
     MINUTES_PER_DAY,
     MONTHS_PER_YEAR,
     PERCENT,
@@ -154,6 +155,27 @@ class Tariff:
     def price_at_share(self, cheap_share: float) -> float:
         """The cheap share costs the lowest price, and the rest the highest."""
         return float(cheap_share * self.by_minute.min() + (1 - cheap_share) * self.by_minute.max())
+
+    @cached_property
+    def _cheapest_first(self) -> tuple[Array, Array]:
+        """The hours of a year from the cheapest on, and what one kW costs over them."""
+        prices, places = np.unique(self.by_minute, return_inverse=True)
+        weights = np.broadcast_to(_DAY_WEIGHTS[:, :, None], self.by_minute.shape)
+        hours = np.bincount(places.ravel(), weights.ravel()) * HOURS_PER_YEAR / MINUTES_PER_DAY
+        return np.cumsum([0, *hours]), np.cumsum([0, *(hours * prices)])
+
+    def price_for_hours(self, hours: float, todays_hours: float) -> float:
+        """The mean price for a pump that fills the cheapest hours first.
+
+        Where the bill gives today's cheap share, that holds for today's hours. More hours are cheap
+        as long as the cheap window has room.
+        """
+        ends, costs = self._cheapest_first
+        if self.cheap_share_pct is None:
+            return float(np.interp(hours, ends, costs) / min(hours, ends[-1]))
+        cheap_hours = self.cheap_share_pct / PERCENT * min(hours, todays_hours)
+        room = max(ends[1] - cheap_hours, 0)
+        return self.price_at_share((cheap_hours + min(max(hours - todays_hours, 0), room)) / hours)
 
     @property
     def parts(self) -> tuple[str, ...]:

@@ -49,6 +49,8 @@ TEXTS: dict[str, Text] = {
     # Pictures and attachments
     "too_many_pixels": _("The picture has more than {most} megapixels."),
     "not_a_picture": _("This is not a JPEG, PNG or WebP picture, or it is damaged."),
+    "no_such_page": _("There is no such page. The PDF ends with page {count}."),
+    "damaged_pdf": _("This PDF is damaged or locked. Take a screenshot of the curve instead."),
     "not_a_data_sheet": _("It is not a PDF. {cause}"),
     "too_many_data_sheets": _("A pump holds at most {most} data sheets. Remove one first."),
     "too_many_photos": _("An audit holds at most {most} photos. Remove one first."),

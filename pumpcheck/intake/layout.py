@@ -69,6 +69,10 @@ class FormTable:
     hint: Text = ""
     when: Mapping[str, str] = field(default_factory=dict)
     columns_when: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # For a curve that the catalogue can fill: by each further value of a type, the field for it.
+    picks: Mapping[str, str] | None = None
+    # Whether it is a curve that can be read off a picture.
+    is_traced: bool = False
 
     def cells(self, row: int) -> list[Item]:
         return [
@@ -113,6 +117,10 @@ class Layout:
                 *(table.cells(row) for table in section.tables for row in range(table.most_rows)),
             )
         ]
+
+    @property
+    def has_curves(self) -> bool:
+        return any(table.is_traced for section in self.sections for table in section.tables)
 
     def label(self, name: str) -> Label:
         if name in self.labels:

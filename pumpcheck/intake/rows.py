@@ -92,6 +92,10 @@ class FilledTable:
         return condition(self.table.when)
 
     @property
+    def picks_json(self) -> str:
+        return json.dumps(self.table.picks)
+
+    @property
     def header(self) -> list[tuple[Label, Row]]:
         return list(zip(self.table.columns.values(), self.lines_in_use[0], strict=True))
 

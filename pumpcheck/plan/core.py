@@ -8,7 +8,7 @@ from datetime import date
 from itertools import filterfalse
 from typing import Literal
 
-from pumpcheck.core.economics import annuity_factor
+from pumpcheck.core.economics import annuity_factor, present_gain
 
 Kind = Literal["decided", "worthwhile", "needs_offer", "alternative", "overlapped", "does_not_pay"]
 MOST_SECONDS = 10
@@ -34,6 +34,9 @@ class Entry:
     # The investment less any subsidy, if it is known.
     own_cost: float | None
     life_years: int
+    # For a new pump: the years that the old one has left, and the upkeep that it saves.
+    remaining_life_years: int | None = None
+    upkeep_saved_a: float = 0.0
 
     def is_in_the_readings_of(self, other: "Entry") -> bool:
         """Then what the other saves comes on top."""
@@ -114,6 +117,10 @@ class _Neighbourhood:
             self._count(entry, "decided")
 
         proposed = [entry for entry in by_size if not entry.is_decided]
+        for entry in sorted(filter(_is_priced_renewal, proposed), key=self._yearly_cost):
+            if not self._excluder(entry):
+                self._count(entry, "worthwhile", 0)
+        proposed = [entry for entry in proposed if entry.key not in self.standings]
         values = {entry.key: self._value(entry) for entry in proposed if not self._excluder(entry)}
         for entry in _best_apart(proposed, lambda entry: values.get(entry.key) or 0):
             self._count(entry, "worthwhile", values[entry.key])
@@ -147,8 +154,17 @@ class _Neighbourhood:
     def _value(self, entry: Entry) -> float | None:
         if entry.own_cost is None or entry.saving_cost_a is None:
             return None
+        return present_gain(
+            saving_cost_a=self._share(entry) * entry.saving_cost_a + entry.upkeep_saved_a,
+            own_cost=entry.own_cost,
+            years=entry.life_years,
+            discount_rate=self.discount_rate,
+            remaining_years=entry.remaining_life_years,
+        )
+
+    def _yearly_cost(self, entry: Entry) -> float:
         annuity = annuity_factor(years=entry.life_years, discount_rate=self.discount_rate)
-        return annuity * self._share(entry) * entry.saving_cost_a - entry.own_cost
+        return (entry.own_cost or 0) / annuity - (entry.saving_cost_a or 0)
 
     def _share(self, entry: Entry) -> float:
         """How much of its saving it adds to what is counted already. A loss counts in full."""
@@ -189,6 +205,11 @@ class _Neighbourhood:
         return (entry.saving_cost_a or 0) if self.has_prices else entry.saving_kwh_a
 
 
+def _is_priced_renewal(entry: Entry) -> bool:
+    """A pump that is due must be bought, whether or not its saving pays for it."""
+    return entry.remaining_life_years == 0 and entry.own_cost is not None
+
+
 def _best_apart(entries: Iterable[Entry], worth: Callable[[Entry], float]) -> list[Entry]:
     """Those that are worth most without overlapping.
 
@@ -210,6 +231,10 @@ def best_set(
     from scipy.sparse import lil_array
 
     values = {entry.key: standings[entry.key].net_present_value or 0 for entry in entries}
+    # A renewal that is due goes before all that only pays.
+    ahead = 1 + sum(max(value, 0) for value in values.values())
+    for entry in filter(_is_priced_renewal, entries):
+        values[entry.key] = ahead if standings[entry.key].kind == "worthwhile" else 0
     paying = [
         entry for entry in entries if values[entry.key] > 0 and (entry.own_cost or 0) <= budget
     ]

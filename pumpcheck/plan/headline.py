@@ -10,7 +10,7 @@ from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import APPLY_FIRST, remark_on
 from pumpcheck.reports.numbers import exact, in_years, money, rough, unit_name, with_unit
 from pumpcheck.reports.report import Figure, Notes, Verdict
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 
 MOST_NAMED = 3
@@ -130,7 +130,9 @@ def next_steps(plan: Plan, to_run_again: Sequence[Study]) -> list[str]:
     }
     sentences = [text.format(count=exact(count)) for text, count in counts.items() if count]
     if any(
-        line.measure.investment and line.measure.state in (State.PROPOSED, State.APPROVED)
+        line.measure.investment
+        and plan.may_be_funded(line.measure)
+        and line.measure.state in (State.PROPOSED, State.APPROVED)
         for line in plan.counted("to_decide", "under_way")
     ):
         sentences.append(str(APPLY_FIRST))

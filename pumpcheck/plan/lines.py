@@ -98,13 +98,15 @@ class PlanLine:
     @cached_property
     def worth(self) -> Worth:
         saving_kwh_a, saving_cost_a = self.added_saving
+        upkeep_saved_a = self.measure.upkeep_saved_a
         return worth_of(
             saving_kwh_a=saving_kwh_a,
-            saving_cost_a=saving_cost_a,
+            saving_cost_a=None if saving_cost_a is None else saving_cost_a + upkeep_saved_a,
             investment=self.measure.investment,
             subsidy=self.measure.subsidy,
             years=self.measure.life_years,
             discount_rate=self.discount_rate,
+            remaining_years=self.measure.remaining_life_years,
         )
 
     @property
@@ -141,6 +143,8 @@ class PlanLine:
             saving_cost_a=self.saving_cost_a,
             own_cost=measure.own_cost,
             life_years=measure.life_years,
+            remaining_life_years=measure.remaining_life_years,
+            upkeep_saved_a=measure.upkeep_saved_a,
         )
 
 

@@ -17,7 +17,7 @@ from pumpcheck.plan.stored_verification import Verification
 from pumpcheck.plan.successive_savings import successive_savings
 from pumpcheck.readings.meters import Meters
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.pump_study.core.inputs import PumpStudyTables
 
 SAME_READINGS = 0.002
 
@@ -26,7 +26,8 @@ class Plan:
     """Always of whole utilities, since a network's measures bear on several stations."""
 
     def __init__(self, utilities: Sequence[Utility]) -> None:
-        self.constants = TableVersion.active().load(AuditTables).audit_constants
+        tables = TableVersion.active().load(PumpStudyTables)
+        self.constants, self._programme = tables.audit_constants, tables.subsidy_programme
         self._rate = self.constants.discount_rate_pct / PERCENT
         measures = list(
             Measure.objects.filter(utility__in=utilities)
@@ -101,6 +102,9 @@ class Plan:
             for line in taken
             if (standing := found[line.measure.pk]).kind == "worthwhile"
         ]
+
+    def may_be_funded(self, measure: Measure) -> bool:
+        return self._programme.may_fund(measure.investment, measure.saving_cost_a)
 
     def _line_of(self, measure: Measure) -> PlanLine:
         touches = self.sources.touched_by(measure)

@@ -52,6 +52,10 @@ class Measure(models.Model):
     investment = models.FloatField(null=True)
     subsidy = models.FloatField(default=0)
     life_years = models.PositiveSmallIntegerField()
+    # See records.tool.Proposal.
+    price_is_estimate = models.BooleanField(default=False)
+    remaining_life_years = models.PositiveSmallIntegerField(null=True)
+    upkeep_saved_a = models.FloatField(default=0)
     # Those of COSTS that someone has typed. No report overwrites them.
     edited = models.JSONField(default=list)
 
@@ -61,7 +65,7 @@ class Measure(models.Model):
     note = models.TextField(blank=True)
     done_on = models.DateField(null=True)
 
-    # Frozen when it is proposed: see records.proposals.Proposal.
+    # Frozen when it is proposed: see records.tool.Proposal.
     before = models.JSONField(null=True)
     based_on = models.DateField()
     before_audit_id = models.UUIDField(null=True)
@@ -117,6 +121,10 @@ class Measure(models.Model):
     @property
     def own_cost(self) -> float | None:
         return None if self.investment is None else self.investment - self.subsidy
+
+    @property
+    def has_estimated_price(self) -> bool:
+        return self.price_is_estimate and "investment" not in self.edited
 
     @property
     def source_url(self) -> str:

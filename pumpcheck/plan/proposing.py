@@ -14,16 +14,17 @@ from pumpcheck.plan.models import COSTS, DECIDED, Measure
 from pumpcheck.records.models import FIRST_EDITION
 from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool, Proposal
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.scope import Scope
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 
 PROPOSING_TOOLS: dict[str, AnyTool] = {PUMP_STUDY.name: PUMP_STUDY, **TOOLS}
 
 
-_SAVINGS = ("saving_kwh_a", "saving_cost_a", "currency")
+_SAVINGS = ("saving_kwh_a", "saving_cost_a", "currency", "remaining_life_years", "upkeep_saved_a")
 _FROM_THE_REPORT = (
     *_SAVINGS,
+    "price_is_estimate",
     "source_id",
     "station_id",
     "titles",
@@ -120,6 +121,9 @@ def _measures_of(tool: AnyTool, record: Any) -> Iterator[Measure]:
             investment=proposal.investment,
             subsidy=proposal.subsidy,
             life_years=proposal.life_years or calculation.tables.audit_constants.pump_life_years,
+            price_is_estimate=proposal.price_is_estimate,
+            remaining_life_years=proposal.remaining_life_years,
+            upkeep_saved_a=proposal.upkeep_saved_a,
             before=msgspec.to_builtins(proposal.before),
             based_on=proposal.based_on or msgspec.convert(record.scope, Scope).read_from,
             before_audit_id=getattr(record, "audit_id", None),

@@ -56,7 +56,7 @@ def show(request: Request, pk: int) -> HttpResponse:
     plan = plan_around(measure)
     line = plan.line(measure)
     states = deciding.NEXT_STATES[measure.state]
-    is_to_order = measure.state in (State.PROPOSED, State.APPROVED) and measure.investment != 0
+    is_to_order = measure.state in (State.PROPOSED, State.APPROVED) and plan.may_be_funded(measure)
     context = {
         "measure": measure,
         "line": line,

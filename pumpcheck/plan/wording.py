@@ -63,13 +63,18 @@ def state_of(line: PlanLine) -> Verdict:
 
 
 def remark_on(line: PlanLine) -> str:
-    """Why a measure counts for less than its saving, or for nothing."""
+    """Why a measure counts for less than its saving, or what else its figures do not say."""
     if not line.measure.is_in_service:
         return _("Its plant is retired.")
     if line.renews:
         text = _("These are the new figures of “{measure}”, which is decided already.")
         return text.format(measure=line.renews.title)
-    return " ".join(filter(None, (*attention_for(line), _standing_in_words(line))))
+    remarks = [*attention_for(line), _standing_in_words(line)]
+    if line.measure.remaining_life_years == 0 and line.group == "to_decide":
+        remarks.append(_("The pump is due anyway."))
+    if line.measure.has_estimated_price:
+        remarks.append(_("Its price is an estimate from guide prices."))
+    return " ".join(filter(None, remarks))
 
 
 def attention_for(line: PlanLine) -> list[str]:

@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.accounts.access import utilities_of
 from pumpcheck.accounts.models import User
 from pumpcheck.accounts.names import is_taken, name_key
-from pumpcheck.core.fields import InvalidInputError, Limits, MaxLength, Problem, values_of
+from pumpcheck.core.fields import Limits, MaxLength
 from pumpcheck.core.nameplate import Nameplate
-from pumpcheck.core.pumps import DataSheetPoint, PumpInput, pump_from
+from pumpcheck.core.pumps import DataSheetPoint
 from pumpcheck.intake.echo import input_grids
 from pumpcheck.intake.entries import Entries, chosen_units, entries_for
 from pumpcheck.intake.form import EntryForm
@@ -23,7 +23,6 @@ from pumpcheck.plants import curves, nameplate
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.reports.report import Grid
 
-_ANY_SPEED_RPM = 1000
 _CURVE = Section(
     "curve",
     _("Curve"),
@@ -33,7 +32,9 @@ _CURVE = Section(
         "from it."
     ),
     folds="empty",
-    tables=[curves.curve_table("curve", "curve_gives")],
+    tables=[
+        curves.curve_table("curve", "curve_gives", picks={"rated_speed_rpm": "rated_speed_rpm"})
+    ],
 )
 
 
@@ -134,9 +135,6 @@ LAYOUT = Layout(
     problem_texts={
         **nameplate.PROBLEM_TEXTS,
         **curves.PROBLEM_TEXTS,
-        "point_incomplete": _("Each point needs its flow and its head."),
-        "curve_points": curves.PROBLEM_TEXTS["curve_points_needed"],
-        "range_reversed": curves.PROBLEM_TEXTS["curve_points_needed"],
     },
 )
 
@@ -149,31 +147,14 @@ def entries_of(pump: Pump) -> Entries:
 def details_form(entries: Entries) -> EntryForm:
     """Anything may be left out, but a curve that is begun must be one."""
     form = EntryForm(LAYOUT, entries)
-    for name, problem in form.problems.items():
-        if name.startswith("curve.") and problem.code == "required":
-            form.problems[name] = Problem(name, "point_incomplete")
-    if points := form.values.get("curve"):
-        try:
-            pump_from(
-                PumpInput(rated_speed_rpm=_ANY_SPEED_RPM, curve=points),
-                part_load_losses=False,
-                field="",
-            )
-        except InvalidInputError as error:
-            faults = (replace(problem, field="curve") for problem in error.problems)
-            form.add_problems(
-                replace(fault, code=fault.code.removesuffix("_needed")) for fault in faults
-            )
+    curves.check_curve(form)
     return form
 
 
 def fill_in(pump: Pump, form: EntryForm) -> None:
     values = dict(form.values)
     pump.year_built, pump.place = values.pop("year_built", None), values.pop("place", "")
-    pump.curve = [
-        {name: value for name, value in values_of(point).items() if value is not None}
-        for point in values.pop("curve", ())
-    ]
+    pump.curve = curves.stored_points(values.pop("curve", ()))
     pump.nameplate = values
     of_readings = {name: unit for name, unit in pump.units.items() if name not in nameplate.LABELS}
     of_plate = {

@@ -24,7 +24,7 @@ _PLACE = {
     "currency": Label(_("Currency")),
 }
 
-_ASKED = [item for item in LAYOUT.items if not LAYOUT.is_switch(item.name)]
+_ASKED = [item for item in LAYOUT.items if not (LAYOUT.is_switch(item.name) or item.column)]
 # An export has these after its results, so that the columns before them never move.
 RARE_NAMES = [item.name for item in _ASKED if item.rare]
 _NAMES = [*_PLACE, *(item.name for item in _ASKED if not item.rare), *RARE_NAMES]

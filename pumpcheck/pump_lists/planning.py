@@ -40,7 +40,8 @@ _DEFAULTS = {name: declared.default for name, declared in fields_of(AuditInput).
 # Names and the utility's currency may have changed since, and a file need not have a date.
 # Of the plate, a row speaks only for the values that it gives.
 _NOT_COMPARED = ("utility", "station", "pump", "currency", "measured_on", *fields_of(Nameplate))
-_COMPARED = [name for name in _DEFAULTS if name not in _NOT_COMPARED]
+# No list holds a pump test.
+_COMPARED = [name for name in _DEFAULTS if name not in (*_NOT_COMPARED, "test_points")]
 
 
 def plan(

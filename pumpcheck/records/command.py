@@ -69,13 +69,14 @@ class CalculatingCommand(ReportingCommand):
             if not isinstance(raw, dict):
                 errors.append(f"{where}: " + _("This must be an object with keys and values."))
                 continue
+            typed = frozenset(name for name in raw if not is_blank(raw[name]))
             try:
                 inputs = self.adjusted(build(self.tool.input_type, raw))
+                inputs = self.tool.with_fitting_defaults(inputs, self.tables, typed)
                 result = self.calculate(inputs)
             except InvalidInputError as error:
                 errors += [f"{file}, {self.describe(place, problem)}" for problem in error.problems]
             else:
-                typed = frozenset(name for name in raw if not is_blank(raw[name]))
                 calculations.append(
                     Calculation(inputs, self.tables, result, self.version, units_in(raw), typed)
                 )

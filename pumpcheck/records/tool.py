@@ -41,6 +41,10 @@ class Proposal:
     investment: float | None
     subsidy: float = 0.0
     life_years: int | None = None
+    price_is_estimate: bool = False
+    # For a new pump: the years that the old one has left, and the upkeep that it saves.
+    remaining_life_years: int | None = None
+    upkeep_saved_a: float = 0.0
 
     # What a verification will compare with, and the day on which it held.
     before: PumpingState | None = None
@@ -106,6 +110,10 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
     ) -> Calculation[Input, Tables, Result] | None:
         """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
+
+    def with_fitting_defaults(self, inputs: Input, tables: Tables, typed: frozenset[str]) -> Input:
+        """Change the defaults that depend on other inputs. What was typed stays."""
+        return inputs
 
     def station_of(self, record: Stored) -> Station | None:
         return None
@@ -248,9 +256,14 @@ class InstantTool(Tool[Stored, Input, Tables, Result]):
     def calculation_for(
         self, record: Stored, form: EntryForm, tables: Tables, version: TableVersion
     ) -> Calculation[Input, Tables, Result]:
-        result = self.calculate(form.inputs, tables)
         typed = frozenset(form.values)
-        return Calculation(form.inputs, tables, result, version, form.typed_units, typed)
+        inputs = self.with_fitting_defaults(form.inputs, tables, typed)
+        result = self.calculate_for(record, inputs, tables)
+        return Calculation(inputs, tables, result, version, form.typed_units, typed)
+
+    def calculate_for(self, record: Stored, inputs: Input, tables: Tables) -> Result:
+        """With what only a stored record has, such as its utility's catalogue."""
+        return self.calculate(inputs, tables)
 
 
 AnyTool = Tool[Any, Any, Any, Any]

@@ -14,11 +14,12 @@ from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
+from pumpcheck.site.demo_catalogue import add_demo_catalogue
 from pumpcheck.site.demo_readings import add_demo_readings
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_account
-from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
 from pumpcheck.system.paths import ASSETS
@@ -62,6 +63,7 @@ def add_demo() -> dict[str, str]:
     for pump in _fixture("pumps"):
         _add_pump(utility, pump, users[Role.ENGINEER])
     add_demo_readings(utility, users[Role.OPERATOR].name)
+    add_demo_catalogue(utility, users[Role.ENGINEER])
     for values in _fixture("sizings"):
         entries = entries_for(SIZING.layout(TableVersion.active().load(SIZING.tables_type)), values)
         sizing = Sizing.objects.create(

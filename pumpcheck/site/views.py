@@ -66,7 +66,11 @@ def navigation(request: HttpRequest) -> dict[str, list[Tab]]:
         (_("Portfolio"), "portfolio", ("/portfolio/",)),
         (_("Measures"), "plan:first", ("/plan/",)),
         (_("Readings"), "screening:page", ("/readings/", "/round/")),
-        (_("Stations"), "stations", ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/")),
+        (
+            _("Stations"),
+            "stations",
+            ("/stations/", "/pumps/", "/audits/", "/field/", "/studies/", "/catalogue/"),
+        ),
         (_("Boosters"), "sizing:list", ("/sizings/",)),
     ]
     role = getattr(getattr(request, "user", None), "role", None)

@@ -48,7 +48,8 @@ def pump_section(
     items = [Item(f"{prefix}.{name}", needed=name == "rated_speed_rpm") for name in labels]
     switch = f"power_as_{prefix.replace('.', '_')}"
     items.append(Item(switch, width="full"))
-    curve = curves.curve_table(f"{prefix}.curve", switch)
+    picks = {name: f"{prefix}.{name}" for name in ("rated_speed_rpm", "motor_efficiency_pct")}
+    curve = curves.curve_table(f"{prefix}.curve", switch, picks=picks)
     named = {f"{prefix}.{name}": label for name, label in labels.items()}
     named[switch] = curves.POWER_SWITCH
     return Section(prefix.replace(".", "-"), title, items, when=when, tables=[curve]), named

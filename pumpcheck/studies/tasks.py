@@ -17,7 +17,7 @@ from pumpcheck.intake.problems import explain
 from pumpcheck.jobs.models import StoppedError
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.reports.languages import in_every_language
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tool import StudyTables
 from pumpcheck.system.outages import retry_during_outage

@@ -4,7 +4,7 @@ from django.urls import include, path
 
 from pumpcheck.records.urls import record_urls, tool_urls
 from pumpcheck.studies import views
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.tool import AnyStudyTool
 
 _ROUTES = {

@@ -23,6 +23,7 @@ class TableDefinition:
     source: Text
     standing: Text
     is_constants: bool = False
+    may_be_empty: bool = False
     # The title of the y axis, where the table is a curve over its key.
     plots: Text = ""
     # The columns that are stored as fractions, but typed and shown in per cent.

@@ -72,7 +72,7 @@ def read_rows(
     problems += _key_problems(definition, rows)
 
     least = 2 if definition.plots else 1
-    if not problems and len(rows) < least:
+    if not (problems or definition.may_be_empty) and len(rows) < least:
         problems.append(Problem("", "too_few_rows", {"least": least}))
     if len(rows) > MOST_ROWS:
         problems.append(Problem("", "too_many_rows", {"most": MOST_ROWS}))

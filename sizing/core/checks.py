@@ -30,6 +30,13 @@ def highest_pressure_bar(figures: BoosterFigures) -> float:
     )
 
 
+def largest_flow_l_s(inputs: BoosterInput, figures: BoosterFigures) -> float | None:
+    """Of one pump. On a pressure switch it runs out furthest at the highest inlet pressure."""
+    if inputs.control == "variable_speed":
+        return figures.flow_per_pump_l_s
+    return figures.high_inlet_cut_in_flow_l_s
+
+
 def faults(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     highest_bar = highest_pressure_bar(figures)
     found = {
@@ -44,6 +51,9 @@ def faults(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
         "cut_in_too_low": exceeds(figures.operating_pressure_bar, figures.cut_in_bar),
         "pump_too_weak": delivered_l_s is not None
         and exceeds(figures.pump_flow_l_s, inputs.duty_pumps * delivered_l_s),
+        "curve_too_short": bool(inputs.pump_curve)
+        and (largest_flow_l_s(inputs, figures) or 0)
+        > (1 + LARGEST_CURVE_ERROR) * max(point.flow_l_s for point in inputs.pump_curve),
         "npsh_too_low": inputs.pump_npsh_m is not None
         and exceeds(inputs.pump_npsh_m + NPSH_MARGIN_M, figures.npsh_available_m),
         "mains_vacuum": meter_bar is not None and min(meter_bar, figures.inlet_pressure_bar) < 0,
@@ -57,7 +67,9 @@ def cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
         return found
     margin_bar = figures.cut_in_bar - figures.operating_pressure_bar
     found |= {
-        "margin_low": not exceeds(0, margin_bar) and exceeds(LEAST_MARGIN_BAR, margin_bar),
+        "margin_low": (inputs.loss_reducer_bar > 0 or inputs.control == "pressure_switch")
+        and not exceeds(0, margin_bar)
+        and exceeds(LEAST_MARGIN_BAR, margin_bar),
         "flush_valves": (figures.largest_outlet_lu or 0) > W3_LARGEST_OUTLET_LU,
         "npsh_tight": inputs.pump_npsh_m is None
         and figures.npsh_available_m < TYPICAL_PUMP_NPSH_M + NPSH_MARGIN_M,
@@ -104,13 +116,11 @@ def _tank_cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, b
 
 def _curve_cautions(inputs: BoosterInput, figures: BoosterFigures) -> dict[str, bool]:
     flows = [point.flow_l_s for point in inputs.pump_curve]
-    used = filter(None, (figures.cut_in_flow_l_s, figures.cut_out_flow_l_s))
+    least_l_s = figures.cut_out_flow_l_s or figures.flow_per_pump_l_s or 0
     top_m = max(point.head_m for point in inputs.pump_curve)
     return {
         "curve_fit_poor": (figures.curve_error_m or 0) > LARGEST_CURVE_ERROR * top_m,
-        "curve_extrapolated": any(_outside(flow, (min(flows), max(flows))) for flow in used),
-        "beyond_curve_at_high_inlet": figures.static_inlet_pressure_bar > figures.inlet_pressure_bar
-        and (figures.high_inlet_cut_in_flow_l_s or 0) > (1 + LARGEST_CURVE_ERROR) * max(flows),
+        "curve_extrapolated": exceeds(min(flows), least_l_s),
         "static_pressure_unknown": (inputs.inlet_pressure_bar or 0) > 0
         and inputs.static_inlet_pressure_bar is None,
     }

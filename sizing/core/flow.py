@@ -44,7 +44,8 @@ def design_flow(inputs: BoosterInput, tables: BoosterTables) -> Flow:
     The peak flow with a flush valve is assumed.
     """
     units, largest_lu = None, None
-    if inputs.total_flow_l_s is None and inputs.loading_units is None and inputs.fixtures is None:
+    counts = (inputs.total_flow_l_s, inputs.loading_units, inputs.fixtures, inputs.flats)
+    if all(count is None for count in counts):
         total_l_s = peak_l_s = 0.0
     elif inputs.total_flow_l_s is None:
         units, largest_lu = _loading_units(inputs, tables)
@@ -73,6 +74,13 @@ def _loading_units(inputs: BoosterInput, tables: BoosterTables) -> tuple[float, 
     """Return the sum, cold and warm together, and the largest single outlet."""
     if inputs.loading_units is not None:
         field, units, largest_lu = "loading_units", inputs.loading_units, inputs.largest_outlet_lu
+    elif inputs.flats is not None:
+        field, units, largest_lu = "flats", 0, inputs.largest_outlet_lu
+        for name, count in inputs.flats.items():
+            if (flat := tables.flat(name)) is None:
+                known = tuple(row.name_en for row in tables.flats)
+                raise refusal(f"flats.{name}", "not_a_choice", text=name, choices=known)
+            units += count * flat.loading_units
     else:
         field, units, largest_lu = "fixtures", 0, 0
         for name, count in (inputs.fixtures or {}).items():
@@ -84,7 +92,7 @@ def _loading_units(inputs: BoosterInput, tables: BoosterTables) -> tuple[float, 
                 units += count * (fixture.cold_lu + fixture.warm_lu)
                 largest_lu = max(largest_lu, fixture.cold_lu, fixture.warm_lu)
     if not units:
-        raise refusal(field, "no_fixtures")
+        raise refusal(field, f"no_{field}")
     if units > W3_MOST_LOADING_UNITS:
         raise refusal(field, "beyond_w3", units=units, most=W3_MOST_LOADING_UNITS)
     return units, largest_lu

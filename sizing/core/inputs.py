@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem, exactly_one
+from pumpcheck.core.pumps import DataSheetPoint
 
 Loss = Annotated[float, Limits("bar", 0, 10)]
 Pressure = Annotated[float, Limits("bar", 0.1, 60)]
@@ -25,6 +26,16 @@ class CurvePoint:
     head_m: Annotated[float, Limits("m", 0, 700)]
 
 
+@dataclass(frozen=True)
+class PoweredPoint(CurvePoint):
+    """With three or more powers or efficiencies, the energy follows the pump's own curve."""
+
+    power_kw: Annotated[float, Limits("kW", 0.01, 10_000)] | None = None
+    efficiency_pct: Annotated[float, Limits("%", 0, 100)] | None = None
+
+    conflicts = staticmethod(DataSheetPoint.conflicts)
+
+
 @dataclass(frozen=True, kw_only=True)
 class BoosterInput:
     name: Name = ""
@@ -35,6 +46,7 @@ class BoosterInput:
     loading_units: Annotated[float, Limits("LU", 1, 1e6)] | None = None
     largest_outlet_lu: Annotated[int, Limits("LU", 1, 15)] = 3
     fixtures: Annotated[dict[str, int], Limits("", 0, 10_000)] | None = None
+    flats: Annotated[dict[str, int], Limits("", 0, 10_000)] | None = None
     building: Name | None = None
     total_flow_l_s: Annotated[float, Limits("l/s", 0.01, 1e5)] | None = None
     special_flow_l_s: Annotated[float, Limits("l/s", 0, 200)] = 0.0
@@ -78,7 +90,7 @@ class BoosterInput:
     useful_volume_l: Annotated[float, Limits("l", 0.1, 50_000)] | None = None
 
     pump_name: Name = ""
-    pump_curve: tuple[CurvePoint, ...] = ()
+    pump_curve: tuple[PoweredPoint, ...] = ()
     second_pump_name: Name = ""
     second_pump_curve: tuple[CurvePoint, ...] = ()
     third_pump_name: Name = ""
@@ -96,7 +108,7 @@ class BoosterInput:
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
-        demands = (("loading_units",), ("fixtures",), ("total_flow_l_s", "building"))
+        demands = (("loading_units",), ("fixtures",), ("flats",), ("total_flow_l_s", "building"))
         supplies = (
             ("reservoir_level_m", "meter_level_m"),
             ("inlet_pressure_bar",),
@@ -112,6 +124,6 @@ class BoosterInput:
         for _name, curve in PUMP_FIELDS:
             points = values.get(curve)
             if points and len({round(point.flow_l_s, 3) for point in points}) < 3:
-                yield Problem(curve, "curve_too_short")
+                yield Problem(curve, "curve_of_two_points")
             elif points and not values.get("pump_curve"):
                 yield Problem(curve, "no_first_curve", {"unless": ("pump_curve",)})

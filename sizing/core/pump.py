@@ -7,15 +7,15 @@ import numpy as np
 
 from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import Coefficients, PumpCurve, fit_head
-from pumpcheck.core.fields import refusal
+from pumpcheck.core.fields import refusal, values_of
 from pumpcheck.core.findings import exceeds
-from pumpcheck.core.units import LITRES_PER_M3, PA_PER_BAR, PERCENT, SECONDS_PER_HOUR, WATTS_PER_KW
+from pumpcheck.core.pumps import DataSheetPoint, Pump, data_sheet_pump
+from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 from pumpcheck.core.water import Water
 from sizing.core.inputs import BoosterInput, CurvePoint
 from sizing.core.pressures import (
     BAR_PER_M,
     Pressures,
-    PressureStage,
     Settings,
     head_for,
     highest_cut_out_bar,
@@ -26,9 +26,6 @@ MOTOR_SIZES_KW = (
     *(0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22),
     *(30, 37, 45, 55, 75, 90, 110, 132, 160, 200),
 )
-
-# Most water is drawn well below the peak. Pipe losses go with the square of this share.
-TYPICAL_FLOW_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +51,8 @@ class PumpPoints:
 class Motor:
     shaft_power_kw: float | None = None
     motor_power_kw: float | None = None
+    # Where the pump's own curve gives it.
+    pump_efficiency: float | None = None
 
 
 def highest_starting_inlet_bar(pressures: Pressures, cut_in_bar: float) -> float:
@@ -119,52 +118,27 @@ def motor_flow_l_s(inputs: BoosterInput, pump_flow_l_s: float, points: PumpPoint
     return max(pump_flow_l_s / inputs.duty_pumps, (points.cut_in_flow_l_s or 0) if runs_out else 0)
 
 
-def motor_for(inputs: BoosterInput, *, flow_l_s: float, head_m: float | None) -> Motor:
+def own_pump(inputs: BoosterInput) -> Pump | None:
+    """None unless the curve's points give the power or the efficiency."""
+    if not any(point.power_kw or point.efficiency_pct for point in inputs.pump_curve):
+        return None
+    points = tuple(DataSheetPoint(**values_of(point)) for point in inputs.pump_curve)
+    return data_sheet_pump(points, "pump_curve")
+
+
+def motor_for(
+    inputs: BoosterInput, own: Pump | None, *, flow_l_s: float, head_m: float | None
+) -> Motor:
     """Return P = ρ·g·Q·H / η, and the next standard motor with an assumed reserve of 15 %."""
     if head_m is None:
         return Motor()
     hydraulic_w = Water().hydraulic_power_w(flow_m3_s=flow_l_s / LITRES_PER_M3, head_m=head_m)
-    shaft_kw = hydraulic_w / WATTS_PER_KW / (inputs.pump_efficiency_pct / PERCENT)
+    efficiency = None
+    if own:
+        speed = min(own.curve.speed_for(flow_l_s, head_m), 1)
+        efficiency = float(own.curve.efficiency(min(flow_l_s / speed, own.max_flow_l_s)))
+    shaft_kw = hydraulic_w / WATTS_PER_KW / (efficiency or inputs.pump_efficiency_pct / PERCENT)
     sizes = (size for size in MOTOR_SIZES_KW if size >= MOTOR_RESERVE * shaft_kw)
-    return Motor(shaft_power_kw=shaft_kw, motor_power_kw=next(sizes, None))
-
-
-@dataclass(frozen=True, kw_only=True)
-class ControlEnergy:
-    control: str
-    pressure_rise_bar: float
-    energy_kwh_a: float
-    cost_a: float | None
-
-
-def compare_controls(
-    inputs: BoosterInput, pressures: Pressures, settings: Settings
-) -> tuple[ControlEnergy, ...]:
-    """Return energy = V · Δp / η for each control.
-
-    Our own estimate. One η serves all three, which flatters speed control at part load.
-    """
-    cut_in = settings.cut_in_bar
-    if cut_in is None or inputs.yearly_volume_m3 is None:
-        return ()
-    cut_out = settings.cut_out_bar or cut_in + inputs.switching_differential_bar
-    # In a cascade the first pump, which is set highest, delivers most of the water.
-    first = settings.stages[0] if settings.stages else PressureStage(cut_in, cut_out)
-    mean_pressures_bar = {
-        "pressure_switch": (first.cut_in_bar + first.cut_out_bar) / 2,
-        "constant": cut_in,
-        "follows_losses": cut_in - inputs.loss_pipes_bar * (1 - TYPICAL_FLOW_SHARE**2),
-    }
-    efficiency = inputs.pump_efficiency_pct * inputs.motor_efficiency_pct / PERCENT**2
-    compared = []
-    for control, pressure_bar in mean_pressures_bar.items():
-        rise_bar = max(pressure_bar - pressures.inlet_pressure_bar, 0.0)
-        joules = inputs.yearly_volume_m3 * rise_bar * PA_PER_BAR / efficiency
-        kwh = joules / (WATTS_PER_KW * SECONDS_PER_HOUR)
-        cost = None if inputs.price_per_kwh is None else kwh * inputs.price_per_kwh
-        compared.append(
-            ControlEnergy(
-                control=control, pressure_rise_bar=rise_bar, energy_kwh_a=kwh, cost_a=cost
-            )
-        )
-    return tuple(compared)
+    return Motor(
+        shaft_power_kw=shaft_kw, motor_power_kw=next(sizes, None), pump_efficiency=efficiency
+    )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.fields import Limits, Name
 
 LoadingUnits = Annotated[int, Limits("LU", 0, 5)]
@@ -30,6 +31,21 @@ class FlushValveRow:
 
 
 @dataclass(frozen=True)
+class FlatRow:
+    name_en: Name
+    name_de: Name
+    loading_units: Annotated[int, Limits("LU", 1, 200)]
+
+
+@dataclass(frozen=True)
+class LoadRow:
+    """A share of the pump flow, and the share of the running time at it."""
+
+    flow_pct: Annotated[float, Limits("%", 2, 100)]
+    time_pct: Annotated[float, Limits("%", 0.1, 100)]
+
+
+@dataclass(frozen=True)
 class BoosterConstants:
     rest_pressure_limit_bar: Annotated[float, Limits("bar", 3, 16)]
 
@@ -52,6 +68,10 @@ class BoosterTables:
     fixtures_w3: tuple[FixtureRow, ...]
     peak_flow_din_1988_300: tuple[PeakFlowRow, ...]
     vessel_sizes: tuple[VesselRow, ...]
+    flats: tuple[FlatRow, ...]
+    load_profile: tuple[LoadRow, ...]
+    # For the life and the discount rate of a life-cycle cost.
+    audit_constants: AuditConstants
     flush_valves: tuple[FlushValveRow, ...] = ()
     booster_constants: BoosterConstants = BoosterConstants(rest_pressure_limit_bar=5.0)
 
@@ -70,6 +90,10 @@ class BoosterTables:
             if name.casefold() in (row.name_en.casefold(), row.name_de.casefold())
         )
         return next(rows, None)
+
+    def flat(self, name: str) -> FlatRow | None:
+        names = ((row, (row.name_en.casefold(), row.name_de.casefold())) for row in self.flats)
+        return next((row for row, own in names if name.casefold() in own), None)
 
     def coefficients(self, building: str | None) -> PeakFlowRow | None:
         return next((row for row in self.peak_flow_din_1988_300 if row.building == building), None)

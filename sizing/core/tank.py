@@ -127,6 +127,17 @@ def size_tank(
     )
 
 
+def surge_tank_l(flow_l_s: float, set_point_bar: float, sizes_l: Sequence[float]) -> float:
+    """Return the trade size for one speed-controlled pump of this flow. The rule is assumed.
+
+    Below a tenth of its flow the pump starts and stops, within 0.5 bar above the set point and at
+    most 30 times an hour. The tank is precharged to 0.9 of the set point.
+    """
+    cushion = Cushion(0.9 * set_point_bar, set_point_bar, set_point_bar + 0.5)
+    wanted_l = useful_volume_l(flow_l_s=flow_l_s / 10, starts_per_hour=30) / cushion.useful_share
+    return min((size for size in sizes_l if size >= wanted_l), default=math.ceil(wanted_l))
+
+
 def _litres(parts: Parts) -> float:
     return sum(count * size for count, size in parts)
 

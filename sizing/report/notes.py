@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.layout import Layout
-from pumpcheck.reports.numbers import fixed, labelled, significant, with_unit
+from pumpcheck.reports.numbers import exact, fixed, labelled, with_unit
 from pumpcheck.reports.report import Grid
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import BAR_PER_M, NPSH_MARGIN_M
@@ -81,6 +81,8 @@ def zone_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
         return []
     text = _("Pressure zones: {zones}.") if given.pressure_zones else _("Proposed zones: {zones}.")
     text = text.format(zones="; ".join(sentences))
+    if given.pressure_zones and not (result.zones[-1].reducer_bar or given.loss_reducer_bar):
+        text += " " + _("The top zone has no reducer, so none is allowed for in the head.")
     from_mains = [zone.to_m for zone in result.zones if zone.mains_suffice]
     if from_mains and result.cut_in_bar is not None:
         saving = _("Up to {height} m the mains would do, and the pumps could then be smaller.")
@@ -117,7 +119,8 @@ def _tank_notes(result: BoosterResult) -> list[str]:
 def _speed_notes(given: BoosterInput, result: BoosterResult) -> list[str]:
     if given.control != "variable_speed" or result.cut_in_bar is None:
         return []
-    notes = [_("Fit a small surge tank, so that small draws do not start the pump.")]
+    text = _("Fit a surge tank, so that small draws do not start the pump. We assume {volume} l.")
+    notes = [text.format(volume=exact(result.surge_tank_l))]
     if given.set_point == "follows_losses":
         lowest = bar(max(result.cut_in_bar - given.loss_pipes_bar, 0))
         notes.append(
@@ -159,9 +162,9 @@ def caveat(result: BoosterResult, in_head: dict[str, float]) -> str:
         return ""
     largest = next(iter(in_head))
     return _(
-        "Check the defaults first, above all “{largest}”: they add up to {assumed}, and the head "
-        "changes with them metre for metre."
-    ).format(largest=LABELS[largest].text, assumed=with_unit(significant(assumed_m), "m"))
+        "This rests on defaults, above all “{largest}”. Each 0.1 bar in them changes the head by "
+        "1 m, so check them."
+    ).format(largest=LABELS[largest].text)
 
 
 def marked(grid: Grid, layout: Layout, untyped: Collection[str]) -> Grid:

@@ -240,7 +240,7 @@ def _tank(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
 
 
 def _power(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
-    pump, motor = n(given.pump_efficiency_pct / PERCENT), n(given.motor_efficiency_pct / PERCENT)
+    pump = n(result.pump_efficiency or given.pump_efficiency_pct / PERCENT)
     flow_l_s = motor_flow_l_s(given, result.pump_flow_l_s, result)
     yield Step(
         _("Shaft power"),
@@ -257,7 +257,7 @@ def _power(given: BoosterInput, result: BoosterResult) -> Iterator[Step]:
     for row in result.controls:
         yield Step(
             CONTROLS[row.control],
-            "W = V · Δp / (η_P · η_M)",
-            f"{n(given.yearly_volume_m3)} · {n(row.pressure_rise_bar)} / ({pump} · {motor}) / 36",
+            "W = V · Σ (t · P_el) / Σ (t · Q)",
+            f"{n(given.yearly_volume_m3)} · {n(row.energy_kwh_a / (given.yearly_volume_m3 or 1))}",
             outcome(row.energy_kwh_a, "kWh"),
         )

@@ -7,13 +7,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.catalogue.ranking import Ranking
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import OTHER_UNITS, Item, Section
 from pumpcheck.records.report import CalculationReport, uncounted_parts
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import exact, money, rough, significant, with_unit
+from pumpcheck.reports.numbers import band, exact, money, rough, significant, with_unit
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict
 from sizing.core.inputs import BoosterInput
 from sizing.core.result import BoosterResult
@@ -25,9 +26,7 @@ from sizing.report.steps import working
 from sizing.report.wording import bar, vessels_text
 
 # With these warnings the figures may still change.
-_HOLD_THE_ORDER = frozenset(
-    ("beyond_curve_at_high_inlet", "static_pressure_unknown", "zones_too_few", "starts_too_often")
-)
+_HOLD_THE_ORDER = frozenset(("static_pressure_unknown", "zones_too_few", "starts_too_often"))
 
 
 class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]):
@@ -52,7 +51,10 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
                 isinstance(self.tables.fixture(name), FlushValveRow) for name in counted
             ),
             "peak_flow_din_1988_300": self.given.building,
-            "vessel_sizes": self.result.vessel_sets,
+            "vessel_sizes": self.result.vessel_sets or self.result.surge_tank_l,
+            "flats": self.given.flats,
+            "load_profile": self.result.controls or self.result.catalogue,
+            "audit_constants": any(each.life_cycle_cost for each in self.result.catalogue),
             "booster_constants": self.result.rest_pressure_limit_bar,
         }
         return bool(used[key])
@@ -74,7 +76,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         if self.result.verdict != "sized":
             return verdict
         caveat = notes.caveat(self.result, self._defaults_in_head)
-        sentences = (caveat, notes.order(self.given, self.result), str(verdict.text))
+        sentences = (notes.order(self.given, self.result), str(verdict.text), caveat)
         is_in_doubt = caveat or not _HOLD_THE_ORDER.isdisjoint(self.result.warnings)
         return Verdict(
             "warn" if is_in_doubt else "good", verdict.title, " ".join(sentences).strip()
@@ -122,10 +124,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         ]
 
     def warnings(self) -> Sequence[Text]:
-        codes = list(self.result.warnings)
-        if {"beyond_curve_at_high_inlet", "curve_extrapolated"} <= set(codes):
-            codes.remove("curve_extrapolated")  # the other says the same, with figures
-        return self.worded(wording.WARNINGS, codes)
+        return self.worded(wording.WARNINGS, self.result.warnings)
 
     def findings(self) -> Sequence[Notes]:
         given, result = self.given, self.result
@@ -142,6 +141,8 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             return _(
                 "Order nothing. Confirm the supply pressure on site, at a time of high demand."
             )
+        if self.result.cut_in_bar is None:
+            return _("Order no booster. Fit a pressure reducer after the meter.")
         if self.result.verdict == "does_not_work":
             return _("Order nothing yet. Change the design until the check holds.")
         if not self.given.pump_curve:
@@ -172,6 +173,10 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
     def details(self) -> Sequence[Grid]:
         return details.grids(self.given, self.result)
 
+    def from_the_catalogue(self) -> Ranking:
+        """For the panel beside the form, where each set can be taken."""
+        return details.from_the_catalogue(self.given, self.result)
+
     def drawing(self) -> str:
         return drawing(self.given, self.result, self._supply)
 
@@ -186,7 +191,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             # The comparison of controls uses a field that the form hides here.
             items = [Item("switching_differential_bar"), Item("cut_out_bar")]
             sections.append(Section("compared", _("For the comparison of controls"), items))
-        grids = input_grids(replace(layout, sections=sections), self._input_values())
+        grids = input_grids(replace(layout, sections=sections), self.input_values())
         return [notes.marked(grid, layout, self._untyped) for grid in grids]
 
     def remarks(self) -> Sequence[Notes]:
@@ -201,14 +206,21 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
             return "suction"
         return "mains" if self.given.inlet_pressure_bar is None else "known"
 
-    def _input_values(self) -> dict[str, Any]:
+    def input_values(self) -> dict[str, Any]:
         counts: dict[str, int] = {}
         for name, count in (self.given.fixtures or {}).items():
             if fixture := self.tables.fixture(name):
                 counts[fixture.name_en] = counts.get(fixture.name_en, 0) + count
         values = values_of(self.given) | {"supply": self._supply, "fixtures": counts}
-        if self.given.loading_units is None:
+        values["flats"] = {
+            flat.name_en: count
+            for name, count in (self.given.flats or {}).items()
+            if (flat := self.tables.flat(name))
+        }
+        if self.given.loading_units is None and self.given.flats is None:
             del values["largest_outlet_lu"]
+        if self.result.pump_efficiency:
+            del values["pump_efficiency_pct"]
         if self.given.duty_pumps == 1:
             del values["cascade_step_bar"]
         return values
@@ -246,7 +258,7 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
                 _("Energy a year"),
                 rough(energy.energy_kwh_a),
                 "kWh",
-                _("an estimate")
+                band(rough(energy.energy_kwh_a_low), rough(energy.energy_kwh_a_high))
                 if energy.cost_a is None
                 else _("about {cost}").format(cost=money(energy.cost_a, self.given.currency)),
             )

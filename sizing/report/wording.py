@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.reports.numbers import exact, fixed, significant, with_unit
 from pumpcheck.reports.report import Verdict
-from sizing.core.checks import highest_pressure_bar
+from sizing.core.checks import highest_pressure_bar, largest_flow_l_s
 from sizing.core.flow import W3_LARGEST_OUTLET_LU
 from sizing.core.inputs import BoosterInput
 from sizing.core.pressures import PressureStage
@@ -94,11 +94,9 @@ WARNINGS = {
         "pressure at shut-off and can call for a far larger tank. Enter the highest inlet "
         "pressure."
     ),
-    "beyond_curve_at_high_inlet": _(
-        "At the highest inlet pressure the pump would run out to about {high_flow}, but its curve "
-        "ends at {last_flow}. It may cavitate or overload, and the tank’s size is uncertain. Add "
-        "points if the data sheet goes further. If not, choose speed control, or fit a reducer "
-        "before the pump."
+    "curve_too_short": _(
+        "The pump would run at {high_flow}, but its curve ends at {last_flow}. Add points if the "
+        "data sheet goes further. If not, choose another pump, or speed control."
     ),
     "tap_pressure_high": _(
         "At rest the lowest tap would get {lowest_tap}, and the limit is {rest_limit}. Taps up to "
@@ -128,7 +126,7 @@ OBJECTIONS = {
     "npsh_too_low": _("Cavitates"),
     "cut_in_too_low": _("Cut-in is too low"),
     "mains_vacuum": _("Draws a vacuum on the mains"),
-    "beyond_curve_at_high_inlet": _("Runs beyond its curve"),
+    "curve_too_short": _("Runs beyond its curve"),
     "curve_extrapolated": _("Needs more points"),
     "curve_fit_poor": _("Check its points"),
     "starts_too_often": _("Starts too often"),
@@ -194,7 +192,7 @@ def placeholders(given: BoosterInput, result: BoosterResult) -> dict[str, str]:
         "cut_in_flow": (result.cut_in_flow_l_s, "l/s"),
         "mean_flow": (result.mean_flow_l_s, "l/s"),
         "flow_per_pump": (result.flow_per_pump_l_s, "l/s"),
-        "high_flow": (result.high_inlet_cut_in_flow_l_s, "l/s"),
+        "high_flow": (largest_flow_l_s(given, result), "l/s"),
         "high_mean_flow": (result.high_inlet_mean_flow_l_s, "l/s"),
         "last_flow": (max((point.flow_l_s for point in given.pump_curve), default=None), "l/s"),
         "reducer_up_to": (result.reducer_up_to_m, "m"),

@@ -106,7 +106,7 @@ const provisional = (() => {
   function typedValues() {
     const confirmed = entryForm.elements.confirmed.value.split("+").filter(Boolean);
     const [values, units] = [{ currency: panel.dataset.currency, confirmed }, {}];
-    for (const control of entryForm.querySelectorAll(".field:not([hidden]) :is([data-limits], :checked[type=radio])")) {
+    for (const control of entryForm.querySelectorAll(".field:not([hidden], td) :is([data-limits], :checked[type=radio])")) {
       if (control.type === "radio") {
         const asFlag = { yes: true, no: false }[control.value];
         if (control.value) values[control.name] = control.name === "phases" ? Number(control.value) : (asFlag ?? control.value);

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.start import start_audit
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.models import Sizing

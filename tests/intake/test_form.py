@@ -10,7 +10,7 @@ from pumpcheck.core.pumps import DataSheetPoint
 from pumpcheck.intake.entries import flattened
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.values import read
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.form import LAYOUT
 from pumpcheck.tools.lift_station.core.inputs import StationInput

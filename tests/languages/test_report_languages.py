@@ -10,7 +10,7 @@ from pumpcheck.records.issuing import stored_pdf, without_pdf
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.rows import files_in
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.catalogues import LANGUAGES, said_in

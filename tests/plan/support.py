@@ -10,7 +10,7 @@ from pumpcheck.plan.models import Measure
 from pumpcheck.plan.wording import GROUPS
 from pumpcheck.records.drafts import copy_as_draft, revise
 from pumpcheck.records.issuing import fingerprint
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.form import LAYOUT as AUDIT_LAYOUT

@@ -34,7 +34,7 @@ from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.records.models import IN_FORCE
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.moving import move_audit
 from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT

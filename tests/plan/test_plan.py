@@ -15,7 +15,7 @@ from pumpcheck.plan.models import Measure
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.issuing import withdraw
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.plan.support import decide, edit, measure_of, studied

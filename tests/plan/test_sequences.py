@@ -17,7 +17,7 @@ from pumpcheck.plan.models import Measure
 from pumpcheck.plan.proposing import find_scopes_of_earlier_studies
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.issuing import withdraw
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.plan.support import (

@@ -12,7 +12,7 @@ from pumpcheck.plants.forms import next_name
 from pumpcheck.plants.models import DataSheet, Pump, Station
 from pumpcheck.plants.register import Register
 from pumpcheck.portfolio.selection import Selection
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.start import first_entries
 from pumpcheck.tools.coarse_check.tool import AUDIT

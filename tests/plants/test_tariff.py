@@ -10,7 +10,7 @@ from pumpcheck.core.tariff import Tariff
 from pumpcheck.intake.values import build
 from pumpcheck.plants.models import Station
 from pumpcheck.plants.tariffs import mean_price_of
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.migration_steps import with_price_windows
 from tests.support import CASES, issued_audit, page_one
 

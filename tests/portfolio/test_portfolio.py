@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.drafts import revise
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.tool import SIZING

@@ -10,7 +10,7 @@ from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records import issuing
 from pumpcheck.records.drafts import delete_draft, revise
 from pumpcheck.records.issuing import withdraw
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 from pumpcheck.tools.coarse_check.photos import add_photo
 from pumpcheck.tools.coarse_check.tool import AUDIT

@@ -15,7 +15,7 @@ from pumpcheck.intake.values import build
 from pumpcheck.records import reporting_command
 from pumpcheck.reports import pdf
 from pumpcheck.reports.numbers import day, exact, month_ranges
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.report.wording import CONFIRMED
 from pumpcheck.tools.coarse_check.tool import AUDIT

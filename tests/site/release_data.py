@@ -21,7 +21,7 @@ from pumpcheck.records.issuing import withdraw
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.models import FirstSteps, Worker
 from pumpcheck.site.setup import create_first_admin
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tables.versions import prepare_database

@@ -18,7 +18,7 @@ from pumpcheck.pump_lists import jobs as import_tasks
 from pumpcheck.pump_lists.models import ImportJob
 from pumpcheck.records.issuing import fingerprint
 from pumpcheck.site import leftovers
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.system import paths
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.models import Photo

@@ -6,7 +6,7 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.models import FirstSteps
 from pumpcheck.site.setup import create_first_admin
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 from pumpcheck.tables.versions import load_defaults
 from pumpcheck.tools.coarse_check.models import PumpStatus

@@ -5,8 +5,8 @@ import numpy as np
 
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.records.issuing import fingerprint
-from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
 from pumpcheck.studies.tool import StudyTables

@@ -16,8 +16,8 @@ from django.utils import timezone
 from harness.server import scratch_home, serving
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.jobs.life_cycle import execute, revive_jobs
-from pumpcheck.studies.catalogue import TOOLS
 from pumpcheck.studies.files import add_file
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.system.outages import _database_started_after
 from pumpcheck.tools.lift_station.tool import LIFT_STATION

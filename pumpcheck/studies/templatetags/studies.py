@@ -10,7 +10,7 @@ from pumpcheck.accounts.access import visible_records
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plants.models import Station
 from pumpcheck.records.models import IN_FORCE
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 
 MOST_IN_PORTFOLIO = 20

@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from pumpcheck.core.curves import KW_PER_L_S_AND_M
+from pumpcheck.core.pumps import DataSheetPoint, Pump, data_sheet_pump
+from pumpcheck.core.units import M3_H_PER_L_S, PERCENT
 from pumpcheck.readings.core.year import Period
 from pumpcheck.readings.watching import current_year
 from pumpcheck.records.tool import Calculation
@@ -33,6 +36,15 @@ class ComparedCalculation(Calculation[AuditInput, AuditTables, AuditResult]):
     comparison: Comparison = field(default_factory=Comparison)
     # Set only where the spot reading is far from it.
     metered_year: Period | None = None
+    # The register's curve, where there is a pump test to lay over it.
+    data_sheet: Pump | None = None
+
+
+def data_sheet_of(audit: Audit, inputs: AuditInput, result: AuditResult) -> Pump | None:
+    if not (inputs.test_points and audit.pump.curve and result.motor_efficiency):
+        return None
+    pump = data_sheet_pump(tuple(DataSheetPoint(**point) for point in audit.pump.curve), "")
+    return replace(pump, motor_efficiency=result.motor_efficiency)
 
 
 def year_unlike(audit: Audit, today: Performance | None) -> Period | None:
@@ -61,6 +73,16 @@ def other_pumps(audit: Audit) -> list[Performance]:
     others = PumpStatus.objects.filter(pump__station=station).exclude(pump=audit.pump_id)
     pumps = list(latest_performances(others)[station].values())
     return pumps if len(pumps) < MOST_PUMPS_COMPARED else []
+
+
+def like_pump_efficiency_pct(audit: Audit) -> float | None:
+    """From wire to water, of the station's best like pump, if that does better than this one."""
+    own = status.last_performance([audit])
+    like = own and better_like_pump(own, other_pumps(audit))
+    if not like:
+        return None
+    lossless_kwh_m3 = KW_PER_L_S_AND_M * like.needed_head_m / M3_H_PER_L_S
+    return min(max(round(PERCENT * lossless_kwh_m3 / like.kwh_m3, 1), 1), PERCENT)
 
 
 def last_check(audit: Audit, measured_on: date) -> Performance | None:

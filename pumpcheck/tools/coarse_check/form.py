@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.water import Water
-from pumpcheck.intake.layout import YES_NO, Item, Label, Layout, Section
+from pumpcheck.intake.layout import YES_NO, FormTable, Item, Label, Layout, Section
 from pumpcheck.intake.typed_units import (
     HEADS,
     HEIGHTS,
@@ -23,6 +23,7 @@ from pumpcheck.plants import nameplate
 from pumpcheck.tools.coarse_check.core.inputs import (
     CURRENTS,
     ENERGY_METER_TEST,
+    MOST_TEST_POINTS,
     PULSE_TEST,
     TANK_TEST,
     WATER_METER_TEST,
@@ -159,6 +160,18 @@ LABELS = nameplate.LABELS | {
 }
 
 PROBLEM_TEXTS = nameplate.PROBLEM_TEXTS | {
+    "test_points_needed": _("A test needs three or more points with different flows."),
+    "test_not_falling": _(
+        "The head must fall as the flow rises. Check whether flow and head are swapped."
+    ),
+    "test_impossible": _(
+        "No pump has such curves: they need more water than the power allows. Check the units."
+    ),
+    "test_far_from_check": _(
+        "At the check’s flow, the test gives {head_m} m and {power_kw} kW. That is far from the "
+        "check’s own readings. Check the units of both."
+    ),
+    "test_gauges_unplaced": _("The check gives no height of the gauges. Give this point’s head."),
     "current_needed": _("Give one current or all three, or the metered power."),
     "rating_needed": _("Needed to tell the power from currents. With no plate, meter the power."),
     "power_meter_needed": _(
@@ -214,6 +227,24 @@ _GAUGES = {"head_source": "gauges"}
 _DRY_GAUGES = _GAUGES | {"installation": "dry"}
 _TANK, _WATER_METER = {"flow_source": "tank"}, {"flow_source": "meter"}
 _PULSES, _REGISTER = {"power_meter": "pulses"}, {"power_meter": "register"}
+
+TEST_POINTS = FormTable(
+    "test_points",
+    _("Points of the test"),
+    {
+        "flow_l_s": Label(_("Flow")),
+        "head_m": Label(_("Head")),
+        "suction_pressure_bar": Label(LABELS["suction_pressure_bar"].text),
+        "discharge_pressure_bar": Label(LABELS["discharge_pressure_bar"].text),
+        "measured_power_kw": Label(_("Power")),
+    },
+    MOST_TEST_POINTS,
+    columns_when={
+        "head_m": {"head_source": "typed"},
+        "suction_pressure_bar": _DRY_GAUGES,
+        "discharge_pressure_bar": _GAUGES,
+    },
+)
 
 LAYOUT = Layout(
     input_type=AuditInput,
@@ -273,6 +304,17 @@ LAYOUT = Layout(
                 Item("transformer_ratio", {"power_meter": "pulses|register"}, rare=True),
             ],
             rare_title=_("Power from a kWh meter"),
+        ),
+        Section(
+            "test",
+            _("Pump test"),
+            [],
+            _(
+                "Optional. Close the throttle in steps, and note three or more points with metered "
+                "power. A flow of 0 is allowed. The pump study then uses the measured curves."
+            ),
+            folds="empty",
+            tables=[TEST_POINTS],
         ),
         Section(
             "questions",

@@ -21,6 +21,7 @@ from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.comparing import (
     ComparedCalculation,
+    data_sheet_of,
     last_check,
     other_pumps,
     year_unlike,
@@ -70,6 +71,7 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
             **vars(alone),
             comparison=compare(today, last, other_pumps(record)),
             metered_year=year_unlike(record, today),
+            data_sheet=data_sheet_of(record, alone.inputs, alone.result),
         )
 
     def report(self, calculation: Calculation[AuditInput, AuditTables, AuditResult]) -> Report:

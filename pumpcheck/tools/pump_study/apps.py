@@ -6,7 +6,7 @@ class PumpStudyConfig(AppConfig):
 
     def ready(self) -> None:
         from pumpcheck.tables import definitions
-        from pumpcheck.tools.pump_study.tables import CONSTANTS
+        from pumpcheck.tools.pump_study.tables import CONSTANTS, GUIDE_PRICES, SUBSIDY_PROGRAMME
 
-        definitions.register(CONSTANTS)
+        definitions.register(CONSTANTS, GUIDE_PRICES, SUBSIDY_PROGRAMME)
         definitions.AFFECTED_TOOLS.append("pumpcheck.tools.pump_study.tool.PUMP_STUDY")

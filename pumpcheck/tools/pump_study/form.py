@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from pumpcheck.core.fields import fields_of
 from pumpcheck.intake.layout import FormTable, Item, Label, Layout, Section
 from pumpcheck.intake.typed_units import HEADS, PRICES
-from pumpcheck.plants import curves
+from pumpcheck.plants import curves, tariff_form
 from pumpcheck.tools.coarse_check import form as audit_layout
 from pumpcheck.tools.pump_study.core.inputs import MOST_OFFERS, PumpStudyInput, StandardCosts
 from pumpcheck.tools.pump_study.wording import CHANGES, changes_in_words
@@ -26,7 +26,7 @@ _COMBINATIONS = (
 PROBLEM_TEXTS = {
     **audit_layout.PROBLEM_TEXTS,
     **curves.PROBLEM_TEXTS,
-    "range_reversed": curves.PROBLEM_TEXTS["curve_points_needed"],
+    **tariff_form.PROBLEM_TEXTS,
     "curve_needed": curves.PROBLEM_TEXTS["curve_points_needed"],
     "audit_implausible": _(
         "The coarse check’s values are implausible or too few. Correct it first: the study rests "
@@ -53,6 +53,7 @@ PROBLEM_TEXTS = {
         "units, and that the "
         "curve is for this impeller and the rated speed."
     ),
+    "remaining_life_needed": _("The coarse check says that it is due for renewal. Enter this."),
     "duties_needed": _("Give at least one flow with its hours."),
     "duty_beyond_pump": _(
         "Today’s pump gives at most {most_l_s} l/s on this system, not {flow_l_s}. Lower that "
@@ -97,10 +98,17 @@ _LABELS = {
     ),
     "motor_efficiency_pct": Label(_("Efficiency of today’s motor"), _("Empty for the plate’s.")),
     "main_diameter_mm": Label(_("Inner diameter of the main")),
-    "min_velocity_m_s": Label(_("Least velocity"), _("Below it, a measure gets a warning.")),
+    "min_velocity_m_s": Label(_("Least velocity"), _("No measure may go below it.")),
     "price_per_kwh": Label(
-        _("Electricity price"), _("Empty for the coarse check’s."), units=PRICES
+        _("Electricity price"),
+        _("Empty for the tariff’s windows, or the coarse check’s price."),
+        units=PRICES,
     ),
+    "remaining_life_years": Label(
+        _("Years that today’s pump has left"), _("0 if it must be replaced now.")
+    ),
+    "upkeep_saved_per_year": Label(_("Upkeep that a new pump saves")),
+    "costs.overhaul.life_years": Label(_("Life of an overhaul")),
     "impeller_diameter_mm": Label(
         _("Diameter of the impeller"), _("With it, a trim is given in mm.")
     ),
@@ -154,13 +162,18 @@ def _offer(index: int) -> tuple[Section, dict[str, Label]]:
         Item(f"{prefix}.flow_l_s", by_efficiency),
         Item(curve_gives, by_curve, width="full"),
     ]
+    picks = {
+        "name": f"{prefix}.name",
+        "price": f"{prefix}.investment",
+        "motor_efficiency_pct": f"{prefix}.motor_efficiency_pct",
+    }
     section = Section(
         f"offer-{index}",
         format_lazy(_("Offer {number}"), number=index + 1),
         items,
         rare_title=_("Life"),
         when={"offer_count": "|".join(map(str, range(index + 1, MOST_OFFERS + 1)))},
-        tables=[curves.curve_table(f"{prefix}.curve", curve_gives, by_curve)],
+        tables=[curves.curve_table(f"{prefix}.curve", curve_gives, by_curve, picks)],
     )
     return section, labels
 
@@ -234,13 +247,16 @@ LAYOUT = Layout(
             [
                 *(Item(f"costs.{change}.investment") for change in _PRICED),
                 Item("offer_count"),
+                Item("remaining_life_years", rare=True),
+                Item("upkeep_saved_per_year", rare=True),
+                Item("costs.overhaul.life_years", rare=True),
                 *(Item(f"costs.{change}.subsidy", rare=True) for change in _PRICED),
             ],
             _(
                 "Enter the investments that you know. For the others you get the most that they "
                 "may cost."
             ),
-            rare_title=_("Subsidies"),
+            rare_title=_("A pump that is due anyway, and subsidies"),
         ),
         *(section for section, _labels in _OFFERS),
         Section("measures", _("Combined measures"), [], folds="empty", tables=[_OWN_MEASURES]),

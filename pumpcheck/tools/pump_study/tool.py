@@ -7,16 +7,19 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from pumpcheck.accounts.models import User
-from pumpcheck.core.fields import refusal
+from pumpcheck.catalogue.loading import catalogue_of
+from pumpcheck.core.fields import Problem, refusal
 from pumpcheck.core.verification import PumpingState
-from pumpcheck.intake.entries import entries_for
+from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.models import Station
+from pumpcheck.plants.tariffs import stated, tariff_of
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.tool import Calculation, InstantTool, Proposal
 from pumpcheck.reports.report import Report, Text
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.comparing import like_pump_efficiency_pct
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT
@@ -62,6 +65,25 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
     def calculate(self, inputs: PumpStudyInput, tables: PumpStudyTables) -> PumpStudyResult:
         return study_pump(inputs, tables)
 
+    def calculate_for(
+        self, record: PumpStudy, inputs: PumpStudyInput, tables: PumpStudyTables
+    ) -> PumpStudyResult:
+        plate = inputs.audit
+        catalogue = catalogue_of(
+            record.utility, record.currency, plate.installation, plate.pump_type
+        )
+        return study_pump(inputs, tables, catalogue)
+
+    def evaluate(
+        self, record: PumpStudy, entries: Entries, version: TableVersion, *, insist: bool = False
+    ) -> tuple[EntryForm, StudyCalculation | None]:
+        form, calculation = super().evaluate(record, entries, version, insist=insist)
+        is_due = (record.basis.inputs or {}).get("renewal_pump") == "yes"
+        if is_due and not entries.get("remaining_life_years"):
+            form.add_problems([Problem("remaining_life_years", "remaining_life_needed")])
+            return form, None
+        return form, calculation
+
     def calculation_for(
         self, record: PumpStudy, form: EntryForm, tables: PumpStudyTables, version: TableVersion
     ) -> StudyCalculation:
@@ -76,7 +98,17 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
 
     def fixed_values(self, record: PumpStudy) -> dict[str, Any]:
         audit = (record.basis.inputs or {}) | {"utility": record.utility.name}
-        return {"name": str(record.pump)[:100], "audit": audit, "with_standard_measures": True}
+        values = {"name": str(record.pump)[:100], "audit": audit, "with_standard_measures": True}
+        tariff = tariff_of(record.utility, record.pump.station)
+        has_own_price = record.entries.get("price_per_kwh")
+        if (
+            tariff
+            and tariff.windows
+            and record.currency == record.utility.currency
+            and not has_own_price
+        ):
+            values["tariff"] = stated(tariff)
+        return values | {"like_pump_efficiency_pct": like_pump_efficiency_pct(record.basis)}
 
     def outcome(self, result: PumpStudyResult) -> str:
         leading = f": {wording.title_of(result.leading)}" if result.leading else ""
@@ -119,11 +151,15 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
                 investment=measure.investment,
                 subsidy=measure.subsidy,
                 life_years=measure.life_years,
+                price_is_estimate=measure.price_is_estimate,
+                remaining_life_years=measure.remaining_life_years,
+                upkeep_saved_a=measure.upkeep_saved_a,
                 before=before,
                 based_on=given.audit.measured_on,
                 one_duty_tells=given.service == "volume",
             )
             for measure in map(result.measure, result.ranking)
+            if measure.life_years
         ]
 
     @transaction.atomic

@@ -44,6 +44,9 @@ REASONS = {
         "It gives {flow} l/s, and would need {hours} hours for the year’s water. Allow more "
         "hours, or ask for a larger pump."
     ),
+    "velocity_too_low": gettext_lazy(
+        "At {flow} l/s, the main would run at {velocity} m/s. That is below the least velocity."
+    ),
     "flow_too_low": gettext_lazy(
         "The pump would run at {flow} l/s, below its flow range. Another size of pump is needed."
     ),
@@ -108,10 +111,6 @@ WARNINGS = {
     ),
 }
 MEASURE_WARNINGS = {
-    "velocity_low": gettext_lazy(
-        "{measure}: the velocity in the main falls to {velocity} m/s, below the least of {least} "
-        "m/s."
-    ),
     "outside_range": gettext_lazy(
         "{measure}: some of the flows lie outside the pump’s range. Ask the supplier whether it "
         "may run there."
@@ -147,6 +146,7 @@ def reason_for(measure: MeasureResult) -> str:
     return str(REASONS[measure.reason or ""]).format(
         flow=significant(measure.flow_l_s),
         hours=rough(measure.hours_per_year),
+        velocity=fixed(measure.velocity_m_s, 2),
         power=significant(measure.shaft_power_kw),
     )
 

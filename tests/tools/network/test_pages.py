@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
 from pumpcheck.studies.tasks import calculate_now
 from tests.studies.support import TOWN, draft_study, finished_study

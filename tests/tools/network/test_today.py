@@ -5,7 +5,7 @@ import json
 import pytest
 from django.core.management import CommandError
 
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.network.core.staging import dispatch_zone, with_staging
 from tests.studies.support import finished_study
 from tests.support import CASES, case, issue_quickly, pdf_pages, plain, run

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from django.urls import reverse
 
 from pumpcheck.records.drafts import revise
-from pumpcheck.studies.catalogue import TOOLS
+from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 from pumpcheck.tools.rising_main.surveys import earlier_points
 from pumpcheck.tools.rising_main.tool import RISING_MAIN

@@ -5,6 +5,7 @@ from pumpcheck.core.units import LITRES_PER_M3, PERCENT, WATTS_PER_KW
 from pumpcheck.tools.coarse_check.core.best import best_at_duty
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.power import Power, electrical_power
+from pumpcheck.tools.coarse_check.core.pump_test import pump_test
 from pumpcheck.tools.coarse_check.core.readings import measured_flow, pump_head
 from pumpcheck.tools.coarse_check.core.result import AuditResult, Figures
 from pumpcheck.tools.coarse_check.core.saving import consumption_today, saving_at_best
@@ -36,7 +37,7 @@ def check_valid_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
     if doubts or causes:
         figures = without_saving(figures)
     reasons = reasons_for_fine_check(inputs, constants, figures)
-    return assembled(
+    result = assembled(
         AuditResult,
         figures,
         verdict=verdict_for(figures, reasons, doubts),
@@ -47,6 +48,9 @@ def check_valid_pump(inputs: AuditInput, tables: AuditTables) -> AuditResult:
         confirmed=tuple(code for code in raised if code not in doubts),
         waits_for_renewal=waits_for_renewal(figures, reasons, constants.least_saving_for_study),
     )
+    if inputs.test_points:
+        pump_test(inputs.test_points, inputs, result, constants.water)  # refuses what is no curve
+    return result
 
 
 def _figures(inputs: AuditInput, tables: AuditTables) -> Figures:

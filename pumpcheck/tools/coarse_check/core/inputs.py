@@ -56,6 +56,27 @@ ENERGY_METER_TEST = ("energy_meter_start_kwh", "energy_meter_end_kwh", "energy_m
 _METERED_POWER = (("measured_power_kw",), PULSE_TEST, ENERGY_METER_TEST)
 
 
+MOST_TEST_POINTS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpTestPoint:
+    """One setting of the throttle. Its gauges stand where those of the check do."""
+
+    flow_l_s: Annotated[float, Limits("l/s", 0, 20_000)]
+    head_m: Head | None = None
+    suction_pressure_bar: Annotated[float, Limits("bar", -1, 100)] | None = None
+    discharge_pressure_bar: Annotated[float, Limits("bar", 0, 200)] | None = None
+    measured_power_kw: Power
+
+    @staticmethod
+    def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
+        if "head_m" in values and "discharge_pressure_bar" in values:
+            yield Problem("head_m", "head_and_gauges")
+        elif "head_m" not in values and "discharge_pressure_bar" not in values:
+            yield Problem("head_m", "head_needed", {"unless": ("discharge_pressure_bar",)})
+
+
 @dataclass(frozen=True, kw_only=True)
 class AuditInput(Nameplate):
     utility: Name = ""
@@ -105,6 +126,7 @@ class AuditInput(Nameplate):
     transformer_ratio: Annotated[float, Limits("", 1, 100_000)] | None = None
     compensated: bool = False
     vfd_frequency_hz: Annotated[float, Limits("Hz", 5, 400)] | None = None
+    test_points: tuple[PumpTestPoint, ...] = ()
 
     renewal_motor: Renewal | None = None
     renewal_pump: Renewal | None = None

@@ -180,7 +180,7 @@ def pump_head(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
     count only as the riser loss.
     """
     if inputs.head_m is None:
-        head = _from_gauges(inputs, water, flow_l_s)
+        head = head_from_gauges(inputs, water, flow_l_s)
     else:
         head = Head(head_m=inputs.head_m)
     if exceeds(inputs.throttle_loss_m or 0, head.head_m):
@@ -188,7 +188,7 @@ def pump_head(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
     return head
 
 
-def _from_gauges(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
+def head_from_gauges(inputs: AuditInput, water: Water, flow_l_s: float) -> Head:
     def velocity_head_m(diameter_mm: float | None) -> float:
         if diameter_mm is None:
             return 0.0

@@ -30,10 +30,12 @@ from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, p
 from pumpcheck.tools.coarse_check.comparing import ComparedCalculation
 from pumpcheck.tools.coarse_check.core.comparison import Comparison
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.coarse_check.core.pump_test import pump_test
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.form import LAYOUT, as_in_the_form
 from pumpcheck.tools.coarse_check.report import details, wording
+from pumpcheck.tools.coarse_check.report import pump_test as test_report
 from pumpcheck.tools.coarse_check.report.steps import working
 
 # Up to here the default table of borehole motors follows a catalogue.
@@ -92,6 +94,10 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         compared = calculation if isinstance(calculation, ComparedCalculation) else None
         self.comparison = compared.comparison if compared else Comparison()
         self.metered_year = compared.metered_year if compared else None
+        self.data_sheet, self.test = compared.data_sheet if compared else None, None
+        if points := self.given.test_points:
+            water = self.tables.audit_constants.water
+            self.test = pump_test(points, self.given, self.result, water)
 
     def uses_table(self, key: str) -> bool:
         if key == "multistage_factor":
@@ -262,7 +268,7 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         if not self.result.has_reference and self.given.pump_type != "vortex":
             told_elsewhere.add("outside_table")
         codes = [code for code in self.result.warnings if code not in told_elsewhere]
-        return self.worded(wording.WARNINGS, codes)
+        return [*self.worded(wording.WARNINGS, codes), *test_report.stray_points(self.test)]
 
     def next_step(self) -> Text:
         result = self.result
@@ -311,10 +317,12 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
         return details.e_factor_scale(self.result, self.tables.audit_constants, self._e_factor)
 
     def charts(self) -> Sequence[Chart]:
-        return list(filter(None, [details.power_split(self.result)]))
+        tested = test_report.chart(self.test, self.data_sheet) if self.test else None
+        return list(filter(None, [details.power_split(self.result), tested]))
 
     def details(self) -> Sequence[Grid]:
-        return details.grids(self.given, self.result, self.tables.audit_constants, self.units)
+        grids = details.grids(self.given, self.result, self.tables.audit_constants, self.units)
+        return [*grids, test_report.grid(self.test, self.data_sheet)] if self.test else grids
 
     def inputs(self) -> Sequence[Grid]:
         return input_grids(LAYOUT, as_in_the_form(self.given), self.units)

@@ -26,6 +26,7 @@ _FIRST_STEPS = 10
 _HALVINGS = 7
 STATIC_HEAD_UNCERTAINTY = 0.05
 SHUT_OFF_RATIOS = (1.15, 1.35)
+UNWORN_FACTORS = (0.95, 1.05)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,11 +55,16 @@ class Chooser:
         self.given = plant.setup.given
         self.is_volume = self.given.service == "volume"
         self.system = system_for(plant, measure)
-        self.least_flow_l_s = plant.measured.flow_l_s * self.given.audit.hours_per_year / most_hours
+        # Given flows are the demand's, so no measure changes their velocity.
+        velocity_m_s = (self.given.min_velocity_m_s or 0) if self.is_volume else 0
+        for_velocity = velocity_m_s * (self.given.l_s_per_m_s or 0)
+        for_hours = plant.measured.flow_l_s * self.given.audit.hours_per_year / most_hours
+        self.least_flow_l_s = max(for_hours, for_velocity)
         todays_load_kw = max(duty.shaft_power_kw for duty in operate_today(plant))
         motor_kw = max(self.given.audit.rated_power_kw or 0, todays_load_kw)
         self.bounds = Bounds(
             hours_per_year=most_hours if self.is_volume else math.inf,
+            least_flow_l_s=for_velocity,
             shaft_power_kw=math.inf if "new_pump" in measure.changes else motor_kw,
             checks_flow_range=self.is_volume and bool(OPENS_THE_THROTTLE & set(measure.changes)),
         )
@@ -155,12 +161,15 @@ class UncertaintyBand:
             name: (getattr(measured, name) / (1 + share), getattr(measured, name) * (1 + share))
             for name, share in shares.items()
         }
-        if not setup.sheet:
+        if not (setup.sheet or setup.test):
             ends["shut_off_ratio"] = SHUT_OFF_RATIOS
+        if not setup.sheet:
+            ends["unworn_factor"] = UNWORN_FACTORS
         plants = [
             [fit_plant(setup, replace(measured, **{name: end})) for end in pair]
             for name, pair in ends.items()
         ]
+        self._least_share = setup.audit.specific_energy_uncertainty
         self._pairs = [
             [(plant, energy_kwh_a(operate_today(plant))) for plant in pair] for pair in plants
         ]
@@ -170,7 +179,8 @@ class UncertaintyBand:
     ) -> tuple[float, float]:
         """Return ΔW − √Σ down² and ΔW + √Σ up², from each cause's shift of the saving.
 
-        Our own. It takes the causes as independent, and leaves out the tables' error.
+        Our own. It takes the causes as independent, and leaves out the tables' error. It is never
+        narrower than today's kWh/m³ is known.
         """
         shifts = [
             [
@@ -181,7 +191,8 @@ class UncertaintyBand:
         ]
         below = math.hypot(*(min(*pair, 0) for pair in shifts))
         above = math.hypot(*(max(*pair, 0) for pair in shifts))
-        return saving_kwh_a - below, saving_kwh_a + above
+        least = self._least_share * abs(saving_kwh_a)
+        return saving_kwh_a - max(below, least), saving_kwh_a + max(above, least)
 
 
 def _saving_kwh_a(

@@ -1,15 +1,19 @@
 """A coarse check, the system around its pump, and the measures to compare."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+from pumpcheck.core.economics import SubsidyProgramme
 from pumpcheck.core.fields import Limits, MaxLength, Name, Note, Problem
 from pumpcheck.core.nameplate import SPEED_LIMITS, Flow
 from pumpcheck.core.pumps import DataSheetPoint
-from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.core.tariff import Tariff
+from pumpcheck.core.units import LITRES_PER_M3, MM_PER_M
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput, PumpTestPoint
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
-from pumpcheck.tools.pump_study.core.constants import PumpStudyConstants
+from pumpcheck.tools.pump_study.core.constants import GuidePriceRow, PumpStudyConstants
 
 MOST_HOURS = 8784
 MOST_OFFERS = 3
@@ -40,6 +44,7 @@ class DutyRow:
 class Cost:
     investment: Amount | None = None
     subsidy: Amount = 0.0
+    life_years: Annotated[int, Limits("a", 1, 100)] | None = None
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -63,7 +68,6 @@ class Stated(Cost):
     """What a supplier states. The efficiency of an overhauled pump counts at the measured flow."""
 
     name: Name = ""
-    life_years: Annotated[int, Limits("a", 1, 100)] | None = None
     pump_efficiency_pct: Annotated[float, Limits("%", 10, 95)] | None = None
     motor_efficiency_pct: MotorEfficiency | None = None
     motor_speed_rpm: Annotated[float, SPEED_LIMITS] | None = None
@@ -115,11 +119,19 @@ class PumpStudyInput:
     duties: tuple[DutyRow, ...] = ()
 
     curve: tuple[DataSheetPoint, ...] = ()
+    # These go before those of the coarse check.
+    test_points: tuple[PumpTestPoint, ...] = ()
+    # From wire to water. With no data sheet, it stands for this pump when it was new.
+    like_pump_efficiency_pct: Annotated[float, Limits("%", 1, 100)] | None = None
     motor_efficiency_pct: MotorEfficiency | None = None
     impeller_diameter_mm: Annotated[float, Limits("mm", 30, 3000)] | None = None
     main_diameter_mm: Annotated[float, Limits("mm", 10, 3000)] | None = None
     min_velocity_m_s: Annotated[float, Limits("m/s", 0.05, 5)] | None = None
     price_per_kwh: Annotated[float, Limits("¤/kWh", 0.001, 100)] | None = None
+    tariff: Tariff | None = None
+    remaining_life_years: Annotated[int, Limits("a", 0, 100)] | None = None
+    # By a new pump.
+    upkeep_saved_per_year: Annotated[float, Limits("¤/a", 0, 1e7)] = 0.0
 
     measures: tuple[MeasureInput, ...] = ()
     # Own measures replace the standard ones, unless this asks for both.
@@ -133,6 +145,12 @@ class PumpStudyInput:
     @property
     def currency(self) -> str:
         return self.audit.currency
+
+    @property
+    def l_s_per_m_s(self) -> float | None:
+        """The flow at which the main runs at 1 m/s: v = Q / (π·d²/4)."""
+        diameter_mm = self.main_diameter_mm
+        return diameter_mm and LITRES_PER_M3 * math.pi * (diameter_mm / MM_PER_M) ** 2 / 4
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -152,6 +170,7 @@ class PumpStudyInput:
             ("offers", MOST_OFFERS),
             ("measures", MOST_MEASURES),
             ("duties", MOST_DUTIES),
+            ("test_points", MOST_DUTIES),
         ):
             if len(values.get(name, ())) > most:
                 yield Problem(name, "too_many_rows", {"most": most})
@@ -160,3 +179,5 @@ class PumpStudyInput:
 @dataclass(frozen=True, kw_only=True)
 class PumpStudyTables(AuditTables):
     pump_study_constants: PumpStudyConstants
+    guide_prices: tuple[GuidePriceRow, ...]
+    subsidy_programme: SubsidyProgramme

@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, replace
 
-from pumpcheck.core.curves import KW_PER_L_S_AND_M
+from pumpcheck.core.curves import KW_PER_L_S_AND_M, Coefficients, PumpCurve
 from pumpcheck.core.fields import values_of
-from pumpcheck.core.pumps import Pump
+from pumpcheck.core.pumps import (
+    TYPICAL_FLOW_RANGE,
+    TYPICAL_SHUT_OFF_RATIO,
+    Pump,
+    data_sheet_pump,
+    typical_pump,
+)
 from pumpcheck.core.units import PERCENT
 from pumpcheck.tools.coarse_check.core.best import best_motor_efficiency, best_pump
 from pumpcheck.tools.pump_study.core import shape
 from pumpcheck.tools.pump_study.core.inputs import Change, Cost, MeasureInput
+from pumpcheck.tools.pump_study.core.money import free_changes, guide_price_of
 from pumpcheck.tools.pump_study.core.operation import Fault
-from pumpcheck.tools.pump_study.core.plant import PumpingSystem, Setup
-from pumpcheck.tools.pump_study.core.shape import data_sheet_pump
+from pumpcheck.tools.pump_study.core.plant import HIGHEST_PUMP_EFFICIENCY, PumpingSystem, Setup
 
 # Below this a motor's efficiency is far from its rated one, which is all that we know.
 LEAST_MOTOR_LOAD = 0.5
@@ -31,6 +37,7 @@ class CandidateMeasure:
     # The pump of an offer's curve.
     sheet: Pump | None = None
     is_offer: bool = False
+    price_is_estimate: bool = False
 
 
 def candidates(plant: PumpingSystem) -> list[CandidateMeasure]:
@@ -55,7 +62,16 @@ def candidates(plant: PumpingSystem) -> list[CandidateMeasure]:
         name = measure.name or "+".join(measure.changes)
         while name in named:
             name += "′"
-        named[name] = replace(candidate, measure=replace(measure, name=name))
+        guide_price = None
+        if measure.investment is None and not candidate.is_offer:
+            guide_price = guide_price_of(plant.setup, measure.changes)
+        if guide_price:
+            measure = replace(
+                measure, investment=guide_price, subsidy=min(measure.subsidy, guide_price)
+            )
+        named[name] = replace(
+            candidate, measure=replace(measure, name=name), price_is_estimate=bool(guide_price)
+        )
     return list(named.values())
 
 
@@ -69,7 +85,10 @@ def obstacle_to(plant: PumpingSystem, measure: MeasureInput) -> Fault | None:
         return "only_for_volume"
     if "overhaul" in changes and setup.audit.power_is_estimated:
         return "metered_power_needed"
-    if "overhaul" in changes and not (setup.sheet or measure.pump_efficiency_pct):
+    knows_new_state = (
+        setup.sheet or setup.audit.has_reference or setup.given.like_pump_efficiency_pct
+    )
+    if "overhaul" in changes and not (knows_new_state or measure.pump_efficiency_pct):
         return "data_sheet_needed"
     if "new_motor" in changes and plant.shaft_power_kw < LEAST_MOTOR_LOAD * (
         plate.rated_power_kw or 0
@@ -87,7 +106,7 @@ def _candidate(measure: MeasureInput, field: str, *, is_offer: bool) -> Candidat
 
 
 def _standard(plant: PumpingSystem) -> list[MeasureInput]:
-    """An oversized motor is a finding, so that measure stays in the list with its reason."""
+    """What has a price stays in the list with its reason, and so does an oversized motor."""
     given = plant.setup.given
     measures = [
         MeasureInput(changes=(change,), **values_of(getattr(given.costs, change, Cost())))
@@ -101,17 +120,19 @@ def _standard(plant: PumpingSystem) -> list[MeasureInput]:
                 changes=("overhaul", "trim"),
                 investment=sum(part.investment or 0 for part in parts) if is_priced else None,
                 subsidy=sum(part.subsidy for part in parts),
+                life_years=given.costs.overhaul.life_years,
             )
         )
     return [
-        measure for measure in measures if obstacle_to(plant, measure) in (None, "motor_oversized")
+        measure
+        for measure in measures
+        if measure.investment is not None
+        or obstacle_to(plant, measure) in (None, "motor_oversized")
     ]
 
 
 def _priced(setup: Setup, measure: MeasureInput) -> MeasureInput:
-    """Opening a valve and setting a converter that is there cost nothing."""
-    free = {"open_throttle", "converter"} if setup.has_converter else {"open_throttle"}
-    is_free = measure.investment is None and set(measure.changes) <= free
+    is_free = measure.investment is None and set(measure.changes) <= free_changes(setup)
     return replace(measure, investment=0.0, subsidy=0.0) if is_free else measure
 
 
@@ -157,11 +178,11 @@ def designed_pump(plant: PumpingSystem, measure: MeasureInput, flow_l_s: float) 
     else:
         share = setup.tables.pump_study_constants.new_pump_share_pct / PERCENT
         efficiency = share * _best_pump_efficiency(setup, flow_l_s, head_m)
-    pump = shape.typical_pump(
+    pump = typical_pump(
         flow_l_s=flow_l_s,
         head_m=head_m,
         efficiency=efficiency,
-        shut_off_ratio=shape.TYPICAL_SHUT_OFF_RATIO,
+        shut_off_ratio=TYPICAL_SHUT_OFF_RATIO,
     )
     shaft_power_kw = KW_PER_L_S_AND_M * flow_l_s * head_m / efficiency
     return replace(pump, motor_efficiency=_new_motor_efficiency(setup, measure, shaft_power_kw))
@@ -192,19 +213,51 @@ def _new_motor_efficiency(setup: Setup, measure: MeasureInput, shaft_power_kw: f
     return best_motor_efficiency(setup.given.audit, setup.tables, shaft_power_kw)
 
 
+def unworn_efficiency(setup: Setup, unworn: Pump) -> float:
+    """With no data sheet: that of the station's best like pump, or else a share of the best."""
+    flow_l_s = unworn.max_flow_l_s / TYPICAL_FLOW_RANGE[1]
+    if like_pct := setup.given.like_pump_efficiency_pct:
+        return min(like_pct / PERCENT / setup.motor_efficiency, HIGHEST_PUMP_EFFICIENCY)
+    speed = setup.speed
+    best = _best_pump_efficiency(setup, speed * flow_l_s, speed**2 * unworn.curve.head_m(flow_l_s))
+    return setup.tables.pump_study_constants.unworn_share_pct / PERCENT * best
+
+
 def _overhauled(plant: PumpingSystem, measure: MeasureInput) -> Pump:
-    """Win back a share of each wear factor: f + share · (1 − f). One better than new stays.
+    """Go a share of the way back to the new head and the new power. What is better stays.
 
     The share is an assumption that the admin sets, and the gain is taken to last.
     """
-    setup = plant.setup
-    head_factor, power_factor = plant.head_factor, plant.power_factor
-    if setup.sheet:
-        recovery = setup.tables.pump_study_constants.overhaul_recovery_pct / PERCENT
-        head_factor += recovery * max(1 - head_factor, 0)
-        power_factor -= recovery * max(power_factor - 1, 0)
-    curve = plant.unworn.curve.scaled(head=head_factor, power=power_factor)
+    setup, today, flow_l_s = plant.setup, plant.bare_pump.curve, plant.measured.flow_l_s
+    new = plant.unworn.curve
+    if not setup.sheet and measure.pump_efficiency_pct:
+        new = today
+    elif not setup.sheet:
+        efficiency = plant.measured.unworn_factor * unworn_efficiency(setup, plant.unworn)
+        new = new.scaled(power=1 / efficiency)
+    recovery = setup.tables.pump_study_constants.overhaul_recovery_pct / PERCENT
+
+    def regained(worn: Coefficients, unworn: Coefficients, is_worn: bool) -> Coefficients:
+        c0, c1, c2 = (
+            one + is_worn * recovery * (other - one)
+            for one, other in zip(worn, unworn, strict=True)
+        )
+        return c0, c1, c2
+
+    at_duty = (flow_l_s, setup.speed)
+    curve = PumpCurve(
+        regained(
+            today.head_coefficients,
+            new.head_coefficients,
+            today.head_m(*at_duty) < new.head_m(*at_duty),
+        ),
+        regained(
+            today.power_coefficients,
+            new.power_coefficients,
+            today.power_kw(*at_duty) > new.power_kw(*at_duty),
+        ),
+    )
     if measure.pump_efficiency_pct:
-        efficiency = float(curve.efficiency(plant.measured.flow_l_s, setup.speed))
+        efficiency = float(curve.efficiency(*at_duty))
         curve = curve.scaled(power=efficiency / (measure.pump_efficiency_pct / PERCENT))
-    return replace(plant.unworn, curve=curve)
+    return replace(plant.bare_pump, curve=curve)

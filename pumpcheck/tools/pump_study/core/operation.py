@@ -15,6 +15,7 @@ ON_THE_LIMIT = 1 + 1e-6
 Fault = Literal[
     "head_not_reached",
     "hours_exceeded",
+    "velocity_too_low",
     "flow_too_low",
     "flow_too_high",
     "motor_overloaded",
@@ -75,6 +76,8 @@ def operate_today(plant: PumpingSystem) -> tuple[Duty, ...]:
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
     hours_per_year: float
+    # That of the least velocity.
+    least_flow_l_s: float
     shaft_power_kw: float
     # A pump that stays where it is may stay outside its range too.
     checks_flow_range: bool
@@ -88,6 +91,8 @@ def fault_in(
     for duty in duties:
         if duty.hours_per_year > ON_THE_LIMIT * bounds.hours_per_year:
             return "hours_exceeded"
+        if ON_THE_LIMIT * duty.flow_l_s < bounds.least_flow_l_s:
+            return "velocity_too_low"
         if bounds.checks_flow_range and (fault := range_fault(pump, duty)):
             return fault
         if duty.shaft_power_kw > ON_THE_LIMIT * bounds.shaft_power_kw:

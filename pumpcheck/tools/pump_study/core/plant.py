@@ -5,14 +5,22 @@ from typing import Literal
 
 from pumpcheck.core.fields import refusal
 from pumpcheck.core.findings import exceeds
-from pumpcheck.core.pumps import Pump
+from pumpcheck.core.pumps import (
+    TYPICAL_FLOW_RANGE,
+    TYPICAL_SHUT_OFF_RATIO,
+    Pump,
+    data_sheet_pump,
+    typical_pump,
+    with_converter,
+)
 from pumpcheck.core.units import PERCENT
+from pumpcheck.tools.coarse_check.core.pump_test import PumpTest, pump_test
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core import shape
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.system import System, system_through
 
-Shape = Literal["data_sheet", "about_design_point", "about_measured_point"]
+Shape = Literal["pump_test", "data_sheet", "about_design_point", "about_measured_point"]
 
 # No centrifugal pump gets beyond this. A model that does is wrong.
 HIGHEST_PUMP_EFFICIENCY = 0.95
@@ -31,7 +39,9 @@ class Measured:
     head_m: float
     power_kw: float
     static_head_m: float
-    shut_off_ratio: float = shape.TYPICAL_SHUT_OFF_RATIO
+    shut_off_ratio: float = TYPICAL_SHUT_OFF_RATIO
+    # On the efficiency that is assumed for the pump when it was new.
+    unworn_factor: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +56,7 @@ class Setup:
     sheet: Pump | None
     # The point that the typical shape is laid about, at rated speed. None for the measured one.
     design: tuple[float, float] | None
+    test: PumpTest | None = None
 
     @property
     def has_converter(self) -> bool:
@@ -53,6 +64,8 @@ class Setup:
 
     @property
     def shape(self) -> Shape:
+        if self.test:
+            return "pump_test"
         if self.sheet:
             return "data_sheet"
         return "about_design_point" if self.design else "about_measured_point"
@@ -80,9 +93,7 @@ class Setup:
         if not (self.has_converter or adds_converter):
             return pump
         least = self.tables.pump_study_constants.least_speed_pct / PERCENT
-        return shape.with_converter(
-            pump, min_speed=min(least, self.speed), max_speed=max(1, self.speed)
-        )
+        return with_converter(pump, min_speed=min(least, self.speed), max_speed=max(1, self.speed))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,14 +104,11 @@ class PumpingSystem:
     unworn: Pump
     head_factor: float
     power_factor: float
+    # Today's pump without its motor: the tested one, or else the unworn one with these factors.
+    bare_pump: Pump
     open_system: System
     # With the throttle as it stands.
     standing_system: System
-
-    @property
-    def bare_pump(self) -> Pump:
-        curve = self.unworn.curve.scaled(head=self.head_factor, power=self.power_factor)
-        return replace(self.unworn, curve=curve)
 
     @property
     def pump(self) -> Pump:
@@ -132,9 +140,11 @@ def setup_for(given: PumpStudyInput, tables: PumpStudyTables, audit: AuditResult
         tables=tables,
         audit=audit,
         motor_efficiency=motor_efficiency,
-        sheet=shape.data_sheet_pump(given.curve, "curve") if given.curve else None,
+        sheet=data_sheet_pump(given.curve, "curve") if given.curve else None,
         design=None,
     )
+    if points := given.test_points or plate.test_points:
+        setup = replace(setup, test=pump_test(points, plate, audit, tables.audit_constants.water))
     if setup.sheet:
         _refuse_far_curve(setup, setup.sheet)
     elif plate.design_flow_l_s and plate.design_head_m:
@@ -148,8 +158,13 @@ def setup_for(given: PumpStudyInput, tables: PumpStudyTables, audit: AuditResult
 
 def fit_plant(setup: Setup, measured: Measured) -> PumpingSystem:
     unworn = _unworn_pump(setup, measured)
-    flow_l_s, speed = measured.flow_l_s, setup.speed
-    head_factor = measured.head_m / float(unworn.curve.head_m(flow_l_s, speed))
+    flow_l_s = measured.flow_l_s
+    head_factor, power_factor = _factors(setup, measured, unworn)
+    bare = replace(unworn, curve=unworn.curve.scaled(head=head_factor, power=power_factor))
+    if setup.test:
+        tested = _tested_pump(setup, setup.test, unworn)
+        by_head, by_power = _factors(setup, measured, tested)
+        bare = replace(tested, curve=tested.curve.scaled(head=by_head, power=by_power))
 
     def system(head_m: float) -> System:
         drawdown_m = min(setup.given.drawdown_m, head_m)
@@ -163,7 +178,8 @@ def fit_plant(setup: Setup, measured: Measured) -> PumpingSystem:
         measured=measured,
         unworn=unworn,
         head_factor=head_factor,
-        power_factor=_power_factor(setup, measured, unworn, head_factor),
+        power_factor=power_factor,
+        bare_pump=bare,
         open_system=system(max(measured.head_m - setup.throttle_loss_m, 0)),
         standing_system=system(measured.head_m),
     )
@@ -175,14 +191,29 @@ def _unworn_pump(setup: Setup, measured: Measured) -> Pump:
     at_rated_speed = (measured.flow_l_s / setup.speed, measured.head_m / setup.speed**2)
     flow_l_s, head_m = setup.design or at_rated_speed
     # Any efficiency serves: the factor on the power sets the true one.
-    return shape.typical_pump(
+    return typical_pump(
         flow_l_s=flow_l_s, head_m=head_m, efficiency=1, shut_off_ratio=measured.shut_off_ratio
     )
 
 
-def _power_factor(setup: Setup, measured: Measured, unworn: Pump, head_factor: float) -> float:
-    """Behind a converter the losses depend on the factor itself, so it takes a few rounds."""
+def _tested_pump(setup: Setup, test: PumpTest, unworn: Pump) -> Pump:
+    """It keeps the flow range that it had when new, as far as its curves may be extended."""
+    most_l_s = min(unworn.max_flow_l_s, _FURTHEST_BEYOND_RANGE * max(test.flows_l_s))
+    return replace(
+        unworn,
+        curve=test.curve.scaled(power=setup.motor_efficiency),
+        min_flow_l_s=min(unworn.min_flow_l_s, TYPICAL_FLOW_RANGE[0] * most_l_s),
+        max_flow_l_s=most_l_s,
+    )
+
+
+def _factors(setup: Setup, measured: Measured, unworn: Pump) -> tuple[float, float]:
+    """On head and on power, so that the pump passes through the measured point.
+
+    Behind a converter the losses depend on the second itself, so it takes a few rounds.
+    """
     flow_l_s, speed = measured.flow_l_s, setup.speed
+    head_factor = measured.head_m / float(unworn.curve.head_m(flow_l_s, speed))
     factor = (
         measured.power_kw * setup.motor_efficiency / float(unworn.curve.power_kw(flow_l_s, speed))
     )
@@ -190,7 +221,7 @@ def _power_factor(setup: Setup, measured: Measured, unworn: Pump, head_factor: f
         worn = replace(unworn, curve=unworn.curve.scaled(head=head_factor, power=factor))
         pump = setup.driven(worn, motor_efficiency=setup.motor_efficiency)
         factor *= measured.power_kw / float(pump.electrical_power_kw(flow_l_s, speed))
-    return factor
+    return head_factor, factor
 
 
 def _shape_holds(setup: Setup) -> bool:

@@ -7,6 +7,7 @@ from typing import Literal
 from pumpcheck.core.curves import KW_PER_L_S_AND_M, PumpCurve
 from pumpcheck.core.economics import Worth
 from pumpcheck.core.pumps import Pump
+from pumpcheck.tools.coarse_check.core.pump_test import PumpTest
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core.inputs import Change
 from pumpcheck.tools.pump_study.core.operation import Duty, Fault, energy_kwh_a
@@ -66,6 +67,14 @@ class MeasureResult(Worth):
     investment: float | None = None
     subsidy: float = 0.0
     life_years: int
+    price_is_estimate: bool = False
+    # For a new pump. The upkeep counts in its worth, but not in `saving_cost_a`.
+    upkeep_saved_a: float = 0.0
+    remaining_life_years: int | None = None
+    # Its own cost, and the present value of its electricity.
+    life_cycle_cost: float | None = None
+    # Its own cost, spread over its life with interest.
+    own_cost_a: float | None = None
 
     # Where the limit on the hours binds: the best that more of them would bring.
     hours_limit_binds: bool = False
@@ -73,6 +82,18 @@ class MeasureResult(Worth):
     more_hours_saving_kwh_a: float | None = None
     velocity_m_s: float | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def own_cost(self) -> float:
+        return 0 if self.investment is None else self.investment - self.subsidy
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedType:
+    """A type of the catalogue on this system. One that is not feasible is a near miss."""
+
+    key: int
+    measure: MeasureResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +119,11 @@ class PumpStudyResult:
     open_system: System
     standing_system: System
     audit: AuditResult
+    test: PumpTest | None = None
+    follows_windows: bool = False
+    # For a pump that is due: the years in which the best buy repays its price over the cheapest's.
+    extra_payback_years: float | None = None
+    catalogue: tuple[RankedType, ...] = ()
 
     def measure(self, name: str) -> MeasureResult:
         return next(measure for measure in self.measures if measure.name == name)

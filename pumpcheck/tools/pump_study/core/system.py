@@ -1,7 +1,11 @@
 """The head that the pipes ask for."""
 
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import PumpCurve
 
 
@@ -24,6 +28,12 @@ class System:
         a0, a1, a2 = curve.head_coefficients
         less_drawdown = PumpCurve((a0, a1 - self.drawdown / speed, a2))
         return less_drawdown.one_flow_l_s(self.static_head_m, speed, self.resistance)
+
+    def flows_l_s(self, curves: Any) -> Array:
+        """`flow_l_s` at rated speed, for a curve whose coefficients are arrays."""
+        a0, a1, a2 = curves.head_coefficients
+        less_drawdown = PumpCurve((a0, a1 - self.drawdown, a2))
+        return np.asarray(less_drawdown.flow_l_s(self.static_head_m, 1.0, self.resistance))
 
 
 def system_through(

@@ -125,7 +125,9 @@ def cost_over_the_years(
         years = range(measure.life_years + 1)
         own_cost = (measure.investment or measure.subsidy) - measure.subsidy
         extra = [
-            own_cost - annuity_factor(years=year, discount_rate=rate) * (measure.saving_cost_a or 0)
+            own_cost
+            - annuity_factor(years=year, discount_rate=rate)
+            * ((measure.saving_cost_a or 0) + measure.upkeep_saved_a)
             for year in years
         ]
         series.append(

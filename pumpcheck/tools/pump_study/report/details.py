@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.catalogue.ranking import Choice, Ranking
 from pumpcheck.reports.numbers import (
     MISSING,
     cents,
@@ -21,17 +22,47 @@ from pumpcheck.reports.numbers import (
 from pumpcheck.reports.report import Grid
 from pumpcheck.tools.pump_study import wording
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
-from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
+from pumpcheck.tools.pump_study.core.judge import LEAST_WORTHWHILE_SHARE
+from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult, RankedType
 from pumpcheck.tools.pump_study.tables import CONSTANTS
 
 
 def in_order(result: PumpStudyResult) -> list[MeasureResult]:
-    """The best first, and last those that save nothing or cannot work."""
-    rest = [measure for measure in result.measures if measure.name not in result.ranking]
+    """The best first, and last those that cost energy or cannot work. No row is all zeros."""
+    rest = [
+        measure
+        for measure in result.measures
+        if measure.name not in result.ranking and not _changes_nothing(measure, result)
+    ]
     return [
         *map(result.measure, result.ranking),
         *sorted(rest, key=lambda measure: not measure.feasible),
     ]
+
+
+def _changes_nothing(measure: MeasureResult, result: PumpStudyResult) -> bool:
+    least_kwh = LEAST_WORTHWHILE_SHARE * result.energy_kwh_a
+    is_unranked = measure.feasible and measure.name not in result.ranking
+    return is_unranked and abs(measure.saving_kwh_a or 0) <= least_kwh
+
+
+def from_the_catalogue(given: PumpStudyInput, result: PumpStudyResult) -> Ranking:
+    def choice(ranked: RankedType) -> Choice:
+        pump = ranked.measure
+        if not pump.feasible:
+            return Choice(key=ranked.key, name=pump.name, objection=wording.reason_for(pump))
+        flow = with_unit(significant(pump.flow_l_s), "l/s")
+        head = with_unit(significant(pump.head_m), "m")
+        return Choice(
+            key=ranked.key,
+            name=pump.name,
+            duty=f"{flow}, {head}",
+            energy_kwh_a=pump.energy_kwh_a,
+            price=pump.investment,
+            life_cycle_cost=pump.life_cycle_cost,
+        )
+
+    return Ranking(list(map(choice, result.catalogue)), given.currency)
 
 
 def at_a_glance(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
@@ -51,7 +82,7 @@ def at_a_glance(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
 
 def _payback_or_limit(measure: MeasureResult) -> str:
     if measure.investment is not None:
-        return in_years(measure.payback_years)
+        return _marked(in_years(measure.payback_years), measure)
     return f"≤\u00a0{rough(measure.max_investment)}" if measure.max_investment else MISSING
 
 
@@ -60,8 +91,9 @@ def grids(given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTable
     found = [
         _money(feasible, given, result, tables),
         _offers(given, result),
+        from_the_catalogue(given, result).grid,
         _duties(feasible, given, result),
-        Grid(_("What cannot work"), _obstacles(result), numbers_from=2),
+        Grid(_("What cannot work, or saves nothing"), _obstacles(result), numbers_from=2),
         _wear(result),
         _constants(tables),
     ]
@@ -91,7 +123,7 @@ def _money(
             f"{rough(measure.saving_kwh_a)}\n({_band(measure)})",
             rough(measure.saving_cost_a),
             rough(measure.max_investment),
-            rough(_own_cost(measure)),
+            _marked(rough(_own_cost(measure)), measure),
             fixed(measure.payback_years, 1),
             rough(measure.net_present_value),
             cents(measure.cost_per_saved_kwh),
@@ -107,6 +139,8 @@ def _money(
         rate=with_unit(exact(tables.audit_constants.discount_rate_pct), "%"),
         years=tables.audit_constants.pump_life_years,
     )
+    if any(measure.price_is_estimate for measure in measures):
+        caption += " " + _("≈ marks an estimate from guide prices.")
     return Grid(
         _("What each measure brings"),
         rows,
@@ -187,6 +221,7 @@ def _offers(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
         _("Subsidy"): lambda offer: money(offer.subsidy or None, currency),
         _("Payback"): lambda offer: in_years(offer.payback_years),
         _("Net present value"): lambda offer: money(offer.net_present_value, currency),
+        _("Life-cycle cost"): lambda offer: money(offer.life_cycle_cost, currency),
     }
     rows = [[title, *map(cell, offers)] for title, cell in lines.items()] if offers else []
     return Grid(_("The offers side by side"), rows, ["", *map(wording.title_of, offers)])
@@ -194,9 +229,12 @@ def _offers(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
 
 def _obstacles(result: PumpStudyResult) -> list[tuple[str, str]]:
     return [
-        (wording.title_of(measure), wording.reason_for(measure))
+        (
+            wording.title_of(measure),
+            wording.reason_for(measure) if measure.reason else _("It saves nothing to speak of."),
+        )
         for measure in result.measures
-        if measure.reason
+        if measure.reason or _changes_nothing(measure, result)
     ]
 
 
@@ -222,6 +260,10 @@ def _constants(tables: PumpStudyTables) -> Grid:
         for name, label in CONSTANTS.labels.items()
     ]
     return Grid(_("Assumed constants"), rows)
+
+
+def _marked(text: str, measure: MeasureResult) -> str:
+    return f"≈\u00a0{text}" if measure.price_is_estimate else text
 
 
 def _band(measure: MeasureResult) -> str:

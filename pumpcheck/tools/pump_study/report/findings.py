@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from pumpcheck.core.economics import SubsidyProgramme
 from pumpcheck.core.fields import values_of
+from pumpcheck.core.findings import exceeds
 from pumpcheck.core.tariff import Tariff
 from pumpcheck.core.units import PERCENT
 from pumpcheck.records.report import uncounted_parts
-from pumpcheck.reports.numbers import money, percent, rough, significant
+from pumpcheck.reports.numbers import exact, in_years, money, percent, rough, significant, with_unit
 from pumpcheck.reports.report import Notes
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
@@ -18,7 +20,7 @@ from pumpcheck.tools.pump_study.wording import LOSSES, instruction, title_of
 NOTABLE_SHARE = 0.02
 
 
-def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
+def next_step(given: PumpStudyInput, result: PumpStudyResult, programme: SubsidyProgramme) -> str:
     leading = result.leading
     if leading is None:
         return _("Keep the pump as it is. Study it again when it is due for renewal.")
@@ -26,8 +28,10 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
     sentences = []
     if result.recommended:
         sentences.append(_("Decide on this measure in the action plan."))
-        if leading.investment:
+        if programme.may_fund(leading.investment, leading.saving_cost_a):
             sentences.append(_("Apply for any subsidy before you order."))
+        if leading.remaining_life_years == 0:
+            return " ".join([*_why_this_one(result), *sentences])
         if _may_not_pay(leading):
             sentences.append(
                 _("At the lower end of its band it does not pay, so measure again first.")
@@ -45,7 +49,16 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
             sentences.append(_asking_for(rival, leading, limit))
         return " ".join(sentences)
 
-    unpriced = "; ".join(title_of(measure) for measure in ranked if measure.investment is None)
+    if leading.remaining_life_years == 0:
+        return _(
+            "The pump is due anyway. Get offers, and enter them: the cheapest to own is chosen."
+        )
+    unpriced = "; ".join(
+        title_of(measure)
+        for measure in ranked
+        if measure.investment is None
+        or (measure.price_is_estimate and (measure.net_present_value or 0) > 0)
+    )
     text = _(
         "Get prices for these and enter them, since the largest saving need not be the best buy: "
         "{measures}."
@@ -59,6 +72,26 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult) -> str:
     return " ".join(sentences)
 
 
+def _why_this_one(result: PumpStudyResult) -> Iterator[str]:
+    yield _("The pump is due anyway, and this one has the lowest life-cycle cost.")
+    if result.extra_payback_years:
+        text = _("Its extra price over the cheapest offer pays back in {payback}.")
+        yield text.format(payback=in_years(result.extra_payback_years))
+
+
+def subsidy_warnings(result: PumpStudyResult, programme: SubsidyProgramme) -> Iterator[str]:
+    for measure in result.measures if programme.largest_share_pct else ():
+        if not (measure.subsidy and measure.investment and measure.feasible):
+            continue
+        may_fund = programme.may_fund(measure.investment, measure.saving_cost_a)
+        most = may_fund * programme.largest_share_pct / PERCENT * measure.investment
+        if exceeds(measure.subsidy, most):
+            text = _("{measure}: the programme allows a subsidy of {most} at most, not {subsidy}.")
+            yield text.format(
+                measure=title_of(measure), most=rough(most), subsidy=rough(measure.subsidy)
+            )
+
+
 def _asking_for(rival: MeasureResult, leading: MeasureResult, limit: str) -> str:
     if leading.is_offer and not rival.is_offer and rival.changes == ("new_pump",):
         return _(
@@ -70,22 +103,21 @@ def _asking_for(rival: MeasureResult, leading: MeasureResult, limit: str) -> str
 
 
 def _may_not_pay(measure: MeasureResult) -> bool:
-    own_cost = (measure.investment or 0) - measure.subsidy
-    present_saving = (measure.net_present_value or 0) + own_cost
-    return present_saving * (measure.saving_kwh_a_low or 0) / (measure.saving_kwh_a or 1) < own_cost
+    share = (measure.saving_kwh_a_low or 0) / (measure.saving_kwh_a or 1)
+    return share * (measure.saving_cost_a or 0) + measure.upkeep_saved_a < (measure.own_cost_a or 0)
 
 
 def page_one(
     given: PumpStudyInput, result: PumpStudyResult, tables: PumpStudyTables, tariff: Tariff | None
 ) -> list[Notes]:
     notes = []
-    if leading := result.leading:
+    if (leading := result.leading) and (leading.saving_kwh_a or 0) > 0:
         notes.append(Notes(_("Where the saving comes from"), [_sources(leading, result)]))
         notes.append(Notes(_("What is given up"), list(_given_up(leading, given, result))))
     notes.append(Notes(_("What more hours would bring"), list(_more_hours(given, result))))
-    notes.append(
-        Notes(_("What was assumed"), [*_assumed(given, result, tables), *uncounted_parts(tariff)])
-    )
+    counted = ("windows", "seasons") if result.follows_windows else ()
+    uncounted = uncounted_parts(given.tariff or tariff, counted)
+    notes.append(Notes(_("What was assumed"), [*_assumed(given, result, tables), *uncounted]))
     return [note for note in notes if note.items]
 
 
@@ -164,7 +196,13 @@ def _assumed(
 ) -> Iterator[str]:
     constants = tables.pump_study_constants
     changes = result.leading.changes if result.leading else ()
-    if result.shape != "data_sheet":
+    if result.follows_windows and not (given.tariff and given.tariff.cheap_share_pct is not None):
+        text = _("The pump runs in the cheapest hours first. Today a kWh then costs {price}.")
+        yield text.format(price=with_unit(exact(result.price_per_kwh, 3), "¤/kWh", given.currency))
+    if result.leading and result.leading.remaining_life_years:
+        text = _("A new pump is due in {years} anyway, so only replacing it earlier counts.")
+        yield text.format(years=in_years(result.leading.remaining_life_years))
+    if result.shape not in ("data_sheet", "pump_test"):
         yield _("With no data sheet, the pump has a typical curve. The band allows for that.")
     if result.audit.power_is_estimated:
         yield _("The power is estimated from currents, to ± {share}.").format(
@@ -174,7 +212,15 @@ def _assumed(
         yield _(
             "A new pump reaches {share} of the best efficiency, unless an offer says otherwise."
         ).format(share=percent(constants.new_pump_share_pct / PERCENT))
-    if "overhaul" in changes and result.shape == "data_sheet":
+    overhauls = [each for each in result.measures if "overhaul" in each.changes and each.feasible]
+    if not given.curve and any(each.name in result.ranking for each in overhauls):
+        if given.like_pump_efficiency_pct:
+            text = _("When new, the pump did as well as the station’s best like pump: {share}.")
+            yield text.format(share=with_unit(exact(given.like_pump_efficiency_pct), "%"))
+        else:
+            text = _("When new, the pump reached {share} of the best efficiency.")
+            yield text.format(share=percent(constants.unworn_share_pct / PERCENT))
+    if "overhaul" in changes:
         yield _("An overhaul wins back {share} of the wear, and keeps that for its life.").format(
             share=percent(constants.overhaul_recovery_pct / PERCENT)
         )

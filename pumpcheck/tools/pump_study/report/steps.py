@@ -72,17 +72,26 @@ def _measure(
         return
     yield from _year(title_of(measure), measure.running, measure.energy_kwh_a)
     annuity = annuity_factor(years=measure.life_years, discount_rate=rate)
-    saved_kwh = f"({n(result.energy_kwh_a)} − {n(measure.energy_kwh_a)})"
-    saving = f"{saved_kwh} · {n(result.price_per_kwh)} · {n(annuity)}"
+    yearly = n((measure.saving_cost_a or 0) + measure.upkeep_saved_a)
+    discounted = f"a(L) = Σ (1 + {n(rate)})^−t"
     if measure.investment is None:
-        formula = f"I_max = (W_0 − W) · p · Σ (1 + {n(rate)})^−t + S"
-        yield Step(
-            "",
-            formula,
-            f"{saving} + {n(measure.subsidy)}",
-            outcome(measure.max_investment, "¤", given.currency),
-        )
+        formula, value = f"I_max = ΔC · a(L) + S;  {discounted}", measure.max_investment
+        numbers = f"{yearly} · {n(annuity)} + {n(measure.subsidy)}"
     else:
-        formula = f"NPV = (W_0 − W) · p · Σ (1 + {n(rate)})^−t − (I − S)"
-        numbers = f"{saving} − ({n(measure.investment)} − {n(measure.subsidy)})"
-        yield Step("", formula, numbers, outcome(measure.net_present_value, "¤", given.currency))
+        formula, value = f"NPV = ΔC · a(L) − (I − S);  {discounted}", measure.net_present_value
+        own_cost = f"({n(measure.investment)} − {n(measure.subsidy)})"
+        numbers = f"{yearly} · {n(annuity)} − {own_cost}"
+        if measure.remaining_life_years is not None:
+            years = min(measure.remaining_life_years, measure.life_years)
+            formula = f"NPV = a(R) · (ΔC − (I − S) / a(L));  {discounted}"
+            early = n(annuity_factor(years=years, discount_rate=rate))
+            numbers = f"{early} · ({yearly} − {own_cost} / {n(annuity)})"
+    after = result.cost_a - (measure.saving_cost_a or 0)
+    yield Step(
+        "",
+        "ΔC = W_0 · p_0 − W · p + U",
+        f"{n(result.energy_kwh_a)} · {n(result.price_per_kwh)} − {n(measure.energy_kwh_a)} · "
+        f"{n(after / (measure.energy_kwh_a or 1))} + {n(measure.upkeep_saved_a)}",
+        outcome((measure.saving_cost_a or 0) + measure.upkeep_saved_a, "¤/a", given.currency),
+    )
+    yield Step("", formula, numbers, outcome(value, "¤", given.currency))

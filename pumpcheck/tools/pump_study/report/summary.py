@@ -6,9 +6,12 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from pumpcheck.catalogue.ranking import Ranking
 from pumpcheck.core.fields import values_of
+from pumpcheck.core.pumps import Pump, data_sheet_pump
 from pumpcheck.intake.echo import input_grids, remarks_in
 from pumpcheck.intake.layout import Section
+from pumpcheck.plants import tariff_form
 from pumpcheck.plants.curves import curve_table
 from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
@@ -16,7 +19,6 @@ from pumpcheck.reports.numbers import (
     band,
     day,
     exact,
-    fixed,
     labelled,
     money,
     percent,
@@ -26,6 +28,7 @@ from pumpcheck.reports.numbers import (
 )
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
 from pumpcheck.tools.coarse_check import form as audit_layout
+from pumpcheck.tools.coarse_check.report import pump_test
 from pumpcheck.tools.coarse_check.report.wording import confirmations
 from pumpcheck.tools.pump_study import wording
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
@@ -45,6 +48,10 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
 
     def uses_table(self, key: str) -> bool:
         plate = self.given.audit
+        if key == "guide_prices":
+            return any(measure.price_is_estimate for measure in self.result.measures)
+        if key == "subsidy_programme":
+            return bool(self.tables.subsidy_programme.largest_share_pct)
         if key == "sewage_factor":
             return plate.is_sewage_pump
         return not key.startswith("motor_") or key == f"motor_{plate.reference_build}"
@@ -92,10 +99,10 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         if measure is None:
             cost = _("costing {amount}").format(amount=money(result.cost_a, currency))
             return [Figure(_("Energy today"), rough(result.energy_kwh_a), unit_name("kWh/a"), cost)]
-        low, high, price = (
-            measure.saving_kwh_a_low or 0,
-            measure.saving_kwh_a_high or 0,
-            result.price_per_kwh,
+        low, high = (
+            (measure.saving_cost_a or 0)
+            + ((end or 0) - (measure.saving_kwh_a or 0)) * result.price_per_kwh
+            for end in (measure.saving_kwh_a_low, measure.saving_kwh_a_high)
         )
         of_today = _("{share} of today’s {energy}").format(
             share=percent((measure.saving_kwh_a or 0) / result.energy_kwh_a),
@@ -106,7 +113,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
                 _("Saving"),
                 rough(measure.saving_cost_a),
                 unit_name("¤/a", currency),
-                band(rough(low * price), rough(high * price)),
+                band(rough(low), rough(high)),
             ),
             Figure(_("Energy to save"), rough(measure.saving_kwh_a), unit_name("kWh/a"), of_today),
             *self._cost_figures(measure),
@@ -114,6 +121,8 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
 
     def _cost_figures(self, measure: MeasureResult) -> list[Figure]:
         currency = self.given.currency
+        if measure.investment is None and measure.remaining_life_years == 0:
+            return []
         if measure.investment is None:
             note = _("to pay within {years} years").format(years=measure.life_years)
             return [Figure(_("It may cost at most"), rough(measure.max_investment), currency, note)]
@@ -122,32 +131,34 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
             if measure.subsidy
             else ""
         )
+        if measure.price_is_estimate:
+            subsidy = _("an estimate, from guide prices")
+        investment = Figure(_("Investment"), rough(measure.investment), currency, subsidy)
+        if measure.remaining_life_years == 0:
+            note = _("over {years} years").format(years=measure.life_years)
+            return [
+                investment,
+                Figure(_("Life-cycle cost"), rough(measure.life_cycle_cost), currency, note),
+            ]
         value = _("net present value {amount}").format(
             amount=money(measure.net_present_value, currency)
         )
-        return [
-            Figure(_("Investment"), rough(measure.investment), currency, subsidy),
-            payback_figure(measure.payback_years, value),
-        ]
+        return [investment, payback_figure(measure.payback_years, value)]
 
     def next_step(self) -> Text:
-        return findings.next_step(self.given, self.result)
+        return findings.next_step(self.given, self.result, self.tables.subsidy_programme)
 
     def warnings(self) -> Sequence[Text]:
         return [
             *self.worded(wording.WARNINGS, self.result.warnings),
+            *pump_test.stray_points(self.result.test),
+            *findings.subsidy_warnings(self.result, self.tables.subsidy_programme),
             *(
-                str(wording.MEASURE_WARNINGS[code]).format(
-                    measure=wording.title_of(measure),
-                    velocity=fixed(measure.velocity_m_s, 2),
-                    least=exact(self.given.min_velocity_m_s),
-                )
+                str(wording.MEASURE_WARNINGS[code]).format(measure=wording.title_of(measure))
                 for measure in self.result.measures
                 for code in measure.warnings
                 # What today's pump does as well is said once, above.
-                if code != "outside_range"
-                or "new_pump" in measure.changes
-                or not self._is_outside_today
+                if "new_pump" in measure.changes or not self._is_outside_today
             ),
         ]
 
@@ -178,13 +189,28 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
     def charts(self) -> Sequence[Chart]:
         drawn = (
             charts.curves(self.given, self.result),
+            pump_test.chart(self.result.test, self._sheet) if self.result.test else None,
             charts.energy_split(self.result),
             charts.cost_over_the_years(self.given, self.result, self.tables.audit_constants),
         )
         return list(filter(None, drawn))
 
     def details(self) -> Sequence[Grid]:
-        return details.grids(self.given, self.result, self.tables)
+        grids = details.grids(self.given, self.result, self.tables)
+        if self.result.test:
+            grids.insert(-1, pump_test.grid(self.result.test, self._sheet))
+        return grids
+
+    def from_the_catalogue(self) -> Ranking:
+        """For the panel beside the form, where each can be taken as an offer."""
+        return details.from_the_catalogue(self.given, self.result)
+
+    @property
+    def _sheet(self) -> Pump | None:
+        if not self.given.curve:
+            return None
+        sheet = data_sheet_pump(self.given.curve, "curve")
+        return replace(sheet, motor_efficiency=self.result.today.motor_efficiency)
 
     def inputs(self) -> Sequence[Grid]:
         measured = input_grids(audit_layout.LAYOUT, audit_layout.as_in_the_form(self.given.audit))
@@ -205,12 +231,15 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
             )
             for index, measure in enumerate(self.given.measures)
         ]
+        tables.append(audit_layout.TEST_POINTS)
         layout = replace(
             LAYOUT, sections=[*LAYOUT.sections, Section("curves", "", [], tables=tables)]
         )
-        return input_grids(
-            layout, values_of(self.given) | {"currency": self.given.currency}, self.units
-        )
+        currency = {"currency": self.given.currency}
+        grids = input_grids(layout, values_of(self.given) | currency, self.units)
+        if self.given.tariff:
+            grids += input_grids(tariff_form.LAYOUT, values_of(self.given.tariff) | currency)
+        return grids
 
     def remarks(self) -> Sequence[Notes]:
         of_audit = [
