@@ -73,7 +73,7 @@ TABLES = (
         row_type=tables.LoadRow,
         labels={
             "flow_pct": Label(_("Share of the pump flow")),
-            "time_pct": Label(_("Share of the running time")),
+            "time": Label(_("Share of the running time")),
         },
         source=_("Default. Most water is drawn at 20 to 50 % of the peak flow."),
         standing=_("Assumptions."),

@@ -48,7 +48,7 @@ class Load:
 
     def shares(self, draws: float = 1) -> tuple[Array, Array]:
         """Those of the pump flow and of the time, each as a column."""
-        flows, times = np.array([(row.flow_pct, row.time_pct) for row in self.profile]).T[..., None]
+        flows, times = np.array([(row.flow_pct, row.time) for row in self.profile]).T[..., None]
         return np.minimum(draws * flows / PERCENT, 1), times / times.sum()
 
     def heads_m(self, control: str, flow_shares: Array) -> Array:

@@ -39,10 +39,10 @@ class FlatRow:
 
 @dataclass(frozen=True)
 class LoadRow:
-    """A share of the pump flow, and the share of the running time at it."""
+    """A share of the pump flow, and the running time at it. Only the times' proportions count."""
 
     flow_pct: Annotated[float, Limits("%", 2, 100)]
-    time_pct: Annotated[float, Limits("%", 0.1, 100)]
+    time: Annotated[float, Limits("", 0.01, 10_000)]
 
 
 @dataclass(frozen=True)

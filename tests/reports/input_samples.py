@@ -28,6 +28,15 @@ def _audit(**changes):
     return case("audit", "worn-dry", **changes)
 
 
+def _test_points(by_gauges):
+    def head(head_m):
+        gauges = {"suction_pressure_bar": 0.3, "discharge_pressure_bar": head_m / 10.2 + 0.3}
+        return gauges if by_gauges else {"head_m": head_m}
+
+    points = ((10, 58, 18), (20, 55, 22), (30, 50, 26))
+    return [{"flow_l_s": q, "measured_power_kw": kw, **head(h)} for q, h, kw in points]
+
+
 AUDITS = [
     _audit(
         **ADVICE,
@@ -44,6 +53,7 @@ AUDITS = [
         network_changed=True,
         network_change_note="Neue Zone",
         notes="Lager laut",
+        test_points=_test_points(by_gauges=False),
     ),
     _audit(
         flow_l_s=None,
@@ -64,6 +74,7 @@ AUDITS = [
         transformer_ratio=40,
         price_per_kwh=None,
         energy_cost_per_year=18_000,
+        test_points=_test_points(by_gauges=True),
     ),
     _audit(
         installation="submersible",
@@ -117,7 +128,10 @@ PUMP_STUDIES = [
         min_velocity_m_s=0.5,
         price_per_kwh=0.22,
         with_standard_measures=True,
-        costs=dict.fromkeys(("trim", "converter", "overhaul", "new_motor", "new_pump"), _COST),
+        remaining_life_years=6,
+        upkeep_saved_per_year=700,
+        costs=dict.fromkeys(("trim", "converter", "new_motor", "new_pump"), _COST)
+        | {"overhaul": _COST | {"life_years": 8}},
         offers=_NEW_SETS,
         measures=[
             {"name": "Motor D", "changes": ["new_motor"], "motor_speed_rpm": 2970},
@@ -125,6 +139,9 @@ PUMP_STUDIES = [
         ],
     ),
     case("pump", "pressure-zone", curve=BY_EFFICIENCY),
+    case("pump", "worn-no-sheet", like_pump_efficiency_pct=74, tariff=TARIFF),
+    {"audit": AUDITS[1], "static_head_m": 30, "test_points": _test_points(by_gauges=True)},
+    case("pump", "tested"),
     *({"audit": audit, "static_head_m": 30} for audit in AUDITS),
 ]
 
@@ -146,6 +163,17 @@ BOOSTERS = [
         starts_per_hour=None,
         vessel_rating_bar=None,
         yearly_volume_m3=9000,
+    ),
+    case(
+        "booster",
+        "textbook-suction",
+        loading_units=None,
+        flats={"Flat with one bathroom": 7},
+        pump_curve=[
+            {"flow_l_s": 0, "head_m": 90, "power_kw": 0.9},
+            {"flow_l_s": 1, "head_m": 72, "efficiency_pct": 55},
+            {"flow_l_s": 1.5, "head_m": 49.5, "power_kw": 1.4},
+        ],
     ),
     case("booster", "textbook-suction", inlet_pressure_bar=1.2, static_inlet_pressure_bar=2),
     case(

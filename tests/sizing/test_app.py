@@ -12,7 +12,7 @@ from pumpcheck.reports.charts_plotly import plotly_figure
 from pumpcheck.reports.text import summary
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import Table, TableVersion
-from sizing.core.inputs import BoosterInput, CurvePoint
+from sizing.core.inputs import BoosterInput, PoweredPoint
 from sizing.core.result import BoosterResult
 from sizing.core.size import size_booster
 from sizing.core.tables import BoosterTables
@@ -39,7 +39,9 @@ def test_any_input_is_sized_and_reported_or_refused_in_words(utility):
     optional = ("control", "special_flow_l_s", "cut_in_bar", "cut_out_bar", "precharge_bar")
     optional += ("useful_volume_l", "starts_per_hour", "yearly_volume_m3", "vessel_rating_bar")
     optional += ("duty_pumps", "standby_pumps", "cascade_step_bar", "static_inlet_pressure_bar")
-    points = st.builds(CurvePoint, st.floats(0, 20), st.floats(0, 700))
+    points = st.builds(
+        PoweredPoint, st.floats(0, 20), st.floats(0, 700), st.none() | st.floats(0.01, 50)
+    )
 
     @given(
         values_of(BoosterInput, sometimes=optional),
@@ -153,14 +155,16 @@ def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
 def test_the_command_knows_what_was_typed(db, tmp_path):
     file = tmp_path / "house.json"
     file.write_text(json.dumps(case("booster", "planner/known-flow", loss_pipes_bar=1.5)))
-    assert "they add up to 19.4 m" in plain(run("size", file))
+    assert "rests on defaults, above all “Flow pressure at that tap”" in plain(run("size", file))
 
 
-def test_page_one_names_the_defaults_before_the_order(utility, engineer):
+def test_page_one_names_the_defaults_after_the_order(utility, engineer):
     text = plain(report_of(utility, engineer, "cascade").verdict().text)
-    assert text.index("they add up to 34.7 m") < text.index("To order: 4 pumps, each of 2.28 l/s")
+    assert text.index("above all “Loss in the pipes”") > text.index(
+        "To order: 4 pumps, each of 2.28 l/s"
+    )
     typed = report_of(utility, engineer, "cascade", loss_pipes_bar=1.5, flow_pressure_bar=1)
-    assert typed.verdict().text.startswith("To order")
+    assert "defaults" not in typed.verdict().text
 
 
 def test_a_pump_beyond_its_curve_is_not_to_be_ordered_yet(utility, engineer):
@@ -168,7 +172,7 @@ def test_a_pump_beyond_its_curve_is_not_to_be_ordered_yet(utility, engineer):
     assert any(
         "ends at 2.30 l/s" in plain(text) and "speed control" in text for text in report.warnings()
     )
-    assert report.next_step().startswith("Settle the warnings")
+    assert report.next_step().startswith("Order nothing yet")
 
 
 def test_the_form_takes_a_known_flow_and_asks_for_it(utility, engineer):
@@ -203,3 +207,55 @@ def test_variants_side_by_side_show_a_manager_no_draft(as_user, engineer, manage
     _, inputs = as_user(engineer).get(f"{issued.url('compare')}?with={draft.pk}").context["grids"]
     assert inputs.rows == [["Most starts an hour", "30", "10"]]
     assert as_user(manager).get(url).context["shown"] == []
+
+
+@pytest.mark.parametrize("name", ["curve-too-short", "beyond-curve-at-night", "mains-above-rating"])
+def test_nothing_is_ordered_that_cannot_work(utility, engineer, name):
+    report = report_of(utility, engineer, name)
+    assert report.result.verdict == "does_not_work"
+    assert "To order" not in report.verdict().text
+    assert ("reducer" in report.next_step()) == (name == "mains-above-rating")
+
+
+def test_adopted_zones_drop_the_default_reducer_and_keep_a_typed_one(utility, engineer, tmp_path):
+    def head_m(**changes):
+        (file := tmp_path / "flats.json").write_text(
+            json.dumps(case("booster", "planner/forty-flats", **changes))
+        )
+        by_command = json.loads(run("size", file, "--json"))["pump_head_m"]
+        assert (
+            report_of(utility, engineer, "forty-flats", **changes).result.pump_head_m == by_command
+        )
+        return by_command
+
+    assert head_m() == pytest.approx(3.6 / 0.0981)
+    assert head_m(pressure_zones=2) == pytest.approx(27.5, abs=0.05)
+    assert head_m(pressure_zones=2, loss_reducer_bar=0.4) == head_m()
+
+
+def test_flats_count_as_their_loading_units(utility, engineer):
+    flats = {"Flat with one bathroom": 30, "Studio with a shower": 10}
+    report = report_of(utility, engineer, "forty-flats", loading_units=None, flats=flats)
+    assert report.result.loading_units == 600
+    assert report.details()[0].title == "Specification for a tender"
+
+
+def test_a_draft_moves_to_another_utility_without_its_amounts(as_user, engineer, utility):
+    other = engineer.utilities.create(name="Stadtwerke", currency="EUR")
+    draft = draft_sizing(utility, engineer, price_per_kwh=0.2)
+    page = as_user(engineer).post(draft.url("move"), {"utility": other.pk}, follow=True)
+    draft.refresh_from_db()
+    assert (draft.utility, "price_per_kwh" in draft.entries) == (other, False)
+    assert "· Stadtwerke" in page.text
+
+
+def test_the_comparison_starts_with_the_related_variant_in_any_language(as_user, engineer, utility):
+    original = issue_quickly(draft_sizing(utility, engineer, "planner/tower"), engineer, SIZING)
+    client = as_user(engineer, "fr")
+    client.post(original.url("copy"))
+    draft_sizing(utility, engineer)
+    context = client.get(original.url("compare")).context
+    assert [other.family for other in context["shown"]] == [original.pk]
+    (results,) = context["grids"]
+    assert all(row[1] == row[2] for row in results.rows[1:])
+    assert "Zones de pression" in [row[0] for row in results.rows]

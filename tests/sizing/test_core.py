@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -162,7 +163,17 @@ def test_motor_and_energy():
     assert result.shaft_power_kw == pytest.approx(1.07693 * 0.41975 / 0.55, rel=1e-4)
     assert result.motor_power_kw == 1.1
     rises = [each.pressure_rise_bar for each in result.controls]
-    assert rises == pytest.approx([6.1 - 1.4025, 5.6 - 1.4025, 5.6 - 1.125 - 1.4025])
+    flows, times = np.arange(1, 11) / 10, np.array([6, 21, 26, 19, 12, 6, 4, 3, 2, 1])
+    unused = 1.5 * (1 - times @ flows**3 / (times @ flows))
+    assert rises == pytest.approx([6.1 - 1.4025, 5.6 - 1.4025, 5.6 - unused - 1.4025])
+    switched, constant, following = result.controls
+    # At part load a converter does not make up for the efficiency that is lost.
+    assert constant.energy_kwh_a > following.energy_kwh_a
+    assert constant.energy_kwh_a > switched.energy_kwh_a
+    assert all(
+        each.energy_kwh_a_low < each.energy_kwh_a < each.energy_kwh_a_high
+        for each in result.controls
+    )
     assert result.controls[0].cost_a == pytest.approx(0.2 * 1000 * 4.6975 / 36 / (0.55 * 0.85))
 
 
@@ -172,7 +183,7 @@ def test_motor_and_energy():
         ("textbook", {}, "outside_usual_range", "sized"),
         ("textbook-vessel", {}, "margin_low", "sized"),
         ("textbook", {"useful_volume_l": 10}, "starts_too_often", "sized"),
-        ("textbook", {"pump_curve": curve(flows=(0, 0.5, 1))}, "curve_extrapolated", "sized"),
+        ("textbook", {"pump_curve": curve(flows=(0, 0.5, 1))}, "curve_too_short", "does_not_work"),
         ("textbook-suction", {"inlet_pressure_bar": -0.75}, "npsh_tight", "sized"),
         ("hotel-variable-speed", {"special_flow_l_s": 30}, "outside_speed_control_range", "sized"),
         ("textbook", {"pump_curve": curve(60, 20, (0, 1, 1.5))}, "pump_too_weak", "does_not_work"),

@@ -67,7 +67,8 @@ def test_mains_that_rise_above_cut_in_count_up_to_cut_in():
 
 def test_each_pump_of_a_cascade_has_its_own_pressures_and_keeps_its_starts():
     result = size("cascade", **SWITCHED)
-    assert result.verdict == "sized"
+    # At night the last pump would run out to 5 l/s, and its curve ends at 4.5.
+    assert (result.verdict, result.warnings[0]) == ("does_not_work", "curve_too_short")
     pressures = [(stage.cut_in_bar, stage.cut_out_bar) for stage in result.stages]
     assert pressures == [(6.5, 7.5), (6.2, 7.2), (5.9, 6.9)]
     assert result.useful_volume_l == pytest.approx(3600 * result.pump_flow_l_s / 3 / 80)

@@ -141,6 +141,9 @@ def test_an_upgrade_adds_new_tables_and_constants_and_keeps_edits(copy):
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_every_table_exports_and_imports_unchanged(as_user, admin, copy, kind):
     client = as_user(admin, "de")
+    prices = dict.fromkeys(("trim", "converter", "overhaul", "new_motor", "new_pump"), 2500.0)
+    copy.by_key["guide_prices"].content = [{"motor_kw": 11.0, "currency": "CHF", **prices}]
+    copy.by_key["guide_prices"].save()
     for key, table in copy.by_key.items():
         export = body(client.get(f"/admin/tables/2/tables/{key}.{kind}"))
         response = load(client, table, export)

@@ -213,7 +213,7 @@ def test_for_given_flows_an_overhaul_is_also_offered_with_a_trim():
         (lambda: only("high-lift", "new_pump", curve=SMALL_CURVE), "head_not_reached"),
         (lambda: only("pressure-zone", "new_pump", curve=SMALL_CURVE), "head_not_reached"),
         (lambda: only("long-main", "open_throttle"), "no_throttle"),
-        (lambda: only("long-main", "overhaul"), "data_sheet_needed"),
+        (lambda: only("long-main", "overhaul", audit={"pump_type": "vortex"}), "data_sheet_needed"),
         (lambda: only("long-main", "new_motor", audit={"rated_power_kw": 132}), "motor_oversized"),
         (
             lambda: only("throttled", "open_throttle", audit={"rated_power_kw": 22}),
@@ -232,10 +232,10 @@ def test_an_estimates_error_does_not_pass_for_wear():
     assert only("worn", "overhaul", audit=estimated).reason == "metered_power_needed"
 
 
-def test_slow_pumping_and_an_axial_impeller_are_warned_of():
+def test_slow_pumping_is_kept_to_its_limit_and_an_axial_impeller_is_warned_of():
     result = study("long-main", main_diameter_mm=250, min_velocity_m_s=0.7)
-    assert "velocity_low" in result.measure("converter").warnings
-    assert "velocity_low" not in result.measure("trim").warnings
+    assert result.measure("converter").velocity_m_s == pytest.approx(0.7)
+    assert result.measure("trim").velocity_m_s > 0.7
     axial = {
         "design_flow_l_s": 600,
         "flow_l_s": 600,

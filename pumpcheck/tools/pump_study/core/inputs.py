@@ -44,7 +44,6 @@ class DutyRow:
 class Cost:
     investment: Amount | None = None
     subsidy: Amount = 0.0
-    life_years: Annotated[int, Limits("a", 1, 100)] | None = None
 
     @staticmethod
     def conflicts(values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -53,18 +52,23 @@ class Cost:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CostAndLife(Cost):
+    life_years: Annotated[int, Limits("a", 1, 100)] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class StandardCosts:
     """What each standard measure costs, as far as that is known."""
 
     trim: Cost = Cost()
     converter: Cost = Cost()
-    overhaul: Cost = Cost()
+    overhaul: CostAndLife = CostAndLife()
     new_motor: Cost = Cost()
     new_pump: Cost = Cost()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stated(Cost):
+class Stated(CostAndLife):
     """What a supplier states. The efficiency of an overhauled pump counts at the measured flow."""
 
     name: Name = ""

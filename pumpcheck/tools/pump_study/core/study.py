@@ -59,7 +59,8 @@ def study_pump(
     plant = fit_plant(setup, setup.measured)
     today = _todays_duties(plant)
     judge = Judge(plant, today)
-    measures = tuple(map(judge.result_of, candidates(plant)))
+    tried = map(judge.result_of, candidates(plant))
+    measures = tuple(each for each in tried if not _is_needless_overhaul(each, judge))
     verdict, ranking = _ranked(measures, judge.today_kwh)
     renewals = [each for each in measures if each.feasible and each.remaining_life_years == 0]
     if renewals:
@@ -109,6 +110,14 @@ def _todays_duties(plant: PumpingSystem) -> tuple[Duty, ...]:
             most_l_s=round(plant.open_system.flow_l_s(plant.pump.curve, plant.pump.max_speed), 1),
         )
     return today
+
+
+def _is_needless_overhaul(measure: MeasureResult, judge: Judge) -> bool:
+    """With no data sheet and no price, it is listed only where the pump seems worn."""
+    given = judge.given
+    is_asked_for = given.curve or given.measures or given.costs.overhaul.investment is not None
+    is_small = (measure.saving_kwh_a or 0) <= LEAST_WORTHWHILE_SHARE * judge.today_kwh
+    return measure.name == "overhaul" and is_small and not is_asked_for
 
 
 def _ranked(
