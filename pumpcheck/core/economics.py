@@ -93,7 +93,7 @@ def worth_of(
 class SubsidyProgramme:
     """With a largest share of 0, no programme is known."""
 
-    least_payback_years: Annotated[float, Limits("a", 0, 50)]
+    least_payback_years: Annotated[float, Limits("", 0, 50)]
     largest_share_pct: Annotated[float, Limits("%", 0, 100)]
 
     def may_fund(self, investment: float | None, saving_cost_a: float | None) -> bool:

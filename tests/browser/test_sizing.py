@@ -43,7 +43,9 @@ def test_two_zones_and_three_pumps_to_the_pdf_and_beside_a_variant(open_as, engi
     expect(page.locator("[name=duty_pumps]")).to_be_hidden()
     hotel = {"name": "Hotel", "demand": "known", "special_flow_l_s": "6", "height_m": "30"}
     supply = {"supply": "known", "inlet_pressure_bar": "2,5", "static_inlet_pressure_bar": "3"}
-    type_in(page, hotel | supply | {"duty_pumps": "2", "standby_pumps": "1"})
+    type_in(
+        page, hotel | supply | {"duty_pumps": "2", "standby_pumps": "1", "loss_reducer_bar": "0,4"}
+    )
     result = page.locator("#live")
     expect(result).to_contain_text("need a pressure reducer")
     type_in(page, {"pressure_zones": "9"})

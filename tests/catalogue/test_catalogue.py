@@ -36,7 +36,8 @@ def upload(client, utility, text):
 
 
 def calculated(tool, record):
-    return tool.evaluate(record, record.entries, TableVersion.active())[1]
+    named = {"name": "Haus"} if tool is SIZING else {}
+    return tool.evaluate(record, record.entries | named, TableVersion.active())[1]
 
 
 def test_a_spreadsheet_fills_it_once(as_user, engineer, utility):

@@ -47,6 +47,7 @@ SUBJECTS = {
         [(["pump"], raw, None) for raw in samples.PUMP_STUDIES],
         {
             "offers.motor_speed_rpm": "refused: an offer is a whole new set",
+            "windows.days": "it stands in the words of the tariff's own form",
             "with_standard_measures": "the list of measures shows it",
         },
     ),

@@ -250,7 +250,9 @@ def test_a_draft_moves_to_another_utility_without_its_amounts(as_user, engineer,
 
 
 def test_the_comparison_starts_with_the_related_variant_in_any_language(as_user, engineer, utility):
-    original = issue_quickly(draft_sizing(utility, engineer, "planner/tower"), engineer, SIZING)
+    original = draft_sizing(utility, engineer, "planner/tower")
+    original.entries["name"] = "Tower"
+    issue_quickly(original, engineer, SIZING)
     client = as_user(engineer, "fr")
     client.post(original.url("copy"))
     draft_sizing(utility, engineer)

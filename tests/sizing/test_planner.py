@@ -51,7 +51,7 @@ def test_the_tank_keeps_its_starts_at_every_inlet_pressure():
     result = size("inlet-swing")
     assert (result.verdict, result.vessel_volume_l) == ("sized", 800)
     assert result.cycle_inlet_pressure_bar == 3.5
-    assert "beyond_curve_at_high_inlet" not in result.warnings
+    assert "curve_too_short" not in result.warnings
     draws = np.linspace(0.1, 2, 39)
     starts = [stepped_starts(result, inlet, draws)[0] for inlet in np.linspace(1.5, 3.5, 5)]
     assert starts == sorted(starts)
@@ -62,7 +62,7 @@ def test_the_tank_keeps_its_starts_at_every_inlet_pressure():
 def test_mains_that_rise_above_cut_in_count_up_to_cut_in():
     result = size("inlet-swing", static_inlet_pressure_bar=5)
     assert result.cycle_inlet_pressure_bar == result.cut_in_bar == 4.8
-    assert "beyond_curve_at_high_inlet" in result.warnings
+    assert "curve_too_short" in result.warnings
 
 
 def test_each_pump_of_a_cascade_has_its_own_pressures_and_keeps_its_starts():

@@ -47,7 +47,7 @@ SUBSIDY_PROGRAMME = TableDefinition(
     title=_("Subsidy programme"),
     row_type=SubsidyProgramme,
     labels={
-        "least_payback_years": Label(_("Least payback without the subsidy")),
+        "least_payback_years": Label(_("Least payback without the subsidy, in years")),
         "largest_share_pct": Label(_("Largest share of the investment"), _("0 if there is none.")),
     },
     source=_NONE_SHIPPED,

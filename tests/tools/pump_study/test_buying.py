@@ -66,7 +66,7 @@ def test_with_no_data_sheet_the_overhaul_follows_the_best_like_pump():
     alone = study("worn-no-sheet").measure("overhaul")
     beside = study("worn-no-sheet", like_pump_efficiency_pct=75).measure("overhaul")
     assert 0 < alone.saving_kwh_a < beside.saving_kwh_a
-    assert alone.saving_kwh_a_high - alone.saving_kwh_a > 0.03 * 104_650
+    assert alone.saving_kwh_a_high > 1.3 * alone.saving_kwh_a  # its new state is only assumed
 
 
 def test_a_priced_measure_that_cannot_work_stays_listed_with_its_reason():

@@ -59,8 +59,9 @@ def study_pump(
     plant = fit_plant(setup, setup.measured)
     today = _todays_duties(plant)
     judge = Judge(plant, today)
-    tried = map(judge.result_of, candidates(plant))
-    measures = tuple(each for each in tried if not _is_needless_overhaul(each, judge))
+    measures = tuple(map(judge.result_of, candidates(plant)))
+    if not (given.curve or given.measures or _has_worthwhile_overhaul(measures, judge)):
+        measures = tuple(each for each in measures if "overhaul" not in each.changes)
     verdict, ranking = _ranked(measures, judge.today_kwh)
     renewals = [each for each in measures if each.feasible and each.remaining_life_years == 0]
     if renewals:
@@ -112,12 +113,12 @@ def _todays_duties(plant: PumpingSystem) -> tuple[Duty, ...]:
     return today
 
 
-def _is_needless_overhaul(measure: MeasureResult, judge: Judge) -> bool:
-    """With no data sheet and no price, it is listed only where the pump seems worn."""
-    given = judge.given
-    is_asked_for = given.curve or given.measures or given.costs.overhaul.investment is not None
-    is_small = (measure.saving_kwh_a or 0) <= LEAST_WORTHWHILE_SHARE * judge.today_kwh
-    return measure.name == "overhaul" and is_small and not is_asked_for
+def _has_worthwhile_overhaul(measures: tuple[MeasureResult, ...], judge: Judge) -> bool:
+    """With no data sheet, it is listed only where it has a price or the pump seems worn."""
+    least_kwh = LEAST_WORTHWHILE_SHARE * judge.today_kwh
+    return judge.given.costs.overhaul.investment is not None or any(
+        each.name == "overhaul" and (each.saving_kwh_a or 0) > least_kwh for each in measures
+    )
 
 
 def _ranked(
