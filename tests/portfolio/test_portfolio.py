@@ -79,6 +79,7 @@ def test_search_filter_and_sort(as_user, manager, add):
 
 def test_the_number_of_queries_does_not_grow(as_user, manager, add):
     client, queries = as_user(manager), []
+    client.get("/portfolio/")  # the first request also loads the tables
     for batch in ("a", "b"):
         for number in range(2 if batch == "a" else 20):
             add(f"{batch}{number}", "worn-dry" if number % 2 else None)
