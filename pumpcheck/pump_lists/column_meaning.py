@@ -16,6 +16,7 @@ from pumpcheck.intake.values import clean_text
 DAY_OR_YEAR = ("hj", "m3j")
 RATINGS_ONLY = ("rated_voltage_v", "rated_speed_rpm", "rated_power_factor")
 HOURS_UNITS = ("h/year", "h/day")
+_BARE_NUMBER = re.compile(r"\d{1,9}(?:\.(?!\d{3}$)\d+)?")
 _NAMES_THE_YEAR = re.compile(r"year|\byr|annu|jahr|anno|/\s*[ay]\b|\ban\b", re.IGNORECASE)
 
 
@@ -66,6 +67,9 @@ def has_ambiguous_unit(meaning: ColumnMeaning) -> bool:
     if meaning.told_unit or meaning.name not in ("hours_per_year", "flow_l_s", "design_flow_l_s"):
         return False
     cells = set(meaning.column.cells)
+    # Of the numbers with no unit and one reading, the largest stands for all.
+    bare = {cell for cell in cells if type(cell) is str and _BARE_NUMBER.fullmatch(cell)}
+    cells = (cells - bare) | set(sorted(bare, key=float)[-1:])
     stated = meaning.column.unit or meaning.named_unit
     units = {unit_key(split_quantity(cell)[1] or stated) for cell in cells if rough_number(cell)}
     if meaning.name != "hours_per_year":

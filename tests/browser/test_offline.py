@@ -212,3 +212,23 @@ def test_the_app_is_installable_and_reads_numbers_as_the_server_does(tablet, eng
     texts += ["1.250,5", "1,250.5", "1.250.000", "1.250.5", "1’250,5", "−1 250 000"]
     on_device = page.evaluate("texts => texts.map(readings)", texts)
     assert on_device == [list(readings(text)) for text in texts]
+
+
+def test_a_pump_test_entered_with_no_signal_arrives(tablet, engineer, known_pump):
+    page = tablet.visit_as(engineer)
+    tablet.connect(False)
+    page.goto(f"/field/?start={known_pump.pk}")
+    fill(page, READINGS)
+    page.get_by_role("heading", name="Pump test").tap()
+    for row, point in enumerate([("0", "60", "15"), ("20", "55", "22"), ("30", "50,5", "25,5")]):
+        names = (
+            f"test_points.{row}.{name}" for name in ("flow_l_s", "head_m", "measured_power_kw")
+        )
+        fill(page, dict(zip(names, point, strict=True)))
+    expect(page.locator("#provisional [data-provisional=e-factor]")).to_have_text("0.76")
+    press(page, "Done")
+    tablet.connect(True)
+    expect(page.get_by_text(ALL_SENT)).to_be_visible(timeout=40_000)
+    audit = drafts().get()
+    _, calculation = AUDIT.evaluate(audit, audit.entries, TableVersion.active())
+    assert AUDIT.report(calculation).test.heads_m == (60, 55, 50.5)

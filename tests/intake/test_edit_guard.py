@@ -29,7 +29,7 @@ class Forms(HTMLParser):
         if tag == "form":
             self.forms.append((given.get("action"), {}))
         elif tag == "select":
-            self._select = given["name"]
+            self._select = given.get("name")
         elif tag == "option" and "selected" in given:
             self.forms[-1][1][self._select] = [given.get("value", "")]
         elif tag == "input" and "name" in given and given.get("type") != "file":

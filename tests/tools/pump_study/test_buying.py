@@ -9,11 +9,13 @@ from hypothesis import strategies as st
 from pumpcheck.core.economics import SubsidyProgramme
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.values import build
+from pumpcheck.tables import versions
+from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.pump_study.core.constants import GuidePriceRow
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.study import study_pump
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
-from tests.plan.support import checked, draft_study, line_of, measure_of
+from tests.plan.support import checked, draft_study, edit, line_of, measure_of, studied
 from tests.support import case, default_tables, issue_quickly, plain
 
 TABLES = default_tables(PumpStudyTables)
@@ -164,3 +166,26 @@ def test_a_subsidy_is_named_only_where_the_programme_allows_one():
     programme = SubsidyProgramme(least_payback_years=4, largest_share_pct=30)
     assert [programme.may_fund(price, 1000) for price in (0, 3999, 4000)] == [False, False, True]
     assert TABLES.subsidy_programme.may_fund(100, 1000)
+
+
+def test_estimates_and_the_programme_reach_the_plans_pages(as_user, engineer, admin, pump):
+    version = versions.copy_version(TableVersion.active(), admin)
+    prices = {"trim": 2000, "converter": 25_000, "overhaul": 0, "new_motor": 0, "new_pump": 0}
+    contents = {
+        "guide_prices": [{"motor_kw": kw, "currency": "CHF", **prices} for kw in (5, 90)],
+        "subsidy_programme": {"least_payback_years": 4, "largest_share_pct": 30},
+    }
+    for key, content in contents.items():
+        version.tables.filter(key=key).update(content=content, source="Ours")
+    versions.activate(version, seen=versions.fingerprint(*version.tables.all()))
+    issued, client = studied(pump, engineer, costs={}), as_user(engineer)
+
+    def page_of(key):
+        return plain(client.get(measure_of(issued, key).get_absolute_url()).text)
+
+    assert "an estimate, from guide prices" in client.get(issued.url("show")).text
+    assert "estimate from guide prices" in page_of("trim")
+    assert "Apply for any subsidy" not in page_of("trim")
+    assert "Apply for any subsidy" in page_of("converter")
+    edit(client, measure_of(issued, "trim"), investment=2400)
+    assert "estimate from guide prices" not in page_of("trim")
