@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pumpcheck.core.economics import SubsidyProgramme
 from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.values import build
+from pumpcheck.plan.wording import remark_on
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.pump_study.core.constants import GuidePriceRow
@@ -184,8 +185,8 @@ def test_estimates_and_the_programme_reach_the_plans_pages(as_user, engineer, ad
         return plain(client.get(measure_of(issued, key).get_absolute_url()).text)
 
     assert "an estimate, from guide prices" in client.get(issued.url("show")).text
-    assert "estimate from guide prices" in page_of("trim")
+    assert "estimate from guide prices" in remark_on(line_of(measure_of(issued, "trim")))
     assert "Apply for any subsidy" not in page_of("trim")
     assert "Apply for any subsidy" in page_of("converter")
     edit(client, measure_of(issued, "trim"), investment=2400)
-    assert "estimate from guide prices" not in page_of("trim")
+    assert "estimate" not in remark_on(line_of(measure_of(issued, "trim")))
