@@ -9,8 +9,13 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, for_engineers, utilities_of, visible_records
-from pumpcheck.accounts.models import Utility
+from pumpcheck.accounts.access import (
+    Request,
+    for_engineers,
+    named_utility,
+    utilities_of,
+    visible_records,
+)
 from pumpcheck.accounts.search import has_words, typed_search
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.plants.tariffs import mean_price_of
@@ -44,7 +49,7 @@ def sizings(request: Request) -> HttpResponse:
 @for_engineers
 @require_POST
 def start(request: Request) -> HttpResponse:
-    if (utility := _posted_utility(request)) is None:
+    if (utility := named_utility(request.user, request.POST.get("utility"))) is None:
         return redirect("sizing:list")
     price = mean_price_of(utility)
     entries = {"price_per_kwh": as_entry(price)} if price else {}
@@ -72,7 +77,10 @@ def copy(request: Request, pk: uuid.UUID) -> HttpResponse:
 @require_POST
 def move(request: Request, pk: uuid.UUID) -> HttpResponse:
     """Only a first draft moves, since a report belongs to the utility that it was issued for."""
-    sizing, utility = record_or_404(request, SIZING, pk), _posted_utility(request)
+    sizing, utility = (
+        record_or_404(request, SIZING, pk),
+        named_utility(request.user, request.POST.get("utility")),
+    )
     with transaction.atomic():
         lock(sizing)
         if utility and not (sizing.is_issued or sizing.corrects):
@@ -84,11 +92,6 @@ def move(request: Request, pk: uuid.UUID) -> HttpResponse:
             )
             messages.success(request, _("Moved to {utility}.").format(utility=utility))
     return redirect(sizing.url("edit"))
-
-
-def _posted_utility(request: Request) -> Utility | None:
-    own = utilities_of(request.user)
-    return next((each for each in own if str(each.pk) == request.POST.get("utility")), None)
 
 
 def compare(request: Request, pk: uuid.UUID) -> HttpResponse:

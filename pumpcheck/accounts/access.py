@@ -29,6 +29,11 @@ def utilities_of(user: User) -> QuerySet[Utility]:
     return Utility.objects.all() if user.is_admin else user.utilities.all()
 
 
+def named_utility(user: User, key: str | None) -> Utility | None:
+    """The one of the user's utilities that a form or an address names."""
+    return next((each for each in utilities_of(user) if str(each.pk) == key), None)
+
+
 def within_reach(user: User, rows: QuerySet[Row], path: str = "utility") -> QuerySet[Row]:
     """Keep the rows of the user's utilities. `path` leads from a row to its utility."""
     return rows if user.is_admin else rows.filter(**{f"{path}__in": user.utilities.all()})

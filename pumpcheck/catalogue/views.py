@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, for_engineers, utilities_of
+from pumpcheck.accounts.access import Request, for_engineers, named_utility, utilities_of
 from pumpcheck.accounts.models import Utility
 from pumpcheck.accounts.names import is_taken
 from pumpcheck.accounts.search import has_words, typed_search
@@ -34,9 +34,8 @@ MOST_FOUND = 8
 
 def _utility(request: Request) -> Utility | None:
     """Whose prices are meant: the one that the address names, or else the user's first."""
-    own = list(utilities_of(request.user))
-    named = (each for each in own if str(each.pk) == request.GET.get("utility"))
-    return next(named, own[0] if own else None)
+    named = named_utility(request.user, request.GET.get("utility"))
+    return named or utilities_of(request.user).first()
 
 
 def _utility_or_404(request: Request) -> Utility:
@@ -152,9 +151,9 @@ def search(request: Request) -> HttpResponse:
 @for_engineers
 def values(request: Request, pk: int) -> JsonResponse:
     """As a form's entries. The price comes only with the utility that the form belongs to."""
-    stored, utility = get_object_or_404(PumpType, pk=pk), _utility(request)
-    is_named = utility and str(utility.pk) == request.GET.get("utility")
-    prices = prices_of(utility, request.GET.get("currency", "")) if utility and is_named else {}
+    stored = get_object_or_404(PumpType, pk=pk)
+    utility = named_utility(request.user, request.GET.get("utility"))
+    prices = prices_of(utility, request.GET.get("currency", "")) if utility else {}
     return JsonResponse(
         dict(flattened({"name": stored.name, "price": prices.get(pk), **stored.details}))
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from pumpcheck.core.fields import Limits
+from pumpcheck.core.units import PERCENT
 
 
 def payback_years(*, investment: float, saving_per_year: float) -> float | None:
@@ -102,3 +103,10 @@ class SubsidyProgramme:
             return investment != 0
         payback = payback_years(investment=investment, saving_per_year=saving_cost_a)
         return bool(payback and payback >= self.least_payback_years)
+
+    def allowed(self, subsidy: float, investment: float, saving_cost_a: float) -> float:
+        """As much of a subsidy as the programme can pay."""
+        if not self.largest_share_pct:
+            return subsidy
+        most = self.largest_share_pct / PERCENT * investment
+        return min(subsidy, most) if self.may_fund(investment, saving_cost_a) else 0.0

@@ -5,6 +5,7 @@ import functools
 import math
 import types
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from typing import (
@@ -33,7 +34,11 @@ Kind = Literal[
     "triple",
     "words",
     "months",
+    "names",
+    "numbers",
 ]
+# The kinds whose parts are checked one by one.
+LIST_KINDS = ("counts", "triple", "words", "months", "names", "numbers")
 
 _PLAIN_KINDS: dict[Any, Kind] = {
     float: "number",
@@ -41,6 +46,9 @@ _PLAIN_KINDS: dict[Any, Kind] = {
     bool: "flag",
     str: "text",
     date: "date",
+    tuple[int, ...]: "months",
+    tuple[str, ...]: "names",
+    tuple[float, ...]: "numbers",
 }
 
 
@@ -141,14 +149,14 @@ def assembled(dataclass_type: type[Whole], *parts: Any, **values: Any) -> Whole:
 
 def value_problem(field: Field, value: Any) -> Problem | None:
     """Check one value that is present against its field's declaration."""
-    if field.kind in ("number", "integer", "counts", "triple", "months"):
+    if field.kind in ("number", "integer", "counts", "triple", "months", "numbers"):
         if value not in field.limits:
             return Problem(field.name, "out_of_range", dataclasses.asdict(field.limits))
         if field.kind in ("integer", "counts", "months") and value != int(value):
             return Problem(field.name, "not_whole")
     if field.kind in ("choice", "words") and value not in field.choices:
         return Problem(field.name, "not_a_choice", {"text": value, "choices": field.choices})
-    if field.kind == "text" and len(value) > field.max_length:
+    if field.kind in ("text", "names") and len(value) > field.max_length:
         return Problem(field.name, "too_long", {"most": field.max_length})
     return None
 
@@ -186,6 +194,15 @@ def refusal(field: str, code: str, **values: Any) -> InvalidInputError:
     return InvalidInputError([Problem(field, code, values)])
 
 
+@contextmanager
+def problems_under(prefix: str) -> Iterator[None]:
+    """For a calculation on one part of the inputs."""
+    try:
+        yield
+    except InvalidInputError as error:
+        raise InvalidInputError(problem.under(prefix) for problem in error.problems) from None
+
+
 def _problems(inputs: Any) -> Iterator[Problem]:
     values = {}
     for name, field in fields_of(inputs.__class__).items():
@@ -200,7 +217,7 @@ def _problems(inputs: Any) -> Iterator[Problem]:
                 yield from (problem.under(f"{name}.{index}") for problem in _problems(row))
         elif field.kind == "object":
             yield from (problem.under(name) for problem in _problems(value))
-        elif field.kind in ("triple", "words", "counts", "months"):
+        elif field.kind in LIST_KINDS:
             parts = value.values() if field.kind == "counts" else value
             yield from filter(None, (value_problem(field, part) for part in parts))
         elif problem := value_problem(field, value):
@@ -226,16 +243,14 @@ def _describe(declared: dataclasses.Field[Any], hint: Any) -> Field:
         kind, details["row_type"] = "object", bare
         lists = (get_args(other)[0] for other in get_args(hint) if get_origin(other) is tuple)
         details["list_type"] = next(lists, None)
-    elif bare == tuple[int, ...]:
-        kind = "months"
+    elif bare in _PLAIN_KINDS:
+        kind = _PLAIN_KINDS[bare]
     elif get_origin(bare) is tuple and get_origin(get_args(bare)[0]) is Literal:
         kind, details["choices"] = "words", get_args(get_args(bare)[0])
     elif get_origin(bare) is tuple:
         kind, details["row_type"] = "rows", get_args(bare)[0]
-    elif get_origin(bare) is dict:
-        kind = "counts"
     else:
-        kind = _PLAIN_KINDS[bare]
+        kind = "counts"
 
     if declared.default is dataclasses.MISSING:
         return Field(declared.name, kind, required=True, **details)

@@ -10,6 +10,7 @@ from keyword import iskeyword
 from typing import Any, TypeVar
 
 from pumpcheck.core.fields import (
+    LIST_KINDS,
     Field,
     InvalidInputError,
     Problem,
@@ -104,9 +105,7 @@ def read_value(declared: Field, raw: Any) -> Any:
         text = str(given)
         raise refusal(declared.name, "overlong", text=shortened(text, 20), length=len(text))
     value = _READERS[declared.kind](declared, raw)
-    if declared.kind not in ("counts", "triple", "words", "months") and (
-        problem := value_problem(declared, value)
-    ):
+    if declared.kind not in LIST_KINDS and (problem := value_problem(declared, value)):
         raise InvalidInputError([problem])
     return int(value) if declared.kind == "integer" else value
 
@@ -165,6 +164,18 @@ def _months(declared: Field, raw: Any) -> tuple[int, ...]:
         first, last = int(part.partition("-")[0]), int(part.rpartition("-")[2])
         months += [(first + later - 1) % 12 + 1 for later in range((last - first) % 12 + 1)]
     return tuple(dict.fromkeys(months))
+
+
+def _names(declared: Field, raw: Any) -> tuple[str, ...]:
+    """A list, or one text with plus signs between them."""
+    listed = raw if isinstance(raw, list | tuple) else str(raw).split("+")
+    return tuple(shortened(_text(declared, name), declared.max_length) for name in listed)
+
+
+def _numbers(declared: Field, raw: Any) -> tuple[float, ...]:
+    """A list, or one text with spaces, semicolons, or commas and spaces between them."""
+    listed = raw if isinstance(raw, list | tuple) else re.split(r",?[\s;]+", str(raw).strip())
+    return tuple(_number(declared, each) for each in listed if each != "")
 
 
 def _text(declared: Field, raw: Any) -> str:
@@ -251,6 +262,8 @@ _READERS: dict[str, Any] = {
     "choice": _choice,
     "words": _words,
     "months": _months,
+    "names": _names,
+    "numbers": _numbers,
     "text": _text,
     "date": _date,
     "rows": _rows,

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from pumpcheck.accounts.access import Request, utilities_of
+from pumpcheck.accounts.access import Request, named_utility, utilities_of
 from pumpcheck.readings.models import IS_OPEN, Alert, Answer
 from pumpcheck.readings.plants import in_service_of
 from pumpcheck.records.overviews import todays_pdf
@@ -36,8 +36,8 @@ def pdf(request: Request) -> FileResponse:
 
 
 def _report(request: Request) -> ScreeningReport:
-    own = list(utilities_of(request.user))
-    chosen = [each for each in own if str(each.pk) == request.GET.get("utility")] or own
+    named = named_utility(request.user, request.GET.get("utility"))
+    chosen = [named] if named else list(utilities_of(request.user))
     return report_on(watches_of(chosen), chosen)
 
 

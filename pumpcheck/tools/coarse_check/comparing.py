@@ -9,14 +9,17 @@ from datetime import date
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.pumps import DataSheetPoint, Pump, data_sheet_pump
-from pumpcheck.core.units import M3_H_PER_L_S, PERCENT
 from pumpcheck.readings.core.year import Period
 from pumpcheck.readings.watching import current_year
 from pumpcheck.records.tool import Calculation
 from pumpcheck.tools.coarse_check import status
-from pumpcheck.tools.coarse_check.core.comparison import Comparison, Performance, better_like_pump
+from pumpcheck.tools.coarse_check.core.comparison import (
+    Comparison,
+    Performance,
+    better_like_pump,
+    like_pump_efficiency_pct,
+)
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
@@ -75,14 +78,9 @@ def other_pumps(audit: Audit) -> list[Performance]:
     return pumps if len(pumps) < MOST_PUMPS_COMPARED else []
 
 
-def like_pump_efficiency_pct(audit: Audit) -> float | None:
-    """From wire to water, of the station's best like pump, if that does better than this one."""
+def efficiency_of_like_pump_pct(audit: Audit) -> float | None:
     own = status.last_performance([audit])
-    like = own and better_like_pump(own, other_pumps(audit))
-    if not like:
-        return None
-    lossless_kwh_m3 = KW_PER_L_S_AND_M * like.needed_head_m / M3_H_PER_L_S
-    return min(max(round(PERCENT * lossless_kwh_m3 / like.kwh_m3, 1), 1), PERCENT)
+    return like_pump_efficiency_pct(own, other_pumps(audit)) if own else None
 
 
 def last_check(audit: Audit, measured_on: date) -> Performance | None:

@@ -19,7 +19,7 @@ from pumpcheck.records.drafts import lock
 from pumpcheck.records.tool import Calculation, InstantTool, Proposal
 from pumpcheck.reports.report import Report, Text
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tools.coarse_check.comparing import like_pump_efficiency_pct
+from pumpcheck.tools.coarse_check.comparing import efficiency_of_like_pump_pct
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT
@@ -108,7 +108,7 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
             and not has_own_price
         ):
             values["tariff"] = stated(tariff)
-        return values | {"like_pump_efficiency_pct": like_pump_efficiency_pct(record.basis)}
+        return values | {"like_pump_efficiency_pct": efficiency_of_like_pump_pct(record.basis)}
 
     def outcome(self, result: PumpStudyResult) -> str:
         leading = f": {wording.title_of(result.leading)}" if result.leading else ""
@@ -144,7 +144,7 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
             Proposal(
                 key=measure.name,
                 title=wording.full_title_of(measure),
-                instruction=wording.instruction(measure, given, result),
+                instruction=wording.instruction(measure, given, result.audit),
                 saving_kwh_a=measure.saving_kwh_a or 0,
                 band_kwh_a=(measure.saving_kwh_a_low or 0, measure.saving_kwh_a_high or 0),
                 saving_cost_a=measure.saving_cost_a,

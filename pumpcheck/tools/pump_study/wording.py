@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy
 
 from pumpcheck.reports.numbers import exact, fixed, percent, rough, significant
 from pumpcheck.reports.report import Text
+from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput
-from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
+from pumpcheck.tools.pump_study.core.result import MeasureResult
 
 CHANGES: dict[str, Text] = {
     "open_throttle": gettext_lazy("Open throttle"),
@@ -151,20 +152,20 @@ def reason_for(measure: MeasureResult) -> str:
     )
 
 
-def setting_of(measure: MeasureResult, given: PumpStudyInput, result: PumpStudyResult) -> str:
+def setting_of(measure: MeasureResult, given: PumpStudyInput, check: AuditResult) -> str:
     """The trim and the frequency, in short."""
     parts = [_diameter(measure, given)] if measure.diameter_ratio else []
     if measure.speed:
-        parts.append(f"{_frequencies(measure, result)}\u00a0Hz")
+        parts.append(f"{_frequencies(measure, check)}\u00a0Hz")
     return ", ".join(parts)
 
 
-def instruction(measure: MeasureResult, given: PumpStudyInput, result: PumpStudyResult) -> str:
-    return " ".join(_instructions(measure, given, result))
+def instruction(measure: MeasureResult, given: PumpStudyInput, check: AuditResult) -> str:
+    return " ".join(_instructions(measure, given, check))
 
 
 def _instructions(
-    measure: MeasureResult, given: PumpStudyInput, result: PumpStudyResult
+    measure: MeasureResult, given: PumpStudyInput, check: AuditResult
 ) -> Iterator[str]:
     assert measure.running is not None
     changes, motor = measure.changes, percent(measure.running.motor_efficiency, 1)
@@ -193,10 +194,10 @@ def _instructions(
         yield _("Fit a frequency converter.")
     if measure.speed and given.service == "flow":
         yield _("Let the converter follow the system’s head, at {hertz} Hz.").format(
-            hertz=_frequencies(measure, result)
+            hertz=_frequencies(measure, check)
         )
     elif measure.speed and {"converter", "new_pump"} & set(changes):
-        yield _("Set the converter to {hertz} Hz.").format(hertz=_frequencies(measure, result))
+        yield _("Set the converter to {hertz} Hz.").format(hertz=_frequencies(measure, check))
     opens = {"open_throttle", "trim", "converter", "new_pump"} & set(changes)
     if opens and given.audit.throttle_loss_m and given.service == "volume":
         yield _("Open the throttle fully, and watch the motor’s current.")
@@ -210,7 +211,7 @@ def _diameter(measure: MeasureResult, given: PumpStudyInput) -> str:
     return percent(math.ceil(round(ratio * 1000, 3)) / 1000, 1)
 
 
-def _frequencies(measure: MeasureResult, result: PumpStudyResult) -> str:
+def _frequencies(measure: MeasureResult, check: AuditResult) -> str:
     assert measure.running is not None
-    hertz = sorted(duty.speed * result.audit.rated_frequency_hz for duty in measure.running.duties)
+    hertz = sorted(duty.speed * check.rated_frequency_hz for duty in measure.running.duties)
     return "–".join(dict.fromkeys((fixed(hertz[0], 1), fixed(hertz[-1], 1))))

@@ -37,8 +37,20 @@ def test_a_pump_test_gives_the_best_point_and_the_overhaul():
     assert result.test.best_efficiency == pytest.approx(0.00981 * 40 * 75 / 45.5, abs=0.002)
     assert result.today.curve.head_m(0) == pytest.approx(97, abs=0.3)
     assert result.measure("overhaul").saving_kwh_a > 5000
+
+
+def test_a_stray_point_is_named_and_changes_no_figure():
     stray = [*POINTS, {"flow_l_s": 10, "head_m": 88, "measured_power_kw": 30}]
-    assert 5 in study("tested", test_points=stray).test.stray_points
+    result = study("tested", test_points=stray)
+    assert result.test.stray_points == (5,)
+    assert result.measures == study("tested").measures
+
+
+def test_no_saving_rests_on_a_test_that_fits_no_curve():
+    points = [POINTS[0], POINTS[1] | {"head_m": POINTS[1]["head_m"] - 9}, *POINTS[2:]]
+    result = study("tested", test_points=points)
+    assert 2 in result.test.stray_points
+    assert result.measures == study("tested", test_points=[]).measures
 
 
 @pytest.mark.parametrize(
@@ -167,6 +179,19 @@ def test_a_subsidy_is_named_only_where_the_programme_allows_one():
     programme = SubsidyProgramme(least_payback_years=4, largest_share_pct=30)
     assert [programme.may_fund(price, 1000) for price in (0, 3999, 4000)] == [False, False, True]
     assert TABLES.subsidy_programme.may_fund(100, 1000)
+
+
+@pytest.mark.parametrize(("investment", "counted"), [(45_000, 13_500), (20_000, 0)])
+def test_a_subsidy_counts_only_as_far_as_the_programme_allows(investment, counted):
+    programme = SubsidyProgramme(least_payback_years=4, largest_share_pct=30)
+    tables = replace(TABLES, subsidy_programme=programme)
+
+    def trim(subsidy):
+        costs = {"trim": {"investment": investment, "subsidy": subsidy}}
+        return study("throttled", tables, costs=costs).measure("trim")
+
+    assert (trim(15_000).subsidy, trim(15_000).subsidy_asked) == (counted, 15_000)
+    assert trim(15_000).net_present_value == trim(counted).net_present_value
 
 
 def test_estimates_and_the_programme_reach_the_plans_pages(as_user, engineer, admin, pump):

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.findings import exceeds
+from pumpcheck.core.units import M3_H_PER_L_S, PERCENT
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 
@@ -78,6 +80,14 @@ def better_like_pump(own: Performance, others: Iterable[Performance]) -> Perform
         and is_worse(own, other, head_ratio=max(own.needed_head_m / other.needed_head_m, 1))
     )
     return min(better, key=lambda other: other.kwh_m3, default=None)
+
+
+def like_pump_efficiency_pct(own: Performance, others: Iterable[Performance]) -> float | None:
+    """From wire to water, of the best like pump, if that does better than this one."""
+    if not (like := better_like_pump(own, others)):
+        return None
+    lossless_kwh_m3 = KW_PER_L_S_AND_M * like.needed_head_m / M3_H_PER_L_S
+    return min(max(round(PERCENT * lossless_kwh_m3 / like.kwh_m3, 1), 1), PERCENT)
 
 
 def _are_alike(one: Performance, other: Performance) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pumpcheck.core.arrays import Array
 from pumpcheck.core.curves import PumpCurve, fit_head, fit_parabola
-from pumpcheck.core.fields import InvalidInputError, refusal
+from pumpcheck.core.fields import problems_under, refusal
 from pumpcheck.core.water import Water
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput, PumpTestPoint
 from pumpcheck.tools.coarse_check.core.readings import head_from_gauges
@@ -17,6 +18,8 @@ LARGEST_MISS = 0.03
 # Beyond this, the test and the check's own readings cannot be of the same pump.
 LARGEST_GAP_TO_THE_CHECK = 0.2
 HIGHEST_EFFICIENCY = 0.92
+# One point in so many may be left out. Of fewer, no fit can tell which one is wrong.
+POINTS_PER_STRAY = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +38,8 @@ class PumpTest:
     duty_share: float
     # Counted from 1.
     stray_points: tuple[int, ...]
+    # True where the curves fit once those are left out. Otherwise no study builds on them.
+    is_consistent: bool = True
 
 
 def pump_test(
@@ -48,10 +53,11 @@ def pump_test(
     powers = np.array([point.measured_power_kw for point in points]) / speed**3
     if len(set(flows.round(3))) < 3:
         raise refusal("test_points", "test_points_needed")
-    head = fit_head(flows.tolist(), heads.tolist())
-    if head is None:
+    measured = np.array([flows, heads, powers])
+    kept = _without_strays(measured)
+    curve = _fitted(kept)
+    if curve is None:
         raise refusal("test_points", "test_not_falling")
-    curve = PumpCurve(head, fit_parabola(flows.tolist(), powers.tolist()))
 
     sampled = np.linspace(flows.min(), flows.max(), 201)
     efficiencies = curve.efficiency(sampled)
@@ -63,10 +69,7 @@ def pump_test(
         values = {"head_m": round(head_m, 1), "power_kw": round(power_kw, 1)}
         raise refusal("test_points", "test_far_from_check", **values)
 
-    misses = np.maximum(
-        np.abs(curve.head_m(flows) - heads) / heads.max(),
-        np.abs(curve.power_kw(flows) - powers) / powers.max(),
-    )
+    misses = _misses(curve, measured)
     best = int(efficiencies.argmax())
     return PumpTest(
         flows_l_s=tuple(flows.tolist()),
@@ -78,7 +81,37 @@ def pump_test(
         best_is_at_the_end=best == len(sampled) - 1,
         duty_share=check.flow_l_s / speed / float(sampled[best]),
         stray_points=tuple((np.flatnonzero(misses > LARGEST_MISS) + 1).tolist()),
+        is_consistent=_largest_miss(kept) <= LARGEST_MISS,
     )
+
+
+def _fitted(points: Array) -> PumpCurve | None:
+    """`points` has a row each for flow, head and power."""
+    flows, heads, powers = points.tolist()
+    head = fit_head(flows, heads) if len(set(points[0].round(3))) >= 3 else None
+    return PumpCurve(head, fit_parabola(flows, powers)) if head else None
+
+
+def _misses(curve: PumpCurve, points: Array) -> Array:
+    flows, heads, powers = points
+    by_head = np.abs(curve.head_m(flows) - heads) / heads.max()
+    by_power = np.abs(curve.power_kw(flows) - powers) / powers.max()
+    return np.asarray(np.maximum(by_head, by_power))
+
+
+def _largest_miss(points: Array) -> float:
+    curve = _fitted(points)
+    return float(_misses(curve, points).max()) if curve else np.inf
+
+
+def _without_strays(points: Array) -> Array:
+    """Leave out as few as make the others fit, or none where that cannot be done."""
+    kept = points
+    for _stray in range(points.shape[1] // POINTS_PER_STRAY):
+        if _largest_miss(kept) > LARGEST_MISS:
+            fewer = (np.delete(kept, index, axis=1) for index in range(kept.shape[1]))
+            kept = min(fewer, key=_largest_miss)
+    return kept if _largest_miss(kept) <= LARGEST_MISS else points
 
 
 def _head_m(index: int, point: PumpTestPoint, inputs: AuditInput, water: Water) -> float:
@@ -96,9 +129,5 @@ def _head_m(index: int, point: PumpTestPoint, inputs: AuditInput, water: Water) 
         discharge_pressure_bar=point.discharge_pressure_bar,
         riser_loss_m=(inputs.riser_loss_m or 0) * share**2,
     )
-    try:
+    with problems_under(f"test_points.{index}"):
         return head_from_gauges(at_the_point, water, point.flow_l_s).head_m
-    except InvalidInputError as error:
-        raise InvalidInputError(
-            problem.under(f"test_points.{index}") for problem in error.problems
-        ) from None

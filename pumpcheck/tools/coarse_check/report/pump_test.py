@@ -16,7 +16,14 @@ _DRAWN_POINTS = 25
 def stray_points(test: PumpTest | None) -> list[str]:
     if not (test and test.stray_points):
         return []
-    text = _("These points of the pump test miss its curves by over 3 %: {points}. Check them.")
+    text = (
+        _("These points of the pump test are over 3 % off its curves, and are left out: {points}.")
+        if test.is_consistent
+        else _(
+            "The points of the pump test fit no curve, so no saving rests on them. Check these, "
+            "which are over 3 % off: {points}."
+        )
+    )
     return [text.format(points=", ".join(map(str, test.stray_points)))]
 
 
@@ -40,6 +47,8 @@ def grid(test: PumpTest, sheet: Pump | None) -> Grid:
 
 
 def _best_point(test: PumpTest) -> str:
+    if not test.is_consistent:
+        return _("At rated speed. The power is electrical.")
     text = _(
         "At rated speed. The best point is {flow} l/s at {efficiency}; the duty is {share} of "
         "that flow."

@@ -21,9 +21,6 @@ from pumpcheck.tools.pump_study.core.plant import PumpingSystem, Setup, fit_plan
 from pumpcheck.tools.pump_study.core.system import System
 
 OPENS_THE_THROTTLE = frozenset({"open_throttle", "trim", "converter", "new_pump"})
-# The search looks at the whole range once, and then halves its step around the best point.
-_FIRST_STEPS = 10
-_HALVINGS = 7
 STATIC_HEAD_UNCERTAINTY = 0.05
 SHUT_OFF_RATIOS = (1.15, 1.35)
 UNWORN_FACTORS = (0.95, 1.05)
@@ -47,6 +44,10 @@ def system_for(plant: PumpingSystem, measure: MeasureInput) -> System:
 
 class Chooser:
     """`sheet` is the pump of an offer's curve. `most_hours` counts for the volume service."""
+
+    # The search looks at the whole range once, and then halves its step around the best point.
+    first_steps, halvings = 10, 7
+    largest_diameter_ratio = 1.0
 
     def __init__(
         self, plant: PumpingSystem, measure: MeasureInput, sheet: Pump | None, most_hours: float
@@ -82,6 +83,10 @@ class Chooser:
             trial = self._with_speed(trial)
         return trial
 
+    def cost_of(self, trial: TriedSetting) -> float:
+        """What the best setting has least of."""
+        return trial.energy_kwh_a
+
     def _try(self, setting: Setting) -> TriedSetting:
         pump = equipped(self.plant, self.measure, setting)
         duties = operate(self.plant, pump, self.system, setting.speed)
@@ -102,7 +107,7 @@ class Chooser:
             return designed_for(self.measure.flow_l_s)
         if not self.is_volume:
             return designed_for(max(row.flow_l_s for row in self.given.duties))
-        return _least_energy(self.least_flow_l_s, self.plant.measured.flow_l_s, designed_for)
+        return self._cheapest(self.least_flow_l_s, self.plant.measured.flow_l_s, designed_for)
 
     def _with_trim(self, untrimmed: TriedSetting) -> TriedSetting:
         def trimmed_to(diameter_ratio: float) -> TriedSetting:
@@ -111,13 +116,13 @@ class Chooser:
         smallest = self.plant.setup.tables.pump_study_constants.least_diameter_pct / PERCENT
         if self.is_volume:
             needed = self._speed_for(untrimmed.pump, self.least_flow_l_s) / untrimmed.setting.speed
-            return _least_energy(max(smallest, needed), 1, trimmed_to)
+            return self._cheapest(max(smallest, needed), self.largest_diameter_ratio, trimmed_to)
         needed = max(self._speed_for(untrimmed.pump, row.flow_l_s) for row in self.given.duties)
         return trimmed_to(min(max(smallest, needed / untrimmed.pump.max_speed), 1))
 
     def _with_speed(self, trial: TriedSetting) -> TriedSetting:
         slowest = max(trial.pump.min_speed, self._speed_for(trial.pump, self.least_flow_l_s))
-        return _least_energy(
+        return self._cheapest(
             slowest,
             trial.pump.max_speed,
             lambda speed: self._try(replace(trial.setting, speed=speed)),
@@ -126,24 +131,22 @@ class Chooser:
     def _speed_for(self, pump: Pump, flow_l_s: float) -> float:
         return pump.curve.speed_for(flow_l_s, self.system.head_m(flow_l_s))
 
-
-def _least_energy(
-    low: float, high: float, trial_at: Callable[[float], TriedSetting]
-) -> TriedSetting:
-    """Where nothing works, return the gentlest trial, whose fault no setting can mend."""
-    if low >= high:
-        return trial_at(high)
-    step = (high - low) / _FIRST_STEPS
-    trials = {
-        value: trial_at(value) for value in (*(low + k * step for k in range(_FIRST_STEPS)), high)
-    }
-    for _halving in range(_HALVINGS):
-        best = min(trials, key=lambda value: trials[value].energy_kwh_a)
-        step /= 2
-        trials |= {
-            value: trial_at(value) for value in (best - step, best + step) if low < value < high
-        }
-    return min(trials.values(), key=lambda trial: trial.energy_kwh_a)
+    def _cheapest(
+        self, low: float, high: float, trial_at: Callable[[float], TriedSetting]
+    ) -> TriedSetting:
+        """Where nothing works, return the gentlest trial, whose fault no setting can mend."""
+        if low >= high:
+            return trial_at(high)
+        trials: dict[float, TriedSetting] = {}
+        costs: dict[float, float] = {}
+        step = (high - low) / self.first_steps
+        values = [*(low + k * step for k in range(self.first_steps)), high]
+        for _round in range(1 + self.halvings):
+            trials |= {value: trial_at(value) for value in values}
+            costs |= {value: self.cost_of(trials[value]) for value in values}
+            best, step = min(costs, key=costs.__getitem__), step / 2
+            values = [value for value in (best - step, best + step) if low < value < high]
+        return trials[best]
 
 
 class UncertaintyBand:

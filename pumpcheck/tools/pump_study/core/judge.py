@@ -1,12 +1,13 @@
 """One measure against today: its duty, its saving and its worth."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from pumpcheck.core.economics import annuity_factor, worth_of
-from pumpcheck.core.findings import codes_that_hold
+from pumpcheck.core.findings import codes_that_hold, exceeds
 from pumpcheck.core.units import HOURS_PER_YEAR, PERCENT
 from pumpcheck.tools.pump_study.core.choice import Chooser, TriedSetting, UncertaintyBand
-from pumpcheck.tools.pump_study.core.inputs import MeasureInput
+from pumpcheck.tools.pump_study.core.inputs import MeasureInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.measures import CandidateMeasure, obstacle_to
 from pumpcheck.tools.pump_study.core.money import Bill
 from pumpcheck.tools.pump_study.core.operation import Duty, energy_kwh_a, range_fault
@@ -16,6 +17,11 @@ from pumpcheck.tools.pump_study.core.result import MeasureResult, running
 # A smaller share of today's energy is no reason to do anything.
 LEAST_WORTHWHILE_SHARE = 0.005
 _AT_THE_LIMIT = 0.99
+
+
+class Year(NamedTuple):
+    energy_kwh_a: float
+    cost_a: float
 
 
 class Judge:
@@ -30,25 +36,11 @@ class Judge:
 
     def result_of(self, candidate: CandidateMeasure, *, in_short: bool = False) -> MeasureResult:
         """`in_short` leaves out the band, the curves, and what more hours would bring."""
-        measure = candidate.measure
-        is_new = "new_pump" in measure.changes
-        result = MeasureResult(
-            name=measure.name,
-            changes=measure.changes,
-            is_offer=candidate.is_offer,
-            feasible=False,
-            reason=obstacle_to(self.plant, measure),
-            investment=measure.investment,
-            subsidy=measure.subsidy,
-            life_years=self._life_years(measure),
-            price_is_estimate=candidate.price_is_estimate,
-            upkeep_saved_a=self.given.upkeep_saved_per_year if is_new else 0,
-            remaining_life_years=self.given.remaining_life_years if is_new else None,
-        )
+        measure, result = candidate.measure, untried(self.plant, candidate)
         if result.reason:
             return result
         trial = Chooser(self.plant, measure, candidate.sheet, self.most_hours).best()
-        result = _with_duty(result, trial)
+        result = with_duty(result, trial)
         if result.flow_l_s and self.given.l_s_per_m_s:
             least_l_s = min(duty.flow_l_s for duty in trial.duties)
             result = replace(result, velocity_m_s=least_l_s / self.given.l_s_per_m_s)
@@ -67,40 +59,12 @@ class Judge:
             saving_kwh_a_high=high,
         )
 
-    def _life_years(self, measure: MeasureInput) -> int:
-        """A trim goes with the old pump, unless an overhaul gives that a life of its own."""
-        years = measure.life_years or self.constants.pump_life_years
-        remaining = self.given.remaining_life_years
-        ends_with_it = "trim" in measure.changes and not {"overhaul", "new_pump"} & {
-            *measure.changes
-        }
-        return min(years, remaining) if ends_with_it and remaining is not None else years
-
     def _with_saving(self, result: MeasureResult, trial: TriedSetting) -> MeasureResult:
-        saving_kwh, cost = self.today_kwh - trial.energy_kwh_a, self.bill.cost_a(trial.duties)
-        worth = worth_of(
-            saving_kwh_a=saving_kwh,
-            saving_cost_a=self.today_cost - cost + result.upkeep_saved_a,
-            investment=result.investment,
-            subsidy=result.subsidy,
-            years=result.life_years,
-            discount_rate=self.rate,
-            remaining_years=result.remaining_life_years,
-        )
-        annuity = annuity_factor(years=result.life_years, discount_rate=self.rate)
-        is_priced = result.investment is not None and annuity
         is_outside = any(range_fault(trial.pump, duty) for duty in trial.duties)
-        return replace(
-            result,
-            **vars(worth),
-            energy_kwh_a=trial.energy_kwh_a,
-            saving_kwh_a=saving_kwh,
-            saving_cost_a=self.today_cost - cost,
-            saving_co2_kg_a=saving_kwh * self.constants.co2_kg_kwh,
-            life_cycle_cost=result.own_cost + annuity * cost if is_priced else None,
-            own_cost_a=result.own_cost / annuity if is_priced else None,
-            warnings=codes_that_hold({"outside_range": is_outside}),
-        )
+        result = replace(result, warnings=codes_that_hold({"outside_range": is_outside}))
+        after = Year(trial.energy_kwh_a, self.bill.cost_a(trial.duties))
+        before = Year(self.today_kwh, self.today_cost)
+        return with_worth(result, before, after, self.plant.setup.tables)
 
     def _with_more_hours(
         self, result: MeasureResult, candidate: CandidateMeasure, trial: TriedSetting
@@ -120,7 +84,65 @@ class Judge:
         )
 
 
-def _with_duty(result: MeasureResult, trial: TriedSetting) -> MeasureResult:
+def untried(plant: PumpingSystem, candidate: CandidateMeasure) -> MeasureResult:
+    """What is known of a measure before any setting is tried."""
+    measure, given = candidate.measure, plant.setup.given
+    is_new = "new_pump" in measure.changes
+    return MeasureResult(
+        name=measure.name,
+        changes=measure.changes,
+        is_offer=candidate.is_offer,
+        feasible=False,
+        reason=obstacle_to(plant, measure),
+        investment=measure.investment,
+        subsidy=measure.subsidy,
+        life_years=_life_years(plant, measure),
+        price_is_estimate=candidate.price_is_estimate,
+        upkeep_saved_a=given.upkeep_saved_per_year if is_new else 0,
+        remaining_life_years=given.remaining_life_years if is_new else None,
+    )
+
+
+def _life_years(plant: PumpingSystem, measure: MeasureInput) -> int:
+    """A trim goes with the old pump, unless an overhaul gives that a life of its own."""
+    years = measure.life_years or plant.setup.tables.audit_constants.pump_life_years
+    remaining = plant.setup.given.remaining_life_years
+    ends_with_it = "trim" in measure.changes and not {"overhaul", "new_pump"} & {*measure.changes}
+    return min(years, remaining) if ends_with_it and remaining is not None else years
+
+
+def with_worth(
+    result: MeasureResult, before: Year, after: Year, tables: PumpStudyTables
+) -> MeasureResult:
+    saving_kwh, saving_cost = before.energy_kwh_a - after.energy_kwh_a, before.cost_a - after.cost_a
+    allowed = tables.subsidy_programme.allowed(result.subsidy, result.investment or 0, saving_cost)
+    if result.investment and exceeds(result.subsidy, allowed):
+        result = replace(result, subsidy=allowed, subsidy_asked=result.subsidy)
+    rate = tables.audit_constants.discount_rate_pct / PERCENT
+    worth = worth_of(
+        saving_kwh_a=saving_kwh,
+        saving_cost_a=saving_cost + result.upkeep_saved_a,
+        investment=result.investment,
+        subsidy=result.subsidy,
+        years=result.life_years,
+        discount_rate=rate,
+        remaining_years=result.remaining_life_years,
+    )
+    annuity = annuity_factor(years=result.life_years, discount_rate=rate)
+    is_priced = result.investment is not None and annuity
+    return replace(
+        result,
+        **vars(worth),
+        energy_kwh_a=after.energy_kwh_a,
+        saving_kwh_a=saving_kwh,
+        saving_cost_a=saving_cost,
+        saving_co2_kg_a=saving_kwh * tables.audit_constants.co2_kg_kwh,
+        life_cycle_cost=result.own_cost + annuity * after.cost_a if is_priced else None,
+        own_cost_a=result.own_cost / annuity if is_priced else None,
+    )
+
+
+def with_duty(result: MeasureResult, trial: TriedSetting) -> MeasureResult:
     """A measure that cannot work keeps its duty, which shows why."""
     result = replace(result, feasible=trial.fault is None, reason=trial.fault)
     if not trial.duties:

@@ -56,7 +56,12 @@ class Setup:
     sheet: Pump | None
     # The point that the typical shape is laid about, at rated speed. None for the measured one.
     design: tuple[float, float] | None
-    test: PumpTest | None = None
+    given_test: PumpTest | None = None
+
+    @property
+    def test(self) -> PumpTest | None:
+        """The pump test, if its curves can be built on."""
+        return self.given_test if self.given_test and self.given_test.is_consistent else None
 
     @property
     def has_converter(self) -> bool:
@@ -144,7 +149,8 @@ def setup_for(given: PumpStudyInput, tables: PumpStudyTables, audit: AuditResult
         design=None,
     )
     if points := given.test_points or plate.test_points:
-        setup = replace(setup, test=pump_test(points, plate, audit, tables.audit_constants.water))
+        test = pump_test(points, plate, audit, tables.audit_constants.water)
+        setup = replace(setup, given_test=test)
     if setup.sheet:
         _refuse_far_curve(setup, setup.sheet)
     elif plate.design_flow_l_s and plate.design_head_m:

@@ -66,6 +66,8 @@ class MeasureResult(Worth):
     saving_co2_kg_a: float | None = None
     investment: float | None = None
     subsidy: float = 0.0
+    # What was typed, where the funding programme allows less.
+    subsidy_asked: float | None = None
     life_years: int
     price_is_estimate: bool = False
     # For a new pump. The upkeep counts in its worth, but not in `saving_cost_a`.
@@ -86,6 +88,11 @@ class MeasureResult(Worth):
     @property
     def own_cost(self) -> float:
         return 0 if self.investment is None else self.investment - self.subsidy
+
+    @property
+    def yearly_loss(self) -> float:
+        """Against today. By the year, the life-cycle costs of unlike lives can be compared."""
+        return (self.own_cost_a or 0) - (self.saving_cost_a or 0)
 
 
 @dataclass(frozen=True, kw_only=True)

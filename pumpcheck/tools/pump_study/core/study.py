@@ -2,11 +2,10 @@
 
 from pumpcheck.core.catalogue import Catalogue
 from pumpcheck.core.economics import payback_years
-from pumpcheck.core.fields import InvalidInputError, refusal, require_valid
+from pumpcheck.core.fields import problems_under, refusal, require_valid
 from pumpcheck.core.findings import codes_that_hold
 from pumpcheck.core.units import M3_H_PER_L_S
 from pumpcheck.tools.coarse_check.core.check import check_pump
-from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.judge import LEAST_WORTHWHILE_SHARE, Judge
 from pumpcheck.tools.pump_study.core.measures import candidates
@@ -55,9 +54,8 @@ def study_pump(
 ) -> PumpStudyResult:
     """Raises InvalidInputError for inputs that contradict each other."""
     require_valid(given)
-    setup = setup_for(given, tables, _coarse_check(given, tables))
-    plant = fit_plant(setup, setup.measured)
-    today = _todays_duties(plant)
+    plant = todays_plant(given, tables)
+    setup, today = plant.setup, _todays_duties(plant)
     judge = Judge(plant, today)
     measures = tuple(map(judge.result_of, candidates(plant)))
     if not (given.curve or given.measures or _has_worthwhile_overhaul(measures, judge)):
@@ -87,18 +85,18 @@ def study_pump(
         open_system=plant.open_system,
         standing_system=plant.standing_system,
         audit=setup.audit,
-        test=setup.test,
+        test=setup.given_test,
         follows_windows=judge.bill.follows_windows,
         extra_payback_years=_extra_payback_years(renewals),
         catalogue=ranked_types(judge, catalogue) if catalogue and catalogue.types else (),
     )
 
 
-def _coarse_check(given: PumpStudyInput, tables: PumpStudyTables) -> AuditResult:
-    try:
-        return check_pump(given.audit, tables)
-    except InvalidInputError as error:
-        raise InvalidInputError(problem.under("audit") for problem in error.problems) from None
+def todays_plant(given: PumpStudyInput, tables: PumpStudyTables) -> PumpingSystem:
+    with problems_under("audit"):
+        check = check_pump(given.audit, tables)
+    setup = setup_for(given, tables, check)
+    return fit_plant(setup, setup.measured)
 
 
 def _todays_duties(plant: PumpingSystem) -> tuple[Duty, ...]:
@@ -150,15 +148,10 @@ def _ranked_for_renewal(new_pumps: list[MeasureResult]) -> tuple[Verdict, tuple[
     """One must be bought, whatever it saves. Stated prices go first, by life-cycle cost."""
     in_order = sorted(
         new_pumps,
-        key=lambda pump: (pump.investment is None, pump.price_is_estimate, _yearly_loss(pump)),
+        key=lambda pump: (pump.investment is None, pump.price_is_estimate, pump.yearly_loss),
     )
     is_priced = in_order[0].investment is not None and not in_order[0].price_is_estimate
     return "recommended" if is_priced else "ask_for_offers", tuple(pump.name for pump in in_order)
-
-
-def _yearly_loss(pump: MeasureResult) -> float:
-    """Against today. By the year, the life-cycle costs of unlike lives can be compared."""
-    return (pump.own_cost_a or 0) - (pump.saving_cost_a or 0)
 
 
 def _extra_payback_years(ranked: list[MeasureResult]) -> float | None:

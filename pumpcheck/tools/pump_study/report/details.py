@@ -190,7 +190,7 @@ def _duties(measures: list[MeasureResult], given: PumpStudyInput, result: PumpSt
     rows += [
         row(
             wording.title_of(measure),
-            wording.setting_of(measure, given, result),
+            wording.setting_of(measure, given, result.audit),
             (measure.flow_l_s, measure.head_m, measure.hours_per_year),
             measure.energy_kwh_a or 0,
             measure.saving_co2_kg_a,

@@ -1,12 +1,11 @@
 """Page one's words: the next step, where the saving comes from, what is given up and assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.economics import SubsidyProgramme
 from pumpcheck.core.fields import values_of
-from pumpcheck.core.findings import exceeds
 from pumpcheck.core.tariff import Tariff
 from pumpcheck.core.units import PERCENT
 from pumpcheck.records.report import uncounted_parts
@@ -68,7 +67,7 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult, programme: Subsidy
         text = _("Meanwhile, {energy} kWh a year can be had at no cost.").format(
             energy=rough(free.saving_kwh_a)
         )
-        sentences += [text, instruction(free, given, result)]
+        sentences += [text, instruction(free, given, result.audit)]
     return " ".join(sentences)
 
 
@@ -79,16 +78,14 @@ def _why_this_one(result: PumpStudyResult) -> Iterator[str]:
         yield text.format(payback=in_years(result.extra_payback_years))
 
 
-def subsidy_warnings(result: PumpStudyResult, programme: SubsidyProgramme) -> Iterator[str]:
-    for measure in result.measures if programme.largest_share_pct else ():
-        if not (measure.subsidy and measure.investment and measure.feasible):
-            continue
-        may_fund = programme.may_fund(measure.investment, measure.saving_cost_a)
-        most = may_fund * programme.largest_share_pct / PERCENT * measure.investment
-        if exceeds(measure.subsidy, most):
-            text = _("{measure}: the programme allows a subsidy of {most} at most, not {subsidy}.")
+def subsidy_warnings(measures: Iterable[MeasureResult]) -> Iterator[str]:
+    text = _("{measure}: the programme allows a subsidy of {most}, so that counts, not {subsidy}.")
+    for measure in measures:
+        if measure.subsidy_asked:
             yield text.format(
-                measure=title_of(measure), most=rough(most), subsidy=rough(measure.subsidy)
+                measure=title_of(measure),
+                most=rough(measure.subsidy),
+                subsidy=rough(measure.subsidy_asked),
             )
 
 

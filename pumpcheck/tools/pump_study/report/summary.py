@@ -91,7 +91,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         return Verdict(
             "warn",
             title.format(measure=wording.full_title_of(leading)),
-            wording.instruction(leading, self.given, result),
+            wording.instruction(leading, self.given, result.audit),
         )
 
     def figures(self) -> Sequence[Figure]:
@@ -152,7 +152,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         return [
             *self.worded(wording.WARNINGS, self.result.warnings),
             *pump_test.stray_points(self.result.test),
-            *findings.subsidy_warnings(self.result, self.tables.subsidy_programme),
+            *findings.subsidy_warnings(self.result.measures),
             *(
                 str(wording.MEASURE_WARNINGS[code]).format(measure=wording.title_of(measure))
                 for measure in self.result.measures

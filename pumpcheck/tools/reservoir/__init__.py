@@ -1,0 +1,1 @@
+"""The reservoir station: several pumps, one main, one bill."""

@@ -1,0 +1,1 @@
+"""The calculation. docs/methods/reservoir.md describes it."""

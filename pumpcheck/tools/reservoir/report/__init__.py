@@ -1,0 +1,1 @@
+"""The reservoir study in words, tables and charts."""
