@@ -13,6 +13,7 @@ COMMANDS = {
     "audit": "Run the coarse check on the pumps in a file",
     "readings": "Find the pumps worth a visit, and those that get worse, from meter readings",
     "pump": "Find which measure pays for one pump",
+    "reservoir": "Find the best control and measures for pumps that fill a reservoir",
     "size": "Size a pressure booster and its membrane tank",
     "station": "Find the best staging for a lift station from its log",
     "rising-main": "Find a rising main's best frequency, and watch its sediment",

@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "sizing",
     "pumpcheck.tools.coarse_check",
     "pumpcheck.tools.pump_study",
+    "pumpcheck.tools.reservoir",
     "pumpcheck.tools.lift_station",
     "pumpcheck.tools.rising_main",
     "pumpcheck.tools.network",
@@ -67,6 +68,7 @@ INSTALLED_APPS = [
     "simple_history",
 ]
 STUDY_TOOLS = [
+    "pumpcheck.tools.reservoir.tool.RESERVOIR",
     "pumpcheck.tools.lift_station.tool.LIFT_STATION",
     "pumpcheck.tools.rising_main.tool.RISING_MAIN",
     "pumpcheck.tools.network.tool.NETWORK",

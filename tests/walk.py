@@ -124,7 +124,8 @@ def study_routes(kind, draft, issued):
         yield f"{kind}:mapping", [draft.pk, role], OWN_ENGINEERS
     for study, who in ((draft, OWN_ENGINEERS), (issued, MEMBERS)):
         yield f"{kind}:original", [study.pk, role], who
-        yield f"{kind}:download", [study.pk, min(study.run.downloads)], who
+        for name in sorted(study.run.downloads)[:1]:
+            yield f"{kind}:download", [study.pk, name], who
     if TOOLS[kind].names_pumps:
         yield f"{kind}:name_pumps", [issued.pk], OWN_ENGINEERS
     if kind == "rising-main":
@@ -162,8 +163,6 @@ def routes(world):
         ("plants:delete_data_sheet", data_sheet, OWN_ENGINEERS),
         ("plants:tariff", [world.station.pk], OWN_ENGINEERS),
         ("plants:electricity", [world.station.utility_id], OWN_ENGINEERS),
-        ("station_report", station, MEMBERS),
-        ("station_pdf", station, MEMBERS),
         ("audits:move", [draft.pk], OWN_ENGINEERS),
         ("start_audit", pump, OWN_ENGINEERS),
         *record_routes("audits", draft, issued),

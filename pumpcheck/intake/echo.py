@@ -7,7 +7,7 @@ from typing import Any
 from pumpcheck.core.fields import values_of
 from pumpcheck.intake.layout import FormTable, Item, Layout
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
-from pumpcheck.reports.numbers import day, month_ranges
+from pumpcheck.reports.numbers import day, exact, month_ranges
 from pumpcheck.reports.report import Grid, Notes, Text
 
 # A meter's register can be longer than any other value.
@@ -77,6 +77,8 @@ def shown_value(
         return unit.write(
             value, _METER_DIGITS if unit.name in ("m³", "kWh") else 8, values.get("currency", "")
         )
+    if isinstance(value, tuple) and layout.declaration(name).kind == "numbers":
+        return "; ".join(map(exact, value))
     if isinstance(value, tuple):
         value = (
             month_ranges(value) if layout.declaration(name).kind == "months" else "+".join(value)

@@ -84,6 +84,8 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
             value = "+".join(value)
         elif isinstance(value, list | tuple) and all(type(month) is int for month in value):
             value = month_ranges(value)
+        elif isinstance(value, list | tuple) and all(type(part) is float for part in value):
+            value = " ".join(map(as_entry, value))
         elif isinstance(value, list | tuple):
             value = dict(enumerate(value))
         if isinstance(value, dict):

@@ -20,6 +20,12 @@ from pumpcheck.reports.numbers import day, exact, ungrouped, unit_name, with_dec
 _ASKING_CODES = ("required", "_needed")
 
 
+def _merged(typed: Mapping[str, Any], fixed: Mapping[str, Any]) -> dict[str, Any]:
+    """An object or a row can have both typed and fixed values."""
+    both = (name for name in fixed if isinstance(fixed[name], dict) and name in typed)
+    return {**typed, **fixed} | {name: _merged(typed[name], fixed[name]) for name in both}
+
+
 class EntryForm:
     """`fixed` holds values that the user does not type. `insist` marks empty fields as errors."""
 
@@ -35,7 +41,7 @@ class EntryForm:
         self.currency = fixed.get("currency", "")
         self._shown = {item.name: item for item in layout.items if self._shows(item)}
 
-        reading = read(layout.input_type, {**self._nested_raw(), **fixed})
+        reading = read(layout.input_type, _merged(self._nested_raw(), fixed))
         self.values = reading.values
         self.problems: dict[str, Problem] = {}
         self.add_problems(

@@ -52,9 +52,10 @@ class Account:
         is_throttled = Q(status__throttle_kwh_a__gt=F("status__energy_kwh_a") * throttle_share)
         # A study's measure that is under way is worth a verification, and no second study.
         under_way = {
-            line.measure.pump_id
+            pump
             for line in self.plan.counted("under_way")
-            if line.source and line.measure.pump_id
+            if line.source
+            for pump in line.own_pumps
         }
         return (
             (has_gap | is_throttled)
@@ -67,14 +68,16 @@ class Account:
         """Of pumps: the first that applies. A doubted check takes no pump out of a total."""
         studied = self.plan.sources.studied_pumps
         with_measure = {
-            line.measure.pump_id
+            pump
             for line in self.plan.lines
-            if line.counts and (not line.is_achieved or line.measure.pump_id in studied)
+            if line.counts
+            for pump in line.own_pumps
+            if not line.is_achieved or pump in studied
         }
         conditions = {
             PumpGroup.NEVER_CHECKED: Q(status=None) & ~HAS_AN_ALERT,
             PumpGroup.AWAITING: self.is_awaiting,
-            PumpGroup.WITH_MEASURE: Q(pk__in=with_measure - {None}),
+            PumpGroup.WITH_MEASURE: Q(pk__in=with_measure),
             PumpGroup.IN_DOUBT: Q(status__latest_is_doubted=True),
             PumpGroup.GETTING_WORSE: Q(status__kwh_m3_has_risen=True) | HAS_AN_ALERT,
             PumpGroup.NONE_PAYS: Q(pk__in=studied) | Q(status__waits_for_renewal=True),

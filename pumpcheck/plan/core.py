@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import filterfalse
+from itertools import combinations, filterfalse
 from typing import Literal
 
 from pumpcheck.core.economics import annuity_factor, present_gain
@@ -23,6 +23,10 @@ class Entry:
     use_kwh_a: float | None = None
     # Alternatives share it.
     choice: Hashable
+    # Steps that were each valued on top of those before share it. They add up.
+    sequence: Hashable | None = None
+    # The days of the two states that its verification compares.
+    measured_between: tuple[date, date] | None = None
     is_decided: bool = False
     # Its saving is measured, and so no longer part of today's use.
     is_achieved: bool = False
@@ -42,11 +46,23 @@ class Entry:
         """Then what the other saves comes on top."""
         return self.done_on is not None and self.done_on < other.based_on
 
+    def adds_to(self, other: "Entry") -> bool:
+        """Unless the one's measured saving holds the other's too."""
+        is_sibling = self.sequence is not None and self.sequence == other.sequence
+        return is_sibling and not (self._has_measured(other) or other._has_measured(self))
+
+    def _has_measured(self, other: "Entry") -> bool:
+        if not (self.measured_between and other.done_on):
+            return False
+        since, until = self.measured_between
+        return other.done_on == self.done_on or since < other.done_on < until
+
     def overlaps(self, other: "Entry") -> bool:
         # Successive verified savings of one pump are measured from one state to the next.
         are_successive = self.is_achieved and other.is_achieved and self.choice == other.choice
         return not (
             self.touches.isdisjoint(other.touches)
+            or self.adds_to(other)
             or (are_successive and len(self.touches) == 1)
             or self.is_in_the_readings_of(other)
             or other.is_in_the_readings_of(self)
@@ -223,6 +239,18 @@ def _best_apart(entries: Iterable[Entry], worth: Callable[[Entry], float]) -> li
     return chosen
 
 
+def _rivals(entries: Sequence[Entry], members: set[int]) -> list[list[int]]:
+    """Of the measures on one plant, sets of which at most one can be taken."""
+    steps = sorted(at for at in members if entries[at].sequence is not None)
+    others = sorted(members.difference(steps))
+    of_two_sequences = (
+        [one, other]
+        for one, other in combinations(steps, 2)
+        if not entries[one].adds_to(entries[other])
+    )
+    return [*([step, *others] for step in steps), *of_two_sequences] or [others]
+
+
 def best_set(
     entries: Sequence[Entry], standings: Mapping[int, Standing], budget: float
 ) -> list[int]:
@@ -240,8 +268,9 @@ def best_set(
     ]
     if not paying:
         return []
-    # At most one measure for each pump, station or network.
-    exclusive = [sorted(members) for members in _by_plant(paying).values()]
+    exclusive = [
+        each for members in _by_plant(paying).values() for each in _rivals(paying, members)
+    ]
     rows = lil_array((1 + len(exclusive), len(paying)))
     rows[0, :] = [entry.own_cost for entry in paying]
     for row, members in enumerate(exclusive, start=1):

@@ -90,6 +90,13 @@ class PlanLine:
         return [plant for plant in self.touches if isinstance(plant, int)]
 
     @property
+    def own_pumps(self) -> list[int]:
+        """Those that it is the answer for: its pump, or those that its study has judged."""
+        if self.measure.pump_id:
+            return [self.measure.pump_id]
+        return self.pumps if self.source and self.source.judges_pumps else []
+
+    @property
     def added_saving(self) -> tuple[float, float | None]:
         """In kWh and money. A proposal brings only what it adds to the measures ahead of it."""
         share = 1 if self.is_decided else self.share or 1
@@ -126,15 +133,27 @@ class PlanLine:
             return min(done_on, verified.after_on - ONE_DAY)
         return done_on
 
+    @property
+    def _sequence(self) -> Hashable | None:
+        """A decided step keeps its place among the steps of the report that renews it."""
+        if not (self.source and self.source.is_sequence):
+            return None
+        return self.successor.source_id if self.successor else self.source.key
+
     def entry(self) -> Entry:
         measure = self.measure
         is_on_a_pump = measure.pump_id and not measure.stands_apart
+        verified = measure.verified if self.is_achieved else None
         return Entry(
             key=measure.pk,
             touches=self.touches,
             use_kwh_a=self.use_kwh_a,
             # Studies of one kind that overlap answer the same question.
             choice=("pump", measure.pump_id) if is_on_a_pump else measure.source_tool or measure.pk,
+            sequence=self._sequence,
+            measured_between=(verified.before_on or date.min, verified.after_on)
+            if verified
+            else None,
             is_decided=self.is_decided,
             is_achieved=self.is_achieved,
             based_on=self.based_on,

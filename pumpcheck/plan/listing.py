@@ -237,7 +237,9 @@ def _flag_of(line: PlanLine) -> Flag | None:
     flag = line.source.flag if line.source else None
     if line.measure.is_carried_out:
         # Newer readings are what it is waiting for.
-        is_sequel = flag == "newer_study" and (line.proof or not _is_open_to_news(line))
+        is_sequel = flag in ("newer_study", "station_study") and (
+            line.proof or not _is_open_to_news(line)
+        )
         return None if is_sequel or flag == "newer_check" else flag
     is_too_large = line.use_kwh_a is not None and line.saving_kwh_a > line.use_kwh_a
     stays = flag in (None, "amended") or (line.is_decided and flag != "withdrawn")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import starmap
 from typing import Any, Literal
 
 import msgspec
@@ -20,7 +21,17 @@ from pumpcheck.studies.scope import Scope
 from pumpcheck.tools.pump_study.models import PumpStudy
 
 Flag = (
-    CheckFlag | Literal["corrected", "newer_study", "newer_check", "needs_new_run", "exceeds_use"]
+    CheckFlag
+    | Literal[
+        "corrected", "newer_study", "station_study", "newer_check", "needs_new_run", "exceeds_use"
+    ]
+)
+_WORST_FIRST: tuple[Flag, ...] = (
+    "withdrawn",
+    "doubted",
+    "check_corrected",
+    "newer_check",
+    "amended",
 )
 _OF_EVERY_RECORD = ("pk", "corrects", "issued_at", "withdrawn_at")
 
@@ -38,6 +49,10 @@ class Source:
     order: tuple[Any, ...]
     flag: Flag | None
     weighs_measures: bool = True
+    # See studies.scope.Scope.
+    checks: tuple[tuple[uuid.UUID, int], ...] = ()
+    is_sequence: bool = False
+    judges_pumps: bool = False
     # The study in force that speaks in its place.
     replaced_by: "Source | None" = None
 
@@ -67,20 +82,30 @@ class Sources:
             for key in (measure.compared_audit_id, measure.after_audit_id)
             if key and measure.pump_id
         }
+        scopes = {row.pk: msgspec.convert(row.scope, Scope) for row in of_stations}
+        pump_by_check |= {key: pump for scope in scopes.values() for key, pump in scope.checks}
         own_pumps = {measure.pump_id for measure in measures if measure.pump_id}
         self.checks = Checks(
             {*self._in_service, *own_pumps, *pump_by_check.values()}, pump_by_check
         )
 
-        found = [*map(self._of_pump, of_pumps), *map(self._of_station, of_stations)]
+        found = [
+            *map(self._of_pump, of_pumps),
+            *(self._of_station(row, scopes[row.pk]) for row in of_stations),
+        ]
         self._by_key = {source.key: source for source in found}
         self._find_replacements()
-        for row in of_pumps:
-            source = self._by_key[row.pk]
-            if source.speaks and self.checks.has_pump_changed(row.audit, row.pump):
+        for source in found:
+            if source.speaks and any(starmap(self.checks.has_pump_changed, source.checks)):
                 source.flag = "newer_check"
-        # The pumps that a study in force has judged. A station's studies judge its control.
-        self.studied_pumps = {row.pump for row in of_pumps if self._by_key[row.pk].speaks}
+        self._let_stations_speak_for_their_pumps()
+        # The pumps that a study in force has judged. Most studies of a station judge its control.
+        self.studied_pumps = {
+            pump
+            for source in found
+            if source.speaks and source.judges_pumps
+            for _key, pump in source.checks
+        }
 
     def __iter__(self) -> Iterator[Source]:
         return iter(self._by_key.values())
@@ -123,13 +148,12 @@ class Sources:
             first_issued_at=first_issued_at,
             order=(*check.order, first_issued_at),
             flag=self._history.flag(row) or check.flag,
+            checks=((row.audit, row.pump),),
+            judges_pumps=True,
         )
 
-    def _of_station(self, row: Any) -> Source:
-        scope, first_issued_at = (
-            msgspec.convert(row.scope, Scope),
-            self._history.first_issued_at(row),
-        )
+    def _of_station(self, row: Any, scope: Scope) -> Source:
+        first_issued_at = self._history.first_issued_at(row)
         named = frozenset(key for key in row.pumps or () if key in self._in_service)
         network = {("network", scope.plant)} if scope.plant else set()
         return Source(
@@ -139,9 +163,35 @@ class Sources:
             based_on=scope.read_from,
             first_issued_at=first_issued_at,
             order=(scope.read_until, first_issued_at),
-            flag=self._history.flag(row) or ("needs_new_run" if scope.needs_new_run else None),
+            flag=self._history.flag(row) or self._flag_of_basis(scope),
             weighs_measures=scope.weighs_measures,
+            checks=scope.checks,
+            is_sequence=scope.is_sequence,
+            judges_pumps=scope.judges_pumps,
         )
+
+    def _flag_of_basis(self, scope: Scope) -> Flag | None:
+        """The worst that has happened to what a station's study rests on."""
+        if scope.needs_new_run:
+            return "needs_new_run"
+        flags: set[Flag | None] = {self.checks[key].flag for key, _pump in scope.checks}
+        if any(pump not in self._in_service for _key, pump in scope.checks):
+            flags.add("newer_check")
+        return next((flag for flag in _WORST_FIRST if flag in flags), None)
+
+    def _let_stations_speak_for_their_pumps(self) -> None:
+        """A pump study knows nothing of the other pumps, so it gives way even to an older one."""
+        alone = [source for source in self if source.tool == PumpStudy.tool_name]
+        speakers = {
+            pump: source
+            for source in self
+            if source.speaks and source.judges_pumps and source.tool != PumpStudy.tool_name
+            for _key, pump in source.checks
+        }
+        for source in alone:
+            if speaker := speakers.get(source.checks[0][1]):
+                source.flag = "station_study" if source.speaks else source.flag
+                source.replaced_by = speaker
 
     def _find_replacements(self) -> None:
         """Studies of one tool that touch the same plant answer the same question."""

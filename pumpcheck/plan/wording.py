@@ -38,6 +38,7 @@ _FLAGS: dict[Flag, Text] = {
     "check_corrected": gettext_lazy("Its coarse check has been corrected. Correct its study too."),
     "corrected": gettext_lazy("Its report has been corrected since."),
     "newer_study": gettext_lazy("A newer study replaces its report."),
+    "station_study": gettext_lazy("The study of the whole station replaces its report."),
     "newer_check": gettext_lazy("A newer coarse check shows another duty. Study the pump again."),
     "withdrawn": gettext_lazy("Its report, or the coarse check behind that, is withdrawn."),
     "doubted": gettext_lazy(

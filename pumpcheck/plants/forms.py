@@ -41,7 +41,7 @@ _CURVE = Section(
 class StationForm(forms.ModelForm[Station]):
     class Meta:
         model = Station
-        fields = ["utility", "name"]
+        fields = ["utility", "name", "kind"]
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -9,11 +9,24 @@ from pumpcheck.accounts.models import TariffHolder, Utility
 from pumpcheck.accounts.names import NameField
 
 
+class StationKind(models.TextChoices):
+    RESERVOIR = "reservoir", _("Fills a reservoir")
+    NETWORK = "network", _("Feeds a supply network")
+    SEWAGE = "sewage", _("Lifts sewage")
+
+
 class Station(TariffHolder):
     utility = models.ForeignKey(
         Utility, models.PROTECT, related_name="stations", verbose_name=_("Utility")
     )
     name = NameField(_("Name"), max_length=100)
+    kind = models.CharField(
+        _("Kind of station"),
+        max_length=10,
+        choices=StationKind,
+        blank=True,
+        help_text=_("Its page then offers the studies that fit first."),
+    )
     # By these, a list that was written earlier still finds it.
     former_names = models.JSONField(default=list, blank=True)
     retired_on = models.DateField(null=True)

@@ -74,9 +74,9 @@ def note_measures(plant: Plant, days_done: Iterable[date]) -> None:
         refresh([plant])
 
 
-def current_year(pump: Pump, on: date) -> Period | None:
-    """The pump's last twelve months, if they are whole and not long before or after that day."""
-    watch = getattr(pump, "watch", None)
+def current_year(plant: Plant, on: date) -> Period | None:
+    """The plant's last twelve months, if they are whole and not long before or after that day."""
+    watch = getattr(plant, "watch", None)
     year: Period | None = watch.year if watch else None
     is_current = year and year.since - STILL_CURRENT / 2 <= on <= year.until + STILL_CURRENT
     return year if year and is_current and year.is_a_whole_year else None

@@ -56,7 +56,10 @@ def revision_note(tool: AnyTool, record: Record, version: TableVersion) -> str:
 
 
 def _changes(tool: AnyTool, record: Record, replaced: Record, version: TableVersion) -> list[str]:
-    layout, fixed = tool.layout(version.load(tool.tables_type)), tool.fixed_values(record)
+    layout, fixed = (
+        tool.layout_for(record, version.load(tool.tables_type)),
+        tool.fixed_values(record),
+    )
     now, earlier = (
         EntryForm(layout, tool.todays_entries(revision), fixed) for revision in (record, replaced)
     )

@@ -28,7 +28,10 @@ from pumpcheck.tables.models import TableVersion
 
 @dataclass(frozen=True, kw_only=True)
 class Proposal:
-    """The proposals of one report are alternatives. Their texts are in the active language."""
+    """Those of one report are alternatives, unless its Scope says that they add up.
+
+    Their texts are in the active language.
+    """
 
     # The same in each revision of the report.
     key: str
@@ -111,6 +114,10 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     ) -> Calculation[Input, Tables, Result] | None:
         """Return a valid form's calculation, if there is one yet. Raises InvalidInputError."""
 
+    def layout_for(self, record: Stored, tables: Tables) -> Layout:
+        """For a form whose questions depend on where the record belongs."""
+        return self.layout(tables)
+
     def with_fitting_defaults(self, inputs: Input, tables: Tables, typed: frozenset[str]) -> Input:
         """Change the defaults that depend on other inputs. What was typed stays."""
         return inputs
@@ -167,7 +174,7 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         entries = self.todays_entries(record)
         if record.currency == currency:
             return entries
-        layout = self.layout(TableVersion.active().load(self.tables_type))
+        layout = self.layout_for(record, TableVersion.active().load(self.tables_type))
         return without_amounts(layout, entries)
 
     @property
@@ -188,7 +195,8 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     ) -> tuple[EntryForm, Calculation[Input, Tables, Result] | None]:
         """Read a draft's entries, and calculate if they allow it."""
         tables = version.load(self.tables_type)
-        form = EntryForm(self.layout(tables), entries, self.fixed_values(record), insist=insist)
+        layout = self.layout_for(record, tables)
+        form = EntryForm(layout, entries, self.fixed_values(record), insist=insist)
         form.currency = form.currency or record.currency
         if form.inputs is not None:
             try:

@@ -100,7 +100,7 @@ def edit(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
             return redirect(record)
         change = drafts.Edit(record.entries, record.edit_count, uuid.uuid4().hex)
     else:
-        change = _posted_edit(request, tool, version)
+        change = _posted_edit(request, tool, record, version)
         if action == "keep_both":
             copy = drafts.keep_beside(tool, record, change, request.user)
             messages.success(request, _("Your entries are now a draft of their own."))
@@ -240,10 +240,14 @@ def posted_reason(request: Request) -> str:
     return " ".join(clean_text(request.POST.get("reason", "")).split())[:LONGEST_REASON]
 
 
-def _posted_edit(request: Request, tool: AnyTool, version: TableVersion) -> drafts.Edit:
+def _posted_edit(
+    request: Request, tool: AnyTool, record: Record, version: TableVersion
+) -> drafts.Edit:
     overrules = request.POST.get("action") == "keep_mine"
     return drafts.Edit(
-        entries=posted_entries(tool.layout(version.load(tool.tables_type)), request.POST),
+        entries=posted_entries(
+            tool.layout_for(record, version.load(tool.tables_type)), request.POST
+        ),
         seen_count=posted_count(request, "their_count" if overrules else "seen_count"),
         editor=re.sub("[^0-9a-f]", "", request.POST.get("editor", ""))[:40],
         sequence=posted_count(request, "sequence"),

@@ -5,7 +5,7 @@ import textwrap
 from django.utils.translation import gettext as _
 
 from pumpcheck.reports.numbers import NO_BREAK_SPACE
-from pumpcheck.reports.report import Notes, Report, Text
+from pumpcheck.reports.report import Grid, Notes, Report, Text
 
 WIDTH = 96
 
@@ -28,6 +28,14 @@ def summary(report: Report) -> str:
             lines += [_paragraph(item, "    - ") for item in notes.items]
     lines.append(_paragraph(f"{_('Next step')}: {report.next_step()}", "  "))
     return "\n".join(lines).replace(NO_BREAK_SPACE, " ")
+
+
+def table(grid: Grid) -> str:
+    rows = [[str(cell) for cell in row] for row in (grid.header, *grid.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("    " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    text = "\n".join([f"  {grid.title}", *lines, _paragraph(grid.caption, "  ")])
+    return text.replace(NO_BREAK_SPACE, " ")
 
 
 def _paragraph(text: Text, lead: str) -> str:

@@ -27,7 +27,7 @@ from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.form import LAYOUT
 from pumpcheck.tools.coarse_check.start import start_audit
 from pumpcheck.tools.coarse_check.tool import AUDIT
-from pumpcheck.tools.pump_study.form import LAYOUT as PUMP_STUDY_LAYOUT
+from pumpcheck.tools.pump_study.form import SHARED_MAIN_LAYOUT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from sizing.models import Sizing
 from sizing.tool import SIZING
@@ -103,7 +103,9 @@ def _add_pump_study(
         station__utility=utility, station__name=described["station"], name=described["pump"]
     )
     study = PUMP_STUDY.start(pump.status.audit, engineer)
-    study.entries = entries_for(PUMP_STUDY_LAYOUT, described["inputs"])
+    study.entries = entries_for(
+        SHARED_MAIN_LAYOUT, described["inputs"] | {"runs_with_others": False}
+    )
     issue_without_pdfs(PUMP_STUDY, study, engineer)
     for measure in pump.measures.filter(source_key=described.get("approved")):
         decide(measure, State.APPROVED, manager)
@@ -112,10 +114,15 @@ def _add_pump_study(
 def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> None:
     tool, version = TOOLS[described["kind"]], TableVersion.active()
     station, _created = Station.objects.get_or_create(utility=utility, name=described["station"])
-    entries = entries_for(tool.layout(version.load(tool.tables_type)), described["inputs"])
-    study = Study.objects.create(
-        utility=utility, station=station, kind=tool.kind, changed_by=engineer, entries=entries
-    )
+    station.kind = tool.fits[0]
+    station.save()
+    study, inputs = Study(utility=utility, station=station, kind=tool.kind), described["inputs"]
+    if isinstance(inputs.get("pumps"), dict):  # by name, where the form knows them by key
+        own = inputs["pumps"].items()
+        inputs["pumps"] = {station.pumps.get(name=name).pk: values for name, values in own}
+    study.entries = entries_for(tool.layout_for(study, version.load(tool.tables_type)), inputs)
+    study.changed_by = engineer
+    study.save()
     for role, name in described["files"].items():
         content = (ASSETS / "fixtures" / "demo" / name).read_bytes()
         add_file(study, role, name, content, log_needs=tool.slots[role].log_needs)

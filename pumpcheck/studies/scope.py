@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from uuid import UUID
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,3 +19,9 @@ class Scope:
     weighs_measures: bool = True
     # An earlier release issued it, by a method whose advice no longer holds.
     needs_new_run: bool = False
+    # The coarse checks that it rests on, each with the key of its pump.
+    checks: tuple[tuple[UUID, int], ...] = ()
+    # Its proposals are steps that add up, and no alternatives.
+    is_sequence: bool = False
+    # It has weighed the measures on each of those pumps, and so replaces their pump studies.
+    judges_pumps: bool = False

@@ -19,7 +19,6 @@ from pumpcheck.records.issuing import fingerprint
 from pumpcheck.reports.languages import in_every_language
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Run
-from pumpcheck.studies.tool import StudyTables
 from pumpcheck.system.outages import retry_during_outage
 from pumpcheck.tables.models import TableVersion
 
@@ -42,7 +41,8 @@ def calculate_now(run: Run) -> None:
 
 def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     study, version = run.study, TableVersion.active()
-    tool, tables = TOOLS[study.kind], version.load(StudyTables)
+    tool = TOOLS[study.kind]
+    tables = version.load(tool.tables_type)
     if fingerprint(tool, study, version) != run.fingerprint:
         raise StoppedError
     inputs = tool.evaluate(study, study.entries, version)[0].inputs

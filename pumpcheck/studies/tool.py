@@ -25,14 +25,22 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.form import EntryForm
 from pumpcheck.intake.layout import UNIT_SUFFIX
 from pumpcheck.intake.logs.prices import price_notes, read_prices
-from pumpcheck.plants.models import IN_SERVICE, Pump, Station
+from pumpcheck.plants.models import IN_SERVICE, Pump, Station, StationKind
 from pumpcheck.plants.tariffs import holder_of, with_tariff
 from pumpcheck.records.drafts import lock
 from pumpcheck.records.issuing import fingerprint
-from pumpcheck.records.tool import Calculation, Input, Proposal, ProposingReport, Result, Tool
+from pumpcheck.records.tool import (
+    Calculation,
+    Input,
+    Proposal,
+    ProposingReport,
+    Result,
+    Tables,
+    Tool,
+)
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.languages import in_every_language
-from pumpcheck.reports.report import Figure, Text, Verdict
+from pumpcheck.reports.report import Figure, Grid, Text, Verdict
 from pumpcheck.studies import price_files
 from pumpcheck.studies.files import names_in
 from pumpcheck.studies.migration_steps import with_price_windows
@@ -59,6 +67,7 @@ class Preview:
     chart: Chart | None = None
     warnings: Sequence[Text] = ()
     figures: Sequence[Figure] = ()
+    grid: Grid | None = None
 
 
 @dataclass(frozen=True)
@@ -86,29 +95,32 @@ class OfferedFile:
 PRICE_SLOT = Slot(price_files.TITLE, price_files.HINT)
 
 
-class StudyTool(Tool[Study, Input, StudyTables, Result]):
+class StudyTool(Tool[Study, Input, Tables, Result]):
     kind: str
     purpose: Text
+    # The kinds of station whose page offers it first.
+    fits: tuple[StationKind, ...]
     slots: Mapping[str, Slot]
     # Views beyond those of every study, by route.
     routes: Mapping[str, Any] = {}
     model = Study
     template_folders = ("studies",)
-    tables_type = StudyTables
     belongs_to = ("utility", "station", "kind", "pumps")
     # Whether it may reach beyond its station, and so says which pumps are its own.
     names_pumps = False
+    # Whether a run can leave files to download.
+    makes_files = True
 
     @abstractmethod
-    def report(self, calculation: Calculation[Input, StudyTables, Result]) -> ProposingReport: ...
+    def report(self, calculation: Calculation[Input, Tables, Result]) -> ProposingReport: ...
 
     @abstractmethod
-    def preview(self, inputs: Input, files: Mapping[str, StudyFile]) -> Preview:
+    def preview(self, inputs: Input, tables: Tables, files: Mapping[str, StudyFile]) -> Preview:
         """Must be quick, as it follows the typing. Raises InvalidInputError."""
 
     @abstractmethod
     def run(
-        self, inputs: Input, tables: StudyTables, files: Mapping[str, StudyFile], progress: Progress
+        self, inputs: Input, tables: Tables, files: Mapping[str, StudyFile], progress: Progress
     ) -> Output[Result]:
         """Raises InvalidInputError or FileError for what the user can mend."""
 
@@ -127,7 +139,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def offer(self, record: Study, role: str) -> OfferedFile | None:
         return None
 
-    def starting_entries(self, last: Entries) -> Entries:
+    def starting_entries(self, station: Station, last: Entries) -> Entries:
         """What a new study takes over from the station's last one of its kind."""
         return last
 
@@ -157,13 +169,13 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
     def new_study(self, station: Station, user: User, pk: uuid.UUID | None = None) -> Study:
         last = self.latest(station)
         entries = self.starting_entries(
-            self.entries_in(station.utility.currency, last) if last else {}
+            station, self.entries_in(station.utility.currency, last) if last else {}
         )
         entries.pop("recommendation", None)  # it was given on other figures
         if not any(".curve." in name and not name.endswith(UNIT_SUFFIX) for name in entries):
             entries |= self.pump_entries(station)
         if holder := holder_of(station.utility, station):
-            layout = self.layout(TableVersion.active().load(StudyTables))
+            layout = self.layout(TableVersion.active().load(self.tables_type))
             entries = with_tariff(entries, layout, holder)
         study = Study.objects.create(
             pk=pk or uuid.uuid4(),
@@ -202,10 +214,10 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         return record.files.all()
 
     def calculation_for(
-        self, record: Study, form: EntryForm, tables: StudyTables, version: TableVersion
-    ) -> Calculation[Input, StudyTables, Result] | None:
+        self, record: Study, form: EntryForm, tables: Tables, version: TableVersion
+    ) -> Calculation[Input, Tables, Result] | None:
         with suppress(FileError):  # the run will say it
-            self.preview(form.inputs, record.files_by_role())
+            self.preview(form.inputs, tables, record.files_by_role())
         run = Run.objects.filter(study=record, state=Run.State.DONE).first()
         if (
             run is None
@@ -218,8 +230,9 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         return Calculation(form.inputs, tables, result, version, file_names=names)
 
     def live_context(self, record: Study, form: EntryForm) -> dict[str, Any]:
+        tables, files = TableVersion.active().load(self.tables_type), record.files_by_role()
         try:
-            preview = self.preview(form.inputs, record.files_by_role()) if form.inputs else None
+            preview = self.preview(form.inputs, tables, files) if form.inputs else None
         except (InvalidInputError, FileError):
             preview = None
         return {"preview": preview, "missing_files": self.missing_files(record)}
@@ -234,7 +247,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         }
 
     def show_context(
-        self, record: Study, draft: Calculation[Input, StudyTables, Result] | None
+        self, record: Study, draft: Calculation[Input, Tables, Result] | None
     ) -> dict[str, Any]:
         if not self.names_pumps:
             return {}
@@ -251,7 +264,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
             if role not in ready and (self.needs_file(record, role) or role in present)
         ]
 
-    def proposals(self, calculation: Calculation[Input, StudyTables, Result]) -> Sequence[Proposal]:
+    def proposals(self, calculation: Calculation[Input, Tables, Result]) -> Sequence[Proposal]:
         """A study's report knows when it advises a change, so the two cannot disagree."""
         return self.report(calculation).proposals()
 
@@ -276,9 +289,7 @@ class StudyTool(Tool[Study, Input, StudyTables, Result]):
         record.scope = msgspec.to_builtins(self.scope_of(record, calculation))
         record.stored.update(headlines=in_every_language(headline), scope=record.scope)
 
-    def scope_of(
-        self, record: Study, calculation: Calculation[Input, StudyTables, Result]
-    ) -> Scope:
+    def scope_of(self, record: Study, calculation: Calculation[Input, Tables, Result]) -> Scope:
         readings = _digest_of_readings(record)
         first, last = self.days_read(calculation.inputs, calculation.result) or (
             (self._day_first_reported(record, readings),) * 2
@@ -327,4 +338,4 @@ def _start_run(study: Study, seen: str) -> None:
     Run.objects.create(study=study, fingerprint=seen).wake_a_worker()
 
 
-AnyStudyTool = StudyTool[Any, Any]
+AnyStudyTool = StudyTool[Any, Any, Any]

@@ -12,7 +12,6 @@ _ROUTES = {
     "<uuid:pk>/run/": views.run,
     "<uuid:pk>/files/<slug:role>/": views.upload,
     "<uuid:pk>/files/<slug:role>/original": views.original,
-    "<uuid:pk>/results/<str:name>": views.download,
 }
 
 
@@ -20,7 +19,8 @@ def routes_of(tool: AnyStudyTool) -> dict[str, Any]:
     takes_logs = any(slot.log_needs for slot in tool.slots.values())
     mapping = {"<uuid:pk>/files/<slug:role>/columns/": views.mapping} if takes_logs else {}
     pumps = {"<uuid:pk>/pumps/": views.name_pumps} if tool.names_pumps else {}
-    return {**_ROUTES, **mapping, **pumps, **tool.routes}
+    results = {"<uuid:pk>/results/<str:name>": views.download} if tool.makes_files else {}
+    return {**_ROUTES, **results, **mapping, **pumps, **tool.routes}
 
 
 urlpatterns = [

@@ -15,7 +15,7 @@ from pumpcheck.studies.models import Run
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.form import LAYOUT as AUDIT_LAYOUT
 from pumpcheck.tools.coarse_check.start import start_audit
-from pumpcheck.tools.pump_study.form import LAYOUT
+from pumpcheck.tools.pump_study.form import SHARED_MAIN_LAYOUT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
 from tests.studies.support import finished_study
 from tests.support import CASES, case, issue_quickly, plain
@@ -38,7 +38,9 @@ def checked(pump, user, name="throttled", measured_on="2025-03-01", **changes):
 
 def draft_study(audit, user, name="throttled", **changes):
     study = PUMP_STUDY.start(audit, user)
-    study.entries = entries_for(LAYOUT, case("pump", name, **{"costs": COSTS, **changes}))
+    alone = {"runs_with_others": False} if study.has_sisters else {}
+    values = case("pump", name, **{"costs": COSTS, **alone, **changes})
+    study.entries = entries_for(SHARED_MAIN_LAYOUT, values)
     study.save()
     return study
 
@@ -130,7 +132,8 @@ def corrected(tool, record, user, **entries):
     """Of a withdrawn report, this is its copy."""
     record = tool.records().get(pk=record.pk)
     draft = revise(tool, record, user)
-    draft.entries = draft.entries | entries
+    alone = {"runs_with_others": "no"} if getattr(draft, "has_sisters", False) else {}
+    draft.entries = alone | draft.entries | entries
     draft.save()
     if tool.name in TOOLS:
         _give_results(draft, record)

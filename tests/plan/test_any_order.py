@@ -7,7 +7,6 @@ import io
 import os
 from collections import Counter
 from datetime import date, timedelta
-from itertools import combinations
 
 import pytest
 from django.db import transaction
@@ -16,18 +15,14 @@ from django.urls import reverse
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
-    RuleBasedStateMachine,
     initialize,
-    invariant,
     rule,
     run_state_machine_as_test,
 )
 from openpyxl import load_workbook
 
-from pumpcheck.plan import grids
 from pumpcheck.plan.models import COSTS, Measure
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
-from pumpcheck.plan.report import PlanReport
 from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.register import set_retired
 from pumpcheck.portfolio.planned import PlannedPortfolio
@@ -35,15 +30,21 @@ from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.records.models import IN_FORCE
 from pumpcheck.studies.kinds import TOOLS
+from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.moving import move_audit
 from pumpcheck.tools.coarse_check.status import is_doubted, measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.models import PumpStudy
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
+from pumpcheck.tools.reservoir.core import search
+from pumpcheck.tools.reservoir.register import checks_of, metered_year
+from pumpcheck.tools.reservoir.tool import RESERVOIR
 from tests.plan import support
+from tests.plan.rules import Rules
 from tests.readings.support import counters, read
 from tests.studies.support import DAY, finished_study
 from tests.support import body, issue_quickly
+from tests.tools.reservoir import support as reservoir_study
 
 EXAMPLES = int(os.environ.get("PLAN_EXAMPLES", "6"))
 DAYS = st.integers(0, 8).map(lambda number: date(2025, 1, 1) + timedelta(days=30 * number))
@@ -69,7 +70,7 @@ def pick(choices, number):
     return choices[number % len(choices)] if choices else None
 
 
-class Utility(RuleBasedStateMachine):
+class Utility(Rules):
     """Two stations with three pumps. `calculated` holds station studies to file."""
 
     def __init__(self, utility, engineer, client, calculated, steps):
@@ -123,6 +124,11 @@ class Utility(RuleBasedStateMachine):
 
     def may_be_issued_again(self, record):
         """A pump study needs a check that is in force and trusted, and follows its corrections."""
+        if record.tool_name == "reservoir":
+            checks = {str(audit.pk) for audit in checks_of(record.station).values() if audit}
+            return checks == {key for key, _pump in record.scope["checks"]} and (
+                RESERVOIR.evaluate(record, record.entries, TableVersion.active())[1] is not None
+            )
         return not isinstance(record, PumpStudy) or (
             record.audit.stored.filter(IN_FORCE).exists() and not is_doubted(record.audit)
         )
@@ -136,12 +142,14 @@ class Utility(RuleBasedStateMachine):
     def check(self, number, day, readings):
         support.checked(pick(self.pumps(), number), self.engineer, measured_on=day, **readings)
 
-    @rule(number=ANY, has_prices=st.booleans())
-    def study_a_pump(self, number, has_prices):
+    @rule(number=ANY, has_prices=st.booleans(), years_left=st.sampled_from([None, None, 0, 5]))
+    def study_a_pump(self, number, has_prices, years_left=None):
         trusted = [audit for _tool, audit in self.in_force(AUDIT) if not is_doubted(audit)]
         if audit := pick(trusted, number):
             costs = support.COSTS if has_prices else {}
-            draft = support.draft_study(audit, self.engineer, costs=costs)
+            draft = support.draft_study(
+                audit, self.engineer, costs=costs, remaining_life_years=years_left
+            )
             issue_quickly(draft, self.engineer, PUMP_STUDY)
 
     @rule(number=ANY, station=st.integers(0, 1), named=st.sets(st.integers(0, 2)))
@@ -150,6 +158,26 @@ class Utility(RuleBasedStateMachine):
         pumps = [self.pumps()[index].pk for index in named if TOOLS[study.kind].names_pumps]
         support.filed_again(study, self.stations[station], self.engineer, pumps=pumps or None)
         self.steps[study.kind] += 1
+
+    @rule(station=st.integers(0, 1), has_reservoir=st.booleans())
+    def study_a_reservoir(self, station, has_reservoir):
+        station = Station.objects.get(pk=self.stations[station].pk)
+        checks = {pump: audit for pump, audit in checks_of(station).items() if audit}
+        if checks and not station.retired_on and not any(map(is_doubted, checks.values())):
+            entries = {"price_per_kwh": "0.2", "peak_day_factor": "1.2"}
+            entries |= (
+                {"year_from": "typed"}
+                if metered_year(
+                    station, list(checks), are_all=len(checks) == len(checks_of(station))
+                )
+                else {}
+            )
+            entries |= {f"pumps.{pump.pk}.costs.new_pump.investment": "9000" for pump in checks}
+            reservoir = {"static_head_m": "35", "reservoir_m3": "2000", "reserve_m3": "400"}
+            reservoir_study.issued(
+                station, self.engineer, entries | (reservoir if has_reservoir else {})
+            )
+            self.steps["reservoir"] += 1
 
     @rule(number=ANY)
     def correct_nothing(self, number):
@@ -304,110 +332,10 @@ class Utility(RuleBasedStateMachine):
             assert sums["Own cost within the budget"] == pytest.approx(cost, abs=rounding)
             assert cost <= max(float(budget) - report.plan.committed("CHF"), 0)
 
-    @invariant()
-    def the_rules_hold(self):
-        portfolio = self.portfolio()
-        lines = portfolio.plan.lines
-        self.each_pump_stands_in_one_group(portfolio)
-        self.no_plant_saves_more_than_it_uses(lines)
-        self.no_saving_counts_twice(lines)
-        self.only_the_newest_study_proposes(lines)
-        self.what_lost_its_report_is_flagged(lines)
-        self.savings_achieved_add_up(lines)
-        self.all_views_agree(portfolio)
-
-    def each_pump_stands_in_one_group(self, portfolio):
-        """Rule 1."""
-        pumps, selection = self.pumps().filter(IN_SERVICE), portfolio.selection
-        groups = selection.groups_of(pumps)
-        assert Counter(groups.values()) == selection.group_sizes
-        assert len(groups) == pumps.count()
-        assert selection.total("open_count") == selection.group_sizes.get("awaiting", 0)
-        for pump in pumps.filter(status__verdict="fine_check", status__waits_for_renewal=False):
-            if (pump.status.e_factor or 1) < 0.8 or pump.status.throttle_kwh_a:
-                assert groups[pump.pk] not in ("healthy", "not_judged", "never")
-                has_study = pump.studies.filter(issued_at__isnull=False).exists()
-                assert has_study or groups[pump.pk] == "awaiting"
-                if groups[pump.pk] == "none_pays":
-                    assert pump.studies.filter(IN_FORCE).exists()
-
-    def no_plant_saves_more_than_it_uses(self, lines):
-        """Rule 2."""
-        pumps = self.pumps().filter(IN_SERVICE)
-        uses = dict(pumps.values_list("pk", "status__energy_kwh_a"))
-        stations = [
-            set(pumps.filter(station=each).values_list("pk", flat=True)) for each in self.stations
-        ]
-        for plant in [*({key} for key in uses), *stations]:
-            if plant and all(uses[key] for key in plant):
-                planned = sum(
-                    line.share * line.saving_kwh_a
-                    for line in lines
-                    if not line.is_achieved and line.pumps and set(line.pumps) <= plant
-                )
-                assert planned <= sum(uses[key] for key in plant) + 1
-
-    def no_saving_counts_twice(self, lines):
-        """Rule 3. All the network studies here are of one network."""
-        in_full = [line for line in lines if line.share == 1 and not line.measure.done_on]
-        for one, other in combinations((line for line in in_full if line.saving_kwh_a > 0), 2):
-            assert set(one.pumps).isdisjoint(other.pumps)
-            assert {one.measure.source_tool, other.measure.source_tool} != {"network"}
-
-    def only_the_newest_study_proposes(self, lines):
-        """Rule 6."""
-        for line in lines:
-            measure = line.measure
-            if line.counts and not line.is_decided and measure.source_id:
-                tool = PROPOSING_TOOLS[measure.source_tool]
-                assert tool.records().filter(IN_FORCE, pk=measure.source_id).exists()
-                for other in measure.pump.studies.filter(IN_FORCE) if measure.pump else ():
-                    if other.audit.stored.filter(IN_FORCE).exists():
-                        assert measured_on(other.audit) <= measure.based_on
-
-    def what_lost_its_report_is_flagged(self, lines):
-        """Rule 7."""
-        assert self.known_measures <= {line.measure.pk for line in lines}
-        self.known_measures = {line.measure.pk for line in lines}
-        in_force = {record.pk for _tool, record in self.in_force()}
-        for line in lines:
-            measure = line.measure
-            if measure.source_id and measure.source_id not in in_force:
-                assert line.flag
-            if measure.source_id and measure.pump and not measure.is_carried_out:
-                assert line.flag or measure.before_audit_id in in_force
-            if line.is_decided and measure.is_in_service:
-                assert line.group != "set_aside"
-
-    def savings_achieved_add_up(self, lines):
-        """Rule 8."""
-        for pump in self.pumps().filter(IN_SERVICE):
-            own = [line for line in lines if line.measure.pump == pump and line.group == "achieved"]
-            own.sort(key=lambda line: (line.measure.done_on, line.measure.pk))
-            if own:
-                first, last = own[0].measure.verified, own[-1].measure.verified
-                assert all(line.measure.verified.achieved.is_certain for line in own)
-                assert sum(line.share * line.saving_kwh_a for line in own) == pytest.approx(
-                    (first.before.kwh_m3 - last.after.kwh_m3) * last.after.volume_m3_a, abs=1
-                )
-
-    def all_views_agree(self, portfolio):
-        """Rule 10. A PDF shows the same report as its page."""
-        report = PlanReport(self.utility)
-        if portfolio.is_led_by_plan:
-            assert portfolio.figures() == report.figures()
-        assert len(grids.spreadsheet(report.plan.lines, None)[1]) == self.utility.measures.count()
-        for line in report.plan.counted("to_decide")[:1]:
-            if line.measure.pump:
-                found = self.portfolio(f"q={line.measure.pump.name}")
-                assert found.verdict().title == report.verdict().title
-        assert self.portfolio("q=P3").verdict().tone != "good"
-        if portfolio.selection.total("open_count"):
-            assert "good" not in (portfolio.verdict().tone, report.verdict().tone)
-
 
 @pytest.mark.slow
-def test_the_rules_hold_in_any_order(utility, other_utility, engineer, as_user):
+def test_the_rules_hold_in_any_order(utility, other_utility, engineer, as_user, monkeypatch):
+    monkeypatch.setattr(search, "ROUNDS", ((2, 30), (1, 30)))
     other_utility.currency = utility.currency
     other_utility.save()
     elsewhere = Station.objects.create(utility=other_utility, name="Elsewhere")
@@ -418,7 +346,7 @@ def test_the_rules_hold_in_any_order(utility, other_utility, engineer, as_user):
         support.rising_main(elsewhere, engineer, "2024-06-01"),
         support.rising_main(elsewhere, engineer, "2025-06-01", advises=False),
     ]
-    assert {study.kind for study in calculated} == set(TOOLS)
+    assert {study.kind for study in calculated} == set(TOOLS) - {"reservoir"}
     steps = Counter()
     run_state_machine_as_test(
         lambda: Utility(utility, engineer, as_user(engineer), calculated, steps),

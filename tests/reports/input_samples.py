@@ -121,6 +121,7 @@ PUMP_STUDIES = [
         **ADVICE,
         notes="Schacht nass",
         drawdown_m=1.5,
+        runs_with_others=False,
         max_hours_per_year=6000,
         motor_efficiency_pct=92,
         impeller_diameter_mm=230,
@@ -143,6 +144,41 @@ PUMP_STUDIES = [
     {"audit": AUDITS[1], "static_head_m": 30, "test_points": _test_points(by_gauges=True)},
     case("pump", "tested"),
     *({"audit": audit, "static_head_m": 30} for audit in AUDITS),
+]
+
+_NIGHT = case("reservoir", "night")
+_WELL = {
+    "static_head_m": 55,
+    "drawdown_m": 2,
+    "max_hours_per_year": 6000,
+    "max_volume_m3_a": 900_000,
+    "motor_efficiency_pct": 92,
+    "impeller_diameter_mm": 230,
+    "remaining_life_years": 6,
+    "costs": PUMP_STUDIES[0]["costs"],
+    "offers": _NEW_SETS,
+}
+RESERVOIRS = [
+    _NIGHT
+    | NAMES
+    | ADVICE
+    | {
+        "pumps": [_NIGHT["pumps"][0] | _WELL, *_NIGHT["pumps"][1:]],
+        "left_out": ["Spülpumpe"],
+        "area_m2": 320,
+        "volume_m3_a": 590_000,
+        "hour_factors": [1.5] * 12 + [2.5] * 12,
+        "month_factors": [3.5] * 6 + [4.5] * 6,
+        "tariff": TARIFF,
+        "today": {"peak_kw": 83, "energy_kwh_a": 181_000, "cost_a": 48_000},
+    },
+    _NIGHT | {"price_per_kwh": 0.26, "tariff": {"windows": _NIGHT["tariff"]["windows"]}},
+    {
+        "pumps": [{"name": "P1", "audit": AUDITS[1], "test_points": _test_points(by_gauges=True)}],
+        "price_per_kwh": 0.2,
+    },
+    {"pumps": [{"name": "P1", "audit": AUDITS[0], "curve": BY_EFFICIENCY}], "currency": "EUR"},
+    {"pumps": [{"name": "P1"} | {key: case("pump", "worn")[key] for key in ("audit", "curve")}]},
 ]
 
 BOOSTERS = [

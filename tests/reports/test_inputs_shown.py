@@ -20,6 +20,7 @@ from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.report.wording import CONFIRMED
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
+from pumpcheck.tools.reservoir.form import layout_of
 from sizing.tool import SIZING
 from tests.reports import input_samples as samples
 from tests.studies.support import inflow_log
@@ -38,6 +39,11 @@ class Subject:
     runs: list
     # The fields that no PDF needs, by the end of their path, and why.
     exempt: dict = field(default_factory=dict)
+    # The starts of the paths that another test covers.
+    elsewhere: tuple = ()
+
+    def skips(self, path):
+        return path.endswith(tuple(self.exempt)) or path.startswith(self.elsewhere)
 
 
 SUBJECTS = {
@@ -50,6 +56,13 @@ SUBJECTS = {
             "windows.days": "it stands in the words of the tariff's own form",
             "with_standard_measures": "the list of measures shows it",
         },
+    ),
+    "reservoir": Subject(
+        TOOLS["reservoir"],
+        [(["reservoir"], raw, None) for raw in samples.RESERVOIRS],
+        {"offers.motor_speed_rpm": "refused: an offer is a whole new set"},
+        # They stand side by side, by the code that lists a coarse check's inputs in its own PDF.
+        ("pumps.audit.",),
     ),
     "booster": Subject(SIZING, [(["size"], raw, None) for raw in samples.BOOSTERS]),
     "lift station": Subject(
@@ -138,6 +151,8 @@ def patterns(path, value, layout):
     """What a reader would look for. A word or a whole number counts only beside its label."""
     if isinstance(value, tuple) and isinstance(value[0], float):
         return [pattern for number in value for pattern in patterns(path, number, layout)]
+    if path in ("left_out", "together.pumps"):
+        return list(map(re.escape, value))
     if path.endswith(".months"):
         return [month_ranges(value)]
     if path == "confirmed":
@@ -190,12 +205,13 @@ def test_each_input_stands_in_the_pdf(printed, name):
     subject, tables = SUBJECTS[name], TableVersion.active()
     tool, seen, left_out = subject.tool, set(), []
     layout = tool.layout(tables.load(tool.tables_type))
+    layout = layout_of((("0", "P1"),)) if name == "reservoir" else layout
     audit_layout = AUDIT.layout(tables.load(AUDIT.tables_type))
     for number, (words, sample, log) in enumerate(subject.runs):
         raw = distinctive(tool.input_type, sample, set())
         text = printed(words, raw, log)
         for path, value, is_given in leaves(build(tool.input_type, raw), sample):
-            if re.sub(r"\.\d+", "", path).endswith(tuple(subject.exempt)):
+            if subject.skips(re.sub(r"\.\d+", "", path)):
                 continue
             own_path = path.removeprefix("audit.")
             wanted = patterns(own_path, value, layout if own_path == path else audit_layout)
@@ -206,7 +222,7 @@ def test_each_input_stands_in_the_pdf(printed, name):
     never_seen = [
         path
         for path in declared_paths(tool.input_type)
-        if path not in seen and not path.endswith(tuple(subject.exempt))
+        if path not in seen and not subject.skips(path)
     ]
     assert not left_out, "The PDF leaves out:\n" + "\n".join(left_out)
     assert not never_seen, f"No PDF shows {never_seen}. Are they in input_samples.py?"

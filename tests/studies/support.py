@@ -11,10 +11,12 @@ from pumpcheck.studies.models import Run, Study
 from pumpcheck.studies.tasks import calculate_now
 from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
-from tests.support import CASES, ROOT, case, default_tables
+from tests.support import CASES, ROOT, case, default_tables, issued_audit
 
 CONSTANTS = default_tables(StudyTables).audit_constants
 TOWN = ROOT / "fixtures/demo/musterau.inp"
+
+DAY_PRICES = b"hour,price_per_kwh\n0,0.15\n7,0.25\n21,0.15\n"
 
 PW61_POINTS = [
     {
@@ -35,6 +37,12 @@ MAIN_POINTS = [
 ]
 MAIN_PUMP = {"rated_speed_rpm": 1470, "min_speed_rpm": 735, "curve": MAIN_POINTS}
 INPUTS = {
+    "reservoir": {
+        "static_head_m": 35,
+        "reservoir_m3": 1500,
+        "reserve_m3": 300,
+        "price_per_kwh": 0.2,
+    },
     "lift-station": case("lift-station", "pw61", pumps=[PW61_PUMP]),
     "network": {"task": "solve"},
     "rising-main": case("rising-main", "best-frequency", pump=MAIN_PUMP, days=3),
@@ -50,6 +58,7 @@ def inflow_log(inflows, minutes=1):
 def files_for(kind):
     log = inflow_log([20] * 40)
     return {
+        "reservoir": {"prices": DAY_PRICES},
         "lift-station": {"log": log},
         "rising-main": {"flow": log.replace(b"inflow", b"flow")},
         "network": {"model": TOWN.read_bytes()},
@@ -58,6 +67,8 @@ def files_for(kind):
 
 def draft_study(kind, station, user, files=None, **changes):
     tool = TOOLS[kind]
+    if kind == "reservoir" and not station.pumps.filter(status__isnull=False).exists():
+        issued_audit(station.pumps.first() or station.pumps.create(name="P1"), user)
     layout = tool.layout(TableVersion.active().load(tool.tables_type))
     entries = entries_for(layout, INPUTS[kind] | changes)
     study = Study.objects.create(

@@ -20,10 +20,12 @@ register = template.Library()
 
 @register.inclusion_tag("studies/of_station.html", takes_context=True)
 def studies_of(context: template.Context, station: Station) -> dict[str, Any]:
+    fitting = [tool for tool in TOOLS.values() if station.kind in ("", *tool.fits)]
     return {
         "station": station,
         "studies": _titled(_current(context).filter(station=station)),
-        "tools": TOOLS.values(),
+        "tools": fitting,
+        "other_tools": [tool for tool in TOOLS.values() if tool not in fitting],
         **{name: context[name] for name in ("user", "csrf_token", "LANGUAGE_CODE")},
     }
 

@@ -15,8 +15,6 @@ audit_patterns = [
 urlpatterns = [
     path("stations/", views.stations, name="stations"),
     path("stations/<int:pk>/", views.station, name="station"),
-    path("stations/<int:pk>/comparison/", views.comparison, name="station_report"),
-    path("stations/<int:pk>/comparison.pdf", views.comparison_pdf, name="station_pdf"),
     path("pumps/<int:pk>/", views.pump, name="pump"),
     path("pumps/<int:pk>/audits/", views.start, name="start_audit"),
     path("audits/", include((audit_patterns, "audits"))),

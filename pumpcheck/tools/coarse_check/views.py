@@ -7,7 +7,6 @@ from django.core.paginator import Paginator
 from django.db.models import Case, F, Prefetch, QuerySet, When
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -23,14 +22,12 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.plants.forms import grids_of
 from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
-from pumpcheck.records.overviews import todays_pdf
 from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.moving import may_move, move_audit
 from pumpcheck.tools.coarse_check.photos import remove_photo
 from pumpcheck.tools.coarse_check.pump_history import history_chart, history_notes, lives_of
 from pumpcheck.tools.coarse_check.start import has_readings, start_audit
-from pumpcheck.tools.coarse_check.station_comparison import StationComparison
 from pumpcheck.tools.coarse_check.status import (
     in_force,
     in_order_of_measuring,
@@ -66,7 +63,6 @@ def station(request: Request, pk: int) -> HttpResponse:
     context = {
         "station": found,
         "pumps": found.pumps.select_related("status").order_by(*_IN_SERVICE_FIRST),
-        "may_compare": found.pumps.filter(retired_on=None, status__isnull=False).count() > 1,
         "drafts": _drafts(request).filter(pump__station=found),
     }
     return render(request, "tools/coarse_check/station.html", context)
@@ -105,23 +101,6 @@ def start(request: Request, pk: int) -> HttpResponse:
         return start_audit(found, request.user, key)
 
     return to_new_draft(request, AUDIT, open_or_new)
-
-
-def comparison(request: Request, pk: int) -> HttpResponse:
-    found = station_or_404(request, pk)
-    context = {
-        "report": StationComparison(found),
-        "breadcrumbs": [
-            (_("Stations"), reverse("stations")),
-            (found.name, found.get_absolute_url()),
-        ],
-        "pdf_url": reverse("station_pdf", args=[pk]),
-    }
-    return render(request, "reports/page.html", context)
-
-
-def comparison_pdf(request: Request, pk: int) -> FileResponse:
-    return todays_pdf(StationComparison(station_or_404(request, pk)))
 
 
 def _open_draft(request: Request, pump: Pump) -> Audit | None:

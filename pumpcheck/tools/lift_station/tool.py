@@ -13,7 +13,7 @@ from pumpcheck.core.tariff import tariff_in
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.curves import pump_types
-from pumpcheck.plants.models import Station
+from pumpcheck.plants.models import Station, StationKind
 from pumpcheck.records.tool import Calculation, ProposingReport
 from pumpcheck.studies.files import log_of
 from pumpcheck.studies.models import StudyFile
@@ -54,11 +54,13 @@ def plan_csv(plan: Trace, clock_s: Array) -> bytes:
     return "".join(parts).encode()
 
 
-class LiftStationTool(StudyTool[StationInput, StationResult]):
+class LiftStationTool(StudyTool[StationInput, StudyTables, StationResult]):
     kind = "lift-station"
     title = StationReport.kind
     purpose = _("How many pumps to run, and how fast, from the station’s own log.")
+    fits = (StationKind.SEWAGE,)
     input_type = StationInput
+    tables_type = StudyTables
     result_type = StationResult
     slots = {
         "log": Slot(
@@ -91,7 +93,9 @@ class LiftStationTool(StudyTool[StationInput, StationResult]):
         first, last = (datetime.fromisoformat(end).date() for end in (result.start, result.end))
         return first, last
 
-    def preview(self, inputs: StationInput, files: Mapping[str, StudyFile]) -> Preview:
+    def preview(
+        self, inputs: StationInput, tables: StudyTables, files: Mapping[str, StudyFile]
+    ) -> Preview:
         market = market_in(files, inputs.currency)
         tariff_in(inputs, market.mean_day if market else ())
         plant = plant_from(inputs)

@@ -16,6 +16,7 @@ from pumpcheck.intake.layout import Layout
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.text_files import parse_json, starts_like_object
 from pumpcheck.intake.values import build
+from pumpcheck.plants.models import StationKind
 from pumpcheck.records.tool import Calculation
 from pumpcheck.reports.report import Text
 from pumpcheck.studies.files import contents_of
@@ -43,11 +44,13 @@ from pumpcheck.tools.network.study import (
 from pumpcheck.tools.network.wording import PROBLEM_TEXTS
 
 
-class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
+class NetworkTool(StudyTool[NetworkInput, StudyTables, NetworkResult]):
     kind = "network"
     title = NetworkReport.kind
     purpose = _("Which pumps to run when, and how fast, in a supply zone.")
+    fits = (StationKind.NETWORK,)
     input_type = NetworkInput
+    tables_type = StudyTables
     result_type = NetworkResult
     names_pumps = True
     slots = {
@@ -101,7 +104,9 @@ class NetworkTool(StudyTool[NetworkInput, NetworkResult]):
         plant = (sorted(result.network.ends.items()), elevations_m)
         return hashlib.sha256(repr(plant).encode()).hexdigest()
 
-    def preview(self, inputs: NetworkInput, files: Mapping[str, StudyFile]) -> Preview:
+    def preview(
+        self, inputs: NetworkInput, tables: StudyTables, files: Mapping[str, StudyFile]
+    ) -> Preview:
         if not inputs.nodes and "model" not in files:
             raise refusal("nodes", "model_needed")
         _zone, network = checked(

@@ -1,5 +1,7 @@
 """The pump study's form. The static head is all that a first answer needs."""
 
+from dataclasses import replace
+
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -54,6 +56,10 @@ PROBLEM_TEXTS = {
         "curve is for this impeller and the rated speed."
     ),
     "remaining_life_needed": _("The coarse check says that it is due for renewal. Enter this."),
+    "study_the_station": _(
+        "Use the reservoir study. A measure that suits one pump alone can stop it from "
+        "delivering beside the others."
+    ),
     "duties_needed": _("Give at least one flow with its hours."),
     "duty_beyond_pump": _(
         "Today’s pump gives at most {most_l_s} l/s on this system, not {flow_l_s}. Lower that "
@@ -83,6 +89,9 @@ _LABELS = {
         _("Static head"),
         _("From water level to water level. The gauges of the stopped pump show it."),
         units=HEADS,
+    ),
+    "runs_with_others": Label(
+        _("Does it ever run together with another pump on the same main?"),
     ),
     "service": Label(
         _("The pump must deliver"),
@@ -267,4 +276,11 @@ LAYOUT = Layout(
             folds="empty",
         ),
     ],
+)
+
+# For a pump that has others beside it.
+_SYSTEM, *_OTHER_SECTIONS = LAYOUT.sections
+_WITH_OTHERS = Item("runs_with_others", {"service": "volume"}, needed=True, width="full")
+SHARED_MAIN_LAYOUT = replace(
+    LAYOUT, sections=[replace(_SYSTEM, items=[_WITH_OTHERS, *_SYSTEM.items]), *_OTHER_SECTIONS]
 )

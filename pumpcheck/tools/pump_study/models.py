@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.db import models
 
 from pumpcheck.plants.models import Pump
@@ -18,6 +20,11 @@ class PumpStudy(Record):
     def basis(self) -> Audit:
         """A draft follows the corrections of its coarse check. An issued study keeps its own."""
         return self.audit if self.is_issued else self.audit.newest_issued()
+
+    @cached_property
+    def has_sisters(self) -> bool:
+        others = Pump.objects.filter(station=self.pump.station_id, retired_on=None)
+        return others.exclude(pk=self.pump_id).exists()
 
     @property
     def currency(self) -> str:

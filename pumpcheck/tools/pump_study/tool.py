@@ -27,7 +27,7 @@ from pumpcheck.tools.pump_study import wording
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import PumpStudyResult
 from pumpcheck.tools.pump_study.core.study import study_pump
-from pumpcheck.tools.pump_study.form import LAYOUT
+from pumpcheck.tools.pump_study.form import LAYOUT, SHARED_MAIN_LAYOUT
 from pumpcheck.tools.pump_study.models import PumpStudy
 from pumpcheck.tools.pump_study.report.summary import PumpStudyReport
 
@@ -36,6 +36,7 @@ _OF_THE_SYSTEM = (
     "static_head_m",
     "drawdown_m",
     "service",
+    "runs_with_others",
     "max_hours",
     "duties.",
     "main_",
@@ -60,7 +61,11 @@ class PumpStudyTool(InstantTool[PumpStudy, PumpStudyInput, PumpStudyTables, Pump
         return record.pump.station
 
     def layout(self, tables: PumpStudyTables) -> Layout:
-        return LAYOUT
+        return SHARED_MAIN_LAYOUT
+
+    def layout_for(self, record: PumpStudy, tables: PumpStudyTables) -> Layout:
+        is_asked = "runs_with_others" in record.entries or record.has_sisters
+        return SHARED_MAIN_LAYOUT if is_asked else LAYOUT
 
     def calculate(self, inputs: PumpStudyInput, tables: PumpStudyTables) -> PumpStudyResult:
         return study_pump(inputs, tables)

@@ -11,7 +11,7 @@ from pumpcheck.core.progress import Progress
 from pumpcheck.intake.entries import Entries, entries_for
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.plants.curves import pump_types
-from pumpcheck.plants.models import Station
+from pumpcheck.plants.models import Station, StationKind
 from pumpcheck.records.tool import Calculation, ProposingReport
 from pumpcheck.reports.numbers import day
 from pumpcheck.reports.report import Text
@@ -39,11 +39,13 @@ def deposit_csv(found: Deposits) -> bytes:
     return "".join(["day,distance_m,deposit_kg_m\n", *rows]).encode()
 
 
-class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
+class RisingMainTool(StudyTool[RisingMainInput, StudyTables, RisingMainResult]):
     kind = "rising-main"
     title = RisingMainReport.kind
     purpose = _("How slowly to pump, and whether the main stays clear.")
+    fits = (StationKind.SEWAGE,)
     input_type = RisingMainInput
+    tables_type = StudyTables
     result_type = RisingMainResult
     routes = {"<uuid:pk>/hand-over/": hand_over}
     slots = {
@@ -71,7 +73,7 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         earlier = earlier_points(record) if is_wanted else []
         return super().fixed_values(record) | {"earlier_measurements": earlier}
 
-    def starting_entries(self, last: Entries) -> Entries:
+    def starting_entries(self, station: Station, last: Entries) -> Entries:
         kept = {
             name: text
             for name, text in last.items()
@@ -109,7 +111,9 @@ class RisingMainTool(StudyTool[RisingMainInput, RisingMainResult]):
         newest = max(own, default=inputs.surveyed_on)
         return (newest, newest) if newest else None
 
-    def preview(self, inputs: RisingMainInput, files: Mapping[str, StudyFile]) -> Preview:
+    def preview(
+        self, inputs: RisingMainInput, tables: StudyTables, files: Mapping[str, StudyFile]
+    ) -> Preview:
         inputs = _with_uploaded(inputs, files)
         result = quick_parts(inputs, co2_kg_kwh=0)
         chart = charts.frequencies(result) or charts.heads(inputs, result)

@@ -25,9 +25,10 @@ from pumpcheck.tools.coarse_check.core.verdict import DOUBTS
 from pumpcheck.tools.coarse_check.form import LAYOUT
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
 from pumpcheck.tools.coarse_check.start import start_audit
-from pumpcheck.tools.coarse_check.station_comparison import StationComparison
+from pumpcheck.tools.coarse_check.status import is_doubted
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from pumpcheck.tools.pump_study.models import PumpStudy
+from pumpcheck.tools.reservoir.register import checks_of
 from tests.plan import support as plan_support
 from tests.support import (
     CASES,
@@ -180,9 +181,9 @@ def totals(user, station):
         {name: value for name, value in vars(each).items() if name not in counts}
         for each in report.selection.totals
     ]
-    compared = StationComparison(station)
+    trusted = [audit for audit in checks_of(station).values() if audit and not is_doubted(audit)]
     findings = [note for note in report.findings() if note.title != "Due for a check"]
-    return sums, report.verdict(), report.figures(), report.lead_chart(), findings, compared.orders
+    return sums, report.verdict(), report.figures(), report.lead_chart(), findings, trusted
 
 
 def test_no_doubted_check_changes_any_total(engineer, station):

@@ -121,6 +121,8 @@ class PumpStudyInput:
     service: Literal["volume", "flow"] = "volume"
     max_hours_per_year: Hours | None = None
     duties: tuple[DutyRow, ...] = ()
+    # Whether it ever shares its main with other pumps. Then it is studied through its station.
+    runs_with_others: bool | None = None
 
     curve: tuple[DataSheetPoint, ...] = ()
     # These go before those of the coarse check.
@@ -168,6 +170,8 @@ class PumpStudyInput:
             yield Problem("duties", "only_for_flow")
         if (hours := sum(duty.hours_per_year for duty in duties)) > MOST_HOURS:
             yield Problem("duties", "hours_beyond_year", {"hours": hours, "most": MOST_HOURS})
+        if values.get("runs_with_others") and values.get("service") != "flow":
+            yield Problem("runs_with_others", "study_the_station")
         if "min_velocity_m_s" in values and "main_diameter_mm" not in values:
             yield Problem("main_diameter_mm", "required")
         for name, most in (

@@ -33,7 +33,7 @@ from pumpcheck.tools.coarse_check.report.wording import confirmations
 from pumpcheck.tools.pump_study import wording
 from pumpcheck.tools.pump_study.core.inputs import PumpStudyInput, PumpStudyTables
 from pumpcheck.tools.pump_study.core.result import MeasureResult, PumpStudyResult
-from pumpcheck.tools.pump_study.form import LAYOUT
+from pumpcheck.tools.pump_study.form import SHARED_MAIN_LAYOUT as LAYOUT
 from pumpcheck.tools.pump_study.report import charts, details, findings
 from pumpcheck.tools.pump_study.report.steps import working
 

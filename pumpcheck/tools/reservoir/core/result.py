@@ -137,6 +137,8 @@ class ReservoirResult:
     combinations: tuple[Combination, ...] = ()
     main: Main | None = None
 
+    # Whether the prices are the mean week of a price file.
+    is_on_market: bool = False
     today_energy_kwh_a: float
     today_cost_a: float | None
     lowest_cost_a: float | None = None

@@ -68,7 +68,7 @@ class Outcome(NamedTuple):
     hours: Array
     # The least that the reservoir can come to hold.
     least_m3: float
-    # The cost with the highest peaks that can occur.
+    # The cost with the highest peaks that can occur, and the worst of the weather.
     cautious_cost_a: float
     # How far it breaks its limits, roughly as a share of the bill that mending may cost.
     breach: float
@@ -146,7 +146,7 @@ class Trial:
             0.02 * max(totals.most_starts - MOST_STARTS_A_DAY + (days is self.search_days), 0),
             sum(max(used - CONCESSION_USED, 0) for used in (self.concessions @ hours).tolist()),
         )
-        cost_a = cautious_cost_a = totals.energy_cost
+        cost_a, cautious_cost_a = totals.energy_cost, totals.energy_cost + totals.bad_luck
         if year.demand_charge:
             cost_a += year.demand_charge * float(totals.peaks_kw.sum())
             cautious_cost_a += year.demand_charge * float(
@@ -161,7 +161,7 @@ class Trial:
         """What there is to enter and understand. A stage counts more if it surprises:
         if it stops a pump of the stage before, or runs pumps that others would beat.
         """
-        found = float(len(rule.windows))
+        found = sum(1.5 + bool(window.months) for window, _table in rule.windows)
         for table in rule.tables:
             running = [self._pump_sets[step.combination] for step in table]
             found += sum(not low <= high for low, high in pairwise(running))

@@ -14,8 +14,10 @@ from pumpcheck.tools.reservoir.core.stepping import Days
 
 # In each round so many of the best rules get so many tries each.
 ROUNDS = ((8, 120), (3, 400), (1, 1200))
-# A rule that is further above the lowest bill gets the rounds again, and then tight margins.
-GOOD_ENOUGH = 0.024
+# A rule that is further above the lowest bill gets the rounds again. One that then is still
+# so much further gets tight margins.
+GOOD_ENOUGH = 0.019
+FOR_AMPLE_MARGINS = 0.005
 # All as shares of the bill: what the search will pay for a plainer and gentler rule.
 _PER_INTRICACY = 0.0007
 _PER_DAILY_START = 0.0001
@@ -53,7 +55,7 @@ def best_rule(
     found = ample.run(part_of(progress, 0, 0.5))
     if not found or found.excess > good_enough:
         found = ample.run(part_of(progress, 0.5, 0.7))
-    if found and found.excess <= good_enough:
+    if found and found.excess <= good_enough + FOR_AMPLE_MARGINS:
         return found
     tight = _Search(trial_with(TIGHT), lowest, may_shift)
     tight.leaders = [tight.scored(each.rule) for each in ample.leaders]

@@ -174,8 +174,11 @@ class Totals(NamedTuple):
     """Of a year under a rule."""
 
     hours: Array  # [table, stage]
+    # A rule does not see the sun, so each day counts as half sunny and half dull.
     energy_cost: float
-    # What that would be with no solar roof.
+    # How much more that is if the rule pumps every other day, and just those days are dull.
+    bad_luck: float
+    # What the energy would cost with no solar roof.
     grid_cost: float
     peaks_kw: Array  # [month]
     most_starts: int
@@ -194,7 +197,7 @@ def run_year(year: Year, control: Control, days: Days, trace: Array) -> Totals:
     """
     count = days.demand.shape[1]
     table_at, top_stage, on_m3, off_m3, flow_m3_h, power_kw, running = control
-    hours, peaks_kw = np.zeros(on_m3.shape), np.zeros(12)
+    hours, peaks_kw, by_luck = np.zeros(on_m3.shape), np.zeros(12), np.zeros(12)
     starts, runs = np.zeros(running.shape[2], np.intp), np.zeros(running.shape[2], np.bool_)
     busiest, weight = np.argmax(year.demand_m3_h.sum(axis=1)), DAYS_PER_MONTH / count
     energy_cost, grid_cost, all_starts, held, gained_m3 = 0.0, 0.0, 0.0, 0.0, 0.0
@@ -209,7 +212,8 @@ def run_year(year: Year, control: Control, days: Days, trace: Array) -> Totals:
                 has_switched = table != table_at[month, weekend, slot]
                 table, left_h = table_at[month, weekend, slot], year.lengths_h[slot]
                 stage = min(stage, top_stage[table])
-                price, sun = year.prices[month, weekend, slot], year.solar_kw[month, day % 2, slot]
+                price, sun = year.prices[month, weekend, slot], year.solar_kw[month, 1, slot]
+                sunny = year.solar_kw[month, 0, slot]
                 while left_h > _TINY:
                     for pump in range(len(runs) if has_switched else 0):
                         starts[pump] += running[table, stage, pump] and not runs[pump]
@@ -233,7 +237,10 @@ def run_year(year: Year, control: Control, days: Days, trace: Array) -> Totals:
                         traced += 1
                     if counts:
                         hours[table, stage] += span_h
-                        energy_cost += span_h * _hourly_cost(power, price, sun, year.feed_in)
+                        if_dull = span_h * _hourly_cost(power, price, sun, year.feed_in)
+                        if_sunny = span_h * _hourly_cost(power, price, sunny, year.feed_in)
+                        energy_cost += (if_dull + if_sunny) / 2
+                        by_luck[month] += (if_dull - if_sunny) * (day % 2 - 0.5)
                         grid_cost += span_h * power * price
                         peaks_kw[month] = max(peaks_kw[month], power - sun)
                         held += span_h * (volume + net * span_h / 2)
@@ -244,6 +251,7 @@ def run_year(year: Year, control: Control, days: Days, trace: Array) -> Totals:
     return Totals(
         weight * hours,
         weight * energy_cost,
+        weight * np.abs(by_luck).sum(),
         weight * grid_cost,
         peaks_kw,
         most_starts,

@@ -44,6 +44,7 @@ def study_reservoir(
         "volume_m3_a": station.volume_m3_a,
         "today_energy_kwh_a": today.energy_kwh_a,
         "today_cost_a": today.cost_a,
+        "is_on_market": station.is_on_market,
     }
     if works:
         known["combinations"] = overview.listed_combinations(station, works)

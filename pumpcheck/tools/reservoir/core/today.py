@@ -144,7 +144,8 @@ def saving_by_rule(
         if today.demand_charge_a:
             by_cause["lower_peak"] = today.demand_charge_a - operation.demand_charge_a
         rest = today.cost_a - operation.cost_a - sum(by_cause.values())
-        by_cause |= _timing(station, rest, operation.energy_kwh_a, grid_cost_a, may_shift=may_shift)
+        timing = _timing(station, rest, operation.energy_kwh_a, grid_cost_a, may_shift=may_shift)
+        by_cause |= {cause: by_cause.get(cause, 0) + amount for cause, amount in timing.items()}
         uncertainties += [RULE_UNCERTAINTY * operation.cost_a * may_shift, check_uncertainty * rest]
         if stated.cost_a and not stated.energy_kwh_a:
             uncertainties.append(check_uncertainty * operation.cost_a)
