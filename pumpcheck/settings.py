@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "pumpcheck.plan",
     "pumpcheck.screening",
     "pumpcheck.portfolio",
+    "pumpcheck.commission",
     "pumpcheck.api",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -87,6 +88,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "pumpcheck.accounts.access.RequireLogin",
+    "pumpcheck.accounts.countries.UsersCountry",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -110,6 +112,7 @@ TEMPLATES = [
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.template.context_processors.i18n",
+                "pumpcheck.accounts.countries.language_and_locale",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "pumpcheck.site.views.navigation",

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from pumpcheck.accounts.views import choose_language
+from pumpcheck.portfolio.views import plan_pdf
 from pumpcheck.site import first_steps, operation, views
 
 handler500 = views.server_error
@@ -21,7 +22,9 @@ urlpatterns = [
     path("", include("pumpcheck.tools.coarse_check.urls")),
     path("", include("pumpcheck.offline.urls")),
     path("studies/pump/", include("pumpcheck.tools.pump_study.urls")),
+    path("plan/<int:pk>/download.pdf", plan_pdf, name="plan_pdf"),
     path("", include("pumpcheck.plan.urls")),
+    path("reports/", include("pumpcheck.commission.urls")),
     path("readings/", include("pumpcheck.readings.urls")),
     path("readings/", include("pumpcheck.screening.urls")),
     path("", include("pumpcheck.api.urls")),

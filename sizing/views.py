@@ -17,7 +17,7 @@ from pumpcheck.accounts.access import (
     visible_records,
 )
 from pumpcheck.accounts.search import has_words, typed_search
-from pumpcheck.intake.numbers import as_entry
+from pumpcheck.intake.entries import as_typed
 from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.records.drafts import copy_as_draft, lock
 from pumpcheck.records.views import record_or_404, to_new_draft
@@ -52,7 +52,7 @@ def start(request: Request) -> HttpResponse:
     if (utility := named_utility(request.user, request.POST.get("utility"))) is None:
         return redirect("sizing:list")
     price = mean_price_of(utility)
-    entries = {"price_per_kwh": as_entry(price)} if price else {}
+    entries = {"price_per_kwh": as_typed(price)} if price else {}
     values = {"utility": utility, "changed_by": request.user, "entries": entries}
     return to_new_draft(request, SIZING, lambda key: Sizing.objects.create(id=key, **values))
 

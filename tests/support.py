@@ -77,7 +77,7 @@ def issue(record, user, tool=AUDIT):
 
 def issue_quickly(record, user, tool=AUDIT):
     """Issue as an import does, leaving the PDFs for the first download."""
-    issuing.issue_without_pdfs(tool, record, user)
+    issuing.issue_unseen(tool, record, user)
     return record
 
 

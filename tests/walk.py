@@ -163,6 +163,7 @@ def routes(world):
         ("plants:delete_data_sheet", data_sheet, OWN_ENGINEERS),
         ("plants:tariff", [world.station.pk], OWN_ENGINEERS),
         ("plants:electricity", [world.station.utility_id], OWN_ENGINEERS),
+        ("audits:one_page", [issued.pk, "en"], MEMBERS),
         ("audits:move", [draft.pk], OWN_ENGINEERS),
         ("start_audit", pump, OWN_ENGINEERS),
         *record_routes("audits", draft, issued),

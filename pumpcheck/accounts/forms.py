@@ -9,7 +9,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from django.core.files.base import ContentFile
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.accounts.models import Firm, Role, User, Utility
+from pumpcheck.accounts.models import Country, Firm, Role, User, Utility, usual_report_languages
 from pumpcheck.accounts.names import is_taken
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.images import read_image
@@ -39,7 +39,22 @@ class UtilityForm(forms.ModelForm[Utility]):
 
     class Meta:
         model = Utility
-        fields = ["name", "currency", "report_languages"]
+        fields = ["name", "country", "currency", "report_languages"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["country"].required = False
+        if not self.instance.pk:
+            self.initial.update(currency="", report_languages=usual_report_languages())
+            self.fields["currency"].required = False
+            self.fields["currency"].help_text = _("Leave it empty for the country’s.")
+
+    def clean_country(self) -> str:
+        return str(self.cleaned_data["country"] or self.instance.country)
+
+    def clean_currency(self) -> str:
+        is_swiss = self.cleaned_data.get("country") == Country.SWITZERLAND
+        return str(self.cleaned_data["currency"] or ("CHF" if is_swiss else "EUR"))
 
     def clean_report_languages(self) -> list[str]:
         chosen = in_usual_order(self.cleaned_data["report_languages"])

@@ -24,8 +24,23 @@ class TariffHolder(models.Model):
         abstract = True
 
 
+class Country(models.TextChoices):
+    SWITZERLAND = "CH", _("Switzerland")
+    GERMANY = "DE", _("Germany")
+    AUSTRIA = "AT", _("Austria")
+    FRANCE = "FR", _("France")
+    ITALY = "IT", _("Italy")
+
+
 class Utility(TariffHolder):
     name = NameField(_("Name"), max_length=100, unique=True)
+    country = models.CharField(
+        _("Country"),
+        max_length=2,
+        choices=Country,
+        default=Country.SWITZERLAND,
+        help_text=_("It sets how numbers, amounts and dates are written, and the German spelling."),
+    )
     currency = models.CharField(
         _("Currency"),
         max_length=3,

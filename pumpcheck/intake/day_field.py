@@ -11,12 +11,12 @@ from django.utils.safestring import SafeString
 from pumpcheck.core.fields import Field, InvalidInputError
 from pumpcheck.intake.problems import explain
 from pumpcheck.intake.values import is_blank, read_value
-from pumpcheck.reports.numbers import day
+from pumpcheck.reports.numbers import typed_day
 
 
 class DayInput(forms.TextInput):
     def format_value(self, value: Any) -> str | None:
-        return day(value) if isinstance(value, date) else value
+        return typed_day(value) if isinstance(value, date) else value
 
     def render(self, *args: Any, **kwargs: Any) -> SafeString:
         text_input = super().render(*args, **kwargs)

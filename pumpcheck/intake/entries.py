@@ -9,7 +9,7 @@ from pumpcheck.intake.days import read_day
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
-from pumpcheck.reports.numbers import CURRENCY_SIGN, month_ranges
+from pumpcheck.reports.numbers import CURRENCY_SIGN, month_ranges, with_decimal_mark
 
 Entries = dict[str, str]
 
@@ -75,6 +75,11 @@ def without_amounts(layout: Layout, entries: Entries) -> Entries:
     return {name: text for name, text in entries.items() if name not in amounts}
 
 
+def as_typed(value: float) -> str:
+    """A value that a form fills in has the reader's decimal mark."""
+    return with_decimal_mark(as_entry(value))
+
+
 def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in values.items():
         name = f"{prefix}{key}"
@@ -85,7 +90,7 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
         elif isinstance(value, list | tuple) and all(type(month) is int for month in value):
             value = month_ranges(value)
         elif isinstance(value, list | tuple) and all(type(part) is float for part in value):
-            value = " ".join(map(as_entry, value))
+            value = " ".join(map(as_typed, value))
         elif isinstance(value, list | tuple):
             value = dict(enumerate(value))
         if isinstance(value, dict):
@@ -93,6 +98,6 @@ def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
         elif isinstance(value, bool):
             yield name, "yes" if value else "no"
         elif isinstance(value, int | float):
-            yield name, as_entry(value)
+            yield name, as_typed(value)
         elif value:
             yield name, str(value)

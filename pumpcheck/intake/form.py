@@ -14,7 +14,14 @@ from pumpcheck.intake.problems import explain, texts_for_devices
 from pumpcheck.intake.rows import FilledTable, FormSection, Row, field_id
 from pumpcheck.intake.typed_units import TypedUnits, units_in
 from pumpcheck.intake.values import InUnit, is_blank, read, read_value
-from pumpcheck.reports.numbers import day, exact, ungrouped, unit_name, with_decimal_mark, with_unit
+from pumpcheck.reports.numbers import (
+    exact,
+    typed_day,
+    ungrouped,
+    unit_name,
+    with_decimal_mark,
+    with_unit,
+)
 
 # A problem with such a code asks for a value. It is no fault while the user is still typing.
 _ASKING_CODES = ("required", "_needed")
@@ -163,7 +170,7 @@ class EntryForm:
         name, declared = item.name, self.layout.declaration(item.name)
         text, default = self.entries.get(name, ""), self._default(name)
         if declared.kind == "date" and name in self.values:
-            text = day(self.values[name])
+            text = typed_day(self.values[name])
         problem = self.problems.get(name) if name in self._shown else None
         missing = problem is not None and is_blank(text) and problem.code.endswith(_ASKING_CODES)
         choices = list(self.layout.choices(name).items())
@@ -203,7 +210,7 @@ class EntryForm:
             return ""
         number = exact(value, 5 if isinstance(raw, InUnit) else 10)
         spellings = {number, ungrouped(number)} if item.column else {number}
-        # Values that the form fills in have a decimal point in every language.
-        if isinstance(raw, str) and with_decimal_mark(raw) in spellings:
+        # A colleague may have typed it with the other decimal mark.
+        if isinstance(raw, str) and with_decimal_mark(raw.replace(",", ".")) in spellings:
             return ""
         return f"= {with_unit(number, declared.limits.unit, self.currency)}"

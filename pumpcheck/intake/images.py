@@ -4,6 +4,7 @@ import io
 from typing import Literal
 
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models.fields.files import FieldFile
 from PIL import Image, ImageOps
 
 from pumpcheck.intake.file_errors import FileError
@@ -11,6 +12,9 @@ from pumpcheck.intake.text_files import MEGABYTE, refuse_if_larger
 
 LARGEST_IMAGE_BYTES = 15 * MEGABYTE
 LARGEST_IMAGE_PIXELS = 80_000_000
+# The longest side of a photo.
+STORED_PIXELS = 2000
+PRINTED_PIXELS = 1100
 
 
 def read_image(
@@ -35,4 +39,12 @@ def read_image(
     redrawn.paste(upright, mask=upright)
     output = io.BytesIO()
     redrawn.save(output, save_as, quality=82)
+    return output.getvalue()
+
+
+def for_print(stored: FieldFile) -> bytes:
+    output = io.BytesIO()
+    with stored.open() as file, Image.open(file) as image:
+        image.thumbnail((PRINTED_PIXELS, PRINTED_PIXELS))
+        image.save(output, "JPEG", quality=80)
     return output.getvalue()

@@ -13,7 +13,9 @@ from pumpcheck.reports.numbers import (
     MISSING,
     cents,
     column_title,
+    exact,
     fixed,
+    labelled,
     money,
     rough,
     titled,
@@ -41,18 +43,30 @@ def funding_of(line: PlanLine) -> Funding:
     )
 
 
-def measures(title: Text, lines: Sequence[PlanLine]) -> Grid:
+def measures(
+    title: Text,
+    lines: Sequence[PlanLine],
+    caption: Text = "",
+    most_rows: int | None = None,
+    *,
+    within_a_station: bool = False,
+) -> Grid:
+    """The total is of all the lines, and of what counts of each."""
     header = [
         _("Measure"),
         _("State"),
         column_title(_("Saving"), "kWh/a"),
         _("Saving a year"),
         _("Own cost"),
-        column_title(_("Pays in"), "a"),
+        column_title(_("Payback"), "a"),
         _("Net present value"),
     ]
-    rows = [_row(line) for line in lines]
-    if len(lines) > 1:
+    rows = [_row(line, within_a_station) for line in lines[:most_rows]]
+    if len(lines) > len(rows):
+        rows.append(
+            [_("… and {count} more.").format(count=exact(len(lines) - len(rows))), *[""] * 6]
+        )
+    if len(lines) > 1 and not within_a_station:  # there they are of several groups
         rows += [
             [
                 _("Total"),
@@ -65,18 +79,21 @@ def measures(title: Text, lines: Sequence[PlanLine]) -> Grid:
             ]
             for sums in sums_of(lines)
         ]
-    return Grid(title, rows, header, numbers_from=2, widths=(28, 13, 11, 11, 12, 12, 13))
+    return Grid(title, rows, header, caption, numbers_from=2, widths=(31, 12, 11, 12, 12, 10, 12))
 
 
 def _total_cost(sums: Sums) -> str:
     return MISSING if sums.unpriced else money(sums.own_cost, sums.currency)
 
 
-def _row(line: PlanLine) -> list[str]:
+def _row(line: PlanLine, within_a_station: bool) -> list[str]:
     measure, currency = line.measure, line.measure.currency
+    name = str(measure)
+    if within_a_station:
+        name = labelled(measure.pump.name, measure.title) if measure.pump else measure.title
     planning = (state_of(line).title, measure.budget_year, measure.responsible)
     return [
-        "\n".join(filter(None, (str(measure), remark_on(line)))),
+        "\n".join(filter(None, (name, remark_on(line)))),
         "\n".join(str(part) for part in planning if part),
         rough(line.saving_kwh_a),
         money(line.saving_cost_a, currency),
@@ -126,7 +143,8 @@ def set_aside(lines: Sequence[PlanLine]) -> Grid:
     rows = [
         [str(line.measure), remark_on(line) or line.measure.get_state_display()]
         for line in lines
-        if line.flag not in ("corrected", "newer_study") or line.measure.state != State.PROPOSED
+        if line.flag not in ("corrected", "newer_study", "station_study")
+        or line.measure.state != State.PROPOSED
     ]
     return Grid(
         GROUPS["set_aside"], rows, [_("Measure"), _("Why")], numbers_from=2, widths=(50, 50)

@@ -1,15 +1,24 @@
 """What a plan comes to: what to do first, what it costs, what it brings, and what is achieved."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from pumpcheck.plan.lines import PlanLine, sums_of
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plan.models import State
 from pumpcheck.plan.wording import APPLY_FIRST, remark_on
-from pumpcheck.reports.numbers import exact, in_years, money, rough, unit_name, with_unit
-from pumpcheck.reports.report import Figure, Notes, Verdict
+from pumpcheck.reports.numbers import (
+    currency_name,
+    exact,
+    in_years,
+    money,
+    rough,
+    unit_name,
+    with_unit,
+)
+from pumpcheck.reports.report import Figure, Linked, Tone, Verdict
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 
@@ -23,29 +32,24 @@ def has_news(plan: Plan) -> bool:
 
 def verdict(plan: Plan, awaiting: int) -> Verdict:
     """`awaiting` counts the pumps that await a study."""
-    if to_decide := plan.counted("to_decide"):
-        line = to_decide[0]
-        return Verdict(
-            "warn",
-            _("Do this first: {measure}").format(measure=line.measure.title),
-            f"{line.measure.where}. {in_a_sentence(line)}",
+
+    def about(line: PlanLine, tone: Tone, title: str, text: str) -> Verdict:
+        linked = Linked(
+            title.format(measure=line.measure.title), url=line.measure.get_absolute_url()
         )
-    if unpriced := plan.counted("needs_offer"):
-        line = unpriced[0]
-        return Verdict(
-            "warn",
-            _("Get an offer: {measure}").format(measure=line.measure.title),
-            in_a_sentence(line),
-        )
+        return Verdict(tone, linked, f"{line.measure.where}. {text}".strip())
+
+    for line in plan.counted("to_decide")[:1]:
+        return about(line, "water", _("Do this first: {measure}"), in_a_sentence(line))
+    for line in plan.counted("needs_offer")[:1]:
+        return about(line, "water", _("Get an offer: {measure}"), in_a_sentence(line))
     if flagged := [line for line in plan.lines if line.needs_attention]:
-        title = _("Review this: {measure}").format(measure=flagged[0].measure.title)
-        return Verdict("warn", title, f"{flagged[0].measure.where}. {remark_on(flagged[0])}")
+        return about(flagged[0], "warn", _("Review this: {measure}"), remark_on(flagged[0]))
     if awaiting:
         title = _("Pumps that waste energy and await a study: {count}")
         return Verdict("warn", title.format(count=exact(awaiting)))
     if failed := [line for line in plan.group("achieved", "not_proven") if line.proof != "saving"]:
-        title = _("No saving is proven: {measure}").format(measure=failed[0].measure.title)
-        return Verdict("warn", title, f"{failed[0].measure.where}.")
+        return about(failed[0], "warn", _("No saving is proven: {measure}"), "")
     if plan.counted("under_way"):
         return Verdict("good", _("All that pays is under way"))
     if plan.counted("achieved"):
@@ -75,7 +79,7 @@ def in_a_sentence(line: PlanLine) -> str:
         )
     if not measure.own_cost:
         return _("It saves {saving} a year, and costs nothing.").format(saving=saving)
-    return _("It costs {cost}, saves {saving} a year, and has paid for itself in {time}.").format(
+    return _("It costs {cost} and saves {saving} a year: payback {time}.").format(
         cost=money(measure.own_cost, currency),
         saving=saving,
         time=in_years(line.worth.payback_years),
@@ -91,7 +95,9 @@ def figures(plan: Plan) -> list[Figure]:
             if not sums.unpriced
             else _("measures with no price yet: {count}").format(count=sums.unpriced)
         )
-        found.append(Figure(_("Still to invest"), rough(sums.own_cost), sums.currency, note))
+        found.append(
+            Figure(_("Still to invest"), rough(sums.own_cost), currency_name(sums.currency), note)
+        )
     found += _savings(_("Achieved"), plan.counted("achieved"))
     return found + _savings(_("Awaiting offers"), plan.counted("needs_offer"))
 
@@ -110,41 +116,56 @@ def _savings(label: str, lines: Sequence[PlanLine]) -> list[Figure]:
     ]
 
 
-def next_steps(plan: Plan, to_run_again: Sequence[Study]) -> list[str]:
+def next_steps(plan: Plan, *, most: int = MOST_NAMED) -> list[Linked]:
+    """Each names its measure. Of each kind, those beyond `most` are counted."""
     under_way = plan.counted("under_way")
-    counts = {
-        _("Measures to review, since what they rest on has changed: {count}."): sum(
-            line.needs_attention for line in plan.lines
+    unproven = [line for line in plan.group("achieved", "not_proven") if line.proof != "saving"]
+    tasks: list[tuple[Sequence[PlanLine], Callable[[PlanLine], str]]] = [
+        (
+            [line for line in plan.lines if line.needs_attention],
+            lambda line: _("Review it, since what it rests on has changed."),
         ),
-        _("Measures to decide on: {count}."): len(plan.counted("to_decide")),
-        _("Offers to ask for: {count}."): len(plan.counted("needs_offer")),
-        _("Approved, and still to order: {count}."): sum(
-            line.measure.state == State.APPROVED for line in under_way
+        (plan.counted("to_decide"), lambda line: f"{_('Decide on it.')} {in_a_sentence(line)}"),
+        (plan.counted("needs_offer"), lambda line: f"{_('Get an offer.')} {in_a_sentence(line)}"),
+        (
+            [line for line in under_way if line.measure.state == State.APPROVED],
+            lambda line: _("It is approved. Order it."),
         ),
-        _("Carried out, and still to verify: {count}."): sum(
-            line.measure.is_carried_out for line in under_way
+        (
+            [line for line in under_way if line.measure.is_carried_out],
+            lambda line: _("It is carried out. Verify its saving."),
         ),
-        _("Carried out with a loss, or with no proven saving: {count}."): sum(
-            line.proof != "saving" for line in plan.group("achieved", "not_proven")
-        ),
-    }
-    sentences = [text.format(count=exact(count)) for text, count in counts.items() if count]
-    if any(
+        (unproven, lambda line: _("It is carried out, but no saving is proven. Find out why.")),
+    ]
+    steps: list[Linked] = []
+    for lines, task in tasks:
+        steps += [_linked(line, task(line)) for line in lines[:most]]
+        if len(lines) > most:
+            more = _("… and {count} more.").format(count=exact(len(lines) - most))
+            steps.append(
+                Linked(more, url=reverse("plan:page", args=[lines[most].measure.utility_id]))
+            )
+    return steps
+
+
+def studies_again(studies: Sequence[Study]) -> list[Linked]:
+    text = _("It used an earlier method. Run it again.")
+    return [
+        Linked(f"{study.station} ({TOOLS[study.kind].title})", text, url=study.get_absolute_url())
+        for study in studies
+    ]
+
+
+def reminders(plan: Plan) -> list[str]:
+    may_be_funded = any(
         line.measure.investment
         and plan.may_be_funded(line.measure)
         and line.measure.state in (State.PROPOSED, State.APPROVED)
         for line in plan.counted("to_decide", "under_way")
-    ):
-        sentences.append(str(APPLY_FIRST))
-    if to_run_again:
-        text = _("These studies used an earlier method, and need a new run: {studies}.")
-        names = (f"{study.station} ({TOOLS[study.kind].title})" for study in to_run_again)
-        sentences.append(text.format(studies=", ".join(names)))
-    return sentences
+    )
+    return [str(APPLY_FIRST)] if may_be_funded else []
 
 
-def later_measures(plan: Plan) -> list[Notes]:
-    """The next few to decide on, after the one that the verdict names."""
-    lines = plan.counted("to_decide")[1:MOST_NAMED]
-    texts = [f"{line.measure}. {in_a_sentence(line)}" for line in lines]
-    return [Notes(_("And then"), texts)] if texts else []
+def _linked(line: PlanLine, text: str) -> Linked:
+    measure = line.measure
+    return Linked(f"{measure.title} ({measure.where})", text, url=measure.get_absolute_url())

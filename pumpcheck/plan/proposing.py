@@ -14,6 +14,7 @@ from pumpcheck.plan.models import COSTS, DECIDED, Measure
 from pumpcheck.records.models import FIRST_EDITION
 from pumpcheck.records.sealing import LANGUAGES
 from pumpcheck.records.tool import AnyTool, Proposal
+from pumpcheck.reports.languages import locale_of
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.scope import Scope
 from pumpcheck.tools.pump_study.tool import PUMP_STUDY
@@ -98,7 +99,7 @@ def _measures_of(tool: AnyTool, record: Any) -> Iterator[Measure]:
     calculation = tool.frozen(record)
     by_language: dict[str, Sequence[Proposal]] = {}
     for language in LANGUAGES:
-        with translation.override(language):
+        with translation.override(locale_of(language, record.country)):
             by_language[language] = tool.proposals(calculation)
     for index, proposal in enumerate(by_language[LANGUAGES[0]]):
         low, high = proposal.band_kwh_a or (None, None)

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, utilities_of, within_reach
+from pumpcheck.accounts.countries import write_as_in
 from pumpcheck.accounts.names import clean_name
 from pumpcheck.core.fields import Field, InvalidInputError, Limits
 from pumpcheck.intake.day_field import DayField
@@ -29,7 +30,7 @@ from pumpcheck.plan import deciding, editing, grids
 from pumpcheck.plan.history import changes_to
 from pumpcheck.plan.listing import plan_around
 from pumpcheck.plan.models import Measure, State
-from pumpcheck.plan.report import PlanReport
+from pumpcheck.plan.overview import PlanOverview
 from pumpcheck.plan.verification import making
 from pumpcheck.plan.verification.report import VerificationReport
 from pumpcheck.plan.verification.states import Surroundings
@@ -48,7 +49,9 @@ class DoneForm(forms.Form):
 
 def measure_or_404(request: Request, pk: int) -> Measure:
     measures = Measure.objects.select_related("utility", "pump__station", "station")
-    return get_object_or_404(within_reach(request.user, measures), pk=pk)
+    measure = get_object_or_404(within_reach(request.user, measures), pk=pk)
+    write_as_in(measure.utility.country)
+    return measure
 
 
 def show(request: Request, pk: int) -> HttpResponse:
@@ -257,7 +260,7 @@ def first(request: Request) -> HttpResponse:
 
 
 def page(request: Request, pk: int) -> HttpResponse:
-    report, budget_error = _report(request, pk)
+    report, budget_error = overview_or_404(request, pk)
     context = {
         "report": report,
         "chart": report.lead_chart(),
@@ -268,9 +271,7 @@ def page(request: Request, pk: int) -> HttpResponse:
 
 
 def download(request: Request, pk: int, kind: str) -> HttpResponseBase:
-    report, _budget_error = _report(request, pk)
-    if kind == "pdf":
-        return todays_pdf(report)
+    report, _budget_error = overview_or_404(request, pk)
     if kind not in writing.FORMATS:
         raise Http404
     lines = [line for group in GROUPS for line in report.plan.group(group)]
@@ -280,11 +281,12 @@ def download(request: Request, pk: int, kind: str) -> HttpResponseBase:
     )
 
 
-def _report(request: Request, pk: int) -> tuple[PlanReport, str]:
+def overview_or_404(request: Request, pk: int) -> tuple[PlanOverview, str]:
     """With what is wrong with the budget, if anything."""
     utility = get_object_or_404(utilities_of(request.user), pk=pk)
+    write_as_in(utility.country)
     typed = request.GET.get("budget")
     try:
-        return PlanReport(utility, None if is_blank(typed) else read_value(_BUDGET, typed)), ""
+        return PlanOverview(utility, None if is_blank(typed) else read_value(_BUDGET, typed)), ""
     except InvalidInputError as error:
-        return PlanReport(utility), explain(error.problems[0], currency=utility.currency)
+        return PlanOverview(utility), explain(error.problems[0], currency=utility.currency)

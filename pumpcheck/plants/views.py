@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, within_reach
+from pumpcheck.accounts.countries import write_as_in
 from pumpcheck.accounts.views import posted
 from pumpcheck.intake.edit_guard import EditGuard, locked_for_saving, stored_entries, stored_fields
 from pumpcheck.intake.entries import posted_entries
@@ -23,12 +24,17 @@ from pumpcheck.plants.register import may_delete, set_retired
 
 
 def station_or_404(request: Request, pk: int) -> Station:
-    return get_object_or_404(within_reach(request.user, Station.objects.all()), pk=pk)
+    stations = Station.objects.select_related("utility")
+    station = get_object_or_404(within_reach(request.user, stations), pk=pk)
+    write_as_in(station.utility.country)
+    return station
 
 
 def pump_or_404(request: Request, pk: int) -> Pump:
     pumps = Pump.objects.select_related("station__utility")
-    return get_object_or_404(within_reach(request.user, pumps, "station__utility"), pk=pk)
+    pump = get_object_or_404(within_reach(request.user, pumps, "station__utility"), pk=pk)
+    write_as_in(pump.station.utility.country)
+    return pump
 
 
 @for_engineers

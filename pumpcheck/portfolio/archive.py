@@ -14,10 +14,11 @@ from pumpcheck.plan.lines import PlanLine
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
 from pumpcheck.plan.verification.report import VerificationReport
 from pumpcheck.portfolio.selection import Selection
-from pumpcheck.records.issuing import stored_pdf, without_pdf
+from pumpcheck.records.files import stored_file, without_pdf
 from pumpcheck.records.models import IN_FORCE, Record
 from pumpcheck.records.overviews import printed_today
 from pumpcheck.records.tool import AnyTool
+from pumpcheck.reports.languages import locale_of
 from pumpcheck.reports.pdf import giving_way
 from pumpcheck.studies.models import Study
 from pumpcheck.tools.coarse_check.models import Audit
@@ -25,7 +26,7 @@ from pumpcheck.tools.coarse_check.status import measured_on
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from sizing.tool import SIZING
 
-_TOOLS: list[AnyTool] = [AUDIT, *PROPOSING_TOOLS.values(), SIZING]
+TOOLS_WITH_REPORTS: list[AnyTool] = [AUDIT, *PROPOSING_TOOLS.values(), SIZING]
 
 
 def reports_of(tool: AnyTool, selection: Selection) -> QuerySet[Any]:
@@ -45,7 +46,7 @@ def verified_measures(selection: Selection) -> list[PlanLine]:
 
 
 def count_files(selection: Selection) -> int:
-    issued = sum(reports_of(tool, selection).count() for tool in _TOOLS)
+    issued = sum(reports_of(tool, selection).count() for tool in TOOLS_WITH_REPORTS)
     return issued + len(verified_measures(selection))
 
 
@@ -53,7 +54,7 @@ def not_yet_printed(selection: Selection, language: str) -> list[tuple[AnyTool, 
     """Each as its tool and its key."""
     return [
         (tool, key)
-        for tool in _TOOLS
+        for tool in TOOLS_WITH_REPORTS
         for key in without_pdf(reports_of(tool, selection), language).values_list("pk", flat=True)
     ]
 
@@ -82,15 +83,15 @@ def zipped_reports(selection: Selection, language: str) -> Iterator[bytes]:
 
 
 def _files(selection: Selection, language: str) -> Iterator[tuple[str, bytes]]:
-    for tool in _TOOLS:
+    for tool in TOOLS_WITH_REPORTS:
         for key in list(reports_of(tool, selection).values_list("pk", flat=True)):
             record = tool.records().get(pk=key)
             with giving_way(), translation.override(language):
-                name, pdf = _name_of(tool, record), stored_pdf(tool, record, language)
+                name, pdf = _name_of(tool, record), stored_file(tool, record, language)
             with default_storage.open(pdf) as file:
                 yield name, file.read()
     for line in verified_measures(selection):
-        with translation.override(language):
+        with translation.override(locale_of(language, line.measure.utility.country)):
             report, measure = VerificationReport(line), line.measure
             words = (measure.where, report.kind, report.found.after_on, measure.pk)
             name, content = _path(measure.utility, *words), printed_today(report)

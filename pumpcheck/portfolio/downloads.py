@@ -23,10 +23,11 @@ from pumpcheck.portfolio.archive import (
     zipped_reports,
 )
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER, DownloadJob
-from pumpcheck.portfolio.planned import PlannedPortfolio
+from pumpcheck.portfolio.report import Portfolio
 from pumpcheck.portfolio.selection import Selection
-from pumpcheck.records.issuing import stored_pdf
+from pumpcheck.records.files import stored_file
 from pumpcheck.records.overviews import printed_today
+from pumpcheck.reports.languages import active_language
 from pumpcheck.system.processes import yield_to_issuing
 
 # Each takes a few seconds. A worker's start would add as many again.
@@ -45,15 +46,10 @@ FILES_BETWEEN_NOTES = 100
 State = DownloadJob.State
 
 
-def is_quick(user: User, kind: str, query: QueryDict) -> bool:
-    report = PlannedPortfolio(user, query)
-    if kind == "pdf":
-        return (
-            report.selection.count <= MOST_ROWS_AT_ONCE
-            and sum(len(grid.rows) for grid in report.details()) <= MOST_ROWS_AT_ONCE
-        )
-    selection = report.selection
-    to_print = [*not_yet_printed(selection, get_language()), *verified_measures(selection)]
+def is_quick(selection: Selection, kind: str) -> bool:
+    if kind == "pdf":  # only a filter's list of pumps can make it long
+        return not selection.is_narrowed or selection.count <= MOST_ROWS_AT_ONCE
+    to_print = [*not_yet_printed(selection, active_language()), *verified_measures(selection)]
     return count_files(selection) <= MOST_FILES_AT_ONCE and len(to_print) <= MOST_PRINTS_AT_ONCE
 
 
@@ -111,10 +107,9 @@ def prepare_download(job: DownloadJob) -> None:
 
 
 def _take_a_turn(job: DownloadJob) -> None:
-    report = PlannedPortfolio(job.user, QueryDict(job.query))
-    selection = report.selection
+    selection = Selection(utilities_of(job.user), QueryDict(job.query))
     if job.kind == "pdf":
-        _write(job, [printed_today(report)])
+        _write(job, [printed_today(Portfolio(selection))])
     elif _print_for_a_turn(job, selection):
         _write(job, _zip_with_progress(job, selection))
     else:
@@ -131,10 +126,10 @@ def _take_a_turn(job: DownloadJob) -> None:
 def _print_for_a_turn(job: DownloadJob, selection: Selection) -> bool:
     """Return whether all have their PDF now. Each keeps its own, so no turn's work is lost."""
     turn_ends = time.monotonic() + TURN_S
-    missing = not_yet_printed(selection, job.language)
+    missing = not_yet_printed(selection, active_language())
     step = (PRINTED - job.progress) / max(1, len(missing))
     for printed, (tool, key) in enumerate(missing, 1):
-        stored_pdf(tool, tool.records().get(pk=key), job.language)
+        stored_file(tool, tool.records().get(pk=key), active_language())
         job.progress += step
         job.note(progress=job.progress)
         if printed < len(missing) and time.monotonic() >= turn_ends:
@@ -144,7 +139,7 @@ def _print_for_a_turn(job: DownloadJob, selection: Selection) -> bool:
 
 def _zip_with_progress(job: DownloadJob, selection: Selection) -> Iterator[bytes]:
     pieces = count_files(selection) + 1
-    for packed, piece in enumerate(zipped_reports(selection, job.language)):
+    for packed, piece in enumerate(zipped_reports(selection, active_language())):
         if packed % FILES_BETWEEN_NOTES == 0:
             job.note(progress=job.progress + (1 - job.progress) * min(1, packed / pieces))
         yield piece

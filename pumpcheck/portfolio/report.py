@@ -1,16 +1,20 @@
-"""The portfolio as a report, for its page and its PDF."""
+"""The portfolio at a glance. Printed, it is the utility's short report, for a council."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.plan import grids, headline
+from pumpcheck.plan.overview import PlanOverview
+from pumpcheck.plants.models import Pump
+from pumpcheck.portfolio import balance_words, measures
+from pumpcheck.portfolio.leads import Leads
 from pumpcheck.portfolio.selection import FILTERS, Selection
-from pumpcheck.reports.charts import Axis, Chart, Level, Series
+from pumpcheck.reports.charts import Axis, Chart, Level, Name, Series
 from pumpcheck.reports.numbers import (
     MISSING,
+    column_title,
     day,
     exact,
     fixed,
@@ -21,36 +25,37 @@ from pumpcheck.reports.numbers import (
     significant,
     titled,
     unit_name,
-    with_unit,
 )
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict, and_more
-from pumpcheck.tools.coarse_check.comparing import latest_performances, outdone_pumps
-from pumpcheck.tools.coarse_check.core.comparison import Performance
-from pumpcheck.tools.coarse_check.models import PumpStatus
+from pumpcheck.reports.report import Figure, Grid, Linked, Notes, Report, Text, Verdict
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
 
 MOST_POINTS = 1000
-MOST_ROWS_PRINTED = 500
-FIRST_NAMED = 3
+MOST_POINTS_NAMED = 25
+LONGEST_NAME = 40
+# In each table. The full report and the export have them all.
+MOST_ROWS = 40
+MOST_PUMPS_LISTED = 500
 KG_PER_TONNE = 1000
 
 
-class PortfolioReport(Report):
-    kind = gettext_lazy("Portfolio")
+class Portfolio(Report):
+    kind = gettext_lazy("Short report")
     scope = gettext_lazy(
         "Each pump counts once, with its latest coarse check that is not in doubt. Its possible "
-        "saving is that of the best new pump and motor at the measured duty. Once a pump study "
-        "has judged it, that study’s measures count instead. A pump can pass and still sit in a "
-        "wasteful system."
+        "saving is that of the best new pump and motor at the measured duty. Once a study has "
+        "judged it, that study’s measures count instead. Even a good pump can work in a wasteful "
+        "system."
     )
     has_revisions = False
+    tables_first = True
 
-    def __init__(self, selection: Selection) -> None:
-        self.selection = selection
-        self._most_wasteful: list[Pump] | None = None
+    def __init__(self, selection: Selection, with_budget: PlanOverview | None = None) -> None:
+        self.selection, self.plan, self.leads = selection, selection.plan, Leads(selection)
+        self.is_led_by_plan = headline.has_news(self.plan)
+        self._with_budget = with_budget
 
     def subject(self) -> str:
-        utilities = [self.selection.utility] if self.selection.utility else self.selection.utilities
+        utilities = self.selection.account.utilities
         return utilities[0].name if len(utilities) == 1 else _("All utilities")
 
     def facts(self) -> Sequence[Figure]:
@@ -61,6 +66,30 @@ class PortfolioReport(Report):
         return facts
 
     def verdict(self) -> Verdict:
+        chosen, leads = self.selection, self.leads
+        verdict = self._by_the_checks()
+        if self.is_led_by_plan:
+            planned = headline.verdict(self.plan, chosen.total("open_count"))
+            if planned.tone != "good" or not (
+                leads.to_study or leads.getting_worse or leads.outdone
+            ):
+                verdict = planned
+        is_quiet = verdict.tone in ("good", "grey") or not (
+            self.is_led_by_plan or chosen.total("checked")
+        )
+        if is_quiet and leads.getting_worse:
+            first = leads.getting_worse[0]
+            title = Linked(labelled(_("Getting worse"), first.heading), url=first.url)
+            return Verdict("warn", title, first.remark)
+        if is_quiet and leads.to_visit:
+            first = leads.to_visit[0]
+            title = Linked(_("Visit {pump} first").format(pump=first.heading), url=first.url)
+            return Verdict("warn", title, first.remark)
+        if verdict.tone == "good" and chosen.is_narrowed:
+            return Verdict("grey", verdict.title, _("That holds for the selected pumps alone."))
+        return verdict
+
+    def _by_the_checks(self) -> Verdict:
         total = self.selection.total
         if self.selection.show == "retired":
             return Verdict("good", _("Retired pumps count in no total"))
@@ -70,53 +99,37 @@ class PortfolioReport(Report):
             return Verdict("bad", _("All readings so far are in doubt"))
         if total("trusted") == total("not_judged") and not total("open_count"):
             return Verdict("grey", _("No pump’s efficiency could be judged"))
-        if not total("open_count") and self._worst:
-            text = _("No pump awaits a fine check for its energy")
-            return Verdict(
-                "warn", labelled(_("Getting worse"), self._name(self._worst[0])), f"{text}."
-            )
         if not total("open_count"):
             return Verdict("good", _("No pump awaits a fine check for its energy"))
         title = _("{count} of {checked} checked pumps waste energy, and await a fine check")
         counts = {"count": exact(total("open_count")), "checked": exact(total("trusted"))}
         share = percent(total("open_kwh") / (total("energy_kwh") or 1))
         text = _(
-            "The best new pumps and motors in their place would save {share} of all the energy."
+            "The best new pumps and motors in their place would save {share} of the checked "
+            "pumps’ energy."
         )
         return Verdict(
             "warn", title.format(**counts), text.format(share=share) if total("open_kwh") else ""
         )
 
-    def figures(self) -> Sequence[Figure]:
+    def use_figures(self) -> Sequence[Figure]:
+        balance = self.selection.balance
+        return balance_words.figures(balance.total) if balance else []
+
+    def saving_figures(self) -> Sequence[Figure]:
         total = self.selection.total
+        if self.is_led_by_plan:
+            return headline.figures(self.plan)
         if not total("trusted"):
             return []
-        of = _("of {amount} today")
         figures = [
-            Figure(
-                _("Possible saving"),
-                rough(sums.open_cost),
-                unit_name("¤/a", sums.currency),
-                of.format(amount=money(sums.cost, sums.currency)),
-            )
+            Figure(_("Possible saving"), rough(sums.open_cost), unit_name("¤/a", sums.currency))
             for sums in self.selection.totals
             if sums.trusted
         ]
-        energy = with_unit(rough(total("energy_kwh")), "kWh")
-        co2 = with_unit(significant(total("co2_kg") / KG_PER_TONNE), "t")
         figures += [
-            Figure(
-                _("Energy to save"),
-                rough(total("open_kwh")),
-                unit_name("kWh/a"),
-                of.format(amount=energy),
-            ),
-            Figure(
-                _("CO₂ to save"),
-                significant(total("open_co2_kg") / KG_PER_TONNE),
-                _("t/year"),
-                of.format(amount=co2),
-            ),
+            Figure(_("Energy to save"), rough(total("open_kwh")), unit_name("kWh/a")),
+            Figure(_("CO₂ to save"), significant(total("open_co2_kg") / KG_PER_TONNE), _("t/year")),
         ]
         if throttle_kwh := total("open_throttle_kwh"):
             figures.append(
@@ -124,160 +137,89 @@ class PortfolioReport(Report):
             )
         return figures
 
-    def potential_in_words(self) -> str:
-        totals = [sums for sums in self.selection.totals if sums.open_count]
-        if not totals:
-            return ""
-        return _(
-            "Pumps that await a fine check: {count}. Their coarse checks see a possible {amount} "
-            "a year."
-        ).format(
-            count=exact(self.selection.total("open_count")),
-            amount=" + ".join(money(sums.open_cost, sums.currency) for sums in totals),
-        )
-
-    def _healthy_gaps(self) -> str:
-        totals = [sums for sums in self.selection.totals if round(sums.healthy_kwh)]
-        if not totals:
-            return ""
-        return _(
-            "Healthy pumps fall short of the best by another {amount} a year. That pays for no "
-            "renewal, and is in no total."
-        ).format(amount=" + ".join(money(sums.healthy_cost, sums.currency) for sums in totals))
+    def figures(self) -> Sequence[Figure]:
+        return [*self.use_figures(), *self.saving_figures()]
 
     def warnings(self) -> Sequence[Text]:
-        counted = {
-            _(
-                "Pumps whose latest readings are in doubt: {count}. Those readings count in no "
-                "total."
-            ): "doubted",
-            _("Pumps whose efficiency could not be judged: {count}."): "not_judged",
-            _(
-                "Pumps whose report carries warnings: {count}. Read those before you act."
-            ): "with_warnings",
-        }
-        counts = {text: self.selection.total(name) for text, name in counted.items()}
-        return [text.format(count=exact(count)) for text, count in counts.items() if count]
+        """What the energy balance leaves out."""
+        balance = self.selection.balance
+        return balance_words.gaps(balance) if balance else []
+
+    def topics(self) -> list[Notes]:
+        """What to act on. The verdict's own measure is not named again."""
+        chosen, leads = self.selection, self.leads
+        first_url = getattr(self.verdict().title, "url", None)
+        steps = [step for step in headline.next_steps(self.plan) if step.url != first_url]
+        steps += headline.studies_again(
+            [] if chosen.is_narrowed else chosen.account.studies_to_run_again
+        )
+        topics = (
+            Notes(_("Next in the action plan"), steps),
+            Notes(_("Getting worse"), leads.getting_worse),
+            Notes(_("Study these first"), leads.to_study),
+            Notes(_("Worth a visit, by the meters’ estimate"), leads.to_visit),
+        )
+        return [topic for topic in topics if topic.items]
+
+    def asides(self) -> list[Notes]:
+        leads = self.leads
+        asides = (
+            Notes(_("Coarse checks to see to"), leads.to_check),
+            Notes(_("A like pump does better"), leads.outdone),
+            Notes(_("Further savings"), leads.beyond_the_plan(has_plan=self.is_led_by_plan)),
+        )
+        return [aside for aside in asides if aside.items]
 
     def findings(self) -> Sequence[Notes]:
-        chosen = self.selection
-        due = _(
-            "Never checked: {never}. Last checked more than {years} years ago: {overdue}."
-        ).format(
-            never=exact(chosen.never_checked),
-            years=chosen.constants.recheck_years,
-            overdue=exact(chosen.overdue),
-        )
-        notes = [
-            Notes(_("Study these first"), [self._waste_of(pump) for pump in self._first()]),
-            Notes(_("Getting worse"), self._worsened()),
-            Notes(_("A like pump does better"), self._outdone()),
-            Notes(_("At the next renewal"), self._at_renewal()),
-            Notes(_("Healthy pumps"), list(filter(None, [self._healthy_gaps()]))),
-            Notes(_("Due for a check"), [due] if chosen.never_checked or chosen.overdue else []),
-        ]
-        return [note for note in notes if note.items]
-
-    def _worsened(self) -> list[str]:
-        text = _("a cubic metre takes more energy than at the check before.")
-        count = self.selection.statuses.filter(kwh_m3_has_risen=True).count()
-        return and_more([labelled(self._name(pump), text) for pump in self._worst], count)
-
-    def _outdone(self) -> list[str]:
-        text = _("{pump} needs less energy for a cubic metre.")
-        named = [
-            labelled(self._name(pump), text.format(pump=self._better_pumps[pump.pk].pump))
-            for pump in self._most_outdone
-        ]
-        return and_more(named, len(self._better_pumps))
-
-    def _at_renewal(self) -> list[str]:
-        totals = [sums for sums in self.selection.totals if sums.at_renewal]
-        text = _(
-            "Pumps that waste too little for a fine check to pay: {count}. Better ones at their "
-            "next renewal would save {amount} a year, which is not included above."
-        ).format(
-            count=exact(self.selection.total("at_renewal")),
-            amount=" + ".join(money(sums.at_renewal_cost, sums.currency) for sums in totals),
-        )
-        return [text] if totals else []
-
-    @cached_property
-    def _worst(self) -> list[Pump]:
-        worse = self.selection.ranked("energy").filter(IN_SERVICE, status__kwh_m3_has_risen=True)
-        return list(worse[:FIRST_NAMED])
-
-    @cached_property
-    def _better_pumps(self) -> dict[int, Performance]:
-        """By the key of the pump that they outdo, even where a filter hides them."""
-        statuses = self.selection.statuses
-        if not self.selection.is_narrowed:
-            return dict(outdone_pumps(latest_performances(statuses)))
-        beside = PumpStatus.objects.filter(pump__station__in=statuses.values("pump__station"))
-        chosen = set(statuses.values_list("pk", flat=True))
-        outdone = outdone_pumps(latest_performances(beside))
-        return {key: better for key, better in outdone if key in chosen}
-
-    @cached_property
-    def _most_outdone(self) -> list[Pump]:
-        by_energy = self.selection.statuses.order_by("-energy_kwh_a").values_list("pk", flat=True)
-        keys = [key for key in by_energy if key in self._better_pumps] if self._better_pumps else []
-        return list(self.selection.ranked("energy").filter(pk__in=keys[:FIRST_NAMED]))
-
-    def _waste_of(self, pump: Pump) -> str:
-        status, parts = pump.status, []
-        if (status.e_factor or 1) < self.selection.lowest_good_e_factor and status.saving_cost_a:
-            parts.append(
-                _("{amount} a year at E = {e_factor}").format(
-                    amount=money(status.saving_cost_a, status.currency),
-                    e_factor=fixed(status.e_factor, 2),
-                )
-            )
-        if status.throttle_cost_a:
-            parts.append(
-                _("{amount} a year in the throttle").format(
-                    amount=money(status.throttle_cost_a, status.currency)
-                )
-            )
-        return labelled(self._name(pump), ", ".join(parts))
-
-    @property
-    def names_a_pump(self) -> bool:
-        """Whether the next step is about one pump."""
-        return bool(self._first() or self._worst or self._most_outdone)
+        budget = self._with_budget
+        of_budget = [Notes(budget.budget_title, [budget.budget_summary])] if budget else []
+        return [*of_budget, *self.topics(), *self.asides()]
 
     def next_step(self) -> Text:
-        if first := self._first():
-            return _("Begin with a fine check of {pump}.").format(pump=self._name(first[0]))
-        if needing_more := self._worst or self._most_outdone:
+        leads, reminders = self.leads, headline.reminders(self.plan)
+        if self.plan.counted("to_decide"):
+            return " ".join([_("Decide on the measures in the action plan."), *reminders])
+        if leads.to_study:
+            return _("Begin with a fine check of {pump}.").format(pump=leads.to_study[0].heading)
+        if needing_more := leads.getting_worse or leads.outdone:
             text = _("Find out why {pump} needs more energy than it should.")
-            return text.format(pump=self._name(needing_more[0]))
+            return text.format(pump=needing_more[0].heading)
+        if steps := headline.next_steps(self.plan):
+            return " ".join([steps[0], *reminders])
+        if leads.to_visit:
+            return _("Have a coarse check made of {pump}.").format(pump=leads.to_visit[0].heading)
         chosen = self.selection
         if chosen.never_checked or chosen.overdue or chosen.total("doubted"):
             return _("Have the pumps checked that are due, or whose values are in doubt.")
         return _("Nothing is due for these pumps.") if chosen.is_narrowed else _("Nothing is due.")
 
-    def lead_chart(self) -> Chart | None:
+    def charts(self) -> Sequence[Chart]:
+        return list(filter(None, [self.pump_chart()]))
+
+    def pump_chart(self) -> Chart | None:
         statuses = self.selection.statuses.filter(e_factor__lte=1.3).exclude(saving_kwh_a=None)
-        statuses = statuses.order_by("-energy_kwh_a")
-        rows = statuses.values_list(
-            "verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name", named=True
+        rows = statuses.order_by("-energy_kwh_a").values_list(
+            "verdict", "energy_kwh_a", "e_factor", "pump__station__name", "pump__name"
         )
-        points = list(rows[:MOST_POINTS])
+        points = [
+            (verdict, round(energy or 0), round(e_factor or 0, 3), f"{station} · {pump}")
+            for verdict, energy, e_factor, station, pump in rows[:MOST_POINTS]
+        ]
         if not points:
             return None
         series = []
         for code, verdict in VERDICTS.items():
-            if own := [point for point in points if point.verdict == code]:
-                x = [round(point.energy_kwh_a or 0) for point in own]
-                y = [round(point.e_factor or 0, 3) for point in own]
-                names = [f"{point.pump__station__name} · {point.pump__name}" for point in own]
+            if own := [point[1:] for point in points if point[0] == code]:
+                x, y, names = zip(*own, strict=True)
                 series.append(Series(str(verdict.title), x, y, verdict.tone, "dots", names))
         caption = _("The further down and to the right a pump lies, the more there is to save.")
         if len(points) == MOST_POINTS:
             caption += " " + _("Drawn are the {count} largest consumers.").format(
                 count=exact(MOST_POINTS)
             )
+        most_to_save = sorted(points, key=lambda point: point[1] * (point[2] - 1))[
+            :MOST_POINTS_NAMED
+        ]
         return Chart(
             title=_("E-factor against yearly energy"),
             caption=caption,
@@ -285,59 +227,44 @@ class PortfolioReport(Report):
             y=Axis(_("E-factor")),
             series=series,
             levels=[Level(_("Limit"), self.selection.lowest_good_e_factor)],
-            names_dots=True,
-            height_px=360,
+            names=[Name(name[-LONGEST_NAME:], x, y) for _verdict, x, y, name in most_to_save],
+            height_px=380,
         )
 
     def details(self) -> Sequence[Grid]:
-        chosen = self.selection
+        chosen, budget = self.selection, self._with_budget
+        found = [grids.measures(budget.budget_title, budget.for_budget)] if budget else []
+        found += [*measures.by_urgency(chosen, MOST_ROWS), *measures.achieved(chosen, MOST_ROWS)]
+        found.append(
+            balance_words.by_station(chosen.balance, MOST_ROWS) if chosen.balance else self._pumps()
+        )
+        return [grid for grid in found if grid.rows]
+
+    def _pumps(self) -> Grid:
         header = [
             _("Pump"),
             _("Verdict"),
             _("Measured on"),
-            "E",
-            _("Saving, kWh"),
-            _("Saving"),
-            _("Payback, years"),
+            _("E-factor"),
+            column_title(_("Saving"), "kWh/a"),
+            _("Saving a year"),
+            column_title(_("Payback"), "a"),
         ]
-        caption = _("Savings are for one year. * marks a report with warnings.")
-        if chosen.count > MOST_ROWS_PRINTED:
+        caption = _("* marks a report with warnings.")
+        if self.selection.count > MOST_PUMPS_LISTED:
             caption += " " + _("These are the first {count}; the export holds all.").format(
-                count=MOST_ROWS_PRINTED
+                count=MOST_PUMPS_LISTED
             )
-        rows = [self._row(pump) for pump in chosen.ranked()[:MOST_ROWS_PRINTED]]
-        sizes = [[str(group.label), exact(size)] for group, size in chosen.group_sizes.items()]
-        return [
-            Grid(_("Where the pumps stand"), sizes, [_("Group"), _("Pumps")], widths=(70, 30)),
-            Grid(
-                _("The pumps"),
-                rows,
-                header,
-                caption,
-                numbers_from=2,
-                widths=(26, 21, 12, 6, 11, 11, 13),
-            ),
-        ]
-
-    def _first(self) -> list[Pump]:
-        if self._most_wasteful is None:
-            awaiting = self.selection.awaiting_fine_check.values("pk")
-            self._most_wasteful = list(
-                self.selection.ranked("saving").filter(pk__in=awaiting)[:FIRST_NAMED]
-            )
-        return self._most_wasteful
-
-    def _name(self, pump: Pump) -> str:
-        is_plain = self.selection.utility or len(self.selection.utilities) == 1
-        return str(pump) if is_plain else f"{pump.station.utility} · {pump}"
+        rows = [self._row(pump) for pump in self.selection.ranked()[:MOST_PUMPS_LISTED]]
+        return Grid(_("The pumps"), rows, header, caption, 2, (26, 20, 12, 8, 11, 12, 11))
 
     def _row(self, pump: Pump) -> list[Text]:
         status = getattr(pump, "status", None)
         if status is None:
-            return [self._name(pump), _("Never checked"), *[MISSING] * 5]
+            return [self.selection.name_of(pump), _("Never checked"), *[MISSING] * 5]
         overdue = f"\n{_('Overdue')}" if status.measured_on < self.selection.due_before else ""
         return [
-            self._name(pump),
+            self.selection.name_of(pump),
             f"{VERDICTS[status.verdict].title}{' *' if status.has_warnings else ''}",
             day(status.measured_on) + overdue,
             fixed(status.e_factor, 2),

@@ -1,5 +1,6 @@
 """The pumps that a search and its filters leave, in order, with their totals."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -8,16 +9,16 @@ from typing import Any
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
-from django.http import QueryDict
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.accounts.access import utilities_of, within_reach
-from pumpcheck.accounts.models import User
+from pumpcheck.accounts.models import Utility
 from pumpcheck.accounts.search import has_words, typed_search
 from pumpcheck.plan.account import HAS_AN_ALERT, Account, PumpGroup
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import IN_SERVICE, Pump
+from pumpcheck.portfolio.balance import Balance
 from pumpcheck.screening.report import ScreeningReport
 from pumpcheck.screening.screening import watches_of
 from pumpcheck.screening.stored import report_on
@@ -29,6 +30,7 @@ FILTERS = {
     **dict(PumpGroup.choices),
     **{code: verdict.title for code, verdict in VERDICTS.items()},
     "worse": _("Takes more energy than before"),
+    "with_warnings": _("With warnings"),
     "overdue": _("Overdue"),
     "retired": _("Retired"),
 }
@@ -72,8 +74,9 @@ class Totals:
 
 
 class Selection:
-    def __init__(self, user: User, query: QueryDict) -> None:
-        self.utilities = list(utilities_of(user))
+    def __init__(self, utilities: Iterable[Utility], query: Mapping[str, Any]) -> None:
+        """`utilities` are those that the reader may see."""
+        self.utilities = list(utilities)
         self.utility = next((u for u in self.utilities if str(u.pk) == query.get("utility")), None)
         self.account = Account([self.utility] if self.utility else self.utilities)
         self.constants = self.account.plan.constants
@@ -81,9 +84,7 @@ class Selection:
         self.search = typed_search(query.get("q", ""))
         self.show = query["show"] if query.get("show") in FILTERS else ""
         self.sort = str(query["sort"]) if query.get("sort") in SORTS else "saving"
-        self.pumps = within_reach(user, Pump.objects.order_by(), "station__utility").filter(
-            self._condition()
-        )
+        self.pumps = Pump.objects.order_by().filter(self._condition())
 
     @property
     def is_narrowed(self) -> bool:
@@ -126,6 +127,29 @@ class Selection:
         grouped = self.pumps.filter(IN_SERVICE).annotate(group=self.account.group)
         sizes = dict(grouped.values_list("group").annotate(Count("pk")))
         return {group: sizes[group] for group in PumpGroup if group in sizes}
+
+    def in_group(self, group: PumpGroup) -> QuerySet[Pump]:
+        """The most wasteful first."""
+        return self.ranked("saving").filter(IN_SERVICE, Exact(self.account.group, group.value))
+
+    def name_of(self, pump: Pump) -> str:
+        is_plain = len(self.account.utilities) == 1
+        return str(pump) if is_plain else f"{pump.station.utility} · {pump}"
+
+    def url_showing(self, show: str) -> str:
+        query = {"utility": self.utility.pk} if self.utility else {}
+        return reverse("portfolio", query=query | {"show": show}, fragment="pumps")
+
+    @property
+    def country(self) -> str | None:
+        """That of all its utilities, if they share one."""
+        countries = {utility.country for utility in self.account.utilities}
+        return countries.pop() if len(countries) == 1 else None
+
+    @cached_property
+    def balance(self) -> Balance | None:
+        """A filter on pumps has none, since shared meters count the others too."""
+        return None if self.is_narrowed else Balance(self.account.utilities, self.screening.plants)
 
     def groups_of(self, pumps: QuerySet[Pump]) -> dict[int, PumpGroup]:
         grouped = pumps.filter(IN_SERVICE).order_by().annotate(group=self.account.group)
@@ -197,7 +221,7 @@ class Selection:
         )
 
     def _condition(self) -> Q:
-        condition = Q(station__utility=self.utility) if self.utility else Q()
+        condition = Q(station__utility__in=self.account.utilities)
         places = ("name", "station__name", "station__utility__name", "nameplate__model")
         condition &= has_words(self.search, *places)
         if self.show == "retired":
@@ -205,6 +229,8 @@ class Selection:
         condition &= IN_SERVICE
         if self.show in PumpGroup.values:
             return condition & Q(Exact(self.account.group, self.show))
+        if self.show == "with_warnings":
+            return condition & Q(status__has_warnings=True)
         if self.show == "overdue":
             return condition & Q(status__measured_on__lt=self.due_before)
         if self.show == "check_inputs":

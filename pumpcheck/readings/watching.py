@@ -78,8 +78,12 @@ def current_year(plant: Plant, on: date) -> Period | None:
     """The plant's last twelve months, if they are whole and not long before or after that day."""
     watch = getattr(plant, "watch", None)
     year: Period | None = watch.year if watch else None
-    is_current = year and year.since - STILL_CURRENT / 2 <= on <= year.until + STILL_CURRENT
-    return year if year and is_current and year.is_a_whole_year else None
+    return year if is_current(year, on) else None
+
+
+def is_current(year: Period | None, on: date) -> bool:
+    is_near = year and year.since - STILL_CURRENT / 2 <= on <= year.until + STILL_CURRENT
+    return bool(year and is_near and year.is_a_whole_year)
 
 
 def _last_counters(rows: Sequence[Row]) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Issuing freezes a draft with its inputs, results and PDFs. Withdrawing takes a report back."""
+"""Issuing freezes a draft with its inputs, results and report. Withdrawing takes a report back."""
 
 import hashlib
 import json
@@ -7,11 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import msgspec
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from pumpcheck.accounts.models import User
@@ -19,13 +16,12 @@ from pumpcheck.core.fields import InvalidInputError
 from pumpcheck.intake.edit_guard import DeletedMeanwhileError
 from pumpcheck.records import signals
 from pumpcheck.records.drafts import lock
-from pumpcheck.records.letterhead import current_letterhead, imprint_from
-from pumpcheck.records.models import EDITION, Record, SealedReport
-from pumpcheck.records.sealing import LANGUAGES, issued_language, issued_report, seal, store
+from pumpcheck.records.files import print_soon
+from pumpcheck.records.letterhead import current_letterhead
+from pumpcheck.records.models import EDITION, Record
+from pumpcheck.records.sealing import seal, store
 from pumpcheck.records.tool import AnyTool, Calculation
-from pumpcheck.reports.pdf import render_pdf
-from pumpcheck.reports.report import Report, Text
-from pumpcheck.reports.stored import StoredReport
+from pumpcheck.reports.report import Text
 from pumpcheck.tables.models import TableVersion
 
 logger = logging.getLogger(__name__)
@@ -39,6 +35,7 @@ def fingerprint(tool: AnyTool, record: Record, version: TableVersion) -> str:
     """Stand for all that the engineer reviewed, so that nothing else gets issued."""
     attachments = sorted(str(each.pk) for each in tool.attachments(record) or ())
     state = [record.entries, tool.fixed_values(record), version.number, attachments]
+    state += tool.what_else_counts(record)
     return hashlib.sha256(json.dumps(state, sort_keys=True, default=str).encode()).hexdigest()
 
 
@@ -48,7 +45,10 @@ def freeze(
     """Fill in, in memory only, what an issued record keeps."""
     record.issued_at, record.issued_by = timezone.now(), user
     record.issued_time_zone, record.edition = timezone.get_current_timezone_name(), EDITION
-    record.table_version, record.letterhead = calculation.version, letterhead
+    record.table_version, record.letterhead = (
+        calculation.version,
+        letterhead | {"country": record.utility.country},
+    )
     record.inputs = msgspec.to_builtins(calculation.inputs)
     record.results = msgspec.to_builtins(calculation.result)
 
@@ -68,13 +68,10 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
     if calculation is None:
         raise IssueError(_("Some values are missing or wrong."))
 
-    # Rendering takes a second, so it happens before the lock. The files are safely on disk
-    # before the one write that issues the record: a crash leaves a draft or a whole report.
+    # Sealing takes a moment, so it happens before the lock. One write then issues the record.
     freeze(record, calculation, user, current_letterhead(user.name))
     record.revision_reason = reason if record.corrects else ""
     sealed = seal(tool, record, calculation)
-    for each in sealed:
-        each.pdf = _store_pdf(tool, record, StoredReport(bytes(each.content)), each.language)
     with transaction.atomic():
         latest = record.stored.select_for_update().first()
         if (
@@ -86,10 +83,9 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
             record.save()
             store(sealed)
             _announce(tool, record)
+            transaction.on_commit(lambda: print_soon(tool, record))
             logger.info("%s issued %s %s.", user.username, tool.name, record.pk)
             return
-    for each in sealed:
-        each.pdf.delete(save=False)
     if latest is None:
         raise DeletedMeanwhileError
     record.refresh_from_db()
@@ -98,8 +94,8 @@ def issue(tool: AnyTool, record: Record, user: User, *, seen: str, reason: str =
 
 
 @transaction.atomic
-def issue_without_pdfs(tool: AnyTool, record: Record, user: User) -> None:
-    """Issue a draft that nobody else can have seen yet. Its PDFs are made on first download."""
+def issue_unseen(tool: AnyTool, record: Record, user: User) -> None:
+    """Issue a draft that nobody else can have seen yet. Its PDFs are printed on first download."""
     form, calculation = tool.evaluate(record, record.entries, TableVersion.active())
     if calculation is None:
         raise InvalidInputError(form.problems.values())
@@ -112,46 +108,6 @@ def issue_without_pdfs(tool: AnyTool, record: Record, user: User) -> None:
 def _announce(tool: AnyTool, record: Record) -> None:
     tool.on_issue(record)
     signals.issued.send(sender=type(record), tool=tool, record=record)
-
-
-def stored_pdf(tool: AnyTool, record: Record, language: str) -> str:
-    """Return the name of an issued record's PDF file, in this language or else another of its own.
-
-    Records issued in bulk get theirs on first download, from what was sealed, and then keep it.
-    """
-    language = issued_language(record, language)
-    sealed = SealedReport.objects.filter(record=record.pk, language=language)
-    if not (name := sealed.values_list("pdf", flat=True).get()):
-        name = _store_pdf(tool, record, issued_report(tool, record, language), language)
-        if not sealed.filter(pdf="").update(pdf=name):
-            default_storage.delete(name)
-            name = sealed.values_list("pdf", flat=True).get()
-    return str(name)
-
-
-def without_pdf(records: QuerySet[Any], language: str) -> QuerySet[Any]:
-    """Those of the issued records for which `stored_pdf` would have to print one."""
-    is_missing, lacks_earlier = Q(pk__in=[]), Q()
-    for code in dict.fromkeys((language, *LANGUAGES)):
-        sealed = SealedReport.objects.filter(record=OuterRef("pk"), language=code)
-        is_missing |= lacks_earlier & Q(Exists(sealed.filter(pdf="")))
-        lacks_earlier &= ~Q(Exists(sealed))
-    return records.filter(is_missing)
-
-
-def _store_pdf(tool: AnyTool, record: Record, report: Report, language: str) -> str:
-    assert record.issued_local is not None
-    assert record.letterhead is not None
-    imprint = imprint_from(
-        record.letterhead,
-        date=record.issued_local,
-        revision=record.revision,
-        reference=record.reference,
-    )
-    with translation.override(language):
-        tool.complete(report, record)
-        pdf = render_pdf([report], imprint)
-    return default_storage.save(f"reports/{tool.name}/{record.pk}-{language}.pdf", ContentFile(pdf))
 
 
 class WithdrawalError(Exception):

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.files.storage import default_storage
 
 from pumpcheck.accounts.models import Firm
+from pumpcheck.records.models import Record
 from pumpcheck.reports.report import Imprint
 
 
@@ -25,3 +26,13 @@ def imprint_from(letterhead: dict[str, str], **details: Any) -> Imprint:
             logo = file.read()
     texts: dict[str, Any] = {name: letterhead[name] for name in ("firm", "address", "author")}
     return Imprint(logo=logo, **texts, **details)
+
+
+def imprint_of(issued: Record) -> Imprint:
+    assert issued.letterhead is not None
+    return imprint_from(
+        issued.letterhead,
+        date=issued.issued_local,
+        revision=issued.revision,
+        reference=issued.reference,
+    )

@@ -9,7 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from pumpcheck.accounts.models import Utility
+from pumpcheck.accounts.models import Country, Utility
 from pumpcheck.model_fields import OrderedJSONField
 from pumpcheck.tables.models import TableVersion
 
@@ -99,6 +99,13 @@ class Record(models.Model):
         return self.corrects.currency if self.corrects else self.utility.currency
 
     @property
+    def country(self) -> str:
+        """An issued report stays written as it was. All were Swiss before they named one."""
+        if self.letterhead:
+            return str(self.letterhead.get("country", Country.SWITZERLAND))
+        return self.utility.country
+
+    @property
     def issued_local(self) -> datetime | None:
         """The issuer's wall clock. It names no zone, so no later setting can shift it."""
         if self.issued_at is None:
@@ -141,8 +148,9 @@ class SealedReport(models.Model):
     language = models.CharField(max_length=10)
     # Empty for a record of release 1.0.0 that no later release has sealed.
     content = models.BinaryField()
-    # Empty until its first download, where it was issued in bulk.
+    # Each is empty until it has been printed.
     pdf = models.FileField(blank=True, max_length=200)
+    docx = models.FileField(blank=True, max_length=200)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["record", "language"], name="sealed_once")]

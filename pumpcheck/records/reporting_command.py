@@ -11,8 +11,10 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from pumpcheck.accounts.models import Country
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.records.letterhead import current_letterhead, imprint_from
+from pumpcheck.reports.languages import locale_of
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.printing import MissingPangoError
 from pumpcheck.reports.report import Report
@@ -43,6 +45,7 @@ class ReportingCommand(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print only JSON")
         parser.add_argument("--pdf", type=Path, metavar="OUT", help="also write the report")
         parser.add_argument("--lang", choices=list(dict(settings.LANGUAGES)), default="en")
+        parser.add_argument("--country", choices=Country.values, default=Country.SWITZERLAND)
         parser.add_argument("--author", default="", help="the name to put on the PDF")
 
     def answer(self, options: dict[str, Any]) -> str:
@@ -53,7 +56,7 @@ class ReportingCommand(BaseCommand):
         self.options = options
         prepare_database()
         self.version = TableVersion.active()
-        with translation.override(options["lang"]):
+        with translation.override(locale_of(options["lang"], options["country"])):
             self.stdout.write(self.answer(options))
 
     def write_pdf(self, reports: Sequence[Report]) -> None:

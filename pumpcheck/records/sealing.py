@@ -10,7 +10,7 @@ from pumpcheck.records.archive import ArchiveReport
 from pumpcheck.records.models import Record, SealedReport
 from pumpcheck.records.revisions import revision_note
 from pumpcheck.records.tool import AnyTool, Calculation
-from pumpcheck.reports.languages import in_usual_order, nearest_language
+from pumpcheck.reports.languages import in_usual_order, locale_of, nearest_language
 from pumpcheck.reports.report import Report
 from pumpcheck.reports.stored import StoredReport, pack
 
@@ -25,7 +25,7 @@ def seal(
     chosen = [code for code in LANGUAGES if code in record.utility.report_languages]
     sealed = []
     for language in chosen or [settings.LANGUAGE_CODE]:
-        with translation.override(language):
+        with translation.override(locale_of(language, record.country)):
             report = tool.report(calculation)
             report.revision_note = revision_note(tool, record, calculation.version)
             sealed.append(SealedReport(record=record.pk, language=language, content=pack(report)))

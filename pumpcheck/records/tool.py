@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from pumpcheck.core.fields import InvalidInputError
+from pumpcheck.core.progress import Progress
 from pumpcheck.core.tariff import Tariff
 from pumpcheck.core.verification import PumpingState
 from pumpcheck.intake.entries import Entries, without_amounts
@@ -21,7 +22,8 @@ from pumpcheck.plants.models import Station
 from pumpcheck.plants.tariffs import tariff_of
 from pumpcheck.records.models import Record
 from pumpcheck.reports.numbers import day, labelled
-from pumpcheck.reports.report import Figure, Report, Text, Verdict
+from pumpcheck.reports.pdf import render_pdf
+from pumpcheck.reports.report import Figure, Imprint, Report, Text, Verdict
 from pumpcheck.tables.definitions import Effect
 from pumpcheck.tables.models import TableVersion
 
@@ -93,6 +95,8 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
     result_type: type[Result]
     # The fields of the model that a revision or a copy takes over.
     belongs_to: tuple[str, ...] = ("utility",)
+    # In about a second, so that the server can print its PDFs right after issuing.
+    prints_quickly = True
 
     @abstractmethod
     def layout(self, tables: Tables) -> Layout: ...
@@ -145,8 +149,15 @@ class Tool(ABC, Generic[Stored, Input, Tables, Result]):
         """What this tool's edit page needs beyond the form."""
         return {}
 
-    def complete(self, report: Report, record: Stored) -> None:
-        """Add what only a stored record has to a report that goes into a PDF."""
+    def what_else_counts(self, record: Stored) -> list[Any]:
+        """What a draft's report shows beyond its inputs. A change of it asks for a new review."""
+        return []
+
+    def printed(
+        self, record: Stored, report: Report, imprint: Imprint, kind: str, progress: Progress
+    ) -> bytes:
+        """Print an issued record's sealed report, with what only the record has, such as photos."""
+        return render_pdf([report], imprint)
 
     def show_context(
         self, record: Stored, draft: Calculation[Input, Tables, Result] | None

@@ -16,11 +16,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers, visible_records
+from pumpcheck.accounts.countries import write_as_in
 from pumpcheck.accounts.models import User
 from pumpcheck.intake.edit_guard import DeletedMeanwhileError
 from pumpcheck.intake.entries import posted_entries
 from pumpcheck.intake.values import clean_text
 from pumpcheck.records import drafts, issuing
+from pumpcheck.records.files import stored_file
 from pumpcheck.records.models import LONGEST_REASON, Record
 from pumpcheck.records.revisions import differences, revision_note
 from pumpcheck.records.sealing import (
@@ -30,14 +32,16 @@ from pumpcheck.records.sealing import (
     sealed_languages,
 )
 from pumpcheck.records.tool import AnyTool
-from pumpcheck.reports.languages import active_language, nearest_language
+from pumpcheck.reports.languages import active_language, locale_of, nearest_language
 from pumpcheck.reports.report import Report
 from pumpcheck.reports.stamps import stamped
 from pumpcheck.tables.models import TableVersion
 
 
 def record_or_404(request: Request, tool: AnyTool, pk: uuid.UUID) -> Any:
-    return get_object_or_404(visible_records(request.user, tool.records()), pk=pk)
+    record = get_object_or_404(visible_records(request.user, tool.records()), pk=pk)
+    write_as_in(record.country)
+    return record
 
 
 def to_new_draft(
@@ -80,6 +84,7 @@ def show(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
     context |= {
         "report": report,
         "report_language": language,
+        "report_locale": locale_of(language, record.country),
         "revisions": revisions,
         "replacement": newer[-1] if newer else None,
         "withdrawn": next((each for each in revisions if each.is_withdrawn), None),
@@ -187,25 +192,35 @@ def delete(request: Request, tool: AnyTool, pk: uuid.UUID) -> HttpResponse:
 
 
 def pdf(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> HttpResponseBase:
+    record = issued_or_404(request, tool, pk, language)
+    if (issued_in := issued_language(record, language)) != language:
+        return redirect(f"{tool.name}:pdf", pk, issued_in)
+    return pdf_response(
+        tool, record, language, default_storage.open(stored_file(tool, record, language))
+    )
+
+
+def issued_or_404(request: Request, tool: AnyTool, pk: uuid.UUID, language: str) -> Any:
     record = record_or_404(request, tool, pk)
     if not record.is_issued or language not in LANGUAGES:
         raise Http404
-    if (issued_in := issued_language(record, language)) != language:
-        return redirect(f"{tool.name}:pdf", pk, issued_in)
-    file: IO[bytes] = default_storage.open(issuing.stored_pdf(tool, record, language))
-    with translation.override(language):
+    return record
+
+
+def pdf_response(tool: AnyTool, record: Record, language: str, file: IO[bytes]) -> FileResponse:
+    with translation.override(locale_of(language, record.country)):
         if mark := _mark_of(record):
             with file:
                 content = file.read()
             file = io.BytesIO(stamped(content, *mark))
-    return FileResponse(file, as_attachment=True, filename=pdf_name(tool, record, language))
+    return FileResponse(file, as_attachment=True, filename=file_name(tool, record, language))
 
 
-def pdf_name(tool: AnyTool, record: Record, language: str) -> str:
-    with translation.override(language):
+def file_name(tool: AnyTool, record: Record, language: str, kind: str = "pdf") -> str:
+    with translation.override(locale_of(language, record.country)):
         mark, _sentence = _mark_of(record) or ("", "")
         words = re.sub(r"\W+", "-", f"{mark.upper()} {tool.title} {record}").strip("-")[:100]
-    return f"{words}_{record.issued_local:%Y-%m-%d}_r{record.revision}_{language}.pdf"
+    return f"{words}_{record.issued_local:%Y-%m-%d}_r{record.revision}_{language}.{kind}"
 
 
 def _mark_of(record: Record) -> tuple[str, str] | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pumpcheck.reports.languages import active_language
+from pumpcheck.reports.languages import active_locale
 
 Colour = Literal["water", "ink", "grey", "good", "warn", "bad", "sky", "violet"]
 Style = Literal["line", "dashed", "dots", "line_and_dots", "steps", "filled"]
@@ -125,10 +125,8 @@ class Chart:
     # The most important first.
     names: Sequence[Name] = ()
     height_px: int = 300
-    # On paper, where nothing can be hovered over, write the hover texts beside their dots.
-    names_dots: bool = False
     # That of its texts. The axes write their numbers in it, wherever the chart is drawn.
-    language: str = field(default_factory=active_language)
+    language: str = field(default_factory=active_locale)
 
     @property
     def has_legend(self) -> bool:

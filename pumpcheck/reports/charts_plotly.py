@@ -14,7 +14,7 @@ from pumpcheck.reports.charts import (
     Point,
     Series,
 )
-from pumpcheck.reports.languages import FORMATS
+from pumpcheck.reports.languages import formats_of
 from pumpcheck.reports.vendor import FONT_FAMILY
 
 Json = dict[str, Any]
@@ -30,7 +30,7 @@ _MODES = {"dots": "markers", "line_and_dots": "lines+markers"}
 
 
 def plotly_figure(chart: Chart) -> Json:
-    formats = FORMATS[chart.language]
+    formats = formats_of(chart.language)
     layout: Json = {
         "height": chart.screen_height_px,
         "margin": {"l": 12, "r": 16, "t": 10, "b": 10},

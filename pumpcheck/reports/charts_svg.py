@@ -1,4 +1,4 @@
-"""A Chart as SVG for the PDF."""
+"""A Chart as SVG for the PDF, and as PNG for the DOCX."""
 
 import io
 from itertools import product
@@ -23,7 +23,7 @@ from pumpcheck.reports.charts import (
     Point,
     Series,
 )
-from pumpcheck.reports.languages import FORMATS, Formats
+from pumpcheck.reports.languages import Formats, formats_of
 from pumpcheck.reports.numbers import exact
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 
@@ -32,17 +32,7 @@ _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # The PDF's text width. Heights shrink from the screen's pixels by the same look.
 WIDTH_INCHES = 6.85
 PIXELS_PER_INCH = 125
-MOST_DOTS_NAMED = 25
-_SIDES = (
-    ((4, 0), "left", "center"),
-    ((-4, 0), "right", "center"),
-    ((0, 4), "center", "bottom"),
-    ((0, -4), "center", "top"),
-    ((3, 3), "left", "bottom"),
-    ((-3, -3), "right", "top"),
-    ((-3, 3), "right", "bottom"),
-    ((3, -3), "left", "top"),
-)
+PRINTED_DPI = 200
 # A name tries these distances from its place, in points, and each in twelve directions.
 _NAME_DISTANCES = (7, 16, 28, 42, 60)
 _SYMBOLS: dict[str, dict[str, Any]] = {
@@ -120,6 +110,16 @@ matplotlib.rcParams.update(
 
 
 def svg_image(chart: Chart) -> bytes:
+    return transparent_svg(_figure(chart))
+
+
+def png_image(chart: Chart) -> bytes:
+    output = io.BytesIO()
+    _figure(chart).savefig(output, format="png", dpi=PRINTED_DPI)
+    return output.getvalue()
+
+
+def _figure(chart: Chart) -> Figure:
     figure = Figure(figsize=(WIDTH_INCHES, chart.height_px / PIXELS_PER_INCH), layout="tight")
     axes = figure.add_subplot()
     right = axes.twinx() if chart.right else axes
@@ -133,7 +133,7 @@ def svg_image(chart: Chart) -> bytes:
     for point in chart.points:
         _draw_point(axes, point)
     _draw_marks(axes, right, chart)
-    formats = FORMATS[chart.language]
+    formats = formats_of(chart.language)
     _set_axis(axes, "x", chart.x, formats, grid=not chart.y.hidden)
     _set_axis(axes, "y", chart.y, formats, grid=not chart.bars)
     if chart.right:
@@ -159,49 +159,9 @@ def svg_image(chart: Chart) -> bytes:
             place = {"loc": "center left", "bbox_to_anchor": (1.03, 0.5)}
         axes.legend(*zip(*named, strict=True), frameon=False, borderpad=0, **place)
 
-    if chart.names_dots:
-        _name_dots(figure, axes, chart)
     if chart.names:
         _write_names(figure, axes, chart)
-    return transparent_svg(figure)
-
-
-def _name_dots(figure: Figure, axes: Axes, chart: Chart) -> None:
-    """The rightmost first, each on a side where it covers no dot and no other name."""
-    axes.margins(y=0.12)
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    dots = sorted(
-        (
-            dot
-            for series in chart.series
-            if series.hover
-            for dot in zip(series.x, series.y, series.hover, strict=True)
-        ),
-        reverse=True,
-    )
-    pixels = axes.transData.transform([(x, y) for x, y, _name in dots])
-    taken = [Bbox([(x - 3, y - 3), (x + 3, y + 3)]) for x, y in pixels]
-    taken += [text.get_window_extent() for text in axes.texts]
-    frame = axes.get_window_extent()
-    for x, y, name in dots[:MOST_DOTS_NAMED]:
-        for offset, across, along in _SIDES:
-            label = axes.annotate(
-                name[:40],
-                (x, y),
-                xytext=offset,
-                textcoords="offset points",
-                ha=across,
-                va=along,
-                fontsize=7,
-            )
-            box = label.get_window_extent()
-            if not box.count_overlaps(taken) and all(
-                frame.contains(*corner) for corner in box.corners()
-            ):
-                taken.append(box)
-                break
-            label.remove()
+    return figure
 
 
 def _write_names(figure: Figure, axes: Axes, chart: Chart) -> None:

@@ -1,9 +1,10 @@
 """Which language is spoken, and how it writes numbers and dates."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import TypeVar
 
@@ -20,9 +21,10 @@ Worded = TypeVar("Worded")
 class Formats:
     decimal_mark: str = "."
     group_mark: str = "’"
-    # Django's letters d, j, m, M and Y. `intake.days` must be able to read the date back.
+    # Django's letters d, j, m, M and Y. With dots for slashes, `intake.days` must read it back.
     day: str = "d.m.Y"
     money: str = "{currency}\u00a0{amount}"
+    euro: str = "EUR"
     rappen: str = "Rp."
     colon: str = ":"
     # An amount below this takes the singular: 1,5 an.
@@ -52,16 +54,53 @@ FORMATS = {
     ),
     "it": Formats(rappen="ct."),
 }
+SWITZERLAND = "CH"
+# Whose formats the other countries have. Austrian usage writes 1.250,5 as Germany does.
+CLDR_LOCALES = {"DE": "de_DE", "AT": "de_DE", "FR": "fr_FR", "IT": "it_IT"}
 _held_formats: ContextVar[Formats | None] = ContextVar("held_formats", default=None)
 
 
 def active_language() -> str:
     """One of the settings' codes, also while a variant such as de-ch is active."""
-    return get_supported_language_variant(get_language() or settings.LANGUAGE_CODE)
+    return get_supported_language_variant(active_locale())
 
 
 def active_formats() -> Formats:
-    return _held_formats.get() or FORMATS[active_language()]
+    return _held_formats.get() or formats_of(active_locale())
+
+
+def active_locale() -> str:
+    """The language, and outside Switzerland the country too, such as de-at."""
+    return get_language() or settings.LANGUAGE_CODE
+
+
+def locale_of(language: str, country: str) -> str:
+    return f"{language}-{country.lower()}" if country in CLDR_LOCALES else language
+
+
+@cache
+def formats_of(locale: str) -> Formats:
+    swiss = FORMATS[get_supported_language_variant(locale)]
+    if not (name := CLDR_LOCALES.get(locale.partition("-")[2].upper())):
+        return swiss
+    from babel import Locale
+
+    data = Locale.parse(name)
+    symbols, money = data.number_symbols["latn"], data.currency_formats["standard"]
+    # The order and the marks of its short date, with all the digits.
+    day = re.sub(
+        "y+", "Y", re.sub("M+", "m", re.sub("d+", "d", data.date_formats["short"].pattern))
+    )
+    return replace(
+        swiss,
+        decimal_mark=symbols["decimal"],
+        # The font has no narrow space.
+        group_mark=symbols["group"].replace("\u202f", "\u00a0"),
+        day=swiss.day if "M" in swiss.day else day,
+        money=f"{money.prefix[0]}{{amount}}{money.suffix[0]}".replace("¤", "{currency}"),
+        euro=data.currency_symbols["EUR"],
+        csv_delimiter=";",
+    )
 
 
 @contextmanager
@@ -111,9 +150,9 @@ def _german_of_first_exports() -> dict[str, str]:
     return msgspec.json.decode(path.read_bytes(), type=dict[str, str])
 
 
-def in_every_language(texts: Callable[[], Worded]) -> dict[str, Worded]:
+def in_every_language(texts: Callable[[], Worded], country: str = SWITZERLAND) -> dict[str, Worded]:
     worded = {}
     for code, _name in settings.LANGUAGES:
-        with override(code):
+        with override(locale_of(code, country)):
             worded[code] = texts()
     return worded

@@ -1,4 +1,4 @@
-"""The one number formatter. It writes the Swiss way: 1’250.5, and 1’250,5 in French."""
+"""The one number formatter. It writes as the active language and country do: 1’250.5, 1.250,5."""
 
 import math
 import re
@@ -78,7 +78,7 @@ def unit_name(unit: str, currency: str = "") -> str:
     if CENT_SIGN in name:
         cent = active_formats().rappen if currency == "CHF" else _CENT_NAMES.get(currency, "ct")
         name = name.replace(CENT_SIGN, cent)
-    return name.replace(CURRENCY_SIGN, currency)
+    return name.replace(CURRENCY_SIGN, currency_name(currency)) if CURRENCY_SIGN in name else name
 
 
 def with_unit(number: str, unit: str, currency: str = "") -> str:
@@ -118,7 +118,15 @@ def column_title(title: str, unit: str, currency: str = "") -> str:
 def money(value: float | None, currency: str) -> str:
     if value is None:
         return MISSING
-    return active_formats().money.format(currency=currency, amount=rough(value))
+    return with_currency(rough(value), currency)
+
+
+def with_currency(amount: str, currency: str) -> str:
+    return active_formats().money.format(currency=currency_name(currency), amount=amount)
+
+
+def currency_name(currency: str) -> str:
+    return active_formats().euro if currency == "EUR" else currency
 
 
 def cents(price: float | None) -> str:
@@ -132,6 +140,11 @@ def day(value: date | None) -> str:
     if isinstance(value, datetime) and timezone.is_aware(value):
         value = timezone.localtime(value)
     return dateformat.format(value, active_formats().day)
+
+
+def typed_day(value: date) -> str:
+    """For a form, which refuses slashes since they leave the order of day and month open."""
+    return day(value).replace("/", ".")
 
 
 def year_number(value: date) -> float:

@@ -3,16 +3,19 @@
 import multiprocessing
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, TypeVar
 
 from django.template.loader import render_to_string
 
 from pumpcheck.reports.numbers import NO_BREAK_SPACE
-from pumpcheck.reports.printing import become_printer, data_url, print_pdf
+from pumpcheck.reports.printing import become_printer, data_url, print_on_one_page, print_pdf
 from pumpcheck.reports.report import Imprint, Report
+
+Printed = TypeVar("Printed")
 
 _SPACE_IN_AN_AMOUNT = re.compile(r" (?:(?<=± )|(?<=\d )(?=(?:kWh?|l/s|m³|bar|Hz|mm|m|%)(?![\w’])))")
 _UNIT_OF_A_COLUMN = re.compile(r"\[[^\[\]<>/]+/[^\[\]<>]+\](?=</th>)")
@@ -31,12 +34,12 @@ class _Printer:
         self._process = ProcessPoolExecutor(1, spawn, become_printer, (self._gives_way,))
         return self._process
 
-    def print_pdf(self, pages: Sequence[str]) -> bytes:
+    def run(self, work: Callable[..., Printed], *arguments: Any) -> Printed:
         with self._one_at_a_time:
             try:
-                return (self._process or self.start()).submit(print_pdf, pages).result()
+                return (self._process or self.start()).submit(work, *arguments).result()
             except BrokenExecutor:
-                return self.start().submit(print_pdf, pages).result()
+                return self.start().submit(work, *arguments).result()
 
 
 # A server has two, by whether they give way. Commands and workers have none.
@@ -51,16 +54,30 @@ def render_pdf(reports: Sequence[Report], imprint: Imprint) -> bytes:
     return print_html([_html(report, imprint) for report in reports])
 
 
+def render_one_page(report: Report, imprint: Imprint) -> bytes:
+    """Its summary and its inputs, set as small as that takes."""
+    return in_printer(print_on_one_page, _html(report, imprint, "reports/one_page.html"))
+
+
 def print_html(pages: Sequence[str]) -> bytes:
+    return in_printer(print_pdf, pages)
+
+
+def in_printer(work: Callable[..., Printed], *arguments: Any) -> Printed:
+    """For all that lays out pages or draws charts. `work` must need no database or settings."""
     if _printers:
-        return _printers[_gives_way.get()].print_pdf(pages)
+        return _printers[_gives_way.get()].run(work, *arguments)
     with _one_at_a_time:
-        return print_pdf(pages)
+        return work(*arguments)
+
+
+def has_printers() -> bool:
+    return bool(_printers)
 
 
 @contextmanager
 def giving_way() -> Iterator[None]:
-    """Send the PDFs of this block to the printer for long work, so that issuing never waits."""
+    """Send the PDFs of this block to the printer for long work, so that no new report waits."""
     before = _gives_way.set(True)
     try:
         yield
@@ -76,17 +93,17 @@ def print_in_another_process() -> ProcessPoolExecutor:
     return process
 
 
-def _html(report: Report, imprint: Imprint) -> str:
+def _html(report: Report, imprint: Imprint, template: str = "reports/pdf.html") -> str:
     context = {
         "report": report,
         "imprint": imprint,
         "logo": imprint.logo and data_url(imprint.logo, "image/png"),
         "photos": [data_url(photo, "image/jpeg") for photo in report.photos],
     }
-    return _with_units_unbroken(render_to_string("reports/pdf.html", context))
+    return for_printing(render_to_string(template, context))
 
 
-def _with_units_unbroken(html: str) -> str:
+def for_printing(html: str) -> str:
     """No line may end between 29.7 and kW, or at the slash of [m³/h]."""
     html = _SPACE_IN_AN_AMOUNT.sub(NO_BREAK_SPACE, html)
     return _UNIT_OF_A_COLUMN.sub(r'<span class="unbroken">\g<0></span>', html)

@@ -13,7 +13,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -40,6 +40,7 @@ _NOT_PRINTED = re.compile(
 )
 _CHART = "data:chart;base64,"
 _COLOURS_AND_SIZES = re.compile(r":root {(.*?)}", re.DOTALL)
+_ONE_PAGE_SIZES_PT = (9, 8.2, 7.4, 6.6, 5.8, 5)
 _FOR_LIFE = contextlib.ExitStack()
 
 
@@ -76,6 +77,47 @@ def print_pdf(pages: Sequence[str]) -> bytes:
     """Each HTML page starts on a new sheet, and counts its own."""
     with _collector_paused():
         return _joined([_lay_out(html) for html in pages])
+
+
+def print_on_one_page(html: str) -> bytes:
+    html, pictures = _pictures_set_aside(html)
+    for size_pt in _ONE_PAGE_SIZES_PT:
+        document = _document(
+            html.replace("<html ", f'<html style="font-size: {size_pt}pt" ', 1), pictures
+        )
+        if len(document.pages) == 1:
+            break
+    return _joined([document])
+
+
+class Part(NamedTuple):
+    """Some pages of a long document. Pages count from the part's first, as 0."""
+
+    pdf: bytes
+    page_count: int
+    # The page of each anchor.
+    anchors: dict[str, int]
+    # Each with its page, the anchor that it leads to, and its corners in the PDF's points.
+    links: list[tuple[int, str, tuple[float, float, float, float]]]
+
+
+def print_part(html: str) -> Part:
+    with _collector_paused():
+        document = _document(*_pictures_set_aside(html))
+        pages = list(enumerate(document.pages))
+        links = [
+            (
+                number,
+                target,
+                (0.75 * x0, 0.75 * (page.height - y1), 0.75 * x1, 0.75 * (page.height - y0)),
+            )
+            for number, page in pages
+            for _kind, target, (x0, y0, x1, y1), _box in page.links
+        ]
+        for page in document.pages:
+            page.links.clear()  # they lead into other parts
+        anchors = {name: number for number, page in reversed(pages) for name in page.anchors}
+        return Part(_joined([document]), len(pages), anchors, links)
 
 
 def become_printer(gives_way: bool) -> None:
@@ -121,14 +163,7 @@ def _lay_out(html: str) -> Any:
 
     A summary that would spill onto it is set tighter. If it still does, they follow right on.
     """
-    pictures: list[str] = []
-
-    # The HTML parser would read them letter by letter.
-    def set_aside(found: re.Match[str]) -> str:
-        pictures.append(_drawn(found[2]) if found[2].startswith(_CHART) else found[2])
-        return f'{found[1]}data-picture="{len(pictures) - 1}"'
-
-    html = _NOT_PRINTED.sub("", _PICTURE.sub(set_aside, html))
+    html, pictures = _pictures_set_aside(html)
     document = _document(html, pictures)
     if _summary_fits(document):
         return document
@@ -137,6 +172,17 @@ def _lay_out(html: str) -> Any:
     if _summary_fits(_document(summary_alone, pictures)):
         return _document(html, pictures)
     return _document(html.replace(_NEW_PAGE, 'class="chapter"'), pictures)
+
+
+def _pictures_set_aside(html: str) -> tuple[str, list[str]]:
+    """The HTML parser would read them letter by letter."""
+    pictures: list[str] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        pictures.append(_drawn(found[2]) if found[2].startswith(_CHART) else found[2])
+        return f'{found[1]}data-picture="{len(pictures) - 1}"'
+
+    return _NOT_PRINTED.sub("", _PICTURE.sub(set_aside, html)), pictures
 
 
 def _summary_fits(document: Any) -> bool:

@@ -11,11 +11,26 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.numbers import exact, fixed, years_name
+from pumpcheck.reports.numbers import exact, fixed, labelled, years_name
 
 # Text for people: translated already, or lazily.
 Text = str | Promise
-Tone = Literal["good", "warn", "bad", "grey"]
+# "water" is for advice: it is good news, and must not look like a warning.
+Tone = Literal["good", "water", "warn", "bad", "grey"]
+
+
+class Linked(str):
+    """A text that a page shows as a link to what it names. On paper it is the plain text."""
+
+    __slots__ = ("heading", "remark", "url")
+    heading: str
+    remark: str
+    url: str
+
+    def __new__(cls, heading: object, remark: object = "", *, url: str) -> "Linked":
+        text = super().__new__(cls, labelled(heading, remark) if remark else str(heading))
+        text.heading, text.remark, text.url = str(heading), str(remark), url
+        return text
 
 
 @dataclass(frozen=True)
@@ -82,6 +97,49 @@ class Source:
     title: Text
     source: Text
     standing: Text
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Figures:
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Photo:
+    # The key of the record's attachment.
+    key: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Photos:
+    photos: Sequence[Photo]
+
+
+Block = Paragraph | Verdict | Figures | Notes | Grid | Chart | Photos
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: Text
+    blocks: Sequence[Block]
+    # 2 for a part of the chapter before it.
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Annex:
+    """An issued report that is appended to another."""
+
+    title: Text
+    tool: str
+    record: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,4 +225,11 @@ class Report(ABC):
         return ()
 
     def details(self) -> Sequence[Grid]:
+        return ()
+
+    def chapters(self) -> Sequence[Chapter]:
+        """Of a long report, which has a table of contents in place of a page one."""
+        return ()
+
+    def annexes(self) -> Sequence[Annex]:
         return ()

@@ -4,7 +4,7 @@ This is a stored format. A field that is added to a report's parts needs a defau
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import msgspec
@@ -13,7 +13,22 @@ from django.utils.safestring import SafeString
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.languages import formats_held
 from pumpcheck.reports.printing import plain_value
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Source, Step, Text, Verdict
+from pumpcheck.reports.report import (
+    Annex,
+    Block,
+    Chapter,
+    Figure,
+    Figures,
+    Grid,
+    Notes,
+    Paragraph,
+    Photos,
+    Report,
+    Source,
+    Step,
+    Text,
+    Verdict,
+)
 
 _ATTRIBUTES = (
     "kind",
@@ -43,6 +58,15 @@ _PARTS = (
     "remarks",
     "steps",
 )
+_BLOCKS: dict[str, Callable[[dict[str, Any]], Block]] = {
+    "Paragraph": lambda values: Paragraph(**values),
+    "Verdict": lambda values: Verdict(**values),
+    "Notes": lambda values: Notes(**values),
+    "Grid": lambda values: Grid(**values),
+    "Figures": lambda values: Figures([Figure(**figure) for figure in values["figures"]]),
+    "Photos": lambda values: msgspec.convert(values, Photos),
+    "Chart": lambda values: msgspec.convert(values, Chart),
+}
 
 
 def pack(report: Report) -> bytes:
@@ -50,7 +74,19 @@ def pack(report: Report) -> bytes:
     content = {name: getattr(report, name) for name in _ATTRIBUTES}
     with formats_held():
         content |= {name: getattr(report, name)() for name in _PARTS}
+        if chapters := report.chapters():
+            content |= {"chapters": list(map(plain_chapter, chapters)), "annexes": report.annexes()}
     return zlib.compress(msgspec.msgpack.encode(content, enc_hook=plain_value))
+
+
+def plain_chapter(chapter: Chapter) -> dict[str, Any]:
+    blocks = [(type(block).__name__, block) for block in chapter.blocks]
+    return {"title": chapter.title, "level": chapter.level, "blocks": blocks}
+
+
+def chapter_from(plain: dict[str, Any]) -> Chapter:
+    blocks = [_BLOCKS[kind](values) for kind, values in plain["blocks"]]
+    return Chapter(plain["title"], blocks, plain["level"])
 
 
 class StoredReport(Report):
@@ -114,6 +150,12 @@ class StoredReport(Report):
 
     def steps(self) -> Sequence[Step]:
         return self._each(Step, "steps")
+
+    def chapters(self) -> Sequence[Chapter]:
+        return list(map(chapter_from, self._content.get("chapters", ())))
+
+    def annexes(self) -> Sequence[Annex]:
+        return [Annex(**annex) for annex in self._content.get("annexes", ())]
 
     def _each(self, part_type: Any, name: str) -> list[Any]:
         return [part_type(**part) for part in self._content[name]]

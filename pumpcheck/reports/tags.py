@@ -15,7 +15,7 @@ from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.charts_plotly import plotly_figure
 from pumpcheck.reports.languages import active_formats, active_language, own_name
 from pumpcheck.reports.printing import chart_url, data_url
-from pumpcheck.reports.report import Grid
+from pumpcheck.reports.report import Block, Grid
 
 _SUBSCRIPT = re.compile(r"_([A-Za-z0-9]+(?:,[A-Za-z0-9]+)?)")
 _EXPONENT = re.compile(r"\^(−?[a-z0-9.]+(?:,\d+)?)")
@@ -57,6 +57,11 @@ register.simple_tag(active_language)
 def formats_json() -> str:
     """The page's number and date formats, for its scripts."""
     return json.dumps(asdict(active_formats()))
+
+
+@register.filter
+def block_template(block: Block) -> str:
+    return f"reports/blocks/{type(block).__name__.lower()}.html"
 
 
 @register.filter

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from pumpcheck.accounts.models import Role, User, Utility
 from pumpcheck.readings.models import IS_OPEN, Alert, AlertMail, Watch, station_of
 from pumpcheck.readings.plants import in_service_of
+from pumpcheck.reports.languages import locale_of
 from pumpcheck.reports.numbers import labelled
 from pumpcheck.screening.screening import screen
 from pumpcheck.screening.wording import alert_text
@@ -54,7 +55,9 @@ def send_alert_mails() -> None:
 
 def _send(alert: Alert, user: User, utility: Utility) -> None:
     (screened,) = screen(Watch.objects.filter(pk=alert.watch_id), [utility])
-    with translation.override(user.language or utility.report_languages[0]):
+    with translation.override(
+        locale_of(user.language or utility.report_languages[0], utility.country)
+    ):
         lines = [
             f"{utility} · {screened.name}",
             alert_text(screened, alert.trend),

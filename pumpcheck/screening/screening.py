@@ -35,7 +35,7 @@ def screen(watches: QuerySet[Watch], utilities: Sequence[Utility]) -> list[Scree
     by_pump = {check.pump_id: check for check in checks.values_list(*_OF_A_CHECK, named=True)}
     old_checks = checks.filter(measured_on__lt=recent).values_list("pump", "audit__inputs")
     with_converter = {pump for pump, inputs in old_checks if (inputs or {}).get("vfd_frequency_hz")}
-    prices = _Prices(utilities)
+    prices = Prices(utilities)
 
     found = []
     for row in watches.exclude(stored_trend={}).values_list(*_OF_A_WATCH, named=True):
@@ -85,7 +85,9 @@ def _measured_head_m(check: Any) -> float:
     return float(check.needed_head_m / (1 - (check.throttle_kwh_a or 0) / check.energy_kwh_a))
 
 
-class _Prices:
+class Prices:
+    """Each station's mean price, with its currency."""
+
     def __init__(self, utilities: Sequence[Utility]) -> None:
         self._of_utilities = {each.pk: (mean_price_of(each), each.currency) for each in utilities}
         own_bills = Station.objects.filter(utility__in=utilities).exclude(tariff={})

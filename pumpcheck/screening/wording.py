@@ -1,5 +1,6 @@
 """An alert and an estimate in words."""
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from pumpcheck.readings.core.watch import Trend
@@ -49,3 +50,8 @@ def why_no_estimate(plant: Screened) -> str:
     if not plant.year.hours_h:
         return _("The operating hours are unknown.")
     return _("The tables do not cover this pump.") if plant.estimate.e_factor is None else ""
+
+
+def watch_url(plant: Screened) -> str:
+    kind, key = ("pump", plant.pump_id) if plant.pump_id else ("station", plant.station_id)
+    return f"{reverse(kind, args=[key])}#watch"

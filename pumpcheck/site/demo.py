@@ -9,11 +9,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Firm, Role, User, Utility
+from pumpcheck.commission.models import UtilityReport
+from pumpcheck.commission.tool import COMMISSION
 from pumpcheck.intake.entries import entries_for
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.records.issuing import fingerprint, issue_without_pdfs
+from pumpcheck.records.issuing import fingerprint, issue_unseen
 from pumpcheck.site.demo_catalogue import add_demo_catalogue
 from pumpcheck.site.demo_readings import add_demo_readings
 from pumpcheck.site.models import FirstSteps
@@ -69,11 +71,12 @@ def add_demo() -> dict[str, str]:
         sizing = Sizing.objects.create(
             utility=utility, changed_by=users[Role.ENGINEER], entries=entries
         )
-        issue_without_pdfs(SIZING, sizing, users[Role.ENGINEER])
+        issue_unseen(SIZING, sizing, users[Role.ENGINEER])
     for described in _fixture("pump-studies"):
         _add_pump_study(utility, described, users[Role.ENGINEER], users[Role.MANAGER])
     for described in _fixture("studies"):
         _add_study(utility, described, users[Role.ENGINEER])
+    _add_full_report(utility, users[Role.ENGINEER])
     return passwords
 
 
@@ -93,7 +96,7 @@ def _add_pump(utility: Utility, described: dict[str, Any], engineer: User) -> No
         audit.entries = entries_for(LAYOUT, values | {"measured_on": measured_on})
         audit.save()
         if not readings.get("draft"):
-            issue_without_pdfs(AUDIT, audit, engineer)
+            issue_unseen(AUDIT, audit, engineer)
 
 
 def _add_pump_study(
@@ -106,7 +109,7 @@ def _add_pump_study(
     study.entries = entries_for(
         SHARED_MAIN_LAYOUT, described["inputs"] | {"runs_with_others": False}
     )
-    issue_without_pdfs(PUMP_STUDY, study, engineer)
+    issue_unseen(PUMP_STUDY, study, engineer)
     for measure in pump.measures.filter(source_key=described.get("approved")):
         decide(measure, State.APPROVED, manager)
 
@@ -127,4 +130,12 @@ def _add_study(utility: Utility, described: dict[str, Any], engineer: User) -> N
         content = (ASSETS / "fixtures" / "demo" / name).read_bytes()
         add_file(study, role, name, content, log_needs=tool.slots[role].log_needs)
     calculate_now(Run.objects.create(study=study, fingerprint=fingerprint(tool, study, version)))
-    issue_without_pdfs(tool, study, engineer)
+    issue_unseen(tool, study, engineer)
+
+
+def _add_full_report(utility: Utility, engineer: User) -> None:
+    entries = _fixture("full-report")
+    for name, text in entries.pop("stations").items():
+        entries[f"stations.{utility.stations.get(name=name).pk}.text"] = text
+    report = UtilityReport.objects.create(utility=utility, changed_by=engineer, entries=entries)
+    issue_unseen(COMMISSION, report, engineer)

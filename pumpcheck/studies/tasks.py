@@ -49,7 +49,7 @@ def _outcome(run: Run, progress: Progress) -> dict[str, Any]:
     try:
         output = tool.run(inputs, tables, study.files_by_role(), progress)
     except (InvalidInputError, FileError) as error:
-        errors = in_every_language(partial(_in_words, error, tool.layout(tables)))
+        errors = in_every_language(partial(_in_words, error, tool.layout(tables)), study.country)
         return {"state": Run.State.FAILED, "errors": errors}
     results, downloads = msgspec.to_builtins(output.result), _stored(run, output.downloads)
     return {"state": Run.State.DONE, "progress": 1, "results": results, "downloads": downloads}

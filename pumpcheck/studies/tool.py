@@ -287,7 +287,9 @@ class StudyTool(Tool[Study, Input, Tables, Result]):
             return {"tone": verdict.tone, "title": str(verdict.title), "figure": figure}
 
         record.scope = msgspec.to_builtins(self.scope_of(record, calculation))
-        record.stored.update(headlines=in_every_language(headline), scope=record.scope)
+        record.stored.update(
+            headlines=in_every_language(headline, record.country), scope=record.scope
+        )
 
     def scope_of(self, record: Study, calculation: Calculation[Input, Tables, Result]) -> Scope:
         readings = _digest_of_readings(record)

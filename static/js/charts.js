@@ -45,7 +45,7 @@ function writeNames(element, names) {
   element.dataset.namedAt = layoutKey;
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = `${NAME_SIZE}px ${font.family}`;
-  const spots = names.map(({ x, y }) => ({ x: xaxis.l2p(x), y: yaxis.l2p(y), halfWidth: 5, halfHeight: 5 }));
+  const spots = names.map(({ x, y }) => ({ x: xaxis.d2p(x), y: yaxis.d2p(y), halfWidth: 5, halfHeight: 5 }));
   const taken = [...spots];
   const annotations = names.flatMap(({ text, colour }, index) => {
     const spot = spots[index];

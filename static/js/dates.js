@@ -9,7 +9,7 @@ function writtenDay(text) {
   const [, year, month, day] = text.match(/^(\d{4})-(0[1-9]|1[0-2])-(\d\d)$/) ?? [];
   if (!year) return text;
   const parts = { d: day, j: Number(day), m: month, M: MONTHS[month - 1], Y: year };
-  return formats.day.replace(/[djmMY]/g, (letter) => parts[letter]);
+  return formats.day.replaceAll("/", ".").replace(/[djmMY]/g, (letter) => parts[letter]);
 }
 
 function writeDays() {

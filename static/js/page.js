@@ -14,7 +14,7 @@ function jsonFromPage(id) {
   return JSON.parse(document.getElementById(id)?.textContent ?? "null");
 }
 
-// The page's entry of FORMATS in pumpcheck/reports/languages.py.
+// The page's Formats, from pumpcheck/reports/languages.py.
 const formats = JSON.parse(document.documentElement.dataset.formats);
 
 // Writes as pumpcheck/reports/numbers.py does. `options` are those of Intl.NumberFormat.

@@ -58,7 +58,7 @@ const provisional = (() => {
       cross_check: kilowatts(figures.cross_check_power_kw),
       specific_speed: significant(figures.specific_speed),
       e_factor: fixed(figures.e_factor, 2),
-      least_saving: filledIn(formats.money, { currency: given.currency, amount: exact(method.constants.least_saving_for_study, 3) }),
+      least_saving: filledIn(formats.money, { currency: given.currency === "EUR" ? formats.euro : given.currency, amount: exact(method.constants.least_saving_for_study, 3) }),
     };
   }
 

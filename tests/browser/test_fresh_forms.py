@@ -32,6 +32,9 @@ def fresh_draft(tool, pump, user):
         return PUMP_STUDY.start(issued_audit(pump, user), user)
     if tool == "sizing":
         return Sizing.objects.create(utility=pump.station.utility, changed_by=user)
+    if tool == "reservoir":
+        issued_audit(pump, user)
+        issued_audit(pump.station.pumps.create(name="P2"), user)
     return TOOLS[tool].new_study(pump.station, user)
 
 

@@ -6,7 +6,7 @@ from django.db import DEFAULT_DB_ALIAS
 
 from pumpcheck.accounts.models import Utility
 from pumpcheck.plan.models import Measure
-from pumpcheck.records.issuing import stored_pdf, without_pdf
+from pumpcheck.records.files import stored_file, without_pdf
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.tool import Tool
 from pumpcheck.site.backup.rows import files_in
@@ -74,7 +74,7 @@ def test_a_report_is_issued_in_its_utilitys_languages(as_user, engineer, manager
             assert e_factor in text
         assert pdf_buttons(page) == ["fr", "it"]
         assert said_in(language, NOTE) not in page
-    assert {stored_pdf(AUDIT, audit, language) for language in LANGUAGES} == printed
+    assert {stored_file(AUDIT, audit, language) for language in LANGUAGES} == printed
 
 
 @pytest.mark.slow
@@ -105,7 +105,7 @@ def test_a_reader_of_another_language_sees_what_was_sealed(
 def test_english_and_german_are_the_default(engineer, pump):
     audit = issued_audit(pump, engineer)
     assert sealed_in(audit) == ["de", "en"]
-    assert stored_pdf(AUDIT, audit, "de") == SealedReport.objects.get(language="de").pdf.name
+    assert stored_file(AUDIT, audit, "de") == SealedReport.objects.get(language="de").pdf.name
 
 
 def test_a_pdf_is_missing_in_the_language_that_a_reader_would_get(engineer, pump, utility):

@@ -64,7 +64,7 @@ def test_french_pages_give_a_short_payback_in_the_singular(as_user, manager, eng
         assert set(re.findall(r"(?<!\d)[01],\d (ans?)", page)) == {"an"}, url
 
 
-@pytest.mark.parametrize("kind", TOOLS)
+@pytest.mark.parametrize("kind", sorted(TOOLS.keys() - {"reservoir"}))  # that one has several steps
 def test_a_station_study_proposes_exactly_what_its_report_advises(station, engineer, kind):
     tool = TOOLS[kind]
     # At the case's own volume, a rising main's saving is only an upper bound.

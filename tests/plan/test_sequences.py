@@ -155,8 +155,8 @@ def test_a_worse_check_after_a_withdrawal_sends_the_pump_to_a_study(
     assert "Pumps that await a fine check: 1" in client.get("/portfolio/").text
 
 
-@pytest.mark.parametrize("kind", TOOLS)
-def test_a_stations_study_judges_no_worn_pump(client, pump, station, engineer, kind):
+@pytest.mark.parametrize("kind", sorted(TOOLS.keys() - {"reservoir"}))
+def test_a_study_of_the_control_judges_no_worn_pump(client, pump, station, engineer, kind):
     issued_audit(pump, engineer)
     issue_quickly(finished_study(kind, station, engineer), engineer, TOOLS[kind])
     assert group_of(pump) == "awaiting"

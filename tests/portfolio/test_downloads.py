@@ -15,6 +15,7 @@ from pumpcheck.plants.models import Pump
 from pumpcheck.portfolio import downloads
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER, DownloadJob
 from pumpcheck.records import issuing
+from pumpcheck.records.files import stored_file
 from pumpcheck.site.backup.rows import files_in
 from tests.support import body, issued_audit, pdf_pages
 
@@ -153,9 +154,9 @@ def test_a_lost_database_is_waited_for(transactional_db, ask, client, monkeypatc
     def lose_once(*arguments):
         if losses:
             raise losses.pop()
-        return issuing.stored_pdf(*arguments)
+        return stored_file(*arguments)
 
-    monkeypatch.setattr(downloads, "stored_pdf", lose_once)
+    monkeypatch.setattr(downloads, "stored_file", lose_once)
     execute(str(job.pk))
     assert (losses, len(contents(fetch(client, job)))) == ([], 3)
 
@@ -213,7 +214,7 @@ def test_cancelling_stops_the_printing(ask, client, folder, monkeypatch):
     def cancel_meanwhile(*_arguments):
         printed.append(client.post(job.get_absolute_url()).text)
 
-    monkeypatch.setattr(downloads, "stored_pdf", cancel_meanwhile)
+    monkeypatch.setattr(downloads, "stored_file", cancel_meanwhile)
     execute(str(job.pk))
     [answer] = printed
     assert "was cancelled" in answer

@@ -9,6 +9,7 @@ from pumpcheck.plants.models import Pump, Station
 from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records import issuing
 from pumpcheck.records.drafts import delete_draft, revise
+from pumpcheck.records.files import stored_file
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tools.coarse_check.models import Audit, PumpStatus
@@ -243,7 +244,7 @@ def test_every_page_of_a_report_that_is_out_of_force_is_stamped(client, pump, en
 
     withdraw(AUDIT, second, engineer, "Wrong pump")
     assert all("ZURÜCKGEZOGEN" in page for audit in (first, second) for page in pages(audit, "de"))
-    with default_storage.open(issuing.stored_pdf(AUDIT, first, "en")) as original:
+    with default_storage.open(stored_file(AUDIT, first, "en")) as original:
         assert pdf_pages(original.read()) == as_issued
 
 

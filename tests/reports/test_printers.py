@@ -54,7 +54,7 @@ def test_overviews_and_bulk_give_way_and_a_single_report_does_not(
     monkeypatch, as_user, manager, engineer, pump
 ):
     def printer(name):
-        return SimpleNamespace(print_pdf=lambda _pages: used.append(name) or b"%PDF")
+        return SimpleNamespace(run=lambda *_work: used.append(name) or b"%PDF")
 
     used = []
     monkeypatch.setattr(pdf, "_printers", {False: printer("first"), True: printer("second")})
@@ -63,7 +63,6 @@ def test_overviews_and_bulk_give_way_and_a_single_report_does_not(
         "/portfolio/download.pdf": "second",
         "/portfolio/download.zip": "second",
         f"/plan/{pump.station.utility_id}/download.pdf": "second",
-        f"/stations/{pump.station_id}/comparison.pdf": "second",
         f"{audit.get_absolute_url()}report-de.pdf": "first",
     }.items():
         body(as_user(manager).get(url))

@@ -80,7 +80,7 @@ def test_every_record_opens(release, as_user):
     assert LIFT_STATION_SAVINGS[Path(release.filename).stem] in printed[0]
 
 
-def test_each_stored_pdf_is_served_byte_for_byte(release, as_user, tmp_path):
+def test_each_stored_file_is_served_byte_for_byte(release, as_user, tmp_path):
     client = as_user(User.objects.get(username="admin"))
     records = {
         record.pk.hex: record

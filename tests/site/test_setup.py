@@ -25,7 +25,7 @@ def test_first_admin_and_demo_are_made_once_with_random_passwords(db, rf):
     assert roles == {"admin", "engineer", "manager", "operator"}
     assert create_first_admin() == add_demo() == {}
     assert not FirstSteps.objects.exists()
-    assert (User.objects.count(), Pump.objects.count()) == (4, 12)
+    assert (User.objects.count(), Pump.objects.count()) == (4, 15)
     assert all(study.is_issued and study.results for study in Study.objects.all())
     assert {study.kind for study in Study.objects.all()} == set(TOOLS)
     assert [each.results["verdict"] for each in Sizing.objects.all()] == ["sized", "sized"]

@@ -13,6 +13,7 @@ from pumpcheck.reports.charts import Axis, Chart, Point
 from pumpcheck.reports.numbers import (
     MISSING,
     band,
+    currency_name,
     day,
     exact,
     fixed,
@@ -110,7 +111,9 @@ class VerificationReport(Report):
             Figure(_("Promised"), rough(found.promised_kwh_a), kwh_a, promised_band),
         ]
         if found.saving_cost_a is not None:
-            figures.append(Figure(_("Saving a year"), rough(found.saving_cost_a), currency))
+            figures.append(
+                Figure(_("Saving a year"), rough(found.saving_cost_a), currency_name(currency))
+            )
         if self.measure.own_cost and (found.saving_cost_a or 0) > 0:
             years = self.measure.own_cost / (found.saving_cost_a or 1)
             note = _("on {amount}").format(amount=money(self.measure.own_cost, currency))

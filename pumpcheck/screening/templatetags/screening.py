@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import template
-from django.urls import reverse
 
 from pumpcheck.plan.models import CARRIED_OUT, State
 from pumpcheck.plants.models import Pump
@@ -20,7 +19,6 @@ from pumpcheck.readings.models import (
 from pumpcheck.readings.wording import STATUSES, trend_text
 from pumpcheck.screening import wording
 from pumpcheck.screening.charts import trend_chart
-from pumpcheck.screening.screened import Screened
 from pumpcheck.screening.screening import screen
 from pumpcheck.tools.coarse_check.status import in_force, measured_on, pumping_state
 
@@ -30,13 +28,8 @@ register.filter("e_factor_band", wording.e_factor_band)
 register.filter("amount_a_year", wording.amount_a_year)
 register.filter("alert_text", wording.alert_text)
 register.filter("stake_text", wording.stake_text)
+register.filter("watch_url", wording.watch_url)
 register.filter("trend_badge", lambda trend: STATUSES[trend.status])
-
-
-@register.filter
-def watch_url(plant: Screened) -> str:
-    kind, key = ("pump", plant.pump_id) if plant.pump_id else ("station", plant.station_id)
-    return f"{reverse(kind, args=[key])}#watch"
 
 
 @register.inclusion_tag("screening/of_plant.html", takes_context=True)

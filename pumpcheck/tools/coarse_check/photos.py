@@ -1,21 +1,17 @@
 """Nameplate photos."""
 
-import io
 import uuid
 
 from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from PIL import Image
 
 from pumpcheck.intake.file_errors import FileError
-from pumpcheck.intake.images import read_image
+from pumpcheck.intake.images import STORED_PIXELS, read_image
 from pumpcheck.records.drafts import delete_attachment, lock
 from pumpcheck.tools.coarse_check.models import Audit, Photo
 
 MOST_PHOTOS = 8
-STORED_PIXELS = 2000
-PRINTED_PIXELS = 1100
 
 
 def add_photo(audit: Audit, upload: UploadedFile, photo_id: uuid.UUID | None = None) -> None:
@@ -37,14 +33,6 @@ def remove_photo(audit: Audit, photo: Photo) -> None:
     lock(audit)
     _refuse_if_issued(audit)
     delete_attachment(photo)
-
-
-def for_print(photo: Photo) -> bytes:
-    output = io.BytesIO()
-    with photo.file.open() as file, Image.open(file) as image:
-        image.thumbnail((PRINTED_PIXELS, PRINTED_PIXELS))
-        image.save(output, "JPEG", quality=80)
-    return output.getvalue()
 
 
 def _refuse_if_issued(audit: Audit) -> None:

@@ -8,15 +8,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from pumpcheck.core.progress import Progress
 from pumpcheck.intake.days import read_day
 from pumpcheck.intake.form import EntryForm
-from pumpcheck.intake.images import LARGEST_IMAGE_BYTES
+from pumpcheck.intake.images import LARGEST_IMAGE_BYTES, for_print
 from pumpcheck.intake.layout import Layout
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.records.revisions import differences
 from pumpcheck.records.tool import Calculation, InstantTool
 from pumpcheck.reports.numbers import fixed, rough, unit_name
-from pumpcheck.reports.report import Figure, Report, Text, Verdict
+from pumpcheck.reports.report import Figure, Imprint, Report, Text, Verdict
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.comparing import (
@@ -34,7 +35,6 @@ from pumpcheck.tools.coarse_check.core.tables import AuditTables
 from pumpcheck.tools.coarse_check.form import LAYOUT, layout_for
 from pumpcheck.tools.coarse_check.models import Audit, Photo
 from pumpcheck.tools.coarse_check.on_device import checks_for_devices, method_for_devices
-from pumpcheck.tools.coarse_check.photos import for_print
 from pumpcheck.tools.coarse_check.plates import plate_differences, restore_plate
 from pumpcheck.tools.coarse_check.report.summary import AuditReport
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
@@ -140,8 +140,11 @@ class AuditTool(InstantTool[Audit, AuditInput, AuditTables, AuditResult]):
             "is_doubted_since": result.is_doubted and result.verdict != record.results["verdict"],
         }
 
-    def complete(self, report: Report, record: Audit) -> None:
-        report.photos = [for_print(photo) for photo in record.photos.all()]
+    def printed(
+        self, record: Audit, report: Report, imprint: Imprint, kind: str, progress: Progress
+    ) -> bytes:
+        report.photos = [for_print(photo.file) for photo in record.photos.all()]
+        return super().printed(record, report, imprint, kind, progress)
 
     def on_issue(self, record: Audit) -> None:
         status.note_issued(record)

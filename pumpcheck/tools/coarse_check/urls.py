@@ -6,6 +6,7 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 
 audit_patterns = [
     *record_urls(AUDIT),
+    path("<uuid:pk>/one-page-<slug:language>.pdf", views.one_page, name="one_page"),
     path("<uuid:pk>/move/", views.move, name="move"),
     path("<uuid:pk>/photos/", views.gallery, name="gallery"),
     path("<uuid:pk>/photos/<uuid:photo_id>.jpg", views.show, name="photo"),

@@ -1,5 +1,6 @@
 """The pages around the form: stations and pumps with their checks, photos, and moving a check."""
 
+import io
 import uuid
 
 from django.contrib import messages
@@ -7,6 +8,7 @@ from django.core.paginator import Paginator
 from django.db.models import Case, F, Prefetch, QuerySet, When
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -22,7 +24,17 @@ from pumpcheck.intake.file_errors import FileError
 from pumpcheck.plants.forms import grids_of
 from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.views import pump_or_404, station_or_404
-from pumpcheck.records.views import posted_count, record_or_404, to_new_draft
+from pumpcheck.records.letterhead import imprint_of
+from pumpcheck.records.sealing import issued_language, issued_report
+from pumpcheck.records.views import (
+    issued_or_404,
+    pdf_response,
+    posted_count,
+    record_or_404,
+    to_new_draft,
+)
+from pumpcheck.reports.languages import locale_of
+from pumpcheck.reports.pdf import render_one_page
 from pumpcheck.tools.coarse_check.models import Audit
 from pumpcheck.tools.coarse_check.moving import may_move, move_audit
 from pumpcheck.tools.coarse_check.photos import remove_photo
@@ -101,6 +113,14 @@ def start(request: Request, pk: int) -> HttpResponse:
         return start_audit(found, request.user, key)
 
     return to_new_draft(request, AUDIT, open_or_new)
+
+
+def one_page(request: Request, pk: uuid.UUID, language: str) -> FileResponse:
+    audit = issued_or_404(request, AUDIT, pk, language)
+    language = issued_language(audit, language)
+    with translation.override(locale_of(language, audit.country)):
+        pdf = render_one_page(issued_report(AUDIT, audit, language), imprint_of(audit))
+    return pdf_response(AUDIT, audit, language, io.BytesIO(pdf))
 
 
 def _open_draft(request: Request, pump: Pump) -> Audit | None:

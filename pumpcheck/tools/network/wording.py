@@ -5,8 +5,14 @@ from collections.abc import Iterable
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from pumpcheck.reports.languages import active_formats
-from pumpcheck.reports.numbers import MISSING, NO_BREAK_SPACE, exact, fixed, significant
+from pumpcheck.reports.numbers import (
+    MISSING,
+    NO_BREAK_SPACE,
+    exact,
+    fixed,
+    significant,
+    with_currency,
+)
 from pumpcheck.studies import form_parts
 from pumpcheck.tools.network.core.result import Breach, Day, Lineup
 from pumpcheck.tools.network.core.zone import MOST_NAMED
@@ -232,7 +238,7 @@ def daily_cost(cost: float | None, currency: str) -> str:
     amount = significant(cost, 4)
     if cost is None or not currency:
         return amount
-    return active_formats().money.format(currency=currency, amount=amount)
+    return with_currency(amount, currency)
 
 
 def listed(names: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from pumpcheck.accounts.access import Request, for_engineers
-from pumpcheck.intake.numbers import as_entry
+from pumpcheck.intake.entries import as_typed
 from pumpcheck.records import drafts
 from pumpcheck.records.models import Record
 from pumpcheck.records.views import record_or_404
@@ -43,7 +43,7 @@ def hand_over(request: Request, tool: AnyStudyTool, pk: uuid.UUID) -> HttpRespon
     drafts.lock(target)
     if target.is_issued:
         target = drafts.copy_as_draft(LIFT_STATION, target, request.user)
-    entries = target.entries | {"min_frequency_hz": as_entry(hertz)}
+    entries = target.entries | {"min_frequency_hz": as_typed(hertz)}
     drafts.save_draft(target, drafts.Edit(entries, target.edit_count, ""), request.user)
     text = _("The lowest frequency of this study is now {hertz} Hz.")
     messages.success(request, text.format(hertz=fixed(hertz, 1)))

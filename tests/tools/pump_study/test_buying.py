@@ -181,7 +181,7 @@ def test_a_subsidy_is_named_only_where_the_programme_allows_one():
     assert TABLES.subsidy_programme.may_fund(100, 1000)
 
 
-@pytest.mark.parametrize(("investment", "counted"), [(45_000, 13_500), (20_000, 0)])
+@pytest.mark.parametrize(("investment", "counted"), [(45_000, 13_500), (15_000, 0)])
 def test_a_subsidy_counts_only_as_far_as_the_programme_allows(investment, counted):
     programme = SubsidyProgramme(least_payback_years=4, largest_share_pct=30)
     tables = replace(TABLES, subsidy_programme=programme)

@@ -127,6 +127,7 @@ def test_the_rule_keeps_a_wells_concession():
     assert 1200 < run.hours["P3"] <= 1500
     assert answer["operation"]["volumes_m3_a"][0] <= 300_000
     assert answer_to("night")["lowest_cost_a"] < answer["lowest_cost_a"] <= answer["cost_a"]
+    assert run.cost <= 1.03 * answer["lowest_cost_a"]
 
 
 @pytest.mark.slow

@@ -137,7 +137,7 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
                 _price_tag(given, result),
                 _foresight(result),
             )
-            return Verdict("warn", order(given, result), " ".join(filter(None, parts)))
+            return Verdict("water", order(given, result), " ".join(filter(None, parts)))
 
 
 def _why_not_paying(given: StationInput, result: StationResult) -> str:

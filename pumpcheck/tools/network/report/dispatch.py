@@ -169,7 +169,9 @@ class DispatchReport(NetworkReport):
             )
             share = percent(saving.kwh / (self._found.today_kwh_a or 1))
             return Verdict(
-                "warn", _("Fit converters in place of the control valves"), text.format(share=share)
+                "water",
+                _("Fit converters in place of the control valves"),
+                text.format(share=share),
             )
         if self._share <= -WORTHWHILE_SHARE:
             text = _(
@@ -189,7 +191,7 @@ class DispatchReport(NetworkReport):
             "today."
         )
         return Verdict(
-            "warn",
+            "water",
             _("Let pumps and speeds follow the demand"),
             text.format(share=percent(self._share)),
         )

@@ -62,7 +62,7 @@ class ScheduleReport(NetworkReport):
                 _("Today’s control is good"),
                 _("No schedule that was found saves as much as 3 %."),
             )
-        return Verdict("warn", _("This day’s schedule saves money"), self._saving_text())
+        return Verdict("water", _("This day’s schedule saves money"), self._saving_text())
 
     def figures(self) -> Sequence[Figure]:
         found, figures = self._found, []

@@ -17,6 +17,7 @@ from pumpcheck.records.report import CalculationReport
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.numbers import (
     band,
+    currency_name,
     day,
     exact,
     labelled,
@@ -89,7 +90,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
             else _("Ask for offers, first for: {measure}")
         )
         return Verdict(
-            "warn",
+            "water",
             title.format(measure=wording.full_title_of(leading)),
             wording.instruction(leading, self.given, result.audit),
         )
@@ -125,7 +126,14 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
             return []
         if measure.investment is None:
             note = _("to pay within {years} years").format(years=measure.life_years)
-            return [Figure(_("It may cost at most"), rough(measure.max_investment), currency, note)]
+            return [
+                Figure(
+                    _("It may cost at most"),
+                    rough(measure.max_investment),
+                    currency_name(currency),
+                    note,
+                )
+            ]
         subsidy = (
             _("less a subsidy of {amount}").format(amount=rough(measure.subsidy))
             if measure.subsidy
@@ -133,12 +141,19 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
         )
         if measure.price_is_estimate:
             subsidy = _("an estimate, from guide prices")
-        investment = Figure(_("Investment"), rough(measure.investment), currency, subsidy)
+        investment = Figure(
+            _("Investment"), rough(measure.investment), currency_name(currency), subsidy
+        )
         if measure.remaining_life_years == 0:
             note = _("over {years} years").format(years=measure.life_years)
             return [
                 investment,
-                Figure(_("Life-cycle cost"), rough(measure.life_cycle_cost), currency, note),
+                Figure(
+                    _("Life-cycle cost"),
+                    rough(measure.life_cycle_cost),
+                    currency_name(currency),
+                    note,
+                ),
             ]
         value = _("net present value {amount}").format(
             amount=money(measure.net_present_value, currency)

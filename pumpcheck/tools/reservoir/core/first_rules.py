@@ -1,6 +1,7 @@
 """Where the search starts: fill in the cheap hours, and hold a low level otherwise."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, product
 from typing import Any
 
@@ -29,7 +30,23 @@ def first_rules(trial: Trial, best_hours: Array, *, may_shift: bool) -> list[Rul
             holding, fills = _table(trial, chain, filling=0), _table(trial, chain, filling=filling)
             rules.append(Rule(windows, (holding, fills)))
             rules.append(Rule(windows, (holding, trial.in_order(fills[filling - 1 :]))))
+    if len(trial.concessions):
+        rules += _with_several_leads(trial, chains, may_shift=may_shift)
     return list(dict.fromkeys(rules))
+
+
+def _with_several_leads(
+    trial: Trial, chains: Sequence[tuple[int, ...]], *, may_shift: bool
+) -> Iterator[Rule]:
+    """A concession runs out, so another pump leads at other times or in other months."""
+    cheap = next(iter(_cheap_times(trial, chains[0][0]) if may_shift else ()), (Window(),))
+    for holds, fills, also_fills in product(chains[:_MOST_LEADS], repeat=3):
+        tables = [_table(trial, holds, filling=0)]
+        tables += [_table(trial, chain, filling=1) for chain in (fills, also_fills)]
+        for count in range(2, MONTHS_PER_YEAR, 2):
+            season = (replace(each, months=tuple(range(1, count + 1))) for each in cheap)
+            windows = (*((each, 2) for each in season), *((each, 1) for each in cheap))
+            yield Rule(windows[-MOST_WINDOWS:], tuple(tables))
 
 
 def _chains(trial: Trial, best_hours: Array) -> list[tuple[int, ...]]:

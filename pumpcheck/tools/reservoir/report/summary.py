@@ -59,7 +59,7 @@ class ReservoirReport(
     def verdict(self) -> Verdict:
         result = self.result
         if result.verdict != "keep_control":
-            return Verdict("good", self._advice(), self._setting())
+            return Verdict("water", self._advice(), self._setting())
         if not result.operation:
             text = _("Another order would save less than the measurements can tell.")
             return Verdict("good", _("Keep the order as it is"), text)

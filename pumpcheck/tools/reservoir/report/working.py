@@ -23,6 +23,7 @@ def inputs(given: ReservoirInput) -> list[Grid]:
     values = values_of(given)
     if (share := given.today.cheap_share_pct) is not None and given.tariff:
         values["tariff"] = replace(given.tariff, cheap_share_pct=share)
+    values["price_per_kwh"] = (given.tariff and given.tariff.price_per_kwh) or given.price_per_kwh
     grids = []
     for section in layout.sections:
         own = input_grids(replace(layout, sections=[section]), values)

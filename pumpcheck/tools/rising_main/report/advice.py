@@ -47,7 +47,7 @@ def answer(given: RisingMainInput, result: RisingMainResult) -> tuple[Verdict, s
         sentences.append(_("The pump will need {share} less energy than at today’s {today} Hz."))
     text = " ".join(sentences).format(today=today_hz, share=percent(saved_share(result)))
     watch = WATCH if result.surveys else _("Survey the sediment before, and every three months.")
-    return Verdict("warn", title(given, result), text), f"{instruction(given, result)} {watch}"
+    return Verdict("water", title(given, result), text), f"{instruction(given, result)} {watch}"
 
 
 def title(given: RisingMainInput, result: RisingMainResult) -> str:

@@ -68,7 +68,7 @@ class ControlReport(NetworkReport):
             "They cost {share} less than today’s controls, and follow the demand by themselves."
         )
         text = f"{text.format(share=share)} {findings.mended(found)}".strip()
-        return Verdict("warn", _("Enter new switching levels"), text)
+        return Verdict("water", _("Enter new switching levels"), text)
 
     def figures(self) -> Sequence[Figure]:
         found = self._found

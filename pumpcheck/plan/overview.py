@@ -1,28 +1,35 @@
-"""A utility's action plan as a report, for its page and for a council."""
+"""A utility's action plan at a glance: its answer, its chart, and what a budget buys."""
 
 import textwrap
 from collections.abc import Sequence
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from pumpcheck.accounts.models import Utility
-from pumpcheck.plan import grids, headline
-from pumpcheck.plan.account import Account
+from pumpcheck.plan import headline
+from pumpcheck.plan.account import Account, PumpGroup
 from pumpcheck.plan.lines import PlanLine, sums_of
-from pumpcheck.plan.wording import GROUPS, attention_for
 from pumpcheck.plants.tariffs import mean_price_of
 from pumpcheck.reports.charts import Axis, Bar, Chart
-from pumpcheck.reports.numbers import cents, exact, labelled, money, titled, with_unit
-from pumpcheck.reports.report import Figure, Grid, Notes, Report, Text, Verdict
+from pumpcheck.reports.numbers import (
+    cents,
+    exact,
+    labelled,
+    money,
+    titled,
+    with_currency,
+    with_unit,
+)
+from pumpcheck.reports.report import Figure, Linked, Verdict
 
 MOST_BARS = 10
 LONGEST_LABEL = 42
 
 
-class PlanReport(Report):
+class PlanOverview:
     kind = gettext_lazy("Action plan")
-    has_revisions = False
 
     def __init__(self, utility: Utility, budget: float | None = None) -> None:
         self.utility, self.budget = utility, budget
@@ -47,27 +54,20 @@ class PlanReport(Report):
     def figures(self) -> Sequence[Figure]:
         return headline.figures(self.plan)
 
-    def next_step(self) -> Text:
-        steps = headline.next_steps(self.plan, self.account.studies_to_run_again)
+    def next_steps(self) -> list[str]:
+        """What the plan's own lists do not already say."""
+        steps = headline.studies_again(self.account.studies_to_run_again)
         if self.awaiting:
             text = _("Pumps to study, as the portfolio ranks them: {count}.")
-            steps.append(text.format(count=exact(self.awaiting)))
-        return "\n".join(steps) or _("Nothing is due in the plan.")
-
-    def warnings(self) -> Sequence[Text]:
-        flagged = (line for line in self.plan.lines if line.needs_attention)
-        return [f"{line.measure}. {' '.join(attention_for(line))}" for line in flagged]
-
-    def findings(self) -> Sequence[Notes]:
-        notes = headline.later_measures(self.plan)
-        if self.budget is not None:
-            notes.append(Notes(self.budget_title, [self.budget_summary]))
-        return notes
+            query = {"utility": self.utility.pk, "show": PumpGroup.AWAITING}
+            url = reverse("portfolio", query=query, fragment="pumps")
+            steps.append(Linked(text.format(count=exact(self.awaiting)), url=url))
+        return [*steps, *headline.reminders(self.plan)]
 
     @property
     def budget_title(self) -> str:
         return _("The best use of {amount}").format(
-            amount=f"{self.utility.currency} {exact(self.budget)}"
+            amount=with_currency(exact(self.budget), self.utility.currency)
         )
 
     @property
@@ -115,12 +115,12 @@ class PlanReport(Report):
         bars = [_bar(line, price) for line in lines if not _pays_by_its_hours(line, price)]
         if not bars:
             return None
-        bars.append(Bar(_("A kWh bought"), 0, 100 * price, cents(price), "ink"))
+        bars.append(Bar(_("Electricity price"), 0, 100 * price, cents(price), "ink"))
         return Chart(
             title=_("What a saved kWh costs"),
             caption=_(
-                "Own cost over all the kWh saved in the measure’s life, discounted. What stands "
-                "above the bought kWh is cheaper than buying."
+                "Each bar is a measure’s net cost, spread over the kWh that it saves in its life. "
+                "A measure pays if its bar is shorter than the electricity price."
             ),
             x=Axis(titled(_("Cost"), "¢/kWh", currency)),
             bars=sorted(bars, key=lambda bar: bar.end),
@@ -135,17 +135,6 @@ class PlanReport(Report):
                 line.saving_kwh_a for line in priced
             )
         return mean_price_of(self.utility)
-
-    def details(self) -> Sequence[Grid]:
-        found = [grids.measures(self.budget_title, self.for_budget)] if self.for_budget else []
-        found += [
-            grids.measures(GROUPS[group], self.plan.group(group))
-            for group in GROUPS
-            if group != "set_aside"
-        ]
-        found.append(grids.for_funders(self.plan.counted("to_decide", "under_way")))
-        found.append(grids.set_aside(self.plan.group("set_aside")))
-        return [grid for grid in found if grid.rows]
 
 
 def _pays_by_its_hours(line: PlanLine, price: float) -> bool:

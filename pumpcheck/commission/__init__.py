@@ -1,0 +1,1 @@
+"""The utility's report: one document for an engineer's whole commission."""
