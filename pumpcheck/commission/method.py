@@ -1,26 +1,26 @@
 """The chapter on instruments and method."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from pumpcheck.portfolio.selection import Selection
-from pumpcheck.reports.numbers import exact, fixed, percent, with_unit
+from pumpcheck.reports.numbers import MISSING, exact, fixed, percent, with_unit
 from pumpcheck.reports.report import Block, Grid, Notes, Paragraph
 from pumpcheck.tables.models import TableVersion
+from pumpcheck.tools.coarse_check.core.inputs import AuditInput
+from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.coarse_check.core.tables import AuditTables
+from pumpcheck.tools.coarse_check.status import as_counted
 
 
 def blocks(selection: Selection, instruments: str, version: TableVersion) -> Iterator[Block]:
     if instruments:
         yield Paragraph(instruments)
     trusted = selection.statuses.filter(kwh_m3__isnull=False)
-    checks = trusted.values_list("audit__inputs", "audit__results")
-    counts = Counter(
-        way for inputs, results in checks for way in _ways(inputs or {}, results or {})
-    )
+    checks = trusted.select_related("audit").defer("audit__entries")
+    counts = Counter(way for status in checks for way in _ways(*as_counted(status.audit)))
     if counts:
         rows = [[*way, exact(count)] for way, count in sorted(counts.items())]
         header = [_("Quantity"), _("How it was measured"), _("Uncertainty"), _("Pumps")]
@@ -59,25 +59,17 @@ def blocks(selection: Selection, instruments: str, version: TableVersion) -> Ite
     yield Grid(title, rows, [_("Table"), _("Source"), _("Reliability")], "", 3, (22, 43, 35))
 
 
-def _ways(inputs: Mapping[str, Any], results: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+def _ways(inputs: AuditInput, result: AuditResult) -> list[tuple[str, str, str]]:
     flow = _("Flow meter")
-    if not inputs.get("flow_l_s"):
+    if not inputs.flow_l_s:
         flow = (
-            _("Change of level in a tank")
-            if inputs.get("tank_time_s")
-            else _("Water meter and stopwatch")
+            _("Change of level in a tank") if inputs.tank_time_s else _("Water meter and stopwatch")
         )
-    is_estimated = results.get("power_is_estimated")
-    power = (
-        _("Estimated from the motor’s currents")
-        if is_estimated
-        else _("Power meter or electricity meter")
+    power = _("Power meter or electricity meter")
+    if result.power_is_estimated:
+        power = _("Estimated from the motor’s currents")
+    ways = (
+        (_("Flow"), flow, result.flow_uncertainty),
+        (_("Power"), power, result.power_uncertainty),
     )
-
-    def error(name: str) -> str:
-        return f"± {percent(results[name])}" if results.get(name) else percent(None)
-
-    return [
-        (_("Flow"), flow, error("flow_uncertainty")),
-        (_("Power"), power, error("power_uncertainty")),
-    ]
+    return [(name, way, f"± {percent(error)}" if error else MISSING) for name, way, error in ways]

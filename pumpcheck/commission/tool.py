@@ -33,6 +33,9 @@ from pumpcheck.reports.stored import pack
 from pumpcheck.studies.tool import StudyTables
 from pumpcheck.tables.models import TableVersion
 
+# In the summary. The stations' chapters have them all.
+MOST_NAMED = 8
+
 
 @dataclass(frozen=True, kw_only=True)
 class Totals:
@@ -105,7 +108,7 @@ class CommissionTool(Tool[UtilityReport, CommissionInput, StudyTables, Totals]):
 
     def report(self, calculation: Calculation[CommissionInput, StudyTables, Totals]) -> Report:
         assert isinstance(calculation, Snapshot)
-        portfolio = Portfolio(calculation.selection)
+        portfolio = Portfolio(calculation.selection, most_named=MOST_NAMED)
         return CommissionReport(
             calculation.inputs, portfolio, calculation.photos, calculation.version
         )

@@ -22,7 +22,6 @@ from pumpcheck.reports.report import Figure, Linked, Tone, Verdict
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.studies.models import Study
 
-MOST_NAMED = 3
 _NOT_YET_SPENT = (State.PROPOSED, State.APPROVED, State.ORDERED)
 
 
@@ -116,7 +115,7 @@ def _savings(label: str, lines: Sequence[PlanLine]) -> list[Figure]:
     ]
 
 
-def next_steps(plan: Plan, *, most: int = MOST_NAMED) -> list[Linked]:
+def next_steps(plan: Plan, most: int) -> list[Linked]:
     """Each names its measure. Of each kind, those beyond `most` are counted."""
     under_way = plan.counted("under_way")
     unproven = [line for line in plan.group("achieved", "not_proven") if line.proof != "saving"]

@@ -73,6 +73,8 @@ def remark_on(line: PlanLine) -> str:
     remarks = [*attention_for(line), _standing_in_words(line)]
     if line.measure.remaining_life_years == 0 and line.group == "to_decide":
         remarks.append(_("The pump is due anyway."))
+    if line.saving_kwh_a < 0 < (line.saving_cost_a or 0):
+        remarks.append(_("It takes more energy, but at a lower price."))
     if line.measure.has_estimated_price:
         remarks.append(_("Its price is an estimate from guide prices."))
     return " ".join(filter(None, remarks))

@@ -94,10 +94,6 @@ class Balance:
         ]
         self.total = Use([part for station in self.stations for part in station.parts])
 
-    @property
-    def unknown_pumps(self) -> int:
-        return sum(len(station.unknown) for station in self.stations)
-
     def _station(self, key: int, name: str, utility: int) -> StationUse:
         pumps, tariff = self.pumps_at[key], self._prices.at(utility, key)
         own = {pump.name: self._of_pump(pump, *tariff) for pump in pumps}

@@ -17,9 +17,10 @@ from pumpcheck.reports.numbers import (
     unit_name,
     with_unit,
 )
-from pumpcheck.reports.report import Figure, Grid, Text
+from pumpcheck.reports.report import Figure, Grid, Text, and_more
 
 MOST_BARS = 12
+MOST_NAMED = 3
 LONGEST_LABEL = 40
 
 
@@ -44,11 +45,9 @@ def gaps(balance: Balance) -> list[str]:
     total, found = balance.total, []
     if not total.parts:
         return [_("No meter readings or trusted coarse checks give the energy yet.")]
-    if balance.unknown_pumps:
-        text = _(
-            "Pumps that are not included, as they have no readings and no trusted check: {count}."
-        )
-        found.append(text.format(count=exact(balance.unknown_pumps)))
+    if unknown := [f"{each.name} · {pump}" for each in balance.stations for pump in each.unknown]:
+        text = _("Not included, as there are no readings and no trusted check: {pumps}")
+        found.append(text.format(pumps=", ".join(and_more(unknown[:MOST_NAMED], len(unknown)))))
     if total.unpriced_kwh:
         text = _("The bill leaves out {energy} kWh a year, for which no price is known.")
         found.append(text.format(energy=rough(total.unpriced_kwh)))

@@ -16,12 +16,10 @@ from pumpcheck.tools.coarse_check.comparing import latest_performances, outdone_
 from pumpcheck.tools.coarse_check.core.comparison import Performance
 from pumpcheck.tools.coarse_check.models import PumpStatus
 
-MOST_NAMED = 3
-
 
 class Leads:
-    def __init__(self, selection: Selection) -> None:
-        self.selection = selection
+    def __init__(self, selection: Selection, most_named: int) -> None:
+        self.selection, self._most = selection, most_named
 
     def _of_pump(self, pump: Pump, text: str) -> Linked:
         return Linked(self.selection.name_of(pump), text, url=pump.get_absolute_url())
@@ -34,7 +32,7 @@ class Leads:
     def to_study(self) -> list[Linked]:
         chosen = self.selection
         awaiting = chosen.ranked("saving").filter(pk__in=chosen.awaiting_fine_check.values("pk"))
-        named = [self._of_pump(pump, self._waste_of(pump)) for pump in awaiting[:MOST_NAMED]]
+        named = [self._of_pump(pump, self._waste_of(pump)) for pump in awaiting[: self._most]]
         return self._and_more(
             named, chosen.total("open_count"), chosen.url_showing(PumpGroup.AWAITING)
         )
@@ -58,18 +56,19 @@ class Leads:
         risen = risen.exclude(pk__in=[plant.pump_id for plant, _trend in alerts if plant.pump_id])
         named = [
             Linked(plant.name, alert_text(plant, trend), url=watch_url(plant))
-            for plant, trend in alerts[:MOST_NAMED]
+            for plant, trend in alerts[: self._most]
         ]
         text = _("A cubic metre takes more energy than at the check before.")
-        named += [self._of_pump(pump, text) for pump in risen[: MOST_NAMED - len(named)]]
-        count = len(named) if len(named) < MOST_NAMED else len(alerts) + risen.count()
+        named += [self._of_pump(pump, text) for pump in risen[: self._most - len(named)]]
+        count = len(named) if len(named) < self._most else len(alerts) + risen.count()
         return self._and_more(named, count, chosen.url_showing("worse"))
 
     @cached_property
     def to_visit(self) -> list[Linked]:
         plants, utility = self.selection.screening.worth_a_visit, self.selection.utility
         named = [
-            Linked(each.name, stake_text(each), url=watch_url(each)) for each in plants[:MOST_NAMED]
+            Linked(each.name, stake_text(each), url=watch_url(each))
+            for each in plants[: self._most]
         ]
         url = reverse("screening:page", query={"utility": utility.pk} if utility else None)
         return self._and_more(named, len(plants), url)
@@ -79,7 +78,7 @@ class Leads:
         better, text = self._better_pumps(), _("{pump} needs less energy for a cubic metre.")
         by_energy = self.selection.statuses.order_by("-energy_kwh_a").values_list("pk", flat=True)
         keys = [key for key in by_energy if key in better] if better else []
-        pumps = self.selection.ranked("energy").filter(pk__in=keys[:MOST_NAMED])
+        pumps = self.selection.ranked("energy").filter(pk__in=keys[: self._most])
         named = [self._of_pump(pump, text.format(pump=better[pump.pk].pump)) for pump in pumps]
         return self._and_more(named, len(better), self.selection.url_showing(""))
 
@@ -94,24 +93,24 @@ class Leads:
         return {key: better for key, better in outdone if key in chosen}
 
     def _named(self, pumps: QuerySet[Pump], count: int, text: str, show: str) -> list[Linked]:
-        named = [self._of_pump(pump, text) for pump in pumps[:MOST_NAMED]] if count else []
+        named = [self._of_pump(pump, text) for pump in pumps[: self._most]] if count else []
         return self._and_more(named, count, self.selection.url_showing(show))
 
     @cached_property
+    def in_doubt(self) -> list[Linked]:
+        chosen = self.selection
+        doubted = chosen.ranked("name").filter(IN_SERVICE, status__latest_is_doubted=True)
+        text = _("The readings are implausible, and count in no total. Measure again.")
+        return self._named(doubted, chosen.total("doubted"), text, "check_inputs")
+
+    @cached_property
     def to_check(self) -> list[Linked]:
-        """Where a coarse check is missing, old, in doubt, or has warned."""
+        """Where a coarse check is missing, old, or has warned."""
         chosen = self.selection
         pumps = chosen.ranked("name").filter(IN_SERVICE)
-        doubted = _("The readings are implausible, and count in no total. Measure again.")
         unjudged = _("Its efficiency could not be judged, since the tables do not cover it.")
         overdue = _("Its last check is more than {years} years old.")
         return [
-            *self._named(
-                pumps.filter(status__latest_is_doubted=True),
-                chosen.total("doubted"),
-                doubted,
-                "check_inputs",
-            ),
             *self._named(
                 pumps.filter(status__has_warnings=True),
                 chosen.total("with_warnings"),
@@ -147,32 +146,32 @@ class Leads:
             (
                 "open_cost" if has_plan else "",
                 PumpGroup.AWAITING,
-                _(
-                    "Pumps that await a study could save up to {amount} a year. That is not yet "
-                    "in the plan."
-                ),
+                _("Not yet in the plan"),
+                _("Pumps that await a study could save up to {amount} a year."),
             ),
             (
                 "at_renewal_cost",
                 PumpGroup.NONE_PAYS,
+                _("At the next renewal"),
                 _(
-                    "Some pumps waste too little for a study to pay. Better ones at their next "
-                    "renewal would save {amount} a year, which is not included above."
+                    "Some pumps waste too little for a study to pay. Better ones would save "
+                    "{amount} a year, which is not included above."
                 ),
             ),
             (
                 "healthy_cost",
                 PumpGroup.HEALTHY,
+                _("Healthy pumps"),
                 _(
-                    "Healthy pumps fall short of the best by {amount} a year. This is too small "
-                    "to justify a replacement, and is not included above."
+                    "They fall short of the best by {amount} a year. This is too small to justify "
+                    "a replacement, and is not included above."
                 ),
             ),
         )
-        for name, group, text in kinds:
+        for name, group, title, text in kinds:
             amounts = [(getattr(sums, name, 0), sums.currency) for sums in chosen.totals]
             if amount := " + ".join(money(*each) for each in amounts if round(each[0])):
                 found.append(
-                    Linked(group.label, text.format(amount=amount), url=chosen.url_showing(group))
+                    Linked(title, text.format(amount=amount), url=chosen.url_showing(group))
                 )
         return found

@@ -29,6 +29,8 @@ from pumpcheck.reports.numbers import (
 from pumpcheck.reports.report import Figure, Grid, Linked, Notes, Report, Text, Verdict
 from pumpcheck.tools.coarse_check.report.wording import VERDICTS
 
+# Of each kind. The others are counted.
+MOST_NAMED = 4
 MOST_POINTS = 1000
 MOST_POINTS_NAMED = 25
 LONGEST_NAME = 40
@@ -49,10 +51,19 @@ class Portfolio(Report):
     has_revisions = False
     tables_first = True
 
-    def __init__(self, selection: Selection, with_budget: PlanOverview | None = None) -> None:
-        self.selection, self.plan, self.leads = selection, selection.plan, Leads(selection)
+    def __init__(
+        self,
+        selection: Selection,
+        with_budget: PlanOverview | None = None,
+        most_named: int = MOST_NAMED,
+    ) -> None:
+        self.selection, self.plan, self.leads = (
+            selection,
+            selection.plan,
+            Leads(selection, most_named),
+        )
         self.is_led_by_plan = headline.has_news(self.plan)
-        self._with_budget = with_budget
+        self._with_budget, self._most_named = with_budget, most_named
 
     def subject(self) -> str:
         utilities = self.selection.account.utilities
@@ -141,20 +152,28 @@ class Portfolio(Report):
         return [*self.use_figures(), *self.saving_figures()]
 
     def warnings(self) -> Sequence[Text]:
-        """What the energy balance leaves out."""
+        """What the totals leave out."""
         balance = self.selection.balance
-        return balance_words.gaps(balance) if balance else []
+        return [*(balance_words.gaps(balance) if balance else []), *self.leads.in_doubt]
 
     def topics(self) -> list[Notes]:
         """What to act on. The verdict's own measure is not named again."""
-        chosen, leads = self.selection, self.leads
+        chosen = self.selection
         first_url = getattr(self.verdict().title, "url", None)
-        steps = [step for step in headline.next_steps(self.plan) if step.url != first_url]
+        steps = [
+            step
+            for step in headline.next_steps(self.plan, self._most_named)
+            if step.url != first_url
+        ]
         steps += headline.studies_again(
             [] if chosen.is_narrowed else chosen.account.studies_to_run_again
         )
+        of_plan = [Notes(_("Next in the action plan"), steps)] if steps else []
+        return [*of_plan, *self._pump_topics()]
+
+    def _pump_topics(self) -> list[Notes]:
+        leads = self.leads
         topics = (
-            Notes(_("Next in the action plan"), steps),
             Notes(_("Getting worse"), leads.getting_worse),
             Notes(_("Study these first"), leads.to_study),
             Notes(_("Worth a visit, by the meters’ estimate"), leads.to_visit),
@@ -173,7 +192,7 @@ class Portfolio(Report):
     def findings(self) -> Sequence[Notes]:
         budget = self._with_budget
         of_budget = [Notes(budget.budget_title, [budget.budget_summary])] if budget else []
-        return [*of_budget, *self.topics(), *self.asides()]
+        return [*of_budget, *self._pump_topics()]
 
     def next_step(self) -> Text:
         leads, reminders = self.leads, headline.reminders(self.plan)
@@ -184,7 +203,7 @@ class Portfolio(Report):
         if needing_more := leads.getting_worse or leads.outdone:
             text = _("Find out why {pump} needs more energy than it should.")
             return text.format(pump=needing_more[0].heading)
-        if steps := headline.next_steps(self.plan):
+        if steps := headline.next_steps(self.plan, 1):
             return " ".join([steps[0], *reminders])
         if leads.to_visit:
             return _("Have a coarse check made of {pump}.").format(pump=leads.to_visit[0].heading)
@@ -238,6 +257,8 @@ class Portfolio(Report):
         found.append(
             balance_words.by_station(chosen.balance, MOST_ROWS) if chosen.balance else self._pumps()
         )
+        asides = [[aside.title, "\n".join(map(str, aside.items))] for aside in self.asides()]
+        found.append(Grid(_("Also worth knowing"), asides, numbers_from=2, widths=(25, 75)))
         return [grid for grid in found if grid.rows]
 
     def _pumps(self) -> Grid:

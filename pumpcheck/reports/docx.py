@@ -70,8 +70,9 @@ def _blocks_of(report: Report) -> Iterator[Block]:
     yield Notes(_("Warnings"), report.warnings())
     yield from report.findings()
     yield Notes(_("The engineer’s recommendation"), list(filter(None, [report.recommendation()])))
-    yield from filter(None, (report.lead_chart(), *report.charts()))
-    yield from (*report.details(), *report.inputs(), *report.wide_inputs(), *report.remarks())
+    yield from (chart for chart in (report.lead_chart(), *report.charts()) if chart)
+    yield from (*report.details(), *report.inputs(), *report.wide_inputs())
+    yield from report.remarks()
     steps = [
         [step.title, f"{step.formula}\n{step.numbers}", step.result] for step in report.steps()
     ]

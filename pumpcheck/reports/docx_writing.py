@@ -92,18 +92,9 @@ def _element(parent: Any, tag: str, **attributes: object) -> Any:
     return child
 
 
-def _field_mark(paragraph: Any, kind: str, instruction: str = "") -> None:
-    _element(paragraph.add_run()._r, "fldChar", fldCharType=kind)
-    if instruction:
-        _element(paragraph.add_run()._r, "instrText").text = instruction
-        _field_mark(paragraph, "separate")
-
-
 def _field(paragraph: Any, instruction: str) -> None:
     """Word works out its value when it opens the file."""
-    _field_mark(paragraph, "begin", instruction)
-    paragraph.add_run("–")
-    _field_mark(paragraph, "end")
+    _element(paragraph._p, "fldSimple", instr=instruction).append(paragraph.add_run("–")._r)
 
 
 class _Writer:
@@ -172,13 +163,12 @@ class _Writer:
         for fact in filter(None, front.facts):
             self._paragraph(fact)
         self._paragraph(front.contents, "TOC Heading")
+        # Not Word's field for a whole table of contents, which LibreOffice opens without numbers.
         for entry in entries:
             line = self._paragraph(style=f"toc {entry.level}")
-            if entry is entries[0]:
-                _field_mark(line, "begin", r'TOC \o "1-2" \h')
-            line.add_run(f"{entry.number} {entry.title}\t")
+            link = _element(line._p, "hyperlink", anchor=entry.anchor)
+            link.append(line.add_run(f"{entry.number} {entry.title}\t")._r)
             _field(line, rf"PAGEREF {entry.anchor} \h")
-        _field_mark(line, "end")
 
     def heading(self, entry: Entry, number: int) -> None:
         heading = self._paragraph(style=f"Heading {entry.level}")
@@ -238,6 +228,7 @@ class _Writer:
             value = paragraph.add_run(figure.value)
             value.bold, value.font.size = True, Pt(14)
             paragraph.add_run(f" {figure.unit}\n{figure.note}")
+            paragraph.paragraph_format.space_after = Pt(8)
 
     def _grid(self, grid: Grid) -> None:
         self._paragraph(grid.title, "Heading 3")

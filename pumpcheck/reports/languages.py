@@ -80,8 +80,9 @@ def locale_of(language: str, country: str) -> str:
 
 @cache
 def formats_of(locale: str) -> Formats:
-    swiss = FORMATS[get_supported_language_variant(locale)]
-    if not (name := CLDR_LOCALES.get(locale.partition("-")[2].upper())):
+    language, _hyphen, country = locale.partition("-")
+    swiss = FORMATS[language]
+    if not (name := CLDR_LOCALES.get(country.upper())):
         return swiss
     from babel import Locale
 

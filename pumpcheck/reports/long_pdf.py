@@ -105,7 +105,9 @@ def _joined(
     for entry in entries:
         is_inside = entry.level > 1 and not entry.number.startswith("A")
         title = f"{entry.number} {entry.title}"
-        item = writer.add_outline_item(title, entry.page - 1, parent=parent if is_inside else None)
+        item = writer.add_outline_item(
+            title=title, page_number=entry.page - 1, parent=parent if is_inside else None
+        )
         parent = parent if is_inside else item
     writer.write(output)
     return output.getvalue()
