@@ -5,7 +5,7 @@ import sys
 from functools import partial
 
 from benchmarks.measuring import installed, percentile_95, report
-from harness.coarse_check import issue, start_audit, type_flow
+from harness.coarse_check import issue_and_download, start_audit, type_flow
 from harness.server import Client, seconds
 
 KEYSTROKES = 300
@@ -21,7 +21,7 @@ def main() -> bool:
         for _ in range(1 + REPORTS):
             form = start_audit(client)
             type_flow(client, form, 0)
-            issuing.append(issue(client, form))
+            issuing.append(issue_and_download(client, form))
         form = start_audit(client)
         typing = [seconds(partial(type_flow, client, form, each)) for each in range(KEYSTROKES)]
 

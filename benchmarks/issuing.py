@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.measuring import report
 from benchmarks.portfolio import IMPORT
-from harness.coarse_check import issue, start_audit, type_flow, write_fleet
+from harness.coarse_check import issue_and_download, start_audit, type_flow, write_fleet
 from harness.server import MANAGE, Client, scratch_home, serving, with_release_data
 
 PUMPS = 500  # as many as a portfolio's PDF lists
@@ -33,7 +33,7 @@ def print_in_the_background(manager: Client) -> None:
 def issuing_seconds(engineer: Client) -> float:
     form = start_audit(engineer)
     type_flow(engineer, form, 0)
-    return issue(engineer, form)
+    return issue_and_download(engineer, form)
 
 
 def issuing_seconds_beside(long_print: Callable[[], None], engineer: Client) -> float:

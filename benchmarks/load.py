@@ -19,7 +19,7 @@ from benchmarks.audit_form import PAUSES_S
 from benchmarks.measuring import installed, new_engineer, percentile_95, report
 from harness.coarse_check import (
     confirm_and_wait,
-    issue,
+    issue_and_download,
     preview,
     start_audit,
     type_flow,
@@ -66,7 +66,7 @@ def keep_issuing(client: Client, until: float) -> list[float]:
     while time.monotonic() < until:
         form = start_audit(client)
         type_flow(client, form, 0)
-        times.append(issue(client, form))
+        times.append(issue_and_download(client, form))
     return times
 
 

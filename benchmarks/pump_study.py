@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 from benchmarks.measuring import installed, percentile_95, report
-from harness.coarse_check import issue, start_audit, type_flow
+from harness.coarse_check import issue_and_download, start_audit, type_flow
 from harness.server import Client, seconds
 
 KEYSTROKES = 300
@@ -26,7 +26,7 @@ def main() -> bool:
         client = Client(server.url, "engineer")
         audit_form = start_audit(client)
         type_flow(client, audit_form, 0)
-        issue(client, audit_form)
+        issue_and_download(client, audit_form)
         client.post(f"/studies/pump/new/{audit_form.split('/')[2]}/")
         typing = partial(type_static_head, client, client.last_path)
         taken = [seconds(partial(typing, keystroke)) for keystroke in range(KEYSTROKES)]

@@ -33,8 +33,13 @@ def issue(client: Client, form: str) -> float:
     """Return the seconds that issuing took."""
     page = form.removesuffix("edit/")
     seen = re.findall(r'name="seen" value="(\w+)"', client.get(page).decode())[0]
-    taken = seconds(lambda: client.post(f"{page}issue/", {"seen": seen}))
-    assert client.get(f"{page}report-de.pdf").startswith(b"%PDF")
+    return seconds(lambda: client.post(f"{page}issue/", {"seen": seen}))
+
+
+def issue_and_download(client: Client, form: str) -> float:
+    """Return the seconds that issuing took."""
+    taken = issue(client, form)
+    assert client.get(form.replace("edit/", "report-de.pdf")).startswith(b"%PDF")
     return taken
 
 

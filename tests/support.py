@@ -11,10 +11,14 @@ import msgspec
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
+from django.http import QueryDict
 from PIL import Image
 from pypdf import PdfReader
 
+from pumpcheck.accounts.access import utilities_of
 from pumpcheck.intake.entries import entries_for
+from pumpcheck.portfolio.report import Portfolio
+from pumpcheck.portfolio.selection import Selection
 from pumpcheck.records import issuing
 from pumpcheck.records.sealing import issued_report
 from pumpcheck.tables.definitions import DEFINITIONS
@@ -70,13 +74,13 @@ def draft_sizing(utility, user, name="textbook", **changes):
 
 
 def issue(record, user, tool=AUDIT):
-    """Issue as the button does, PDFs and all."""
+    """Issue as the button does."""
     issuing.issue(tool, record, user, seen=issuing.fingerprint(tool, record, TableVersion.active()))
     return record
 
 
 def issue_quickly(record, user, tool=AUDIT):
-    """Issue as an import does, leaving the PDFs for the first download."""
+    """Issue as an import does."""
     issuing.issue_unseen(tool, record, user)
     return record
 
@@ -125,3 +129,11 @@ def page_one(audit):
     report = issued_report(AUDIT, audit, "en")
     notes = (item for note in report.findings() for item in note.items)
     return plain(" ".join([report.next_step(), *notes]))
+
+
+def selection_of(user, query=""):
+    return Selection(utilities_of(user), QueryDict(query))
+
+
+def portfolio_of(user, query=""):
+    return Portfolio(selection_of(user, query))

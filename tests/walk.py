@@ -10,6 +10,8 @@ from pumpcheck.accounts.models import Firm
 from pumpcheck.api.models import Token
 from pumpcheck.catalogue.models import PumpType
 from pumpcheck.catalogue.storing import save_type
+from pumpcheck.commission.models import PrintJob
+from pumpcheck.commission.tool import COMMISSION
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.models import State
 from pumpcheck.plan.verification.making import Evidence, verify
@@ -26,6 +28,7 @@ from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.photos import add_photo
 from sizing.tool import SIZING
+from tests.commission.support import full_report
 from tests.plan import support as plan_support
 from tests.readings.support import counters, read
 from tests.studies.support import finished_study
@@ -86,11 +89,17 @@ def build_world(pump, engineer, admin):
     save_type(
         pump_type := PumpType(), invented_type("A 1", 1.2, 55, 60), engineer, pump.station.utility
     )
+    reports = [full_report(pump.station, engineer) for _ in range(2)]
+    issue_quickly(reports[1], engineer, COMMISSION)
     backup = settings.BACKUP_FOLDER / daily._name("2025-01-01-000000")
     backup.touch()
     return SimpleNamespace(
         backup=backup.name,
         pump_type=pump_type,
+        reports=reports,
+        print_job=PrintJob.objects.create(
+            user=engineer, record=reports[1], kind="pdf", report_language="en", state="interrupted"
+        ),
         pump_studies=pump_studies,
         measure=measure,
         studies=studies,
@@ -177,6 +186,17 @@ def routes(world):
         ("plan:first", [], LOGGED_IN),
         ("plan:page", [world.station.utility_id], MEMBERS),
         ("plan:download", [world.station.utility_id, "csv"], MEMBERS),
+        ("plan_pdf", [world.station.utility_id], MEMBERS),
+        *record_routes("commission", *world.reports),
+        ("commission:list", [], LOGGED_IN),
+        ("commission:start", [world.station.utility_id], OWN_ENGINEERS),
+        ("commission:docx", [world.reports[1].pk, "en"], MEMBERS),
+        ("commission:photos", [world.reports[0].pk], OWN_ENGINEERS),
+        *(
+            ("commission:photo", [report.pk, report.photos.get().pk], who)
+            for report, who in zip(world.reports, (OWN_ENGINEERS, MEMBERS), strict=True)
+        ),
+        ("commission:print_job", [world.print_job.pk], REQUESTER),
         ("plan:add", [world.station.utility_id], OWN_ENGINEERS),
         ("plan:verify", [world.measure.pk], OWN_ENGINEERS),
         *(

@@ -18,8 +18,9 @@ def write_as_in(country: str) -> None:
 class UsersCountry(MiddlewareMixin):
     """Until a page knows its utility, the country counts that all of the user's utilities share."""
 
-    def process_view(self, request: Any, view: Any, *_arguments: Any) -> None:
-        if getattr(view, "login_required", True):
+    def process_view(self, request: Any, view: Any, _args: Any, named: dict[str, Any]) -> None:
+        # A record's pages take its own country, and each keystroke asks for one of them.
+        if getattr(view, "login_required", True) and "tool" not in named:
             countries = set(utilities_of(request.user).order_by().values_list("country", flat=True))
             if len(countries) == 1:
                 write_as_in(*countries)

@@ -39,9 +39,9 @@ def blocks(selection: Selection, instruments: str, version: TableVersion) -> Ite
                 "measures take the place of the coarse check’s possible saving."
             ),
             _(
-                "No saving counts twice. Of the alternatives for a pump only one counts, and where "
-                "measures overlap, only the larger saving does. Readings that are in doubt count "
-                "in no total."
+                "No saving is counted twice. Of the alternatives for a pump only one is counted, "
+                "and of measures that overlap, only the larger saving. Readings that are in doubt "
+                "are not included in any total."
             ),
             _(
                 "The net present value is all that a measure saves over its life, discounted at "

@@ -41,11 +41,12 @@ TEXTS: dict[str, Text] = {
     "too_large": _("The file is larger than {most} MB."),
     "not_text": _("This is not a text file in UTF-8, UTF-16 or Windows-1252."),
     "fault_of_ours": _(
-        "The file could not be read through a fault of ours. Your admin finds it in the log."
+        "The file could not be read because of an error in Pumpencheck. Your admin finds it in "
+        "the log."
     ),
     "bad_json": _("This is not valid JSON at line {line}, column {column}: {cause}"),
     "deep_json": _("The JSON is nested too deeply."),
-    "key_twice": _("The key “{key}” stands twice in one object."),
+    "key_twice": _("The key “{key}” appears twice in one object."),
     # Pictures and attachments
     "too_many_pixels": _("The picture has more than {most} megapixels."),
     "not_a_picture": _("This is not a JPEG, PNG or WebP picture, or it is damaged."),
@@ -53,7 +54,7 @@ TEXTS: dict[str, Text] = {
     "damaged_pdf": _("This PDF is damaged or locked. Take a screenshot of the curve instead."),
     "not_a_data_sheet": _("It is not a PDF. {cause}"),
     "too_many_data_sheets": _("A pump holds at most {most} data sheets. Remove one first."),
-    "too_many_photos": _("An audit holds at most {most} photos. Remove one first."),
+    "too_many_photos": _("A coarse check holds at most {most} photos. Remove one first."),
     "photos_issued": _("The report is issued, so its photos can no longer change."),
     "files_issued": _("The report is issued, so its files can no longer change."),
     # Tables
@@ -79,7 +80,7 @@ TEXTS: dict[str, Text] = {
         "Row {row} has {found} cells, but the header has {expected}. Look for a missing cell, or "
         "a decimal comma that splits one in two."
     ),
-    "error_cell": _("Cell {cell} holds an error, such as #DIV/0!. Mend or clear it."),
+    "error_cell": _("Cell {cell} holds an error, such as #DIV/0!. Correct or clear it."),
     "bare_formula": _(
         "Cell {cell} holds a formula with no stored result. Open the file in a spreadsheet "
         "program and save it again."
@@ -184,7 +185,7 @@ TEXTS: dict[str, Text] = {
         "The unit of “{title}” is unknown. Give the prices per kWh, in cents per kWh, or per MWh."
     ),
     "prices_twice": _(
-        "The times in “{title}” stand several times. Download the prices of one market and one "
+        "The times in “{title}” appear several times. Download the prices of one market and one "
         "auction."
     ),
     "price_missing": _("The file has no price for {time}."),

@@ -210,7 +210,7 @@ class EntryForm:
             return ""
         number = exact(value, 5 if isinstance(raw, InUnit) else 10)
         spellings = {number, ungrouped(number)} if item.column else {number}
-        # A colleague may have typed it with the other decimal mark.
-        if isinstance(raw, str) and with_decimal_mark(raw.replace(",", ".")) in spellings:
+        # A decimal point is understood in every language.
+        if isinstance(raw, str) and with_decimal_mark(raw) in spellings:
             return ""
         return f"= {with_unit(number, declared.limits.unit, self.currency)}"

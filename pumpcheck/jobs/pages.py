@@ -18,7 +18,9 @@ _CAUSES: dict[str, Text] = {
     Job.State.INTERRUPTED: _(
         "The work was interrupted, and could not be redone. Your admin finds the cause in the log."
     ),
-    Job.State.FAILED: _("The work failed through a fault of ours. Your admin finds it in the log."),
+    Job.State.FAILED: _(
+        "The work failed because of an error in Pumpencheck. Your admin finds it in the log."
+    ),
 }
 
 

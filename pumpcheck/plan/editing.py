@@ -50,7 +50,7 @@ LABELS = {
         _("Saving a year"), _("Empty for the energy times the electricity price.")
     ),
     "stands_apart": Label(
-        _("It saves other energy than the pumping"),
+        _("It saves energy other than for pumping"),
         _("Such as heating or a dehumidifier. Then it overlaps no other measure."),
     ),
     "investment": Label(_("Investment"), _("0 if it costs nothing.")),

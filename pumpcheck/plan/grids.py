@@ -57,7 +57,7 @@ def measures(
         _("State"),
         column_title(_("Saving"), "kWh/a"),
         _("Saving a year"),
-        _("Own cost"),
+        _("Net cost"),
         column_title(_("Payback"), "a"),
         _("Net present value"),
     ]
@@ -191,7 +191,7 @@ def spreadsheet(
     if for_budget is not None:
         bought = {line.measure.pk: line for line in for_budget}
         columns |= {
-            _("Own cost within the budget"): lambda line: (
+            _("Net cost within the budget"): lambda line: (
                 line.measure.own_cost if line.measure.pk in bought else None
             ),
             _("Saving a year within the budget"): lambda line: (

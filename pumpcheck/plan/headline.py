@@ -50,9 +50,9 @@ def verdict(plan: Plan, awaiting: int) -> Verdict:
     if failed := [line for line in plan.group("achieved", "not_proven") if line.proof != "saving"]:
         return about(failed[0], "warn", _("No saving is proven: {measure}"), "")
     if plan.counted("under_way"):
-        return Verdict("good", _("All that pays is under way"))
+        return Verdict("good", _("All worthwhile measures are under way"))
     if plan.counted("achieved"):
-        return Verdict("good", _("All that pays is done"))
+        return Verdict("good", _("All worthwhile measures are done"))
     if plan.lines:
         return Verdict("good", _("No measure is open"))
     return Verdict(
@@ -122,7 +122,7 @@ def next_steps(plan: Plan, most: int) -> list[Linked]:
     tasks: list[tuple[Sequence[PlanLine], Callable[[PlanLine], str]]] = [
         (
             [line for line in plan.lines if line.needs_attention],
-            lambda line: _("Review it, since what it rests on has changed."),
+            lambda line: _("Review it, since the report behind it has changed."),
         ),
         (plan.counted("to_decide"), lambda line: f"{_('Decide on it.')} {in_a_sentence(line)}"),
         (plan.counted("needs_offer"), lambda line: f"{_('Get an offer.')} {in_a_sentence(line)}"),

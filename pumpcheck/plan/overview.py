@@ -38,11 +38,10 @@ class PlanOverview:
         self.awaiting = self.account.pumps.filter(self.account.is_awaiting).count()
         self.for_budget = () if budget is None else self.plan.within(budget, utility.currency)
         self.scope = _(
-            "No kilowatt-hour counts twice: of the alternatives for a pump one counts, and where "
-            "a station’s "
-            "measures overlap, only the larger saving does. Measures rank by net present value: "
-            "all that they "
-            "save over their life, discounted at {rate}, less their own cost."
+            "No kilowatt-hour is counted twice: of the alternatives for a pump only one is "
+            "counted, and of a station’s measures that overlap, only the larger saving. Measures "
+            "are ranked by net present value: all that they save over their life, discounted at "
+            "{rate}, less their net cost."
         ).format(rate=with_unit(exact(self.plan.constants.discount_rate_pct), "%"))
 
     def subject(self) -> str:

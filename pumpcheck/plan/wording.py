@@ -90,11 +90,11 @@ def attention_for(line: PlanLine) -> list[str]:
             )
         )
     if line.needs_attention and not line.counts:
-        texts.append(_("It counts in no total."))
+        texts.append(_("It is not included in any total."))
     elif line.needs_attention and not line.proof:
         is_shrunk = line.saving_kwh_a < line.measure.saving_kwh_a
         texts.append(
-            _("It counts for the pump’s smaller yearly volume.")
+            _("Its saving is scaled down to the pump’s smaller yearly volume.")
             if is_shrunk
             else _("These are the earlier figures.")
         )
@@ -105,7 +105,9 @@ def _standing_in_words(line: PlanLine) -> str:
     measure, standing = line.measure, line.standing
     rival = line.rival.title if line.rival else ""
     if line.proof == "not_proven":
-        return _("The difference lies inside the band of the measurements, and counts as nothing.")
+        return _(
+            "The difference is within the uncertainty of the measurements, so no saving is counted."
+        )
     if standing is None:
         return ""
     if standing.kind == "alternative":
@@ -122,7 +124,7 @@ def _standing_in_words(line: PlanLine) -> str:
         text = (
             _("It overlaps “{measure}”, so {share} of its saving counts.")
             if rival
-            else _("Its pumps use too little for more than {share} of its saving.")
+            else _("Its pumps use so little energy that only {share} of its saving is possible.")
         )
         texts.append(text.format(measure=rival, share=percent(standing.share)))
     if standing.kind == "needs_offer" and line.worth.max_investment:
@@ -133,7 +135,7 @@ def _standing_in_words(line: PlanLine) -> str:
         line.saving_kwh_a, verified.achieved.saving_kwh_a, rel_tol=NOTABLE_DIFFERENCE
     ):
         text = _(
-            "Beside this pump’s other measures, and at its last volume, it counts {energy} kWh."
+            "With this pump’s other measures and its latest yearly volume, it saves {energy} kWh."
         )
         texts.append(text.format(energy=rough(line.saving_kwh_a)))
     return " ".join(texts)

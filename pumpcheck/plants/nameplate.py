@@ -43,7 +43,7 @@ LABELS = {
     ),
     "phases": Label(_("Phases"), choices={"3": _("Three-phase"), "1": _("Single-phase")}),
     "rated_frequency_hz": Label(
-        _("Rated frequency"), _("Left empty, 50 or 60 Hz is told from the rated speed.")
+        _("Rated frequency"), _("If left empty, 50 or 60 Hz is derived from the rated speed.")
     ),
 }
 

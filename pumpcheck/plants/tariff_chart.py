@@ -55,7 +55,7 @@ def tariff_chart(tariff: Tariff, currency: str) -> Chart:
     lowest, highest = float(tariff.by_minute.min()), float(tariff.by_minute.max())
     return Chart(
         title=_("A week’s prices"),
-        caption=_("A tool that takes one price starts from the mean of {price}.").format(
+        caption=_("Studies that use a single price start from the mean of {price}.").format(
             price=mean
         ),
         x=week_axis(),

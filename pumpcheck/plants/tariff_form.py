@@ -20,7 +20,7 @@ DAYS = {"all": _("Every day"), "weekdays": _("Monday to Friday"), "weekend": _("
 _SWITCH = Label(_("The price is"), choices={"flat": _("Constant"), "tariff": _("A tariff")})
 _PRICE = Label(
     _("Price per kWh"),
-    _("With grid fees and levies. In a tariff, it counts outside the windows."),
+    _("With grid fees and levies. In a tariff, it applies outside the time windows."),
     units=PRICES,
 )
 _LABELS = {
@@ -33,7 +33,9 @@ _LABELS = {
     ),
     "solar_kwp": Label(_("Solar roof")),
     "feed_in_per_kwh": Label(
-        _("Feed-in price"), _("What the roof’s power earns if the pumps leave it."), units=PRICES
+        _("Feed-in price"),
+        _("What the solar power earns if the pumps do not use it."),
+        units=PRICES,
     ),
     "surcharge_per_kwh": Label(
         _("Surcharge on a price file"), _("Grid fees and levies on market prices."), units=PRICES
@@ -63,7 +65,10 @@ def tariff_section(
         _("Windows with another price"),
         _WINDOW_COLUMNS,
         MOST_WINDOWS,
-        _("From 22 until 6 passes midnight. Write months like 10-3. The first that fits counts."),
+        _(
+            "A window from 22 until 6 passes midnight. Write months like 10-3. The first window "
+            "that fits applies."
+        ),
         in_tariff,
     )
     items = [Item("price_as"), Item("price_per_kwh")]

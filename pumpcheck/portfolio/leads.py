@@ -100,7 +100,7 @@ class Leads:
     def in_doubt(self) -> list[Linked]:
         chosen = self.selection
         doubted = chosen.ranked("name").filter(IN_SERVICE, status__latest_is_doubted=True)
-        text = _("The readings are implausible, and count in no total. Measure again.")
+        text = _("The readings are implausible, and are not included in any total. Measure again.")
         return self._named(doubted, chosen.total("doubted"), text, "check_inputs")
 
     @cached_property

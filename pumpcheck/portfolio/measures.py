@@ -79,7 +79,7 @@ def _at_renewal(selection: Selection, most_rows: int | None) -> Grid:
     ]
     header = [_("Pump"), _("E-factor"), column_title(_("Saving"), "kWh/a"), _("Saving a year")]
     caption = _(
-        "Replacing these early does not pay. Choose a better pump when each is due. These "
-        "savings are in no total."
+        "Replacing these early does not pay. Choose a better pump when each is due. These savings "
+        "are not included in any total."
     )
     return Grid(_("At the next renewal"), rows, header, caption, widths=(52, 16, 16, 16))

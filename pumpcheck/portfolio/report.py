@@ -103,7 +103,7 @@ class Portfolio(Report):
     def _by_the_checks(self) -> Verdict:
         total = self.selection.total
         if self.selection.show == "retired":
-            return Verdict("good", _("Retired pumps count in no total"))
+            return Verdict("good", _("Retired pumps are not included in any total"))
         if not total("checked"):
             return Verdict("warn", _("No pump has been checked yet"))
         if not total("trusted"):
@@ -183,8 +183,8 @@ class Portfolio(Report):
     def asides(self) -> list[Notes]:
         leads = self.leads
         asides = (
-            Notes(_("Coarse checks to see to"), leads.to_check),
-            Notes(_("A like pump does better"), leads.outdone),
+            Notes(_("Coarse checks that need attention"), leads.to_check),
+            Notes(_("A similar pump does better"), leads.outdone),
             Notes(_("Further savings"), leads.beyond_the_plan(has_plan=self.is_led_by_plan)),
         )
         return [aside for aside in asides if aside.items]
@@ -254,6 +254,9 @@ class Portfolio(Report):
         chosen, budget = self.selection, self._with_budget
         found = [grids.measures(budget.budget_title, budget.for_budget)] if budget else []
         found += [*measures.by_urgency(chosen, MOST_ROWS), *measures.achieved(chosen, MOST_ROWS)]
+        open_lines = self.plan.counted("to_decide", "under_way")
+        subsidised = [line for line in open_lines if line.measure.subsidy]
+        found.append(grids.for_funders(subsidised[:MOST_ROWS]))
         found.append(
             balance_words.by_station(chosen.balance, MOST_ROWS) if chosen.balance else self._pumps()
         )

@@ -52,7 +52,7 @@ DETAIL_COLUMNS = [
 ]
 # Yes or no. It is stored nowhere, but readings behind a converter need its frequency.
 CONVERTER_COLUMN = WantedColumn(
-    Field("converter", "flag", required=False), Label(_("Has a frequency converter"))
+    Field("converter", "flag", required=False), Label(_("Has a variable-speed drive (VFD)"))
 )
 WANTED = {column.declared.name: column for column in (*COLUMNS, *DETAIL_COLUMNS, CONVERTER_COLUMN)}
 _HEADS = ("design_head_m", "head_m", "throttle_loss_m", "riser_loss_m")

@@ -207,7 +207,7 @@ class ListReader:
             _("These columns name no unit. Check the one that was taken: {columns}"): [
                 with_unit(meaning) for meaning in filled if lacks_unit(meaning)
             ],
-            _("Read as was said for an earlier list: {columns}"): [
+            _("Read as you chose for an earlier list: {columns}"): [
                 f"{described(meaning)} [{meaning.column.unit}]".removesuffix(" []")
                 for meaning in meanings
                 if meaning.basis == "remembered"
@@ -321,7 +321,9 @@ def _choose_windings(records: Records, table: ListTable) -> Iterator[str]:
             chosen.setdefault(f"{before} → {after}", []).append(number)
             row |= {name: value for name, (value, _unit) in ratings.items()}
     if chosen:
-        message = _("Of the plate’s values for star and delta, these were taken as in use: {rows}")
+        message = _(
+            "Of the nameplate’s values for star and delta, these were taken as in use: {rows}"
+        )
         yield message.format(
             rows=listed(f"{text} ({table.lines(rows)})" for text, rows in chosen.items())
         )

@@ -33,10 +33,10 @@ _TEXTS = PROBLEM_TEXTS | {
     "unknown_utility": _(
         "You belong to no utility called “{name}”. Correct the name, or ask an admin to add it."
     ),
-    "other_currency": _("The amounts are in {given}, but this utility reckons in {expected}."),
+    "other_currency": _("The amounts are in {given}, but this utility’s currency is {expected}."),
     "earlier_currency": _(
-        "That day’s report is in {earlier}, but this utility now reckons in {now}. Name the row’s "
-        "currency."
+        "That day’s report is in {earlier}, but this utility’s currency is now {now}. Name the "
+        "row’s currency."
     ),
 }
 FOLDER = "imports"

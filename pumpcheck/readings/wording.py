@@ -31,13 +31,15 @@ STATUSES: dict[Status, Verdict] = {
     "too_few": Verdict("grey", gettext_lazy("Too few readings for a trend")),
 }
 _DOUBTS: dict[Cause, Text] = {
-    "slip": gettext_lazy("This looks like a slip. The readings before and after count instead."),
+    "slip": gettext_lazy(
+        "This looks like a typing error. The readings before and after it are used instead."
+    ),
     "falls": gettext_lazy(
         "It is lower than before: exchanged, run over or mistyped. This interval does not count."
     ),
     "far_off": gettext_lazy("Its kWh/m³ is far from the others. This interval does not count."),
     "incomplete": gettext_lazy("This value is missing, so the reading does not count."),
-    "hours": gettext_lazy("These hours cannot be. The kWh and m³ count all the same."),
+    "hours": gettext_lazy("These hours are impossible. The kWh and m³ are still used."),
 }
 _LIKELY_CAUSES: dict[LikelyCause, Text] = {
     "": gettext_lazy("With the operating hours too, the readings would point to a cause."),

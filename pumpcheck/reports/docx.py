@@ -76,9 +76,11 @@ def _blocks_of(report: Report) -> Iterator[Block]:
     steps = [
         [step.title, f"{step.formula}\n{step.numbers}", step.result] for step in report.steps()
     ]
-    yield Grid(_("Working"), steps, numbers_from=2, widths=(30, 52, 18))
+    yield Grid(_("Calculation"), steps, numbers_from=2, widths=(30, 52, 18))
     yield Paragraph(report.scope, is_small=True)
 
 
 def _is_empty(block: Block) -> bool:
-    return not all(getattr(block, name, True) for name in ("figures", "items", "rows"))
+    if isinstance(block, Notes):
+        return not (block.items or block.amounts)
+    return not all(getattr(block, name, True) for name in ("figures", "rows"))

@@ -188,6 +188,8 @@ class _Writer:
                 self.block(Paragraph(block.text))
             case Notes():
                 self._paragraph(block.title, "Heading 3")
+                for label, value in block.amounts:
+                    self._paragraph(f"{label}\t{value}", "toc 2")
                 for item in block.items:
                     self._paragraph(item, "List Bullet")
             case Figures():

@@ -134,21 +134,21 @@ def for_the_reader(by_language: Mapping[str, Worded]) -> Worded | None:
 
 
 def every_spelling(texts: Iterable[object]) -> set[str]:
-    """Return lazy texts as a file may hold them: in each language, and as 1.0.0 wrote them."""
+    """Return lazy texts as a file may hold them: in each language, and as earlier exports did."""
     texts = list(texts)
     spellings: set[str] = set()
     for language in dict(settings.LANGUAGES):
         with override(language):
             spellings.update(map(str, texts))
-    exported = _german_of_first_exports()
-    return spellings | {exported[english] for english in spellings & exported.keys()}
+    earlier = _titles_of_earlier_exports()
+    return spellings.union(*(earlier[english] for english in spellings & earlier.keys()))
 
 
 @cache
-def _german_of_first_exports() -> dict[str, str]:
-    """By the English text. These files still import, however the catalogue is reworded."""
-    path = PACKAGE / "locale" / "german-of-1.0.0-exports.json"
-    return msgspec.json.decode(path.read_bytes(), type=dict[str, str])
+def _titles_of_earlier_exports() -> dict[str, list[str]]:
+    """By today's English text. These files still import, however the catalogue is reworded."""
+    path = PACKAGE / "locale" / "titles-of-earlier-exports.json"
+    return msgspec.json.decode(path.read_bytes(), type=dict[str, list[str]])
 
 
 def in_every_language(texts: Callable[[], Worded], country: str = SWITZERLAND) -> dict[str, Worded]:

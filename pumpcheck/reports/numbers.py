@@ -107,7 +107,7 @@ def labelled(label: object, text: object) -> str:
 
 
 def band(low: str, high: str) -> str:
-    return gettext("band {low} to {high}").format(low=low, high=high)
+    return gettext("uncertainty: {low} to {high}").format(low=low, high=high)
 
 
 def column_title(title: str, unit: str, currency: str = "") -> str:

@@ -62,6 +62,8 @@ def and_more(named: Sequence[str], count: int) -> list[str]:
 class Notes:
     title: Text
     items: Sequence[Text]
+    # A small table of labels and values, above the items.
+    amounts: Sequence[Sequence[Text]] = ()
 
 
 @dataclass(frozen=True)

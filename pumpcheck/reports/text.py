@@ -23,8 +23,9 @@ def summary(report: Report) -> str:
         lines.append(f"    {figure.label!s:<{label_width}}  {amount}{note}")
 
     for notes in (*report.findings(), Notes(_("Warnings"), report.warnings())):
-        if notes.items:
+        if notes.items or notes.amounts:
             lines.append(f"  {notes.title}")
+            lines += [f"    {label}: {value}" for label, value in notes.amounts]
             lines += [_paragraph(item, "    - ") for item in notes.items]
     lines.append(_paragraph(f"{_('Next step')}: {report.next_step()}", "  "))
     return "\n".join(lines).replace(NO_BREAK_SPACE, " ")

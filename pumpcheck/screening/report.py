@@ -36,10 +36,10 @@ MOST_ROWS = 500
 class ScreeningReport(Report):
     kind = gettext_lazy("Meter readings")
     scope = gettext_lazy(
-        "These are estimates from meter readings, good to 15 % at best. They say where a coarse "
-        "check is worth the drive, and stand apart from all checked savings. The watch compares "
-        "kWh/m³ with the first year’s, allowing for the seasons. It was tested on simulated "
-        "pumps alone."
+        "These are estimates from meter readings, accurate to 15 % at best. They show where a "
+        "coarse check is worthwhile, and are never added to checked savings. The trend compares "
+        "kWh/m³ with the first year’s, allowing for the seasons. It was tested on simulated pumps "
+        "only."
     )
     has_revisions = False
 
@@ -76,7 +76,7 @@ class ScreeningReport(Report):
         if not any(each.estimate.e_factor or each.trend.change is not None for each in self.plants):
             text = _("An estimate needs the head and the hours. A trend needs 15 monthly readings.")
             return Verdict("grey", _("These readings cannot judge a pump yet"), text)
-        return Verdict("good", _("The readings point to no pump"))
+        return Verdict("good", _("The readings show no pump that needs a visit"))
 
     def figures(self) -> Sequence[Figure]:
         years = [each.year for each in self.plants if each.year]

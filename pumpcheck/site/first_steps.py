@@ -49,7 +49,7 @@ STEPS = (
     SetupStep(
         key="letterhead",
         title=_("Letterhead"),
-        purpose=_("The engineering firm’s name and logo stand on every report."),
+        purpose=_("The engineering firm’s name and logo appear on every report."),
         action=_("Enter the letterhead"),
         form=_letterhead_form,
         outcome=lambda: Firm.current().name,

@@ -22,10 +22,12 @@ PROBLEM_TEXTS = (
         "outside_band": gettext_lazy("This level must lie between {low} and {high} m."),
     }
 )
-PART_LOAD_OFF = gettext_lazy("Part-load losses are switched off, which flatters low speeds.")
+PART_LOAD_OFF = gettext_lazy(
+    "Part-load losses are switched off, so low speeds look better than they are."
+)
 PART_LOAD = Label(
     gettext_lazy("Count part-load losses"),
-    gettext_lazy("Efficiency falls with the speed, and a converter has its own loss."),
+    gettext_lazy("Efficiency falls with the speed, and a VFD has its own loss."),
 )
 
 
@@ -35,10 +37,10 @@ def pump_section(
     labels = {
         "count": Label(_("Number of such pumps")),
         "rated_speed_rpm": Label(_("Rated speed"), _("The one that the curves are drawn for.")),
-        "min_speed_rpm": Label(_("Lowest speed"), _("Empty if there is no converter.")),
+        "min_speed_rpm": Label(_("Lowest speed"), _("Empty if there is no VFD.")),
         "max_speed_rpm": Label(_("Highest speed"), _("Empty for the rated speed.")),
-        "min_flow_l_s": Label(_("Least flow"), _("At rated speed. Empty for the first point’s.")),
-        "max_flow_l_s": Label(_("Largest flow"), _("At rated speed. Empty for the last point’s.")),
+        "min_flow_l_s": Label(_("Minimum flow"), _("At rated speed. Empty for the first point’s.")),
+        "max_flow_l_s": Label(_("Maximum flow"), _("At rated speed. Empty for the last point’s.")),
         "motor_efficiency_pct": Label(
             _("Motor efficiency"), _("Leave 100 if the curves give electrical power.")
         ),
@@ -74,6 +76,6 @@ def pump_steps(pump: Pump, title: str) -> list[Step]:
         Step("", "P = b_0 · q² · s + b_1 · q · s² + b_2 · s³", power, f"η ≤ {percent(best)}"),
     ]
     if pump.part_load_losses:
-        converter = _("A converter adds 2 % of the power, and 1 % of the full load.")
+        converter = _("A VFD adds 2 % of the power, and 1 % of the full load.")
         steps.append(Step(_("Part-load losses"), "η_s = 1 − (1 − η) · s^−0.1", converter, ""))
     return steps

@@ -45,7 +45,7 @@ class StudyReport(CalculationReport[Input, StudyTables, Result], ProposingReport
         super().__init__(calculation)
         names = calculation.file_names
         self.file_remarks = (
-            [Notes(_("The files that this report rests on"), names)] if names else []
+            [Notes(_("The files that this report is based on"), names)] if names else []
         )
         co2 = with_unit(exact(self.tables.audit_constants.co2_kg_kwh), "kg/kWh")
         self.sources = [

@@ -30,7 +30,7 @@ SPARE_ROWS = 3
 PROBLEM_TEXTS = {
     "fraction_for_per_cent": FRACTION_TEXT,
     "key_must_rise": _("Keys must rise: enter more than {previous}."),
-    "key_repeated": _("This name stands in the table twice."),
+    "key_repeated": _("This name appears in the table twice."),
     "too_few_rows": _("This table needs at least {least} rows."),
     "too_many_rows": _("A table can have at most {most} rows."),
 }

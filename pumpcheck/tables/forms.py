@@ -16,7 +16,7 @@ class CitationForm(forms.Form):
         help_text=_("Where your figures come from. Every report cites it."),
     )
     standing = forms.CharField(
-        label=_("Standing"),
+        label=_("Reliability"),
         max_length=500,
         required=False,
         help_text=_("How far they can be trusted: measured, from a standard, or estimated."),

@@ -31,7 +31,7 @@ LEAST_ROWS = 4
 
 # The logarithm of a row's key, over which tables are interpolated, and the row's value.
 Point = tuple[float, float]
-FRACTION_TEXT = gettext_lazy("This counts in per cent. If you mean {meant} %, type {meant}.")
+FRACTION_TEXT = gettext_lazy("This value is in per cent. If you mean {meant} %, type {meant}.")
 
 
 def off_the_curve(keys: Sequence[float], values: Sequence[float]) -> list[int]:

@@ -38,7 +38,10 @@ def table_chart(definition: TableDefinition, rows: Any, active_rows: Any) -> Cha
     ]
     return Chart(
         title=str(definition.title),
-        caption=_("Values between two rows lie on the straight line; beyond the ends they hold."),
+        caption=_(
+            "Values between two rows are interpolated. Beyond the first and last row, their "
+            "values apply."
+        ),
         x=Axis(titles[key], logarithmic=True),
         y=Axis(titled(str(definition.plots), unit) if unit else str(definition.plots)),
         series=series,

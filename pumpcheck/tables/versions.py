@@ -121,7 +121,7 @@ def activate(version: TableVersion, *, seen: str) -> None:
 @transaction.atomic
 def delete_draft(version: TableVersion) -> None:
     if _locked(version.pk).is_frozen:
-        raise VersionError(_("Reports may rest on this version, so it cannot be deleted."))
+        raise VersionError(_("Reports may be based on this version, so it cannot be deleted."))
     TableVersion.objects.filter(copied_from=version).update(copied_from=version.copied_from)
     version.delete()
 

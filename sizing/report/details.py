@@ -89,7 +89,7 @@ def _specification(given: BoosterInput, result: BoosterResult) -> Grid:
             *_held_pressures(given, result),
             (_("Rating of the installation"), _in_bar(given.installation_rating_bar)),
             (
-                _("Head at no flow, below"),
+                _("Highest permitted shut-off head"),
                 with_unit(fixed(_highest_head_m(given, result)), "m"),
             ),
         ]
@@ -201,7 +201,7 @@ def _in_bar(pressure_bar: float | None) -> str:
 def _tanks(result: BoosterResult) -> Grid:
     return Grid(
         _("Tanks to choose from"),
-        header=["", _("Volume"), _("Most starts an hour"), _("SVTI inspection")],
+        header=["", _("Volume"), _("Maximum starts an hour"), _("SVTI inspection")],
         rows=[
             [
                 vessels_text(vessel_set),
@@ -218,7 +218,13 @@ def _tanks(result: BoosterResult) -> Grid:
 def _controls(given: BoosterInput, result: BoosterResult) -> Grid:
     return Grid(
         _("The controls compared"),
-        header=["", _("Mean pressure rise"), _("Energy a year"), _("Band"), _("Cost a year")],
+        header=[
+            "",
+            _("Mean pressure rise"),
+            _("Energy a year"),
+            _("Uncertainty"),
+            _("Cost a year"),
+        ],
         rows=[
             [
                 CONTROLS[control.control],
@@ -229,7 +235,7 @@ def _controls(given: BoosterInput, result: BoosterResult) -> Grid:
             ]
             for control in result.controls
         ],
-        caption=_("Over an assumed load profile, with the converter’s losses.")
+        caption=_("Over an assumed load profile, with the VFD’s losses.")
         + " "
         + (
             _("The pump follows its own power curve.")

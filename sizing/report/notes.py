@@ -162,8 +162,8 @@ def caveat(result: BoosterResult, in_head: dict[str, float]) -> str:
         return ""
     largest = next(iter(in_head))
     return _(
-        "This rests on defaults, above all “{largest}”. Each 0.1 bar in them changes the head by "
-        "1 m, so check them."
+        "This depends on default values, above all “{largest}”. Each 0.1 bar in them changes the "
+        "head by 1 m, so check them."
     ).format(largest=LABELS[largest].text)
 
 

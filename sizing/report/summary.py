@@ -144,14 +144,14 @@ class SizingReport(CalculationReport[BoosterInput, BoosterTables, BoosterResult]
         if self.result.cut_in_bar is None:
             return _("Order no booster. Fit a pressure reducer after the meter.")
         if self.result.verdict == "does_not_work":
-            return _("Order nothing yet. Change the design until the check holds.")
+            return _("Order nothing yet. Change the design until it passes the check.")
         if not self.given.pump_curve:
             return _(
                 "Ask for offers, and enter the pump’s curve here before ordering. A real pump can "
                 "need a larger tank or a higher rating."
             )
         if not _HOLD_THE_ORDER.isdisjoint(self.result.warnings):
-            return _("Settle the warnings below before you order.")
+            return _("Resolve the warnings below before you order.")
         if notes.caveat(self.result, self._defaults_in_head):
             return _(
                 "Confirm the defaults. Then order as above, and set these pressures when "

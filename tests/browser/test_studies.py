@@ -57,7 +57,7 @@ def test_a_lift_station_from_verdict_and_upload_to_pdf(open_as, engineer, pump):
     expect(page.locator("#live")).not_to_contain_text("does not meet")
 
     pages = calculate_and_issue(page)
-    assert "Fit converters to 2 pumps" in pages[0]
+    assert "Fit variable-speed drives (VFDs) to 2 pumps" in pages[0]
     assert "The rule for the PLC" in " ".join(pages)
 
 

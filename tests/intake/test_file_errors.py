@@ -29,6 +29,6 @@ def test_each_refusal_gives_the_values_that_its_text_names():
 )
 def test_a_fault_of_ours_is_logged_and_not_called_damage(monkeypatch, caplog, reader, file):
     monkeypatch.setattr(grids, reader, lambda archive: archive.no_such_method())
-    with pytest.raises(FileError, match="a fault of ours"):
+    with pytest.raises(FileError, match="an error in Pumpencheck"):
         grids.grids_in((CASES / "lists" / file).read_bytes())
     assert "no_such_method" in caplog.text

@@ -74,7 +74,9 @@ def test_a_conflict_keeps_both_and_asks(conflict, as_user, engineer):
     original, copy = conflict
     assert (original.entries["flow_l_s"], copy.entries["flow_l_s"]) == ("30", "32")
     assert Audit.objects.count() == 2
-    assert "Test colleague worked on this audit" in as_user(engineer).get(copy.url("edit")).text
+    assert (
+        "Test colleague worked on this coarse check" in as_user(engineer).get(copy.url("edit")).text
+    )
 
 
 @pytest.mark.parametrize(

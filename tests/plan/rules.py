@@ -9,12 +9,17 @@ from hypothesis.stateful import (
     invariant,
 )
 
+from pumpcheck.commission.models import UtilityReport
+from pumpcheck.commission.tool import COMMISSION
 from pumpcheck.plan import grids
+from pumpcheck.plan.lines import sums_of
+from pumpcheck.plan.overview import PlanOverview
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
-from pumpcheck.plan.report import PlanReport
 from pumpcheck.plants.models import IN_SERVICE
 from pumpcheck.records.models import IN_FORCE
+from pumpcheck.reports.report import Figures
 from pumpcheck.studies.models import Study
+from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.status import measured_on
 
 
@@ -30,6 +35,7 @@ class Rules(RuleBasedStateMachine):
         self.what_lost_its_report_is_flagged(lines)
         self.savings_achieved_add_up(lines)
         self.all_views_agree(portfolio)
+        self.the_full_report_agrees(portfolio)
 
     def each_pump_stands_in_one_group(self, portfolio):
         """Rule 1."""
@@ -117,9 +123,9 @@ class Rules(RuleBasedStateMachine):
 
     def all_views_agree(self, portfolio):
         """Rule 10. A PDF shows the same report as its page."""
-        report = PlanReport(self.utility)
+        report = PlanOverview(self.utility)
         if portfolio.is_led_by_plan:
-            assert portfolio.figures() == report.figures()
+            assert portfolio.saving_figures() == report.figures()
         assert len(grids.spreadsheet(report.plan.lines, None)[1]) == self.utility.measures.count()
         for line in report.plan.counted("to_decide")[:1]:
             if line.measure.pump:
@@ -128,3 +134,24 @@ class Rules(RuleBasedStateMachine):
         assert self.portfolio("q=P3").verdict().tone != "good"
         if portfolio.selection.total("open_count"):
             assert "good" not in (portfolio.verdict().tone, report.verdict().tone)
+
+    def the_full_report_agrees(self, portfolio):
+        """Rule 10."""
+        draft = UtilityReport(utility=self.utility, changed_by=self.engineer)
+        calculation = COMMISSION.evaluate(draft, {}, TableVersion.active())[1]
+        totals, plan = calculation.result, PlanOverview(self.utility)
+        assert list(totals.planned) == sums_of(plan.plan.group("to_decide", "under_way"))
+        assert list(totals.achieved) == sums_of(plan.plan.group("achieved"))
+        of_stations = [each.use.energy_kwh for each in portfolio.selection.balance.stations]
+        assert totals.energy_kwh_a == pytest.approx(sum(of_stations))
+        shown = {
+            str(chapter.title): [
+                figure
+                for block in chapter.blocks
+                if isinstance(block, Figures)
+                for figure in block.figures
+            ]
+            for chapter in COMMISSION.report(calculation).chapters()
+        }
+        assert shown["Summary"] == portfolio.figures()
+        assert shown["Measures"] == plan.figures()

@@ -10,7 +10,6 @@ from datetime import date, timedelta
 
 import pytest
 from django.db import transaction
-from django.http import QueryDict
 from django.urls import reverse
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
@@ -25,7 +24,6 @@ from pumpcheck.plan.models import COSTS, Measure
 from pumpcheck.plan.proposing import PROPOSING_TOOLS
 from pumpcheck.plants.models import IN_SERVICE, Pump, Station
 from pumpcheck.plants.register import set_retired
-from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.pump_lists import importing, reading
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.records.models import IN_FORCE
@@ -43,7 +41,7 @@ from tests.plan import support
 from tests.plan.rules import Rules
 from tests.readings.support import counters, read
 from tests.studies.support import DAY, finished_study
-from tests.support import body, issue_quickly
+from tests.support import body, issue_quickly, portfolio_of
 from tests.tools.reservoir import support as reservoir_study
 
 EXAMPLES = int(os.environ.get("PLAN_EXAMPLES", "6"))
@@ -105,7 +103,7 @@ class Utility(Rules):
         return plan.group(*groups) if groups else plan.lines
 
     def portfolio(self, query=""):
-        return PlannedPortfolio(self.engineer, QueryDict(query))
+        return portfolio_of(self.engineer, query)
 
     def account(self):
         """All the totals, and the order of all that counts."""
@@ -329,7 +327,7 @@ class Utility(Rules):
         assert sums["Counted [kWh/year]"] == pytest.approx(counted, abs=rounding)
         if budget:
             cost = sum(line.measure.own_cost for line in report.for_budget)
-            assert sums["Own cost within the budget"] == pytest.approx(cost, abs=rounding)
+            assert sums["Net cost within the budget"] == pytest.approx(cost, abs=rounding)
             assert cost <= max(float(budget) - report.plan.committed("CHF"), 0)
 
 

@@ -171,7 +171,7 @@ def test_the_councils_pdf_and_the_spreadsheet(client, as_user, engineer, study, 
     for text in (
         "Do this first",
         "Trimmed impeller",
-        "It costs CHF 2’100, saves CHF 4’090 a year",
+        "It costs CHF 2’100 and saves CHF 4’090 a year",
         "before you order",
     ):
         assert text in pages[0]

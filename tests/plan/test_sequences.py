@@ -152,7 +152,9 @@ def test_a_worse_check_after_a_withdrawal_sends_the_pump_to_a_study(
     line = line_of(trim)
     assert (line.group, line.flag, totals_of(trim.utility)) == ("to_decide", "withdrawn", {})
     assert group_of(pump) == "awaiting"
-    assert "Pumps that await a fine check: 1" in client.get("/portfolio/").text
+    assert (
+        client.get("/portfolio/").context["report"].leads.to_study[0].url == pump.get_absolute_url()
+    )
 
 
 @pytest.mark.parametrize("kind", sorted(TOOLS.keys() - {"reservoir"}))
@@ -160,7 +162,7 @@ def test_a_study_of_the_control_judges_no_worn_pump(client, pump, station, engin
     issued_audit(pump, engineer)
     issue_quickly(finished_study(kind, station, engineer), engineer, TOOLS[kind])
     assert group_of(pump) == "awaiting"
-    assert "Begin with a fine check" in client.get("/portfolio/").text
+    assert "Study these first" in client.get("/portfolio/").text
     assert "await a study: 1" in plan_page(client, station.utility)
 
 
@@ -277,7 +279,7 @@ def test_a_budget_pays_first_what_is_approved(client, trim, station, utility):
 
     assert summary in pdf_pages(download("pdf"))[0]
     columns = load_workbook(io.BytesIO(download("xlsx"))).active.iter_cols(values_only=True)
-    costs = next(cells for title, *cells in columns if title == "Own cost within the budget")
+    costs = next(cells for title, *cells in columns if title == "Net cost within the budget")
     assert list(filter(None, costs)) == [1000]
 
 
@@ -301,9 +303,9 @@ def test_a_study_of_the_first_release_asks_for_a_new_run(client, station, engine
         Measure.objects.all().delete()
     find_scopes_of_earlier_studies()
     assert (Measure.objects.count(), totals_of(station.utility)) == (had_a_plan, {})
-    assert "need a new run" in plan_page(client, station.utility)
+    assert "It used an earlier method. Run it again." in plan_page(client, station.utility)
     corrected(RISING_MAIN, study, engineer)
-    assert "need a new run" not in plan_page(client, station.utility)
+    assert "It used an earlier method. Run it again." not in plan_page(client, station.utility)
     assert totals_of(station.utility)
 
 

@@ -65,7 +65,12 @@ def test_a_later_check_verifies_and_its_withdrawal_undoes_that(client, trim, pum
     assert found.saving_kwh_a == pytest.approx((22.95 - 17.9) * 4000)
     assert found.uncertainty_kwh_a == pytest.approx(4000 * (22.95**2 + 17.9**2) ** 0.5 * 0.001**0.5)
     first_page = pdf_pages(body(client.get(reverse("plan:verification_pdf", args=[trim.pk]))))[0]
-    for text in ("The promised saving is achieved", "20’200", "band 16’500 to 23’900", "20’500"):
+    for text in (
+        "The promised saving is achieved",
+        "20’200",
+        "uncertainty: 16’500 to 23’900",
+        "20’500",
+    ):
         assert text in first_page
     assert "4’040" in client.get("/portfolio/").text
 

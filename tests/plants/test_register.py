@@ -3,7 +3,6 @@
 import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.http import QueryDict
 from django.urls import reverse
 
 from pumpcheck.accounts.names import clean_name
@@ -11,13 +10,12 @@ from pumpcheck.plants import forms
 from pumpcheck.plants.forms import next_name
 from pumpcheck.plants.models import DataSheet, Pump, Station
 from pumpcheck.plants.register import Register
-from pumpcheck.portfolio.selection import Selection
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.start import first_entries
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from sizing.models import Sizing
-from tests.support import body, draft_audit, issued_audit, picture
+from tests.support import body, draft_audit, issued_audit, picture, selection_of
 
 CURVE = {
     "curve_gives": "efficiency",
@@ -54,20 +52,21 @@ def test_a_plant_with_a_history_is_retired_and_never_offered_for_deleting(
     assert f"Delete the {kind}" in text_of(client, f"plants:edit_{kind}", plant)
     audit = issued_audit(pump, engineer)
     assert f"Delete the {kind}" not in text_of(client, f"plants:edit_{kind}", plant)
-    totals = Selection(engineer, QueryDict()).totals
+    totals = selection_of(engineer).totals
 
     assert "was retired on" in post(client, f"retire_{kind}", plant).content.decode()
-    selection = Selection(engineer, QueryDict())
+    selection = selection_of(engineer)
     assert (selection.totals, selection.never_checked) == ([], 0)
-    assert list(Selection(engineer, QueryDict("show=retired")).ranked()) == [pump]
+    assert list(selection_of(engineer, "show=retired").ranked()) == [pump]
     assert (
-        "Retired pumps count in no total" in client.get("/portfolio/?show=retired").content.decode()
+        "Retired pumps are not included in any total"
+        in client.get("/portfolio/?show=retired").content.decode()
     )
     assert str(audit.pk) in text_of(client, "pump", pump)
     assert not any(each["pumps"] for each in client.get("/field/pumps.json").json()["stations"])
 
     post(client, f"retire_{kind}", plant, {"back_in_service": ""})
-    assert Selection(engineer, QueryDict()).totals == totals
+    assert selection_of(engineer).totals == totals
 
 
 def test_a_pump_moves_with_its_history_within_its_utility(client, pump, engineer, other_utility):

@@ -14,7 +14,7 @@ from pumpcheck.jobs.life_cycle import execute
 from pumpcheck.plants.models import Pump
 from pumpcheck.portfolio import downloads
 from pumpcheck.portfolio.models import DOWNLOADS_FOLDER, DownloadJob
-from pumpcheck.records import issuing
+from pumpcheck.records import tool
 from pumpcheck.records.files import stored_file
 from pumpcheck.site.backup.rows import files_in
 from tests.support import body, issued_audit, pdf_pages
@@ -28,7 +28,7 @@ def folder(settings, tmp_path):
 
 @pytest.fixture(autouse=True)
 def three_reports(station, engineer, monkeypatch):
-    monkeypatch.setattr(issuing, "render_pdf", lambda reports, _: reports[0].subject().encode())
+    monkeypatch.setattr(tool, "render_pdf", lambda reports, _: reports[0].subject().encode())
     for name in ("P1", "P2", "Q3"):
         issued_audit(Pump.objects.create(station=station, name=name), engineer)
 
@@ -170,7 +170,7 @@ def test_a_restored_row_without_its_file_says_so(ask, client, folder):
 
 
 @pytest.mark.parametrize(
-    ("code", "message"), [(errno.ENOSPC, "disk is full"), (errno.EIO, "a fault of ours")]
+    ("code", "message"), [(errno.ENOSPC, "disk is full"), (errno.EIO, "an error in Pumpencheck")]
 )
 def test_a_failed_write_names_its_cause_and_leaves_no_file(
     ask, client, folder, monkeypatch, code, message

@@ -63,7 +63,7 @@ def test_one_bad_row_stops_all(importer, other_utility, column, text, message):
 def test_amounts_in_another_currency_are_refused(importer):
     table = fleet.rows()
     table[0][table[0].index("price_per_kwh")] = "Preis [€/kWh]"
-    assert "are in EUR, but this utility reckons in CHF" in importer(fleet.as_csv(table)).text
+    assert "are in EUR, but this utility’s currency is CHF" in importer(fleet.as_csv(table)).text
 
 
 def test_a_list_of_pumps_without_readings(importer, pump):

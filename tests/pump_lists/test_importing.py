@@ -276,7 +276,7 @@ def test_a_second_click_or_message_imports_nothing_twice(client, job):
     assert (ImportJob.objects.count(), Audit.objects.count()) == (1, 10)
 
 
-@pytest.mark.parametrize("cause", ["cancelled", "interrupted", "a fault of ours"])
+@pytest.mark.parametrize("cause", ["cancelled", "interrupted", "an error in Pumpencheck"])
 @pytest.mark.slow
 def test_an_import_that_stops_leaves_nothing_and_can_be_repeated(client, job, meanwhile, cause):
     def stop():

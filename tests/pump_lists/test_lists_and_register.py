@@ -283,7 +283,7 @@ def test_a_formula_counts_only_with_its_result():
     sheet = "xl/worksheets/sheet1.xml"
     with pytest.raises(FileError, match="Cell C2 holds a formula"):
         read_pumps(saved.getvalue())
-    worked_out = with_part_changed(saved.getvalue(), sheet, b"</f><v />", b"</f><v>15</v>")
+    worked_out = with_part_changed(saved.getvalue(), sheet, b"</f><v></v>", b"</f><v>15</v>")
     assert read_pumps(worked_out).rows[2]["rated_power_kw"] == 15
     gives_no_text = with_part_changed(saved.getvalue(), sheet, b'r="C2"', b'r="C2" t="str"')
     assert "rated_power_kw" not in read_pumps(gives_no_text).rows[2]

@@ -238,7 +238,7 @@ def test_a_new_utility_gets_its_visit_list_from_one_upload(client, utility):
     assert "Visit GWPW Au · UWP 1 first" in page.text
     portfolio = client.get("/portfolio/")
     assert "Visit GWPW Au · UWP 1 first" in portfolio.text
-    assert portfolio.context["report"].figures() == []
+    assert portfolio.context["report"].saving_figures() == []
 
 
 def test_importing_again_changes_nothing_and_undoes_no_correction(client, utility):

@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 from pumpcheck.accounts.models import Firm
-from pumpcheck.records import issuing
+from pumpcheck.records import issuing, sealing
 from pumpcheck.records.models import FrozenRecordError
 from pumpcheck.tables import versions
 from pumpcheck.tables.models import TableVersion
@@ -114,14 +114,14 @@ def test_only_what_was_reviewed_gets_issued(as_user, admin, engineer, colleague,
     assert not audit.stored.get().is_issued
 
 
-def test_an_edit_while_the_pdfs_render_stops_the_issue(monkeypatch, engineer, pump):
+def test_an_edit_while_the_report_is_sealed_stops_the_issue(monkeypatch, engineer, pump):
     audit = draft_audit(pump, engineer)
 
-    def render_while_someone_types(reports, imprint):
+    def seal_while_someone_types(*arguments):
         audit.stored.update(entries=audit_entries(flow_l_s=20))
-        return b"%PDF"
+        return sealing.seal(*arguments)
 
-    monkeypatch.setattr(issuing, "render_pdf", render_while_someone_types)
+    monkeypatch.setattr(issuing, "seal", seal_while_someone_types)
     with pytest.raises(issuing.IssueError):
         issue(audit, engineer)
     assert audit.stored.get().entries["flow_l_s"] == "20"

@@ -2,12 +2,11 @@
 
 import pytest
 from django.core.files.storage import default_storage
-from django.http import Http404, QueryDict
+from django.http import Http404
 from django.urls import reverse
 
 from pumpcheck.plants.models import Pump, Station
-from pumpcheck.portfolio.selection import Selection
-from pumpcheck.records import issuing
+from pumpcheck.records import issuing, sealing
 from pumpcheck.records.drafts import delete_draft, revise
 from pumpcheck.records.files import stored_file
 from pumpcheck.records.issuing import withdraw
@@ -26,6 +25,7 @@ from tests.support import (
     issued_audit,
     pdf_pages,
     picture,
+    selection_of,
 )
 
 LATER = {"measured_on": "2025-09-01"}
@@ -59,7 +59,7 @@ def correct(audit, user, **entries):
 def test_totals_trend_export_and_plate_are_as_before(client, pump, engineer):
     def state():
         export = body(client.get(reverse("portfolio_download", args=["csv"])))
-        return Selection(engineer, QueryDict()).totals, plate(pump), export
+        return selection_of(engineer).totals, plate(pump), export
 
     issued_audit(pump, engineer)
     before = state()
@@ -209,7 +209,7 @@ def test_another_plate_is_pointed_out_before_issuing(client, pump, engineer):
     issued_audit(pump, engineer)
     assert "plate differs" not in page_of(client, draft_audit(pump, engineer).url("show"))
     page = page_of(client, draft_audit(pump, engineer, rated_power_kw=37).url("show"))
-    assert "The plate differs from the one stored for P1" in page
+    assert "The nameplate differs from the one stored for P1" in page
     assert "<td>30\u00a0kW</td><td>37\u00a0kW</td>" in page
 
 
@@ -254,11 +254,12 @@ def test_a_draft_that_is_deleted_while_it_is_issued_gives_a_message(
     draft = draft_audit(pump, engineer)
     seen = client.get(draft.url("show")).context["seen"]
 
-    def print_and_delete(*_arguments):
+    def seal_and_delete(*arguments):
+        sealed = sealing.seal(*arguments)
         Audit.objects.all().delete()
-        return b"%PDF"
+        return sealed
 
-    monkeypatch.setattr(issuing, "render_pdf", print_and_delete)
+    monkeypatch.setattr(issuing, "seal", seal_and_delete)
     page = client.post(draft.url("issue"), {"seen": seen}, follow=True)
     assert "Someone has deleted this draft meanwhile" in page.text
     assert not default_storage.exists(f"reports/audits/{draft.pk}-en.pdf")

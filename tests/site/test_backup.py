@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from django.core.files.storage import default_storage
 
-from harness.coarse_check import issue, start_audit, type_flow
+from harness.coarse_check import issue_and_download, start_audit, type_flow
 from harness.server import Client, serving, with_release_data
 from pumpcheck.site.backup import rows
 from pumpcheck.site.backup.archive import verified, write_backup
@@ -23,7 +23,7 @@ def test_a_backup_made_while_serving_restores_every_record_and_pdf(installation,
         client, done = Client(server.url, "engineer"), threading.Event()
         issued, typed = start_audit(client), start_audit(client)
         type_flow(client, issued, 1)
-        issue(client, issued)
+        issue_and_download(client, issued)
         url = issued.replace("edit/", "report-en.pdf")
         pdf = client.get(url)
 

@@ -10,7 +10,7 @@ from urllib.error import HTTPError
 
 import pytest
 
-from harness.coarse_check import issue, start_audit, type_flow, typed_flow
+from harness.coarse_check import issue_and_download, start_audit, type_flow, typed_flow
 from harness.server import Client, serving, with_release_data
 from tests.site.backups import command
 from tests.support import pdf_pages
@@ -49,7 +49,7 @@ def work_until_killed(server, delay_s, saved, issued):
         while True:
             type_flow(issuer, form := start_audit(issuer), 1)
             issued[form] = False
-            issue(issuer, form)
+            issue_and_download(issuer, form)
             issued[form] = True
             has_issued.set()
 
@@ -80,5 +80,5 @@ def test_what_was_acknowledged_survives_and_no_report_is_half_issued(installatio
         for form, was_acknowledged in issued.items():
             if b"Issue the report" in client.get(form.removesuffix("edit/")):
                 assert not was_acknowledged
-                issue(client, form)
+                issue_and_download(client, form)
             assert "Grobcheck" in pdf_pages(client.get(form.replace("edit/", "report-de.pdf")))[0]

@@ -155,7 +155,9 @@ def test_only_what_nobody_typed_is_marked_as_a_default(utility, engineer):
 def test_the_command_knows_what_was_typed(db, tmp_path):
     file = tmp_path / "house.json"
     file.write_text(json.dumps(case("booster", "planner/known-flow", loss_pipes_bar=1.5)))
-    assert "rests on defaults, above all “Flow pressure at that tap”" in plain(run("size", file))
+    assert "depends on default values, above all “Flow pressure at that tap”" in plain(
+        run("size", file)
+    )
 
 
 def test_page_one_names_the_defaults_after_the_order(utility, engineer):
@@ -205,7 +207,7 @@ def test_variants_side_by_side_show_a_manager_no_draft(as_user, engineer, manage
     assert rows["Verdict"][1] == "Cannot be calculated"
     assert rows["SVTI inspection"] == ["Not required", "–", "Required"]
     _, inputs = as_user(engineer).get(f"{issued.url('compare')}?with={draft.pk}").context["grids"]
-    assert inputs.rows == [["Most starts an hour", "30", "10"]]
+    assert inputs.rows == [["Maximum starts an hour", "30", "10"]]
     assert as_user(manager).get(url).context["shown"] == []
 
 

@@ -76,7 +76,7 @@ def test_an_upload_may_hold_fractions_or_per_cent(as_user, admin, copy, file):
 @pytest.mark.parametrize(
     ("file", "message"),
     [
-        ("Efficiency\n1;72\n2;0.75\n3;77", "row 3, column “Efficiency”: This counts in per cent"),
+        ("Efficiency\n1;72\n2;0.75\n3;77", "row 3, column “Efficiency”: This value is in per cent"),
         ("Efficiency\n1;0.72\n2;75\n3;0.77", "row 3, column “Efficiency”: Enter a value from 0.01"),
         ("Efficiency [%]\n1;0.72\n2;0.75", "If you mean 72 %"),
     ],

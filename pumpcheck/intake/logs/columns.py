@@ -45,8 +45,8 @@ NOTES = {
     "counter_reset": gettext_lazy("“{column}”: resets of the counter allowed for: {count}."),
     "inflow_added": gettext_lazy("“{column}” is added to the inflow."),
     "running_count": gettext_lazy(
-        "“{column}” counts the pumps that run, but does not name them. They are taken to start "
-        "in their order, so the figures of single pumps are not their own."
+        "“{column}” gives the number of running pumps, but not which they are. They are assumed "
+        "to start in their listed order, so the figures for single pumps may belong to another."
     ),
     "prices_used": gettext_lazy("The prices come from “{column}”. No currency is converted."),
     "prices_in_cents": gettext_lazy(
@@ -61,8 +61,8 @@ NOTES = {
         "pumped flow."
     ),
     "interval_means": gettext_lazy(
-        "The rows are means over their interval. A pump that shows less than its lowest speed ran "
-        "for a part of it, and short runs may hide starts."
+        "The rows are averages over their interval. Where a pump shows less than its lowest "
+        "speed, it ran for only part of the interval. Some starts may be missed."
     ),
     "sixty_hertz": gettext_lazy("The log’s frequencies reach 60 Hz, which is taken as full speed."),
     "pump_retyped": gettext_lazy("By its flow and power, pump {column} is of type {count}."),
@@ -70,8 +70,8 @@ NOTES = {
         "Pump {column} never ran and is left out, since the station has fewer pumps than the log."
     ),
     "flow_from_fall": gettext_lazy(
-        "With no flow meter, the inflow comes from the rise while all pumps stand, and the pumped "
-        "flow from the fall. Both rest on the sump’s area."
+        "With no flow meter, the inflow is calculated from the rise in level while all pumps are "
+        "off, and the pumped flow from its fall. Both depend on the sump’s area."
     ),
     "level_just_outside": gettext_lazy(
         "Levels below the floor or above the highest level, which are kept: {count}."

@@ -290,8 +290,6 @@ def _with_own_titles(sheet: Sheet, groups: list[str]) -> Sheet:
 
 def _notes_on(grid: CellGrid, table: ListTable) -> Iterator[str]:
     if grid.is_turned:
-        yield _(
-            "The titles stand in a column, so the table was turned: each column counts as a row."
-        )
+        yield _("The titles are in a column, so each column was read as a row.")
     elif hidden := [n for n in table.sheet.row_numbers if n - 1 in (grid.hidden_rows or ())]:
         yield _("Hidden rows were read too: {rows}").format(rows=table.lines(hidden))

@@ -75,7 +75,7 @@ class VerificationReport(Report):
             before=significant(self.achieved.before_kwh_m3),
         )
         if not self.achieved.is_certain:
-            doubt = _("That difference lies inside the band of the measurements.")
+            doubt = _("That difference is within the uncertainty of the measurements.")
             return Verdict("warn", _("A saving is not proven"), f"{text} {doubt}")
         if self.achieved.saving_kwh_a < 0:
             return Verdict("bad", _("It takes more energy than before"), text)
@@ -183,7 +183,7 @@ class VerificationReport(Report):
         margin = 0.1 * (max(ends) - min(ends) or 1)
         return Chart(
             title=_("Promised against achieved"),
-            caption=_("The whiskers show how far each may be off."),
+            caption=_("The error bars show the uncertainty."),
             x=Axis(
                 titled(_("Saving"), "kWh/a"),
                 span=(min(ends) - (margin if min(ends) else 0), max(ends) + margin),

@@ -62,7 +62,12 @@ def read_meter_list(content: bytes, today: date, holds: Holds | None = None) -> 
     timelines = _timelines(blocks, found.errors)
     found.holds = holds or _what_it_holds(values, timelines)
     if found.holds == "sums" and _hours_are_counters(values):
-        found.notes.append(_("The hours are a counter’s beside sums, and were left out."))
+        found.notes.append(
+            _(
+                "The hours are counter readings, but the other values are sums, so the hours were "
+                "left out."
+            )
+        )
         for given in (given for timeline in timelines.values() for given in timeline.values()):
             given.pop("hours_h", None)
     is_yearly = any(each.title.is_yearly for each in values)

@@ -117,9 +117,9 @@ LABELS = nameplate.LABELS | {
     "compensated": Label(
         _("Reactive power compensated"), _("If so, clamp between the capacitors and the motor.")
     ),
-    "converter": Label(_("Frequency converter"), choices=YES_NO),
+    "converter": Label(_("Variable-speed drive (VFD)"), choices=YES_NO),
     "vfd_frequency_hz": Label(
-        _("Converter frequency"), _("From its display. Take the currents at the motor.")
+        _("VFD frequency"), _("From its display. Take the currents at the motor.")
     ),
     "hours_per_year": Label(_("Operating hours"), _("From the hour counter, over a full year.")),
     "price_source": Label(
@@ -140,7 +140,7 @@ LABELS = nameplate.LABELS | {
     "network_changed": Label(_("The network has changed")),
     "network_change_note": Label(_("How it has changed")),
     "notes": Label(_("Remarks"), _("They appear in the report.")),
-    "recommendation": Label(_("Recommendation"), _("In your own words. It stands on page one.")),
+    "recommendation": Label(_("Recommendation"), _("In your own words. It appears on page one.")),
     "confirmed": Label(
         _("Confirmed values"),
         choices={
@@ -149,7 +149,7 @@ LABELS = nameplate.LABELS | {
             "power_unit_suspect": _("Electrical power"),
             "design_unit_suspect": _("Design point"),
             "price_unit_suspect": _("Electricity price"),
-            "frequency_suspect": _("Converter frequency"),
+            "frequency_suspect": _("VFD frequency"),
             "stages_suspect": _("Stages"),
             "power_mismatch": _("Metered power"),
             "e_factor_very_low": _("E-factor"),
@@ -173,16 +173,18 @@ PROBLEM_TEXTS = nameplate.PROBLEM_TEXTS | {
     ),
     "test_gauges_unplaced": _("The check gives no height of the gauges. Give this point’s head."),
     "current_needed": _("Give one current or all three, or the metered power."),
-    "rating_needed": _("Needed to tell the power from currents. With no plate, meter the power."),
+    "rating_needed": _(
+        "Needed to tell the power from currents. With no nameplate, meter the power."
+    ),
     "power_meter_needed": _(
         "A power meter is needed: the currents of a magnet or single-phase motor do not tell its "
         "power."
     ),
     "power_twice": _("Give the power in one way only: from a power meter or from the kWh meter."),
     "rated_frequency_needed": _(
-        "Needed for a magnet motor, to tell its speed from the converter’s frequency."
+        "Needed for a magnet motor, to tell its speed from the VFD’s frequency."
     ),
-    "converter_frequency_needed": _("This pump has a converter, so its frequency is needed."),
+    "converter_frequency_needed": _("This pump has a VFD, so its frequency is needed."),
     "flow_needed": _("Give the flow, or a test with a tank or a water meter."),
     "flow_twice": _(
         "Give the flow in one way only: as a value, from a tank or from a water meter."

@@ -61,7 +61,7 @@ def method_for_devices(tables: AuditTables) -> dict[str, Any]:
                 "By these values the pump beats the best new pump and motor. Check flow, head and "
                 "power before you leave."
             ),
-            "band": _("band {low} to {high}"),
+            "band": _("uncertainty: {low} to {high}"),
             "at_speed": _("{value} at this speed"),
             "rpm": unit_name("rpm"),
         },

@@ -64,12 +64,16 @@ def restore_plate(withdrawn: Audit) -> str:
     ]
     if heirs and changes:
         _hand_down(changes, heirs[0])
-        text = _("The pump keeps the plate of the later report of {date}. Check that it is right.")
+        text = _(
+            "The pump keeps the nameplate of the later report of {date}. Check that it is right."
+        )
         return text.format(date=day(heirs[-1].issued_local))
     if not changes:
         is_unknown = revisions[0].edition == FIRST_EDITION
         return (
-            _("The pump’s earlier plate is not on record. Check its plate.") if is_unknown else ""
+            _("The pump’s earlier nameplate is not on record. Check its nameplate.")
+            if is_unknown
+            else ""
         )
     # What the register lacked before, a report that is still in force may tell.
     in_force_plate = nameplate_from(others[-1]) if others else {}
@@ -78,7 +82,7 @@ def restore_plate(withdrawn: Audit) -> str:
         pump.nameplate = _undone(pump.nameplate, nameplate_from(audit), earlier_plate)
         pump.units = _undone(pump.units, chosen_units(audit.entries), before["units"])
     save_nameplates([pump])
-    return _("The pump’s plate is back to what it was.")
+    return _("The pump’s nameplate is back to what it was.")
 
 
 def _pump_before(audit: Audit, others: list[Audit]) -> Plate | None:

@@ -112,8 +112,8 @@ def _told(before: Visit, after: Visit, change: EnergyChange) -> list[str]:
     ]
     if abs(after.result.head_m / before.result.head_m - 1) > NOTABLE_HEAD_CHANGE:
         heads = _(
-            "The head went from {before} to {after} m. Where a water level did that by itself, it "
-            "is no merit or fault of the pump."
+            "The head went from {before} to {after} m. If a change in water level caused that, it "
+            "says nothing about the pump."
         )
         sentences.append(
             heads.format(

@@ -24,7 +24,7 @@ CONSTANT_LABELS = {
         _("Least yearly saving that justifies a fine check"), _("In the utility’s currency.")
     ),
     "e_factor_tolerance_pct": Label(
-        _("Tolerance above an E-factor of 1"), _("0 is the method to the letter.")
+        _("Tolerance above an E-factor of 1"), _("0 follows the published method exactly.")
     ),
     "deviation_limit_pct": Label(_("Limit for deviation from design")),
     "large_motor_kw": Label(_("Limit for a large motor")),
@@ -40,13 +40,13 @@ CONSTANT_LABELS = {
     "power_estimate": Label(
         _("Power from currents"),
         _(
-            "The method to the letter is Tanner throughout. It reads high on large or lightly "
+            "The published method uses Tanner throughout, which overestimates large or lightly "
             "loaded motors."
         ),
         choices={"checked": _("Tanner where confirmed"), "tanner": _("Tanner throughout")},
     ),
     "throttle_limit_pct": Label(_("Limit for a throttle’s share of the head")),
-    "converter_efficiency_pct": Label(_("Efficiency of a converter")),
+    "converter_efficiency_pct": Label(_("Efficiency of a VFD")),
     "level_uncertainty_mm": Label(_("Uncertainty of a level reading")),
     "tank_area_uncertainty_pct": Label(_("Uncertainty of a tank’s surface")),
     "other_flow_uncertainty_pct": Label(_("Uncertainty of other flow in a tank test")),

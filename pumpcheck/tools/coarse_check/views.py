@@ -141,7 +141,7 @@ def move(request: Request, pk: uuid.UUID) -> HttpResponse:
         pump = pump_or_404(request, posted_count(request, "pump"))
         if draft := move_audit(audit, pump, request.user):
             text = _(
-                "This draft is now on {pump}. Check its plate, hours and price, then issue it."
+                "This draft is now on {pump}. Check its nameplate, hours and price, then issue it."
             )
             messages.success(request, text.format(pump=pump))
             return redirect(draft.url("edit"))

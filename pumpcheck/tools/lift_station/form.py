@@ -34,7 +34,8 @@ PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
     ),
     "no_inflow": gettext_lazy(
         "The log gives less than ten minutes of inflow. It needs the inflow, or else the level "
-        "with every pump’s flow, or with their states and times at which all stand."
+        "with every pump’s flow, or the level with the pumps’ states and some times at which all "
+        "are off."
     ),
     "level_span_needed": gettext_lazy("The log’s levels are in per cent. Give the level at 100 %."),
     "level_span_wrong": gettext_lazy(
@@ -204,8 +205,8 @@ def _labels() -> dict[str, Label]:
             _("The log’s pumps are numbered type by type."),
             {"1": "1", "2": "2", "3": "3"},
         ),
-        "max_running": Label(_("Most pumps running"), _("Empty for all.")),
-        "max_starts_per_hour": Label(_("Most starts an hour"), _("For each pump.")),
+        "max_running": Label(_("Maximum pumps running"), _("Empty for all.")),
+        "max_starts_per_hour": Label(_("Maximum starts an hour"), _("For each pump.")),
         "max_run_h": Label(_("Longest run")),
         "max_idle_h": Label(_("Longest standstill")),
         "max_level_change_m": Label(_("Fastest change of level")),
@@ -224,16 +225,16 @@ def _labels() -> dict[str, Label]:
         "rule_headroom_m": Label(_("Above the last on level, at least")),
         "rule_delay_s": Label(_("Between two switchings, at least")),
         "recommendation": Label(
-            _("Recommendation"), _("In your own words. It stands on page one.")
+            _("Recommendation"), _("In your own words. It appears on page one.")
         ),
         "two_point_on_m": Label(_("Switch-on level")),
         "two_point_off_m": Label(_("Switch-off level")),
         "start_level_m": Label(_("Level at the start"), _("Empty for the log’s.")),
         "start_running": Label(_("Pumps running at the start")),
         **tariff_labels(),
-        "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),
+        "investment": Label(_("Investment"), _("Allow about CHF 3’000 a pump for a VFD.")),
         "start_cost_kwh": Label(
-            _("Cost of a start"), _("The energy that one start fewer is worth.")
+            _("Cost of a start"), _("The energy that you would spend to avoid one start.")
         ),
         "part_load_losses": form_parts.PART_LOAD,
         "calibrate": Label(

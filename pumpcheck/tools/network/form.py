@@ -49,8 +49,8 @@ def beyond_the_form(given: NetworkInput) -> Layout:
         columns = _columns(
             id=pump,
             max_speed_rpm=_("Highest speed"),
-            min_flow_l_s=_("Least flow"),
-            max_flow_l_s=_("Largest flow"),
+            min_flow_l_s=_("Minimum flow"),
+            max_flow_l_s=_("Maximum flow"),
         )
         tables.append(FormTable("pumps", _("The pumps’ ranges"), columns, 0))
     if any(point.efficiency_pct for point in given.pump_points):
@@ -144,7 +144,7 @@ def _model() -> list[Section]:
         | {"measured_power": Label(_("Power as measured"))}
         | _columns(power_at_lift_m=_("Power logged at a lift of"), throttled=_("Throttled")),
         12,
-        _("Leave the lowest speed empty where there is no converter."),
+        _("Leave the lowest speed empty where there is no VFD."),
         columns_when={
             "speed_rpm": {"task": "solve"},
             **dict.fromkeys(
@@ -187,7 +187,7 @@ def _terms() -> list[Section]:
         FormTable(
             "node_pressures",
             _("Pressures at single nodes"),
-            _columns(node=_("Node"), pressure_m=_("Least pressure")),
+            _columns(node=_("Node"), pressure_m=_("Minimum pressure")),
             20,
         ),
         FormTable(
@@ -199,7 +199,7 @@ def _terms() -> list[Section]:
         ),
         FormTable(
             "variable_speeds",
-            _("Pumps with a converter"),
+            _("Pumps with a VFD"),
             _columns(pump=_("Pump"), min_speed=_("Lowest speed")),
             20,
             _("As a share of the rated speed, such as 0.7."),
@@ -222,7 +222,7 @@ def _terms() -> list[Section]:
             measured_power_kw=_("Metered power"),
         ),
         24,
-        _("Empty to take it from the demand over the day. A metered power stands for today."),
+        _("Empty to take it from the demand over the day. A metered power is taken as today’s."),
     )
     price = tariff_section(
         intro=_("A price file goes first. With no prices at all, those of the EPANET file count."),
@@ -333,15 +333,15 @@ def _labels() -> dict[str, Label]:
             _("Total demand"),
             _("For the map and the runners-up. Empty for the model’s, or the loggers’."),
         ),
-        "max_starts": Label(_("Most starts a day"), _("For each pump.")),
+        "max_starts": Label(_("Maximum starts a day"), _("For each pump.")),
         "min_pressure_m": Label(
-            _("Least pressure"),
+            _("Minimum pressure"),
             _("Wherever there is demand. Empty for 20 m, or 1 m below today where that is less."),
         ),
         "reserve_pct": Label(
             _("Reserve in each tank"), _("As a share of its range. Empty for 25 %.")
         ),
-        "recommendation": Label(_("Your own recommendation"), _("It stands on page one.")),
+        "recommendation": Label(_("Your own recommendation"), _("It appears on page one.")),
         "interval_min": Label(_("Interval")),
         "check_step_s": Label(
             _("Step of the check"), _("The schedule must hold at this step too. 0 for none.")

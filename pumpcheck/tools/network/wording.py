@@ -24,7 +24,7 @@ PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
         "This needs a skeleton model. For an EPANET file, choose switching levels or a schedule."
     ),
     "too_many_nodes": _("A skeleton model has at most {most} nodes. Use an EPANET file."),
-    "id_twice": _("The name “{name}” stands twice. Give each its own."),
+    "id_twice": _("The name “{name}” appears twice. Give each its own."),
     "id_unfit": _("A name takes no spaces, quotes or semicolons, and at most 31 characters."),
     "unknown_tank": _("There is no tank “{name}”."),
     "unknown_node": _("There is no node “{name}”."),
@@ -58,8 +58,7 @@ PROBLEM_TEXTS = form_parts.PROBLEM_TEXTS | {
     "no_pump": _("The network has no pump."),
     "head_limit_needed": _("Give the lowest head that the zone needs."),
     "too_many_teams": _(
-        "That is too many pumps to try: at most {most} combinations, and {works} works with "
-        "converters."
+        "That is too many pumps to try: at most {most} combinations, and {works} works with VFDs."
     ),
     "interval_uneven": _("The interval must divide a day, as 15, 30, 60 or 120 do."),
     "check_too_fine": _("Give 0 for no check, or 10 s or more."),
@@ -143,9 +142,9 @@ WARNINGS = {
         "Say whether it is for a day, a month or a year."
     ),
     "pump_runs_out": _(
-        "At times these pumps lift next to nothing, as when a bypass is open: {run_out}. EPANET "
-        "counts no power for that. The saving counts {run_out_kwh} kWh a day. Have them stop when "
-        "the bypass opens."
+        "At times these pumps lift almost nothing, as when a bypass is open: {run_out}. EPANET "
+        "gives them no power then, so {run_out_kwh} kWh a day were added before the saving was "
+        "calculated. Have them stop when the bypass opens."
     ),
     "not_checked": _(
         "The schedule was not checked at a finer step. It may break limits between two steps."
@@ -172,7 +171,9 @@ _BREACHES = {
 }
 _ENGINE = {
     "crashed": _("EPANET crashed on this network. Check it in EPANET itself."),
-    "fault_of_ours": _("The work failed through a fault of ours. Your admin finds it in the log."),
+    "fault_of_ours": _(
+        "The work failed because of an error in Pumpencheck. Your admin finds it in the log."
+    ),
     "too_large": _("The network needs more memory than a study may use. Use a smaller model."),
     "pattern_too_fine": _("The file’s patterns must have steps of {least} s or more."),
     "too_slow": _("EPANET did not finish in time. Raise the time limit, or use a smaller model."),
@@ -187,7 +188,7 @@ _CAUSES = {
     202: _("a value is no number, or is out of range"),
     205: _("it names a pattern that does not exist"),
     206: _("it names a curve that does not exist"),
-    215: _("the name stands twice"),
+    215: _("the name appears twice"),
     225: _("a tank’s levels do not fit each other"),
     227: _("a pump’s curve does not fall"),
 }

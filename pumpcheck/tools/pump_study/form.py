@@ -31,8 +31,8 @@ PROBLEM_TEXTS = {
     **tariff_form.PROBLEM_TEXTS,
     "curve_needed": curves.PROBLEM_TEXTS["curve_points_needed"],
     "audit_implausible": _(
-        "The coarse check’s values are implausible or too few. Correct it first: the study rests "
-        "on them."
+        "The coarse check’s values are implausible or too few. Correct it first: the study is "
+        "based on them."
     ),
     "audit_withdrawn": _("The coarse check is withdrawn. Start the study from another one."),
     "static_head_too_high": _(
@@ -41,7 +41,7 @@ PROBLEM_TEXTS = {
         "with the pump stopped, from water level to water level, or check the throttle’s loss."
     ),
     "motor_efficiency_needed": _(
-        "The plate gives no usable motor efficiency. Enter one from a catalogue."
+        "The nameplate gives no usable motor efficiency. Enter one from a catalogue."
     ),
     "pump_too_good": _(
         "With this the pump alone would reach over 95 % efficiency. Check the motor’s efficiency, "
@@ -98,16 +98,18 @@ _LABELS = {
         choices={"volume": _("A volume a year"), "flow": _("Given flows")},
     ),
     "max_hours_per_year": Label(
-        _("Most hours a year"), _("Empty for today’s. Slower pumping often saves the most.")
+        _("Maximum hours a year"), _("Empty for today’s. Slower pumping often saves the most.")
     ),
     "drawdown_m": Label(
         _("Drawdown"),
         _("In a well, at the measured flow. The static head counts from the resting level."),
         units=HEADS,
     ),
-    "motor_efficiency_pct": Label(_("Efficiency of today’s motor"), _("Empty for the plate’s.")),
+    "motor_efficiency_pct": Label(
+        _("Efficiency of today’s motor"), _("Empty for the nameplate’s.")
+    ),
     "main_diameter_mm": Label(_("Inner diameter of the main")),
-    "min_velocity_m_s": Label(_("Least velocity"), _("No measure may go below it.")),
+    "min_velocity_m_s": Label(_("Minimum velocity"), _("No measure may go below it.")),
     "price_per_kwh": Label(
         _("Electricity price"),
         _("Empty for the tariff’s windows, or the coarse check’s price."),
@@ -239,7 +241,7 @@ LAYOUT = Layout(
                     )
                 ),
             ],
-            rare_title=_("A well, a least velocity, another price"),
+            rare_title=_("A well, a minimum velocity, another price"),
             tables=[_DUTIES],
         ),
         Section(
@@ -262,8 +264,8 @@ LAYOUT = Layout(
                 *(Item(f"costs.{change}.subsidy", rare=True) for change in _PRICED),
             ],
             _(
-                "Enter the investments that you know. For the others you get the most that they "
-                "may cost."
+                "Enter the investments that you know. For the others you get the break-even "
+                "investment."
             ),
             rare_title=_("A pump that is due anyway, and subsidies"),
         ),

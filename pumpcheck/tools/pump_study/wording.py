@@ -16,7 +16,7 @@ from pumpcheck.tools.pump_study.core.result import MeasureResult
 CHANGES: dict[str, Text] = {
     "open_throttle": gettext_lazy("Open throttle"),
     "trim": gettext_lazy("Trimmed impeller"),
-    "converter": gettext_lazy("Frequency converter"),
+    "converter": gettext_lazy("Variable-speed drive (VFD)"),
     "overhaul": gettext_lazy("Overhaul"),
     "new_motor": gettext_lazy("New motor"),
     "new_pump": gettext_lazy("New pump"),
@@ -24,7 +24,7 @@ CHANGES: dict[str, Text] = {
 
 # The parts of core.pump_study.result.EnergySplit, without the lift.
 LOSSES: dict[str, Text] = {
-    "converter": gettext_lazy("Frequency converter"),
+    "converter": gettext_lazy("Variable-speed drive (VFD)"),
     "motor": gettext_lazy("Motor"),
     "pump": gettext_lazy("Pump"),
     "throttle": gettext_lazy("Throttle or surplus head"),
@@ -46,7 +46,7 @@ REASONS = {
         "hours, or ask for a larger pump."
     ),
     "velocity_too_low": gettext_lazy(
-        "At {flow} l/s, the main would run at {velocity} m/s. That is below the least velocity."
+        "At {flow} l/s, the main would run at {velocity} m/s. That is below the minimum velocity."
     ),
     "flow_too_low": gettext_lazy(
         "The pump would run at {flow} l/s, below its flow range. Another size of pump is needed."
@@ -57,7 +57,7 @@ REASONS = {
     ),
     "motor_overloaded": gettext_lazy(
         "The pump would take {power} kW at the shaft and overload the motor. Combine it with a "
-        "trim or a converter."
+        "trim or a VFD."
     ),
     "efficiency_impossible": gettext_lazy(
         "These values imply a pump efficiency over 95 %. Check the curve and the stated efficiency."
@@ -73,7 +73,7 @@ REASONS = {
         "Where the demand sets the flow, an open throttle changes nothing."
     ),
     "metered_power_needed": gettext_lazy(
-        "An estimate’s error would pass for wear. Meter the power in a new coarse check."
+        "An estimated power is too uncertain to show wear. Meter the power in a new coarse check."
     ),
     "data_sheet_needed": gettext_lazy(
         "The wear is unknown. Enter the data sheet’s curve, or the efficiency after the overhaul."
@@ -83,8 +83,8 @@ REASONS = {
 
 WARNINGS = {
     "audit_doubtful": gettext_lazy(
-        "The coarse check warns of its own inputs. Settle that first: every figure here rests on "
-        "them."
+        "The coarse check has warnings about its inputs. Resolve them first: every figure here is "
+        "based on it."
     ),
     "outside_shape": gettext_lazy(
         "The pump runs outside 50 to 130 % of its design flow, where the typical curve does not "
@@ -133,7 +133,7 @@ def title_of(measure: MeasureResult) -> str:
         return _("Offer {number}").format(number=key.removeprefix("offer_"))
     if key == "+".join(measure.changes):
         is_a_setting = key == "converter" and measure.investment == 0
-        title = _("Converter set anew") if is_a_setting else _joined(measure.changes)
+        title = _("New VFD setting") if is_a_setting else _joined(measure.changes)
         return title + measure.name.removeprefix(key)
     return measure.name
 
@@ -191,13 +191,13 @@ def _instructions(
             diameter=_diameter(measure, given)
         )
     if "converter" in changes and given.audit.vfd_frequency_hz is None:
-        yield _("Fit a frequency converter.")
+        yield _("Fit a variable-speed drive (VFD).")
     if measure.speed and given.service == "flow":
-        yield _("Let the converter follow the system’s head, at {hertz} Hz.").format(
+        yield _("Let the VFD follow the system’s head, at {hertz} Hz.").format(
             hertz=_frequencies(measure, check)
         )
     elif measure.speed and {"converter", "new_pump"} & set(changes):
-        yield _("Set the converter to {hertz} Hz.").format(hertz=_frequencies(measure, check))
+        yield _("Set the VFD to {hertz} Hz.").format(hertz=_frequencies(measure, check))
     opens = {"open_throttle", "trim", "converter", "new_pump"} & set(changes)
     if opens and given.audit.throttle_loss_m and given.service == "volume":
         yield _("Open the throttle fully, and watch the motor’s current.")

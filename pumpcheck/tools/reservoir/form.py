@@ -55,8 +55,8 @@ PROBLEM_TEXTS = {
         "busiest hours. Check the reserve, the year’s water and the peak day factor."
     ),
     "beyond_concessions": _(
-        "The year’s water cannot be pumped within the limits of {pumps}. Check their most hours "
-        "and volumes."
+        "The year’s water cannot be pumped within the limits of {pumps}. Check their maximum "
+        "hours and volumes."
     ),
     "not_these_pumps": _(
         "These pumps account for {low} to {high}, not {stated}. Enter only the pumps’ part, "
@@ -101,7 +101,7 @@ _LABELS = {
     **tariff_form.tariff_labels(),
     "tariff.cheap_share_pct": Label(
         _("Share bought at the lowest price"),
-        _("From the bill. Today’s cost cannot be told without."),
+        _("From the bill. Without it, today’s cost is unknown."),
     ),
 }
 _PRICED = tuple(fields_of(StandardCosts))
@@ -109,8 +109,8 @@ _OF_A_PUMP = {
     "static_head_m": Label(
         _("Its own static head"), _("For a well. Empty for the station’s."), units=HEADS
     ),
-    "max_hours_per_year": Label(_("Most hours a year"), _("As its concession allows.")),
-    "max_volume_m3_a": Label(_("Most water a year"), _("As its concession allows.")),
+    "max_hours_per_year": Label(_("Maximum hours a year"), _("As its concession allows.")),
+    "max_volume_m3_a": Label(_("Maximum water a year"), _("As its concession allows.")),
     **{
         name: pump_form.LAYOUT.labels[name]
         for name in (
@@ -163,10 +163,7 @@ def _pump_section(key: str, name: str) -> tuple[Section, dict[str, Label]]:
         f"pump-{key}",
         name,
         items,
-        _(
-            "Enter the investments that you know. For the others you get the most that they may "
-            "cost."
-        ),
+        _("Enter the investments that you know. For the others you get the break-even investment."),
         folds="empty",
         tables=[offers],
         rare_title=_("A well, a pump that is due anyway, and subsidies"),
@@ -187,7 +184,10 @@ def _together(pumps: NamedPumps) -> tuple[list[Section], dict[str, Label]]:
         Item("together_pumps", width="full"),
         Item("together.flow_l_s", {"together_pumps": "|".join(choices)}, needed=True),
     ]
-    intro = _("One reading tells how much of the friction the pumps share. Else all of it counts.")
+    intro = _(
+        "One reading shows how much of the friction is in the shared main. Without it, all of it "
+        "is assumed to be."
+    )
     section = Section("together", _("Pumps running together"), items, intro, folds="empty")
     return [section], {"together_pumps": label}
 

@@ -198,11 +198,11 @@ def _labels() -> dict[str, Label]:
             _("Empty to take it from points that have both flow and power."),
         ),
         "frequency_today_hz": Label(
-            _("Frequency today"), _("Empty if the pump runs at rated speed, with no converter.")
+            _("Frequency today"), _("Empty if the pump runs at rated speed, with no VFD.")
         ),
         "annual_volume_m3": Label(_("Yearly volume")),
         "price_per_kwh": Label(_("Price per kWh")),
-        "investment": Label(_("Investment"), _("Reckon about CHF 3’000 a pump for a converter.")),
+        "investment": Label(_("Investment"), _("Allow about CHF 3’000 a pump for a VFD.")),
         "starts_per_day": Label(_("Starts a day")),
         "run_up_s": Label(_("Run-up at full speed"), _("At each start. 30 s is usual.")),
         "flushes_per_week": Label(
@@ -225,7 +225,7 @@ def _labels() -> dict[str, Label]:
         "erosion_test.shear_factor": Label(_("Factor")),
         "erosion_test.shear_exponent": Label(_("Exponent")),
         "recommendation": Label(
-            _("Recommendation"), _("In your own words. It stands on page one.")
+            _("Recommendation"), _("In your own words. It appears on page one.")
         ),
         "notes": Label(_("Remarks"), _("They appear in the report.")),
     }

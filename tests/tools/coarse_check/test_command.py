@@ -51,7 +51,7 @@ def worn(**changes):
         (worn(flow_l_s=10**400), "flow_l_s"),
         (worn(pump=["a"]), "pump: Enter a text"),
         (f"[{worn()}, {worn(hours_per_year=9000)}]", "entry 2, hours_per_year: Enter a value"),
-        ('{"head_m": 1, "head_m": 2}', "stands twice"),
+        ('{"head_m": 1, "head_m": 2}', "appears twice"),
         ('{"a": ', "line 1, column 7"),
         ("[3]", "must be an object"),
         ("[]", "no pump"),

@@ -6,7 +6,6 @@ from dataclasses import replace
 import msgspec
 import pytest
 from django.db import transaction
-from django.http import QueryDict
 from django.urls import reverse
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
@@ -15,7 +14,6 @@ from pumpcheck.intake.entries import entries_for
 from pumpcheck.intake.values import build
 from pumpcheck.plan.listing import Plan
 from pumpcheck.plants.models import Pump
-from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.records.drafts import revise
 from pumpcheck.tools.coarse_check import status
 from pumpcheck.tools.coarse_check.core.check import check_pump
@@ -39,6 +37,7 @@ from tests.support import (
     issue_quickly,
     issued_audit,
     plain,
+    portfolio_of,
     run,
     type_into,
 )
@@ -175,15 +174,19 @@ def test_no_doubted_check_has_a_saving(values, confirmed):
 
 def totals(user, station):
     """Every figure that sums or compares pumps."""
-    report = PlannedPortfolio(user, QueryDict())
+    report = portfolio_of(user)
     counts = ("checked", "doubted", "overdue")
     sums = [
         {name: value for name, value in vars(each).items() if name not in counts}
         for each in report.selection.totals
     ]
     trusted = [audit for audit in checks_of(station).values() if audit and not is_doubted(audit)]
-    findings = [note for note in report.findings() if note.title != "Due for a check"]
-    return sums, report.verdict(), report.figures(), report.lead_chart(), findings, trusted
+    findings = [
+        *report.topics(),
+        *report.leads.outdone,
+        *report.leads.beyond_the_plan(has_plan=False),
+    ]
+    return sums, report.verdict(), report.figures(), report.pump_chart(), findings, trusted
 
 
 def test_no_doubted_check_changes_any_total(engineer, station):
@@ -249,11 +252,11 @@ def test_an_earlier_report_with_a_doubt_leaves_the_totals_until_it_is_corrected(
     assert {(line.flag, line.counts) for line in Plan([pump.station.utility]).lines} == {
         ("doubted", False)
     }
-    assert PlannedPortfolio(engineer, QueryDict()).figures() == []
+    assert portfolio_of(engineer).figures() == []
     assert b"Check the inputs,,,," in body(client.get("/portfolio/download.csv"))
     page = client.get(audit.url("show"))
     assert page.context["report"].figures() == sealed
-    assert "It counts in no total until" in page.text
+    assert "It is not included in any total until" in page.text
 
     correction = revise(AUDIT, audit, engineer)
     correction.entries["price_per_kwh"] = "0.21"

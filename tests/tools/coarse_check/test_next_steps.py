@@ -1,15 +1,13 @@
 """The next step weighs what is at stake, the pump's last check, and its station's other pumps."""
 
 import pytest
-from django.http import QueryDict
 
 from pumpcheck.plants.models import Pump
-from pumpcheck.portfolio.planned import PlannedPortfolio
 from pumpcheck.records.drafts import revise
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.tools.coarse_check.models import PumpStatus
 from pumpcheck.tools.coarse_check.tool import AUDIT
-from tests.support import draft_audit, issue_quickly, issued_audit, page_one
+from tests.support import draft_audit, issue_quickly, issued_audit, page_one, portfolio_of
 
 METERED = dict.fromkeys(("current_l1_a", "current_l2_a", "current_l3_a"))
 
@@ -29,8 +27,8 @@ def sister(station):
 
 
 def portfolio(user):
-    report = PlannedPortfolio(user, QueryDict())
-    return report, {str(note.title): note.items for note in report.findings()}
+    report = portfolio_of(user)
+    return report, {str(note.title): note.items for note in (*report.topics(), *report.asides())}
 
 
 @pytest.mark.parametrize(("hours", "waits"), [(370, True), (380, False)])
@@ -39,7 +37,7 @@ def test_a_small_saving_waits_for_the_next_renewal(engineer, pump, hours, waits)
     assert audit.results["verdict"] == "fine_check"
     assert ("at the next renewal" in page_one(audit)) == waits
     report, notes = portfolio(engineer)
-    assert ("At the next renewal" in notes) == waits
+    assert ("At the next renewal" in str(notes)) == waits
     assert report.selection.total("open_count") == (not waits)
 
 
@@ -86,13 +84,13 @@ def test_a_correction_is_not_compared_with_what_it_corrects(engineer, measured):
 def test_a_like_pump_that_does_better_is_named(engineer, measured, sister, of_sister, is_named):
     measured(on=sister, **of_sister)
     assert ("Let P2 run first" in page_one(measured(22.5))) == is_named
-    assert ("A like pump does better" in portfolio(engineer)[1]) == is_named
+    assert ("A similar pump does better" in portfolio(engineer)[1]) == is_named
 
 
 def test_the_portfolio_names_a_better_pump_that_was_checked_later(engineer, measured, sister):
     measured(22.5)
     measured(21, on=sister)
-    assert portfolio(engineer)[1]["A like pump does better"] == [
+    assert portfolio(engineer)[1]["A similar pump does better"] == [
         "Stufenpumpwerk Rüti · P1: P2 needs less energy for a cubic metre."
     ]
 

@@ -117,7 +117,10 @@ def test_a_storm_reserve_stays_free_and_the_sump_is_emptied_daily():
 def test_page_one_says_what_to_order_and_what_is_given_up():
     station = PW61 | {"investment": 9000, "recommendation": "Do it in spring."}
     report = report_of(station, log_of(inflow=[35] * 1440))
-    assert report.verdict().title == "Fit converters to 3 pumps and enter the new rule"
+    assert (
+        report.verdict().title
+        == "Fit variable-speed drives (VFDs) to 3 pumps and enter the new rule"
+    )
     sources, assumed = (" ".join(notes.items) for notes in report.findings())
     assert sources.startswith("Slower pumps")
     assert "storm reserve goes from" in sources
@@ -241,7 +244,7 @@ def test_less_than_a_day_gives_no_year_and_no_measure():
 def test_converters_that_do_not_pay_within_their_life_are_not_ordered(changes):
     report = report_of(PW61 | changes, log_of(inflow=[35] * 1440))
     assert report.verdict().title == "The new rule does not pay"
-    assert report.next_step().startswith("Order no converters")
+    assert report.next_step().startswith("Order no VFDs")
     assert not report.proposals()
 
 

@@ -85,7 +85,7 @@ def test_a_count_of_running_pumps_leaves_no_gap(upload):
     found = station(["running-count"])
     assert (found["duration_h"], found["left_out_h"]) == (6, 0)
     assert [round(pump["hours"] * 30) for pump in found["log"]["pumps"]] == [124, 70]
-    assert "counts the pumps that run" in upload("running-count").text
+    assert "gives the number of running pumps" in upload("running-count").text
 
 
 def test_a_corrected_role_keeps_the_titles_unit():

@@ -46,7 +46,7 @@ def test_files_as_people_save_them_read_alike(content):
         ("5000", "nan", "Line 9: “nan” is no usable number"),
         ("5000", "long", "line 9: a value is no number"),
         ("600 use", "600 other", "line 3: it names a pattern"),
-        ("J1 700 0", "J1 700 0\nJ1 701 0", "line 3: the name stands twice"),
+        ("J1 700 0", "J1 700 0\nJ1 701 0", "line 3: the name appears twice"),
         ("J1 700 0", "J1 700 0\nFar 701 0", "cut off from every source: Far"),
         ("J1 700 0", '"J 1" 700 0', "Line 2: .* spaces or quotes"),
         ("[TIMES]", "[ZEITEN]", "no section"),

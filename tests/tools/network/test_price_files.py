@@ -213,7 +213,7 @@ def test_a_year_gives_each_time_of_day_its_mean_over_the_days(header, row):
     ("change", "message"),
     [
         (lambda text: text.replace("57,19", "-"), "no price for 01:00"),
-        (lambda text: text + text.partition("\n")[2], "stand several times"),
+        (lambda text: text + text.partition("\n")[2], "appear several times"),
     ],
 )
 def test_a_gap_or_a_second_market_is_named(change, message):

@@ -136,7 +136,7 @@ def test_nodes_that_nothing_supplies_are_named(utility, tmp_path):
     ("link", "message"),
     [
         ({"from": "13", "to": "99", "resistance_s2_m5": 1}, "links.49.to: There is no node “99”"),
-        ({"from": "13", "to": "17", "resistance_s2_m5": 1}, "“13-17” stands twice"),
+        ({"from": "13", "to": "17", "resistance_s2_m5": 1}, "“13-17” appears twice"),
         ({"form": "13", "to": "20"}, "Did you mean “from”"),
         ({"to": "20"}, "links.49.from: This value is needed"),
         ({"from": "13", "to": "20"}, "Give the resistance"),

@@ -74,7 +74,7 @@ def test_a_test_from_the_visit_reaches_both_reports(as_user, engineer, pump):
     for record in (audit, draft_study(audit, engineer, "tested")):
         page = plain(as_user(engineer).get(record.url("show")).text)
         assert "The best point is 39.8 l/s" in page
-        assert "Head, of the data sheet’s" in page
+        assert "Head as a share of the data sheet’s" in page
 
 
 def test_with_no_data_sheet_the_overhaul_follows_the_best_like_pump():

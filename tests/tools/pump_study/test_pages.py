@@ -133,7 +133,7 @@ def test_a_combined_measure_joins_the_standard_ones(client, pump, engineer):
     }
     panel = type_into(client, study, entries).text
     assert "Trimmed impeller + New motor" in panel
-    assert "Frequency converter" in panel
+    assert "Variable-speed drive (VFD)" in panel
 
 
 def test_a_draft_follows_its_coarse_check_and_an_issued_study_keeps_it(client, pump, engineer):

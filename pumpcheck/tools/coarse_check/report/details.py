@@ -127,13 +127,13 @@ def e_factor_scale(result: AuditResult, constants: AuditConstants, shown: str) -
     end = max(highest + 0.2, min(high, LARGEST_DRAWN_E_FACTOR) + 0.05)
     if result.sewage_factor is None:
         caption = _(
-            "The E-factor is the pump’s efficiency as a share of the best possible. "
-            "The whiskers show how far the measurements may be off."
+            "The E-factor is the pump’s efficiency as a share of the best possible. The error "
+            "bars show the uncertainty of the measurements."
         )
     else:
         caption = _(
-            "The E-factor is the pump’s efficiency as a share of a good new one’s. "
-            "The whiskers show how far the measurements may be off."
+            "The E-factor is the pump’s efficiency as a share of a good new one’s. The error bars "
+            "show the uncertainty of the measurements."
         )
     return Chart(
         title=_("The E-factor on its scale"),

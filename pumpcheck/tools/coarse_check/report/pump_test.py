@@ -20,8 +20,8 @@ def stray_points(test: PumpTest | None) -> list[str]:
         _("These points of the pump test are over 3 % off its curves, and are left out: {points}.")
         if test.is_consistent
         else _(
-            "The points of the pump test fit no curve, so no saving rests on them. Check these, "
-            "which are over 3 % off: {points}."
+            "The points of the pump test fit no curve, so no saving is based on them. Check "
+            "these, which are over 3 % off: {points}."
         )
     )
     return [text.format(points=", ".join(map(str, test.stray_points)))]
@@ -42,7 +42,10 @@ def grid(test: PumpTest, sheet: Pump | None) -> Grid:
             row += [MISSING, MISSING]
         rows.append(row)
     if sheet:
-        header += [_("Head, of the data sheet’s"), _("Power, of the data sheet’s")]
+        header += [
+            _("Head as a share of the data sheet’s"),
+            _("Power as a share of the data sheet’s"),
+        ]
     return Grid(_("Pump test"), rows, header, _best_point(test), numbers_from=0)
 
 

@@ -37,7 +37,7 @@ def _speed(given: AuditInput, result: AuditResult, constants: AuditConstants) ->
     yield Step(
         _("Rated frequency"),
         "f_n",
-        _("from the nameplate") if given.rated_frequency_hz else _("told from the rated speed"),
+        _("from the nameplate") if given.rated_frequency_hz else _("derived from the rated speed"),
         outcome(result.rated_frequency_hz, "Hz"),
     )
     if given.motor_type == "magnet":
@@ -169,7 +169,7 @@ def _comparison(
     )
     flow, head = result.flow_uncertainty, constants.head_uncertainty_pct / PERCENT
     yield Step(
-        _("Band of the E-factor"),
+        _("Uncertainty of the E-factor"),
         "E · (1 ± √(u_Q² + u_H² + u_P²))",
         f"{n(result.e_factor)} · (1 ± √({n(flow)}² + {n(head)}² + {n(result.power_uncertainty)}²))",
         f"± {percent(result.e_factor_uncertainty, 1)}",
@@ -201,7 +201,7 @@ def _saving(given: AuditInput, result: AuditResult, constants: AuditConstants) -
     )
     flow, head = result.flow_uncertainty, constants.head_uncertainty_pct / PERCENT
     yield Step(
-        _("Band of the saving"),
+        _("Uncertainty of the saving"),
         "ΔW ± W · √(u_P² + E² · (u_Q² + u_H²))",
         f"{saved} ± {energy} · √({n(result.power_uncertainty)}² + "
         f"{n(result.e_factor)}² · ({n(flow)}² + {n(head)}²))",

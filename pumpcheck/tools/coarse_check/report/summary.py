@@ -54,9 +54,12 @@ def assumptions(given: AuditInput, result: AuditResult, constants: AuditConstant
     if given.rated_frequency_hz is None and result.rated_frequency_hz != MAINS_FREQUENCY_HZ:
         yield _("A rated speed of {rated_speed} was taken for a motor of {rated_frequency}.")
     if result.converter_efficiency is not None:
-        yield _("The meter sees the converter’s loss, so the best set has one of {converter} too.")
+        yield _(
+            "The metered power includes the VFD’s loss, so the reference also includes a VFD with "
+            "an efficiency of {converter}."
+        )
     if given.pump_type == "sewage":
-        yield _("The yardstick is a good new channel impeller. Its table is derived, not measured.")
+        yield _("The reference is a good new channel impeller. Its table is derived, not measured.")
     if given.reference_build == "submersible" and result.best_shaft_power_kw > FITTED_MOTORS_KW:
         yield _(
             "The tables are weakest for borehole pumps above 15 kW. The best motor’s efficiency "
@@ -67,17 +70,19 @@ def assumptions(given: AuditInput, result: AuditResult, constants: AuditConstant
 def _which_estimate_counts(result: AuditResult, constants: AuditConstants) -> str:
     if constants.power_estimate == "tanner":
         return _(
-            "Tanner’s {tanner} counts, as the admin has chosen. "
-            "The motor model gives {cross_check}."
+            "Tanner’s {tanner} is used, as the admin has chosen. The motor model gives "
+            "{cross_check}."
         )
     if result.power_source == "tanner":
-        return _("Tanner’s {tanner} counts, since the motor model confirms it with {cross_check}.")
+        return _("Tanner’s {tanner} is used, since the motor model confirms it with {cross_check}.")
     if result.tanner_power_kw is None:
         return _(
-            "The motor model’s {cross_check} counts, since Tanner’s line fails for this motor."
+            "The motor model’s {cross_check} is used, since Tanner’s formula does not hold for "
+            "this motor."
         )
     return _(
-        "The motor model’s {cross_check} counts, since Tanner’s {tanner} is more than 5 % off it."
+        "The motor model’s {cross_check} is used, since Tanner’s {tanner} differs from it by more "
+        "than 5 %."
     )
 
 
@@ -124,8 +129,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             text = _("The power cannot be estimated, so efficiency and saving are unknown.")
         elif result.doubts:
             text = _(
-                "Some values look like slips. No saving is given until they are mended or "
-                "confirmed."
+                "Some values look like typing errors. No saving is given until they are corrected "
+                "or confirmed."
             )
         elif result.is_doubted:
             text = _(
@@ -216,8 +221,8 @@ class AuditReport(CalculationReport[AuditInput, AuditTables, AuditResult]):
             if measurement == "power" and result.power_is_estimated:
                 measurement = "power_estimated"
             straddles = _(
-                "The band reaches across the limit of {potential_limit} potential, so a second "
-                "measurement could fall on the other side."
+                "The uncertainty spans the limit of {potential_limit} potential, so a second "
+                "measurement could give the other verdict."
             ).format(**self.placeholders())
             advice = wording.NARROW_THE_BAND[measurement]
             notes.append(Notes(_("How sure this is"), [f"{straddles} {advice}"]))

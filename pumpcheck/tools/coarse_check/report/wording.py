@@ -83,8 +83,9 @@ WARNINGS = {
         "power."
     ),
     "tanner_unconfirmed": _(
-        "Tanner’s {tanner} counts by the admin’s choice, but the motor model gives {cross_check}. "
-        "The saving may be off by more than its band. Measure the power with a meter."
+        "Tanner’s {tanner} is used by the admin’s choice, but the motor model gives "
+        "{cross_check}. The saving may be off by more than its stated uncertainty. Measure the "
+        "power with a meter."
     ),
     "flow_test_uncertain": _(
         "The flow from this test is uncertain by {flow_uncertainty}. Let the test run longer, and "
@@ -102,8 +103,8 @@ WARNINGS = {
         "Check the meter’s clamps and transformer ratio."
     ),
     "vfd_estimate": _(
-        "Behind a frequency converter the power is only scaled to {frequency}, and the currents "
-        "must be those at the motor. A power meter on the mains side is more reliable."
+        "Behind a VFD the power is only scaled to {frequency}, and the currents must be those at "
+        "the motor. A power meter on the mains side is more reliable."
     ),
     "compensation": _(
         "Reactive power is compensated. The estimate holds only if the currents were taken "
@@ -126,8 +127,8 @@ WARNINGS = {
         "Check the speed and the rated frequency on the nameplate."
     ),
     "frequency_suspect": _(
-        "The converter’s {frequency} is far above the rated frequency of {rated_frequency}. Check "
-        "both, and that the display shows Hz and not per cent."
+        "The VFD’s {frequency} is far above the rated frequency of {rated_frequency}. Check both, "
+        "and that the display shows Hz and not per cent."
     ),
     "stages_suspect": _(
         "A head of {stage_head} for each stage is unusual. Check the number of stages: with too "
@@ -138,9 +139,8 @@ WARNINGS = {
         "nor notice a flow or head in the wrong unit."
     ),
     "no_reference": _(
-        "A vortex or cutter pump gives up efficiency for free passage, "
-        "and we have no yardstick for "
-        "it. The E-factor compares it with a channel impeller. No saving is given."
+        "A vortex or cutter pump gives up efficiency for free passage, and we have no reference "
+        "for it. The E-factor compares it with a channel impeller. No saving is given."
     ),
     "below_tables": _(
         "Our tables have no reference for a pump with a flow of {flow} and a specific speed of "
@@ -165,8 +165,7 @@ LIKELY_CAUSES = {
         "is lower."
     ),
     "current_before_converter": _(
-        "The mean current of {mean_current} may have been taken before the converter, where it "
-        "is lower."
+        "The mean current of {mean_current} may have been taken before the VFD, where it is lower."
     ),
     "transformer_left_out": _(
         "The kWh meter may work through transformers whose factor is missing."
@@ -220,7 +219,8 @@ COMPARISONS = {
         "than the measuring uncertainty."
     ),
     "like_pump": _(
-        "{pump} does a like duty with {other} kWh per cubic metre, where this pump takes {now} kWh."
+        "{pump} has a similar duty and takes {other} kWh per cubic metre, while this pump takes "
+        "{now} kWh."
     ),
 }
 NEXT_STEPS = {
@@ -237,10 +237,10 @@ NEXT_STEPS = {
 }
 
 NARROW_THE_BAND = {
-    "power_estimated": _("A power meter would narrow it most."),
-    "power": _("A more exact power meter would narrow it most."),
-    "flow": _("A more exact flow measurement would narrow it most."),
-    "head": _("A more exact head measurement would narrow it most."),
+    "power_estimated": _("A power meter would reduce the uncertainty most."),
+    "power": _("A more exact power meter would reduce the uncertainty most."),
+    "flow": _("A more exact flow measurement would reduce the uncertainty most."),
+    "head": _("A more exact head measurement would reduce the uncertainty most."),
 }
 
 

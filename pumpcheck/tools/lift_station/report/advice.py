@@ -81,8 +81,8 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
     match outcome_of(result):
         case Outcome.MODEL_MISSES_LOG:
             text = _(
-                "It misses the log by {miss}, so no saving is stated. The scenarios and the rule "
-                "hold for the station as it was described."
+                "It differs from the log by {miss}, so no saving is stated. The scenarios and the "
+                "rule hold for the station as it was described."
             ).format(miss=percent(result.model_error))
             return Verdict("bad", _("The model cannot reproduce the log"), text)
         case Outcome.BAND_TOO_NARROW:
@@ -94,7 +94,7 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
                 high=fixed(given.max_level_m, 2),
                 missing=fixed(result.rule_band_missing_m, 2),
             )
-            return Verdict("warn", _("The band of levels is too narrow for a rule"), text)
+            return Verdict("warn", _("The range of levels is too narrow for a rule"), text)
         case Outcome.LOG_TOO_SHORT:
             text = _("It covers {hours} hours. Less than a whole day tells nothing about a year.")
             text = text.format(hours=significant(result.duration_h, 2))
@@ -102,7 +102,10 @@ def verdict(given: StationInput, result: StationResult) -> Verdict:
         case Outcome.DOES_NOT_PAY:
             return Verdict("good", _("The new rule does not pay"), _why_not_paying(given, result))
         case Outcome.NO_COMPARISON:
-            text = _("No scenario keeps its limits against a known today. The details say why.")
+            text = _(
+                "Either today’s operation is unknown, or no scenario keeps its limits. The "
+                "details say why."
+            )
             return Verdict("bad", _("No saving can be stated"), text)
         case Outcome.NO_RULE:
             text = _("The optimum would save {best}, but no rule by level alone keeps all limits.")
@@ -149,7 +152,7 @@ def _why_not_paying(given: StationInput, result: StationResult) -> str:
         most=money(result.rule_max_investment, given.currency),
         years=result.rule_life_years,
     )
-    cost = _("It costs {amount}.") if given.investment else _("Its converters cost about {amount}.")
+    cost = _("It costs {amount}.") if given.investment else _("Its VFDs cost about {amount}.")
     return f"{saving} {cost.format(amount=money(result.rule_investment, given.currency))}"
 
 
@@ -163,7 +166,7 @@ def _why_worse(result: StationResult, share: float) -> str:
             limits=", ".join(str(LIMITS[limit]) for limit in today.broken_limits)
         )
     else:
-        reason = _("The rule’s limits, or the losses of converters, cost more than it gains.")
+        reason = _("The rule’s limits, or the losses of VFDs, cost more than it gains.")
     return f"{text} {reason}"
 
 
@@ -188,15 +191,21 @@ def _failures(result: StationResult) -> str:
 def order(given: StationInput, result: StationResult) -> str:
     count = missing_converters(given, result)
     if count > 1:
-        return _("Fit converters to {count} pumps and enter the new rule").format(count=count)
-    return _("Fit a converter and enter the new rule") if count else _("Enter the new control rule")
+        return _("Fit variable-speed drives (VFDs) to {count} pumps and enter the new rule").format(
+            count=count
+        )
+    return (
+        _("Fit a variable-speed drive (VFD) and enter the new rule")
+        if count
+        else _("Enter the new control rule")
+    )
 
 
 def _price_tag(given: StationInput, result: StationResult) -> str:
     if given.investment:
         return _("It costs {amount}.").format(amount=money(given.investment, given.currency))
     if missing_converters(given, result):
-        return _("The converters’ cost was not entered: get a quote.")
+        return _("The VFDs’ cost was not entered: get a quote.")
     return _("It needs only work on the PLC.")
 
 
@@ -208,23 +217,26 @@ def next_step(given: StationInput, result: StationResult) -> str:
                 "units, or calibrate. Then calculate again."
             )
         case Outcome.BAND_TOO_NARROW:
-            return _("Widen the band, let fewer pumps run at once, or lower the rule’s limits.")
+            return _(
+                "Widen the range of levels, let fewer pumps run at once, or lower the rule’s "
+                "limits."
+            )
         case Outcome.NO_COMPARISON | Outcome.NO_RULE | Outcome.WORSE:
             return _("Check the station’s description and its limits, and calculate again.")
         case Outcome.LOG_TOO_SHORT:
             return _("Export a longer log, best of four weeks, and calculate again.")
         case Outcome.DOES_NOT_PAY if missing_converters(given, result):
             return _(
-                "Order no converters. To see what new levels alone would bring, empty the pumps’ "
-                "lowest speed and the investment, and calculate again."
+                "Order no VFDs. To see what new levels alone would bring, empty the pumps’ lowest "
+                "speed and the investment, and calculate again."
             )
         case Outcome.NO_GAIN | Outcome.DOES_NOT_PAY:
             return _("Keep the control as it is.")
         case Outcome.FAILS_TRIAL:
-            return _("Raise the rule’s limits, or widen the band, and calculate again.")
+            return _("Raise the rule’s limits, or widen the range of levels, and calculate again.")
         case Outcome.IN_DOUBT:
             return _(
-                "Settle why model and log differ before you invest. A trial of the rule will "
+                "Find out why model and log differ before you invest. A trial of the rule will "
                 "show its real saving."
             )
         case Outcome.ENTER:
@@ -239,7 +251,7 @@ def next_step(given: StationInput, result: StationResult) -> str:
 
 def cause_title(cause: Cause, given: StationInput) -> str:
     is_gain = cause.saving_kwh_a >= 0
-    speeds = _("Slower pumps") if is_gain else _("Speeds and converter losses")
+    speeds = _("Slower pumps") if is_gain else _("Speeds and VFD losses")
     return {
         "level": _("A higher level") if is_gain else _("A lower level"),
         "order": _("Better pumps first") if is_gain else _("Order of the pumps"),
@@ -262,8 +274,8 @@ def cause_terms(cause: Cause, given: StationInput, result: StationResult) -> str
     if not types_with_converter(given):
         return _("Needs only the PLC.")
     if missing_converters(given, result):
-        return _("Needs converters. The pumps run longer, and the water flows more slowly.")
-    return _("Uses the converters that are there.")
+        return _("Needs VFDs. The pumps run longer, and the water flows more slowly.")
+    return _("Uses the VFDs that are there.")
 
 
 def sources(given: StationInput, result: StationResult) -> list[str]:
@@ -314,9 +326,7 @@ def _mean_reserve(reserve: Reserve) -> str:
 def assumed(given: StationInput, result: StationResult) -> list[str]:
     lines = []
     if result.baseline == "logged" and missing_converters(given, result):
-        lines.append(
-            _("The log shows no speeds, so today’s pumps are taken to have no converters.")
-        )
+        lines.append(_("The log shows no speeds, so today’s pumps are taken to have no VFDs."))
     if result.price_source == "log":
         price = with_unit(significant(result.mean_price_per_kwh), "¤/kWh", given.currency)
         text = _("Prices are those of the log’s own hours, at a mean of {price}.")

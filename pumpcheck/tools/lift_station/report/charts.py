@@ -198,7 +198,7 @@ def trade_off(result: StationResult) -> Chart | None:
     starts, kwh = [trade.starts for trade in trades], [trade.energy_kwh for trade in trades]
     return Chart(
         title=_("Energy against starts"),
-        caption=_("The optimum for the first day, as a start is made dearer or cheaper."),
+        caption=_("The optimum for the first day, for different costs of a start."),
         x=Axis(_("Starts"), from_zero=True),
         y=Axis("kWh"),
         series=[Series("", starts, kwh, style="line_and_dots")],

@@ -82,12 +82,12 @@ def _reserves(result: StationResult) -> Grid:
         "",
         titled(_("Mean reserve"), "m³"),
         titled(_("Lasts"), "h"),
-        titled(_("Least reserve"), "m³"),
+        titled(_("Minimum reserve"), "m³"),
         titled(_("Lasts"), "h"),
     ]
     caption = _(
         "The volume that is free below the highest level in dry weather, and how long the mean "
-        "inflow takes to fill it. The least reserve is free for 99 % of that time."
+        "inflow takes to fill it. The minimum reserve is free for 99 % of that time."
     )
     return Grid(_("Storm reserve"), rows, header, caption)
 

@@ -89,7 +89,7 @@ def _stages(given: StationInput, result: StationResult) -> Grid:
 def _instructions(given: StationInput, result: StationResult) -> Grid:
     switching = _(
         "Go up one stage when the level is at or above the next stage’s on level. Go down one "
-        "when it is at or below this stage’s off level. Below stage 1 all pumps stand."
+        "when it is at or below this stage’s off level. Below stage 1 all pumps are off."
     )
     rows = [[_("Switching"), switching]]
     if given.rule_delay_s:
@@ -127,8 +127,8 @@ def _instructions(given: StationInput, result: StationResult) -> Grid:
 def _rotation(given: StationInput) -> str:
     sentences = [
         _(
-            "Of equal pumps, start the one that has stood longest, and stop the one that has run "
-            "longest. No pump starts more than {starts} times an hour."
+            "Of equal pumps, start the one that has been off longest, and stop the one that has "
+            "run longest. No pump starts more than {starts} times an hour."
         ).format(starts=given.max_starts_per_hour)
     ]
     if given.max_run_h:
@@ -139,8 +139,8 @@ def _rotation(given: StationInput) -> str:
         sentences.append(text.format(hours=exact(given.max_run_h)))
     if given.max_idle_h:
         text = _(
-            "15 minutes before a pump has stood for {hours} h, change to it. If no equal one runs, "
-            "go up one stage once the level is above that stage’s off level."
+            "15 minutes before a pump has been off for {hours} h, change to it. If no equal one "
+            "runs, go up one stage once the level is above that stage’s off level."
         )
         sentences.append(text.format(hours=exact(given.max_idle_h)))
     return " ".join(sentences)

@@ -79,7 +79,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
         for cause in self.result.saving_causes:
             if cause.key == "hours":
                 amount = money(cause.saving_cost_a, self.given.currency)
-                note = _("{amount} of it from the hours").format(amount=amount)
+                note = _("{amount} of it from cheaper hours").format(amount=amount)
                 figures[0] = replace(figures[0], note=note)
         return figures
 
@@ -231,7 +231,7 @@ class StationReport(StudyReport[StationInput, StationResult]):
             saving = n(abs(rule.saving_kwh_a or 0))
             steps.append(
                 Step(
-                    _("Band of the saving, with the model’s error e"),
+                    _("Uncertainty of the saving, with the model’s error e"),
                     f"± ({LEAST_ERROR} · W_0 · 8’760 / t + e · |ΔW|)",
                     f"{LEAST_ERROR} · {n(today_kwh_a)} + {n(error, 3)} · {saving}",
                     "± " + outcome((high - low) / 2, "kWh"),

@@ -15,7 +15,7 @@ SCENARIOS = {
     "two_point": _("On and off"),
     "flexible": _("Optimum"),
     "fixed_level": _("Optimum at a fixed level"),
-    "fixed_speed": _("Optimum without converters"),
+    "fixed_speed": _("Optimum without VFDs"),
     "rule": _("PLC rule"),
 }
 LIMITS = {
@@ -29,7 +29,7 @@ LIMITS = {
     "starts_per_hour": _("starts an hour"),
     "max_run": _("longest run"),
     "max_idle": _("longest standstill"),
-    "rule_limits": _("the rule’s limits, for which the band is too narrow"),
+    "rule_limits": _("the rule’s limits, for which the range of levels is too narrow"),
     "starts_under_noise": _("too many starts"),
     "storm_reserve": _("storm reserve"),
 }
@@ -57,8 +57,8 @@ WARNINGS = {
     ),
     "no_baseline": _("Today’s operation cannot be modelled, so no saving is given."),
     "poor_fit": _(
-        "The model misses the logged flow by {error} l/s on a mean of {mean} l/s. The saving is no "
-        "surer than that. Check curves, pipes and sensors, or calibrate."
+        "The model differs from the logged flow by {error} l/s on a mean of {mean} l/s. The "
+        "saving is at least that uncertain. Check curves, pipes and sensors, or calibrate."
     ),
     "power_mismatch": _(
         "The model needs {model} kWh/m³ for the logged operation, and the meter shows {metered}. "

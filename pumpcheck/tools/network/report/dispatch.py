@@ -65,7 +65,10 @@ class DispatchReport(NetworkReport):
     def proposals(self) -> Sequence[Proposal]:
         found = self._found
         if saving := self._converter_saving:
-            key, title = "converter", _("Fit converters in place of the control valves")
+            key, title = (
+                "converter",
+                _("Fit variable-speed drives (VFDs) in place of the control valves"),
+            )
             kwh, cost = saving.kwh, saving.cost
         elif found.saving_kwh_a and self._share >= WORTHWHILE_SHARE:
             key, title = "dispatch", _("Let pumps and speeds follow the demand")
@@ -122,9 +125,7 @@ class DispatchReport(NetworkReport):
                 "Check the limits of the heads and the pumps’ flow ranges, and calculate again."
             )
         if self._converter_saving:
-            return _(
-                "Ask for an offer for the converters, and check that the motors can run on them."
-            )
+            return _("Ask for an offer for the VFDs, and check that the motors can run on them.")
         if found.saving_kwh_a is not None and self._share < WORTHWHILE_SHARE:
             return _("Keep the control as it is.")
         return _(
@@ -170,7 +171,7 @@ class DispatchReport(NetworkReport):
             share = percent(saving.kwh / (self._found.today_kwh_a or 1))
             return Verdict(
                 "water",
-                _("Fit converters in place of the control valves"),
+                _("Fit variable-speed drives (VFDs) in place of the control valves"),
                 text.format(share=share),
             )
         if self._share <= -WORTHWHILE_SHARE:
@@ -218,7 +219,7 @@ class DispatchReport(NetworkReport):
             titled(_("Today"), "kW"),
             titled(_("Hours"), "h/a"),
         ]
-        caption = _("Between two rows, let the converters hold the head in a straight line.")
+        caption = _("Between two rows, let the VFDs hold the head in a straight line.")
         if self._found.converter_saving:
             caption = _("With the control valves as they are.")
         return Grid(_("The staging table"), rows, header, caption, numbers_from=2)
@@ -236,10 +237,10 @@ class DispatchReport(NetworkReport):
         header = [
             titled(_("Demand"), "m³/h"),
             titled(_("Pumps"), "rpm"),
-            titled(_("With converters"), "kW"),
+            titled(_("With VFDs"), "kW"),
             titled(_("Today"), "kW"),
         ]
-        return Grid(_("With converters"), rows, header, numbers_from=2)
+        return Grid(_("With VFDs"), rows, header, numbers_from=2)
 
     def _ranking(self) -> Grid:
         found = self._found
@@ -284,7 +285,7 @@ class DispatchReport(NetworkReport):
             ("today", _("Today"), "grey"),
             ("held", _("Head held"), "sky"),
             ("optimum", _("Optimum"), "water"),
-            ("with_converters", _("With converters"), "good"),
+            ("with_converters", _("With VFDs"), "good"),
         ]
         series = []
         for key, name, colour in shown:

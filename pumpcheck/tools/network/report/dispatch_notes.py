@@ -19,7 +19,7 @@ def origins(found: Dispatch, *, with_converters: bool) -> list[str]:
         losses_m = [
             valve.loss_m for lineup in lineups if lineup for valve in lineup.throttled.values()
         ]
-        alone = _("Without converters, a new control saves {kwh} kWh a year.")
+        alone = _("Without VFDs, a new control saves {kwh} kWh a year.")
         valves = _("The control valves take up to {loss} m of the pumps’ head.")
         items = [valves.format(loss=fixed(max(losses_m), 1))] if losses_m else []
         if (found.saving_kwh_a or 0) > 0:
@@ -84,8 +84,8 @@ def assumptions(found: Dispatch, used: NetworkInput, *, with_converters: bool) -
     ]
     if from_data_sheets and any(stage.is_metered for stage in stages):
         text = _(
-            "Today is metered, but the proposal rests on the data sheets of {pumps}. Worn pumps "
-            "will save less."
+            "Today’s power is metered, but the proposal is based on the data sheets of {pumps}. "
+            "Worn pumps will save less."
         )
         items.append(text.format(pumps=listed(from_data_sheets)))
     is_modelled = not (stages and all(stage.is_metered for stage in stages))
@@ -102,7 +102,7 @@ def assumptions(found: Dispatch, used: NetworkInput, *, with_converters: bool) -
         text = _("The power of {pumps} was logged at one lift, and is scaled to others.")
         items.append(text.format(pumps=listed(logged)))
     if with_converters and not all(pump.min_speed_rpm for pump in used.pumps if pump.throttled):
-        text = _("With a converter, a pump can slow to {share} of its rated speed.")
+        text = _("With a VFD, a pump can slow to {share} of its rated speed.")
         items.append(text.format(share=percent(ASSUMED_LOWEST_SPEED)))
     if len(used.nodes) > 1 and stages:
         items.append(_("Each node keeps its share of the demand at all hours."))

@@ -55,7 +55,7 @@ class FitReport(NetworkReport):
                 "Use the fitted model for a dispatch or a schedule, within the ways of operating "
                 "that were logged."
             )
-        return _("See the warnings, mend the inputs, and calculate again.")
+        return _("See the warnings, correct the inputs, and calculate again.")
 
     def lead_chart(self) -> Chart | None:
         return pressure_map(self.result.network, {})
@@ -91,8 +91,8 @@ class FitReport(NetworkReport):
         ]
         header = [_("Link"), titled(_("Resistance"), "s²/m⁵"), _("Uncertainty"), _("Identified")]
         caption = _(
-            "The uncertainty is the 95 % band from the readings’ scatter. A wrong elevation or "
-            "share adds to it."
+            "The uncertainty follows from the readings’ scatter, at a confidence of 95 %. A wrong "
+            "elevation or share adds to it."
         )
         return [Grid(_("The fitted links"), rows, header, caption)] if rows else []
 

@@ -212,7 +212,9 @@ class ScheduleReport(NetworkReport):
         )
         if own == scaled:
             return text
-        scaling = _("The schedule’s {own} a day count as {scaled}, for the same water.")
+        scaling = _(
+            "The schedule costs {own} a day. For the same water as today, that is {scaled}."
+        )
         return f"{text} {scaling.format(own=own, scaled=scaled)}"
 
     def _saving_steps(self, day: Day, today: Day) -> Sequence[Step]:

@@ -34,8 +34,8 @@ WARNINGS = wording.WARNINGS | {
         "The search had too little time to settle. With more, it may find a better schedule."
     ),
     "first_day_only": gettext_lazy(
-        "EPANET took too long to run today’s controls for 14 days, so the saving rests on their "
-        "first day alone."
+        "EPANET took too long to run today’s controls for 14 days, so the saving is based on "
+        "their first day alone."
     ),
     "baseline_runs_empty": gettext_lazy(
         "Within 14 days, today’s controls let these tanks run empty: {empty_today}. Today’s cost "
@@ -86,9 +86,9 @@ def reconciliation(found: Schedule, currency: str) -> str:
     if found.saving_share is None:
         return text
     why = _(
-        "The difference of these costs is not the saving, since today’s first day depends on how "
-        "full the tanks start. Today’s mean day costs {today}. For as much water, the schedule "
-        "costs {cost}. That is a saving of {share}."
+        "The saving is not the difference of these two costs, since the first day depends on how "
+        "full the tanks start. On a mean day, today’s controls cost {today}. For the same water "
+        "the schedule costs {cost}, which saves {share}."
     ).format(
         today=daily_cost(found.baseline_mean_cost_per_day, currency),
         cost=daily_cost(found.compared_cost_per_day, currency),
@@ -226,7 +226,7 @@ def _valves(appraisal: Appraisal) -> Grid:
     return Grid(
         _("Valves that switch with a pump"),
         rows,
-        [_("Valve"), _("Pump"), _("While it runs"), _("While it stands")],
+        [_("Valve"), _("Pump"), _("While it runs"), _("While it is off")],
         numbers_from=2,
     )
 

@@ -106,7 +106,7 @@ def energy_split(result: PumpStudyResult) -> Chart:
     bars.append(bar(_("Lifting the water"), 0, parts["lift"], "water"))
     return Chart(
         title=_("Where the power goes"),
-        caption=_("Today’s year. No measure can touch the last bar."),
+        caption=_("Today’s energy over a year. No measure can reduce the last bar."),
         x=Axis(titled(_("Energy"), "kWh/a")),
         bars=bars,
         height_px=70 + 30 * len(bars),
@@ -141,10 +141,11 @@ def cost_over_the_years(
         )
     last_year = max(measure.life_years for measure, _colour in drawn)
     caption = _(
-        "Own cost and electricity, discounted. A measure has paid once it falls below today’s line."
+        "Net cost and electricity, discounted. A measure has paid back once it falls below "
+        "today’s line."
     )
     if any(measure.investment is None for measure, _colour in drawn):
-        caption += " " + _("A dashed one has no price yet: lift it by what it costs.")
+        caption += " " + _("Dashed: investment not included.")
     return Chart(
         title=_("Cost over the years, against today"),
         caption=caption,

@@ -71,7 +71,11 @@ def at_a_glance(given: PumpStudyInput, result: PumpStudyResult) -> Grid:
         for measure in in_order(result)
         if measure.feasible
     ]
-    header = [_("Measure"), column_title(_("Saving"), "kWh/a"), _("Payback, or most cost")]
+    header = [
+        _("Measure"),
+        column_title(_("Saving"), "kWh/a"),
+        _("Payback, or break-even investment"),
+    ]
     return Grid(
         _("The measures"),
         rows,
@@ -111,9 +115,9 @@ def _money(
         _("Measure"),
         column_title(_("Saving"), "kWh/a"),
         column_title(_("Saving"), "¤/a", currency),
-        column_title(_("May cost at most"), "¤", currency),
-        column_title(_("Own cost"), "¤", currency),
-        column_title(_("Pays in"), "a"),
+        column_title(_("Break-even investment"), "¤", currency),
+        column_title(_("Net cost"), "¤", currency),
+        column_title(_("Payback"), "a"),
         column_title(_("Net present value"), "¤", currency),
         column_title(_("Cost of a saved kWh"), "¢/kWh", currency),
     ]
@@ -131,9 +135,9 @@ def _money(
         for measure in measures
     ]
     caption = _(
-        "The band stands in brackets, and a negative saving costs energy. Own cost is the "
-        "investment less any subsidy. "
-        "Reckoned at {price} and {rate}, over {years} years unless a measure states its own life."
+        "The uncertainty is in brackets, and a negative saving means more energy. Net cost is the "
+        "investment less any subsidy. Calculated at {price} and {rate}, over {years} years unless "
+        "a measure states its own life."
     ).format(
         price=with_unit(exact(result.price_per_kwh, 4), "¤/kWh", currency),
         rate=with_unit(exact(tables.audit_constants.discount_rate_pct), "%"),

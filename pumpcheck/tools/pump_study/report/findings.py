@@ -33,7 +33,7 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult, programme: Subsidy
             return " ".join([*_why_this_one(result), *sentences])
         if _may_not_pay(leading):
             sentences.append(
-                _("At the lower end of its band it does not pay, so measure again first.")
+                _("At the lower end of its uncertainty it does not pay, so measure again first.")
             )
         rivals = [
             measure
@@ -50,7 +50,8 @@ def next_step(given: PumpStudyInput, result: PumpStudyResult, programme: Subsidy
 
     if leading.remaining_life_years == 0:
         return _(
-            "The pump is due anyway. Get offers, and enter them: the cheapest to own is chosen."
+            "The pump is due anyway. Get offers, and enter them: the one with the lowest "
+            "life-cycle cost is chosen."
         )
     unpriced = "; ".join(
         title_of(measure)
@@ -109,39 +110,29 @@ def page_one(
 ) -> list[Notes]:
     notes = []
     if (leading := result.leading) and (leading.saving_kwh_a or 0) > 0:
-        notes.append(Notes(_("Where the saving comes from"), [_sources(leading, result)]))
+        notes.append(_sources(leading, result))
         notes.append(Notes(_("What is given up"), list(_given_up(leading, given, result))))
     notes.append(Notes(_("What more hours would bring"), list(_more_hours(given, result))))
     counted = ("windows", "seasons") if result.follows_windows else ()
     uncounted = uncounted_parts(given.tariff or tariff, counted)
     notes.append(Notes(_("What was assumed"), [*_assumed(given, result, tables), *uncounted]))
-    return [note for note in notes if note.items]
+    return [note for note in notes if note.items or note.amounts]
 
 
-def _sources(measure: MeasureResult, result: PumpStudyResult) -> str:
+def _sources(measure: MeasureResult, result: PumpStudyResult) -> Notes:
     assert measure.running is not None
     today, after = values_of(result.today.split_kwh_a), values_of(measure.running.split_kwh_a)
     gains = {part: today[part] - after[part] for part in LOSSES}
-    notable = {
-        part: kwh
-        for part, kwh in gains.items()
+    amounts = [
+        (LOSSES[part], with_unit(rough(kwh), "kWh/a"))
+        for part, kwh in sorted(gains.items(), key=lambda gain: -gain[1])
         if abs(kwh) > NOTABLE_SHARE * (measure.saving_kwh_a or 0)
-    }
-
-    def listed(sign: int) -> str:
-        parts = sorted(
-            (part for part in notable if sign * notable[part] > 0),
-            key=lambda part: -abs(notable[part]),
-        )
-        return ", ".join(f"{LOSSES[part]} {rough(abs(notable[part]))}" for part in parts)
-
-    sentences = [_("Less is lost, in kWh a year: {parts}.").format(parts=listed(1))]
-    if more := listed(-1):
-        sentences.append(_("More is lost: {parts}.").format(parts=more))
+    ]
+    remarks = []
     if (potential_kwh := result.audit.saving_kwh_a) is not None:
         text = _("The coarse check’s {energy} kWh were for the best pump at today’s duty.")
-        sentences.append(text.format(energy=rough(potential_kwh)))
-    return " ".join(sentences)
+        remarks.append(text.format(energy=rough(potential_kwh)))
+    return Notes(_("Where the saving comes from"), remarks, amounts)
 
 
 def _given_up(
@@ -200,7 +191,9 @@ def _assumed(
         text = _("A new pump is due in {years} anyway, so only replacing it earlier counts.")
         yield text.format(years=in_years(result.leading.remaining_life_years))
     if result.shape not in ("data_sheet", "pump_test"):
-        yield _("With no data sheet, the pump has a typical curve. The band allows for that.")
+        yield _(
+            "With no data sheet, the pump has a typical curve. The uncertainty allows for that."
+        )
     if result.audit.power_is_estimated:
         yield _("The power is estimated from currents, to ± {share}.").format(
             share=percent(result.audit.power_uncertainty)
@@ -212,7 +205,10 @@ def _assumed(
     overhauls = [each for each in result.measures if "overhaul" in each.changes and each.feasible]
     if not given.curve and any(each.name in result.ranking for each in overhauls):
         if given.like_pump_efficiency_pct:
-            text = _("When new, the pump did as well as the station’s best like pump: {share}.")
+            text = _(
+                "When new, the pump is assumed to have matched the station’s best similar pump: "
+                "{share}."
+            )
             yield text.format(share=with_unit(exact(given.like_pump_efficiency_pct), "%"))
         else:
             text = _("When new, the pump reached {share} of the best efficiency.")

@@ -47,7 +47,7 @@ def _today(given: PumpStudyInput, result: PumpStudyResult) -> Iterator[Step]:
     )
     runs = (result.today, *(measure.running for measure in result.measures))
     if any(run and run.split_kwh_a.converter for run in runs):
-        converter = _("A converter adds 2 % of the power, and 1 % of the full load.")
+        converter = _("A VFD adds 2 % of the power, and 1 % of the full load.")
         yield Step(_("Part-load losses"), "η_s = 1 − (1 − η) · s^−0.1", converter, "")
     yield from _year(_("Today"), result.today, result.energy_kwh_a)
 

@@ -128,7 +128,7 @@ class PumpStudyReport(CalculationReport[PumpStudyInput, PumpStudyTables, PumpStu
             note = _("to pay within {years} years").format(years=measure.life_years)
             return [
                 Figure(
-                    _("It may cost at most"),
+                    _("Break-even investment"),
                     rough(measure.max_investment),
                     currency_name(currency),
                     note,

@@ -52,7 +52,7 @@ def _days() -> Axis:
 def level_and_price(given: ReservoirInput, week: Week) -> Chart:
     return Chart(
         title=_("A week in {month} under the rule").format(month=MONTHS[week.month]),
-        caption=_("The month of the highest demand. Each day’s name stands at its midnight."),
+        caption=_("The month of the highest demand. Each day’s name marks its start at midnight."),
         x=_days(),
         y=Axis(titled(_("In the reservoir"), "m³"), span=(0, 1.05 * (given.reservoir_m3 or 0))),
         right=Axis(titled(_("Price"), "¤/kWh", given.currency), from_zero=True),

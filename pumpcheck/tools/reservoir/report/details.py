@@ -162,7 +162,7 @@ def _measures(given: ReservoirInput, result: ReservoirResult) -> Grid:
         _("Remark"),
         column_title(_("Saving"), "¤/a", currency),
         column_title(_("Investment"), "¤", currency),
-        column_title(_("It may cost at most"), "¤", currency),
+        column_title(_("Break-even investment"), "¤", currency),
         column_title(_("Payback"), "a"),
     ]
     rows = [

@@ -178,7 +178,7 @@ class ReservoirReport(
         return [*tables, working.checks_side_by_side(self.given)]
 
     def remarks(self) -> Sequence[Notes]:
-        files = [Notes(_("The files that this report rests on"), self.file_names)]
+        files = [Notes(_("The files that this report is based on"), self.file_names)]
         return [
             *remarks_in(layout_of(()), {"notes": self.given.notes}),
             *(files if self.file_names else ()),

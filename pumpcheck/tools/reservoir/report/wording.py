@@ -61,7 +61,7 @@ WARNINGS = {
 _STATION_FAULTS = {
     "demand_not_met": gettext_lazy("The pumps could no longer meet the demand."),
     "standby_lost": gettext_lazy("A peak day would no longer be covered with one pump out."),
-    "rule_falls_short": gettext_lazy("No rule on clock and level brings in this saving."),
+    "rule_falls_short": gettext_lazy("No rule by clock and level achieves this saving."),
 }
 
 

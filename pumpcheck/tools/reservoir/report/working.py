@@ -90,7 +90,7 @@ def steps(given: ReservoirInput, result: ReservoirResult) -> Iterator[Step]:
         )
     if result.operation and result.today_cost_a is not None:
         yield Step(
-            _("The bill less the rule’s"),
+            _("Today’s bill less the bill with the rule"),
             "C_0 − C",
             f"{operand(result.today_cost_a)} − {operand(result.cost_a)}",
             outcome(result.today_cost_a - result.operation.cost_a, "¤/a", currency),

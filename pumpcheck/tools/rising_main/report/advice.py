@@ -32,7 +32,7 @@ def answer(given: RisingMainInput, result: RisingMainResult) -> tuple[Verdict, s
         text = _("The curves point to {hertz} Hz, but do not fit how the pump runs today.")
         return Verdict(
             "warn", _("No saving can be given"), text.format(hertz=frequency_to_set(result))
-        ), _("See the warnings, mend the inputs, and calculate again.")
+        ), _("See the warnings, correct the inputs, and calculate again.")
     today_hz = fixed(result.today.duty.frequency_hz, 1)
     if not is_change_due(result):
         return Verdict(
@@ -55,7 +55,7 @@ def title(given: RisingMainInput, result: RisingMainResult) -> str:
     text = (
         _("Run the pump at {hertz} Hz")
         if has_converter
-        else _("Fit a converter and run the pump at {hertz} Hz")
+        else _("Fit a variable-speed drive (VFD) and run the pump at {hertz} Hz")
     )
     if result.recommendation and result.recommendation.flush:
         text = _("{advice}, with flushing runs").format(advice=text)
@@ -64,7 +64,7 @@ def title(given: RisingMainInput, result: RisingMainResult) -> str:
 
 def instruction(given: RisingMainInput, result: RisingMainResult) -> str:
     way = result.recommendation
-    step = _("Set the converter to {hertz} Hz, and let it speed up when the sump fills.")
+    step = _("Set the VFD to {hertz} Hz, and let it speed up when the sump fills.")
     sentences = [step.format(hertz=frequency_to_set(result))]
     if way and way.run_up_share:
         step = _("Begin each run with {seconds} s at rated speed.")
@@ -103,7 +103,7 @@ def changes(result: RisingMainResult) -> list[str]:
             new=rough(way.hours_per_year), old=rough(today.hours_per_year)
         )
     if is_slower:
-        flow += " " + _("In rain the sump fills sooner, unless the converter speeds up.")
+        flow += " " + _("In rain the sump fills sooner, unless the VFD speeds up.")
     return [*sentences, flow]
 
 
@@ -118,14 +118,14 @@ def assumptions(
     basis = basis.format(roughness=exact(given.roughness_mm))
     if advises_change and (result.saving_kwh_a or 0) > 0:
         basis += " " + _(
-            "The band allows for ± {friction} of friction and ± {head} m of static head, but not "
-            "for peaks of inflow."
+            "The uncertainty allows for ± {friction} of friction and ± {head} m of static head, "
+            "but not for peaks of inflow."
         ).format(friction=percent(BAND_FRICTION_SHARE), head=exact(BAND_STATIC_HEAD_M))
     sentences = [basis]
     if given.frequency_today_hz is None:
-        sentences.append(_("Today the pump runs at rated speed, with no converter."))
+        sentences.append(_("Today the pump runs at rated speed, with no VFD."))
     if given.annual_volume_m3 is None:
         sentences.append(_("No yearly volume was entered, so no yearly saving is given."))
     elif advises_change and not (given.frequency_today_hz or given.investment):
-        sentences.append(_("The converter’s cost was not entered, so no payback is given."))
+        sentences.append(_("The VFD’s cost was not entered, so no payback is given."))
     return sentences

@@ -77,7 +77,7 @@ def variants(result: RisingMainResult) -> Grid:
     rows = [
         [
             str(VARIANTS[key]),
-            {True: _("Grows"), False: _("Levels off"), None: _("Cannot be told")}[variant.grows],
+            {True: _("Grows"), False: _("Levels off"), None: _("Unknown")}[variant.grows],
             MISSING if variant.grows is None else rough(variant.growth_kg_d),
             *map(rough, (variant.entered_kg, variant.left_kg, variant.stored_change_kg)),
         ]
@@ -114,8 +114,8 @@ def surveys(result: RisingMainResult) -> Grid:
         titled(_("Static head"), "m"),
     ]
     caption = _(
-        "The uncertainty holds the true height 19 times in 20, if pipe and instruments are as "
-        "stated."
+        "The true height lies within the uncertainty at a confidence of 95 %, if pipe and "
+        "instruments are as stated."
     )
     return Grid(_("Surveys"), rows, header, caption)
 

@@ -68,7 +68,10 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             result.saving_kwh_a, result.saving_cost_a, result.saving_co2_kg_a, result.payback_years
         )
         if "long_running" in result.warnings:
-            most = [replace(figure, note=_("at most, and in no total")) for figure in figures[:2]]
+            most = [
+                replace(figure, note=_("at most; not included in any total"))
+                for figure in figures[:2]
+            ]
             return [*main_figures(result), *most]
         per_kwh = {unit_name("kWh/a"): 1.0}
         if self.given.price_per_kwh:
@@ -187,10 +190,10 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
     def _answer(self) -> tuple[Verdict, str]:
         """The verdict with its next step. A threat to the main comes before any saving."""
         result, found = self.result, self.result.transport
-        check = _("See the warnings, mend the inputs, and calculate again.")
+        check = _("See the warnings, correct the inputs, and calculate again.")
         watch = str(advice.WATCH)
         if "sediment_rising" in result.warnings:
-            text = _("It stands at {height} mm. Do not slow the pump before the cause is known.")
+            text = _("It is {height} mm high. Do not slow the pump before the cause is known.")
             return (
                 Verdict(
                     "bad",
@@ -239,7 +242,9 @@ class RisingMainReport(StudyReport[RisingMainInput, RisingMainResult]):
             ), watch
         if result.warnings:
             return Verdict(
-                "bad", _("The inputs support no answer"), _("The warnings say what is missing.")
+                "bad",
+                _("These inputs are not enough for a result"),
+                _("The warnings say what is missing."),
             ), check
         text = _("Erosion starts at {velocity} m/s, or {flow} m³/h.").format(
             velocity=fixed(result.critical_velocity_m_s, 2),

@@ -130,7 +130,7 @@ def _followers(found: Control) -> Grid:
         for name, pump in found.levels.items()
         for follower in pump.followers
     ]
-    header = [_("Valve"), _("Pump"), _("While it runs"), _("While it stands")]
+    header = [_("Valve"), _("Pump"), _("While it runs"), _("While it is off")]
     return Grid(_("Valves that switch with a pump"), rows, header, numbers_from=4)
 
 

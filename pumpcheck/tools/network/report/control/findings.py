@@ -24,11 +24,11 @@ _WARNINGS = {"demand_charge_ignored": WARNINGS["demand_charge_ignored"]} | {
     ),
     "saving_against_bill": gettext_lazy(
         "The file does not show today’s operation. The saving is the stated bill less the model’s "
-        "cost, so any error of the model passes for a saving."
+        "cost, so any error of the model appears as a saving."
     ),
     "partly_one_off": gettext_lazy(
-        "The tanks end the fortnight emptier than today. With that water bought back, the saving "
-        "is {lasting}."
+        "After 14 days the tanks are emptier than with today’s controls. Allowing for the cost of "
+        "refilling them, the saving is {lasting}."
     ),
     "search_unsettled": gettext_lazy(
         "The search had too little time to settle. A longer one may find more."

@@ -127,7 +127,7 @@ class ControlReport(NetworkReport):
     def next_step(self) -> Text:
         found = self._found
         if "model_unbalanced" in found.warnings:
-            return _("Mend the model in EPANET, and calculate again.")
+            return _("Correct the model in EPANET, and calculate again.")
         if found.saving_share is None:
             return _("Enter today’s switching levels or today’s bill, and calculate again.")
         if self._is_advised or found.mends_limits:
