@@ -32,10 +32,16 @@ def main(started):
     client = Client(url, "engineer", password)
     assert all(map(client.get, links(client, "/portfolio/", '/static/[^"]+')))
     record = "[0-9a-f-]{36}/"
-    studies = links(client, "/portfolio/", f"/studies/[a-z-]+/{record}")
-    assert len(studies) == 4
+    stations = links(client, "/stations/", r"/stations/\d+/")
+    studies = [
+        each for page in stations for each in links(client, page, f"/studies/[a-z-]+/{record}")
+    ]
+    assert len({each.split("/")[2] for each in studies}) == 4
+    full_report = links(client, "/reports/", f"/reports/{record}")[0]
+    assert client.get(f"{full_report}report-de.docx").startswith(b"PK")
     reports = [
         *studies,
+        full_report,
         links(client, "/sizings/", f"/sizings/{record}")[0],
         links(client, "/pumps/1/", f"/audits/{record}")[0],
     ]
@@ -44,9 +50,9 @@ def main(started):
         assert (b"Feincheck" in client.get("/portfolio/")) == (language == "de")
         pdfs = [client.get(f"{each}report-{language}.pdf") for each in reports]
         pdfs += map(client.post, links(client, "/portfolio/", "/portfolio/downloads/new.pdf"))
-        assert [each[:4] for each in pdfs] == [b"%PDF"] * 7
+        assert [each[:4] for each in pdfs] == [b"%PDF"] * (len(reports) + 1)
     client.post("/language/", {"language": "en"})
-    run_a_study(client, studies[1])
+    run_a_study(client, next(each for each in studies if "rising-main" in each))
 
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ class Stations:
             _("Possible saving a year"),
         ]
         rows = [self._pump_row(pump) for pump in pumps]
-        return Grid(_("The pumps"), rows, header, "", 2, (18, 18, 13, 8, 10, 11, 9, 13))
+        return Grid(_("The pumps"), rows, header, "", 2, (18, 15, 12, 9, 13, 11, 9, 13))
 
     def _pump_row(self, pump: Pump) -> list[str]:
         make = " ".join(filter(None, map(pump.nameplate.get, ("manufacturer", "model"))))

@@ -79,7 +79,7 @@ def measures(
             ]
             for sums in sums_of(lines)
         ]
-    return Grid(title, rows, header, caption, numbers_from=2, widths=(31, 12, 11, 12, 12, 10, 12))
+    return Grid(title, rows, header, caption, numbers_from=2, widths=(27, 13, 11, 12, 12, 13, 12))
 
 
 def _total_cost(sums: Sums) -> str:

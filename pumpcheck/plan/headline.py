@@ -119,13 +119,14 @@ def next_steps(plan: Plan, most: int) -> list[Linked]:
     """Each names its measure. Of each kind, those beyond `most` are counted."""
     under_way = plan.counted("under_way")
     unproven = [line for line in plan.group("achieved", "not_proven") if line.proof != "saving"]
+    decide, get_an_offer = _("Decide on it."), _("Get an offer.")
     tasks: list[tuple[Sequence[PlanLine], Callable[[PlanLine], str]]] = [
         (
             [line for line in plan.lines if line.needs_attention],
             lambda line: _("Review it, since the report behind it has changed."),
         ),
-        (plan.counted("to_decide"), lambda line: f"{_('Decide on it.')} {in_a_sentence(line)}"),
-        (plan.counted("needs_offer"), lambda line: f"{_('Get an offer.')} {in_a_sentence(line)}"),
+        (plan.counted("to_decide"), lambda line: f"{decide} {in_a_sentence(line)}"),
+        (plan.counted("needs_offer"), lambda line: f"{get_an_offer} {in_a_sentence(line)}"),
         (
             [line for line in under_way if line.measure.state == State.APPROVED],
             lambda line: _("It is approved. Order it."),

@@ -36,7 +36,7 @@ def figures(use: Use) -> list[Figure]:
         Figure(_("Energy for pumping"), rough(use.energy_kwh), unit_name("kWh/a")),
         *bills,
         Figure(_("Water pumped"), rough(use.volume_m3), unit_name("m³/a")),
-        Figure(_("Energy per cubic metre"), significant(use.kwh_m3), "kWh/m³", per_metre),
+        Figure(_("Energy per m³"), significant(use.kwh_m3), "kWh/m³", per_metre),
     ]
 
 
@@ -45,7 +45,9 @@ def gaps(balance: Balance) -> list[str]:
     total, found = balance.total, []
     if not total.parts:
         return [_("No meter readings or trusted coarse checks give the energy yet.")]
-    if unknown := [f"{each.name} · {pump}" for each in balance.stations for pump in each.unknown]:
+    unknown = [f"{each.name} · {pump}" for each in balance.stations for pump in each.unknown]
+    unknown += [each.name for each in balance.stations if not (each.parts or each.unknown)]
+    if unknown:
         text = _("Not included, as there are no readings and no trusted check: {pumps}")
         found.append(text.format(pumps=", ".join(and_more(unknown[:MOST_NAMED], len(unknown)))))
     if total.unpriced_kwh:
@@ -78,7 +80,7 @@ def cells(use: Use) -> list[str]:
 
 def by_station(balance: Balance, most_rows: int | None = None) -> Grid:
     ranked = _largest_first(balance.stations)
-    rows = [[station.name, *cells(station), _basis(station)] for station in ranked[:most_rows]]
+    rows = [[_name(station), *cells(station), _basis(station)] for station in ranked[:most_rows]]
     if others := ranked[len(rows) :]:
         rest = Use([part for station in others for part in station.parts])
         rows.append([_("… and {count} more.").format(count=exact(len(others))), *cells(rest), ""])
@@ -98,8 +100,12 @@ def by_station(balance: Balance, most_rows: int | None = None) -> Grid:
 def _basis(station: StationUse) -> str:
     names = {"meters": _("Meters"), "checks": _("Coarse checks")}
     basis = ", ".join(names[each] for each in names if any(p.basis == each for p in station.parts))
+    return basis or MISSING
+
+
+def _name(station: StationUse) -> str:
     lacking = _("without {pumps}").format(pumps=", ".join(station.unknown))
-    return f"{basis}; {lacking}" if basis and station.unknown else basis or MISSING
+    return f"{station.name}\n{lacking}" if station.parts and station.unknown else station.name
 
 
 def chart(balance: Balance) -> Chart | None:

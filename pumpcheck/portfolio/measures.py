@@ -29,7 +29,7 @@ def by_urgency(selection: Selection, most_rows: int | None = None) -> list[Grid]
     years = {"years": exact(NOW_YEARS)}
     parts: Sequence[tuple[str, Sequence[PlanLine], str]] = (
         (
-            _("Now"),
+            _("To do now"),
             [line for line in planned if is_for_now(line)],
             _("These are decided, are due anyway, or pay back within {years} years.").format(
                 **years

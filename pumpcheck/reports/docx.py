@@ -55,7 +55,7 @@ def render_docx(
         facts=[" · ".join(labelled(*fact) for fact in facts), str(report.revision_note)],
         contents=_("Contents"),
         page=_("Page"),
-        locale=active_locale(),
+        locale="-".join(active_locale().split("-")[:2]),
     )
     plain = msgspec.msgpack.encode(list(map(plain_chapter, chapters)), enc_hook=plain_value)
     progress(0.3)

@@ -4,8 +4,10 @@ It uses Word's own styles, so that an engineer who edits the file can restyle al
 """
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import msgspec
@@ -33,6 +35,11 @@ from pumpcheck.reports.report import (
 from pumpcheck.reports.stored import chapter_from
 
 TEXT_WIDTH_MM = 174
+CELL_MARGIN_MM = 1
+# The mean width of a table's letters.
+LETTER_MM = 1.72
+LONGEST_WORD = 20
+MOST_ROWS_KEPT_TOGETHER = 8
 # Any computer has it, or one with the same widths.
 FONT = "Arial"
 _MUTED = "#4f616c"
@@ -95,6 +102,22 @@ def _element(parent: Any, tag: str, **attributes: object) -> Any:
 def _field(paragraph: Any, instruction: str) -> None:
     """Word works out its value when it opens the file."""
     _element(paragraph._p, "fldSimple", instr=instruction).append(paragraph.add_run("–")._r)
+
+
+def _widths_mm(grid: Grid) -> list[float]:
+    """Word would break a word that is too long for its column, so the wider columns give way."""
+    columns = list(zip_longest(grid.header, *grid.rows, fillvalue=""))
+    shares = grid.widths or [2, *[1] * (len(columns) - 1)]
+    least = []
+    for cells in columns:
+        longest = max(len(word) for cell in cells for word in re.split("[ \n]", str(cell)))
+        least.append(2 * CELL_MARGIN_MM + LETTER_MM * min(longest, LONGEST_WORD))
+    spare = [
+        max(TEXT_WIDTH_MM * share / sum(shares) - width, 0)
+        for share, width in zip(shares, least, strict=True)
+    ]
+    scale = max(TEXT_WIDTH_MM - sum(least), 0) / (sum(spare) or 1)
+    return [width + scale * more for width, more in zip(least, spare, strict=True)]
 
 
 class _Writer:
@@ -234,12 +257,16 @@ class _Writer:
 
     def _grid(self, grid: Grid) -> None:
         self._paragraph(grid.title, "Heading 3")
-        count = max(map(len, (grid.header, *grid.rows)))
-        table = self._table(grid.widths or [2, *[1] * (count - 1)])
+        table = self._table(_widths_mm(grid))
         borders = OxmlElement("w:tblBorders")
         table._tbl.tblPr.find(qn("w:tblLayout")).addprevious(borders)
         for side in ("bottom", "insideH"):
             _element(borders, side, val="single", sz=4, color=GRID_COLOUR[1:])
+        margins = _element(table._tbl.tblPr, "tblCellMar")
+        table._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
+        for side in ("left", "right"):
+            _element(margins, side, w=Mm(CELL_MARGIN_MM).twips, type="dxa")
+        is_short = len(grid.rows) <= MOST_ROWS_KEPT_TOGETHER
         for texts in filter(None, (grid.header, *grid.rows)):
             row, is_header = table.add_row(), texts is grid.header
             _element(row._tr.get_or_add_trPr(), "cantSplit")
@@ -250,5 +277,7 @@ class _Writer:
                 self._styled(paragraph, "Number" if column >= grid.numbers_from else "Cell")
                 run = paragraph.add_run(str(text))
                 if is_header:
-                    run.bold = paragraph.paragraph_format.keep_with_next = True
+                    run.bold = True
+                if is_header or (is_short and texts is not grid.rows[-1]):
+                    paragraph.paragraph_format.keep_with_next = True
         self.block(Paragraph(grid.caption, is_small=True))

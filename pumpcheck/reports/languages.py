@@ -75,12 +75,14 @@ def active_locale() -> str:
 
 
 def locale_of(language: str, country: str) -> str:
+    if (language, country) == ("de", "DE"):
+        return "de-de-1996"  # see GERMAN_ABROAD
     return f"{language}-{country.lower()}" if country in CLDR_LOCALES else language
 
 
 @cache
 def formats_of(locale: str) -> Formats:
-    language, _hyphen, country = locale.partition("-")
+    language, country, *_variant = f"{locale}-".split("-")
     swiss = FORMATS[language]
     if not (name := CLDR_LOCALES.get(country.upper())):
         return swiss

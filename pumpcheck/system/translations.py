@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 # The German of these countries is made from the Swiss catalogue and the words that differ.
-GERMAN_ABROAD = ("de_DE", "de_AT", "de_FR", "de_IT")
+# gettext would read a folder de_DE for plain German too, so Germany's tag names its orthography.
+GERMAN_ABROAD = ("de_DE-1996", "de_AT", "de_FR", "de_IT")
 WORDS_THAT_DIFFER = "german-outside-switzerland.toml"
 
 

@@ -1,13 +1,14 @@
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from pumpcheck.jobs.life_cycle import execute
 from pumpcheck.portfolio import downloads
 from pumpcheck.portfolio.models import DownloadJob
 from tests import fleet
-from tests.browser.steps import download_pdf, press
-from tests.support import issued_audit
+from tests.browser.steps import download_pdf, press, type_in
+from tests.support import issued_audit, picture
 
 
 def test_import_rank_download(open_as, engineer, manager):
@@ -47,3 +48,21 @@ def test_a_large_download_shows_its_progress_and_then_arrives(
         execute(str(DownloadJob.objects.get().pk))
     assert len(zipfile.ZipFile(download.value.path()).namelist()) == 1
     expect(page.get_by_role("link", name="Download the file")).to_be_visible()
+
+
+@pytest.mark.tour
+def test_from_the_portfolio_to_the_full_report(open_as, engineer, station, pump):
+    issued_audit(pump, engineer)
+    page = open_as(engineer)
+    page.goto("/portfolio/")
+    page.get_by_role("link", name="Full report").tap()
+    press(page, "New report")
+    type_in(page, {"summary": "All is well.", f"stations.{station.pk}.text": "A damp cellar."})
+    photo = {"name": "room.jpg", "mimeType": "image/jpeg", "buffer": picture().read()}
+    page.get_by_label("Choose pictures").set_input_files(photo)
+    page.get_by_label("Caption").fill("The pump room")
+    press(page, "Add the photos")
+    press(page, "Review and issue")
+    press(page, "Issue the report")
+    text = " ".join(download_pdf(page))
+    assert all(each in text for each in ("All is well.", "A damp cellar.", "The pump room"))

@@ -2,8 +2,9 @@ import ast
 import re
 
 import pytest
+from django.utils import translation
 
-from pumpcheck.reports.languages import FORMATS
+from pumpcheck.reports.languages import FORMATS, locale_of
 from tests.catalogues import LANGUAGES, TRANSLATED, messages
 from tests.support import ROOT
 
@@ -41,3 +42,21 @@ def test_no_text_hides_from_the_catalogue():
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_":
                 assert node.args[0].value in known, file
+
+
+@pytest.mark.parametrize(
+    ("country", "words"),
+    [
+        ("CH", ["Massnahmen", "Offerten einholen"]),
+        *((country, ["Maßnahmen", "Angebote einholen"]) for country in ("DE", "AT", "FR", "IT")),
+    ],
+)
+def test_each_country_has_its_german(country, words):
+    with translation.override(locale_of("de", country)):
+        assert list(map(translation.gettext, ("Measures", "Ask for offers"))) == words
+
+
+def test_no_swiss_word_is_left_in_germany():
+    with translation.override(locale_of("de", "DE")):
+        texts = " ".join(translation.gettext(each.id) for each in messages("de") if each.id)
+    assert not re.findall(r"\w*(?:[Oo]ffert|innert|[Mm]assnahm|[Gg]r[oö]ss|[Aa]usser|«)\w*", texts)
