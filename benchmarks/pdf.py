@@ -56,8 +56,8 @@ def audit_printer() -> Callable[[], bytes]:
     from pumpcheck.records.letterhead import current_letterhead, imprint_from
     from pumpcheck.records.tool import Calculation
     from pumpcheck.reports.pdf import render_pdf
+    from pumpcheck.tables.database import prepare_database
     from pumpcheck.tables.models import TableVersion
-    from pumpcheck.tables.versions import prepare_database
     from pumpcheck.tools.coarse_check.tool import AUDIT
 
     prepare_database()

@@ -7,6 +7,7 @@ import sys
 
 from pumpcheck.system.console import spell_out_what_cannot_be_encoded
 from pumpcheck.system.environment import mistakes
+from pumpcheck.system.paths import keep_new_files_private
 
 COMMANDS = {
     "serve": "Set up and serve the web application",
@@ -23,6 +24,8 @@ COMMANDS = {
     "restore": "Fill an empty installation from a backup",
     "changepassword": "Set a new password for a user, and end their lockout",
 }
+# What the others write is for the user to pass on.
+STORING_COMMANDS = ("serve", "worker", "backup", "restore", "migrate")
 
 
 def main() -> None:
@@ -51,6 +54,8 @@ def main() -> None:
     command = arguments[0].replace("-", "_")
     if arguments[0] in COMMANDS:
         _load(command)
+    if arguments[0] in STORING_COMMANDS:
+        keep_new_files_private()
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(["pumpcheck", command, *arguments[1:]])

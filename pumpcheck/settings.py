@@ -26,12 +26,12 @@ ALLOWED_HOSTS = (
 )
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 IS_BEHIND_HTTPS = PUBLIC_URL.startswith("https://")
-PROXY_ADDRESS = os.environ.get("PUMPCHECK_PROXY") or "127.0.0.1"
+PROXY_ADDRESS = os.environ.get("PUMPCHECK_PROXY", "")
 if IS_BEHIND_HTTPS:
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    # Other hosts of the domain are not ours to bind to HTTPS.
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
     SECURE_REDIRECT_EXEMPT = ["^health/$"]
 
 INSTALLED_APPS = [
@@ -151,6 +151,7 @@ AUTHENTICATION_BACKENDS = [
 ]
 # By user and address together: neither a shared office line nor a stranger locks anyone else out.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "pumpcheck.accounts.locking.client_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -165,7 +166,7 @@ _mail = urlsplit(os.environ.get("PUMPCHECK_MAIL_URL", ""))
 # A link in a mail must not rest on the host that a request claims.
 SENDS_MAIL = bool(_mail.hostname and PUBLIC_URL)
 if SENDS_MAIL:
-    EMAIL_BACKEND = "pumpcheck.accounts.recovery.EmailBackend"
+    EMAIL_BACKEND = "pumpcheck.accounts.mail.EmailBackend"
     EMAIL_HOST, EMAIL_TIMEOUT = _mail.hostname, 20
     EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = (
         unquote(_mail.username or ""),
@@ -203,12 +204,13 @@ STATICFILES_FINDERS = [
     "pumpcheck.reports.vendor.VendorFinder",
 ]
 MEDIA_ROOT = Path(os.environ.get("PUMPCHECK_FILES") or HOME / "files").expanduser().resolve()
+FILE_UPLOAD_PERMISSIONS, FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o600, 0o700
 STORAGES = {
     "default": {"BACKEND": "pumpcheck.site.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "pumpcheck.site.storage.GzipStaticStorage"},
 }
 _backups = os.environ.get("PUMPCHECK_BACKUPS")
-BACKUP_FOLDER = Path(_backups).expanduser().resolve() if _backups else None
+BACKUP_FOLDER = Path(_backups).expanduser().resolve() if _backups else HOME / "backups"
 BACKUPS_KEPT = int(os.environ.get("PUMPCHECK_BACKUPS_KEPT") or 14)
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
 DATA_UPLOAD_MAX_NUMBER_FILES = 300  # a logger for each node of a skeleton model

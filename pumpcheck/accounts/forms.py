@@ -98,6 +98,14 @@ class UserForm(forms.ModelForm[User]):
         if self.instance == editor:
             self.fields["role"].disabled = self.fields["is_active"].disabled = True
 
+    def clean_username(self) -> str:
+        """Two users of an earlier release may keep names that differ only in their case."""
+        name: str = User.normalize_username(self.cleaned_data["username"])
+        others = User.objects.exclude(pk=self.instance.pk)
+        if name != self.instance.username and is_taken(name, others, "username"):
+            raise forms.ValidationError(_("This name is taken. Choose another."))
+        return name
+
     def clean_new_password(self) -> str:
         password: str = self.cleaned_data["new_password"]
         if password:

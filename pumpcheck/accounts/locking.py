@@ -1,17 +1,51 @@
 """Lockouts after wrong passwords, and users whom an admin has locked."""
 
 import logging
+from ipaddress import ip_address
 from typing import Any
 
+from axes.models import AccessAttempt
 from axes.signals import user_locked_out
+from django.conf import settings
 from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.models import Session
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
+from django.http import HttpRequest
+from django.utils import timezone
 
 from pumpcheck.accounts.models import User
 
+MOST_UNPROVEN_ADDRESSES = 10
+
 logger = logging.getLogger(__name__)
+
+
+def client_address(request: HttpRequest) -> str | None:
+    """Behind a proxy, all clients have its address, and would be locked out together."""
+    peer: str | None = request.META.get("REMOTE_ADDR")
+    try:
+        # A proxy puts the address that it sees last. Those before it are the client's to invent.
+        forwarded = ip_address(request.headers["X-Forwarded-For"].rpartition(",")[2].strip())
+        sender = ip_address(peer or "")
+    except (KeyError, ValueError):
+        return peer
+    if settings.PROXY_ADDRESS:
+        is_believed = sender == ip_address(settings.PROXY_ADDRESS)
+    else:
+        is_believed = sender.is_loopback or (
+            settings.IS_BEHIND_HTTPS and _has_few_guessers(request)
+        )
+    return str(forwarded) if is_believed else peer
+
+
+def _has_few_guessers(request: HttpRequest) -> bool:
+    """A sender that nobody has named as the proxy may invent a new address for each guess."""
+    failures = AccessAttempt.objects.filter(
+        username=User.normalize_username(request.POST.get("username", "").strip()),
+        attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME,
+    )
+    return bool(failures.values("ip_address").distinct().count() < MOST_UNPROVEN_ADDRESSES)
 
 
 @receiver(user_locked_out)

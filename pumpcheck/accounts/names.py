@@ -25,9 +25,9 @@ def name_key(name: str) -> str:
     return clean_name(name).casefold()
 
 
-def is_taken(name: str, siblings: models.QuerySet[Any]) -> bool:
+def is_taken(name: str, siblings: models.QuerySet[Any], field: str = "name") -> bool:
     # Compared here because SQLite ignores case for ASCII letters only.
-    return name_key(name) in map(name_key, siblings.values_list("name", flat=True))
+    return name_key(name) in map(name_key, siblings.values_list(field, flat=True))
 
 
 class NameField(models.CharField[str, str]):

@@ -1,19 +1,19 @@
-"""Logging in, and a new password by mail, sent through the relays that utilities have."""
+"""Logging in, and a new password by mail."""
 
 import hashlib
-from collections.abc import Sequence
-from smtplib import SMTPRecipientsRefused, SMTPSenderRefused
+import logging
 from typing import Any
 
 from axes.utils import reset
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
+from django.contrib.auth.forms import PasswordResetForm
 from django.core.cache import cache
-from django.core.mail import EmailMessage
-from django.core.mail.backends import smtp
+from django.core.mail import send_mail
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 
@@ -22,7 +22,8 @@ from pumpcheck.accounts.models import User
 from pumpcheck.reports.languages import active_language
 
 SECONDS_BETWEEN_MAILS = 300
-_MUST_START_TLS = 530  # RFC 3207, section 4
+
+logger = logging.getLogger(__name__)
 
 
 class Login(views.LoginView):
@@ -37,7 +38,23 @@ class Login(views.LoginView):
         return super().get_context_data(**context, sends_mail=settings.SENDS_MAIL)
 
 
+class LinkForm(PasswordResetForm):
+    """Django's own hides a failure."""
+
+    has_failed = False
+
+    def send_mail(self, *arguments: Any, **options: Any) -> None:
+        subject_template, body_template, context, _sender, recipient = arguments
+        subject = " ".join(render_to_string(subject_template, context).split())
+        try:
+            send_mail(subject, render_to_string(body_template, context), None, [recipient])
+        except OSError as error:
+            logger.warning("A link was not mailed to %s: %s", context["user"].username, error)
+            self.has_failed = True
+
+
 class AskForLink(views.PasswordResetView):
+    form_class = LinkForm
     template_name = "accounts/forgotten.html"
     email_template_name = "accounts/reset_mail.txt"
     subject_template_name = "accounts/reset_subject.txt"
@@ -54,7 +71,9 @@ class AskForLink(views.PasswordResetView):
         messages.success(self.request, _("If an account has this address, a link is on its way."))
         key = hashlib.sha256(form.cleaned_data["email"].casefold().encode()).hexdigest()
         if cache.add(key, True, SECONDS_BETWEEN_MAILS):
-            return super().form_valid(form)
+            super().form_valid(form)
+            if form.has_failed:
+                cache.delete(key)
         return redirect("accounts:login")
 
 
@@ -71,25 +90,3 @@ class SetPassword(views.PasswordResetConfirmView):
         reset(username=form.user.username)
         messages.success(self.request, _("Your password is changed. Log in with it."))
         return super().form_valid(form)
-
-
-class EmailBackend(smtp.EmailBackend):
-    """Turns to STARTTLS where the relay asks for it, which one with no password may do too."""
-
-    def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
-        try:
-            return super().send_messages(email_messages)
-        except (SMTPSenderRefused, SMTPRecipientsRefused) as refusal:
-            if self.use_tls or self.use_ssl or not _asks_for_tls(refusal):
-                raise
-        self.close()
-        self.use_tls = True
-        return super().send_messages(email_messages)
-
-
-def _asks_for_tls(refusal: SMTPSenderRefused | SMTPRecipientsRefused) -> bool:
-    if isinstance(refusal, SMTPSenderRefused):
-        answers = [(refusal.smtp_code, refusal.smtp_error)]
-    else:
-        answers = list(refusal.recipients.values())
-    return any(code == _MUST_START_TLS or b"TLS" in text.upper() for code, text in answers)

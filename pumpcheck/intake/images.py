@@ -1,45 +1,66 @@
 """Uploaded pictures. Each is drawn anew, which drops its location data and anything hidden."""
 
 import io
+import threading
 from typing import Literal
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models.fields.files import FieldFile
-from PIL import Image, ImageOps
+from PIL import Image
 
 from pumpcheck.intake.file_errors import FileError
 from pumpcheck.intake.text_files import MEGABYTE, refuse_if_larger
 
 LARGEST_IMAGE_BYTES = 15 * MEGABYTE
 LARGEST_IMAGE_PIXELS = 80_000_000
+# Some pictures cannot be decoded a few rows at a time.
+LARGEST_WHOLE_PIXELS = 25_000_000
+WIDEST_STREAMED_PIXELS = 20_000
 # The longest side of a photo.
 STORED_PIXELS = 2000
 PRINTED_PIXELS = 1100
+WHITE = 255
+_ENDINGS = {"JPEG": ".jpg[Q=82]", "PNG": ".png"}
+_one_at_a_time = threading.Lock()
 
 
 def read_image(
     upload: UploadedFile, *, longest_side: int, save_as: Literal["JPEG", "PNG"]
 ) -> bytes:
+    import pyvips
+
     refuse_if_larger(upload.size or 0, LARGEST_IMAGE_BYTES)
-    too_many_pixels = FileError("too_many_pixels", most=LARGEST_IMAGE_PIXELS // 10**6)
+    _refuse_by_header(upload)
+    upload.seek(0)
+    pyvips.cache_set_max(0)
+    with _one_at_a_time:
+        try:
+            # libvips shrinks a picture while it decodes it, and turns it upright.
+            image = pyvips.Image.thumbnail_buffer(
+                upload.read(), longest_side, size="down", option_string="fail_on=truncated"
+            ).colourspace("srgb")
+            if image.hasalpha():
+                image = image.flatten(background=WHITE)
+            return bytes(image.write_to_buffer(_ENDINGS[save_as], keep="none"))
+        except pyvips.Error:
+            raise FileError("not_a_picture") from None
+
+
+def _refuse_by_header(upload: UploadedFile) -> None:
     try:
         image = Image.open(upload, formats=["JPEG", "PNG", "WEBP"])
-        if image.width * image.height > LARGEST_IMAGE_PIXELS:
-            raise too_many_pixels
-        image.thumbnail((longest_side, longest_side))
-        upright = ImageOps.exif_transpose(image).convert("RGBA")
-    except FileError:
-        raise
     except Image.DecompressionBombError:
-        raise too_many_pixels from None
+        raise FileError("too_many_pixels", most=LARGEST_IMAGE_PIXELS // 10**6) from None
     except (OSError, SyntaxError, ValueError):
         raise FileError("not_a_picture") from None
-
-    redrawn = Image.new("RGB", upright.size, "white")
-    redrawn.paste(upright, mask=upright)
-    output = io.BytesIO()
-    redrawn.save(output, save_as, quality=82)
-    return output.getvalue()
+    is_decoded_whole = (
+        image.format == "WEBP"
+        or image.width > WIDEST_STREAMED_PIXELS
+        or any(map(image.info.get, ("progressive", "interlace")))
+    )
+    most = LARGEST_WHOLE_PIXELS if is_decoded_whole else LARGEST_IMAGE_PIXELS
+    if image.width * image.height > most:
+        raise FileError("too_many_pixels", most=most // 10**6)
 
 
 def for_print(stored: FieldFile) -> bytes:

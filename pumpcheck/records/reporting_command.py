@@ -18,8 +18,8 @@ from pumpcheck.reports.languages import locale_of
 from pumpcheck.reports.pdf import render_pdf
 from pumpcheck.reports.printing import MissingPangoError
 from pumpcheck.reports.report import Report
+from pumpcheck.tables.database import prepare_database
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tables.versions import prepare_database
 
 BAD_INPUT = 2
 MOST_ERRORS_SHOWN = 50

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Firm, Role, User, Utility
+from pumpcheck.accounts.names import is_taken
 from pumpcheck.commission.models import UtilityReport
 from pumpcheck.commission.tool import COMMISSION
 from pumpcheck.intake.entries import entries_for
@@ -57,7 +58,7 @@ def add_demo() -> dict[str, str]:
     passwords, users = {}, {}
     for username, (name, role) in ACCOUNTS.items():
         free_name = username
-        while User.objects.filter(username=free_name).exists():
+        while is_taken(free_name, User.objects.all(), "username"):
             free_name = f"demo-{free_name}"
         users[role], passwords[free_name] = create_account(free_name, name, role)
         users[role].utilities.add(utility)

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 from datetime import timedelta
-from smtplib import SMTPException
 
 from django import forms
 from django.conf import settings
@@ -19,8 +18,9 @@ from django.views.decorators.http import require_POST
 
 from pumpcheck import __version__
 from pumpcheck.accounts.access import Request, for_admins
+from pumpcheck.accounts.mail import Failure, last_failure
 from pumpcheck.site.backup.archive import BackupError, write_backup
-from pumpcheck.site.backup.daily import DAILY_BACKUPS, EVERY
+from pumpcheck.site.backup.daily import DAILY_BACKUPS, EVERY, shares_the_datas_disk
 from pumpcheck.site.health import MONITOR
 from pumpcheck.system.outages import free_bytes
 from pumpcheck.system.paths import scratch_folder
@@ -52,6 +52,8 @@ def overview(request: Request) -> HttpResponse:
         "backup_folder": settings.BACKUP_FOLDER,
         "backups_kept": settings.BACKUPS_KEPT,
         "backup_complaint": DAILY_BACKUPS.complaint,
+        "shares_the_disk": shares_the_datas_disk(),
+        "mail_failure": None if form.errors else last_failure(),
         "form": form if settings.SENDS_MAIL else None,
     }
     return render(request, "site/operation.html", context)
@@ -107,7 +109,8 @@ def _send_test_mail(form: TestMailForm) -> bool:
             None,
             [form.cleaned_data["recipient"]],
         )
-    except (SMTPException, OSError) as error:
-        form.add_error("recipient", _("The mail was not sent: {cause}").format(cause=error))
+    except OSError as error:
+        cause = Failure.of(error)
+        form.add_error("recipient", _("The mail was not sent: {cause}").format(cause=cause))
         return False
     return True

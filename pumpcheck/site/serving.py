@@ -1,11 +1,12 @@
 """waitress, set up for many idle browsers, for monitors and for uploads of any size."""
 
 import sys
-from dataclasses import dataclass
+import time
 from typing import Any
 
 from django.conf import settings
 from django.urls import Resolver404, resolve
+from waitress import wasyncore
 from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
@@ -23,6 +24,8 @@ HEALTH_THREADS, TYPING_THREADS = 2, 2
 MOST_CONNECTIONS = 3000
 # Python on Windows watches at most 512 sockets, so idle ones are closed sooner there.
 ON_WINDOWS = {"connection_limit": 480, "channel_timeout": 15, "cleanup_interval": 5}
+# systemd waits 90 s.
+MOST_SECONDS_TO_FINISH = 60
 # A connection may hold a file for its request and another for its response.
 _FILES_PER_CONNECTION = 3
 # Each block of an upload costs a turn of the loop.
@@ -30,26 +33,49 @@ _BLOCK_BYTES = 1 << 18
 _LARGEST_DISCARDED_BYTES = 1 << 40
 
 
-@dataclass(frozen=True)
 class Listening:
     """A server that has its port, and answers once it is `run`."""
 
-    port: int
-    server: Any
+    def __init__(self, sockets: dict[int, Any]) -> None:
+        self._sockets = sockets
+        self._listeners = [each for each in sockets.values() if isinstance(each, BaseWSGIServer)]
+        self._stops_asked = 0
+        self.port = int(self._listeners[0].getsockname()[1])
 
     def run(self) -> None:
-        """Until it is interrupted. Requests under way then get to finish."""
-        self.server.run()
+        """Until `stop`. Every request that has begun by then is answered."""
+        while not self._stops_asked:
+            self._turn(1)
+        self._turn(0)  # takes the connections that wait
+        for listener in self._listeners:
+            # Its own `close` would also close the pipe through which threads wake this loop.
+            wasyncore.dispatcher.close(listener)
+        deadline = time.monotonic() + MOST_SECONDS_TO_FINISH
+        self._turn(0.1)
+        while self._is_busy() and self._stops_asked == 1 and time.monotonic() < deadline:
+            self._turn(0.1)
+
+    def stop(self, *_signal: object) -> None:
+        """Asked twice, it waits for nothing."""
+        self._stops_asked += 1
+        self._listeners[0].pull_trigger()
+
+    def _turn(self, timeout_s: float) -> None:
+        # select() ends at 1024 sockets.
+        wasyncore.loop(timeout_s, use_poll=True, map=self._sockets, count=1)
+
+    def _is_busy(self) -> bool:
+        return any(
+            channel.request or channel.requests or channel.total_outbufs_len
+            for channel in list(self._sockets.values())
+            if isinstance(channel, HTTPChannel)
+        )
 
 
 def listen(application: Any, host: str, port: int) -> Listening:
     options = _connection_options()
     if settings.IS_BEHIND_HTTPS:
-        options |= {
-            "url_scheme": "https",
-            "trusted_proxy": settings.PROXY_ADDRESS,
-            "trusted_proxy_headers": {"x-forwarded-for"},
-        }
+        options["url_scheme"] = "https"
     sockets: dict[int, Any] = {}
     server = create_server(
         application,
@@ -57,7 +83,7 @@ def listen(application: Any, host: str, port: int) -> Listening:
         host=host,
         port=port,
         threads=THREADS,
-        asyncore_use_poll=True,  # select() ends at 1024 sockets
+        clear_untrusted_proxy_headers=False,  # accounts.locking decides whom to believe
         recv_bytes=_BLOCK_BYTES,
         ident="Pumpencheck",
         max_request_body_size=_LARGEST_DISCARDED_BYTES,
@@ -68,8 +94,7 @@ def listen(application: Any, host: str, port: int) -> Listening:
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
             listener.task_dispatcher = threads
-    server.task_dispatcher = threads
-    return Listening(int(getattr(server, "effective_port", port)), server)
+    return Listening(sockets)
 
 
 def _connection_options() -> dict[str, Any]:
@@ -106,10 +131,6 @@ class _Lanes:
             self._typing.add_task(channel)
         else:
             self._usual.add_task(channel)
-
-    def shutdown(self) -> None:
-        for lane in (self._health, self._typing, self._usual):
-            lane.shutdown()
 
 
 def _is_instant_form(path: str) -> bool:

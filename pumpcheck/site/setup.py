@@ -11,7 +11,8 @@ from pumpcheck.accounts.models import Role, User
 from pumpcheck.plan.baselines import note_all_baselines
 from pumpcheck.plan.proposing import find_scopes_of_earlier_studies
 from pumpcheck.site.models import FirstSteps
-from pumpcheck.tables.versions import prepare_database
+from pumpcheck.system.paths import make_all_private
+from pumpcheck.tables.database import prepare_database
 from pumpcheck.tools.coarse_check.status import renew_earlier_statuses
 
 # No letters that look alike: a password is read off a terminal and typed on a tablet.
@@ -25,6 +26,7 @@ def prepare_to_serve() -> None:
     call_command("clearsessions")
     with FileLock(settings.HOME / "setup.lock"):
         call_command("collectstatic", verbosity=0, interactive=False)
+    make_all_private(settings.HOME)
 
 
 def count_earlier_reports() -> None:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import secrets
 import shutil
+import stat
 import tempfile
 import time
 from collections.abc import Iterator
@@ -21,6 +22,18 @@ PREFIX = ".pumpcheck-scratch-"
 _LOCK = "in-use.lock"
 # The moment between making a folder and locking it.
 _NEW_FOR_S = 2
+_FOR_OTHERS = stat.S_IRWXG | stat.S_IRWXO
+_OWN_ENTRIES = (
+    "pumpcheck*.sqlite3*",
+    "pumpcheck.moved",
+    "secret-key*",
+    "setup.lock",
+    "mail-failure.json",
+    "files",
+    "static",
+    "backups",
+    "leftovers",
+)
 
 
 def package_folder(name: str) -> Path:
@@ -37,7 +50,36 @@ def data_home() -> Path:
 
 
 def make_home(home: Path) -> None:
+    """Private, also where someone has made it by hand."""
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not home.stat().st_mode & stat.S_ISVTX:  # else it is everybody's, as /tmp is
+        _make_private(home)
+    for path in _own_entries(home):
+        _make_private(path)
+
+
+def make_all_private(home: Path) -> None:
+    """For the files of earlier releases, and those that someone has copied in."""
+    for entry in _own_entries(home):
+        for path in entry.rglob("*"):
+            _make_private(path)
+
+
+def keep_new_files_private() -> None:
+    os.umask(_FOR_OTHERS)
+
+
+def _own_entries(home: Path) -> Iterator[Path]:
+    """The folder may hold other things too, which are not ours to change."""
+    return (path for pattern in _OWN_ENTRIES for path in home.glob(pattern))
+
+
+def _make_private(path: Path) -> None:
+    # It may be gone, or another user's.
+    with contextlib.suppress(FileNotFoundError, PermissionError):
+        mode = path.lstat().st_mode
+        if os.name == "posix" and mode & _FOR_OTHERS and not stat.S_ISLNK(mode):
+            path.chmod(stat.S_IMODE(mode) & ~_FOR_OTHERS)
 
 
 def secret_key(home: Path) -> str:

@@ -43,6 +43,14 @@ def run_child(
     return subprocess.CompletedProcess(arguments, child.returncode, output, errors)
 
 
+def last_error_of(child: subprocess.CompletedProcess[bytes]) -> str:
+    """Empty if it has succeeded."""
+    if not child.returncode:
+        return ""
+    last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    return last_line.removeprefix("CommandError: ") or f"Code {child.returncode}"
+
+
 def follow_parent() -> None:
     """In a child of `multiprocessing`: leave Ctrl-C to the parent, and end when it does."""
 

@@ -1,21 +1,14 @@
-"""Versions of the tables, and bringing the database up to date with the default ones."""
+"""Versions of the tables, and loading the default ones."""
 
 import hashlib
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from django.conf import settings
-from django.core.management import CommandError
-from django.db import DatabaseError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
-from filelock import FileLock
 
 from pumpcheck.accounts.models import User
-from pumpcheck.system.paths import make_home
 from pumpcheck.tables.definitions import DEFINITIONS
 from pumpcheck.tables.models import Table, TableVersion
 
@@ -124,42 +117,3 @@ def delete_draft(version: TableVersion) -> None:
         raise VersionError(_("Reports may be based on this version, so it cannot be deleted."))
     TableVersion.objects.filter(copied_from=version).update(copied_from=version.copied_from)
     version.delete()
-
-
-def prepare_database() -> None:
-    with alone():
-        migrate(connection)
-        load_defaults()
-
-
-def migrate(database: Any) -> None:
-    executor = MigrationExecutor(database)
-    if newer := executor.loader.applied_migrations.keys() - executor.loader.graph.nodes.keys():
-        name = ".".join(min(newer))
-        raise CommandError(
-            f"These data are from a newer release, which has {name}. Upgrade first.", returncode=2
-        )
-    if executor.migration_plan(targets := executor.loader.graph.leaf_nodes()):
-        executor.migrate(targets)
-
-
-@contextmanager
-def alone() -> Iterator[None]:
-    """Two commands may start on new data at the same moment, even on two machines."""
-    make_home(settings.HOME)
-    with FileLock(settings.HOME / "setup.lock"):
-        try:
-            connection.ensure_connection()
-        except DatabaseError as error:
-            raise CommandError(f"The database cannot be reached: {error}", returncode=2) from None
-        _advisory("lock")
-        try:
-            yield
-        finally:
-            _advisory("unlock")
-
-
-def _advisory(action: str) -> None:
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT pg_advisory_{action}(hashtext('pumpcheck setup'))")

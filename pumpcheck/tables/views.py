@@ -113,22 +113,27 @@ def _table_page(request: Request, version: TableVersion, key: str) -> HttpRespon
     table, is_post = version.by_key[key], request.method == "POST"
     definition, view = table.definition, PerCentView.of(table.definition)
     entries = {name: request.POST.get(name, "") for name in request.POST}
-    is_upload = "file" in request.FILES and not request.htmx and "load" in request.POST
-    if is_upload:
-        entries = _entries_from_upload(request, definition) or entries
+    is_saving = is_post and not request.htmx and "load" not in request.POST
+    uploaded = None
+    if "file" in request.FILES and not request.htmx:
+        uploaded = _entries_from_upload(request, definition)
+        entries, is_saving = uploaded or entries, is_saving and uploaded is not None
+    elif "load" in request.POST and not request.htmx:
+        messages.error(request, _("Choose a file"))
     if not is_post:
         entries = stored_entries(view.shown(table.content))
     editor = editor_for(view.definition, entries)
     content = view.stored(editor.content)
+    cited = {"source": table.source, "standing": table.standing}
     citation = CitationForm(
-        request.POST if is_post and not is_upload else None,
-        initial={"source": table.source, "standing": table.standing},
+        request.POST if is_saving or request.htmx else None,
+        initial={name: request.POST.get(name, text) for name, text in cited.items()},
         is_default=content == definition.default_content(),
     )
-    guard = EditGuard(request, stored_fields(citation) | stored_lines(definition, table.content))
+    stored = stored_fields(CitationForm(initial=cited, is_default=False))
+    guard = EditGuard(request, stored | stored_lines(definition, table.content))
 
-    is_ready = is_post and not request.htmx and editor.is_valid and citation.is_valid()
-    if is_ready and guard.allows_saving():
+    if is_saving and editor.is_valid and citation.is_valid() and guard.allows_saving():
         try:
             versions.save_table(table, content=content, **citation.cleaned_data)
         except versions.VersionError as error:
@@ -137,6 +142,8 @@ def _table_page(request: Request, version: TableVersion, key: str) -> HttpRespon
             messages.success(request, _("Saved."))
             return redirect(version)
 
+    if uploaded:
+        messages.success(request, _("The file was read. Check the values, then save."))
     active_content = view.shown(TableVersion.active().by_key[key].content)
     doubts = [(doubt.text, editor.id_of(doubt)) for doubt in doubts_in(view, editor.content)]
     context = {
@@ -170,7 +177,6 @@ def _doubts_of(version: TableVersion) -> list[tuple[str, str]]:
 
 
 def _entries_from_upload(request: Request, definition: TableDefinition) -> Entries | None:
-    """The editor is the preview: a file only fills it, and nothing is stored until Save."""
     try:
         content, notes, errors = imported(
             definition, read_upload_bytes(request.FILES.getlist("file")[0])
@@ -181,7 +187,6 @@ def _entries_from_upload(request: Request, definition: TableDefinition) -> Entri
         messages.error(request, message)
     if errors:
         return None
-    messages.success(
-        request, " ".join([_("The file was read. Check the values, then save."), *notes])
-    )
+    for note in notes:
+        messages.info(request, note)
     return stored_entries(PerCentView.of(definition).shown(content))

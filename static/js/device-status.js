@@ -61,7 +61,7 @@ const deviceStatus = (() => {
     };
     const warns = refused.length > 0 || Object.values(warnings).includes(true);
     // An open form says itself where its work is.
-    const shown = { ...warnings, sent: !warns && !photos.length && !outbox.open.id };
+    const shown = { ...warnings, sent: !warns && !photos.length && !outbox.open.id && !formWithUnsavedEdits() };
     for (const line of status.querySelectorAll("[data-shown]")) {
       line.hidden = !shown[line.dataset.shown];
     }
@@ -75,5 +75,6 @@ const deviceStatus = (() => {
   }
 
   document.addEventListener("outbox", show);
+  document.addEventListener("edited", show);
   return { storageExpires, noteFormWaiting };
 })();

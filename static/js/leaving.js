@@ -9,7 +9,7 @@
   let agreedUntil = 0;
   let isAsking = false;
 
-  const mustAsk = () => Date.now() > agreedUntil && device.hasWorkInMemoryOnly();
+  const mustAsk = () => Date.now() > agreedUntil && (device.hasWorkInMemoryOnly() || Boolean(formWithUnsavedEdits()));
 
   async function holdBack(event, goOn) {
     event.preventDefault();
@@ -17,7 +17,7 @@
     if (isAsking) return;
     isAsking = true;
     // The database or the server may be about to take it.
-    for (let waited = 0; waited < GRACE_MS && mustAsk(); waited += LOOK_EVERY_MS) {
+    for (let waited = 0; waited < GRACE_MS && device.hasWorkInMemoryOnly(); waited += LOOK_EVERY_MS) {
       await new Promise((resolve) => setTimeout(resolve, LOOK_EVERY_MS));
     }
     isAsking = false;
@@ -35,6 +35,7 @@
 
   function onSubmit(event) {
     const { target: form, submitter } = event;
+    if (form === formWithUnsavedEdits()) agreedUntil = Date.now() + AGREEMENT_LASTS_MS;
     // The others stay on the page, or ask a question of their own.
     const leaves = form.hasAttribute("action") && !form.matches("#logout, [data-forget]");
     if (leaves && mustAsk()) holdBack(event, () => submitForm(form, submitter));

@@ -66,6 +66,16 @@ function showNothingSaved() {
   lastSubmit = {};
 }
 
+// A form with a Save button holds its edits alone. intake/edit_guard.html marks those forms.
+const formWithUnsavedEdits = () => document.querySelector("[data-saved=no]")?.form;
+
+document.addEventListener("input", ({ target }) => {
+  const mark = target.form?.querySelector("[data-saved=yes]");
+  if (!mark) return;
+  mark.dataset.saved = "no";
+  document.dispatchEvent(new Event("edited"));
+});
+
 const DOUBLE_TAP_MS = 600;
 let lastSubmit = {};
 

@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from pumpcheck.accounts.models import User, Utility
 from tests.support import PASSWORD, draft_audit, plain
@@ -64,3 +65,17 @@ def test_the_currency_is_the_utilitys(as_user, admin, utility, pump):
     page = plain(as_user(admin).get(draft_audit(pump, admin).url("show")).text)
     assert "EUR 18’100" in page
     assert "CHF" not in page
+
+
+def test_user_names_are_unique_whatever_their_case(as_user, admin, engineer, utility):
+    def save(url, username):
+        values = {"name": "A name", "role": "engineer", "utilities": utility.pk, "is_active": "on"}
+        values |= {"username": username, "new_password": "a long new phrase"}
+        guard = as_user(admin).get(url).context.get("guard")
+        return as_user(admin).post(url, values | {"seen": guard.seen if guard else ""})
+
+    assert save("/admin/users/new/", "Zoë").status_code == 302
+    for name in ("ZOË", "Engineer"):
+        assert "This name is taken" in save("/admin/users/new/", name).text
+    twin = User.objects.create(username="ENGINEER", name="From an earlier release")
+    assert save(reverse("accounts:user", args=[twin.pk]), "ENGINEER").status_code == 302

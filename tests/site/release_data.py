@@ -23,8 +23,8 @@ from pumpcheck.site.models import FirstSteps, Worker
 from pumpcheck.site.setup import create_first_admin
 from pumpcheck.studies.kinds import TOOLS
 from pumpcheck.tables import versions
+from pumpcheck.tables.database import prepare_database
 from pumpcheck.tables.models import TableVersion
-from pumpcheck.tables.versions import prepare_database
 from pumpcheck.tools.coarse_check.photos import add_photo
 from pumpcheck.tools.coarse_check.tool import AUDIT
 from tests.plan.support import TRIMMED, checked, measure_of, studied

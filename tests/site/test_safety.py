@@ -20,8 +20,40 @@ from tests.support import PASSWORD
 PUBLIC_URL = "https://pumpen.example.org"
 
 
-def log_in(username, password=PASSWORD, address="127.0.0.2"):
-    return Client(REMOTE_ADDR=address).post("/login/", {"username": username, "password": password})
+def log_in(username, password=PASSWORD, address="127.0.0.2", forwarded=""):
+    client = Client(REMOTE_ADDR=address, headers={"X-Forwarded-For": forwarded})
+    return client.post("/login/", {"username": username, "password": password})
+
+
+@pytest.mark.parametrize(
+    ("proxy", "named", "is_https"),
+    [
+        ("127.0.0.1", "", False),
+        ("::1", "", True),
+        ("192.0.2.1", "192.0.2.1", False),
+        ("192.0.2.1", "", True),
+    ],
+)
+def test_behind_a_proxy_only_the_guessing_client_is_locked_out(
+    engineer, settings, proxy, named, is_https
+):
+    settings.PROXY_ADDRESS, settings.IS_BEHIND_HTTPS = named, is_https
+    for number in range(5):
+        log_in("engineer", "guess", proxy, f"203.0.113.{number}, 198.51.100.7")
+    assert log_in("engineer", PASSWORD, proxy, "198.51.100.7").status_code == 429
+    assert log_in("engineer", PASSWORD, proxy, "198.51.100.8").status_code == 302
+
+
+@pytest.mark.parametrize(
+    ("named", "is_https", "guesses"), [("", False, 5), ("192.0.2.1", True, 5), ("", True, 15)]
+)
+def test_invented_addresses_buy_few_guesses(engineer, settings, named, is_https, guesses):
+    settings.PROXY_ADDRESS, settings.IS_BEHIND_HTTPS = named, is_https
+    answers = [
+        log_in("engineer", "guess", "192.0.2.9", f"198.51.100.{number}").status_code
+        for number in range(20)
+    ]
+    assert answers == [200] * (guesses - 1) + [429] * (21 - guesses)
 
 
 def test_wrong_passwords_lock_one_user_at_one_address_for_a_while(engineer, manager):
@@ -114,7 +146,7 @@ def test_behind_https_the_deploy_check_is_clean_and_the_headers_are_strict(insta
         headers = opener.open(
             Request(f"{server.url}/login/", headers={"Host": "pumpen.example.org"})
         ).headers
-        assert "max-age=31536000" in headers["Strict-Transport-Security"]
+        assert headers["Strict-Transport-Security"] == "max-age=31536000"
         assert "default-src 'self'" in headers["Content-Security-Policy"]
         assert "Secure" in headers["Set-Cookie"]
         assert json.load(opener.open(f"{server.url}/health/"))["database"]

@@ -11,13 +11,14 @@ from typing import IO
 import msgspec
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.db import DatabaseError
+from django.db import DatabaseError, connection
 
 from pumpcheck import __version__
 from pumpcheck.accounts.models import User
 from pumpcheck.site.backup import rows
 from pumpcheck.system.outages import is_disk_full
 from pumpcheck.system.paths import scratch_folder
+from pumpcheck.tables.database import is_behind
 
 FORMAT = 1
 MANIFEST, DATABASE, FILES = "manifest.json", "pumpcheck.sqlite3", "files/"
@@ -128,6 +129,7 @@ def write_backup(path: Path) -> tuple[int, set[str]]:
     if path.exists() and not zipfile.is_zipfile(path) and (path.is_dir() or path.stat().st_size):
         raise BackupError("Something other than a backup has this name.")
     try:
+        is_behind(connection)  # refuses the data of a newer release
         return _write(path)
     except (OSError, DatabaseError, sqlite3.Error) as error:
         raise BackupError(cause_of(error)) from None
@@ -150,15 +152,24 @@ def _write(path: Path) -> tuple[int, set[str]]:
     return len(writer.sha256) - 1, lost
 
 
+def _files_of(snapshot: Path) -> set[str]:
+    if is_behind(connection):
+        # Today's models cannot tell which files an earlier release's rows point to.
+        folder = Path(settings.MEDIA_ROOT)
+        return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+    with rows.attached(snapshot):
+        return rows.files_in(rows.COPY)
+
+
 def _snapshot_with_files(writer: Writer, scratch: Path) -> tuple[Path, set[str]]:
     """A file that a row points to never changes, but it can go with its draft. Then look again."""
     missed_before: set[str] = set()
     for attempt in range(MOST_SNAPSHOTS):
         snapshot, missed = scratch / f"{attempt}.sqlite3", set()
         rows.write_snapshot(snapshot)
-        with rows.attached(snapshot):
-            names = rows.files_in(rows.COPY)
-        for name in sorted(name for name in names if FILES + name not in writer.sha256):
+        for name in sorted(
+            name for name in _files_of(snapshot) if FILES + name not in writer.sha256
+        ):
             try:
                 with default_storage.open(name) as file:
                     writer.add(FILES + name, file)

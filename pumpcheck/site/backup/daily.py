@@ -1,6 +1,7 @@
 """The backup that the server makes by itself, once a day."""
 
 import logging
+import shutil
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -10,9 +11,11 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from filelock import FileLock, Timeout
 
-from pumpcheck.system.processes import run_child
+from pumpcheck.system.processes import last_error_of, run_child
 
 EVERY = timedelta(days=1)
+# Backups must not fill the disk that people work on.
+ROOM_FOR_BACKUPS = 3
 _STAMP = "%Y-%m-%d-%H%M%S"
 
 logger = logging.getLogger(__name__)
@@ -36,8 +39,6 @@ class DailyBackups:
 
     def kept(self) -> list[Backup]:
         """This installation's, the newest first."""
-        if settings.BACKUP_FOLDER is None:
-            return []
         found = []
         for path in settings.BACKUP_FOLDER.glob(_name("*")):
             try:
@@ -49,8 +50,6 @@ class DailyBackups:
 
     def make_if_due(self) -> None:
         folder = settings.BACKUP_FOLDER
-        if folder is None:
-            return
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with FileLock(folder / ".pumpcheck-backup.lock", blocking=False):
@@ -69,10 +68,11 @@ class DailyBackups:
 
     def _write(self, path: Path) -> bool:
         """In a process of its own, so that the server keeps answering."""
-        run = run_child("pumpcheck.cli", "backup", str(path))
-        if run.returncode:
-            last_line = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            self._complain(last_line.removeprefix("CommandError: ") or f"Code {run.returncode}")
+        sizes = [backup.size_bytes for backup in self.kept()]
+        if sizes and shutil.disk_usage(path.parent).free < ROOM_FOR_BACKUPS * sizes[0]:
+            self._complain(f"{path.parent}: The disk is nearly full.")
+        elif error := last_error_of(run_child("pumpcheck.cli", "backup", str(path))):
+            self._complain(error)
         else:
             self.complaint = ""
             logger.info("The daily backup is written: %s", path)
@@ -87,6 +87,12 @@ def _name(stamp: str) -> str:
     """It marks the installation, so that one started on a wrong folder deletes no other's."""
     installation = salted_hmac("backups", "", algorithm="sha256").hexdigest()[:6]
     return f"pumpcheck-{stamp}-{installation}.zip"
+
+
+def shares_the_datas_disk() -> bool:
+    folder = settings.BACKUP_FOLDER
+    nearest = next(each for each in (folder, *folder.parents) if each.exists())
+    return nearest.stat().st_dev == settings.HOME.stat().st_dev
 
 
 DAILY_BACKUPS = DailyBackups()

@@ -26,7 +26,8 @@ from pumpcheck.site.backup.archive import (
 )
 from pumpcheck.site.setup import count_earlier_reports
 from pumpcheck.system.paths import scratch_folder
-from pumpcheck.tables.versions import alone, load_defaults, migrate
+from pumpcheck.tables.database import alone, migrate
+from pumpcheck.tables.versions import load_defaults
 
 _JOURNALS = ("-wal", "-shm")
 _UNFINISHED = ".unfinished"

@@ -7,7 +7,6 @@ from django.core.management.base import BaseCommand, CommandError
 from pumpcheck.accounts.models import User
 from pumpcheck.site.backup.archive import cause_of, refuse_if_nothing_is_installed, write_backup
 from pumpcheck.system.processes import yield_to_users
-from pumpcheck.tables.versions import prepare_database
 
 WRITTEN_WITHOUT_LOST_FILES, NOT_WRITTEN = 1, 2
 
@@ -24,7 +23,6 @@ class Command(BaseCommand):
         yield_to_users()
         try:
             refuse_if_nothing_is_installed()
-            prepare_database()
             user_count = User.objects.count()
             file_count, lost = write_backup(path)
         except Exception as error:  # Python's own exit code, 1, would say that it is written

@@ -15,7 +15,7 @@ from pumpcheck.pump_lists.jobs import clear_leftovers
 from pumpcheck.site.health import SignOfLife
 from pumpcheck.system.outages import drop_connection
 from pumpcheck.system.processes import WatchedProcess, yield_to_users
-from pumpcheck.tables.versions import prepare_database
+from pumpcheck.tables.database import prepare_database
 
 PAUSE_S = 1
 
