@@ -17,14 +17,14 @@ from harness.server import MANAGE, scratch_home
 
 PUMPS = 10_000
 ROUNDS = 5
-MOST_TIMES_PANDAS = 6
+MOST_TIMES_PANDAS = 4
 PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1]).to_json(sys.stdout, orient='records')"
 READINGS = ("flow_l_s", "head_m", "current_l1_a", "current_l2_a", "current_l3_a")
 
 
-def write_list(path: Path) -> None:
+def write_list(path: Path, pumps: int = PUMPS) -> None:
     """Scatter the readings, so that no reader gains from the ten cases repeating."""
-    rows = list(csv.DictReader(write_fleet(path, PUMPS).read_text("utf-8").splitlines()))
+    rows = list(csv.DictReader(write_fleet(path, pumps).read_text("utf-8").splitlines()))
     chance = random.Random(1)
     for row in rows:
         for name in filter(row.get, READINGS):

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from harness.server import (
     MANAGE,
     RELEASE_PASSWORD,
+    RELEASES,
     ROOT,
     Client,
     Server,
@@ -29,6 +30,15 @@ def installed() -> Iterator[Server]:
     with scratch_home() as environment:
         with_release_data(environment)
         with serving(environment) as server:
+            yield server
+
+
+@contextmanager
+def last_release_installed() -> Iterator[Server]:
+    with scratch_home() as environment, last_release() as command:
+        restore = [*command, "restore", str(RELEASES / "1.0.0.zip")]
+        subprocess.run(restore, env=environment, capture_output=True, check=True)
+        with serving(environment, manage=command) as server:
             yield server
 
 

@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from html import unescape
@@ -81,8 +81,10 @@ def _restore_release(environment: Mapping[str, str]) -> None:
 
 
 @contextmanager
-def serving(environment: Mapping[str, str], *options: str) -> Iterator[Server]:
-    command = [*MANAGE, "serve", "--port", "0", *options]
+def serving(
+    environment: Mapping[str, str], *options: str, manage: Sequence[str] = MANAGE
+) -> Iterator[Server]:
+    command = [*manage, "serve", "--port", "0", *options]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             for line in process.stdout or ():

@@ -19,17 +19,16 @@ def input_grids(
 ) -> list[Grid]:
     """`values` may also hold the switches, to leave out the fields that they hide."""
 
-    def word_for(name: str) -> Any:
-        return _word(values.get(name))
-
+    word_for = {name: _word(value) for name, value in values.items()}.get
     grids = []
     for section in layout.sections:
-        if not Item(section.key, section.when).shows(word_for):
+        if section.when and not Item(section.key, section.when).shows(word_for):
             continue
         rows = [
             (f"{layout.labels[item.name].mark} {layout.labels[item.name].text}".strip(), shown)
             for item in section.items
-            if not (layout.is_switch(item.name) or item.is_set_by_script)
+            if (word_for(item.name) is not None or "." in item.name)
+            and not (layout.is_switch(item.name) or item.is_set_by_script)
             and item.shows(word_for)
             and not (
                 item.rare and _value_at(values, item.name) == layout.declaration(item.name).default

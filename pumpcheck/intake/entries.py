@@ -82,6 +82,8 @@ def as_typed(value: float) -> str:
 
 def flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in values.items():
+        if value is None:
+            continue
         name = f"{prefix}{key}"
         if is_dataclass(value):
             value = values_of(value)

@@ -36,5 +36,7 @@ def readings(text: str) -> tuple[float, ...]:
 
 def as_entry(value: float) -> str:
     """Write a number so that `readings` gives it back, and nothing else."""
-    text = f"{Decimal(f'{value + 0:.12g}'):f}"
+    text = f"{value + 0:.12g}"
+    if "e" in text:
+        text = f"{Decimal(text):f}"
     return f"{text}0" if _AMBIGUOUS.fullmatch(text) else text

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from pumpcheck.core.nameplate import MOTOR_RATINGS, Nameplate
 from pumpcheck.intake.layout import Item, Label, Layout, Section
 from pumpcheck.intake.typed_units import HEADS, POWERS, TypedUnits
+from pumpcheck.reports.quick_gettext import gettext_lazy as _
 
 LABELS = {
     "manufacturer": Label(_("Manufacturer")),

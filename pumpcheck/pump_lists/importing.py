@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.intake.entries import entries_for
+from pumpcheck.jobs.all_cores import on_all_cores
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import Register
 from pumpcheck.plants.tariffs import tariff_of
@@ -34,6 +35,10 @@ from pumpcheck.tools.coarse_check.tool import AUDIT
 # After these, the plan is made under the lock: slower for the others, but sure to end.
 TRIES_WITHOUT_LOCK = 5
 REPORTS_IN_A_BATCH = 100
+# Further processes take a second or two to start.
+LEAST_ROWS_FOR_ALL_CORES = 3000
+
+Unsealed = tuple[Audit, ComparedCalculation]
 
 
 def carry_out(rows: list[ListRow], user: User) -> list[PlannedRow]:
@@ -41,6 +46,8 @@ def carry_out(rows: list[ListRow], user: User) -> list[PlannedRow]:
 
 
 class Import:
+    uses_all_cores = False
+
     def __init__(self, rows: list[ListRow], user: User) -> None:
         self._rows, self._user = rows, user
         self._utilities = list({row.utility for row in rows})
@@ -78,21 +85,26 @@ class Import:
         issuing = issuing_in_order(planned_rows)
         compared = comparisons_for(issuing, history)
         missing = [planned for planned in issuing if _key_of(planned) not in self._built]
-        for start in range(0, len(missing), REPORTS_IN_A_BATCH):
-            batch = missing[start : start + REPORTS_IN_A_BATCH]
-            sealed = [
-                report
-                for planned in batch
-                for report in self._build(planned, compared[planned.row.number])
+        starts = range(0, len(missing), REPORTS_IN_A_BATCH)
+        batches = (
+            [
+                self._build(planned, compared[planned.row.number])
+                for planned in missing[start : start + REPORTS_IN_A_BATCH]
             ]
-            self.keep(sealed, 1 - (len(missing) - start - len(batch)) / len(issuing))
+            for start in starts
+        )
+        is_long = self.uses_all_cores and len(missing) >= LEAST_ROWS_FOR_ALL_CORES
+        sealed_batches = on_all_cores(_seal_all, batches) if is_long else map(_seal_all, batches)
+        for start, sealed in zip(starts, sealed_batches, strict=True):
+            left = max(len(missing) - start - REPORTS_IN_A_BATCH, 0)
+            self.keep(sealed, 1 - left / len(issuing))
 
         audits = [self._built[_key_of(planned)] for planned in issuing]
         for planned, audit in zip(issuing, audits, strict=True):
             audit.pump, audit.pump_before = planned.pump, None  # an earlier try had its own
         return planned_rows, audits, Changes(planned_rows, audits, history)
 
-    def _build(self, planned: PlannedRow, comparison: Comparison) -> list[SealedReport]:
+    def _build(self, planned: PlannedRow, comparison: Comparison) -> Unsealed:
         assert planned.row.calculation is not None
         inputs = replace(
             planned.row.calculation.inputs,
@@ -117,7 +129,7 @@ class Import:
             comparison=comparison,
         )
         freeze(audit, calculation, self._user, self._letterhead)
-        return seal(AUDIT, audit, calculation)
+        return audit, calculation
 
     def _write(
         self, planned_rows: list[PlannedRow], audits: list[Audit], changes: Changes
@@ -127,6 +139,10 @@ class Import:
         store(report for report in self._sealed if report.record in issued)
         self.finish(planned_rows)
         return planned_rows
+
+
+def _seal_all(batch: list[Unsealed]) -> list[SealedReport]:
+    return [report for audit, calculation in batch for report in seal(AUDIT, audit, calculation)]
 
 
 def _key_of(planned: PlannedRow) -> tuple[Any, ...]:

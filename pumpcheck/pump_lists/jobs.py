@@ -17,6 +17,7 @@ from pumpcheck.pump_lists.preview import rows_by_action
 from pumpcheck.pump_lists.reading import ListRow, kept, read_as_chosen
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import store
+from pumpcheck.system.processes import collector_paused
 from pumpcheck.tools.coarse_check.models import Audit
 
 State = ImportJob.State
@@ -60,6 +61,8 @@ def clear_leftovers() -> None:
 class StagedImport(Import):
     """Stores the reports, which are the bulk of an import, ahead of it in short transactions."""
 
+    uses_all_cores = True
+
     def __init__(self, rows: list[ListRow], job: ImportJob) -> None:
         super().__init__(rows, job.user)
         self._job = job
@@ -75,6 +78,7 @@ class StagedImport(Import):
         self._job.note(state=State.DONE, progress=1, outcome=rows_by_action(planned_rows))
 
 
+@collector_paused()
 def import_list(job: ImportJob) -> None:
     if rows := _rows_of(job):
         job.note(progress=READ)

@@ -34,6 +34,8 @@ class Formats:
 
     def number(self, text: str) -> str:
         """Rewrite a number that Python wrote as -1,250.5."""
+        if self.decimal_mark == "." and "," not in text and "-" not in text:
+            return text  # as most numbers are, and replacing is slow
         return text.translate(self._marks)
 
     @cached_property

@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils import dateformat, timezone
-from django.utils.translation import gettext, gettext_lazy
 
 from pumpcheck.core.units import PERCENT
 from pumpcheck.reports.languages import Formats, active_formats
+from pumpcheck.reports.quick_gettext import gettext, gettext_lazy
 
 MISSING = "–"
 NO_BREAK_SPACE = "\u00a0"
@@ -58,7 +59,14 @@ def exact(value: float | None, digits: int = 10, *, formats: Formats | None = No
     """Every digit up to `digits`, without trailing zeros."""
     if value is None:
         return MISSING
-    return _written(f"{Decimal(f'{value + 0:.{digits}g}'):,f}", formats)
+    return _written(_with_digits(value + 0, digits), formats)
+
+
+@lru_cache(maxsize=1024)
+def _with_digits(value: float, digits: int) -> str:
+    """A calculation shows most numbers several times, and in each language."""
+    text = f"{value:,.{digits}g}"
+    return f"{Decimal(text.replace(',', '')):,f}" if "e" in text else text
 
 
 def percent(share: float | None, decimals: int = 0) -> str:

@@ -4,15 +4,13 @@ import atexit
 import base64
 import contextlib
 import functools
-import gc
 import importlib
 import io
 import logging
 import re
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgspec
@@ -20,7 +18,12 @@ import msgspec
 from pumpcheck.reports.charts import Chart
 from pumpcheck.reports.vendor import FONT_FAMILY, FONTS
 from pumpcheck.system.paths import ASSETS, scratch_folder
-from pumpcheck.system.processes import follow_parent, yield_to_issuing, yield_to_users
+from pumpcheck.system.processes import (
+    collector_paused,
+    follow_parent,
+    yield_to_issuing,
+    yield_to_users,
+)
 
 _HOW_TO_INSTALL = {
     "win32": "Install MSYS2 into C:\\msys64, and run in its shell:"
@@ -75,7 +78,7 @@ def chart_url(chart: Chart) -> str:
 
 def print_pdf(pages: Sequence[str]) -> bytes:
     """Each HTML page starts on a new sheet, and counts its own."""
-    with _collector_paused():
+    with collector_paused():
         return _joined([_lay_out(html) for html in pages])
 
 
@@ -102,7 +105,7 @@ class Part(NamedTuple):
 
 
 def print_part(html: str) -> Part:
-    with _collector_paused():
+    with collector_paused():
         document = _document(*_pictures_set_aside(html))
         pages = list(enumerate(document.pages))
         links = [
@@ -137,19 +140,6 @@ def become_printer(gives_way: bool) -> None:
 def plain_value(value: Any) -> Any:
     """numpy's numbers, lazily translated texts and safe strings do not travel as they are."""
     return value.tolist() if hasattr(value, "tolist") else str.__str__(str(value))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A layout's many objects all live until its end, so searching them for garbage is in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-            gc.collect(0)
 
 
 def _joined(documents: Sequence[Any]) -> bytes:

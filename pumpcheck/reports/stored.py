@@ -11,8 +11,8 @@ import msgspec
 from django.utils.safestring import SafeString
 
 from pumpcheck.reports.charts import Chart
-from pumpcheck.reports.languages import formats_held
 from pumpcheck.reports.printing import plain_value
+from pumpcheck.reports.quick_gettext import language_held
 from pumpcheck.reports.report import (
     Annex,
     Block,
@@ -71,12 +71,12 @@ _BLOCKS: dict[str, Callable[[dict[str, Any]], Block]] = {
 
 def pack(report: Report) -> bytes:
     """Build every part in the active language. MessagePack, as JSON has no NaN to break a line."""
-    content = {name: getattr(report, name) for name in _ATTRIBUTES}
-    with formats_held():
+    with language_held():
+        content = {name: getattr(report, name) for name in _ATTRIBUTES}
         content |= {name: getattr(report, name)() for name in _PARTS}
         if chapters := report.chapters():
             content |= {"chapters": list(map(plain_chapter, chapters)), "annexes": report.annexes()}
-    return zlib.compress(msgspec.msgpack.encode(content, enc_hook=plain_value))
+        return zlib.compress(msgspec.msgpack.encode(content, enc_hook=plain_value), level=1)
 
 
 def plain_chapter(chapter: Chapter) -> dict[str, Any]:

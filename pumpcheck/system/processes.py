@@ -1,12 +1,14 @@
 """Starting, restraining and ending child processes, in the same way on every system."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 import psutil
@@ -71,6 +73,19 @@ def limit_resources(*, memory_bytes: int, cpu_s: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (cpu_s, cpu_s))
         resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, memory_bytes))
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work whose many objects all live until its end. Searching them for garbage is in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+            gc.collect(0)
 
 
 def yield_to_users() -> None:

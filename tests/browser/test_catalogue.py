@@ -101,7 +101,7 @@ def test_an_offer_comes_from_the_catalogue(open_as, engineer, utility, pump):
     for number, name in enumerate(("32-44-80", "33-46-70")):
         page.get_by_role("button", name=f"Take: {name}").tap()
         expect(page.locator(f"[name='offers.{number}.name']")).to_have_value(name)
-        expect(page.locator("#live table")).to_contain_text(name)
+        expect(page.locator("#live table.grid")).to_contain_text(name)
     page.locator("#section-offer-1").get_by_role("button", name="From the catalogue").tap()
     page.locator("#section-offer-1 .picker input").fill("80")
     expect(page.locator("#section-offer-1 .picker li")).to_have_count(1)

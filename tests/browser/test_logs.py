@@ -26,5 +26,5 @@ def test_an_untouched_export_to_the_pdf(open_as, engineer, station):
 
     text = " ".join(calculate_and_issue(page))
     assert "As logged" in text
-    assert "The rows are means over their interval" in text
+    assert "The rows are averages over their interval" in text
     assert "The model misses" not in text

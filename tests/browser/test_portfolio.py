@@ -33,7 +33,10 @@ def test_import_rank_download(open_as, engineer, manager):
     press(page, "Show")
     expect(ranking).to_have_count(2)
     press(page, "Show all")
-    assert "Begin with a fine check of Seewasserwerk · P2" in download_pdf(page)[0]
+    assert (
+        "Begin with a fine check of Seewasserwerk · P2"
+        in download_pdf(page, "Short report · PDF")[0]
+    )
 
 
 def test_a_large_download_shows_its_progress_and_then_arrives(

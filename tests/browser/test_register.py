@@ -14,7 +14,7 @@ def check(page, pump, values):
 
 def totals(page):
     page.goto("/portfolio/")
-    return page.locator(".figures").first.inner_text()
+    return page.locator(".figures").all_inner_texts()
 
 
 def test_three_equal_pumps_and_a_report_on_the_wrong_one(open_as, engineer, station):
@@ -37,7 +37,7 @@ def test_three_equal_pumps_and_a_report_on_the_wrong_one(open_as, engineer, stat
     expect(page.locator("#plate-differs")).to_have_count(0)
     press(page, "Issue the report")
     before, plate = totals(page), station.pumps.first().nameplate
-    assert "20’400" in before
+    assert "20’400" in before[1]
 
     check(page, "P1", READINGS | {"flow_l_s": "25", "rated_power_kw": "37"})
     expect(page.locator("#plate-differs")).to_contain_text("37\u00a0kW")

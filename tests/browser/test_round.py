@@ -89,7 +89,7 @@ def test_a_round_with_no_signal_raises_an_alert(tablet, open_as, operator, manag
 
     phone = open_as(manager, viewport=PHONE)
     expect(phone.locator(".verdict")).to_contain_text(f"Getting worse: {station.name} · P2")
-    phone.locator("#alerts a").tap()
+    phone.locator(".verdict a").tap()
     expect(phone.locator("#alert")).to_contain_text("12 % more energy")
     expect(phone.locator("#watch .plot-container")).to_be_visible()
     wait_until(lambda: inbox)

@@ -58,7 +58,7 @@ def test_a_client_that_names_no_languages_changes_none(as_user, admin, utility):
 def test_a_report_is_issued_in_its_utilitys_languages(as_user, engineer, manager, pump, utility):
     choose(utility, "fr", "it")
     audit = issue(draft_audit(pump, engineer), engineer)
-    printed = set(SealedReport.objects.values_list("pdf", flat=True))
+    printed = {stored_file(AUDIT, audit, language) for language in ("en", "de", "fr", "it")}
     assert sealed_in(audit) == ["fr", "it"]
     assert len(printed) == 2
     assert all(map(default_storage.exists, printed))

@@ -142,7 +142,7 @@ class Rules(RuleBasedStateMachine):
         totals, plan = calculation.result, PlanOverview(self.utility)
         assert list(totals.planned) == sums_of(plan.plan.group("to_decide", "under_way"))
         assert list(totals.achieved) == sums_of(plan.plan.group("achieved"))
-        of_stations = [each.use.energy_kwh for each in portfolio.selection.balance.stations]
+        of_stations = [each.energy_kwh for each in portfolio.selection.balance.stations]
         assert totals.energy_kwh_a == pytest.approx(sum(of_stations))
         shown = {
             str(chapter.title): [

@@ -208,14 +208,14 @@ def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
 
     report = client.get("/portfolio/").context["report"]
     assert str(report.verdict().title) == "Do this first: Trimmed impeller"
-    assert report.next_step().endswith("Begin with a fine check of Stufenpumpwerk Rüti · Worn.")
+    assert [lead.heading for lead in report.leads.to_study] == ["Stufenpumpwerk Rüti · Worn"]
     (totals,) = report.selection.totals
     assert (totals.open_count, round(totals.open_cost, -1)) == (1, 4280)
     assert totals.healthy_cost > 4 * 4280
     assert report.selection.ranked().last() == large
 
     text = " ".join(pdf_pages(body(client.get("/portfolio/download.pdf"))))
-    assert "Pump study" in text
+    assert "Trimmed impeller" in text
     assert text.count("Rüti · Healthy") == 2  # in the chart, and in the table
 
 

@@ -96,7 +96,7 @@ def test_pdf_and_zip(as_user, manager, add):
     client = as_user(manager, "de")
     first, ranking = pdf_pages(body(client.get("/portfolio/download.pdf")))
     assert "Beginnen Sie mit einem Feincheck von Stufenpumpwerk Rüti · ../<P1>" in first
-    assert "Nie geprüft" in ranking
+    assert "P2: Sie wurde noch nie geprüft." in ranking
     archive = zipfile.ZipFile(io.BytesIO(body(client.get("/portfolio/download.zip"))))
     [name] = archive.namelist()
     assert name.startswith("Wasserversorgung-Musterau/Stufenpumpwerk-Rüti-P1_")

@@ -84,7 +84,7 @@ SAMPLES = {
         [pump_with("Werk Nord", "P1", 30, 34, rated_efficiency_pct=91)],
         "91 %",
     ),
-    "pumps-in-columns.csv": (THREE[:2], "turned"),
+    "pumps-in-columns.csv": (THREE[:2], "each column was read as a row"),
     "french.csv": ([FIRST], ""),
     "inventory-q-h.csv": ([("Werk Nord", "P1", None, None)], "→ Design flow"),
     "hidden-error.xlsx": (

@@ -110,4 +110,4 @@ def test_francs_are_never_relabelled_as_euros(page, pump, engineer, utility):
     (corrected,) = page.rows
     assert corrected.calculation.inputs.currency == Audit.objects.get().inputs["currency"] == "CHF"
     assert "report is in CHF" in page.upload(export.replace(b",CHF,", b",,")).text
-    assert "reckons in EUR" in page.upload(export.replace(b"2025-06-01", b"2025-07-01")).text
+    assert "currency is EUR" in page.upload(export.replace(b"2025-06-01", b"2025-07-01")).text

@@ -177,6 +177,10 @@ RESERVOIRS = [
         "pumps": [{"name": "P1", "audit": AUDITS[1], "test_points": _test_points(by_gauges=True)}],
         "price_per_kwh": 0.2,
     },
+    {
+        "pumps": [{"name": "P1", "audit": _audit(), "test_points": _test_points(by_gauges=False)}],
+        "price_per_kwh": 0.2,
+    },
     {"pumps": [{"name": "P1", "audit": AUDITS[0], "curve": BY_EFFICIENCY}], "currency": "EUR"},
     {"pumps": [{"name": "P1"} | {key: case("pump", "worn")[key] for key in ("audit", "curve")}]},
 ]

@@ -47,7 +47,7 @@ def test_issuing_goes_on_while_a_long_print_is_stuck_and_killed_printers_recover
             assert not portfolio.done()
         finally:
             second.kill()
-        assert "Portfolio" in pdf_pages(portfolio.result())[0]
+        assert "Short report" in pdf_pages(portfolio.result())[0]
 
 
 def test_overviews_and_bulk_give_way_and_a_single_report_does_not(

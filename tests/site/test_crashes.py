@@ -18,8 +18,9 @@ from tests.support import pdf_pages
 HALF_ISSUED = """
 from pumpcheck.tools.coarse_check.models import Audit
 for each in Audit.objects.filter(entries__flow_l_s__startswith="30,"):
-    pdfs = SealedReport.objects.filter(record=each.pk).exclude(pdf="")
-    parts = (each.issued_at, each.inputs, each.results, each.letterhead, pdfs.count() == 2)
+    sealed = SealedReport.objects.filter(record=each.pk)
+    assert all(report.pdf.read(4) == b"%PDF" for report in sealed.exclude(pdf=""))
+    parts = (each.issued_at, each.inputs, each.results, each.letterhead, sealed.count() == 2)
     assert len({bool(part) for part in parts}) == 1, each.pk
 """
 

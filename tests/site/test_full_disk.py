@@ -67,15 +67,17 @@ def age(path, seconds):
 
 
 @pytest.mark.slow
-def test_an_issue_that_fails_at_its_second_pdf_leaves_none(
+def test_a_pdf_that_finds_no_room_leaves_no_file_and_is_printed_later(
     client, pump, engineer, files, fill_disk
 ):
     audit = draft_audit(pump, engineer)
-    fill_disk(for_files=1)
-    seen = fingerprint(AUDIT, audit, TableVersion.active())
-    response = client.post(audit.url("issue"), {"seen": seen})
+    fill_disk(for_files=0)
+    client.post(audit.url("issue"), {"seen": fingerprint(AUDIT, audit, TableVersion.active())})
+    response = client.get(f"{audit.url('show')}report-en.pdf")
     assert (response.status_code, "The disk is full" in response.text) == (507, True)
-    assert (files(), audit.stored.get().is_issued) == ([], False)
+    assert (files(), audit.stored.get().is_issued) == ([], True)
+    fill_disk(for_files=1)
+    assert client.get(f"{audit.url('show')}report-en.pdf").status_code == 200
 
 
 def test_a_device_learns_why_its_photo_must_wait(client, pump, engineer, files, fill_disk):

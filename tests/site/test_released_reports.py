@@ -23,6 +23,7 @@ DATA_SETS = {
 }
 # The page around a report is in today's words.
 HEADINGS_TODAY = {
+    "Working": "Calculation",
     "Rechengang": "Berechnung",
     "Geltungsbereich und Quellen": "Geltungsbereich und Grundlagen",
 }

@@ -4,8 +4,6 @@ import functools
 from dataclasses import replace
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.water import Water
 from pumpcheck.intake.layout import YES_NO, FormTable, Item, Label, Layout, Section
@@ -20,6 +18,7 @@ from pumpcheck.intake.typed_units import (
     heads_of,
 )
 from pumpcheck.plants import nameplate
+from pumpcheck.reports.quick_gettext import gettext_lazy as _
 from pumpcheck.tools.coarse_check.core.inputs import (
     CURRENTS,
     ENERGY_METER_TEST,

@@ -76,10 +76,14 @@ HALF_THE_VOLUME = {"annual_volume_m3": 300_000}
 @pytest.mark.parametrize(
     ("changes", "title", "saving_kwh_a"),
     [
-        (HALF_THE_VOLUME, "Fit a converter and run the pump at 27.3 Hz", 29_453 / 2),
+        (
+            HALF_THE_VOLUME,
+            "Fit a variable-speed drive (VFD) and run the pump at 27.3 Hz",
+            29_453 / 2,
+        ),
         (HALF_THE_VOLUME | {"frequency_today_hz": 37}, "Run the pump at 27.3 Hz", 8500 / 2),
         # It would run for 6’500 hours, so the saving is only an upper bound.
-        ({}, "Fit a converter and run the pump at 27.3 Hz", None),
+        ({}, "Fit a variable-speed drive (VFD) and run the pump at 27.3 Hz", None),
         ({"frequency_today_hz": 28}, "Stay at 28.0 Hz", None),
         ({"frequency_today_hz": 20}, "No saving can be given", None),
         # Too slow today: the advice costs energy, so it is no measure for the plan.

@@ -1,7 +1,5 @@
 """The report's charts and tables: today against the best, the money, and the constants."""
 
-from django.utils.translation import gettext as _
-
 from pumpcheck.core.constants import AuditConstants
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.charts import Axis, Bar, Chart, Colour, Point, Shading
@@ -16,6 +14,7 @@ from pumpcheck.reports.numbers import (
     significant,
     with_unit,
 )
+from pumpcheck.reports.quick_gettext import gettext as _
 from pumpcheck.reports.report import Grid
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult

@@ -1,12 +1,12 @@
 """A pump test in words and pictures, for the coarse check and for the pump study."""
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from pumpcheck.core.curves import KW_PER_L_S_AND_M
 from pumpcheck.core.pumps import Pump
 from pumpcheck.reports.charts import Axis, Chart, Series
 from pumpcheck.reports.numbers import MISSING, percent, significant, titled, with_unit
+from pumpcheck.reports.quick_gettext import gettext as _
 from pumpcheck.reports.report import Grid
 from pumpcheck.tools.coarse_check.core.pump_test import PumpTest
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext as _
-
 from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.units import LITRES_PER_M3, MM_PER_M, PERCENT
 from pumpcheck.reports.numbers import operand as n
 from pumpcheck.reports.numbers import outcome, percent
+from pumpcheck.reports.quick_gettext import gettext as _
 from pumpcheck.reports.report import Step
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.power import LARGEST_CONFIRMED_GAP

@@ -4,9 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
-
 from pumpcheck.core.constants import AuditConstants
 from pumpcheck.core.fields import values_of
 from pumpcheck.core.findings import codes_that_hold
@@ -26,6 +23,8 @@ from pumpcheck.reports.numbers import (
     significant,
     unit_name,
 )
+from pumpcheck.reports.quick_gettext import gettext as _
+from pumpcheck.reports.quick_gettext import gettext_lazy
 from pumpcheck.reports.report import Figure, Grid, Notes, Step, Text, Verdict, payback_figure
 from pumpcheck.tools.coarse_check.comparing import ComparedCalculation
 from pumpcheck.tools.coarse_check.core.comparison import Comparison

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-from django.utils.translation import gettext_lazy as _
-
 from pumpcheck.core.units import PERCENT
 from pumpcheck.intake.typed_units import AS_DECLARED, TypedUnit, TypedUnits
 from pumpcheck.reports.numbers import (
@@ -15,6 +13,7 @@ from pumpcheck.reports.numbers import (
     significant,
     with_unit,
 )
+from pumpcheck.reports.quick_gettext import gettext_lazy as _
 from pumpcheck.reports.report import Verdict
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
