@@ -17,7 +17,8 @@ from harness.server import MANAGE, scratch_home
 
 PUMPS = 10_000
 ROUNDS = 5
-MOST_TIMES_PANDAS = 4
+# On the clock, and on the processor.
+MOST_TIMES_PANDAS = (4, 6)
 PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1]).to_json(sys.stdout, orient='records')"
 READINGS = ("flow_l_s", "head_m", "current_l1_a", "current_l2_a", "current_l3_a")
 
@@ -46,7 +47,7 @@ def timed(command: Sequence[str], environment: Mapping[str, str], out: Path) -> 
 
 
 def beside_pandas(
-    name: str, write: Callable[[Path], object], pumps: int, most_times: float
+    name: str, write: Callable[[Path], object], pumps: int, most_times: Sequence[float]
 ) -> bool:
     """Time a command on the list that `write` makes."""
     with scratch_home() as environment:
@@ -73,7 +74,7 @@ def beside_pandas(
         ours, theirs = (statistics.median(run[side][index] for run in rounds) for side in commands)
         print(f"Median {clock}: pumpcheck {ours:.2f} s, pandas {theirs:.2f} s")
         title = f"{pumps:,} pumps, {clock} over that of pandas"
-        met.append(report(title, round(ours / theirs, 2), most_times, "x"))
+        met.append(report(title, round(ours / theirs, 2), most_times[index], "x"))
     return all(met)
 
 

@@ -1,17 +1,22 @@
 """Three pictures at the pixel limit, sent at once. Run with `python -m benchmarks.pictures`."""
 
+import contextlib
 import re
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import psutil
 import pyvips
 
 from benchmarks.measuring import installed, report
-from harness.server import Client, seconds
+from harness.server import Client
 
+# The worker starts, and the first backup is made.
+SECONDS_TO_SETTLE = 4
 # Width, height, channels, bits, and how each is saved.
 KINDS: dict[str, tuple[int, int, int, int, dict[str, Any]]] = {
     "plain.png": (10_000, 8_000, 4, 8, {}),
@@ -32,27 +37,29 @@ def write_picture(file: Path) -> Path:
     return file
 
 
-def megabytes(pid: int, name: str) -> float:
-    """From Linux's record of the process."""
-    return int(re.findall(rf"{name}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
+def megabytes(server: psutil.Process) -> float:
+    """With its children."""
+    total = 0
+    for process in (server, *server.children(recursive=True)):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss
+    return total / 2**20
 
 
 def added_megabytes(file: Path) -> float:
     with installed() as server, ThreadPoolExecutor(3) as browsers:
-        client, pid = Client(server.url, "engineer"), server.process.pid
+        client, process = Client(server.url, "engineer"), psutil.Process(server.process.pid)
         client.get("/pumps/1/")
-        before = megabytes(pid, "VmRSS")
-
-        def send(_number: int) -> bytes:
-            return client.upload("/pumps/1/data-sheets/", {}, file)
-
-        taken = seconds(lambda: list(browsers.map(send, range(3))))
-        assert (
-            len(set(re.findall(rb'href="(/pumps/1/data-sheets/[^"]+)', client.get("/pumps/1/"))))
-            == 3
-        )
-        print(f"{file.name}: {taken:.1f} s for all three")
-        return megabytes(pid, "VmHWM") - before
+        time.sleep(SECONDS_TO_SETTLE)
+        samples, start = [megabytes(process)], time.perf_counter()
+        address = "/pumps/1/data-sheets/"
+        uploads = [browsers.submit(client.upload, address, {}, file) for _ in range(3)]
+        while not all(upload.done() for upload in uploads):
+            samples.append(megabytes(process))
+            time.sleep(0.005)
+        print(f"{file.name}: {time.perf_counter() - start:.1f} s for all three")
+        assert len(set(re.findall(f'href="{address}[^"]+', client.get("/pumps/1/").decode()))) == 3
+        return max(samples) - samples[0]
 
 
 def main() -> bool:

@@ -40,7 +40,9 @@ def main() -> bool:
             "Steps of 10 % missed after three readings", 100 - share_called_worse("step"), 10, "%"
         ),
         report("Drifts to 10 % missed after two years", 100 - share_called_worse("drift"), 5, "%"),
-        beside_pandas("readings", lambda path: write_meter_list(path, fleet(1500, 48)), 1500, 3),
+        beside_pandas(
+            "readings", lambda path: write_meter_list(path, fleet(1500, 48)), 1500, (3, 3)
+        ),
     ]
     with scratch_home() as environment:
         with_release_data(environment)

@@ -1,3 +1,3 @@
 """Pumpencheck: which pumps waste energy, what that costs, and what to do."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

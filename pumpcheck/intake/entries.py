@@ -9,6 +9,7 @@ from pumpcheck.intake.days import read_day
 from pumpcheck.intake.layout import UNIT_SUFFIX, Layout
 from pumpcheck.intake.numbers import as_entry
 from pumpcheck.intake.values import clean_text
+from pumpcheck.reports.languages import formats_held
 from pumpcheck.reports.numbers import CURRENCY_SIGN, month_ranges, with_decimal_mark
 
 Entries = dict[str, str]
@@ -45,14 +46,15 @@ def entries_for(
         for name, unit in typed.items()
         if values.get(name) is not None
     }
-    written = dict(flattened({**values, **converted}))
+    with formats_held():
+        written = dict(flattened({**values, **converted}))
     entries = {item.name: written[item.name] for item in layout.items if item.name in written}
     # A field that shows under several settings of a switch must not choose among them first.
-    for item in sorted(layout.items, key=lambda item: "|" in "".join(item.when.values())):
-        if item.name in entries:
-            for name, wanted in item.when.items():
-                if layout.is_switch(name):
-                    entries.setdefault(name, wanted.partition("|")[0])
+    switched = [item for item in layout.items if item.when and item.name in entries]
+    for item in sorted(switched, key=lambda item: "|" in "".join(item.when.values())):
+        for name, wanted in item.when.items():
+            if layout.is_switch(name):
+                entries.setdefault(name, wanted.partition("|")[0])
     return entries | {name + UNIT_SUFFIX: unit.name for name, unit in typed.items()}
 
 

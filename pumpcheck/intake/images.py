@@ -9,6 +9,7 @@ from django.db.models.fields.files import FieldFile
 from PIL import Image
 
 from pumpcheck.intake.file_errors import FileError
+from pumpcheck.intake.shrinking import shrunk
 from pumpcheck.intake.text_files import MEGABYTE, refuse_if_larger
 
 LARGEST_IMAGE_BYTES = 15 * MEGABYTE
@@ -19,31 +20,17 @@ WIDEST_STREAMED_PIXELS = 20_000
 # The longest side of a photo.
 STORED_PIXELS = 2000
 PRINTED_PIXELS = 1100
-WHITE = 255
-_ENDINGS = {"JPEG": ".jpg[Q=82]", "PNG": ".png"}
 _one_at_a_time = threading.Lock()
 
 
 def read_image(
     upload: UploadedFile, *, longest_side: int, save_as: Literal["JPEG", "PNG"]
 ) -> bytes:
-    import pyvips
-
     refuse_if_larger(upload.size or 0, LARGEST_IMAGE_BYTES)
     _refuse_by_header(upload)
     upload.seek(0)
-    pyvips.cache_set_max(0)
     with _one_at_a_time:
-        try:
-            # libvips shrinks a picture while it decodes it, and turns it upright.
-            image = pyvips.Image.thumbnail_buffer(
-                upload.read(), longest_side, size="down", option_string="fail_on=truncated"
-            ).colourspace("srgb")
-            if image.hasalpha():
-                image = image.flatten(background=WHITE)
-            return bytes(image.write_to_buffer(_ENDINGS[save_as], keep="none"))
-        except pyvips.Error:
-            raise FileError("not_a_picture") from None
+        return shrunk(upload.read(), longest_side, save_as)
 
 
 def _refuse_by_header(upload: UploadedFile) -> None:

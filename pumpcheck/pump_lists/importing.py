@@ -14,7 +14,6 @@ from django.utils import timezone
 
 from pumpcheck.accounts.models import User, Utility
 from pumpcheck.intake.entries import entries_for
-from pumpcheck.jobs.all_cores import on_all_cores
 from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import Register
 from pumpcheck.plants.tariffs import tariff_of
@@ -26,6 +25,7 @@ from pumpcheck.records.issuing import freeze
 from pumpcheck.records.letterhead import current_letterhead
 from pumpcheck.records.models import SealedReport
 from pumpcheck.records.sealing import seal, store
+from pumpcheck.system.all_cores import on_all_cores
 from pumpcheck.tools.coarse_check.comparing import ComparedCalculation
 from pumpcheck.tools.coarse_check.core.comparison import Comparison
 from pumpcheck.tools.coarse_check.form import LAYOUT, as_in_the_form

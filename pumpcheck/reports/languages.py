@@ -111,7 +111,7 @@ def formats_of(locale: str) -> Formats:
 @contextmanager
 def formats_held() -> Iterator[None]:
     """For work in one language. Asking Django for it at each number would slow imports a tenth."""
-    token = _held_formats.set(active_formats())
+    token = _held_formats.set(formats_of(active_locale()))
     try:
         yield
     finally:

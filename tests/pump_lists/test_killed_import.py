@@ -1,14 +1,17 @@
 """An import's process, killed with no warning. The real server then redoes it and clears up."""
 
+import re
 import signal
 import time
 
 import pytest
 
-from harness.coarse_check import preview, write_fleet
+from harness.coarse_check import confirm_and_wait, preview, write_fleet
 from harness.server import Client, serving, with_release_data
+from pumpcheck.pump_lists.importing import LEAST_ROWS_FOR_ALL_CORES
 from pumpcheck.pump_lists.views import MOST_ROWS_AT_ONCE
 from tests.site.backups import command
+from tests.support import pdf_pages
 
 PUMPS = 20
 # By then the reports are stored, and all other rows are written but not committed.
@@ -37,6 +40,19 @@ def counts(environment):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs kill -9")
+def test_a_long_import_seals_on_all_cores(installation, tmp_path):
+    environment = installation()
+    with_release_data(environment)
+    with serving(environment) as server:
+        client = Client(server.url, "engineer")
+        file = write_fleet(tmp_path / "fleet.csv", LEAST_ROWS_FOR_ALL_CORES)
+        assert "New report: 3’000<" in confirm_and_wait(client, preview(client, file))
+        pump = re.findall(r'"(/pumps/\d+/)"', client.get("/portfolio/?q=299").decode())[-1]
+        report = re.findall(r'"(/audits/[\w-]+/)"', client.get(pump).decode())[0]
+        assert b"Hydraulic power" in client.get(report)
+        assert "Grobcheck" in pdf_pages(client.get(f"{report}report-de.pdf"))[0]
+
+
 def test_a_killed_import_leaves_nothing_and_is_redone(installation, tmp_path):
     environment = installation() | {"PUMPCHECK_RUN_SILENCE_S": "5"}
     with_release_data(environment)

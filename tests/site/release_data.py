@@ -4,9 +4,14 @@ python manage.py shell -c "from tests.site.release_data import fill; fill()"
 python manage.py backup tests/cases/releases/VERSION.zip
 """
 
+from datetime import date
+
 from django.utils import timezone
 
 from pumpcheck.accounts.models import Firm, User, Utility
+from pumpcheck.api.models import Token
+from pumpcheck.commission.models import PrintJob
+from pumpcheck.commission.tool import COMMISSION
 from pumpcheck.plan.deciding import decide
 from pumpcheck.plan.editing import blank_measure
 from pumpcheck.plan.models import State
@@ -16,7 +21,9 @@ from pumpcheck.plants.models import Pump, Station
 from pumpcheck.plants.register import set_retired
 from pumpcheck.portfolio.models import DownloadJob
 from pumpcheck.pump_lists.models import ImportJob, ListTitle, StagedReports
+from pumpcheck.readings.models import Alert, AlertMail
 from pumpcheck.records import drafts
+from pumpcheck.records.files import stored_file
 from pumpcheck.records.issuing import withdraw
 from pumpcheck.site.demo import add_demo
 from pumpcheck.site.models import FirstSteps, Worker
@@ -27,6 +34,7 @@ from pumpcheck.tables.database import prepare_database
 from pumpcheck.tables.models import TableVersion
 from pumpcheck.tools.coarse_check.photos import add_photo
 from pumpcheck.tools.coarse_check.tool import AUDIT
+from tests.commission.support import full_report
 from tests.plan.support import TRIMMED, checked, measure_of, studied
 from tests.studies.support import draft_study, finished_study
 from tests.support import PASSWORD, draft_audit, draft_sizing, issue, issue_quickly, picture
@@ -48,6 +56,7 @@ def fill():
     admin, engineer = (User.objects.get(username=name) for name in ("admin", "engineer"))
     other = Utility.objects.create(
         name="Stadtwerke <Beispiel> & Co",
+        country="FR",
         currency="EUR",
         report_languages=["fr", "it"],
         tariff={"currency": "EUR", "price_per_kwh": 0.25, "windows": [NIGHT]},
@@ -68,13 +77,14 @@ def fill():
     for size in (40, 50):
         Firm.current().logo.save("logo.png", picture((size, size), "PNG"))
         issue(audit, engineer)
+    stored_file(AUDIT, audit, "de")
     correction = drafts.revise(AUDIT, audit, engineer)
     drafts.copy_as_draft(
         AUDIT, correction, admin, conflicts_with=correction, entries={"flow_l_s": "1,5 or so"}
     )
     draft_sizing(pump.station.utility, engineer)
 
-    station = Pump.objects.last().station
+    station = Station.objects.get(name="Seewasserwerk")
     draft_study("lift-station", station, engineer)
     issue_quickly(finished_study("network", station, engineer), engineer, TOOLS["network"])
     heads = ",".join(map(str, range(13, 40))) + "\n" + ",".join(map(str, range(107, 80, -1)))
@@ -101,7 +111,9 @@ def _fill_register_and_plan(utility, user):
     add_data_sheet(pump, picture())
     measure = measure_of(studied(pump, user), "trim")
     decide(measure, State.APPROVED, user)
-    verify(measure, Evidence(), checked(pump, user, measured_on="2025-04-01", **TRIMMED), user)
+    decide(measure, State.DONE, user, done_on=date(2025, 3, 15))
+    later = checked(pump, user, measured_on="2025-04-01", **TRIMMED)
+    verify(measure, Evidence(), str(later.pk), user)
 
     by_hand = blank_measure(station)
     by_hand.titles, by_hand.saving_kwh_a = {"": "Régler le déshumidificateur"}, 1200
@@ -110,8 +122,16 @@ def _fill_register_and_plan(utility, user):
     wrong_pump = Pump.objects.create(station=station, name="P2")
     audit = draft_audit(wrong_pump, user, flow_l_s=31)
     issue(audit, user)
+    stored_file(AUDIT, audit, "fr")
     withdraw(AUDIT, audit, user, "Mauvaise pompe")
     set_retired(wrong_pump, retired=True)
+
+    report = issue(full_report(station, user, summary="Tout va bien."), user, COMMISSION)
+    for kind in ("pdf", "docx"):
+        stored_file(COMMISSION, report, "fr", kind)
+    PrintJob.objects.create(
+        user=user, record=report, kind="pdf", report_language="fr", state="done"
+    )
 
 
 def _add_passing_rows(utility, user):
@@ -121,3 +141,5 @@ def _add_passing_rows(utility, user):
     DownloadJob.objects.create(user=user, language="fr", kind="zip", state="cancelled")
     Worker.objects.create(name="server:1", seen_at=timezone.now())
     FirstSteps.objects.create()
+    Token.make(utility, "Control system", user)
+    AlertMail.objects.create(alert=Alert.objects.first(), user=user)

@@ -1,5 +1,6 @@
 """What a release has stored opens, whole, in this one. Never change a zip in cases/releases."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from django.urls import reverse
 from harness.server import RELEASES
 from pumpcheck import __version__
 from pumpcheck.accounts.models import User
+from pumpcheck.commission.models import UtilityReport
 from pumpcheck.plan.models import Measure
 from pumpcheck.plants.models import Pump
 from pumpcheck.records.models import IN_FORCE
@@ -22,11 +24,13 @@ from sizing.models import Sizing
 from tests.site.backups import holds, pdfs_in, tables_in
 from tests.support import body, pdf_pages, plain
 
+RECORDS = (Audit, Sizing, Study, PumpStudy, UtilityReport)
 # As each release printed it for its demo.
-LIFT_STATION_SAVINGS = {"1.0.0": "3’600", "1.1.0": "3’470"}
+LIFT_STATION_SAVINGS = {"1.0.0": "3’600", "1.1.0": "3’470", "1.2.0": "3’470"}
 SCENARIOS = {
     "1.0.0": ("logged · ", "two_point · ", "flexible · ", "rule · "),
     "1.1.0": ("As logged", "On and off", "Optimum", ">PLC rule"),
+    "1.2.0": ("As logged", "On and off", "Optimum", ">PLC rule"),
 }
 
 
@@ -62,7 +66,7 @@ def test_every_row_and_file_is_found_after_migrating(release, tmp_path):
 @pytest.mark.slow
 def test_every_record_opens(release, as_user):
     client = as_user(User.objects.get(username="admin"))
-    for model in (Audit, Sizing, Study, PumpStudy):
+    for model in RECORDS:
         for record in model.objects.all():
             assert client.get(record.url("show"), follow=True).status_code == 200
     for row in (*Pump.objects.all(), *Measure.objects.all()):
@@ -82,14 +86,10 @@ def test_every_record_opens(release, as_user):
 
 def test_each_stored_file_is_served_byte_for_byte(release, as_user, tmp_path):
     client = as_user(User.objects.get(username="admin"))
-    records = {
-        record.pk.hex: record
-        for model in (Audit, Sizing, Study, PumpStudy)
-        for record in model.objects.all()
-    }
+    records = {record.pk.hex: record for model in RECORDS for record in model.objects.all()}
     stored = pdfs_in(tables_in(release.extract("pumpcheck.sqlite3", tmp_path)))
     assert {f"files/{name}" for name in stored.values()} == {
-        name for name in release.namelist() if name.startswith("files/reports/")
+        name for name in release.namelist() if re.fullmatch(r"files/reports/.*\.pdf", name)
     }
     for (key, language), name in stored.items():
         served = client.get(f"{records[key].url('show')}report-{language}.pdf")

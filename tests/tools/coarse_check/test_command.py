@@ -3,7 +3,9 @@ import json
 import pytest
 from django.core.management import CommandError
 
+from harness.coarse_check import write_fleet
 from pumpcheck.tools.coarse_check.models import Audit
+from tests.site.backups import command
 from tests.support import CASES, assert_agrees, case, pdf_pages, run
 
 pytestmark = pytest.mark.django_db
@@ -86,3 +88,16 @@ def test_utf_16_with_no_byte_order_mark_is_refused_by_name(tmp_path):
     (tmp_path / "a.csv").write_text("Station;Pump\nA;P1\n", "utf-16-le")
     with pytest.raises(CommandError, match="not a text file"):
         run("audit", tmp_path / "a.csv")
+
+
+@pytest.mark.slow
+def test_a_long_list_gives_the_same_on_all_cores(installation, tmp_path):
+    environment, file = installation(), write_fleet(tmp_path / "fleet.csv", 1200)
+    pumps = json.loads(command(environment, "audit", file, "--json").stdout)
+    short = write_fleet(tmp_path / "short.csv", 900)
+    assert pumps[:900] == json.loads(command(environment, "audit", short, "--json").stdout)
+    assert len({(pump["station"], pump["pump"]) for pump in pumps}) == 1200
+
+    file.write_text(file.read_text("utf-8").replace(",1690,", ",lots,"), "utf-8")
+    refused = command(environment, "audit", file, "--json")
+    assert (refused.returncode, "row 1192" in refused.stderr) == (2, True)

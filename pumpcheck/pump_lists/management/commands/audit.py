@@ -3,7 +3,7 @@ import gc
 import json
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +22,14 @@ from pumpcheck.pump_lists.columns import WANTED, read_pumps
 from pumpcheck.pump_lists.pump_list import UserAnswers
 from pumpcheck.records.command import AnyCalculation, CalculatingCommand
 from pumpcheck.records.tool import Calculation
+from pumpcheck.system.all_cores import split_over_cores
 from pumpcheck.tools.coarse_check.core.inputs import AuditInput
 from pumpcheck.tools.coarse_check.core.result import AuditResult
 from pumpcheck.tools.coarse_check.form import PROBLEM_TEXTS
 from pumpcheck.tools.coarse_check.tool import AUDIT
 
 IDENTITY = ("utility", "station", "pump", "currency")
+LEAST_ROWS_FOR_ALL_CORES = 1000
 
 
 def _json_escape(error: UnicodeError) -> tuple[str, int]:
@@ -36,6 +38,14 @@ def _json_escape(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("json_escape", _json_escape)
+
+
+@dataclass
+class CheckedRows:
+    calculations: list[AnyCalculation] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    bare_pumps: list[CheckedRow] = field(default_factory=list)
+    rows_as_json: list[str] = field(default_factory=list)
 
 
 class Command(CalculatingCommand):
@@ -96,37 +106,49 @@ class Command(CalculatingCommand):
         for note in self.records.notes:
             self.stderr.write(f"{file}: {note}", style_func=str)
 
-        calculations: list[AnyCalculation] = []
-        errors, self.bare_pumps, self.rows_as_json = [], [], []
-        makes_reports = self.options["pdf"] or not self.options["json"]
-        for number, raw in self.records.rows.items():
-            try:
-                row = check_row(raw, self.tables)
-                if not row.audit and "pump" not in row.values:
-                    raise refusal("pump", "required")
-            except InvalidInputError as error:
-                errors += [
-                    f"{file}, {self.describe(number, problem)}" for problem in error.problems
-                ]
-                continue
-            if self.options["json"]:
-                self.rows_as_json.append(
-                    _json_entry(_audit_object(*row.audit) if row.audit else _pump_object(row))
-                )
-            if not row.audit:
-                self.bare_pumps.append(row)
-            elif makes_reports:
-                inputs, result = row.audit
-                calculations.append(
-                    Calculation(inputs, self.tables, result, self.version, units_in(raw))
-                )
-        self.refuse(errors)
+        numbers = list(self.records.rows)
+        if len(numbers) >= LEAST_ROWS_FOR_ALL_CORES and not self._makes_reports:
+            parts = split_over_cores(self._checked, numbers)
+        else:
+            parts = [self._checked(numbers)]
+        self.refuse([f"{file}, {error}" for part in parts for error in part.errors])
+        self.bare_pumps = [pump for part in parts for pump in part.bare_pumps]
+        self.rows_as_json = [row for part in parts for row in part.rows_as_json]
+        calculations = [calculation for part in parts for calculation in part.calculations]
         if self.bare_pumps:
             note = _("Pumps with no readings, and so with no coarse check: {count}")
             self.stderr.write(f"{file}: {note.format(count=len(self.bare_pumps))}", style_func=str)
         if self.options["pdf"] and not calculations:
             raise FileError("no_readings")
         return calculations
+
+    @property
+    def _makes_reports(self) -> bool:
+        return bool(self.options["pdf"] or not self.options["json"])
+
+    def _checked(self, numbers: Sequence[int]) -> CheckedRows:
+        found = CheckedRows()
+        for number in numbers:
+            raw = self.records.rows[number]
+            try:
+                row = check_row(raw, self.tables)
+                if not row.audit and "pump" not in row.values:
+                    raise refusal("pump", "required")
+            except InvalidInputError as error:
+                found.errors += [self.describe(number, problem) for problem in error.problems]
+                continue
+            if self.options["json"]:
+                found.rows_as_json.append(
+                    _json_entry(_audit_object(*row.audit) if row.audit else _pump_object(row))
+                )
+            if not row.audit:
+                found.bare_pumps.append(row)
+            elif self._makes_reports:
+                inputs, result = row.audit
+                found.calculations.append(
+                    Calculation(inputs, self.tables, result, self.version, units_in(raw))
+                )
+        return found
 
     def _meanings(self) -> dict[str, str]:
         meanings = {}
@@ -151,7 +173,11 @@ class Command(CalculatingCommand):
     def json_text(self, calculations: Sequence[AnyCalculation]) -> str:
         if not self.rows_as_json:
             return super().json_text(calculations)
-        return "[\n{}\n]\n".format(",\n".join(self.rows_as_json))
+        # The brackets go on first, since the whole can be too large to copy in passing.
+        rows = list(self.rows_as_json)
+        rows[0] = f"[\n{rows[0]}"
+        rows[-1] += "\n]\n"
+        return ",\n".join(rows)
 
     def summary_text(self, calculations: Sequence[AnyCalculation]) -> str:
         lines = (

@@ -14,6 +14,8 @@ from pumpcheck.tools.reservoir.core.stepping import Days
 
 # In each round so many of the best rules get so many tries each.
 ROUNDS = ((8, 120), (3, 400), (1, 1200))
+# A concession ties the months together, which makes a good rule harder to find.
+ROUNDS_WITH_CONCESSIONS = ((12, 300), (4, 1000), (2, 2000))
 # A rule that is further above the lowest bill gets the rounds again. One that then is still
 # so much further gets tight margins.
 GOOD_ENOUGH = 0.019
@@ -77,9 +79,10 @@ class _Search:
 
     def run(self, progress: Progress) -> Found | None:
         """Another run goes on from the best so far, and from the next starts."""
-        field, self.waiting = self.leaders + self.waiting, self.waiting[ROUNDS[0][0] - 1 :]
-        for number, (count, tries) in enumerate(ROUNDS):
-            progress(number / len(ROUNDS), field[0].cost_a if field[0].is_sound else None)
+        rounds = ROUNDS_WITH_CONCESSIONS if len(self.trial.concessions) else ROUNDS
+        field, self.waiting = self.leaders + self.waiting, self.waiting[rounds[0][0] - 1 :]
+        for number, (count, tries) in enumerate(rounds):
+            progress(number / len(rounds), field[0].cost_a if field[0].is_sound else None)
             field = sorted((self._annealed(each, tries) for each in field[:count]), key=_score)
         self.leaders = field
         sound = sorted((each for each in self.seen.values() if each.is_sound), key=_score)
