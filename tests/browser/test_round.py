@@ -22,7 +22,7 @@ IS_READY = "async () => !!navigator.serviceWorker.controller && !!(await caches.
 
 @pytest.fixture
 def inbox(settings):
-    settings.SENDS_MAIL, settings.EMAIL_BACKEND = True, "pumpcheck.accounts.recovery.EmailBackend"
+    settings.SENDS_MAIL, settings.EMAIL_BACKEND = True, "pumpcheck.accounts.mail.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
     relay = Controller(received := Inbox(), "127.0.0.1", settings.EMAIL_PORT)
     relay.start()

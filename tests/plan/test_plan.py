@@ -216,7 +216,7 @@ def test_the_portfolio_leads_with_the_plan_and_sends_no_pump_to_a_second_study(
 
     text = " ".join(pdf_pages(body(client.get("/portfolio/download.pdf"))))
     assert "Trimmed impeller" in text
-    assert text.count("Rüti · Healthy") == 2  # in the chart, and in the table
+    assert text.count("Rüti · Healthy") == 1  # in the chart, and not among those to study
 
 
 def test_a_measure_that_pays_by_cheaper_hours_is_not_drawn_as_dear(study, pump, engineer, client):

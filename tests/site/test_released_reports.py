@@ -29,6 +29,10 @@ HEADINGS_TODAY = {
 }
 
 
+def with_todays_headings(line):
+    return HEADINGS_TODAY.get(line, line).replace(" Standing: ", " Reliability: ")
+
+
 @pytest.fixture
 def restore(transactional_db, settings, tmp_path, monkeypatch):
     """From then on nothing may be built from inputs, nor read in today's time zone."""
@@ -89,5 +93,5 @@ def test_starting_the_second_release_once_keeps_the_old_wording(
         client = reader(language)
         for record in issued_records():
             then, now = shown_then[f"{record.pk} {language}"], on_page(client, record)
-            assert now["lines"] == [HEADINGS_TODAY.get(line, line) for line in then["lines"]]
+            assert now["lines"] == list(map(with_todays_headings, then["lines"]))
             assert now["charts"] == [pytest.approx(each, rel=1e-4) for each in then["charts"]]
