@@ -57,7 +57,7 @@ class PlanOverview:
         """What the plan's own lists do not already say."""
         steps = headline.studies_again(self.account.studies_to_run_again)
         if self.awaiting:
-            text = _("Pumps to study, as the portfolio ranks them: {count}.")
+            text = _("See the pumps that await a study ({count})")
             query = {"utility": self.utility.pk, "show": PumpGroup.AWAITING}
             url = reverse("portfolio", query=query, fragment="pumps")
             steps.append(Linked(text.format(count=exact(self.awaiting)), url=url))

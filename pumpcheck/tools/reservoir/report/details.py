@@ -183,7 +183,7 @@ def _measures(given: ReservoirInput, result: ReservoirResult) -> Grid:
         "Each alone, on top of the rule. They do not add up: a pump that need hardly run gains "
         "little from any measure."
     )
-    return Grid(_("The measures on the pumps"), rows, header, caption, 2, (25, 29, 11, 12, 12, 11))
+    return Grid(_("The measures on the pumps"), rows, header, caption, 2, (20, 32, 11, 12, 12, 13))
 
 
 def combinations(listed: Sequence[Combination]) -> Grid:

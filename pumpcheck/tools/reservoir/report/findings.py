@@ -18,7 +18,7 @@ from pumpcheck.reports.numbers import (
 from pumpcheck.reports.report import Notes
 from pumpcheck.tools.reservoir.core.inputs import ReservoirInput
 from pumpcheck.tools.reservoir.core.result import Operation, ReservoirResult, StationMeasure
-from pumpcheck.tools.reservoir.report.wording import CAUSES, instruction, title_of
+from pumpcheck.tools.reservoir.report.wording import CAUSES, instruction, remarks_on, title_of
 
 # A pump with fewer hours a year needs exercise.
 IDLE_HOURS = 52
@@ -102,7 +102,8 @@ def _longer_hours(result: ReservoirResult) -> Iterator[str]:
 
 def _purchases(given: ReservoirInput, result: ReservoirResult) -> Iterator[str]:
     for step in result.sequence:
-        yield f"{labelled(title_of(step), instruction(step, given, result))} {_worth(step, given)}"
+        order = labelled(title_of(step), instruction(step, given, result))
+        yield " ".join([order, _worth(step, given), *remarks_on(step)])
     if measure := result.ask_offer_for:
         text = (
             _("Get offers for “{measure}”, since that pump is due anyway.")
@@ -112,11 +113,12 @@ def _purchases(given: ReservoirInput, result: ReservoirResult) -> Iterator[str]:
                 "year. It pays if it costs less than {limit}."
             )
         )
-        yield text.format(
+        advice = text.format(
             measure=title_of(measure),
             saving=money(measure.saving_cost_a, given.currency),
             limit=money(measure.max_investment, given.currency),
         )
+        yield " ".join([advice, *remarks_on(measure)])
     elif not result.sequence:
         yield _("Nothing. Once the rule is entered, no measure on a pump pays for itself.")
 
