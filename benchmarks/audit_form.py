@@ -21,16 +21,16 @@ def main() -> bool:
         for _ in range(1 + REPORTS):
             form = start_audit(client)
             type_flow(client, form, 0)
-            issuing.append(issue_and_download(client, form))
+            issuing.append(seconds(partial(issue_and_download, client, form)))
+            client.get(form.replace("edit/", "report-en.pdf"))
         form = start_audit(client)
         typing = [seconds(partial(type_flow, client, form, each)) for each in range(KEYSTROKES)]
 
-    # Issuing renders one PDF for each of the two languages.
-    pdf_s = statistics.median(issuing[1:]) / 2
+    pdf_s = statistics.median(issuing[1:])
     return all(
         [
             report("Live recalculation, 95th percentile", 1000 * percentile_95(typing), 100, "ms"),
-            report("One PDF, warm, median", pdf_s, 2, "s"),
+            report("From issuing to its PDF, warm, median", pdf_s, 2, "s"),
         ]
     )
 

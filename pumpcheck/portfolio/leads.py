@@ -1,6 +1,7 @@
 """What the portfolio names, each with a link: pumps to study, pumps that get worse, and gaps."""
 
 from functools import cached_property
+from itertools import islice
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -31,7 +32,7 @@ class Leads:
     @cached_property
     def to_study(self) -> list[Linked]:
         chosen = self.selection
-        awaiting = chosen.ranked("saving").filter(pk__in=chosen.awaiting_fine_check.values("pk"))
+        awaiting = chosen.ranked("saving").filter(IN_SERVICE, chosen.account.is_awaiting)
         named = [self._of_pump(pump, self._waste_of(pump)) for pump in awaiting[: self._most]]
         return self._and_more(
             named, chosen.total("open_count"), chosen.url_showing(PumpGroup.AWAITING)
@@ -77,8 +78,8 @@ class Leads:
     def outdone(self) -> list[Linked]:
         better, text = self._better_pumps(), _("{pump} needs less energy for a cubic metre.")
         by_energy = self.selection.statuses.order_by("-energy_kwh_a").values_list("pk", flat=True)
-        keys = [key for key in by_energy if key in better] if better else []
-        pumps = self.selection.ranked("energy").filter(pk__in=keys[: self._most])
+        keys = list(islice(filter(better.__contains__, by_energy), self._most)) if better else []
+        pumps = self.selection.ranked("energy").filter(pk__in=keys)
         named = [self._of_pump(pump, text.format(pump=better[pump.pk].pump)) for pump in pumps]
         return self._and_more(named, len(better), self.selection.url_showing(""))
 

@@ -1,6 +1,7 @@
 """The portfolio at a glance. Printed, it is the utility's short report, for a council."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -124,6 +125,10 @@ class Portfolio(Report):
         )
 
     def use_figures(self) -> Sequence[Figure]:
+        return self._use_figures
+
+    @cached_property
+    def _use_figures(self) -> Sequence[Figure]:
         balance = self.selection.balance
         return balance_words.figures(balance.total) if balance else []
 
@@ -169,7 +174,10 @@ class Portfolio(Report):
             [] if chosen.is_narrowed else chosen.account.studies_to_run_again
         )
         of_plan = [Notes(_("Next in the action plan"), steps)] if steps else []
-        return [*of_plan, *self._pump_topics()]
+        topics = self._pump_topics()
+        # The list of the plan is long, and must not push an alert out of sight.
+        alerts = 1 if self.leads.getting_worse else 0
+        return [*topics[:alerts], *of_plan, *topics[alerts:]]
 
     def _pump_topics(self) -> list[Notes]:
         leads = self.leads

@@ -161,8 +161,18 @@ class Selection:
 
     @cached_property
     def totals(self) -> list[Totals]:
-        is_open = Q(pump__in=self.awaiting_fine_check.values("pk"))
         has_gap = Q(e_factor__lt=self.lowest_good_e_factor)
+        open_sums = {
+            "open_count": Count("pk"),
+            "open_kwh": Sum("saving_kwh_a", filter=has_gap, default=0),
+            "open_cost": Sum("saving_cost_a", filter=has_gap, default=0),
+            "open_co2_kg": Sum("saving_co2_kg_a", filter=has_gap, default=0),
+            "open_throttle_kwh": Sum("throttle_kwh_a", default=0),
+        }
+        # A query of their own, or the database would find these pumps anew for each sum.
+        awaiting = PumpStatus.objects.filter(pump__in=self.awaiting_fine_check.values("pk"))
+        rows = awaiting.order_by().values("currency").annotate(**open_sums)
+        of_awaiting = {row["currency"]: row for row in rows}
         is_trusted = ~Q(verdict="check_inputs")
         sums = (
             self.statuses.values("currency")
@@ -182,16 +192,12 @@ class Selection:
                 at_renewal_cost=Sum("saving_cost_a", filter=Q(waits_for_renewal=True), default=0),
                 with_warnings=Count("pk", filter=Q(has_warnings=True)),
                 overdue=Count("pk", filter=Q(measured_on__lt=self.due_before)),
-                open_count=Count("pk", filter=is_open),
-                open_kwh=Sum("saving_kwh_a", filter=is_open & has_gap, default=0),
-                open_cost=Sum("saving_cost_a", filter=is_open & has_gap, default=0),
-                open_co2_kg=Sum("saving_co2_kg_a", filter=is_open & has_gap, default=0),
-                open_throttle_kwh=Sum("throttle_kwh_a", filter=is_open, default=0),
                 healthy_kwh=Sum("saving_kwh_a", filter=~has_gap, default=0),
                 healthy_cost=Sum("saving_cost_a", filter=~has_gap, default=0),
             )
         )
-        return [Totals(**row) for row in sums]
+        nothing = dict.fromkeys(open_sums, 0)
+        return [Totals(**{**row, **of_awaiting.get(row["currency"], nothing)}) for row in sums]
 
     def total(self, name: str) -> Any:
         """Add up over the currencies. Never call this for money."""

@@ -96,6 +96,8 @@ def _keep_printing() -> None:
         try:
             task()
         except Exception:
+            if not threading.main_thread().is_alive():
+                return  # the server is ending, and its printer has gone
             logger.exception("A new report's PDF could not be printed. Its download tries again.")
         finally:
             connection.close()
