@@ -98,6 +98,7 @@ def test_two_currencies_are_never_added(client, engineer, utility, station, pump
     assert "several currencies (CHF, EUR)" in client.get(report.url("show")).text
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(client, engineer, station):
     text = "<w:br/></w:t> & <b>bold</b> {PAGE} =1+1"
     entries = {"title": text, "summary": f"{text}\x0b\x01end", f"stations.{station.pk}.text": text}
@@ -110,6 +111,7 @@ def test_users_text_stays_text(client, engineer, station):
     assert "<b>bold" not in client.get(report.url("show")).text
 
 
+@pytest.mark.slow
 def test_an_issued_report_is_frozen(client, engineer, utility, station, pump):
     checked(pump, engineer)
     report = issue(started(client, utility), engineer, COMMISSION)
@@ -130,6 +132,7 @@ def test_a_colleagues_check_after_the_review_stops_the_issue(client, engineer, u
     assert "Review it again" in client.post(draft.url("issue"), {"seen": seen}, follow=True).text
 
 
+@pytest.mark.slow
 def test_a_withdrawn_report_comes_stamped_and_not_as_docx(client, engineer, station):
     report = issue(full_report(station, engineer), engineer, COMMISSION)
     withdraw(COMMISSION, report, engineer, "Wrong year")
@@ -163,6 +166,7 @@ def test_photos_are_added_up_to_a_limit_and_removed(client, utility, station, mo
 
 
 @pytest.mark.parametrize("kind", ["pdf", "docx"])
+@pytest.mark.slow
 def test_a_worker_prints_the_annexes(client, engineer, station, pump, kind):
     checked(pump, engineer)
     report = issue(full_report(station, engineer, with_annexes="yes"), engineer, COMMISSION)
@@ -176,6 +180,7 @@ def test_a_worker_prints_the_annexes(client, engineer, station, pump, kind):
     assert "Hydraulic power" in text
 
 
+@pytest.mark.slow
 def test_a_german_utility_gets_its_formats_and_words(as_user, engineer, utility, station, pump):
     utility.country, utility.currency = "DE", "EUR"
     utility.save()
@@ -190,6 +195,7 @@ def test_a_german_utility_gets_its_formats_and_words(as_user, engineer, utility,
 
 @pytest.mark.parametrize("name", ["worn-dry", "imbalance", "good-dry"])
 @pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.slow
 def test_a_coarse_check_comes_as_one_page(client, engineer, pump, name, language):
     audit = issued_audit(pump, engineer, name)
     (page,) = pdf_pages(body(client.get(reverse("audits:one_page", args=[audit.pk, language]))))

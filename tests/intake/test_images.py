@@ -35,6 +35,7 @@ def stored(content):
     ],
     ids=lambda each: getattr(each, "mode", None),
 )
+@pytest.mark.slow
 def test_every_kind_of_picture_keeps_its_colour(image, kind, colour):
     shrunk = stored(saved(image, kind))
     assert shrunk.size == (50, 30)
@@ -48,6 +49,7 @@ def test_a_picture_that_is_cut_off_is_refused():
             stored(content[: len(content) // 2])
 
 
+@pytest.mark.slow
 def test_a_picture_that_must_be_decoded_whole_has_a_lower_limit():
     large = Image.new("L", (6000, 4200))
     assert stored(saved(large, "JPEG")).size == (50, 35)
