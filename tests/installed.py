@@ -36,7 +36,7 @@ def main(started):
     studies = [
         each for page in stations for each in links(client, page, f"/studies/[a-z-]+/{record}")
     ]
-    assert len({each.split("/")[2] for each in studies}) == 4
+    assert len({each.split("/")[2] for each in studies}) == 5
     full_report = links(client, "/reports/", f"/reports/{record}")[0]
     assert client.get(f"{full_report}report-de.docx").startswith(b"PK")
     reports = [
