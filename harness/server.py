@@ -134,7 +134,8 @@ class Client:
             for tag in tags
             if "radio" not in tag or " checked" in tag
         )
-        return {each["name"]: unescape(each["value"]) for each in inputs if each.get("value")}
+        named = (each for each in inputs if each.get("name") and each.get("value"))
+        return {each["name"]: unescape(each["value"]) for each in named}
 
     def _csrf_header(self) -> dict[str, str]:
         token = next(cookie.value or "" for cookie in self._cookies if cookie.name == "csrftoken")
