@@ -16,14 +16,16 @@ from harness.server import MANAGE, Client, scratch_home, serving, with_release_d
 
 PUMPS = 500  # as many as a portfolio's PDF lists
 ROUNDS = 3
+# It lists them only for a search.
+ALL_PUMPS = "q=P"
 
 
 def print_in_the_request(manager: Client) -> None:
-    assert manager.get("/portfolio/download.pdf").startswith(b"%PDF")
+    assert manager.get(f"/portfolio/download.pdf?{ALL_PUMPS}").startswith(b"%PDF")
 
 
 def print_in_the_background(manager: Client) -> None:
-    manager.post("/portfolio/downloads/new.pdf")
+    manager.post(f"/portfolio/downloads/new.pdf?{ALL_PUMPS}")
     page = manager.last_path
     while b"<progress" in manager.get(page):
         time.sleep(1)

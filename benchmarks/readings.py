@@ -54,7 +54,7 @@ def main() -> bool:
         print(f"Importing ten years of 2,000 pumps: {taken:.1f} s")
         with serving(environment, "--no-worker") as server:
             page = partial(Client(server.url, "manager").get, "/portfolio/")
-            assert b"What the meters say" in page()
+            assert b"To the visit list" in page()
             page_s = statistics.median(seconds(page) for _ in range(20))
     return all([*met, report("Their portfolio page, median", 1000 * page_s, 300, "ms")])
 
