@@ -147,3 +147,12 @@ def test_the_export_marks_the_one_row_of_each_pump_that_counts(as_user, manager,
     content = body(as_user(manager).get("/portfolio/download.csv")).decode("utf-8-sig")
     marks = [row["Counts in the portfolio as"] for row in csv.DictReader(io.StringIO(content))]
     assert marks == ["Awaits a study", "", "Never checked"]
+
+
+@pytest.mark.parametrize("query", ["", "q=P1"])
+def test_a_doubted_pump_is_named_with_a_link_where_there_is_no_balance(
+    as_user, manager, engineer, pump, query
+):
+    issued_audit(pump, engineer, measured_power_kw=5)
+    page = as_user(manager).get(f"/portfolio/?{query}").text
+    assert f'<a href="{pump.get_absolute_url()}">{pump}: The readings are implausible' in page
