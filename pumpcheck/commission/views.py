@@ -58,10 +58,9 @@ def start(request: Request, pk: int) -> HttpResponse:
         last = COMMISSION.records().filter(IN_FORCE, utility=utility).order_by("issued_at").last()
         if last is None:
             return UtilityReport.objects.create(pk=key, utility=utility, changed_by=request.user)
-        texts = {f"stations.{each}.text" for each in utility.stations.values_list("pk", flat=True)}
-        kept = {
-            name: text for name, text in last.entries.items() if name in {*texts, "instruments"}
-        }
+        stations = utility.stations.values_list("pk", flat=True)
+        lasting = {"instruments", *(f"stations.{each}.text" for each in stations)}
+        kept = {name: text for name, text in last.entries.items() if name in lasting}
         return cast(
             UtilityReport, copy_as_draft(COMMISSION, last, request.user, id=key, entries=kept)
         )
@@ -83,7 +82,7 @@ def change_photos(request: Request, pk: uuid.UUID) -> HttpResponse:
 def _change_photos(request: Request, record: UtilityReport) -> None:
     uploads = request.FILES.getlist("file")
     if len(uploads) > MOST_PHOTOS_OF_A_STATION:
-        raise FileError("too_many_photos", most=MOST_PHOTOS_OF_A_STATION)
+        raise FileError("too_many_station_photos", most=MOST_PHOTOS_OF_A_STATION)
     pictures = [read_image(each, longest_side=STORED_PIXELS, save_as="JPEG") for each in uploads]
     with transaction.atomic():
         lock(record)
@@ -100,7 +99,7 @@ def _change_photos(request: Request, record: UtilityReport) -> None:
                 record.photos.filter(station_key=station.pk).count() + len(pictures)
                 > MOST_PHOTOS_OF_A_STATION
             ):
-                raise FileError("too_many_photos", most=MOST_PHOTOS_OF_A_STATION)
+                raise FileError("too_many_station_photos", most=MOST_PHOTOS_OF_A_STATION)
             caption = clean_name(request.POST.get("caption", ""))[:200]
             for content in pictures:
                 photo = StationPhoto(record=record, station_key=station.pk, caption=caption)

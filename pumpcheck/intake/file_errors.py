@@ -55,6 +55,7 @@ TEXTS: dict[str, Text] = {
     "not_a_data_sheet": _("It is not a PDF. {cause}"),
     "too_many_data_sheets": _("A pump holds at most {most} data sheets. Remove one first."),
     "too_many_photos": _("A coarse check holds at most {most} photos. Remove one first."),
+    "too_many_station_photos": _("A station holds at most {most} photos. Remove one first."),
     "photos_issued": _("The report is issued, so its photos can no longer change."),
     "files_issued": _("The report is issued, so its files can no longer change."),
     # Tables

@@ -160,7 +160,7 @@ def test_photos_are_added_up_to_a_limit_and_removed(client, utility, station, mo
         return client.post(draft.url("photos"), {"station": station.pk, **values}, follow=True).text
 
     post(file=[picture(), picture()], caption="Well")
-    assert "at most 2 photos" in post(file=picture())
+    assert "A station holds at most 2 photos" in post(file=picture())
     post(remove=draft.photos.first().pk)
     assert [photo.caption for photo in draft.photos.all()] == ["Well"]
 
